@@ -1,0 +1,1 @@
+"""The public face. Import its names from `dml_rdf`."""

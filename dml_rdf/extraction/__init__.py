@@ -1,0 +1,1 @@
+"""Which of a run's files are documents, and the pipeline for one."""

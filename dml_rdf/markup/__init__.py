@@ -1,0 +1,1 @@
+"""Bytes to element events: XML, HTML and XInclude."""

@@ -1,0 +1,1 @@
+"""Terms, statements, problems, IRIs and limits: the values that every other package shares."""

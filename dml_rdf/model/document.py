@@ -1,0 +1,31 @@
+"""A document to read, and the protocol by which it opens its includes."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import IO, Any, Protocol
+
+
+class Forbidden(OSError):
+    """A file lies outside the include root."""
+
+
+class Files(Protocol):
+    """The folder or archive that a document's includes may come from. Files are named as messages show them."""
+
+    def identify(self, name: str) -> str:
+        """The one name of a file, by whatever path it is reached. It need not exist."""
+
+    def open(self, name: str) -> IO[bytes]:
+        """Raise `Forbidden` for a file outside the root, and another `OSError` for one that cannot be read."""
+
+
+@dataclass(frozen=True, slots=True)
+class Document:
+    path: str  # as messages and statements show it
+    iri: str
+    open: Callable[[], IO[bytes]]  # gives unpacked bytes; raises OSError or Unreadable
+    files: Files | None = None  # None: it may include nothing
+    media_type: str = ""  # from its suffix or Content-Type; "" lets the content decide
+    charset: str | None = None
+    once: bool = False  # a stream, which cannot be opened again
+    tree: Any = None  # an lxml element, read in place of the bytes

@@ -1,0 +1,1 @@
+"""What DML, Techrep2 and web pages say beyond RDFa."""

@@ -1,0 +1,1 @@
+"""Running a query and writing its rows."""
