@@ -1,0 +1,116 @@
+"""The RDF formats by name, and the way to their writers. Each writer is imported when it is used."""
+
+import io
+import json
+import os
+from collections.abc import Mapping
+from typing import IO, Any, NamedTuple, Protocol
+
+from dml_rdf.model.problems import UsageError, printable, quoted
+from dml_rdf.model.terms import Statement
+from dml_rdf.writers.errors import WriteError
+
+__all__ = [
+    "FORMATS",
+    "Format",
+    "WriteError",
+    "Writer",
+    "find_format",
+    "format_of_path",
+    "load_json",
+    "open_writer",
+    "serialize",
+]
+
+
+class Format(NamedTuple):
+    name: str
+    media_type: str
+    suffixes: tuple[str, ...]  # with their dot; the first is the usual one
+    aliases: tuple[str, ...]
+    quads: bool = False  # keeps each document in a graph of its own
+    streams: bool = False  # writes statements as they come, repeats included
+
+
+FORMATS: dict[str, Format] = {
+    format.name: format
+    for format in (
+        Format("turtle", "text/turtle", (".ttl", ".turtle", ".n3"), ("ttl", "n3", "application/x-turtle")),
+        Format("jsonld", "application/ld+json", (".jsonld", ".json"), ("json-ld", "json")),
+        Format("ntriples", "application/n-triples", (".nt", ".ntriples"), ("nt", "n-triples", "nt11"), streams=True),
+        Format("nquads", "application/n-quads", (".nq", ".nquads"), ("nq", "n-quads"), quads=True, streams=True),
+        Format("trig", "application/trig", (".trig",), (), quads=True),
+        Format("rdfxml", "application/rdf+xml", (".rdf", ".owl", ".xml"), ("rdf/xml", "rdf-xml", "rdf", "xml")),
+    )
+}
+
+
+class Writer(Protocol):
+    def write(self, statements: list[Statement], graph: str) -> None:
+        """Take a batch. `graph` is an IRI, or "" for the default graph; a format of triples ignores it."""
+
+    def close(self, prefixes: Mapping[str, str]) -> None:
+        """Write what was gathered, with those of the documents' `prefixes` that help. The file stays open."""
+
+
+def find_format(name: str) -> Format:
+    """The format with this name, alias or media type, in any case."""
+    wanted = name.partition(";")[0].strip().lower()
+    for format in FORMATS.values():
+        if wanted in (format.name, format.media_type, *format.aliases):
+            return format
+    raise UsageError(printable(f"{quoted(name)} is not an RDF format; choose one of {', '.join(FORMATS)}"))
+
+
+def format_of_path(path: str | os.PathLike[str]) -> Format | None:
+    suffix = os.path.splitext(path)[1].lower()
+    return next((format for format in FORMATS.values() if suffix in format.suffixes), None)
+
+
+def load_json(value: Any) -> Any:
+    """The content of the JSON file that `value` names. Anything but a path is taken as parsed already."""
+    if not isinstance(value, str | os.PathLike):
+        return value
+    path = os.fspath(value)
+    try:
+        with open(path, "rb") as file:
+            return json.loads(file.read())  # given bytes, it knows a BOM and UTF-16
+    except OSError as error:
+        remote = " (nothing is fetched: save it and name the file)" if "://" in path else ""
+        message = f"{path}: cannot be read: {error.strerror}{remote}"
+    except json.JSONDecodeError as error:
+        message = f"{path}:{error.lineno}: not valid JSON: {error.msg} (column {error.colno})"
+    except UnicodeDecodeError as error:
+        line = error.object.count(b"\n", 0, error.start) + 1
+        message = f"{path}:{line}: not valid JSON: it is not {error.encoding.upper()} text; save it as UTF-8"
+    except RecursionError:
+        message = f"{path}: the JSON is nested too deeply"
+    except ValueError as error:
+        message = f"{path}: cannot be read: {error}"
+    raise UsageError(printable(message))
+
+
+def open_writer(format: Format, out: IO[bytes], context: Any = None, frame: Any = None) -> Writer:
+    """`context` and `frame` are parsed JSON, for JSON-LD alone."""
+    if format.name != "jsonld" and (context is not None or frame is not None):
+        raise UsageError(f"a context or a frame shapes JSON-LD, but the format is {format.name}; choose jsonld")
+    from dml_rdf.writers.ntriples import LineWriter
+
+    if format.streams:
+        return LineWriter(out, format.quads)
+    raise WriteError(f"{format.name} cannot be written yet")
+
+
+def serialize(
+    statements: list[Statement],
+    format_name: str,
+    graph: str = "",
+    prefixes: Mapping[str, str] | None = None,
+    context: Any = None,
+    frame: Any = None,
+) -> str:
+    out = io.BytesIO()
+    writer = open_writer(find_format(format_name), out, context, frame)
+    writer.write(statements, graph)
+    writer.close(prefixes or {})
+    return out.getvalue().decode()
