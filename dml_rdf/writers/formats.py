@@ -4,11 +4,13 @@ import io
 import json
 import os
 from collections.abc import Mapping
+from functools import partial
 from typing import IO, Any, NamedTuple, Protocol
 
 from dml_rdf.model.problems import UsageError, printable, quoted
 from dml_rdf.model.terms import Statement
 from dml_rdf.writers.errors import WriteError
+from dml_rdf.writers.gathering import GatheringWriter, Render
 
 __all__ = [
     "FORMATS",
@@ -94,11 +96,25 @@ def open_writer(format: Format, out: IO[bytes], context: Any = None, frame: Any 
     """`context` and `frame` are parsed JSON, for JSON-LD alone."""
     if format.name != "jsonld" and (context is not None or frame is not None):
         raise UsageError(f"a context or a frame shapes JSON-LD, but the format is {format.name}; choose jsonld")
-    from dml_rdf.writers.ntriples import LineWriter
-
     if format.streams:
+        from dml_rdf.writers.ntriples import LineWriter
+
         return LineWriter(out, format.quads)
-    raise WriteError(f"{format.name} cannot be written yet")
+    return GatheringWriter(out, format.quads, _renderer(format, context, frame))
+
+
+def _renderer(format: Format, context: Any, frame: Any) -> Render:
+    if format.name == "jsonld":
+        from dml_rdf.writers.jsonld import render_jsonld
+
+        return partial(render_jsonld, context=context, frame=frame)
+    if format.name == "rdfxml":
+        from dml_rdf.writers.rdfxml import render_rdfxml
+
+        return render_rdfxml
+    from dml_rdf.writers.turtle import render_turtle
+
+    return render_turtle
 
 
 def serialize(

@@ -1,0 +1,122 @@
+"""JSON-LD, compacted or framed by PyLD, which is never allowed to fetch."""
+
+import json
+import warnings
+from collections import Counter
+from collections.abc import Collection, Mapping
+from copy import deepcopy
+from typing import Any, Final, NoReturn
+
+from pyld import jsonld
+
+from dml_rdf.model.problems import printable, quoted
+from dml_rdf.writers.curies import Curies
+from dml_rdf.writers.errors import WriteError
+from dml_rdf.writers.gathering import Graphs
+from dml_rdf.writers.jsonld_expanded import Expanded
+from dml_rdf.writers.ntriples import escape_controls
+
+_MOST_PREFIXES: Final = 50  # PyLD tries each of them on every IRI
+
+
+def _refuse(url: str, options: object = None) -> NoReturn:
+    raise WriteError(
+        f"it refers to {quoted(url)}, and contexts are never fetched; put that context's content in its place"
+    )
+
+
+def _options(**more: bool) -> dict[str, Any]:
+    return {"documentLoader": _refuse, "base": "", **more}
+
+
+def _prefix_context(iris: Collection[str], prefixes: Mapping[str, str]) -> dict[str, str]:
+    """The prefixes that shorten most of `iris` and change the meaning of none."""
+    # JSON-LD takes a plain term for a prefix only if its IRI ends in a delimiter,
+    # and would read the IRI `og:title` as a prefixed name, and the name `ex://a` as an IRI.
+    delimited = {name: iri for name, iri in prefixes.items() if iri.endswith(tuple(":/?#[]@"))}
+    curies = Curies(delimited, avoid={iri.partition(":")[0] for iri in iris})
+    uses = Counter(parts[:2] for parts in map(curies.split, iris) if parts)
+    return {
+        name: namespace
+        for (name, namespace), _ in sorted(uses.most_common(_MOST_PREFIXES))
+        if not any(iri.startswith(namespace + "//") for iri in iris)
+    }
+
+
+def _contexts_of(value: Any) -> list[Any]:
+    """A context as a list of its parts, whether or not it has the outer "@context"."""
+    if isinstance(value, Mapping) and "@context" in value:
+        value = value["@context"]
+    return value if isinstance(value, list) else [dict(value) if isinstance(value, Mapping) else value]
+
+
+def _meaning(expanded: Any, key: str = "") -> Any:
+    """Expanded JSON-LD as a value that is equal to another's if they say the same."""
+    if isinstance(expanded, list):
+        return (tuple if key == "@list" else frozenset)(map(_meaning, expanded))
+    if isinstance(expanded, dict):
+        return frozenset((key, _meaning(value, key)) for key, value in expanded.items())
+    return expanded.casefold() if key == "@language" else str(expanded)
+
+
+def _compact_exactly(nodes: list[dict[str, Any]], context: list[Any]) -> Any:
+    """Compaction can lose data without a word, as when a term for a list meets two lists. So read it back."""
+    meanings = {_meaning(node): node for node in nodes}
+    document = jsonld.compact(nodes, context, _options(skipExpansion=True))
+    kept = _meaning(jsonld.expand(document, _options()))
+    for meaning, node in meanings.items():
+        if meaning not in kept:
+            subject = quoted(node["@id"]) if "@id" in node else "a blank node"
+            raise WriteError(
+                f"it would change or lose what is said of {subject}; JSON-LD without it, or Turtle, would not"
+            )
+    return document
+
+
+def _shape(graph: Expanded, prefixes: Mapping[str, str], context: Any, frame: Any) -> Any:
+    contexts = [] if context is None else _contexts_of(context)
+    if frame is None:
+        return _compact_exactly(graph.nodes, contexts)
+    if isinstance(frame, list) and len(frame) == 1:
+        frame = frame[0]
+    if not isinstance(frame, Mapping):
+        raise WriteError("a frame must be one JSON object")
+    if "@context" in frame:
+        contexts = contexts + _contexts_of(frame)
+    elif context is None:
+        contexts = [_prefix_context(graph.iris, prefixes)]
+    return jsonld.frame(graph.nodes, {**frame, "@context": contexts}, _options())
+
+
+def _explain(error: BaseException) -> str:
+    """PyLD wraps an error in others that say less, so look for the innermost one that is meant for people."""
+    reason = f"it is not valid ({error})"
+    cause: BaseException | None = error
+    while cause is not None:
+        if isinstance(cause, WriteError):
+            return str(cause)
+        if isinstance(cause, RecursionError):
+            return 'it nests too deeply; in a frame, set "@embed": "@never" on the property that makes the chain'
+        if isinstance(cause, jsonld.JsonLdError):
+            details = cause.details if isinstance(cause.details, dict) else {}
+            named = [f"{key} {quoted(str(details[key]))}" for key in ("term", "iri", "value") if key in details]
+            reason = str(cause.args[0]).rstrip(".") + (f" ({', '.join(named)})" if named else "")
+        cause = cause.__cause__ or cause.__context__
+    return reason
+
+
+def _dump(document: Any) -> str:
+    return escape_controls(json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False)) + "\n"
+
+
+def render_jsonld(graphs: Graphs, prefixes: Mapping[str, str], context: Any = None, frame: Any = None) -> str:
+    """With a frame, `context` comes before the frame's own. With neither context, the prefixes serve."""
+    graph = Expanded(graphs.get("", {}))
+    if context is None and frame is None:
+        return _dump(jsonld.compact(graph.nodes, _prefix_context(graph.iris, prefixes), _options(skipExpansion=True)))
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return _dump(_shape(graph, prefixes, deepcopy(context), deepcopy(frame)))
+    except Exception as error:  # PyLD meets some malformed contexts with a TypeError or a KeyError
+        what = " or ".join(name for name, value in (("context", context), ("frame", frame)) if value is not None)
+        raise WriteError(printable(f"the JSON-LD {what} cannot be used: {_explain(error)}")) from error
