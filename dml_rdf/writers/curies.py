@@ -31,6 +31,7 @@ def usable_prefixes(prefixes: Mapping[str, str]) -> dict[str, str]:
         for name, namespace in prefixes.items()
         if _is_local_name(name)
         and name[0] not in "_0123456789"
+        and "." not in name  # rdflib reads `a.b:c` as the keyword `a` and a full stop
         and name not in ("xml", "xmlns")
         and namespace not in XML_NAMESPACES
         and is_absolute(namespace)

@@ -11,8 +11,8 @@ from pyld import jsonld
 
 from dml_rdf.model.problems import printable, quoted
 from dml_rdf.writers.curies import Curies
-from dml_rdf.writers.errors import WriteError
-from dml_rdf.writers.gathering import Graphs
+from dml_rdf.writers.errors import WriteError, refusal
+from dml_rdf.writers.gathering import Graphs, statements_of
 from dml_rdf.writers.jsonld_expanded import Expanded
 from dml_rdf.writers.ntriples import escape_controls
 
@@ -73,6 +73,24 @@ def _compact_exactly(nodes: list[dict[str, Any]], context: list[Any]) -> Any:
     return document
 
 
+class _Framer(jsonld.JsonLdProcessor):  # type: ignore[misc]
+    """Framing ends by compacting what the frame chose, and that step needs the same check."""
+
+    def compact(self, chosen: Any, context: list[Any], options: dict[str, Any]) -> Any:
+        _compact_exactly(jsonld.expand(chosen, _options()), context)
+        return super().compact(chosen, context, options)
+
+
+def _refuse_spaced_names(graphs: Graphs) -> None:
+    """An IRI may hold a no-break space, but PyLD's expansion drops such a property and rejects such a datatype."""
+    for statement in statements_of(graphs):
+        predicate, value = statement[1:3]
+        for iri in (predicate, "" if isinstance(value, str) else value[2]):
+            if not iri.isascii() and any(map(str.isspace, iri)):
+                cause = f"a JSON-LD context or frame cannot be used with {quoted(iri)}, which holds a Unicode space"
+                raise refusal(statement, f"{cause}; JSON-LD without one, or Turtle, can express it")
+
+
 def _shape(graph: Expanded, prefixes: Mapping[str, str], context: Any, frame: Any) -> Any:
     contexts = [] if context is None else _contexts_of(context)
     if frame is None:
@@ -85,7 +103,7 @@ def _shape(graph: Expanded, prefixes: Mapping[str, str], context: Any, frame: An
         contexts = contexts + _contexts_of(frame)
     elif context is None:
         contexts = [_prefix_context(graph.iris, prefixes)]
-    return jsonld.frame(graph.nodes, {**frame, "@context": contexts}, _options())
+    return _Framer().frame(graph.nodes, {**frame, "@context": contexts}, _options())
 
 
 def _explain(error: BaseException) -> str:
@@ -114,6 +132,7 @@ def render_jsonld(graphs: Graphs, prefixes: Mapping[str, str], context: Any = No
     graph = Expanded(graphs.get("", {}))
     if context is None and frame is None:
         return _dump(jsonld.compact(graph.nodes, _prefix_context(graph.iris, prefixes), _options(skipExpansion=True)))
+    _refuse_spaced_names(graphs)
     try:
         with warnings.catch_warnings(action="ignore"):
             return _dump(_shape(graph, prefixes, deepcopy(context), deepcopy(frame)))
