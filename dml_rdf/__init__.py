@@ -1,1 +1,33 @@
-"""Extract RDF from the RDFa in DML, HTML, XHTML, SVG and XML documents."""
+"""Extract RDF from the RDFa in DML, HTML, XHTML, SVG and XML documents, and query whole collections."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from dml_rdf.api.errors import DocumentError
+    from dml_rdf.api.extracting import extract, iter_statements
+    from dml_rdf.api.result import Result, Statement
+    from dml_rdf.model.problems import Problem
+
+__version__ = "1.0.0"
+__all__ = ["DocumentError", "Problem", "Result", "Statement", "extract", "iter_statements"]
+
+# Each is imported at its first use, so that the command starts fast.
+_HOMES = {
+    "DocumentError": "api.errors",
+    "Problem": "model.problems",
+    "Result": "api.result",
+    "Statement": "api.result",
+    "extract": "api.extracting",
+    "iter_statements": "api.extracting",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -28,4 +28,5 @@ class Document:
     media_type: str = ""  # from its suffix or Content-Type; "" lets the content decide
     charset: str | None = None
     once: bool = False  # a stream, which cannot be opened again
+    folder: str | None = None  # where its includes lie, if `path` does not say
     tree: Any = None  # an lxml element, read in place of the bytes

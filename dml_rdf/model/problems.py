@@ -35,6 +35,10 @@ class UsageError(ValueError):
     """The caller's options make no sense."""
 
 
+class Failure(Exception):
+    """The work cannot be done, for a reason that the message gives in full."""
+
+
 class Unreadable(Exception):
     """Reading cannot go on. Whoever catches it first and knows the place fills that in."""
 
@@ -54,7 +58,7 @@ class Reporter:
     """Collects a document's problems. Those of one code that name the same `cause` give one message."""
 
     def __init__(
-        self, ignore: Collection[str] = (), listener: Callable[[Problem], None] | None = None, checking: bool = False
+        self, ignore: Collection[str] = (), listener: Callable[[Problem], object] | None = None, checking: bool = False
     ) -> None:
         self.problems: list[Problem] = []
         self.checking = checking

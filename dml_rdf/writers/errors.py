@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 
-from dml_rdf.model.problems import printable, quoted
+from dml_rdf.model.problems import Failure, printable, quoted
 from dml_rdf.model.terms import Statement
 
 
-class WriteError(ValueError):
+class WriteError(Failure, ValueError):
     """The statements cannot be written in this format, or with this JSON-LD context or frame."""
 
 

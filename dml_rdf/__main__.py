@@ -1,0 +1,4 @@
+from dml_rdf.cli.main import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,78 @@
+"""What a caller hands in as one document."""
+
+import io
+import os
+from dataclasses import replace
+from functools import partial
+from typing import IO, Any, TypeAlias
+
+from dml_rdf.extraction.options import FilePath, Options
+from dml_rdf.extraction.selection import scan_for
+from dml_rdf.model.document import Document
+from dml_rdf.model.problems import Problem, Unreadable, UsageError
+from dml_rdf.sources.listing import Item, documents_in, is_url, list_source
+from dml_rdf.sources.local import data_iri, file_document, file_iri, stream_document
+
+Source: TypeAlias = FilePath | IO[bytes] | Any  # the last is an lxml tree or element
+
+
+def as_document(source: Source | None, data: bytes | str | None, options: Options) -> tuple[Document, Options]:
+    """The options come back changed when the input settles the encoding."""
+    if (source is None) == (data is None):
+        raise TypeError("give either a source (a path, a URL, a binary file or an lxml tree) or data=")
+    if isinstance(source, str | os.PathLike):
+        return _named(os.fspath(source), options), options
+    if hasattr(source, "getroottree") or hasattr(source, "docinfo"):
+        return _tree(source, options), options
+    name = getattr(source, "name", None)
+    name = name if isinstance(name, str) and not name.startswith("<") else None
+    if source is not None and not hasattr(source, "read"):
+        raise TypeError(
+            f"cannot read a {type(source).__name__}; pass markup as data=, or a path, a file or an lxml tree"
+        )
+    if source is not None and (isinstance(source, io.TextIOBase) or not (name or options.base)):
+        data = source.read()
+    if isinstance(data, str):
+        data, options = data.encode("utf-8", "surrogatepass"), replace(options, encoding="utf-8")
+    iri = options.base or (file_iri(name) if name else data_iri(data or b""))
+    folder = os.path.dirname(os.path.abspath(name)) if name else None
+    file: Any = source
+    document = stream_document(file, name or "<data>", iri, options.include_root, folder)
+    return document if data is None else replace(document, open=partial(io.BytesIO, data), once=False), options
+
+
+def _refuse(problem: Problem) -> IO[bytes]:
+    raise Unreadable(problem.code, problem.message, problem.source, problem.line)
+
+
+def _named(source: str, options: Options) -> Document:
+    """A source that cannot be had is a document that says why when it is opened."""
+    if source.lstrip().startswith("<") and not os.path.exists(source):
+        raise UsageError("the source looks like markup, not a path; pass markup as data=")
+    scan = scan_for(options, ())
+    found: Item | Document | Problem | None = None
+    if is_url(source) or not os.path.isdir(source):
+        found = next(list_source(source, scan), None)
+    if found is None or (isinstance(found, Item) and (found.kind in ("archive", "warc") or not found.is_named)):
+        raise UsageError(f"{source} stands for many documents; harvest it into a dml_rdf.Collection()")
+    if isinstance(found, Item):
+        found = next(documents_in(found, scan, options.max_size))
+    if isinstance(found, Document):
+        return found
+    return Document(source, options.base or (source if is_url(source) else file_iri(source)), partial(_refuse, found))
+
+
+def _tree(source: Any, options: Options) -> Document:
+    from lxml import etree
+
+    element = source.getroot() if hasattr(source, "docinfo") else source
+    path = element.getroottree().docinfo.URL
+    if path and path.startswith("file:"):
+        from urllib.parse import urlsplit
+        from urllib.request import url2pathname
+
+        path = url2pathname(urlsplit(path).path)
+    if path and not is_url(path):
+        return replace(file_document(path, options.base, options.include_root), tree=element)
+    iri = options.base or path or data_iri(etree.tostring(element))
+    return replace(stream_document(io.BytesIO(), path or "<tree>", iri, options.include_root), tree=element)

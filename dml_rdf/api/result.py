@@ -1,0 +1,78 @@
+"""What was extracted from one document."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from dml_rdf.api.errors import problems_as_graph
+from dml_rdf.extraction.processor_graph import processor_statements
+from dml_rdf.model import terms
+from dml_rdf.model.problems import Problem, UsageError
+from dml_rdf.writers.formats import load_json, serialize
+
+if TYPE_CHECKING:
+    import rdflib
+
+    from dml_rdf.writers.rdflib_terms import RdflibTerms
+
+
+class Statement(NamedTuple):
+    """A triple of rdflib terms, and the file and line that state it."""
+
+    subject: "rdflib.term.Identifier"
+    predicate: "rdflib.term.Identifier"
+    object: "rdflib.term.Identifier"
+    source: str
+    line: int
+
+
+def public_statements(statements: list[terms.Statement], converter: "RdflibTerms") -> list[Statement]:
+    term = converter.term
+    return [Statement(term(s), term(p), term(o), source, line) for s, p, o, source, line in statements]
+
+
+class Result:
+    """The statements and problems of a document. `extract` makes one."""
+
+    def __init__(
+        self, statements: list[terms.Statement], problems: list[Problem], iri: str, prefixes: dict[str, str]
+    ) -> None:
+        self.problems = problems
+        self._statements = statements
+        self._iri = iri
+        self._prefixes = prefixes
+
+    @cached_property
+    def _converter(self) -> "RdflibTerms":
+        from dml_rdf.writers.rdflib_terms import RdflibTerms
+
+        return RdflibTerms()
+
+    @cached_property
+    def graph(self) -> "rdflib.Graph":
+        """An rdflib graph, with the document's prefixes bound."""
+        from dml_rdf.writers.rdflib_terms import new_graph
+
+        graph = new_graph([], self._prefixes)
+        self._converter.fill(graph, self._statements)
+        return graph
+
+    @cached_property
+    def statements(self) -> list[Statement]:
+        """In the order in which they were found, repeats included. Blank nodes are those of `graph`."""
+        return public_statements(self._statements, self._converter)
+
+    @cached_property
+    def processor_graph(self) -> "rdflib.Graph":
+        """The problems as RDF."""
+        return problems_as_graph(self.problems, self._iri)
+
+    def serialize(
+        self, format: str = "turtle", graph: str = "output", *, context: Any = None, frame: Any = None
+    ) -> str:
+        """`graph` is "output", "processor" or "both". `context` and `frame`, a path or parsed JSON, shape JSON-LD."""
+        if graph not in ("output", "processor", "both"):
+            raise UsageError(f'graph must be "output", "processor" or "both", not {graph!r}')
+        statements = [] if graph == "processor" else self._statements
+        if graph != "output":
+            statements = statements + processor_statements(self.problems, self._iri)
+        return serialize(statements, format, self._iri, self._prefixes, load_json(context), load_json(frame))

@@ -1,0 +1,65 @@
+"""The `dml-rdf` command. Each subcommand's module is imported only when it is needed."""
+
+import gc
+import os
+import sys
+from importlib import import_module
+from typing import Any
+
+import click
+
+from dml_rdf import __version__
+from dml_rdf.model.problems import Failure, UsageError, printable
+
+_MODULES = {"extract": "extract"}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_MODULES)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _MODULES:
+            return None
+        command: click.Command = getattr(import_module(f"dml_rdf.cli.{_MODULES[cmd_name]}"), cmd_name)
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            try:
+                return super().invoke(ctx)
+            finally:
+                sys.stdout.flush()
+        except UsageError as error:
+            raise click.UsageError(_lines(error)) from None
+        except Failure as error:
+            raise click.ClickException(_lines(error)) from None
+        except MemoryError:
+            raise click.ClickException("out of memory; N-Triples and N-Quads stream, and need the least") from None
+        except OSError as error:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or the interpreter tries to flush again at exit
+            if isinstance(error, BrokenPipeError):
+                ctx.exit(0)
+            place = f"{error.filename}: " if error.filename else ""
+            raise click.ClickException(printable(f"{place}{error.strerror or error}")) from None
+
+
+def _lines(error: Exception) -> str:
+    return "\n".join(map(printable, str(error).split("\n")))
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__, prog_name="dml-rdf", message="%(prog)s %(version)s")
+def command_line() -> None:
+    """Extract RDF from the RDFa in DML, HTML, XHTML, SVG and XML documents.
+
+    \b
+    Examples:
+      dml-rdf extract book.dml --base https://example.org/book
+      dml-rdf extract page.html -f jsonld
+    """
+
+
+def main() -> None:
+    gc.set_threshold(100_000)  # extraction makes millions of tuples and hardly a cycle
+    command_line(prog_name="dml-rdf")

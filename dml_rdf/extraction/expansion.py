@@ -1,0 +1,94 @@
+"""Vocabulary expansion (RDFa Core 1.1, section 10), from files on disk."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import cache
+
+from dml_rdf.extraction.foreign_rdf import Triple
+from dml_rdf.extraction.options import Options
+from dml_rdf.extraction.vocabulary_files import read_vocabulary
+from dml_rdf.model.data import data_path
+from dml_rdf.model.limits import Budget
+from dml_rdf.model.problems import Reporter
+from dml_rdf.model.terms import DCT, FOAF, OWL, RDF_TYPE, RDFA, RDFS, SCHEMA, SKOS, Node, Statement, Term, is_blank
+
+_SECURE_SCHEMA = "https://schema.org/"
+_BUNDLED = {
+    DCT: "dublin-core",
+    FOAF: "foaf",
+    SKOS: "skos",
+    SCHEMA: "schema-org",
+    _SECURE_SCHEMA: "schema-org",
+    "http://creativecommons.org/ns#": "creative-commons",
+}
+
+
+class _Hierarchy:
+    """What a class or a property implies."""
+
+    def __init__(self, triples: Iterable[Triple], narrower: str, equivalent: str) -> None:
+        self._parents: defaultdict[Term, list[Node]] = defaultdict(list)
+        self._implied: dict[Term, list[Node]] = {}
+        for subject, predicate, value in triples:
+            if predicate in (narrower, equivalent) and isinstance(value, str):
+                self._parents[subject].append(value)
+                if predicate == equivalent:
+                    self._parents[value].append(subject)
+
+    def implied(self, term: Term) -> list[Node]:
+        if term not in self._parents:
+            return []
+        if term not in self._implied:
+            found = list(self._parents[term])
+            seen = set(found)
+            for node in found:
+                found += (new := [parent for parent in self._parents.get(node, ()) if parent not in seen])
+                seen.update(new)
+            self._implied[term] = [node for node in found if not is_blank(node)]
+        return self._implied[term]
+
+
+@cache
+def _bundled(iri: str) -> list[Triple]:
+    triples = read_vocabulary(iri, data_path("hierarchies", _BUNDLED[iri] + ".ttl"))
+    if iri != _SECURE_SCHEMA:
+        return triples
+    return [(s.replace(SCHEMA, iri), p, str(o).replace(SCHEMA, iri)) for s, p, o in triples]
+
+
+def _vocabulary_graph(statements: list[Statement], options: Options, report: Reporter) -> list[Triple]:
+    """The files given, and the bundled vocabularies that @vocab names."""
+    triples = [triple for iri, path in options.vocabularies.items() for triple in read_vocabulary(iri, path)]
+    seen: set[Term] = set(options.vocabularies)
+    for _, predicate, iri, source, line in statements:
+        if predicate == RDFA + "usesVocabulary" and isinstance(iri, str) and iri not in seen:
+            seen.add(iri)
+            if iri in _BUNDLED:
+                triples += _bundled(iri)
+            else:
+                message = f"the vocabulary {iri} is not expanded, as nothing is fetched; pass --vocabulary {iri}=FILE"
+                report.warning("unknown-vocabulary", message, source, line)
+    return triples
+
+
+def expand(statements: list[Statement], options: Options, report: Reporter, budget: Budget) -> list[Statement]:
+    """Each statement, followed by those that it implies, which share its file and line."""
+    stated = [statement[:3] for statement in statements]
+    graph = _vocabulary_graph(statements, options, report) + stated
+    properties = _Hierarchy(graph, RDFS + "subPropertyOf", OWL + "equivalentProperty")
+    classes = _Hierarchy(graph, RDFS + "subClassOf", OWL + "equivalentClass")
+    known = set(stated)
+    result: list[Statement] = []
+    for statement in statements:
+        result.append(statement)
+        subject, predicate, value, source, line = statement
+        predicates = properties.implied(predicate)
+        implied: list[Triple] = [(subject, broader, value) for broader in predicates]
+        if predicate == RDF_TYPE or RDF_TYPE in predicates:
+            implied += [(subject, RDF_TYPE, broader) for broader in classes.implied(value)]
+        for triple in implied:
+            budget.write(len(subject) + len(triple[1]) + len(value if isinstance(value, str) else value[0]))
+            if triple not in known:
+                known.add(triple)
+                result.append((*triple, source, line))
+    return result

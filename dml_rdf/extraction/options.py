@@ -1,0 +1,129 @@
+"""The options that every way of reading documents takes."""
+
+import os
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, TypedDict
+
+from dml_rdf.model.iri import is_absolute, repair, without_fragment
+from dml_rdf.model.lexical import is_name
+from dml_rdf.model.limits import MAX_SIZE
+from dml_rdf.model.problems import Unreadable, UsageError, quoted
+from dml_rdf.rdfa.hosts import HOSTS
+
+FilePath = str | os.PathLike[str]
+
+
+class Keywords(TypedDict, total=False):
+    """The options as a caller gives them."""
+
+    base: str | None
+    base_folder: str | None
+    host: str | None
+    rdfa: str | None
+    enrich: bool
+    text: bool
+    role: bool
+    embedded: bool
+    expand: bool
+    vocabularies: Mapping[str, FilePath] | None
+    prefixes: Mapping[str, str] | None
+    encoding: str | None
+    xinclude: bool
+    include_root: FilePath | None
+    max_size: int | str | None
+    strict: bool
+    ignore: Collection[str] | None
+
+
+@dataclass(frozen=True)
+class Options:
+    """The options, checked, as values that JSON can hold."""
+
+    base: str | None = None
+    base_folder: str | None = None
+    host: str | None = None
+    rdfa: str | None = None
+    enrich: bool = False
+    text: bool = False
+    role: bool = False
+    embedded: bool = False
+    expand: bool = False
+    vocabularies: dict[str, str] = field(default_factory=dict)
+    prefixes: dict[str, str] = field(default_factory=dict)
+    encoding: str | None = None
+    xinclude: bool = True
+    include_root: str | None = None
+    max_size: int = MAX_SIZE
+    strict: bool = False
+    ignore: list[str] = field(default_factory=list)
+
+    @property
+    def enriches(self) -> bool:
+        return self.enrich or self.text
+
+
+def make_options(keywords: Mapping[str, Any]) -> Options:
+    """Check a caller's keywords. None stands for the default."""
+    known = [option.name for option in fields(Options)]
+    for name in keywords.keys() - known:
+        raise TypeError(f"unexpected keyword argument {name!r}; the options are {', '.join(known)}")
+    return Options(**{name: _CHECKS.get(name, bool)(value) for name, value in keywords.items() if value is not None})
+
+
+def _absolute_iri(value: object) -> str:
+    iri = str(value).strip()
+    if not is_absolute(iri):
+        raise UsageError(f"{quoted(iri)} is not an absolute IRI, such as https://example.org/book")
+    return repair(iri)
+
+
+def _one_of(value: object, choices: Collection[str], what: str) -> str:
+    if str(value) not in choices:
+        raise UsageError(f"{quoted(str(value))} is no {what}; choose from {', '.join(choices)}")
+    return str(value)
+
+
+def _prefixes(given: Mapping[str, str]) -> dict[str, str]:
+    for name in given:
+        if name == "_" or not is_name(name):
+            raise UsageError(f"{quoted(name)} cannot be a prefix; write a name such as dct, without a colon")
+    return {name.lower(): _absolute_iri(iri) for name, iri in given.items()}
+
+
+def _existing(path: FilePath, *, folder: bool) -> str:
+    if not (os.path.isdir if folder else os.path.isfile)(path):
+        raise UsageError(f"there is no {'folder' if folder else 'file'} {os.fspath(path)}")
+    return os.path.abspath(path)
+
+
+def _encoding(name: str) -> str:
+    from dml_rdf.markup.decoding import codec_name
+
+    try:
+        return codec_name(name)
+    except Unreadable:
+        raise UsageError(f"{quoted(name)} is no known encoding") from None
+
+
+def _size(value: int | str) -> int:
+    match = re.fullmatch(r"(?i)(\d+(?:\.\d+)?)\s*(?:([kmgt])(i?))?(b?)", str(value).strip())
+    if not match or not float(match[1]):
+        raise UsageError(f"{quoted(str(value))} is no size; write bytes, or a size such as 200MB or 2GiB")
+    unit = 1000 if match[4] and not match[3] else 1024
+    return int(float(match[1]) * unit ** " kmgt".index((match[2] or " ").lower()))
+
+
+_CHECKS: dict[str, Any] = {
+    "base": lambda iri: without_fragment(_absolute_iri(iri)),
+    "base_folder": lambda iri: without_fragment(_absolute_iri(iri)),
+    "host": lambda name: _one_of(name, HOSTS, "host language"),
+    "rdfa": lambda version: _one_of(version, ("1.0", "1.1"), "version of RDFa"),
+    "vocabularies": lambda files: {_absolute_iri(iri): _existing(path, folder=False) for iri, path in files.items()},
+    "prefixes": _prefixes,
+    "encoding": _encoding,
+    "include_root": lambda path: _existing(path, folder=True),
+    "max_size": _size,
+    "ignore": lambda codes: sorted({codes} if isinstance(codes, str) else set(codes)),
+}

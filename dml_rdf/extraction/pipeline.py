@@ -1,0 +1,147 @@
+"""The pipeline for one document: bytes, events, steps, statements."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+
+from dml_rdf.extraction.detection import detect_host, detect_version, is_dml_fragment
+from dml_rdf.extraction.options import Options
+from dml_rdf.markup.reader import Reader
+from dml_rdf.model.data import common_prefixes, initial_context
+from dml_rdf.model.document import Document
+from dml_rdf.model.events import DML_NAMESPACES, Handler, Root
+from dml_rdf.model.limits import Budget
+from dml_rdf.model.problems import Problem, Reporter, Unreadable
+from dml_rdf.model.terms import DCT, BlankNodes, Sink, Statement
+from dml_rdf.profiles.islands import Islands
+from dml_rdf.profiles.section_hint import SectionHint
+from dml_rdf.rdfa.curies import Curies
+from dml_rdf.rdfa.hosts import HOSTS, Host
+from dml_rdf.rdfa.output import Output
+from dml_rdf.rdfa.processor import Processor
+from dml_rdf.rdfa.scope import Scope
+
+# Lets a caller see the events: takes the pipeline's first handler, and gives the one to stand before it.
+Tap = Callable[[Handler, Root, Processor], Handler]
+
+
+@dataclass
+class Outcome:
+    """How a document was read. The statements of an unreadable one are to be thrown away."""
+
+    problems: list[Problem]
+    is_readable: bool = True
+    host: str = ""
+    subject: str = ""  # the IRI by which the document calls itself: its base
+    prefixes: dict[str, str] = field(default_factory=dict)
+    files: set[str] = field(default_factory=set)  # those that it includes, or tried to
+    count: int = 0
+
+    def has_failed(self, strict: bool = False) -> bool:
+        return any(is_failure(problem, strict) for problem in self.problems)
+
+
+def is_failure(problem: Problem, strict: bool) -> bool:
+    return problem.severity == "error" or (strict and problem.severity == "warning")
+
+
+def read_document(
+    document: Document, options: Options, sink: Sink, report: Reporter | None = None, tap: Tap | None = None
+) -> Outcome:
+    """Send the document's statements to `sink`. Nothing in a document makes this raise."""
+    report = report or Reporter(options.ignore)
+    pipeline = _Pipeline(document, options, sink, report, tap)
+    try:
+        pipeline.run()
+        return pipeline.outcome
+    except Unreadable as failure:
+        problem = failure.problem(document.path)
+    except MemoryError:
+        problem = Problem("error", "limit-exceeded", "the document passes the memory limit", document.path, 1)
+    report.add(problem)
+    pipeline.outcome.is_readable = False
+    return pipeline.outcome
+
+
+def nothing_found(source: str) -> Problem:
+    message = "no statement was found; --enrich also describes titles, structure and links"
+    return Problem("info", "no-statements", message, source, 1)
+
+
+class _Pipeline:
+    def __init__(self, document: Document, options: Options, sink: Sink, report: Reporter, tap: Tap | None) -> None:
+        self.outcome = Outcome(report.problems)
+        self._document = document
+        self._options = options
+        self._sink = sink
+        self._report = report
+        self._tap = tap
+        self._budget = Budget(options.max_size)
+        self._finishers: list[Callable[[], None]] = []  # in the order in which statements flow
+
+    def run(self) -> None:
+        options = self._options
+        reader = Reader(
+            self._document, self._report, self._budget, encoding=options.encoding, xinclude=options.xinclude
+        )
+        self.outcome.files = reader.files
+        reader.read(self._begin, "" if options.host is None else "html" if options.host == "html" else "xml")
+        for finish in self._finishers:
+            finish()
+
+    def _deliver(self, statements: list[Statement]) -> None:
+        self.outcome.count += len(statements)
+        self._sink(statements)
+
+    def _begin(self, root: Root) -> Handler:
+        options = self._options
+        host = HOSTS[options.host] if options.host else detect_host(root, self._report, self._document.path)
+        is_1_1 = (options.rdfa or detect_version(root, host)) == "1.1"
+        sink: Sink = self._deliver
+        if options.expand:
+            from dml_rdf.extraction.expansion import expand
+
+            sink = self._on_whole_graph(
+                partial(expand, options=options, report=self._report, budget=self._budget), sink
+            )
+        if host.property_copying and is_1_1:
+            from dml_rdf.rdfa.copying import copy_properties
+
+            sink = self._on_whole_graph(partial(copy_properties, budget=self._budget), sink)
+        processor = self._processor(root, host, is_1_1, sink)
+        handler = self._filters(root, processor)
+        return self._tap(handler, root, processor) if self._tap else handler
+
+    def _on_whole_graph(self, transform: Callable[[list[Statement]], list[Statement]], sink: Sink) -> Sink:
+        held: list[Statement] = []
+        self._finishers.insert(0, lambda: sink(transform(held)))
+        return held.extend
+
+    def _processor(self, root: Root, host: Host, is_1_1: bool, sink: Sink) -> Processor:
+        document, context = self._document, initial_context()
+        out = Output(sink, self._report, self._budget, BlankNodes(document.iri), document.path)
+        self._finishers.insert(0, out.flush)
+        predeclared = dict(context["prefixes"]) if is_1_1 else {}
+        if self._options.host == "dml" and is_dml_fragment(root):
+            predeclared["dct"] = DCT
+        scope = Scope(host, is_1_1, document.iri, predeclared | self._options.prefixes, out)
+        if root.base is not None and host.base_element:
+            scope.set_base(root.base)
+        terms = context["terms"] | (context["xhtml-terms"] if host.xhtml_terms or not is_1_1 else {})
+        if not is_1_1:
+            del terms["describedby"]  # the one term that RDFa 1.1 added
+        self.outcome.host, self.outcome.prefixes = host.name, scope.declared
+        self.outcome.subject = scope.base_of_root(root.attributes)
+        scope.declared.update(self._options.prefixes)
+        return Processor(Curies(scope, terms, common_prefixes()), self._options.role)
+
+    def _filters(self, root: Root, processor: Processor) -> Handler:
+        host = processor.scope.host
+        handler: Handler = SectionHint(processor) if host.name == "dml" else processor
+        if self._options.embedded:
+            from dml_rdf.extraction.embedded import Embedded
+
+            handler = Embedded(handler, processor.scope)
+        if host.name == "dml" and root.name.namespace not in DML_NAMESPACES and not is_dml_fragment(root):
+            handler = Islands(handler)
+        return handler

@@ -1,0 +1,39 @@
+"""Vocabularies on disk, in RDFa or any RDF syntax."""
+
+import os
+from functools import lru_cache
+
+from dml_rdf.extraction.foreign_rdf import RdfSyntaxError, Triple, parse_rdf
+from dml_rdf.extraction.options import Options
+from dml_rdf.extraction.pipeline import read_document
+from dml_rdf.markup.decoding import marked_encoding
+from dml_rdf.model.problems import UsageError
+from dml_rdf.model.terms import Statement
+from dml_rdf.sources.local import file_document
+from dml_rdf.writers.formats import format_of_path
+
+
+def read_vocabulary(iri: str, path: str) -> list[Triple]:
+    """A file that cannot be read is the caller's mistake, not a document's: it raises `UsageError`."""
+    try:
+        return _read(iri, path, os.stat(path).st_mtime_ns)
+    except OSError as error:
+        raise UsageError(f"{path}: cannot read this vocabulary: {error.strerror}") from None
+
+
+@lru_cache(maxsize=32)
+def _read(iri: str, path: str, _modified: int) -> list[Triple]:
+    with open(path, "rb") as file:
+        content = file.read()
+    text = content.decode(marked_encoding(content) or "utf-8", "replace").removeprefix("\ufeff")
+    syntax = format_of_path(path)
+    if syntax is None or (path.lower().endswith(".xml") and ":RDF" not in text):
+        statements: list[Statement] = []
+        outcome = read_document(file_document(path, iri.partition("#")[0]), Options(embedded=True), statements.extend)
+        if not outcome.is_readable:
+            raise UsageError(f"cannot read the vocabulary: {outcome.problems[-1]}")
+        return [statement[:3] for statement in statements]
+    try:
+        return parse_rdf(text, syntax.media_type, iri)
+    except RdfSyntaxError as error:
+        raise UsageError(f"{path}:{error.line}: cannot read this vocabulary: {error}") from None

@@ -1,0 +1,127 @@
+"""Reading a file in chunks, and finding its encoding."""
+
+import codecs
+import re
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
+from typing import IO
+
+from dml_rdf.model.limits import MIB, Budget
+from dml_rdf.model.problems import Unreadable, quoted
+
+_MARKS = (  # UTF-32's little-endian mark starts with UTF-16's
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_UNMARKED = re.compile(
+    rb"(?P<utf_32_le>[<\s]\0\0\0)|(?P<utf_32_be>\0\0\0[<\s])|(?P<utf_16_le>[<\s]\0[^\0]\0)|(?P<utf_16_be>\0[<\s]\0[^\0])"
+)
+_DECLARATION = re.compile(rb"""(?is)(?:\s|<!--.*?-->)*+<\?xml\s[^>]*?encoding\s*=\s*["']([^"'>]+)["']""")
+
+
+def cannot_read(error: Exception) -> Unreadable:
+    return Unreadable("unreadable-file", f"cannot read the file: {getattr(error, 'strerror', None) or error}")
+
+
+def read_chunks(
+    open_file: Callable[[], IO[bytes]], budget: Budget, *, repeated: bool = False, once: bool = False
+) -> Iterator[bytes]:
+    try:
+        with open_file() as file:
+            count = 0
+            while chunk := file.read(MIB):
+                budget.read(len(chunk), repeated)
+                count += 1
+                if count == 4 and not once:
+                    _refuse_early(open_file, budget, 4 * MIB)
+                yield chunk
+    except (Unreadable, MemoryError):
+        raise
+    except Exception as error:  # each decompressor has errors of its own
+        raise cannot_read(error) from error
+
+
+def _refuse_early(open_file: Callable[[], IO[bytes]], budget: Budget, position: int) -> None:
+    """Looking for the end of a large file costs far less than parsing up to the limit."""
+    with open_file() as file:
+        file.seek(min(position + budget.max_size - budget.size, 1 << 40))
+        if file.read(1):
+            budget.check_size(budget.max_size + 1)
+
+
+def marked_encoding(head: bytes) -> str | None:
+    """The Unicode encoding that the first bytes give away, whatever the document declares."""
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    match = _UNMARKED.match(head)
+    return match.lastgroup if match else None
+
+
+def declared_encoding(head: bytes) -> str | None:
+    match = _DECLARATION.match(head)
+    return match[1].decode("latin-1").strip() if match else None
+
+
+def is_utf8(data: bytes) -> bool:
+    """Whether `data`, which may end within a character, is UTF-8 and more than ASCII. Chance hardly does that."""
+    try:
+        return not codecs.getincrementaldecoder("utf-8")().decode(data).isascii()
+    except UnicodeDecodeError:
+        return False
+
+
+def codec_name(label: str) -> str:
+    """Python's name for an encoding. As on the web, Latin-1 means the superset that Windows saves under its name."""
+    try:
+        name = codecs.lookup(label).name
+        b"".decode(name) + "x".encode(name).decode(name)  # refuses base64 and other codecs that are not for text
+    except (LookupError, ValueError):
+        message = f"{quoted(label)} is no known encoding; name the right one with --encoding"
+        raise Unreadable("invalid-encoding", message) from None
+    return {"iso8859-1": "cp1252", "ascii": "utf-8", "utf-8-sig": "utf-8"}.get(name, name)
+
+
+def _unassigned_as_latin_1(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("latin-1"), error.end
+
+
+codecs.register_error("dml-rdf-latin-1", _unassigned_as_latin_1)
+
+
+def not_encoded_in(encoding: str, line: int) -> Unreadable:
+    message = f"the file is not valid {encoding}; declare its encoding, or name it as in --encoding windows-1252"
+    return Unreadable("invalid-encoding", message, line=line)
+
+
+def decode(chunks: Iterable[bytes], encoding: str) -> Iterator[str]:
+    decoder = codecs.getincrementaldecoder(encoding)("dml-rdf-latin-1" if encoding == "cp1252" else "strict")
+    line = 1
+    for chunk in chain(chunks, [b""]):
+        try:
+            text = decoder.decode(chunk, not chunk)
+        except UnicodeError as error:
+            before = error.object[: error.start] if isinstance(error, UnicodeDecodeError) else b""
+            raise not_encoded_in(encoding, line + before.count(b"\n")) from None
+        line += text.count("\n")
+        yield text
+
+
+def xml_as_utf8(chunks: Iterator[bytes], given: str | None, warn: Callable[[str], None]) -> Iterator[bytes]:
+    """A byte order mark wins over the `given` encoding, and that over the declaration."""
+    head = next(chunks, b"")
+    encoding = marked_encoding(head) or given
+    if encoding is None:
+        encoding = codec_name(declared := declared_encoding(head) or "utf-8")
+        if encoding.startswith(("utf-16", "utf-32")):  # the declaration could not have been read, were it true
+            encoding = "utf-8"
+        elif encoding != "utf-8" and is_utf8(head):
+            warn(f"the file declares {quoted(declared)} but is UTF-8, and was read so; mend the declaration")
+            encoding = "utf-8"
+    encoding = codec_name(encoding)
+    whole = chain([head] if head else [], chunks)
+    return whole if encoding == "utf-8" else (text.encode("utf-8", "surrogatepass") for text in decode(whole, encoding))

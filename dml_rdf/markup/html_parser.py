@@ -1,0 +1,120 @@
+"""HTML, parsed as a browser parses it."""
+
+import re
+from collections.abc import Callable, Iterator
+from typing import Any, Final
+
+import turbohtml
+
+from dml_rdf.markup.decoding import codec_name, declared_encoding, is_utf8, marked_encoding
+from dml_rdf.model.events import SVG, XHTML, Attributes, Begin, Handler, Name, Root
+from dml_rdf.model.problems import Reporter, Unreadable
+
+_NAMESPACES: Final = {"html": XHTML, "svg": SVG}
+_MATHML: Final = "http://www.w3.org/1998/Math/MathML"
+_BROWSER_DEPTH: Final = 512
+
+
+def _parse(content: bytes | str, encoding: str | None = None) -> turbohtml.Document:
+    return turbohtml.parse(content, encoding=encoding, allow_declarative_shadow_roots=False)
+
+
+def _parse_as(content: bytes, encoding: str) -> turbohtml.Document:
+    try:
+        return _parse(content, encoding)
+    except LookupError:  # a name that Python knows and the web does not
+        return _parse(content.decode(codec_name(encoding), "replace").removeprefix("\ufeff"))
+
+
+def _parse_guessing(content: bytes, charset: str | None, warn: Callable[[str, int], None]) -> turbohtml.Document:
+    """As a browser would, except that bytes which plainly belie the declared encoding win."""
+    try:
+        page = _parse_as(content, charset) if charset else _parse(content)
+        if not charset and page.encoding_confidence == "tentative" and not is_utf8(content):
+            declared = declared_encoding(content)
+            page = _parse_as(content, declared) if declared and "16" not in declared else page
+    except Unreadable:  # no such encoding
+        page = _parse(content)
+    used = (page.encoding or "").lower()
+    if content.isascii():
+        return page
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError as error:
+        if used != "utf-8":
+            return page
+        line = content.count(b"\n", 0, error.start) + 1
+        if re.search(rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}", content):
+            warn("the page has bytes that are not UTF-8, read as U+FFFD; save it again, or use --encoding", line)
+            return page
+        warn("the page declares UTF-8 but is not, and was read as windows-1252; mend it, or use --encoding", line)
+        return _parse(content, "windows-1252")
+    if used == "utf-8":
+        return page
+    warn(f"the page declares {used or charset} but is UTF-8, and was read so; mend its charset", 1)
+    return _parse(content, "utf-8")
+
+
+def read_html(
+    content: bytes, source: str, begin: Begin, report: Reporter, encoding: str | None, charset: str | None
+) -> None:
+    """`encoding` is the user's word, and final; `charset` is a server's."""
+    certain = marked_encoding(content) or encoding
+    if certain:
+        page = _parse_as(content, certain)
+    else:
+        page = _parse_guessing(
+            content, charset, lambda text, line: report.warning("wrong-encoding", text, source, line)
+        )
+    root: Any = page.root
+    doctypes: list[Any] = [node for node in page.children if type(node) is turbohtml.Doctype]
+    doctype = " ".join([f"{node.public_id} {node.system_id}" for node in doctypes])
+    bases = [base for base in page.select("base[href]") if base.closest("html") and not base.closest("template, svg")]
+    base = bases[0].attr("href") if bases else None
+    handler = begin(Root(Name(XHTML, "html", "html"), _attributes(root), root.source_line or 1, doctype, True, base))
+    if (line := _walk(root, handler)) > 0:
+        message = f"elements nest {_BROWSER_DEPTH} deep, and deeper ones were flattened as in a browser; close the tags"
+        report.warning("html-flattened", message, source, line)
+
+
+def _attributes(element: Any) -> Attributes:
+    # turbohtml splits `rel` and `class` into lists.
+    return {name: value if type(value) is str else element.attr(name) for name, value in element.attrs.items()}
+
+
+def _walk(root: Any, handler: Handler) -> int:
+    """Send the events, without the inert content of templates. Gives the first line that nests too deep, or 0."""
+    element_type: Any = turbohtml.Element
+    text_type: Any = turbohtml.Text
+    names: dict[tuple[Any, str], Name] = {}
+    waiting: list[Iterator[Any]] = [iter((root,))]
+    namespaces = [""]
+    line, too_deep = 1, 0
+    while waiting:
+        for node in waiting[-1]:
+            kind = type(node)
+            if kind is text_type:
+                handler.text(node.data)
+            elif kind is element_type:
+                key = (node.namespace, node.tag)
+                name = names.get(key)
+                if name is None:
+                    name = names[key] = Name(_NAMESPACES.get(node.namespace.value, _MATHML), node.tag, node.tag)
+                attributes = _attributes(node)
+                if name.namespace != namespaces[-1]:
+                    attributes["xmlns"] = name.namespace
+                line = node.source_line or line
+                handler.start(name, attributes, line)
+                waiting.append(iter(node.children))
+                namespaces.append(name.namespace)
+                if len(waiting) > _BROWSER_DEPTH and not too_deep:
+                    too_deep = line
+                break
+            elif kind is turbohtml.Comment:
+                handler.aside(f"<!--{node.data}-->")
+        else:
+            waiting.pop()
+            namespaces.pop()
+            if waiting:
+                handler.end()
+    return too_deep

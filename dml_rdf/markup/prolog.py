@@ -1,0 +1,68 @@
+"""The part of an XML file before its root, rewritten so that the parser needs nothing from outside the file.
+
+With an external DTD or a parameter entity in play, Expat drops an unknown entity from an attribute in silence.
+So both go, and HTML's entities, which such DTDs nearly always stand for, are declared instead. Lines are kept.
+"""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from dml_rdf.model.limits import MIB
+
+_MISC = rb"(?:\s|\xef\xbb\xbf|<!--.*?-->|<\?.*?\?>)*+"
+_QUOTED = rb""""[^"]*"|'[^']*'"""
+_PROLOG = re.compile(
+    rb"(?s)(?P<before>%s)(?:<!(?i:DOCTYPE)(?P<doctype>(?:%s|[^\[>\"'])*+)"
+    rb"(?:\[(?P<subset>(?:<!--.*?-->|<\?.*?\?>|%s|[^\]\"'])*+)\](?P<gap>\s*))?>(?P<after>%s))?(?=<(?P<root>[^\s!?/<>]+))"
+    % (_MISC, _QUOTED, _QUOTED, _MISC)
+)
+_DECLARATION = rb"(?is)<!--.*?-->|(\xef\xbb\xbf|<\?xml\s.*?\?>)"
+_PARAMETER_REFERENCE = rb"(?s)<!--.*?-->|<\?.*?\?>|%s|(%%[^\s%%;]+;)" % _QUOTED
+_OTHER_ENTITY = re.compile(rb"&(?!amp;|lt;|gt;|quot;|apos;)(\w+);")
+_XML_ENTITIES = ("amp", "lt", "gt", "quot", "apos")
+
+
+class Prolog(NamedTuple):
+    text: bytes  # to be parsed before `rest`
+    rest: bytes
+    doctype: str
+    root: str  # its name as written; "" if none was found
+
+
+def _line_ends(text: bytes) -> bytes:
+    return re.sub(rb"[^\r\n]+", b" ", text)
+
+
+def _blank_out(pattern: bytes, text: bytes) -> bytes:
+    return re.sub(pattern, lambda match: _line_ends(match[1]) if match[1] else match[0], text)
+
+
+def _html_entities(used: set[bytes] | None) -> bytes:
+    """Declarations of the `used` entities, or of all."""
+    if used is not None and not used:
+        return b""
+    from html.entities import html5
+
+    names = [name.decode() for name in used] if used else [name[:-1] for name in html5 if name.endswith(";")]
+    values = {name: html5[name + ";"] for name in names if name + ";" in html5 and name not in _XML_ENTITIES}
+    return "".join(
+        f'<!ENTITY {name} "{"".join(f"&#38;#{ord(character)};" for character in value)}">'
+        for name, value in values.items()
+    ).encode()
+
+
+def read_prolog(chunks: Iterator[bytes]) -> Prolog:
+    """Takes the first chunks from `chunks`."""
+    head = next(chunks, b"")
+    head += (more := next(chunks, b""))
+    while not (match := _PROLOG.match(head)) and more and len(head) < 16 * MIB:
+        head += (more := next(chunks, b""))
+    if not match:
+        return Prolog(b"", head, "", "")
+    doctype, subset, gap, after = (match[part] or b"" for part in ("doctype", "subset", "gap", "after"))
+    entities = _html_entities(None if more else set(_OTHER_ENTITY.findall(head)))
+    own = _blank_out(_PARAMETER_REFERENCE, subset) if subset else b""
+    before = _blank_out(_DECLARATION, match["before"])
+    text = b"%s<!DOCTYPE x %s[%s%s]%s>%s" % (before, _line_ends(doctype), own, entities, gap, after)
+    return Prolog(text, head[match.end() :], doctype.decode(errors="replace"), match["root"].decode(errors="replace"))

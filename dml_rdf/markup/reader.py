@@ -1,0 +1,164 @@
+"""A document, sent as events through the parser that suits it."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import chain
+from typing import Any
+
+from dml_rdf.markup.decoding import read_chunks, xml_as_utf8
+from dml_rdf.markup.elements import Assembly, Elements, heritage
+from dml_rdf.markup.prolog import Prolog, read_prolog
+from dml_rdf.markup.xinclude import Book
+from dml_rdf.markup.xml_parser import parse_xml
+from dml_rdf.model.document import Document
+from dml_rdf.model.events import XHTML, XML, Attributes, Begin, Handler, Ignore, Name, Root
+from dml_rdf.model.limits import Budget, LimitExceeded
+from dml_rdf.model.problems import Reporter, Unreadable
+
+HTML_MEDIA_TYPE = "text/html"
+
+
+class _Opening(Ignore):
+    """Stands in until the root element says which handler is needed."""
+
+    def __init__(self, open_root: Callable[[Name, Attributes, int], Handler]) -> None:
+        self._open_root = open_root
+        self._entered: list[tuple[str, str]] = []  # the root may itself be an include
+
+    def enter(self, source: str, reference: str) -> None:
+        self._entered.append((source, reference))
+
+    def leave(self) -> None:
+        self._entered.pop()
+
+    def start(self, name: Name, attributes: Attributes, line: int) -> None:
+        handler = self._open_root(name, attributes, line)
+        for source, reference in self._entered:
+            handler.enter(source, reference)
+        handler.start(name, attributes, line)
+
+
+class _BaseFinder(Ignore):
+    base: str | None = None
+
+    def start(self, name: Name, attributes: Attributes, line: int) -> None:
+        if self.base is None and name.local == "base" and name.namespace in (XHTML, ""):
+            self.base = attributes.get("href")
+
+
+class Reader:
+    def __init__(
+        self, document: Document, report: Reporter, budget: Budget, *, encoding: str | None, xinclude: bool
+    ) -> None:
+        self.parts: set[str] = set()  # the files that the document includes as XML
+        self.files: set[str] = set()  # those, and the text files that it needed
+        self._document = document
+        self._report = report
+        self._budget = budget
+        self._encoding = encoding
+        self._xinclude = xinclude
+        self._only_counts = False
+
+    def read(self, begin: Begin, parser: str = "") -> None:
+        """`parser` is "html" or "xml"; by default the media type, or else the content, decides."""
+        document = self._document
+        if document.tree is not None:
+            self._read_tree(begin, parser)
+            return
+        chunks = read_chunks(document.open, self._budget, once=document.once)
+        if not parser and document.media_type:
+            parser = "html" if document.media_type == HTML_MEDIA_TYPE else "xml"
+        if not parser:
+            parser, chunks = self._sniff(chunks)
+        if parser == "html":
+            self._read_html(b"".join(chunks), begin, self._encoding)
+        else:
+            warn = partial(self._report.warning, "wrong-encoding", source=document.path, line=1)
+            self._read_xml(xml_as_utf8(chunks, self._encoding or document.charset, warn), begin, {}, None)
+
+    def survey(self) -> set[str]:
+        """The files that the document includes. Each is parsed once, so an include bomb is refused at once."""
+        budget = Budget(self._budget.max_size)
+        reader = Reader(self._document, Reporter(), budget, encoding=self._encoding, xinclude=True)
+        reader.parts, reader._only_counts = self.parts, True
+        try:
+            reader.read(lambda _: Ignore(), "xml")
+        except LimitExceeded:
+            raise
+        except Unreadable:
+            pass  # reading the document reports it
+        return self.parts
+
+    def _sniff(self, chunks: Iterator[bytes]) -> tuple[str, Iterator[bytes]]:
+        from dml_rdf.markup.sniffing import sniff
+
+        head = next(chunks, b"")
+        kind = sniff(head)
+        if kind != "xhtml":
+            return kind, chain([head] if head else [], chunks)
+        whole = [head, *chunks]
+        try:
+            utf8 = xml_as_utf8(iter(whole), self._encoding or self._document.charset, lambda _: None)
+            parse_xml(read_prolog(utf8), utf8, None, Budget(), self._document.path)
+        except Unreadable:
+            return "html", iter(whole)
+        return "xml", iter(whole)
+
+    def _read_html(self, content: bytes, begin: Begin, encoding: str | None) -> None:
+        from dml_rdf.markup.html_parser import read_html
+
+        read_html(content, self._document.path, begin, self._report, encoding, self._document.charset)
+
+    def _read_xml(
+        self, chunks: Iterator[bytes], begin: Begin, inherited: Attributes, next_line: Callable[[], int] | None
+    ) -> None:
+        document = self._document
+        prolog = read_prolog(chunks)
+        base = None
+        if prolog.root.rpartition(":")[2] == "html":  # <base> also governs what comes before it
+            rest = list(chunks)
+            base, chunks = self._find_base(prolog, rest), iter(rest)
+
+        def open_root(name: Name, attributes: Attributes, line: int) -> Handler:
+            book.assembly.handler = begin(Root(name, attributes, line, prolog.doctype, False, base))
+            return book.assembly.handler
+
+        book = Book(document, _Opening(open_root), self._report, self._budget, self._encoding)
+        book.parts, book.files = self.parts, self.files
+        if not self._xinclude:
+            book.assembly.includer = None
+        if self._only_counts:
+            book.costs = {}
+        elif not document.once:
+            book.look_ahead = self.survey
+        elements = Elements(book.assembly, document.path, inherited)
+        elements.next_line = next_line
+        parse_xml(prolog, chunks, elements, self._budget, document.path)
+
+    def _find_base(self, prolog: Prolog, rest: list[bytes]) -> str | None:
+        finder = _BaseFinder()
+        if rest or b"base" in prolog.rest:
+            path = self._document.path
+            parse_xml(prolog, rest, Elements(Assembly(finder, Reporter(), None), path, {}), Budget(), path)
+        return finder.base
+
+    def _read_tree(self, begin: Begin, parser: str) -> None:
+        """An lxml tree is written out and parsed like a file, with the lines that lxml recorded."""
+        from lxml import etree
+
+        element: Any = self._document.tree
+        whole = element.getroottree()
+        is_html = parser == "html" or (not parser and isinstance(whole.parser, etree.HTMLParser))
+        is_root = element.getparent() is None
+        method: Any = "html" if is_html else "xml"
+        content = etree.tostring(whole if is_root else element, method=method, encoding="utf-8", with_tail=False)
+        self._budget.read(len(content))
+        if is_html:
+            self._read_html(content, begin, "utf-8")
+            return
+        lines = (node.sourceline or 1 for node in element.iter(etree.Element))
+        ancestors = [
+            {name.replace(f"{{{XML}}}", "xml:"): value for name, value in ancestor.items()}
+            for ancestor in element.iterancestors()
+        ]
+        self._read_xml(iter([content]), begin, heritage(ancestors[::-1]), partial(next, lines, 1))

@@ -1,0 +1,191 @@
+"""XInclude: a document of many files, read as one."""
+
+import os
+import re
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import TYPE_CHECKING
+from urllib.parse import quote, unquote
+
+from dml_rdf.markup.decoding import codec_name, decode, marked_encoding, read_chunks, xml_as_utf8
+from dml_rdf.markup.elements import Assembly, Elements, join_bases
+from dml_rdf.markup.prolog import read_prolog
+from dml_rdf.markup.xml_parser import parse_xml
+from dml_rdf.model.document import Document
+from dml_rdf.model.events import Attributes, Handler, Ignore
+from dml_rdf.model.iri import is_absolute
+from dml_rdf.model.limits import MAX_INCLUDE_DEPTH, MIB, Budget, LimitExceeded, exceeded
+from dml_rdf.model.problems import Reporter, Unreadable, quoted
+
+if TYPE_CHECKING:
+    from dml_rdf.markup.pointers import PointedFile
+
+_Key = tuple[str, str]  # a file's identity, and the pointer into it
+
+
+class _Unavailable(Exception):
+    """Why an include gives nothing. Its fallback may stand in."""
+
+
+class Book:
+    """Follows the includes of one document."""
+
+    def __init__(
+        self, document: Document, handler: Handler, report: Reporter, budget: Budget, encoding: str | None
+    ) -> None:
+        self.assembly = Assembly(handler, report, self)
+        self.parts: set[str] = set()  # the files included as XML, or meant to be
+        self.files: set[str] = set()  # those, and the text files
+        self.look_ahead: Callable[[], object] | None = None  # called once, when includes begin to multiply
+        self.costs: dict[_Key, tuple[int, int]] | None = None  # if set, a repeated include is only counted
+        self._document = document
+        self._budget = budget
+        self._encoding = encoding
+        self._chain: list[_Key] = [(document.files.identify(document.path) if document.files else "", "")]
+        self._opened = {self._chain[0][0]}
+        self._well_formed: set[str] = set()
+        self._pointed: dict[str, PointedFile] = {}
+
+    def include(self, attributes: Attributes, file: Elements, line: int) -> str:
+        href, parse = attributes.get("href", "").strip(), attributes.get("parse", "xml").strip()
+        failures: list[str] = []
+
+        def attempt(include: Callable[[], None]) -> None:
+            try:
+                include()
+            except _Unavailable as reason:
+                failures.append(f"cannot include {quoted(href)}: {reason}")
+            except LimitExceeded:
+                raise
+            except Unreadable as failure:
+                if failure.code == "unreadable-file" or parse == "text":
+                    failures.append(
+                        f"cannot include {quoted(href)}: {failure.message}; mend the path or add xi:fallback"
+                    )
+                else:  # a broken file is the author's to mend, fallback or not
+                    message = f"{failure.message}; the include at {file.source}:{line} gives nothing"
+                    self.assembly.report.error("include-failed", message, failure.source, failure.line)
+
+        if parse == "text":
+            read = partial(self._include_text, href, attributes.get("encoding"), file)
+            self.assembly.handler.include_text(partial(attempt, read))
+        elif parse == "xml":
+            attempt(partial(self._include_xml, href, attributes.get("xpointer", ""), file))
+        else:
+            return f'parse={quoted(parse)} is unknown; write "xml" or "text"'
+        return "".join(failures)
+
+    def _locate(self, href: str, file: Elements) -> tuple[str, str]:
+        """The name and the identity of the file that `href` points to."""
+        self._budget.include()
+        if self.look_ahead and self._budget.size - self._budget.distinct_size > 4 * MIB:
+            look_ahead, self.look_ahead = self.look_ahead, None
+            look_ahead()
+        path = re.sub(r"^file:(?://(?:localhost)?)?(?=/)", "", href).replace("\\", "/")
+        if is_absolute(path) or path.startswith("//"):
+            raise _Unavailable("nothing is ever fetched; copy the file into the book's folder")
+        if "#" in path:
+            raise _Unavailable('@href takes no fragment; write xpointer="id" instead')
+        if self._document.files is None:
+            raise _Unavailable("this document has no folder to include from; name one with --include-root")
+        path = unquote(join_bases(file.folder, path), errors="surrogateescape")
+        name = os.path.normpath(os.path.join(self._folder_of(file), path)) if href else file.source
+        self.files.add(identity := self._document.files.identify(name))
+        return name, identity
+
+    def _folder_of(self, file: Elements) -> str:
+        stated = self._document.folder if file.source == self._document.path else None
+        return stated or os.path.dirname(file.source) or "."
+
+    def _chunks(self, name: str, identity: str, budget: Budget) -> Iterator[bytes]:
+        assert self._document.files is not None
+        return read_chunks(partial(self._document.files.open, name), budget, repeated=identity in self._opened)
+
+    def _include_text(self, href: str, encoding: str | None, file: Elements) -> None:
+        name, identity = self._locate(href, file)
+        chunks = list(self._chunks(name, identity, self._budget))
+        self._opened.add(identity)
+        encoding = marked_encoding(b"".join(chunks[:1])) or encoding or self._encoding or "utf-8"
+        text = "".join(decode(chunks, codec_name(encoding))).removeprefix("\ufeff")
+        if re.search("[\0-\x08\x0b\x0c\x0e-\x1f]", text):
+            raise _Unavailable("it holds control characters, which XML does not allow")
+        self.assembly.handler.text(text.replace("\r\n", "\n").replace("\r", "\n"))
+
+    def _include_xml(self, href: str, pointer: str, file: Elements) -> None:
+        name, identity = self._locate(href, file)
+        key, budget = (identity, pointer), self._budget
+        self.parts.add(identity)
+        if key in self._chain:
+            raise _Unavailable("the includes form a loop; remove one of them")
+        if len(self._chain) > MAX_INCLUDE_DEPTH:
+            raise exceeded("includes", f"they nest more than {MAX_INCLUDE_DEPTH} deep")
+        if self.costs is not None and key in self.costs:
+            budget.read(self.costs[key][0], repeated=True)
+            budget.include(self.costs[key][1])
+            return
+        send = self._pointed_parts(name, identity, pointer) if pointer else self._whole_file(name, identity)
+        is_relative = href and not is_absolute(href) and not href.startswith("/")
+        reference = href if is_relative else quote(os.fsencode(os.path.relpath(name, self._folder_of(file))))
+        size, includes = budget.size, budget.includes
+        self._chain.append(key)
+        self.assembly.handler.enter(name, reference.replace("\\", "/"))
+        try:
+            send()
+        except Unreadable as failure:  # elements are left open, so nothing more can be read
+            raise LimitExceeded(failure.code, failure.message, failure.source, failure.line) from None
+        self.assembly.handler.leave()
+        self._chain.pop()
+        if self.costs is not None:
+            self.costs[key] = (budget.size - size, budget.includes - includes)
+
+    def _parse(self, name: str, identity: str, elements: Elements | None, budget: Budget) -> None:
+        warn = partial(self.assembly.report.warning, "wrong-encoding", source=name, line=1)
+        chunks = self._chunks(name, identity, budget)
+        try:
+            utf8 = xml_as_utf8(chunks, self._encoding, warn)
+            prolog = read_prolog(utf8)
+            if elements is not None:
+                self._opened.add(identity)
+            parse_xml(prolog, utf8, elements, budget, name)
+        except Unreadable as failure:
+            failure.place(name, failure.line)
+            raise
+
+    def _whole_file(self, name: str, identity: str) -> Callable[[], None]:
+        """The file is checked first, so that a broken one gives nothing instead of half a literal."""
+        if identity not in self._well_formed:
+            trial = Budget(self._budget.max_size)
+            trial.size = self._budget.size
+            try:
+                self._parse(name, "", None, trial)
+            except Unreadable as failure:
+                if failure.code == "not-well-formed":  # again, slowly, for a message that names the open element
+                    self._parse(name, "", Elements(Assembly(Ignore(), Reporter(), None), name, {}), Budget())
+                raise
+            self._well_formed.add(identity)
+        inherited = {"xmlns": ""} if self.assembly.namespaces[""] else {}
+        return partial(self._parse, name, identity, Elements(self.assembly, name, inherited), self._budget)
+
+    def _pointed_parts(self, name: str, identity: str, pointer: str) -> Callable[[], None]:
+        from dml_rdf.markup.pointers import PointedFile, PointerError
+
+        is_repeated = identity in self._pointed
+        if not is_repeated:
+            whole = PointedFile(name)
+            assembly = Assembly(whole, Reporter(), None)
+            assembly.namespaces = self.assembly.namespaces | {"": ""}
+            self._parse(name, identity, Elements(assembly, name, {}), self._budget)
+            self._pointed[identity] = whole
+        whole = self._pointed[identity]
+        try:
+            selection = whole.select(pointer)
+        except PointerError as reason:
+            raise _Unavailable(str(reason)) from None
+
+        def send() -> None:
+            for position, selected in enumerate(selection):
+                size = whole.replay(selected, self.assembly, name)
+                if is_repeated or position:
+                    self._budget.read(size, repeated=True)
+
+        return send

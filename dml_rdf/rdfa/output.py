@@ -1,0 +1,58 @@
+"""Where statements and warnings go, stamped with the place being read."""
+
+from typing import Final
+
+from dml_rdf.model.limits import Budget
+from dml_rdf.model.problems import MOST_PER_CODE, Reporter, quoted
+from dml_rdf.model.terms import BlankNodes, Node, Sink, Statement, Term
+
+_BATCH_SIZE: Final = 100_000  # characters
+
+
+class Output:
+    def __init__(self, sink: Sink, report: Reporter, budget: Budget, blank_nodes: BlankNodes, source: str) -> None:
+        self.report = report
+        self.budget = budget
+        self.blank_nodes = blank_nodes
+        self.source = source
+        self.line = 1
+        self._sink = sink
+        self._batch: list[Statement] = []
+        self._size = 0
+        self._repaired: dict[str, tuple[str, str, int]] = {}
+
+    def emit(self, subject: Node, predicate: Node, value: Term) -> None:
+        self._batch.append((subject, predicate, value, self.source, self.line))
+        self._size += len(subject) + len(predicate)
+        self._size += len(value) if isinstance(value, str) else len(value[0]) + len(value[1]) + len(value[2])
+        if self._repaired:
+            self._warn_of_repairs([subject, predicate, value if isinstance(value, str) else value[2]])
+        if self._size > _BATCH_SIZE:
+            self.flush()
+
+    def flush(self) -> None:
+        batch, size = self._batch, self._size
+        self._batch, self._size = [], 0
+        if batch:
+            self.budget.write(size)
+            self._sink(batch)
+
+    def warning(self, code: str, message: str, cause: str = "") -> None:
+        self.report.warning(code, message, self.source, self.line, cause)
+
+    def note_repair(self, iri: str, written: str) -> None:
+        """The warning waits until a statement holds the IRI, which most links on a page never do."""
+        if len(self._repaired) > MOST_PER_CODE:
+            self._repaired.clear()
+        self._repaired[iri] = (written, self.source, self.line)
+
+    def _warn_of_repairs(self, iris: list[str]) -> None:
+        for iri in iris:
+            if iri in self._repaired:
+                written, source, line = self._repaired.pop(iri)
+                warn_of_repair(self.report, iri, written, source, line)
+
+
+def warn_of_repair(report: Reporter, iri: str, written: str, source: str, line: int) -> None:
+    message = f"{quoted(written)} holds a character that no IRI may; it was read as {quoted(iri)}: percent-encode it"
+    report.warning("invalid-iri", message, source, line, written)

@@ -1,0 +1,108 @@
+"""Files on disk and data in memory, as documents."""
+
+import io
+import os
+import re
+import stat
+from functools import partial
+from typing import IO, cast
+from urllib.parse import quote
+
+from dml_rdf.model.document import Document, Forbidden
+
+_XML = "application/xml"
+MEDIA_TYPES = {
+    ".html": "text/html",
+    ".htm": "text/html",
+    ".xhtml": "application/xhtml+xml",
+    ".svg": "image/svg+xml",
+    ".svgz": "image/svg+xml",
+    ".dml": _XML,
+    ".ctr": _XML,
+    ".xml": _XML,
+}
+
+
+def media_type_of(name: str) -> str:
+    return MEDIA_TYPES.get(os.path.splitext(name.lower().removesuffix(".gz"))[1], "")
+
+
+def parse_content_type(header: str) -> tuple[str, str | None]:
+    """The media type, if it is one of markup, and the charset."""
+    media_type = header.partition(";")[0].strip().lower()
+    charset = re.search(r"""(?i);\s*charset\s*=\s*["']?([^\s;"']+)""", header)
+    is_markup = media_type in ("text/html", "text/xml", _XML) or media_type.endswith("+xml")
+    return media_type if is_markup else "", charset[1] if charset else None
+
+
+def path_as_reference(path: str) -> str:
+    return quote(os.fsencode(path.replace(os.sep, "/")))
+
+
+def file_iri(path: str) -> str:
+    drive, rest = os.path.splitdrive(os.path.abspath(path))
+    return f"file://{'/' if drive else ''}{drive}{path_as_reference(rest)}"
+
+
+def unpacked(name: str, file: IO[bytes]) -> IO[bytes]:
+    if not name.lower().endswith((".gz", ".svgz")):
+        return file
+    from gzip import GzipFile
+
+    unzipped = GzipFile(fileobj=file)
+    unzipped.myfileobj = cast(io.FileIO, file)  # so that closing one closes both
+    return cast(IO[bytes], unzipped)
+
+
+def open_file(path: str) -> IO[bytes]:
+    return unpacked(path, open(path, "rb"))
+
+
+class Folder:
+    """An include root on disk."""
+
+    def __init__(self, root: str) -> None:
+        self.root = root
+
+    def identify(self, name: str) -> str:
+        return name if "\0" in name else os.path.realpath(name)
+
+    def open(self, name: str) -> IO[bytes]:
+        real = self.identify(name)
+        if not real.startswith(os.path.join(os.path.realpath(self.root), "")):
+            raise Forbidden("it lies outside the include root, which --include-root can widen")
+        if not stat.S_ISREG(os.stat(real).st_mode):  # a pipe would wait for ever
+            raise OSError("it is not a regular file")
+        return unpacked(name, open(real, "rb"))
+
+
+def file_document(path: str, iri: str | None = None, root: str | None = None, *, once: bool = False) -> Document:
+    files = Folder(root or os.path.dirname(path) or ".")
+    return Document(path, iri or file_iri(path), partial(open_file, path), files, media_type_of(path), once=once)
+
+
+def data_iri(content: bytes) -> str:
+    from hashlib import sha256
+
+    return f"file:///data-{sha256(content).hexdigest()[:32]}"
+
+
+class _Borrowed(io.RawIOBase):
+    """A caller's file, which is not ours to close."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file = file
+
+    def read(self, size: int = -1) -> bytes:
+        """As much as was asked for, however little a pipe gives at once."""
+        data = b""
+        while len(data) != size and (more := self._file.read(size - len(data) if size > 0 else -1)):
+            data += more
+        return data
+
+
+def stream_document(file: IO[bytes], path: str, iri: str, root: str | None, folder: str | None = None) -> Document:
+    """A document that is not a file of ours to open. It may include only from a `root` that is given."""
+    opener = partial(cast, IO[bytes], _Borrowed(file))
+    files = Folder(root) if root else None
+    return Document(path, iri, opener, files, media_type_of(path), once=True, folder=folder or root)

@@ -1,0 +1,94 @@
+"""Small helpers over the public API and the command."""
+
+import os
+import resource
+import subprocess
+import sys
+from pathlib import Path
+
+import pyoxigraph as ox
+
+import dml_rdf
+
+PROJECT = Path(__file__).resolve().parent.parent
+EXAMPLES = PROJECT / "examples"
+COMMAND = [sys.executable, "-m", "dml_rdf"]
+BASE = "https://example.org/docs/doc"
+PREFIXES = {
+    "bibo": "http://purl.org/ontology/bibo/",
+    "cito": "http://purl.org/spar/cito/",
+    "dct": "http://purl.org/dc/terms/",
+    "doco": "http://purl.org/spar/doco/",
+    "ex": "https://example.org/ns#",
+    "foaf": "http://xmlns.com/foaf/0.1/",
+    "rdf": "http://www.w3.org/1999/02/22-rdf-syntax-ns#",
+    "rdfa": "http://www.w3.org/ns/rdfa#",
+    "rdfs": "http://www.w3.org/2000/01/rdf-schema#",
+    "schema": "http://schema.org/",
+    "skos": "http://www.w3.org/2004/02/skos/core#",
+    "xhv": "http://www.w3.org/1999/xhtml/vocab#",
+    "xsd": "http://www.w3.org/2001/XMLSchema#",
+}
+DML = 'xmlns="http://purl.oclc.org/NET/dml/1.0/"'
+DECLARATIONS = " ".join(f'xmlns:{name}="{PREFIXES[name]}"' for name in ("dct", "ex", "foaf", "rdf", "xsd"))
+XINCLUDE = 'xmlns:xi="http://www.w3.org/2001/XInclude"'
+
+
+def dml(body, attributes="", root="dml"):
+    """A DML file whose body starts on line 1."""
+    return f"<{root} {DML} {DECLARATIONS} {XINCLUDE} {attributes}>{body}</{root}>"
+
+
+def write(folder, files):
+    """Write files, given as {relative path: text or bytes}, and give the path of the first."""
+    for name, content in files.items():
+        path = folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return folder / next(iter(files))
+
+
+def read(markup, **options):
+    return dml_rdf.extract(data=markup, **{"base": BASE} | options)
+
+
+def canonical(text, format=ox.RdfFormat.N_QUADS, base=None):
+    """The statements of `text`, as a set that is equal for equal graphs. Literals are compared as written."""
+    dataset = ox.Dataset(ox.parse(text, format, base_iri=base))
+    dataset.canonicalize(ox.CanonicalizationAlgorithm.UNSTABLE)
+    return {str(quad) for quad in dataset}
+
+
+def graph_of(result):
+    return canonical(result.serialize("ntriples"))
+
+
+def turtle(text, base=BASE):
+    """The graph that `text` states, with PREFIXES declared: the right side of `graph_of(result) ==`."""
+    declarations = "".join(f"@prefix {name}: <{iri}> .\n" for name, iri in PREFIXES.items())
+    return canonical(declarations + text, ox.RdfFormat.TURTLE, base)
+
+
+def codes(problems):
+    return [problem.code for problem in problems]
+
+
+def run(*arguments, memory=None, file_size=None, timeout=60, **keywords):
+    """Run the command, under caps in bytes if given. No run may end in a traceback."""
+
+    def cap():
+        for limit, size in ((resource.RLIMIT_AS, memory), (resource.RLIMIT_FSIZE, file_size)):
+            if size:
+                resource.setrlimit(limit, (size, size))
+
+    done = subprocess.run(
+        [*COMMAND, *map(os.fspath, arguments)],
+        capture_output=True,
+        encoding="utf-8",
+        errors="surrogateescape",
+        timeout=timeout,
+        preexec_fn=cap if memory or file_size else None,
+        **keywords,
+    )
+    assert "Traceback" not in done.stderr, done.stderr
+    return done
