@@ -1,0 +1,123 @@
+"""Follows the processor through a document of any host, and hands each element to the checks of its metadata."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+
+from dml_rdf.checker import versions
+from dml_rdf.checker.links import Links
+from dml_rdf.checker.spelling import Speller
+from dml_rdf.checker.terms import Terms
+from dml_rdf.markup.elements import XINCLUDE_NAMESPACES
+from dml_rdf.model.events import DML_NAMESPACES, Attributes, Filter, Handler, Name
+from dml_rdf.model.terms import XML_LITERAL
+from dml_rdf.rdfa.curies import Curies
+
+_STATING = frozenset(["property", "rel", "rev", "typeof"])
+_BLOCKS = frozenset("example figure list note p table".split())
+
+
+class _Value:
+    """An open @property that RDFa 1.0 takes for an XML literal if it holds an element."""
+
+    def __init__(self, depth: int, source: str, line: int, is_settled: bool) -> None:
+        self.depth = depth
+        self.source = source
+        self.line = line
+        self.is_settled = is_settled
+        self.difference = ""
+
+
+class Metadata(Filter):
+    def __init__(
+        self, after: Handler, curies: Curies, links: Links, own_names: Mapping[str, frozenset[str]], speller: Speller
+    ) -> None:
+        super().__init__(after)
+        self._curies = curies
+        self._scope = curies.scope
+        self._out = curies.out
+        self._links = links
+        self._terms = Terms(own_names, curies.out, speller)
+        self._is_dml = curies.scope.host.name == "dml"
+        self._open: list[tuple[Attributes | None, bool]] = [(None, False)]  # the section; whether in its metadata
+        self._value: _Value | None = None
+
+    def start(self, name: Name, attributes: Attributes, line: int) -> None:
+        self.after.start(name, attributes, line)
+        self._out.line = line
+        self._open.append(self._place(name, attributes, line) if self._is_dml else self._open[-1])
+        if name.namespace in XINCLUDE_NAMESPACES:  # left unread
+            self._links.is_whole = False
+            return
+        if self._value is not None:
+            self._look_inside_value(self._value, name, attributes)
+        if attributes:
+            self._check_namespaces(attributes)
+            self._links.note_ids(name, attributes, line)
+            self._links.note_uses(name, attributes, line)
+            if self._value is None and not _STATING.isdisjoint(attributes):
+                self._check_statement(attributes, line)
+
+    def end(self) -> None:
+        value = self._value
+        if value is not None and value.depth == len(self._open):
+            self._value = None
+            if value.difference:
+                self._out.report.warning("version-difference", value.difference, value.source, value.line)
+        self._open.pop()
+        self.after.end()
+
+    def _place(self, name: Name, attributes: Attributes, line: int) -> tuple[Attributes | None, bool]:
+        section, describes_it = self._open[-1]
+        if name.local in ("section", "metadata") and (name.namespace in DML_NAMESPACES or not name.namespace):
+            section, describes_it = attributes if name.local == "section" else section, name.local == "metadata"
+            is_claim = True
+        else:  # with @rel or @rev, or below one, another section is simply the other end of a link
+            describes_it = is_claim = describes_it and "rel" not in attributes and "rev" not in attributes
+        if is_claim and section is not None and "about" in attributes:
+            self._links.note_metadata(name, attributes["about"], section, line)
+        return section, describes_it
+
+    def _check_namespaces(self, attributes: Attributes) -> None:
+        for name, value in attributes.items():
+            if name.startswith("xmlns") or name == "vocab":
+                self._terms.check_namespace(value.strip(), name[6:])
+            elif name == "prefix":
+                for prefix, namespace in pairwise(value.split()):
+                    if prefix.endswith(":"):
+                        self._terms.check_namespace(namespace, prefix[:-1])
+
+    def _check_terms(self, attributes: Attributes, attribute: str) -> list[str]:
+        """Gives the IRIs that the attribute names."""
+        is_relation = attribute in ("rel", "rev")
+        expand = self._curies.relations if is_relation else self._curies.predicates
+        iris = []
+        for word in attributes.get(attribute, "").split():
+            for iri in [] if word.startswith("_:") else expand(word):
+                may_be_link_word = is_relation and self._scope.host.link_words and ":" not in word
+                self._terms.check_term(iri, word, attribute == "typeof", may_be_link_word)
+                iris.append(iri)
+        return iris
+
+    def _check_statement(self, attributes: Attributes, line: int) -> None:
+        named = {name: self._check_terms(attributes, name) for name in attributes if name in _STATING}
+        has_property = bool(named.get("property"))
+        datatype = self._check_terms(attributes, "datatype") if has_property else []
+        if self._scope.is_1_1 or not any(named.values()):
+            return
+        is_markup = datatype[:1] == [XML_LITERAL]
+        has_relation = bool(named.get("rel") or named.get("rev"))
+        difference = versions.difference(attributes, self._scope.host, has_property, has_relation)
+        if is_markup and "content" in attributes:
+            difference = versions.CONTENT_OF_MARKUP
+        if difference:
+            self._out.warning("version-difference", difference)
+        if has_property and "content" not in attributes and (is_markup or "datatype" not in attributes):
+            self._value = _Value(len(self._open), self._out.source, line, is_markup or bool(difference))
+
+    def _look_inside_value(self, value: _Value, name: Name, attributes: Attributes) -> None:
+        is_child = len(self._open) == value.depth + 1
+        if any(":" in attributes.get(attribute, "") for attribute in _STATING):
+            value.difference = versions.STATEMENTS_IN_VALUE
+        elif is_child and not value.is_settled and not (self._is_dml and name.local in _BLOCKS):
+            # Blocks are how DML's specification itself writes a long value, and --enrich reads them as meant.
+            value.difference = value.difference or versions.MARKUP_IN_VALUE

@@ -1,0 +1,172 @@
+"""A DML or Techrep2 document against its schemas, with a message for each fault."""
+
+from lxml import etree
+
+from dml_rdf.checker.grammar import Kind, grammar_of
+from dml_rdf.checker.patterns import ANYTHING, FOREIGN, TEXT, Fault, faults_of, is_required
+from dml_rdf.checker.rules import rules_of
+from dml_rdf.checker.spelling import Speller, either
+from dml_rdf.markup.elements import XINCLUDE_NAMESPACES
+from dml_rdf.markup.tree import Tree
+from dml_rdf.model.events import DML, DML_NAMESPACES, Attributes, Name
+from dml_rdf.model.lexical import is_language_tag
+from dml_rdf.model.problems import Reporter, quoted
+
+_LANGUAGES = {"dml": "DML", "techrep": "Techrep2"}
+_EXCERPT = 30
+
+
+class _Open:
+    """An open element. A foreign or unknown one has no kind, and may hold anything."""
+
+    __slots__ = ("children", "element", "is_own", "kind", "name", "nodes")
+
+    def __init__(self, name: str, element: etree._Element, kind: Kind | None, is_own: bool) -> None:
+        self.name = name
+        self.element = element
+        self.kind = kind
+        self.is_own = is_own
+        self.children: list[str] = []
+        self.nodes: list[etree._Element | str] = []  # for each child: its element, or the start of its text
+
+
+def _listed(names: list[str]) -> str:
+    return either(["text" if name == TEXT else f"<{name}>" for name in names])
+
+
+def _only(names: list[str]) -> str:
+    return f"only {_listed(names)} may stand here" if names else "nothing more may stand here"
+
+
+class Structure(Tree):
+    """A `Handler`. Its tree, which the rules need, holds only the start of each text."""
+
+    def __init__(self, host: str, source: str, report: Reporter, speller: Speller) -> None:
+        super().__init__(source)
+        self._host = host
+        self._grammar = grammar_of(host)
+        self._namespaces = DML_NAMESPACES if host == "dml" else {self._grammar.namespace}
+        self._report = report
+        self._speller = speller
+        self._stack: list[_Open] = []
+        # They wait for the rules, which may have a better message about the same subject.
+        self._faults: list[tuple[etree._Element, str, str, str]] = []
+
+    def start(self, name: Name, attributes: Attributes, line: int) -> None:
+        grammar, local = self._grammar, name.local
+        parent = self._stack[-1] if self._stack else None
+        is_known = local in grammar.names
+        is_own = name.namespace in self._namespaces or (not name.namespace and (parent.is_own if parent else is_known))
+        is_moved = is_own and name.namespace != grammar.namespace
+        super().start(name._replace(namespace=grammar.namespace) if is_moved else name, attributes, line)
+        element = self._open[-1]
+        kind = grammar.kind(local) if is_own and is_known else None
+        self._stack.append(_Open(local, element, kind, is_own))
+        if is_moved and name.namespace:
+            message = f"the namespace {name.namespace} is that of the first draft; in DML 1.0 write {quoted(DML)}"
+            self._report.error("draft-markup", message, self._sources[-1], line, self._sources[-1])
+        if parent is not None and parent.kind is not None:
+            parent.children.append(local if is_own else ANYTHING if name.namespace in XINCLUDE_NAMESPACES else FOREIGN)
+            parent.nodes.append(element)
+        elif is_own and not is_known:
+            self._unknown_element(element, local, "")
+        elif parent is None and is_own and name.namespace and local not in grammar.roots:
+            self._fault(element, ".", "misplaced-element", f"<{local}> may not be the root; {_only(grammar.roots)}")
+        if kind is not None and (attributes or kind.required):
+            self._check_attributes(self._stack[-1], kind, attributes)
+
+    def end(self) -> None:
+        super().end()
+        closed = self._stack.pop()
+        if closed.kind is not None and not closed.kind.surely_holds(closed.children):
+            for fault in faults_of(closed.kind.model, closed.children, self._grammar.names):
+                if fault.is_missing:
+                    self._missing_child(closed, closed.kind, fault)
+                else:
+                    self._stray_child(closed, fault)
+
+    def text(self, data: str) -> None:
+        if not self._text and (excerpt := data.lstrip(" \t\r\n")[:_EXCERPT]) and self._stack:
+            self._text.append(excerpt)
+            self._stack[-1].children.append(TEXT)
+            self._stack[-1].nodes.append(excerpt)
+
+    def note_gap(self) -> None:
+        """An include has failed here, and may have held what the open element lacks."""
+        if self._stack:
+            self._stack[-1].children.append(ANYTHING)
+            self._stack[-1].nodes.append("")
+
+    def finish(self) -> None:
+        assert self.root is not None
+        breaches = [breach for rule in rules_of(self._host) for breach in rule.breaches(self.root)]
+        covered = {(breach.element, breach.subject) for breach in breaches}
+        faults = [(one, code, message) for one, subject, code, message in self._faults if (one, subject) not in covered]
+        for element, code, message in faults + [breach[:3] for breach in breaches]:
+            self._report.error(code, message, self.written[element].source, self.written[element].line)
+
+    def _fault(self, element: etree._Element, subject: str, code: str, message: str) -> None:
+        self._faults.append((element, subject, code, message))
+
+    def _check_attributes(self, opened: _Open, kind: Kind, attributes: Attributes) -> None:
+        absent = [name for name in kind.required if name not in attributes]
+        for name, value in attributes.items():
+            attribute = kind.attributes.get(name)
+            if attribute is None:
+                if name != "xmlns" and (":" not in name or name.startswith("xml:")):
+                    meant = self._unknown_attribute(opened, kind, name)
+                    absent = [other for other in absent if other != meant]
+            elif attribute.values is None or (name == "xml:lang" and value and not is_language_tag(value.strip())):
+                continue  # the processor reports a malformed language
+            elif not attribute.values.allows(value):
+                message = f"<{opened.name}> may not have {name}={quoted(value)}; write {attribute.description}"
+                self._fault(opened.element, "@" + name, "invalid-value", message)
+        for name in absent:
+            description = kind.attributes[name].description
+            message = f"<{opened.name}> lacks @{name}; add it" + (f", with {description}" if description else "")
+            self._fault(opened.element, "@" + name, "missing-attribute", message)
+
+    def _unknown_attribute(self, opened: _Open, kind: Kind, name: str) -> str | None:
+        meant = f"xml:{name}" if f"xml:{name}" in kind.attributes else self._speller.slip_of(name, kind.attributes)
+        allowed = either([f"@{other}" for other in sorted(kind.attributes)])
+        advice = f"did you mean @{meant}?" if meant else f"it may have {allowed}"
+        self._fault(opened.element, "@" + name, "unknown-attribute", f"<{opened.name}> may not have @{name}; {advice}")
+        return meant
+
+    def _unknown_element(self, element: etree._Element, name: str, allowed: str) -> None:
+        meant = self._speller.nearest(name, self._grammar.names)
+        advice = f"did you mean <{meant}>?" if meant else "give an extension a namespace of its own"
+        self._fault(element, ".", "unknown-element", f"{_LANGUAGES[self._host]} has no <{name}>{allowed}; {advice}")
+
+    def _missing_child(self, parent: _Open, kind: Kind, fault: Fault) -> None:
+        element, message = parent.element, f"<{parent.name}> lacks {_listed(fault.names)}; add one"
+        if fault.position < len(parent.children):
+            node = parent.nodes[fault.position]
+            message += f" before {self._describe(parent, fault.position)}"
+            if not isinstance(node, str) and not is_required(kind.model, fault.names[0]):
+                element = node  # only this child calls for it
+                name = _listed([parent.children[fault.position]])
+                message = f"{name} in <{parent.name}> needs {_listed(fault.names)} before it; add one, or rename {name}"
+        self._fault(element, "", "missing-element", message)
+
+    def _stray_child(self, parent: _Open, fault: Fault) -> None:
+        name, node = parent.children[fault.position], parent.nodes[fault.position]
+        place = f"in <{parent.name}>"
+        if fault.position:
+            place += f" after {self._describe(parent, fault.position - 1)}"
+        if isinstance(node, str):
+            message = f"the text {quoted(' '.join(node.split()))} may not stand {place}; {_only(fault.names)}"
+            self._fault(parent.element, "", "misplaced-text", message)
+        elif name not in self._grammar.names:
+            self._unknown_element(node, name, f"; in <{parent.name}>, {_only(fault.names)}")
+        else:
+            advice = _only(fault.names)
+            if fault.belongs_before is not None:
+                advice = f"move it before {self._describe(parent, fault.belongs_before)}"
+            self._fault(node, ".", "misplaced-element", f"<{name}> may not stand {place}; {advice}")
+
+    def _describe(self, parent: _Open, position: int) -> str:
+        node = parent.nodes[position]
+        if isinstance(node, str):
+            return "text" if node else "an include"
+        return f"<{self.written[node].name.written}>"
