@@ -5,7 +5,6 @@ from dataclasses import replace
 from dml_rdf.checker.links import Links
 from dml_rdf.checker.literals import check_literals
 from dml_rdf.checker.metadata import Metadata
-from dml_rdf.checker.spelling import Speller
 from dml_rdf.checker.structure import Structure
 from dml_rdf.checker.terms import read_own_names
 from dml_rdf.extraction.detection import is_dml_fragment
@@ -65,7 +64,6 @@ class _Check:
         # Codes are left out at the end: an ignored problem still accounts for what follows from it.
         self._report = Reporter(_ABOUT_EXTRACTION, self._on_problem, checking=True)
         self._files = {document.path: 0}
-        self._speller = Speller()
         self._links: Links | None = None
         self._structure: Structure | None = None
         self._is_piece = False  # of a book that we do not see
@@ -93,15 +91,15 @@ class _Check:
 
     def _tap(self, handler: Handler, root: Root, processor: Processor) -> Handler:
         host = processor.scope.host.name
-        self._links = Links(processor.scope, self._speller)
-        handler = Metadata(handler, processor.curies, self._links, self._own_names, self._speller)
+        self._links = Links(processor.scope)
+        handler = Metadata(handler, processor.curies, self._links, self._own_names)
         if host == "dml":
             has_islands = root.name.namespace not in DML_NAMESPACES and not is_dml_fragment(root)
             handler = Islands(handler) if has_islands else handler
             self._is_piece = root.name.local != "dml" and not has_islands
             self._links.is_whole = not (self._is_piece or has_islands)
         if host in ("dml", "techrep"):
-            self._structure = Structure(host, self._document.path, self._report, self._speller)
+            self._structure = Structure(host, self._document.path, self._report)
         return _Tee(handler, self._structure or Ignore(), self._files)
 
     def _on_statements(self, statements: list[Statement]) -> None:

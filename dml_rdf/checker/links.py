@@ -18,8 +18,10 @@ _ID_REFERENCES = {
     "author": ("affil", "affiliation"),
     "ol": ("continue", "ol"),
 }
-_POINTING = ("about", "resource", "href", "xlink:href", "citation")
+_POINTING = frozenset(["about", "resource", "href", "xlink:href", "citation"])
 _NO_ID = re.compile(r"[/!(=?]|:~:")  # a script's route, an XPointer, a media or text fragment
+_PART_TYPE = re.compile(r"(?:Chapter|Section|Part|Appendix)\b")
+_COUNTING = re.compile(r"\d|s$")  # names that differ only so are meant to differ
 
 
 class _Target(NamedTuple):
@@ -38,11 +40,11 @@ class _Use(NamedTuple):
 
 
 class Links:
-    def __init__(self, scope: Scope, speller: Speller) -> None:
+    def __init__(self, scope: Scope) -> None:
         self.is_whole = True  # False if ids may stand in files that were not read
         self._scope = scope
         self._out = scope.out
-        self._speller = speller
+        self._speller = Speller()
         self._is_dml = scope.host.name == "dml"
         self._has_schema = scope.host.name in ("dml", "techrep")
         self._targets: dict[str, _Target] = {}
@@ -66,17 +68,13 @@ class Links:
             self._anchors.add(attributes["name"])
 
     def note_uses(self, name: Name, attributes: Attributes, line: int) -> None:
-        for attribute in _POINTING:
-            if "#" in attributes.get(attribute, "") and (fragment := self._fragment(attributes[attribute])):
+        for attribute, value in attributes.items():
+            if attribute in _POINTING and "#" in value and (fragment := self._fragment(value)):
                 role = self._role(name, attribute, attributes)
                 if fragment not in self._uses[role]:
-                    self._uses[role][fragment] = _Use(attribute, attributes[attribute], self._out.source, line)
-                # A section's @about stands for the section, whether it has a type or not.
-                if (
-                    "typeof" in attributes
-                    and role != "link"
-                    and not (self._is_dml and name.local == "section" and "xml:id" in attributes)
-                ):
+                    self._uses[role][fragment] = _Use(attribute, value, self._out.source, line)
+                # What is typed as a part of the book should be one of its elements.
+                if "typeof" in attributes and not (self._is_dml and _PART_TYPE.search(attributes["typeof"])):
                     self._typed.add(fragment)
         if name.local in _ID_REFERENCES and name.namespace in (TECHREP, "") and self._scope.host.name == "techrep":
             attribute = _ID_REFERENCES[name.local][0]
@@ -97,14 +95,14 @@ class Links:
             self._check_claim(fragment, element, own, use)
         if not self.is_whole:
             return
-        unknown = [
-            (fragment, role, use)
-            for role, uses in self._uses.items()
-            for fragment, use in uses.items()
-            if not (fragment in self._targets or fragment in self._anchors or fragment in self._typed)
-        ]
-        for fragment, role, use in unknown:
-            self._check_fragment(fragment, role, use)
+        for role, uses in self._uses.items():
+            for fragment, use in uses.items():
+                if (
+                    fragment not in self._targets
+                    and fragment not in self._anchors
+                    and not self._names_thing(fragment, role)
+                ):
+                    self._check_fragment(fragment, role, use)
         for element, use in self._id_references:
             self._check_id_reference(element, use)
 
@@ -135,25 +133,27 @@ class Links:
 
     def _check_claim(self, fragment: str, element: str, own: str, use: _Use) -> None:
         target = self._targets.get(fragment)
-        if target.element == "section" if target else not self.is_whole and fragment not in self._typed:
+        may_be_elsewhere = not self.is_whole and element == "metadata" and fragment not in self._typed
+        if target.element == "section" if target else may_be_elsewhere:
             place = f"the section {quoted('#' + own)}" if own else "a section without an id"
             cure = f"write about={quoted('#' + own)}" if own else "remove @about"
             message = f"<{element}> is about {quoted(use.value)}, but stands in {place}; {cure}, or move it"
             self._out.report.warning("misplaced-metadata", message, use.source, use.line)
 
-    def _check_fragment(self, fragment: str, role: str, use: _Use) -> None:
-        """A fragment that no element has is fine where it names a thing: described, and linked to."""
+    def _names_thing(self, fragment: str, role: str) -> bool:
+        """A fragment needs no element if it names a thing of its own: one that is typed, or described and linked to."""
+        if fragment in self._typed:
+            return True
         if role == "about":
-            is_thing = fragment in self._uses["object"]
-        else:
-            is_thing = fragment in self._described and (role == "object" or not self._is_dml)
-        if is_thing:
-            return
+            return fragment in self._uses["object"]
+        return fragment in self._described and (role == "object" or not self._is_dml)
+
+    def _check_fragment(self, fragment: str, role: str, use: _Use) -> None:
         if self._is_dml or role == "link":
             meant = self._speller.nearest(fragment, self._targets)
         else:  # RDFa elsewhere names things so all the time: only a misspelt id is a mistake
             meant = self._speller.slip_of(fragment, self._targets) if len(fragment) > 4 else None
-            if meant is None or re.sub(r"\d", "", meant) == re.sub(r"\d", "", fragment):
+            if meant is None or _COUNTING.sub("", meant) == _COUNTING.sub("", fragment):
                 return
         advice = f"did you mean {quoted('#' + meant)}?" if meant else "mend it, or give its target that id"
         message = f"{use.attribute}={quoted(use.value)} names an id that the document lacks; {advice}"

@@ -5,7 +5,6 @@ from itertools import pairwise
 
 from dml_rdf.checker import versions
 from dml_rdf.checker.links import Links
-from dml_rdf.checker.spelling import Speller
 from dml_rdf.checker.terms import Terms
 from dml_rdf.markup.elements import XINCLUDE_NAMESPACES
 from dml_rdf.model.events import DML_NAMESPACES, Attributes, Filter, Handler, Name
@@ -28,15 +27,13 @@ class _Value:
 
 
 class Metadata(Filter):
-    def __init__(
-        self, after: Handler, curies: Curies, links: Links, own_names: Mapping[str, frozenset[str]], speller: Speller
-    ) -> None:
+    def __init__(self, after: Handler, curies: Curies, links: Links, own_names: Mapping[str, frozenset[str]]) -> None:
         super().__init__(after)
         self._curies = curies
         self._scope = curies.scope
         self._out = curies.out
         self._links = links
-        self._terms = Terms(own_names, curies.out, speller)
+        self._terms = Terms(own_names, curies.out)
         self._is_dml = curies.scope.host.name == "dml"
         self._open: list[tuple[Attributes | None, bool]] = [(None, False)]  # the section; whether in its metadata
         self._value: _Value | None = None
@@ -90,18 +87,21 @@ class Metadata(Filter):
         """Gives the IRIs that the attribute names."""
         is_relation = attribute in ("rel", "rev")
         expand = self._curies.relations if is_relation else self._curies.predicates
-        iris = []
-        for word in attributes.get(attribute, "").split():
-            for iri in [] if word.startswith("_:") else expand(word):
+        value = attributes.get(attribute, "")
+        if "_:" in value:  # a blank node may be a type, and is no term
+            value = " ".join(word for word in value.split() if not word.startswith("_:"))
+        iris = expand(value)
+        if not self._terms.seen.issuperset(iris):
+            for word in value.split():
                 may_be_link_word = is_relation and self._scope.host.link_words and ":" not in word
-                self._terms.check_term(iri, word, attribute == "typeof", may_be_link_word)
-                iris.append(iri)
+                for iri in expand(word):
+                    self._terms.check_term(iri, word, attribute == "typeof", may_be_link_word)
         return iris
 
     def _check_statement(self, attributes: Attributes, line: int) -> None:
         named = {name: self._check_terms(attributes, name) for name in attributes if name in _STATING}
         has_property = bool(named.get("property"))
-        datatype = self._check_terms(attributes, "datatype") if has_property else []
+        datatype = self._check_terms(attributes, "datatype") if has_property and "datatype" in attributes else []
         if self._scope.is_1_1 or not any(named.values()):
             return
         is_markup = datatype[:1] == [XML_LITERAL]

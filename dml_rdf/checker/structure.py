@@ -1,18 +1,16 @@
 """A DML or Techrep2 document against its schemas, with a message for each fault."""
 
-from lxml import etree
-
 from dml_rdf.checker.grammar import Kind, grammar_of
 from dml_rdf.checker.patterns import ANYTHING, FOREIGN, TEXT, Fault, faults_of, is_required
-from dml_rdf.checker.rules import rules_of
+from dml_rdf.checker.rules import Breach, Outline
 from dml_rdf.checker.spelling import Speller, either
 from dml_rdf.markup.elements import XINCLUDE_NAMESPACES
-from dml_rdf.markup.tree import Tree
-from dml_rdf.model.events import DML, DML_NAMESPACES, Attributes, Name
+from dml_rdf.model.events import DML, DML_NAMESPACES, Attributes, Ignore, Name
 from dml_rdf.model.lexical import is_language_tag
 from dml_rdf.model.problems import Reporter, quoted
 
 _LANGUAGES = {"dml": "DML", "techrep": "Techrep2"}
+_DRAFT_NAMESPACE = DML.rstrip("/")
 _EXCERPT = 30
 
 
@@ -21,13 +19,13 @@ class _Open:
 
     __slots__ = ("children", "element", "is_own", "kind", "name", "nodes")
 
-    def __init__(self, name: str, element: etree._Element, kind: Kind | None, is_own: bool) -> None:
+    def __init__(self, name: str, element: int, kind: Kind | None, is_own: bool) -> None:
         self.name = name
-        self.element = element
+        self.element = element  # its number in the document
         self.kind = kind
         self.is_own = is_own
         self.children: list[str] = []
-        self.nodes: list[etree._Element | str] = []  # for each child: its element, or the start of its text
+        self.nodes: list[int | str] = []  # for each child: its number, or the start of its text
 
 
 def _listed(names: list[str]) -> str:
@@ -38,58 +36,67 @@ def _only(names: list[str]) -> str:
     return f"only {_listed(names)} may stand here" if names else "nothing more may stand here"
 
 
-class Structure(Tree):
-    """A `Handler`. Its tree, which the rules need, holds only the start of each text."""
+class Structure(Ignore):
+    """A `Handler`."""
 
-    def __init__(self, host: str, source: str, report: Reporter, speller: Speller) -> None:
-        super().__init__(source)
+    def __init__(self, host: str, source: str, report: Reporter) -> None:
         self._host = host
         self._grammar = grammar_of(host)
         self._namespaces = DML_NAMESPACES if host == "dml" else {self._grammar.namespace}
+        self._outline = Outline(host, self._grammar.namespace)
         self._report = report
-        self._speller = speller
+        self._speller = Speller()
+        self._sources = [source]
+        self._places: list[tuple[str, str, int]] = []  # of each element: its name as written, file and line
         self._stack: list[_Open] = []
-        # They wait for the rules, which may have a better message about the same subject.
-        self._faults: list[tuple[etree._Element, str, str, str]] = []
+        self._faults: list[Breach] = []  # they wait for the rules, which may have a better message
 
     def start(self, name: Name, attributes: Attributes, line: int) -> None:
-        grammar, local = self._grammar, name.local
+        namespace, local, written = name
         parent = self._stack[-1] if self._stack else None
-        is_known = local in grammar.names
-        is_own = name.namespace in self._namespaces or (not name.namespace and (parent.is_own if parent else is_known))
-        is_moved = is_own and name.namespace != grammar.namespace
-        super().start(name._replace(namespace=grammar.namespace) if is_moved else name, attributes, line)
-        element = self._open[-1]
-        kind = grammar.kind(local) if is_own and is_known else None
-        self._stack.append(_Open(local, element, kind, is_own))
-        if is_moved and name.namespace:
-            message = f"the namespace {name.namespace} is that of the first draft; in DML 1.0 write {quoted(DML)}"
+        is_known = local in self._grammar.names
+        is_own = namespace in self._namespaces or (not namespace and (parent.is_own if parent else is_known))
+        kind = self._grammar.kind(local) if is_own and is_known else None
+        opened = _Open(local, len(self._places), kind, is_own)
+        self._stack.append(opened)
+        self._places.append((written, self._sources[-1], line))
+        self._outline.start(local if kind else None, opened.element, attributes)
+        if namespace == _DRAFT_NAMESPACE and is_own:
+            message = f"the namespace {namespace} is that of the first draft; in DML 1.0 write {quoted(DML)}"
             self._report.error("draft-markup", message, self._sources[-1], line, self._sources[-1])
         if parent is not None and parent.kind is not None:
-            parent.children.append(local if is_own else ANYTHING if name.namespace in XINCLUDE_NAMESPACES else FOREIGN)
-            parent.nodes.append(element)
+            parent.children.append(local if is_own else ANYTHING if namespace in XINCLUDE_NAMESPACES else FOREIGN)
+            parent.nodes.append(opened.element)
         elif is_own and not is_known:
-            self._unknown_element(element, local, "")
-        elif parent is None and is_own and name.namespace and local not in grammar.roots:
-            self._fault(element, ".", "misplaced-element", f"<{local}> may not be the root; {_only(grammar.roots)}")
+            self._unknown_element(opened.element, local, "")
+        elif parent is None and is_own and namespace and local not in self._grammar.roots:
+            self._fault(0, ".", "misplaced-element", f"<{local}> may not be the root; {_only(self._grammar.roots)}")
         if kind is not None and (attributes or kind.required):
-            self._check_attributes(self._stack[-1], kind, attributes)
+            self._check_attributes(opened, kind, attributes)
 
     def end(self) -> None:
-        super().end()
         closed = self._stack.pop()
-        if closed.kind is not None and not closed.kind.surely_holds(closed.children):
-            for fault in faults_of(closed.kind.model, closed.children, self._grammar.names):
+        kind = closed.kind
+        self._outline.end(closed.name if kind else None)
+        if kind is not None and not kind.surely_holds(closed.children):
+            for fault in faults_of(kind.model, closed.children, self._grammar.names):
                 if fault.is_missing:
-                    self._missing_child(closed, closed.kind, fault)
+                    self._missing_child(closed, kind, fault)
                 else:
                     self._stray_child(closed, fault)
 
     def text(self, data: str) -> None:
-        if not self._text and (excerpt := data.lstrip(" \t\r\n")[:_EXCERPT]) and self._stack:
-            self._text.append(excerpt)
-            self._stack[-1].children.append(TEXT)
-            self._stack[-1].nodes.append(excerpt)
+        excerpt = data.lstrip(" \t\r\n")
+        if excerpt and self._stack and (parent := self._stack[-1]).children[-1:] != [TEXT]:
+            parent.children.append(TEXT)
+            parent.nodes.append(excerpt[:_EXCERPT])
+            self._outline.text()
+
+    def enter(self, source: str, reference: str) -> None:
+        self._sources.append(source)
+
+    def leave(self) -> None:
+        self._sources.pop()
 
     def note_gap(self) -> None:
         """An include has failed here, and may have held what the open element lacks."""
@@ -98,15 +105,13 @@ class Structure(Tree):
             self._stack[-1].nodes.append("")
 
     def finish(self) -> None:
-        assert self.root is not None
-        breaches = [breach for rule in rules_of(self._host) for breach in rule.breaches(self.root)]
-        covered = {(breach.element, breach.subject) for breach in breaches}
-        faults = [(one, code, message) for one, subject, code, message in self._faults if (one, subject) not in covered]
-        for element, code, message in faults + [breach[:3] for breach in breaches]:
-            self._report.error(code, message, self.written[element].source, self.written[element].line)
+        breaches = self._outline.breaches()
+        covered = {breach[:2] for breach in breaches if breach.subject}
+        for element, _, code, message in [fault for fault in self._faults if fault[:2] not in covered] + breaches:
+            self._report.error(code, message, *self._places[element][1:])
 
-    def _fault(self, element: etree._Element, subject: str, code: str, message: str) -> None:
-        self._faults.append((element, subject, code, message))
+    def _fault(self, element: int, subject: str, code: str, message: str) -> None:
+        self._faults.append(Breach(element, subject, code, message))
 
     def _check_attributes(self, opened: _Open, kind: Kind, attributes: Attributes) -> None:
         absent = [name for name in kind.required if name not in attributes]
@@ -133,7 +138,7 @@ class Structure(Tree):
         self._fault(opened.element, "@" + name, "unknown-attribute", f"<{opened.name}> may not have @{name}; {advice}")
         return meant
 
-    def _unknown_element(self, element: etree._Element, name: str, allowed: str) -> None:
+    def _unknown_element(self, element: int, name: str, allowed: str) -> None:
         meant = self._speller.nearest(name, self._grammar.names)
         advice = f"did you mean <{meant}>?" if meant else "give an extension a namespace of its own"
         self._fault(element, ".", "unknown-element", f"{_LANGUAGES[self._host]} has no <{name}>{allowed}; {advice}")
@@ -169,4 +174,4 @@ class Structure(Tree):
         node = parent.nodes[position]
         if isinstance(node, str):
             return "text" if node else "an include"
-        return f"<{self.written[node].name.written}>"
+        return f"<{self._places[node][0]}>"

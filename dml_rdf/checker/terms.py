@@ -9,7 +9,7 @@ from typing import Any
 from dml_rdf.checker.spelling import Speller, differing_letters
 from dml_rdf.model.data import common_prefixes, data_path, initial_context
 from dml_rdf.model.events import DML, SVG, TECHREP, XHTML
-from dml_rdf.model.problems import quoted
+from dml_rdf.model.problems import MOST_PER_CODE, quoted
 from dml_rdf.model.terms import RDF, XSD
 from dml_rdf.rdfa.output import Output
 
@@ -57,14 +57,14 @@ def _bare(namespace: str) -> str:
 
 
 class Terms:
-    def __init__(self, own: Mapping[str, frozenset[str]], out: Output, speller: Speller) -> None:
+    def __init__(self, own: Mapping[str, frozenset[str]], out: Output) -> None:
         self._own = own
         self._out = out
-        self._speller = speller
+        self._speller = Speller()
         self._listed = [*own, *_index()]
         self._correct = dict.fromkeys([*self._listed, *common_prefixes().values(), *_MARKUP_NAMESPACES, *_ALSO_IN_USE])
         self._by_bare = {_bare(namespace): namespace for namespace in reversed(self._correct)}
-        self._seen: set[str] = set()
+        self.seen: set[str] = set()
         self._near_misses: dict[str, str | None] = {}
 
     def check_namespace(self, namespace: str, prefix: str = "") -> None:
@@ -74,9 +74,9 @@ class Terms:
 
     def check_term(self, iri: str, word: str, is_type: bool, may_be_link_word: bool) -> None:
         """`word` is the term as it was written."""
-        if iri in self._seen:
+        if iri in self.seen:
             return
-        self._seen.add(iri)
+        self.seen.add(iri)
         name = word.partition(":")[2] if ":" in word else word
         if word == iri or not iri.endswith(name):
             name = re.split("[/#]", iri)[-1]
@@ -109,15 +109,16 @@ class Terms:
         """The well-known namespace that this one was meant to be."""
         if namespace in self._correct or not namespace:
             return None
-        if namespace not in self._near_misses:
+        if namespace not in self._near_misses and len(self._near_misses) < MOST_PER_CODE:
             bare = _bare(namespace)
             # Neighbours such as spar/deo and spar/doco differ by little, so only the usual prefix allows more.
-            slips = [other for other in (*_index(), DML, TECHREP) if differing_letters(bare, _bare(other)) <= 1]
+            slips = [other for other in _index() if differing_letters(bare, _bare(other)) <= 1]
+            slips += [other for other in (DML, TECHREP) if bare.rstrip("/.0123456789") == _bare(other)[:-4]]
             usual = common_prefixes().get(prefix)
             if usual in _index() and differing_letters(bare, _bare(usual)) <= 3:
                 slips.append(usual)
             self._near_misses[namespace] = self._by_bare.get(bare) or next(iter(slips), None)
-        return self._near_misses[namespace]
+        return self._near_misses.get(namespace)
 
     def _warn_of_namespace(self, namespace: str, meant: str) -> None:
         message = (

@@ -31,8 +31,8 @@
         parent::d:p or parent::d:title or parent::d:summary or parent::d:citation
         or parent::d:abbr or parent::d:em or parent::d:span or parent::d:sub or parent::d:sup
         or (parent::d:item or parent::d:cell or parent::d:note or parent::d:quote or parent::d:object) and (
-          preceding-sibling::node()[1][self::text()][normalize-space()]
-          or following-sibling::node()[1][self::text()][normalize-space()])
+          preceding-sibling::node()[1]/self::text()[normalize-space()]
+          or following-sibling::node()[1]/self::text()[normalize-space()])
       ]/d:*[self::d:example or self::d:figure or self::d:list or self::d:note or self::d:p or self::d:section
         or self::d:table or self::d:title][1]">
     <report test="true()" flag="misplaced-element" subject=".">
@@ -79,7 +79,7 @@
     </report>
   </rule></pattern>
 
-  <pattern><rule context="d:dml/d:*[preceding-sibling::d:*[1][self::d:section]]">
+  <pattern><rule context="d:dml/d:*[preceding-sibling::d:*[1]/self::d:section]">
     <report flag="misplaced-element" subject="." test="self::d:example or self::d:figure or self::d:list
         or self::d:metadata or self::d:note or self::d:object or self::d:p or self::d:quote or self::d:table">
       &lt;<value-of select="local-name()"/>> may not follow a &lt;section> in &lt;dml>, as the first two drafts let it;
