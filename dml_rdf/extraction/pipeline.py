@@ -78,6 +78,7 @@ class _Pipeline:
         self._tap = tap
         self._budget = Budget(options.max_size)
         self._finishers: list[Callable[[], None]] = []  # in the order in which statements flow
+        self._first_stage: Sink = self._deliver  # the stages after the steps are added last to first
 
     def run(self) -> None:
         options = self._options
@@ -89,6 +90,9 @@ class _Pipeline:
         for finish in self._finishers:
             finish()
 
+    def _receive(self, statements: list[Statement]) -> None:
+        self._first_stage(statements)
+
     def _deliver(self, statements: list[Statement]) -> None:
         self.outcome.count += len(statements)
         self._sink(statements)
@@ -97,30 +101,27 @@ class _Pipeline:
         options = self._options
         host = HOSTS[options.host] if options.host else detect_host(root, self._report, self._document.path)
         is_1_1 = (options.rdfa or detect_version(root, host)) == "1.1"
-        sink: Sink = self._deliver
         if options.expand:
             from dml_rdf.extraction.expansion import expand
 
-            sink = self._on_whole_graph(
-                partial(expand, options=options, report=self._report, budget=self._budget), sink
-            )
+            self._on_whole_graph(partial(expand, options=options, report=self._report, budget=self._budget))
+        processor = self._processor(root, host, is_1_1)
+        handler = self._filters(root, processor)
         if host.property_copying and is_1_1:
             from dml_rdf.rdfa.copying import copy_properties
 
-            sink = self._on_whole_graph(partial(copy_properties, budget=self._budget), sink)
-        processor = self._processor(root, host, is_1_1, sink)
-        handler = self._filters(root, processor)
+            self._on_whole_graph(partial(copy_properties, budget=self._budget))
+        self._finishers.insert(0, processor.out.flush)
         return self._tap(handler, root, processor) if self._tap else handler
 
-    def _on_whole_graph(self, transform: Callable[[list[Statement]], list[Statement]], sink: Sink) -> Sink:
+    def _on_whole_graph(self, transform: Callable[[list[Statement]], list[Statement]]) -> None:
         held: list[Statement] = []
+        sink, self._first_stage = self._first_stage, held.extend
         self._finishers.insert(0, lambda: sink(transform(held)))
-        return held.extend
 
-    def _processor(self, root: Root, host: Host, is_1_1: bool, sink: Sink) -> Processor:
+    def _processor(self, root: Root, host: Host, is_1_1: bool) -> Processor:
         document, context = self._document, initial_context()
-        out = Output(sink, self._report, self._budget, BlankNodes(document.iri), document.path)
-        self._finishers.insert(0, out.flush)
+        out = Output(self._receive, self._report, self._budget, BlankNodes(document.iri), document.path)
         predeclared = dict(context["prefixes"]) if is_1_1 else {}
         if self._options.host == "dml" and is_dml_fragment(root):
             predeclared["dct"] = DCT
@@ -136,12 +137,24 @@ class _Pipeline:
         return Processor(Curies(scope, terms, common_prefixes()), self._options.role)
 
     def _filters(self, root: Root, processor: Processor) -> Handler:
-        host = processor.scope.host
-        handler: Handler = SectionHint(processor) if host.name == "dml" else processor
-        if self._options.embedded:
+        host, options = processor.scope.host, self._options
+        handler: Handler = SectionHint(processor) if host.name == "dml" and not options.enriches else processor
+        if options.embedded:
             from dml_rdf.extraction.embedded import Embedded
 
             handler = Embedded(handler, processor.scope)
+        if options.enriches or host.name == "techrep":
+            from dml_rdf.profiles.selection import choose_profile
+
+            handler, self._first_stage, finishers = choose_profile(
+                processor,
+                handler,
+                self._first_stage,
+                root.attributes,
+                enriches=options.enriches,
+                keeps_text=options.text,
+            )
+            self._finishers[:0] = finishers
         if host.name == "dml" and root.name.namespace not in DML_NAMESPACES and not is_dml_fragment(root):
             handler = Islands(handler)
         return handler

@@ -1,8 +1,7 @@
-"""The names of DML's elements."""
+"""The names of DML's elements. The three drafts have the same ones as 1.0."""
 
-DML_ELEMENTS = frozenset(
-    """
-    abbr cell citation dml em example figure group item list metadata note object p quote section span sub
-    summary sup table title
-    """.split()
-)
+from typing import Final
+
+BLOCKS: Final = frozenset("cell citation dml example figure group item list note p section summary table title".split())
+INLINES: Final = frozenset({"abbr", "em", "span", "sub", "sup"})
+DML_ELEMENTS: Final = BLOCKS | INLINES | {"metadata", "object", "quote"}  # these three may be either

@@ -1,6 +1,10 @@
 """DML inside a foreign file, such as the notes that document an XSLT stylesheet."""
 
+from collections.abc import Callable
+
 from dml_rdf.model.events import DML_NAMESPACES, Attributes, Filter, Handler, Name
+
+_FOREIGN = "urn:foreign"  # an element with no namespace would pass for DML
 
 
 class Islands(Filter):
@@ -14,6 +18,7 @@ class Islands(Filter):
         if self._depth or name.namespace in DML_NAMESPACES:
             self._depth += 1
         else:
+            name = name._replace(namespace=name.namespace or _FOREIGN)
             attributes = {
                 key: value
                 for key, value in attributes.items()
@@ -28,3 +33,7 @@ class Islands(Filter):
     def text(self, data: str) -> None:
         if self._depth:
             self.after.text(data)
+
+    def include_text(self, read: Callable[[], None]) -> None:
+        if self._depth:
+            self.after.include_text(read)

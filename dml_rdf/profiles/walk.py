@@ -1,0 +1,228 @@
+"""What every profile needs of the events: an element's place, its text, and work to do at its end."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from typing import Final, Protocol
+
+from dml_rdf.model.events import Attributes, Handler, Name
+from dml_rdf.model.terms import Literal, Node, Term
+from dml_rdf.rdfa.processor import Processor
+
+_SPACE: Final = " \t\n\r\f"  # a no-break space is the author's choice, and stays
+_SPACES: Final = re.compile(r"[ \t\n\r\f]{2,}|[\t\n\r\f]")
+_PIECE_COST: Final = 8  # what holding one more piece of text takes, however short
+
+
+def collapse(text: str) -> str:
+    return _SPACES.sub(" ", text).strip(" ")
+
+
+class Text:
+    """The text of an element, with the language and the place at which it began."""
+
+    def __init__(self, language: str, source: str, line: int) -> None:
+        self.language = language
+        self.source = source
+        self.line = line
+        self.solid_pieces = 0  # those that are not mere white space
+        self._pieces: list[str] = []
+
+    def add(self, data: str) -> None:
+        if data.strip(_SPACE):
+            self.solid_pieces += 1
+            self._pieces.append(data)
+        elif data and self._pieces and self._pieces[-1] != " ":
+            self._pieces.append(" ")
+
+    def value(self) -> str:
+        return collapse("".join(self._pieces))
+
+    def literal(self) -> Literal:
+        return self.value(), self.language, ""
+
+
+class Rules(Protocol):
+    """What a language makes of its elements."""
+
+    watched: frozenset[str]  # the elements that matter even without attributes
+
+    def start(self, name: Name, attributes: Attributes, line: int) -> None:
+        """Map an element, and either send it to the walk's `after` or `skip` it."""
+
+    def is_block(self, name: Name) -> bool:
+        """Whether the element's text is set apart from its neighbours'."""
+
+
+class Walk:
+    """A `Handler`. Its rules see only the root, elements with attributes, and those that they watch."""
+
+    def __init__(self, after: Handler, processor: Processor, document: Node) -> None:
+        self.after = after
+        self.processor = processor
+        self.scope = processor.scope
+        self.out = processor.out
+        self.document = document
+        self.depth = 0
+        self.include_depths: list[int] = []  # of the elements that hold the open includes
+        self._rules: Rules | None = None
+        self._watched: frozenset[str] = frozenset()
+        self._places = [0]  # for each depth, how many elements its latest parent has had
+        self._duties: list[tuple[int, int, Callable[[], None]]] = []
+        self._duty_depth = 0
+        self._skipped_depth = 0
+        self._texts: list[Text] = []
+        self._prose: Text | None = None
+        self._prose_is_hidden = False
+        self._is_collecting = False
+
+    def follow(self, rules: Rules) -> None:
+        self._rules = rules
+        self._watched = rules.watched
+
+    def start(self, name: Name, attributes: Attributes, line: int) -> None:
+        self._places[-1] += 1
+        self._places.append(0)
+        self.depth += 1
+        rules = self._rules
+        if self._skipped_depth or rules is None:
+            return
+        if self._is_collecting and rules.is_block(name):
+            self.set_apart()
+        if attributes or name.local in self._watched or self.depth == 1:
+            self.out.line = line
+            rules.start(name, attributes, line)
+        else:
+            self.after.start(name, attributes, line)
+
+    def end(self) -> None:
+        while self._duty_depth == self.depth:
+            _, self.out.line, duty = self._duties.pop()
+            self._duty_depth = self._duties[-1][0] if self._duties else 0
+            duty()
+        if not self._skipped_depth:
+            self.after.end()
+        elif self._skipped_depth == self.depth:
+            self._skipped_depth = 0
+        self._places.pop()
+        self.depth -= 1
+
+    def text(self, data: str) -> None:
+        if not self._skipped_depth:
+            if self._is_collecting:
+                self._add(data)
+            self.after.text(data)
+
+    def aside(self, markup: str) -> None:
+        if not self._skipped_depth:
+            self.after.aside(markup)
+
+    def include_text(self, read: Callable[[], None]) -> None:
+        if self._skipped_depth:
+            return
+        if self._is_collecting:
+            read()
+        else:
+            self.after.include_text(read)
+
+    def enter(self, source: str, reference: str) -> None:
+        self.include_depths.append(self.depth)
+        self.after.enter(source, reference)
+
+    def leave(self) -> None:
+        self.include_depths.pop()
+        self.after.leave()
+
+    def skip(self) -> None:
+        """Leave out the element that is opening, and all in it. It still has its place among its siblings."""
+        self._skipped_depth = self.depth
+
+    def at_end(self, duty: Callable[[], None]) -> None:
+        """Call `duty` as the open element closes, at that element's line. The last one given comes first."""
+        self._duties.append((self.depth, self.out.line, duty))
+        self._duty_depth = self.depth
+
+    def pointer(self, depth: int) -> str:
+        """The XPointer of the open element at `depth`, as a fragment."""
+        return "#element(/" + "/".join([str(place) for place in self._places[:depth]]) + ")"
+
+    def anchored(self, reference: str) -> str:
+        """A fragment-only reference spelt out, so that no nested xml:base can change it; any other as it is."""
+        return self.document + reference.strip() if reference.lstrip().startswith("#") else reference
+
+    def iri(self, reference: str) -> Node:
+        return self.scope.iri(reference if self.scope.base.document == self.document else self.anchored(reference))
+
+    def new_text(self) -> Text:
+        return Text(self.scope.language, self.out.source, self.out.line)
+
+    def collect(self, then: Callable[[Text], None]) -> Text:
+        """Gather the open element's text, and hand it to `then` at its end."""
+        text = self.new_text()
+        self._texts.append(text)
+        self._is_collecting = True
+        self.at_end(partial(self._hand_over, text, then))
+        return text
+
+    def collect_as(self, subject: Node, predicate: Node) -> None:
+        """The open element's text is a value, unless it is empty."""
+        self.collect(partial(self.say_text, subject, predicate))
+
+    def abandon(self, text: Text) -> None:
+        """Gather no more for `text`, if it is the innermost."""
+        if self._texts and self._texts[-1] is text:
+            self._texts.pop()
+            self._update()
+
+    def set_prose(self, text: Text | None) -> None:
+        """Where running text goes from now on: to one section at a time."""
+        self._prose = text
+        self._update()
+
+    def hide(self, from_prose: bool = True) -> None:
+        """The open element's text is no part of the values around it."""
+        self.at_end(partial(self._reveal, self._texts, self._prose_is_hidden))
+        self._reveal([], from_prose or self._prose_is_hidden)
+
+    def set_apart(self) -> None:
+        """Put a space before and after the open element's text."""
+        self._add_space()
+        self.at_end(self._add_space)
+
+    def say_text(self, subject: Node, predicate: Node, text: Text) -> None:
+        if text.solid_pieces:
+            self.say_at(text.source, text.line, subject, predicate, text.literal())
+
+    def say_at(self, source: str, line: int, subject: Node, predicate: Node, value: Term) -> None:
+        out = self.out
+        before = out.source, out.line
+        out.source, out.line = source, line
+        out.emit(subject, predicate, value)
+        out.source, out.line = before
+
+    def say_attribute(self, subject: Node, predicate: Node, value: str, language: str = "") -> None:
+        if text := collapse(value):
+            self.out.emit(subject, predicate, (text, language, ""))
+
+    def _hand_over(self, text: Text, then: Callable[[Text], None]) -> None:
+        self.abandon(text)
+        then(text)
+
+    def _reveal(self, texts: list[Text], prose_is_hidden: bool) -> None:
+        self._texts, self._prose_is_hidden = texts, prose_is_hidden
+        self._update()
+
+    def _update(self) -> None:
+        self._is_collecting = bool(self._texts) or (self._prose is not None and not self._prose_is_hidden)
+
+    def _add_space(self) -> None:
+        self._add(" ")
+
+    def _add(self, data: str) -> None:
+        size = (len(data) + _PIECE_COST) * len(self._texts)
+        for text in self._texts:
+            text.add(data)
+        if self._prose is not None and not self._prose_is_hidden:
+            self._prose.add(data)
+            size += len(data)
+        self.out.budget.collect_literal(size)
