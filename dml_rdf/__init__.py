@@ -4,20 +4,42 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from dml_rdf.api.checking import check
+    from dml_rdf.api.collection import Collection
     from dml_rdf.api.errors import DocumentError
     from dml_rdf.api.extracting import extract, iter_statements
     from dml_rdf.api.result import Result, Statement
+    from dml_rdf.api.rows import Rows
+    from dml_rdf.collection.database import CollectionError
     from dml_rdf.model.problems import Problem
+    from dml_rdf.sparql.running import QueryError
 
 __version__ = "1.0.0"
-__all__ = ["DocumentError", "Problem", "Result", "Statement", "extract", "iter_statements"]
+__all__ = [
+    "Collection",
+    "CollectionError",
+    "DocumentError",
+    "Problem",
+    "QueryError",
+    "Result",
+    "Rows",
+    "Statement",
+    "check",
+    "extract",
+    "iter_statements",
+]
 
 # Each is imported at its first use, so that the command starts fast.
 _HOMES = {
+    "Collection": "api.collection",
+    "CollectionError": "collection.database",
     "DocumentError": "api.errors",
     "Problem": "model.problems",
+    "QueryError": "sparql.running",
     "Result": "api.result",
+    "Rows": "api.rows",
     "Statement": "api.result",
+    "check": "api.checking",
     "extract": "api.extracting",
     "iter_statements": "api.extracting",
 }

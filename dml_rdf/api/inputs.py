@@ -9,9 +9,10 @@ from typing import IO, Any, TypeAlias
 from dml_rdf.extraction.options import FilePath, Options
 from dml_rdf.extraction.selection import scan_for
 from dml_rdf.model.document import Document
-from dml_rdf.model.problems import Problem, Unreadable, UsageError
-from dml_rdf.sources.listing import Item, documents_in, is_url, list_source
-from dml_rdf.sources.local import data_iri, file_document, file_iri, stream_document
+from dml_rdf.model.problems import Problem, UsageError
+from dml_rdf.sources.listing import Item, is_url, list_source
+from dml_rdf.sources.local import data_iri, file_document, file_iri, stream_document, unreadable_document
+from dml_rdf.sources.opening import Opener
 
 Source: TypeAlias = FilePath | IO[bytes] | Any  # the last is an lxml tree or element
 
@@ -41,10 +42,6 @@ def as_document(source: Source | None, data: bytes | str | None, options: Option
     return document if data is None else replace(document, open=partial(io.BytesIO, data), once=False), options
 
 
-def _refuse(problem: Problem) -> IO[bytes]:
-    raise Unreadable(problem.code, problem.message, problem.source, problem.line)
-
-
 def _named(source: str, options: Options) -> Document:
     """A source that cannot be had is a document that says why when it is opened."""
     if source.lstrip().startswith("<") and not os.path.exists(source):
@@ -56,10 +53,11 @@ def _named(source: str, options: Options) -> Document:
     if found is None or (isinstance(found, Item) and (found.kind in ("archive", "warc") or not found.is_named)):
         raise UsageError(f"{source} stands for many documents; harvest it into a dml_rdf.Collection()")
     if isinstance(found, Item):
-        found = next(documents_in(found, scan, options.max_size))
+        with Opener() as opener:
+            found = next(opener.documents_in(found, scan, options.max_size))
     if isinstance(found, Document):
         return found
-    return Document(source, options.base or (source if is_url(source) else file_iri(source)), partial(_refuse, found))
+    return unreadable_document(found, options.base or (source if is_url(source) else file_iri(source)))
 
 
 def _tree(source: Any, options: Options) -> Document:

@@ -12,6 +12,8 @@ from dml_rdf.writers.formats import load_json, serialize
 if TYPE_CHECKING:
     import rdflib
 
+    from dml_rdf.api.rows import Rows
+    from dml_rdf.sparql.running import Memory
     from dml_rdf.writers.rdflib_terms import RdflibTerms
 
 
@@ -76,3 +78,18 @@ class Result:
         if graph != "output":
             statements = statements + processor_statements(self.problems, self._iri)
         return serialize(statements, format, self._iri, self._prefixes, load_json(context), load_json(frame))
+
+    def query(self, query: str) -> "Rows":
+        """Run a SPARQL query. The document's prefixes and the common ones need no declaration."""
+        from dml_rdf.api.rows import Rows
+        from dml_rdf.sparql.running import Query, answer
+        from dml_rdf.writers.curies import usable_prefixes
+
+        prefixes = usable_prefixes(self._prefixes)
+        return Rows(answer(self._memory, Query(query, prefixes)), prefixes, self._converter)
+
+    @cached_property
+    def _memory(self) -> "Memory":
+        from dml_rdf.sparql.running import in_memory
+
+        return in_memory({self._iri: self._statements})

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from dml_rdf.cli.options import output_options, reading_options
-from dml_rdf.cli.output import Destination, Messages, open_destination, rdf_format, tell_skipped
+from dml_rdf.cli.output import Messages, rdf_format, tell_skipped
 from dml_rdf.display.progress import Progress
 from dml_rdf.extraction.options import Options, make_options
 from dml_rdf.extraction.pipeline import Outcome, nothing_found, read_document
@@ -16,6 +16,7 @@ from dml_rdf.model.document import Document
 from dml_rdf.model.problems import Problem, Reporter
 from dml_rdf.model.terms import Statement
 from dml_rdf.sources.local import file_iri
+from dml_rdf.writers.destination import Destination, open_destination
 from dml_rdf.writers.formats import Format, Writer, load_json, open_writer
 
 
@@ -54,8 +55,7 @@ def extract(
         writer = open_writer(syntax, destination.file, load_json(context), load_json(frame))
         run = _Run(options, graph, syntax, writer, destination)
         selection = Selection(sources, options, exclude or (), run.tell_of_source)
-        named = [item.path for item in selection.items if item.is_named]
-        destination.refuse_to_overwrite([*named, context, frame, *options.vocabularies.values()])
+        destination.refuse_to_overwrite([*sources, context, frame, *options.vocabularies.values()])
         run.read_all(selection)
     tell_skipped(selection.skipped)
     if not run.count and not run.messages.has_failed and "no-statements" not in options.ignore:

@@ -11,7 +11,16 @@ import click
 from dml_rdf import __version__
 from dml_rdf.model.problems import Failure, UsageError, printable
 
-_MODULES = {"extract": "extract"}
+_MODULES = {
+    "extract": "extract",
+    "check": "check",
+    "harvest": "harvest",
+    "query": "query",
+    "export": "stored",
+    "status": "stored",
+    "locate": "stored",
+    "serve": "serve",
+}
 
 
 class _Commands(click.Group):
@@ -56,7 +65,9 @@ def command_line() -> None:
     \b
     Examples:
       dml-rdf extract book.dml --base https://example.org/book
-      dml-rdf extract page.html -f jsonld
+      dml-rdf check book.dml
+      dml-rdf harvest library/ -c library.db --enrich
+      dml-rdf query 'SELECT * { ?doc dct:title ?title }' -c library.db
     """
 
 

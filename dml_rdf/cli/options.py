@@ -77,6 +77,10 @@ reading_options = _together(
 )
 
 
+def collection_option(*, required: bool = True) -> Callable[[Command], Command]:
+    return click.option("-c", "--collection", metavar="DIR", required=required, help="The collection's folder.")
+
+
 def output_options(
     formats: str = f"{', '.join(FORMATS)}. Default: by the suffix of -o, or turtle.",
 ) -> Callable[[Command], Command]:

@@ -76,18 +76,17 @@ class Reader:
             warn = partial(self._report.warning, "wrong-encoding", source=document.path, line=1)
             self._read_xml(xml_as_utf8(chunks, self._encoding or document.charset, warn), begin, {}, None)
 
-    def survey(self) -> set[str]:
-        """The files that the document includes. Each is parsed once, so an include bomb is refused at once."""
-        budget = Budget(self._budget.max_size)
-        reader = Reader(self._document, Reporter(), budget, encoding=self._encoding, xinclude=True)
+    def survey(self, report: Reporter | None = None) -> None:
+        """Find `parts` without reading on. Each file is parsed once, so an include bomb is refused at once."""
+        report = report or Reporter()
+        reader = Reader(self._document, report, Budget(self._budget.max_size), encoding=self._encoding, xinclude=True)
         reader.parts, reader._only_counts = self.parts, True
         try:
             reader.read(lambda _: Ignore(), "xml")
         except LimitExceeded:
             raise
-        except Unreadable:
-            pass  # reading the document reports it
-        return self.parts
+        except Unreadable as failure:
+            report.add(failure.problem(self._document.path))
 
     def _sniff(self, chunks: Iterator[bytes]) -> tuple[str, Iterator[bytes]]:
         from dml_rdf.markup.sniffing import sniff

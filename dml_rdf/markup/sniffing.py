@@ -20,7 +20,7 @@ def _start(head: bytes) -> re.Match[str]:
     return start
 
 
-def is_document(head: bytes) -> bool:
+def announces_markup(head: bytes) -> bool:
     """Whether a file announces itself as markup. A tag alone is not enough: Markdown may start with one."""
     start = _start(head)
     has_namespace = "xmlns" in (start["attributes"] or "")

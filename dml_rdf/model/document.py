@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import IO, Any, Protocol
 
+LIVE = "now"  # as a date of capture, it sorts after every real one
+
 
 class Forbidden(OSError):
     """A file lies outside the include root."""
@@ -29,4 +31,5 @@ class Document:
     charset: str | None = None
     once: bool = False  # a stream, which cannot be opened again
     folder: str | None = None  # where its includes lie, if `path` does not say
+    captured: str | None = None  # when a copy of a web page was made; of two with one IRI, the later wins
     tree: Any = None  # an lxml element, read in place of the bytes

@@ -31,6 +31,10 @@ class Problem(NamedTuple):
         return printable(f"{self.source}:{self.line}: {self.severity}: {self.message} [{self.code}]")
 
 
+def is_failure(problem: Problem, strict: bool) -> bool:
+    return problem.severity == "error" or (strict and problem.severity == "warning")
+
+
 class UsageError(ValueError):
     """The caller's options make no sense."""
 

@@ -4,15 +4,14 @@ import errno
 import os
 import re
 import stat
-import sys
+import time
 from collections.abc import Collection, Iterator
 from fnmatch import fnmatchcase
 from typing import NamedTuple
 
-from dml_rdf.model.document import Document
 from dml_rdf.model.iri import resolve
 from dml_rdf.model.problems import Problem, UsageError
-from dml_rdf.sources.local import file_document, file_iri, media_type_of, path_as_reference, stream_document
+from dml_rdf.sources.local import file_iri, media_type_of, path_as_reference
 
 _ARCHIVE = re.compile(r"(?i)\.(?:zip|epub|tar|tgz|tbz2|txz|tar\.(?:gz|bz2|xz))$")
 _WARC = re.compile(r"(?i)\.warc(?:\.gz)?$")
@@ -50,6 +49,7 @@ class Item(NamedTuple):
     root: str | None = None  # for includes
     stamp: str = ""  # changes when the content does
     is_named: bool = False  # by the user, who is then told if it is not markup
+    site: str = ""  # the sitemap that lists it, whose site it may not leave
 
 
 def is_url(source: str) -> bool:
@@ -61,7 +61,18 @@ def is_glob(source: str) -> bool:
 
 
 def stamp_of(status: os.stat_result) -> str:
-    return f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
+    """A file changed within this tick of its clock may change again unseen, so its stamp will match no other."""
+    tick = 20_000_000 if status.st_mtime_ns % 1_000_000_000 else 2_000_000_000
+    now = time.time_ns()
+    is_settled = min(abs(now - status.st_mtime_ns), abs(now - status.st_ctime_ns)) > tick
+    return f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}" + ("" if is_settled else f" {now}")
+
+
+def stamp_at(path: str) -> str:
+    try:
+        return stamp_of(os.stat(path))
+    except (OSError, ValueError):
+        return "missing"
 
 
 def unreadable(path: str, reason: str | None) -> Problem:
@@ -84,7 +95,7 @@ def list_source(source: str, scan: Scan, here: str = ".") -> Iterator[Item | Pro
     if source == "-":
         yield Item("<stdin>", scan.base or "file:///stdin", "stdin", scan.include_root, is_named=True)
     elif is_url(source):
-        yield Item(source, scan.base or "", "url", is_named=True)
+        yield Item(source, scan.base or "", "url", scan.include_root, is_named=True)
     elif os.path.isdir(source):
         yield from _list_folder(source, scan, source)
     elif is_glob(source):
@@ -92,7 +103,7 @@ def list_source(source: str, scan: Scan, here: str = ".") -> Iterator[Item | Pro
         if not matches:
             yield unreadable(source, "no file matches")
         for path in matches:
-            if scan.excludes(path):
+            if scan.excludes(os.path.relpath(path, here)):
                 continue
             if not os.path.isdir(path):
                 yield _item(path, scan, here, None)
@@ -101,18 +112,6 @@ def list_source(source: str, scan: Scan, here: str = ".") -> Iterator[Item | Pro
     elif not scan.excludes(os.path.relpath(source, here) if source else source):
         item = _item(source, scan, source if _kind(source) == "archive" else here, None)
         yield item._replace(is_named=True) if isinstance(item, Item) else item
-
-
-def documents_in(item: Item, scan: Scan, max_size: int) -> Iterator[Document | Problem]:
-    """Candidates: one without a media type may prove not to be markup."""
-    if item.kind == "archive":
-        from dml_rdf.sources.archives import Archive
-
-        yield from Archive(item.path, item.stamp).documents(item.iri, scan.wants_member)
-    elif item.kind == "stdin":
-        yield stream_document(sys.stdin.buffer, item.path, item.iri, item.root)
-    else:
-        yield file_document(item.path, item.iri, item.root, once=item.kind == "pipe")
 
 
 def _matches(pattern: str) -> list[str]:
@@ -141,18 +140,22 @@ def _item(path: str, scan: Scan, named: str, root: str | None) -> Item | Problem
 
 
 def _list_folder(root: str, scan: Scan, named: str) -> Iterator[Item | Problem]:
+    """In the order of the whole paths. A folder's path ends in a separator while it waits."""
     real_root = os.path.join(os.path.realpath(root), "")
     followed: set[str] = set()
-    waiting = [root]
+    waiting = [os.path.join(root, "")]
     while waiting:
-        folder = waiting.pop()
+        path = waiting.pop()
+        if not path.endswith(os.sep):
+            yield _item(path, scan, named, root)
+            continue
         try:
-            with os.scandir(folder) as listing:
+            with os.scandir(path) as listing:
                 entries = sorted(listing, key=lambda entry: entry.name)
         except OSError as error:
-            yield unreadable(folder, error.strerror)
+            yield unreadable(os.path.dirname(path), error.strerror)
             continue
-        folders = []
+        found = []
         for entry in entries:
             if _LITTER.search(entry.name) or scan.excludes(entry.path[len(root) :].lstrip(os.sep)):
                 continue
@@ -160,14 +163,12 @@ def _list_folder(root: str, scan: Scan, named: str) -> Iterator[Item | Problem]:
                 if not entry.is_dir():
                     # A pipe or a device is never opened, and a broken link matters only if it names a document.
                     if entry.is_file() or (media_type_of(entry.name) and not os.path.exists(entry.path)):
-                        yield _item(entry.path, scan, named, root)
-                elif not entry.name.startswith(".") and (
-                    not entry.is_symlink() or _follows(entry, real_root, followed)
-                ):
-                    folders.append(entry.path)
+                        found.append(entry.path)
+                elif entry.name[0] != "." and (not entry.is_symlink() or _follows(entry, real_root, followed)):
+                    found.append(entry.path + os.sep)
             except OSError as error:
                 yield unreadable(entry.path, error.strerror)
-        waiting += reversed(folders)
+        waiting += sorted(found, reverse=True)
 
 
 def _follows(link: os.DirEntry[str], real_root: str, followed: set[str]) -> bool:

@@ -9,6 +9,7 @@ from typing import IO, cast
 from urllib.parse import quote
 
 from dml_rdf.model.document import Document, Forbidden
+from dml_rdf.model.problems import Problem, Unreadable
 
 _XML = "application/xml"
 MEDIA_TYPES = {
@@ -79,6 +80,15 @@ class Folder:
 def file_document(path: str, iri: str | None = None, root: str | None = None, *, once: bool = False) -> Document:
     files = Folder(root or os.path.dirname(path) or ".")
     return Document(path, iri or file_iri(path), partial(open_file, path), files, media_type_of(path), once=once)
+
+
+def _refuse(problem: Problem) -> IO[bytes]:
+    raise Unreadable(problem.code, problem.message, problem.source, problem.line)
+
+
+def unreadable_document(problem: Problem, iri: str) -> Document:
+    """Stands for a document that cannot be had, and says why when it is opened."""
+    return Document(problem.source, iri, partial(_refuse, problem))
 
 
 def data_iri(content: bytes) -> str:

@@ -1,0 +1,154 @@
+"""Many documents, stored and queried together."""
+
+import io
+import os
+import shutil
+import weakref
+from collections.abc import Callable, Iterable
+from typing import IO, TYPE_CHECKING, Any, Self, Unpack
+
+from dml_rdf.collection import contents
+from dml_rdf.collection.database import HARVEST_LOCK, CollectionError, connected, locked, prepare
+from dml_rdf.collection.index import Index
+from dml_rdf.extraction.options import FilePath, Keywords
+from dml_rdf.model.problems import Problem
+from dml_rdf.writers.formats import find_format, load_json, open_writer
+
+if TYPE_CHECKING:
+    import rdflib
+
+    from dml_rdf.api.result import Statement
+    from dml_rdf.api.rows import Rows
+    from dml_rdf.collection.tally import Summary
+
+Several = FilePath | Iterable[FilePath] | None
+
+
+def _names(given: Several) -> list[str]:
+    return [os.fspath(given)] if isinstance(given, str | os.PathLike) else [os.fspath(name) for name in given or ()]
+
+
+class Collection:
+    """The collection in the folder `path`, made if there is none. With no path it is temporary."""
+
+    def __init__(self, path: FilePath | None = None, *, create: bool = True) -> None:
+        self._remove: Callable[[], object] | None = None
+        if path is None:
+            from tempfile import mkdtemp
+
+            path = mkdtemp(prefix="dml-rdf-")
+            self._remove = weakref.finalize(self, shutil.rmtree, path, ignore_errors=True)
+        prepare(os.fspath(path), create=create)
+        self.path = os.path.abspath(path)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Deletes a temporary collection. Nothing is held open between calls."""
+        if self._remove:
+            self._remove()
+
+    def harvest(
+        self,
+        *sources: Several,
+        sitemap: Several = None,
+        forget: Several = None,
+        exclude: str | Iterable[str] | None = None,
+        prune: bool = False,
+        jobs: int | None = None,
+        scheduler: str | None = None,
+        on_problem: Callable[[Problem], object] | None = None,
+        **options: Unpack[Keywords],
+    ) -> "Summary":
+        """Read what is new or changed in the sources, or, with none named, in all that were harvested before.
+
+        Gives the numbers `added`, `changed`, `unchanged`, `removed`, `failed` and `skipped`. A document that fails
+        raises nothing: see `problems()`. A harvest waits for one that is already running.
+        """
+        from dml_rdf.collection.harvesting import Harvest
+        from dml_rdf.collection.remembered import make_request, sources_for
+        from dml_rdf.collection.tally import Tally
+        from dml_rdf.collection.tasks import executor_for
+        from dml_rdf.display.progress import Progress
+
+        named = [name for source in sources for name in _names(source)]
+        request = make_request(named, _names(sitemap), _names(forget), {**options, "exclude": exclude})
+        tally = Tally(on_problem)
+        waiting = Problem("info", "harvest-waiting", "waiting for another harvest to end", self.path, 1)
+        lock = locked(os.path.join(self.path, HARVEST_LOCK), waiting=lambda: on_problem and on_problem(waiting))
+        with lock, Progress("Harvesting") as progress:
+            with connected(self.path) as database, executor_for(jobs, scheduler) as (executor, width):
+                harvest = Harvest(database, tally, executor, width, prune=prune)
+                harvest.run(sources_for(request, database), self.path, progress.update)
+            Index(self.path).publish()
+        return tally.summary()
+
+    def query(self, query: str) -> "Rows":
+        """Run a SPARQL query. Each document is a named graph, and the default graph is their union."""
+        from dml_rdf.api.rows import Rows
+        from dml_rdf.sparql.running import Query, answer
+
+        return Rows(Index(self.path).use(lambda store: answer(store, Query(query))), {})
+
+    def export(
+        self,
+        format: str = "turtle",
+        output: IO[bytes] | FilePath | None = None,
+        *,
+        context: Any = None,
+        frame: Any = None,
+    ) -> str | None:
+        """Every statement as it was written: as text, or into `output`, a path or a binary file."""
+        if isinstance(output, str | os.PathLike):
+            from dml_rdf.writers.destination import open_destination
+
+            with open_destination(os.fspath(output)) as destination:
+                destination.refuse_to_overwrite(contents.files_in_use(self.path))
+                return self.export(format, destination.file, context=context, frame=frame)
+        buffer = io.BytesIO()
+        writer = open_writer(find_format(format), output or buffer, load_json(context), load_json(frame))
+        with connected(self.path) as database:
+            for iri, statements in contents.graphs(database):
+                writer.write(statements, iri)
+            writer.close(contents.prefixes(database))
+        return None if output else buffer.getvalue().decode()
+
+    def graph(self, iri: str | None = None) -> "rdflib.Graph":
+        """An rdflib graph of all the documents, or of the one named `iri`."""
+        from dml_rdf.writers.rdflib_terms import new_graph
+
+        with connected(self.path) as database:
+            if iri and not database.execute("SELECT 1 FROM documents WHERE iri = ?", [str(iri)]).fetchone():
+                raise CollectionError(f"the collection has no document {iri}; documents() lists them")
+            batches = contents.graphs(database, iri and str(iri))
+            return new_graph((statement for _, batch in batches for statement in batch), contents.prefixes(database))
+
+    def status(self) -> dict[str, Any]:
+        """The numbers of `documents`, distinct `triples` and `failed` documents, the `format` and the `sources`."""
+        with connected(self.path) as database:
+            return contents.status(database)
+
+    def documents(self) -> list[dict[str, Any]]:
+        """Each document's `iri`, `path`, `host`, `triples`, `title`, `creators`, `date` and `state`."""
+        with connected(self.path) as database:
+            return list(contents.documents(database))
+
+    def problems(self) -> list[Problem]:
+        """The problems found when each source and document was last read."""
+        with connected(self.path) as database:
+            return list(contents.problems(database))
+
+    def locate(
+        self, subject: str | None = None, predicate: str | None = None, object: str | None = None
+    ) -> "list[Statement]":
+        """The statements that match, with file and line. IRIs may be CURIEs; `object` also matches a literal's text."""
+        from dml_rdf.api.result import public_statements
+        from dml_rdf.writers.rdflib_terms import RdflibTerms
+
+        pattern = [None if term is None else str(term) for term in (subject, predicate, object)]
+        with connected(self.path) as database:
+            return public_statements(list(contents.locate(database, *pattern)), RdflibTerms())

@@ -1,0 +1,226 @@
+"""Bringing a collection up to date with its sources."""
+
+import os
+import sqlite3
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, Future
+from dataclasses import dataclass, replace
+from itertools import islice
+
+from dml_rdf.collection.planning import Entry, make_plan
+from dml_rdf.collection.records import FileRecord, Records
+from dml_rdf.collection.remembered import Source
+from dml_rdf.collection.tally import Tally
+from dml_rdf.collection.tasks import Reading, in_order, is_crash, read_batch, worker_died
+from dml_rdf.extraction.pipeline import Outcome
+from dml_rdf.extraction.selection import find_parts, identity, is_document
+from dml_rdf.model.document import LIVE, Document
+from dml_rdf.model.iri import repair
+from dml_rdf.model.problems import Problem
+from dml_rdf.sources.listing import stamp_at
+from dml_rdf.sources.local import file_document, unreadable_document
+from dml_rdf.sources.opening import Opener
+
+_LARGEST_BATCH = 40
+# These say nothing of the file itself, so it is tried again though it has not changed.
+_PASSING_FAULTS = ("worker-died", "fetch-failed", "duplicate-iri", "unreadable-file", "robots-disallowed")
+
+
+@dataclass
+class _Visit:
+    """One reading of a file."""
+
+    entry: Entry
+    round: str
+    stamp: str
+    has_failed_document: bool = False
+    is_complete: bool = True  # so a document that it did not give is gone
+    is_settled: bool = True  # so it need not be read again while it stays as it is
+
+
+_Step = tuple[_Visit, Document | None]  # None follows a file's last document
+
+
+class Harvest:
+    def __init__(
+        self, database: sqlite3.Connection, tally: Tally, executor: Executor, width: int, *, prune: bool
+    ) -> None:
+        self._database = database
+        self._records = Records(database)
+        self._tally = tally
+        self._executor = executor
+        self._width = width
+        self._prune = prune
+        self._opener = Opener()
+        self._files = self._records.files()
+
+    def run(self, sources: list[Source], folder: str, on_progress: Callable[[int, int], None]) -> None:
+        with self._opener:
+            plan = make_plan(sources, self._files, self._opener, prune=self._prune, folder=folder)
+            self._files |= {entry.item.path: entry.record for entry in plan.entries}
+            for source in sources:
+                self._remember(source)
+            for record in plan.gone:
+                self._tally.counts["removed"] += self._records.remove_file(record)
+            self._records.commit()
+            self._count_unchanged([entry for entry in plan.entries if not entry.is_changed])
+            self._read([entry for entry in plan.entries if entry.is_changed], on_progress)
+            if self._records.has_lost_capture:
+                self._restore_captures([entry for entry in plan.entries if entry.record.is_shadowed], on_progress)
+        self._records.commit()
+
+    def _remember(self, source: Source) -> None:
+        self._tally.of_source(source.problems, source.options)
+        is_mistyped = source.is_new and any(
+            problem.source == source.location and problem.severity == "error" for problem in source.problems
+        )
+        if source.is_forgotten:
+            self._database.execute("DELETE FROM sources WHERE id = ?", [source.id])
+        elif not is_mistyped:
+            source.save(self._database)
+
+    def _count_unchanged(self, entries: list[Entry]) -> None:
+        stored = self._records.document_problems()
+        for entry in entries:
+            record, options = entry.record, entry.source.options
+            with_problems = stored.get(record.id or 0, [])
+            for problems in with_problems:
+                self._tally.of_document("unchanged", problems, options, is_news=False)
+            self._tally.of_source(record.problems, options)
+            self._tally.counts["unchanged"] += record.documents - len(with_problems)
+            self._tally.counts["skipped"] += record.skipped
+
+    def _restore_captures(self, entries: list[Entry], on_progress: Callable[[int, int], None]) -> None:
+        """These files were counted once already, so only what comes back is."""
+        tally, self._tally = self._tally, Tally(None)
+        for entry in entries:
+            entry.record.signature = ""
+        self._read(entries, on_progress)
+        tally.counts += Counter(added=self._tally.counts["added"])
+        self._tally = tally
+
+    def _read(self, entries: list[Entry], on_progress: Callable[[int, int], None]) -> None:
+        holds_many = any(entry.item.kind in ("archive", "warc") for entry in entries)
+        size = _LARGEST_BATCH if holds_many else min(_LARGEST_BATCH, 2 + len(entries) // (2 * self._width))
+        steps = (step for entry in entries for step in self._steps(entry))
+        done = 0
+        for batch, future in in_order(self._submit, iter(lambda: list(islice(steps, size)), []), self._width):
+            readings = iter(self._readings(batch, future))
+            for visit, document in batch:
+                if document is None:
+                    self._finish(visit)
+                    done += 1
+                else:
+                    self._store(visit, document, next(readings))
+            self._records.commit(if_due=True)
+            on_progress(done, len(entries))
+
+    def _submit(self, batch: list[_Step]) -> Future[list[Reading]]:
+        jobs = [(document, visit.entry.source.options) for visit, document in batch if document is not None]
+        if jobs:
+            return self._executor.submit(read_batch, jobs)
+        nothing: Future[list[Reading]] = Future()
+        nothing.set_result([])
+        return nothing
+
+    def _readings(self, batch: list[_Step], future: Future[list[Reading]]) -> list[Reading]:
+        """After a crash each document is tried alone, so that only the one to blame fails."""
+        if not is_crash(future.exception()):
+            return future.result()
+        readings = []
+        for visit, document in batch:
+            if document is not None:
+                alone = self._submit([(visit, document)])
+                if (error := alone.exception()) and is_crash(error):
+                    readings.append(Reading(Outcome([worker_died(document.path, error)], is_readable=False)))
+                else:
+                    readings += alone.result()
+        return readings
+
+    def _steps(self, entry: Entry) -> Iterator[_Step]:
+        item, record = entry.item, entry.record
+        visit = _Visit(entry, os.urandom(6).hex(), item.stamp)
+        validators = record.stamp if record.signature == entry.source.signature else ""
+        record.source, record.signature, record.problems = entry.source.id, "", []
+        self._records.save_file(record)  # as unread, in case the harvest is cut short
+        documents: Iterable[Document]
+        if item.kind == "file":
+            documents = [] if record.skipped or record.is_part else [file_document(item.path, item.iri, item.root)]
+        else:
+            documents = self._fetched(visit, validators) if item.kind == "url" else self._members(visit)
+        yield from ((visit, document) for document in documents)
+        yield visit, None
+
+    def _members(self, visit: _Visit) -> Iterator[Document]:
+        entry, record = visit.entry, visit.entry.record
+        record.skipped, record.is_shadowed = 0, False
+        held = []
+        for found in self._opener.documents_in(entry.item, entry.source.scan, entry.source.options.max_size):
+            if isinstance(found, Problem):
+                record.problems.append(found)
+                visit.is_complete = self._prune
+            elif not is_document(found, entry.item):
+                record.skipped += 1
+            elif entry.item.kind == "warc":
+                yield found
+            else:
+                held.append(found)
+        known, record.includes = record.includes, {}
+        for document in held:
+            entry.note_parts(document, known)
+        parts = find_parts(record.includes)
+        yield from (document for document in held if identity(document) not in parts)
+        if entry.item.kind == "archive" and record.documents and not (held or record.problems or self._prune):
+            message = "the archive has no documents any more; they are kept: --prune removes them"
+            record.problems.append(Problem("error", "source-missing", message, record.path, 1))
+            visit.is_complete = visit.is_settled = False
+
+    def _fetched(self, visit: _Visit, validators: str) -> Iterator[Document]:
+        entry, record = visit.entry, visit.entry.record
+        page = self._opener.client.page(entry.item, entry.source.options.max_size, validators)
+        visit.stamp, record.skipped = page.validators, 0
+        if page.status == 304 and not page.problem:
+            visit.stamp, visit.is_complete = validators, False
+            self._count_unchanged([entry])
+        elif page.problem is None:
+            record.skipped = int(not is_document(document := page.document(entry.item), entry.item))
+            yield from [] if record.skipped else [document]
+        elif (page.is_gone or page.problem.code == "robots-disallowed") and not (
+            entry.item.is_named and entry.source.is_new
+        ):
+            record.problems.append(page.problem._replace(severity="warning"))
+            visit.is_complete = page.is_gone
+            self._tally.counts["unchanged"] += 0 if page.is_gone else record.documents
+        else:
+            iri = self._records.iri_of(record) or entry.item.iri or repair(entry.item.path)
+            yield replace(unreadable_document(page.problem, iri), captured=LIVE)
+
+    def _store(self, visit: _Visit, document: Document, reading: Reading) -> None:
+        entry, problems = visit.entry, reading.outcome.problems
+        entry.watched |= reading.watched
+        visit.has_failed_document |= not reading.is_whole
+        visit.is_settled &= not any(problem.code in _PASSING_FAULTS for problem in problems)
+        rival = self._records.rival(entry.record, document)
+        if isinstance(rival, Problem):
+            entry.record.problems.append(rival)
+            return
+        if isinstance(rival, FileRecord):
+            self._files.get(rival.path, rival).is_shadowed = True
+        if rival is not entry.record:
+            # A broken document whose IRI has changed with the options is still the one that was stored.
+            visit.is_complete &= reading.outcome.is_readable or entry.item.kind != "file"
+            change = self._records.put(entry.record, visit.round, document, reading)
+            self._tally.of_document(change, problems, entry.source.options)
+
+    def _finish(self, visit: _Visit) -> None:
+        entry, record = visit.entry, visit.entry.record
+        if visit.is_complete:
+            self._tally.counts["removed"] += self._records.remove_documents(record, visit.round)
+        still_watched = record.watched if visit.has_failed_document else {}
+        record.watched = {name: stamp_at(name) for name in still_watched} | entry.watched
+        is_settled = visit.is_settled and not any(problem.code in _PASSING_FAULTS for problem in record.problems)
+        record.signature, record.stamp = entry.source.signature if is_settled else "", visit.stamp
+        self._records.save_file(record)
+        self._tally.of_source(record.problems, entry.source.options)
+        self._tally.counts["skipped"] += record.skipped

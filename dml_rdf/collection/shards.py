@@ -1,0 +1,219 @@
+"""Harvesting into gzipped N-Quads files, which the workers write themselves, for corpora that no store should hold."""
+
+import gzip
+import json
+import os
+import re
+import shutil
+import zlib
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, Future
+from contextlib import suppress
+from dataclasses import dataclass
+from hashlib import blake2b
+from itertools import chain
+from tempfile import SpooledTemporaryFile
+from typing import IO, Any
+
+from dml_rdf.collection.remembered import Request, signature_of
+from dml_rdf.collection.tally import Tally
+from dml_rdf.collection.tasks import in_order, is_crash, watching, worker_died
+from dml_rdf.extraction.options import Options
+from dml_rdf.extraction.pipeline import read_document
+from dml_rdf.extraction.selection import Opening, Selection
+from dml_rdf.extraction.sitemaps import list_sitemap
+from dml_rdf.model.document import Document
+from dml_rdf.model.extras import require
+from dml_rdf.model.limits import MIB
+from dml_rdf.model.problems import Problem, UsageError
+from dml_rdf.model.terms import Statement
+from dml_rdf.sources.listing import Item, Scan, stamp_at
+from dml_rdf.sources.opening import Opener
+from dml_rdf.writers.ntriples import nquads
+
+_USUAL_FILES = 256  # in a shard
+_MOST_FILES = 1024
+_MOST_BYTES = 64 * MIB
+_SUFFIX = ".nq.gz"
+
+
+@dataclass(frozen=True)
+class Shard:
+    url: str  # of the folder
+    name: str
+    items: list[Item]
+    options: Options
+    scan: Scan
+
+
+def _groups(items: Iterable[Item]) -> Iterator[list[Item]]:
+    """A path's hash ends a group, not its position, so a new file changes one shard and not all that follow."""
+    group: list[Item] = []
+    size = 0
+    for item in items:
+        group.append(item)
+        size += int(item.stamp.partition(" ")[0] or 0)
+        is_last = item.kind in ("archive", "warc") or zlib.crc32(os.fsencode(item.path)) % _USUAL_FILES == 0
+        if is_last or len(group) == _MOST_FILES or size > _MOST_BYTES:
+            yield group
+            group, size = [], 0
+    if group:
+        yield group
+
+
+def _file_system(url: str) -> tuple[Any, str]:
+    require("cluster", "--shards", "fsspec")
+    import fsspec
+
+    try:
+        files, folder = fsspec.core.url_to_fs(url)
+    except (ValueError, ImportError) as error:
+        raise UsageError(f"cannot write shards to {url}: {error}") from None
+    return files, folder
+
+
+def _write_whole(files: Any, path: str, write: Callable[[IO[bytes]], object]) -> None:
+    temporary = f"{path}.{os.urandom(4).hex()}.part"
+    with files.open(temporary, "wb") as file:
+        write(file)
+    files.mv(temporary, path)
+
+
+def _finished(files: Any, stem: str) -> dict[str, Any] | None:
+    """The receipt of an earlier run, if its shard is there and nothing that it read has changed."""
+    with suppress(OSError, ValueError, KeyError):
+        receipt: dict[str, Any] = json.loads(files.cat_file(stem + ".json"))
+        is_current = all(stamp_at(name) == stamp for name, stamp in receipt["watched"].items())
+        if is_current and receipt["is_settled"] and files.size(stem + _SUFFIX) == receipt["bytes"]:
+            return receipt
+    return None
+
+
+def _add_document(document: Document, options: Options, out: gzip.GzipFile, receipt: dict[str, Any]) -> None:
+    with SpooledTemporaryFile(32 * MIB) as held:  # an unreadable document adds nothing
+
+        def hold(statements: list[Statement]) -> None:
+            held.write(nquads(statements, document.iri).encode())
+
+        outcome = read_document(watching(document, receipt["watched"]), options, hold)
+        if outcome.is_readable:
+            held.seek(0)
+            shutil.copyfileobj(held, out)
+    receipt["documents"] += outcome.is_readable
+    receipt["statements"] += outcome.count if outcome.is_readable else 0
+    receipt["read"] += 1
+    if outcome.problems:
+        receipt["problems"].append(outcome.problems)
+
+
+def write_shard(shard: Shard) -> tuple[bool, dict[str, Any]]:
+    """A worker's task. Gives whether it had to write, and the receipt, which is written last."""
+    files, folder = _file_system(shard.url)
+    stem = f"{folder}/{shard.name}"
+    if receipt := _finished(files, stem):
+        return False, receipt
+    faults: list[Problem] = []
+    receipt = {"documents": 0, "statements": 0, "read": 0, "problems": [], "faults": faults, "watched": {}}
+    opening = Opening(shard.options, shard.scan, faults.append)
+
+    def write(file: IO[bytes]) -> None:
+        with gzip.GzipFile("", "wb", 3, file, mtime=0) as out:
+            for document in opening.documents_of(shard.items):
+                _add_document(document, shard.options, out, receipt)
+
+    _write_whole(files, stem + _SUFFIX, write)
+    problems = [*faults, *(problem for problems in receipt["problems"] for problem in problems)]
+    is_settled = all(item.stamp for item in shard.items) and all(
+        problem.code != "unreadable-file" for problem in problems
+    )
+    receipt |= {"bytes": files.size(stem + _SUFFIX), "skipped": opening.skipped, "is_settled": is_settled}
+    _write_whole(files, stem + ".json", lambda file: file.write(json.dumps(receipt).encode()))
+    return True, receipt
+
+
+class _Shards:
+    def __init__(self, url: str, options: Options, scan: Scan, tally: Tally) -> None:
+        self._url = url if "://" in url else os.path.abspath(url)
+        self._files, self._folder = _file_system(self._url)
+        self._options = options
+        self._scan = scan
+        self._tally = tally
+        self._listed: list[dict[str, Any]] = []
+
+    def write(self, items: Iterable[Item], executor: Executor, width: int, on_progress: Callable[[int], None]) -> None:
+        self._files.makedirs(self._folder, exist_ok=True)
+        signature, done = signature_of(self._options, sorted(self._scan.exclude)), 0
+
+        def submit(shard: Shard) -> Future[tuple[bool, dict[str, Any]]]:
+            return executor.submit(write_shard, shard)
+
+        def shard_of(group: list[Item]) -> Shard:
+            name = blake2b(ascii((signature, group)).encode(), digest_size=10).hexdigest()
+            return Shard(self._url, "shard-" + name, group, self._options, self._scan)
+
+        for shard, future in in_order(submit, map(shard_of, _groups(items)), width):
+            future = submit(shard) if is_crash(future.exception()) else future
+            if (error := future.exception()) and is_crash(error):
+                self._tally.of_source([worker_died(item.path, error) for item in shard.items], self._options)
+            else:
+                self._count(shard, *future.result())
+            on_progress(done := done + len(shard.items))
+
+    def finish(self, *, is_complete: bool, prune: bool) -> None:
+        """Write the manifest. Shards that it no longer lists are removed, unless a source may only be away."""
+        if not self._listed and not prune and self._files.exists(f"{self._folder}/manifest.json"):
+            message = "the sources have no documents any more; the shards are kept: --prune removes them"
+            self._tally.of_source([Problem("error", "source-missing", message, self._url, 1)], self._options)
+            return
+        may_remove = is_complete or prune
+        totals = {key: sum(shard[key] for shard in self._listed) for key in ("documents", "statements")}
+        manifest = json.dumps({"format": 1, **totals, "shards": self._listed}, indent=1).encode()
+        _write_whole(self._files, f"{self._folder}/manifest.json", lambda file: file.write(manifest))
+        current = {shard["file"].removesuffix(_SUFFIX) for shard in self._listed}
+        self._files.invalidate_cache()
+        for path in self._files.ls(self._folder, detail=False):
+            name = path.rpartition("/")[2]
+            is_ours = re.fullmatch(r"shard-[0-9a-f]{20}\.(?:nq\.gz|json)(?:\.\w+\.part)?", name)
+            if is_ours and (name.endswith(".part") or (may_remove and name.partition(".")[0] not in current)):
+                self._files.rm(path)
+
+    def _count(self, shard: Shard, is_new: bool, receipt: dict[str, Any]) -> None:
+        change, tally = "added" if is_new else "unchanged", self._tally
+        for problems in receipt["problems"]:
+            tally.of_document(change, [Problem(*fields) for fields in problems], self._options, is_news=is_new)
+        tally.of_source([Problem(*fields) for fields in receipt["faults"]], self._options)
+        tally.counts[change] += receipt["read"] - len(receipt["problems"])
+        tally.counts["skipped"] += receipt["skipped"]
+        self._listed.append(
+            {"file": shard.name + _SUFFIX} | {key: receipt[key] for key in ("documents", "statements", "bytes")}
+        )
+
+
+def harvest_into_shards(
+    url: str,
+    request: Request,
+    tally: Tally,
+    executor: Executor,
+    width: int,
+    on_progress: Callable[[int], None],
+    *,
+    prune: bool,
+) -> None:
+    options = Options(**{name: value for name, value in request.given.items() if name != "exclude"})
+    faults: list[Problem] = []
+    selection = Selection(request.sources, options, request.given.get("exclude", ()), faults.append)
+
+    def pages() -> Iterator[Item]:
+        with Opener() as opener:
+            for found in chain.from_iterable(
+                list_sitemap(sitemap, selection.scan, opener) for sitemap in request.sitemaps
+            ):
+                if isinstance(found, Problem):
+                    faults.append(found)
+                else:
+                    yield found
+
+    shards = _Shards(url, options, selection.scan, tally)
+    shards.write(chain(selection.items(), pages()), executor, width, on_progress)
+    tally.of_source(faults, options)
+    shards.finish(is_complete=all(problem.severity != "error" for problem in faults), prune=prune)

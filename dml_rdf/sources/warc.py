@@ -1,0 +1,122 @@
+"""Web archives: each markup response is a document, named by its target URI."""
+
+import gzip
+import os
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from typing import IO, Any, Self
+
+from warcio.archiveiterator import ArchiveIterator
+from warcio.bufferedreaders import ChunkedDataReader
+
+from dml_rdf.model.document import Document
+from dml_rdf.model.iri import is_absolute, repair, without_fragment
+from dml_rdf.model.limits import MIB
+from dml_rdf.model.problems import Problem, Unreadable
+from dml_rdf.sources.listing import Scan
+from dml_rdf.sources.transfer import may_be_markup, unpacked_body, web_document
+
+
+class _Quiet(ArchiveIterator):  # type: ignore[misc]
+    """warcio prints a warning about a record of the wrong length, and reads on. The library prints nothing."""
+
+    @property
+    def INC_RECORD(self) -> str:
+        raise ValueError("a record is longer than it says")
+
+
+@contextmanager
+def _opened(path: str) -> Iterator[IO[bytes] | gzip.GzipFile]:
+    with open(path, "rb") as file:
+        yield gzip.GzipFile(fileobj=file) if file.peek(2).startswith(b"\x1f\x8b") else file
+
+
+def _target(record: Any) -> str:
+    """The IRI of a record that may hold a document, or ""."""
+    uri = (record.rec_headers.get_header("WARC-Target-URI") or "").strip("<> ")
+    is_success = record.rec_type == "response" and record.http_headers and record.http_headers.get_statuscode() == "200"
+    is_page = (is_success or record.rec_type == "resource") and not uri.startswith(("metadata:", "urn:"))
+    return repair(without_fragment(uri)) if is_page and is_absolute(uri) else ""
+
+
+def _date(record: Any) -> str:
+    """Without its Z, a date sorts rightly whether or not it has fractions of a second."""
+    return str(record.rec_headers.get_header("WARC-Date") or "").removesuffix("Z")
+
+
+def _whole_records(file: IO[bytes] | gzip.GzipFile) -> Iterator[Any]:
+    """warcio ends in silence at most cuts, so each record is checked against its length before it is given."""
+    records, end = _Quiet(file), -4
+    for record in records:
+        end = records.get_record_offset() + records.get_record_length()
+        if record.length is None or record.raw_stream.limit:
+            raise EOFError("a record is cut short")
+        yield record
+    if file.read(1) or not end <= file.tell() - 4 <= end + 2:
+        raise EOFError("it ends within a record")
+
+
+class Captures:
+    """A first pass finds the latest capture of each IRI. The index is a temporary file, so memory stays flat."""
+
+    def __init__(self, paths: Sequence[str]) -> None:
+        self._numbers = {path: number for number, path in enumerate(paths)}
+        self._faults: dict[str, str] = {}
+        self._index = sqlite3.connect("")
+        self._index.execute("CREATE TABLE latest (iri TEXT PRIMARY KEY, date, file, record) WITHOUT ROWID")
+        for path in paths:
+            self._note_captures(path)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._index.close()
+
+    def _note_captures(self, path: str) -> None:
+        count = 0
+        try:
+            with _opened(path) as file:
+                for count, record in enumerate(_whole_records(file), 1):
+                    if iri := _target(record):
+                        self._index.execute(
+                            "INSERT INTO latest VALUES (?1, ?2, ?3, ?4) "
+                            "ON CONFLICT DO UPDATE SET date = ?2, file = ?3, record = ?4 WHERE ?2 >= date",
+                            (iri, _date(record), self._numbers[path], count),
+                        )
+        except Exception as error:  # warcio and gzip raise many kinds
+            reason = "a record is cut short" if isinstance(error, AttributeError) else str(error).strip()[:100]
+            self._faults[path] = (
+                f"the archive is damaged or cut short after {count:,} records, which are read: {reason}"
+            )
+
+    def documents(self, path: str, scan: Scan, max_size: int) -> Iterator[Document | Problem]:
+        chosen = self._index.execute(
+            "SELECT record, iri FROM latest WHERE file = ? ORDER BY record", [self._numbers[path]]
+        )
+        try:
+            with _opened(path) as file:
+                records = enumerate(_Quiet(file), 1)
+                for wanted, iri in chosen:
+                    record = next(record for count, record in records if count == wanted)
+                    if not scan.excludes(iri):
+                        yield _document(record, os.path.join(path, iri), iri, max_size)
+        except Exception as error:
+            self._faults.setdefault(path, f"the archive cannot be read: {error}")
+        if path in self._faults:
+            yield Problem("error", "damaged-archive", self._faults[path], path, 1)
+
+
+def _document(record: Any, path: str, iri: str, max_size: int) -> Document | Problem:
+    header = (record.http_headers or record.rec_headers).get_header
+    content_type, body = header("Content-Type") or "", b""
+    if may_be_markup(content_type):
+        is_chunked = "chunked" in (header("Transfer-Encoding") or "").lower()
+        stream = ChunkedDataReader(record.raw_stream) if is_chunked else record.raw_stream
+        try:
+            body = unpacked_body(iter(partial(stream.read, MIB), b""), header("Content-Encoding") or "", max_size)
+        except Unreadable as failure:
+            return failure.problem(path)
+    return web_document(path, iri, body, content_type, _date(record))

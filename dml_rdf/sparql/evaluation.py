@@ -1,0 +1,115 @@
+"""The child's side of a query."""
+
+import io
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import pyoxigraph as ox
+
+from dml_rdf.extraction.foreign_rdf import plain_term
+from dml_rdf.model.data import common_prefixes
+from dml_rdf.model.problems import UsageError
+from dml_rdf.model.terms import XSD, Term
+from dml_rdf.sparql.guards import explain, refuse_service
+from dml_rdf.sparql.running import Answer, Memory, Query, QueryError, Shape, Written
+from dml_rdf.sparql.tables import ROW_FORMATS, as_csv, as_table
+from dml_rdf.writers.formats import WriteError, find_format, open_writer
+from dml_rdf.writers.ntriples import term_text
+
+_open: dict[str | bytes, ox.Store] = {}  # the last one used
+
+
+class _Capped(io.BytesIO):
+    def __init__(self, most_bytes: int | None) -> None:
+        super().__init__()
+        self.most_bytes = most_bytes
+
+    def check(self, size: int) -> None:
+        if self.most_bytes is not None and size > self.most_bytes:
+            raise QueryError(f"the result is larger than {self.most_bytes:,} bytes; ask for less, with LIMIT")
+
+    def write(self, data: Any) -> int:
+        self.check(self.tell() + len(data))
+        return super().write(data)
+
+
+def _store(target: str | Memory) -> ox.Store:
+    key = target if isinstance(target, str) else target.token
+    if key not in _open:
+        _open.clear()
+        store = ox.Store.read_only(target) if isinstance(target, str) else ox.Store()
+        if isinstance(target, Memory):
+            store.bulk_extend(ox.parse(target.quads, ox.RdfFormat.N_QUADS, lenient=True))  # keeps blank node labels
+        _open[key] = store
+    return _open[key]
+
+
+def evaluate(target: str | Memory, query: Query, shape: Shape | None) -> Answer | Written:
+    prefixes = common_prefixes() | dict(query.prefixes)
+    text = query.text.removeprefix("\ufeff")
+    try:
+        refuse_service(text, prefixes)
+        dataset: dict[str, Any] = {}
+        if query.default_graphs or query.named_graphs:
+            dataset["default_graph"] = list(map(ox.NamedNode, query.default_graphs))
+            dataset["named_graphs"] = list(map(ox.NamedNode, query.named_graphs))
+        results = _store(target).query(text, prefixes=prefixes, **dataset)
+        return _answer(results, _Capped(None)) if shape is None else _write(results, shape, prefixes)
+    except SyntaxError as error:
+        raise explain(error, text, prefixes) from None
+    except (QueryError, UsageError, WriteError):
+        raise
+    except (ValueError, RuntimeError) as error:
+        raise QueryError(f"the query failed: {error}") from None
+
+
+def _rows(results: Any, cap: _Capped) -> Iterator[tuple[Term | None, ...]]:
+    size = 0
+    for result in results:
+        row = tuple([None if term is None else plain_term(term) for term in result])
+        if cap.most_bytes is not None:
+            size += len(str(row))
+            cap.check(size)
+        yield row
+
+
+def _answer(results: Any, cap: _Capped) -> Answer:
+    if isinstance(results, ox.QueryBoolean):
+        return Answer("boolean", ["answer"], [((str(bool(results)).lower(), "", XSD + "boolean"),)])
+    if isinstance(results, ox.QueryTriples):
+        return Answer("graph", ["subject", "predicate", "object"], list(dict.fromkeys(_rows(results, cap))))
+    return Answer("rows", [variable.value for variable in results.variables], list(_rows(results, cap)))
+
+
+def _write(results: Any, shape: Shape, prefixes: dict[str, str]) -> Written:
+    out = _Capped(shape.most_bytes)
+    is_graph = isinstance(results, ox.QueryTriples)
+    name = shape.graph if is_graph else shape.rows
+    if not is_graph and name not in ROW_FORMATS:
+        raise UsageError(f"SELECT and ASK give rows, not {name}; choose from {', '.join(ROW_FORMATS)}")
+    if name == "table":
+        out.write(as_table(_answer(results, out), prefixes).encode())
+    elif name == "csv" and (shape.for_spreadsheets or is_graph):
+        out.write(as_csv(_answer(results, out)).encode())
+    elif name == "tsv" and is_graph:
+        lines = ("\t".join(term_text(term or "") for term in row) for row in _answer(results, out).rows)
+        out.write("".join(f"{line}\n" for line in ["?subject\t?predicate\t?object", *lines]).encode())
+    elif is_graph:
+        syntax = find_format(name)
+        name, writer = syntax.name, open_writer(syntax, out, shape.context, shape.frame)
+        rows: list[Any] = _answer(results, out).rows
+        writer.write([(subject, predicate, value, "", 0) for subject, predicate, value in rows], "")
+        writer.close(prefixes)
+    else:
+        results.serialize(out, ox.QueryResultsFormat.from_media_type(ROW_FORMATS[name]))
+        if name == "xml":
+            return Written(name, _checked_xml(out.getvalue()))
+    return Written(name, out.getvalue())
+
+
+def _checked_xml(content: bytes) -> bytes:
+    """Oxigraph writes characters that an XML parser would refuse, or change."""
+    if re.search(rb"[\0-\x08\x0b\x0c\x0e-\x1f]|\xef\xbf[\xbe\xbf]", content):
+        raise WriteError("a value holds a control character, which XML cannot express; choose json")
+    return content.replace(b"\r", b"&#13;")

@@ -1,0 +1,135 @@
+"""Child processes that run functions, and that can crash or be killed without harm to the caller.
+
+`multiprocessing` does not do here: forking copies the caller's locks and threads, spawning runs the caller's script
+again, its children outlive a killed parent, and its pool cannot say which task killed a worker.
+"""
+
+import os
+import pickle
+import select
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from functools import partial
+from queue import LifoQueue
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+_START = "import sys; sys.path[:] = sys.argv[2:]; from dml_rdf.workers import serve; serve(int(sys.argv[1]))"
+
+
+class WorkerDied(Exception):
+    pass
+
+
+class Worker:
+    """One child, started when first needed and again after it has died. It takes one call at a time."""
+
+    def __init__(self) -> None:
+        self._process: subprocess.Popen[bytes] | None = None
+
+    def call(self, function: Callable[[], T], timeout: float | None = None) -> T:
+        """Raises what the function raises, `WorkerDied` or `TimeoutError`. An interrupt kills the child."""
+        request = pickle.dumps(function)
+        process = self._running()
+        assert process.stdin and process.stdout
+        try:
+            process.stdin.write(request)
+            process.stdin.flush()
+            if timeout is not None:
+                answers = select.poll()
+                answers.register(process.stdout, select.POLLIN)
+                if not answers.poll(timeout * 1000):
+                    raise TimeoutError
+            value: T
+            error, value = pickle.load(process.stdout)
+        except BaseException as failure:
+            self.close()
+            if isinstance(failure, BrokenPipeError | EOFError | pickle.UnpicklingError):
+                raise WorkerDied(f"its process ended with status {process.returncode}") from None
+            raise
+        if error is not None:
+            raise error
+        return value
+
+    def kill(self) -> None:
+        """From any thread. A call under way raises `WorkerDied`."""
+        if process := self._process:
+            process.kill()
+
+    def close(self) -> None:
+        process, self._process = self._process, None
+        if process:
+            process.kill()
+            with suppress(OSError), process:  # closes the pipes, and waits
+                pass
+
+    def _running(self) -> "subprocess.Popen[bytes]":
+        if self._process is None or self._process.poll() is not None:
+            self.close()
+            self._process = subprocess.Popen(
+                [sys.executable, "-c", _START, str(os.getpid()), *map(os.path.abspath, sys.path)],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                start_new_session=True,  # Ctrl-C is the parent's to handle
+            )
+        return self._process
+
+
+class WorkerPool(ThreadPoolExecutor):
+    """An executor whose calls run in child processes. Shutting it down kills them."""
+
+    def __init__(self, size: int) -> None:
+        super().__init__(size)
+        self._workers = [Worker() for _ in range(size)]
+        self._idle: LifoQueue[Worker] = LifoQueue()
+        for worker in self._workers:
+            self._idle.put(worker)
+
+    def submit(self, fn: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
+        return super().submit(self._call, partial(fn, *args, **kwargs))
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        super().shutdown(wait=False, cancel_futures=True)
+        for worker in self._workers:
+            worker.kill()
+        super().shutdown()
+        for worker in self._workers:
+            worker.close()
+
+    def _call(self, function: Callable[[], T]) -> T:
+        worker = self._idle.get()
+        try:
+            return worker.call(function)
+        finally:
+            self._idle.put(worker)
+
+
+def _exit_with(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.1)
+    os._exit(1)
+
+
+def serve(parent: int) -> None:
+    """The child's side."""
+    import gc
+
+    gc.set_threshold(100_000)
+    threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # a stray print must not reach the pipe
+    requests = os.fdopen(0, "rb")
+    while requests.peek(1):
+        try:
+            answer = pickle.dumps((None, pickle.load(requests)()))
+        except Exception as error:
+            answer = pickle.dumps((error, None))
+        answers.write(answer)
+        answers.flush()
+        del answer
