@@ -17,7 +17,8 @@ from dml_rdf.model.terms import Statement
 from dml_rdf.profiles.islands import Islands
 from dml_rdf.rdfa.processor import Processor
 
-_ABOUT_EXTRACTION = ("section-metadata", "no-statements")
+# Hints about extraction, and losses whose cause the checks name.
+_ABOUT_EXTRACTION = ("section-metadata", "no-statements", "missing-title", "unknown-affiliation")
 
 
 def check_document(document: Document, options: Options) -> list[Problem]:

@@ -96,7 +96,8 @@ class Terms:
         fitting = [other for other in own | listed if other[0].isupper() == is_type]
         stem = word.removesuffix(name)
         if may_be_link_word or _index().get(namespace, {}).get("grows"):
-            if meant := self._speller.slip_of(name, fitting) if len(name) > 3 else None:
+            alike = [other for other in fitting if len(name) > 3 and other[0].lower() == name[0].lower()]
+            if meant := self._speller.slip_of(name, alike):
                 message = f"{quoted(word)} looks like a misspelling; did you mean {quoted(stem + meant)}?"
                 self._out.warning("unknown-term", message, namespace + name)
             return
