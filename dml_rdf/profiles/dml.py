@@ -19,7 +19,8 @@ _SECTION_ROLES: Final = {
     "abstract": DOCO + "Abstract",
     "toc": DOCO + "TableOfContents",
 }
-_WATCHED: Final = frozenset({*_MAJOR_PARTS, "metadata", "title", "summary", "citation", "list", "item"})
+_LISTING: Final = frozenset({"list", "item"})
+_WATCHED: Final = _LISTING | {*_MAJOR_PARTS, "metadata", "title", "summary", "citation"}
 _QUOTES: Final = CITO + "includesQuotationFrom"
 
 
@@ -45,9 +46,18 @@ class Dml:
         return parent.holds_blocks and parent.depth == self._walk.depth - 1
 
     def start(self, name: Name, attributes: Attributes, line: int) -> None:
-        if "status" in attributes and attributes["status"].strip() == "deleted":
+        """Bare lists and links are most of what is watched, and need few of the rules."""
+        if not attributes and name.local in _LISTING and not self._rdfa.values.is_open() and self._walk.depth > 1:
+            self._walk.after.start(name, attributes, line)
+        elif len(attributes) == 1 and "href" in attributes and name.local == "span" and self._rdfa.ignores_links():
+            self._walk.after.start(name, attributes, line)
+            self._link(attributes["href"])
+        elif "status" in attributes and attributes["status"].strip() == "deleted":
             self._walk.skip()
-            return
+        else:
+            self._start(name, attributes, line)
+
+    def _start(self, name: Name, attributes: Attributes, line: int) -> None:
         kind = name.local if name.namespace in _NAMESPACES else ""
         enclosing, rdfa = self._outline.part, self._rdfa
         parent = enclosing if enclosing.depth == self._walk.depth - 1 and not rdfa.metadata_depth else None
@@ -62,11 +72,12 @@ class Dml:
         is_object = rdfa.start(name, kind, attributes, line, part)
         if part is not None:
             self._describe(part, kind, attributes)
-        if kind != "span":
-            self._map(kind, attributes, parent)
+        self._map(kind, attributes, parent)
         if "href" in attributes and (self._citations or not is_object):
-            predicate = _QUOTES if self._citations else REFERENCES
-            self._out.emit(self._outline.part.iri, predicate, self._walk.iri(attributes["href"]))
+            self._link(attributes["href"])
+
+    def _link(self, reference: str) -> None:
+        self._out.emit(self._outline.part.iri, _QUOTES if self._citations else REFERENCES, self._walk.iri(reference))
 
     def _open_part(self, kind: str, attributes: Attributes) -> Part | None:
         if kind in _MAJOR_PARTS:

@@ -24,7 +24,7 @@ class RdfaAsMeant:
         self._processor = walk.processor
         self._curies = walk.processor.curies
         self._scope = walk.scope
-        self._values = Values(walk)
+        self.values = Values(walk)
         # The subject is a default one for as long as the processor is in this very context.
         self._default: EvaluationContext | None = None
         self._is_verbatim = False  # inside an XML literal, which would show every change
@@ -62,9 +62,14 @@ class RdfaAsMeant:
             self._keep_default()
         if "property" in attributes:
             self._read_property(attributes, takes_text)
-        if kind == "list" or kind == "item":
-            self._values.note(kind)
+        if (kind == "list" or kind == "item") and self.values.is_open():
+            self.values.note(kind)
         return "href" in attributes and self._is_object(attributes, before)
+
+    def ignores_links(self) -> bool:
+        """Whether a lone @href here is no object, and needs no change."""
+        is_at_home = self._walk.depth > 1 and self._scope.base.document == self._walk.document
+        return is_at_home and self._processor.context.incomplete is None
 
     def about(self, reference: str) -> Node | None:
         """What the open element's @about names."""
@@ -133,7 +138,7 @@ class RdfaAsMeant:
         if TITLE in predicates and (subject == part.iri or (part.depth == 1 and subject == self._outline.alias)):
             part.has_title = True
         if takes_text:
-            self._values.begin(subject, predicates, "inlist" in attributes and self._scope.is_1_1)
+            self.values.begin(subject, predicates, "inlist" in attributes and self._scope.is_1_1)
         elif not self._is_verbatim and ("content" not in attributes or self._scope.is_1_1):
             datatypes = self._curies.predicates(attributes.get("datatype", ""))
             if XML_LITERAL in datatypes or (HTML_LITERAL in datatypes and self._scope.is_1_1):

@@ -24,6 +24,9 @@ class Values:
         self._walk = walk
         self._open: list[Value] = []
 
+    def is_open(self) -> bool:
+        return bool(self._open)
+
     def begin(self, subject: Node, predicates: list[Node], is_in_list: bool) -> None:
         """The open element's content is a value."""
         value = Value(subject, predicates, is_in_list, self._walk.depth)

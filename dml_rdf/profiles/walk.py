@@ -81,8 +81,9 @@ class Walk:
         self._watched = rules.watched
 
     def start(self, name: Name, attributes: Attributes, line: int) -> None:
-        self._places[-1] += 1
-        self._places.append(0)
+        places = self._places
+        places[-1] += 1
+        places.append(0)
         self.depth += 1
         rules = self._rules
         if self._skipped_depth or rules is None:
