@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 import pyoxigraph as ox
@@ -12,11 +13,12 @@ from dml_rdf.model.data import common_prefixes
 from dml_rdf.model.problems import UsageError
 from dml_rdf.model.terms import XSD, Term
 from dml_rdf.sparql.guards import explain, refuse_service
-from dml_rdf.sparql.running import Answer, Memory, Query, QueryError, Shape, Written
+from dml_rdf.sparql.running import Answer, Memory, Query, QueryError, Sample, Shape, Written
 from dml_rdf.sparql.tables import ROW_FORMATS, as_csv, as_table
 from dml_rdf.writers.formats import WriteError, find_format, open_writer
 from dml_rdf.writers.ntriples import term_text
 
+_TRIPLE = ["subject", "predicate", "object"]
 _open: dict[str | bytes, ox.Store] = {}  # the last one used
 
 
@@ -45,7 +47,7 @@ def _store(target: str | Memory) -> ox.Store:
     return _open[key]
 
 
-def evaluate(target: str | Memory, query: Query, shape: Shape | None) -> Answer | Written:
+def evaluate(target: str | Memory, query: Query, shape: Shape | Sample | None) -> object:
     prefixes = common_prefixes() | dict(query.prefixes)
     text = query.text.removeprefix("\ufeff")
     try:
@@ -55,6 +57,8 @@ def evaluate(target: str | Memory, query: Query, shape: Shape | None) -> Answer 
             dataset["default_graph"] = list(map(ox.NamedNode, query.default_graphs))
             dataset["named_graphs"] = list(map(ox.NamedNode, query.named_graphs))
         results = _store(target).query(text, prefixes=prefixes, **dataset)
+        if isinstance(shape, Sample):
+            return _sample(results, shape)
         return _answer(results, _Capped(None)) if shape is None else _write(results, shape, prefixes)
     except SyntaxError as error:
         raise explain(error, text, prefixes) from None
@@ -78,8 +82,20 @@ def _answer(results: Any, cap: _Capped) -> Answer:
     if isinstance(results, ox.QueryBoolean):
         return Answer("boolean", ["answer"], [((str(bool(results)).lower(), "", XSD + "boolean"),)])
     if isinstance(results, ox.QueryTriples):
-        return Answer("graph", ["subject", "predicate", "object"], list(dict.fromkeys(_rows(results, cap))))
+        return Answer("graph", _TRIPLE, list(dict.fromkeys(_rows(results, cap))))
     return Answer("rows", [variable.value for variable in results.variables], list(_rows(results, cap)))
+
+
+def _sample(results: Any, sample: Sample) -> tuple[Answer, int]:
+    cap = _Capped(sample.most_bytes)
+    if isinstance(results, ox.QueryBoolean):
+        return _answer(results, cap), 1
+    if isinstance(results, ox.QueryTriples):
+        form, variables, results = "graph", _TRIPLE, iter(dict.fromkeys(results))
+    else:
+        form, variables = "rows", [variable.value for variable in results.variables]
+    rows = list(_rows(islice(results, sample.most_rows), cap))
+    return Answer(form, variables, rows), len(rows) + sum(1 for _ in results)
 
 
 def _write(results: Any, shape: Shape, prefixes: dict[str, str]) -> Written:

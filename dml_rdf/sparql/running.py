@@ -16,6 +16,10 @@ class QueryError(Failure, ValueError):
     """A query is malformed, is refused, or failed."""
 
 
+class QueryCrashed(QueryError):
+    """The child died of a query."""
+
+
 class Memory(NamedTuple):
     """Statements to query without a collection. The child keeps them loaded while `token` stays the same."""
 
@@ -53,6 +57,13 @@ class Answer(NamedTuple):
     rows: list[tuple[Term | None, ...]]
 
 
+class Sample(NamedTuple):
+    """How much of an answer to keep. The rest is only counted."""
+
+    most_rows: int
+    most_bytes: int
+
+
 class Written(NamedTuple):
     format: str
     content: bytes
@@ -75,7 +86,13 @@ def written(
     return found
 
 
-def _evaluate(target: str | Memory, query: Query, shape: Shape | None) -> Answer | Written:
+def sampled(target: str, query: Query, sample: Sample, worker: Worker, timeout: float) -> tuple[Answer, int]:
+    """The first rows, and the number of all."""
+    found: tuple[Answer, int] = _call(partial(_evaluate, target, query, sample), worker, timeout)
+    return found
+
+
+def _evaluate(target: str | Memory, query: Query, shape: Shape | Sample | None) -> object:
     from dml_rdf.sparql.evaluation import evaluate  # only the child needs Oxigraph
 
     return evaluate(target, query, shape)
@@ -95,7 +112,7 @@ def _call(work: "partial[Any]", worker: Worker | None, timeout: float | None) ->
     try:
         return worker.call(work, timeout)
     except (WorkerDied, MemoryError):
-        raise QueryError("the query crashed the engine: it nests too deep, or needs too much memory") from None
+        raise QueryCrashed("the query crashed the engine: it nests too deep, or needs too much memory") from None
 
 
 @atexit.register

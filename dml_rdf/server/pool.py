@@ -1,0 +1,90 @@
+"""The children that answer requests, and the queue before them."""
+
+import asyncio
+import os
+import resource
+from collections.abc import Awaitable, Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from importlib import import_module
+from typing import TypeVar
+
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+
+from dml_rdf.workers import Worker
+
+T = TypeVar("T")
+WORKERS = max(16, 2 * (os.cpu_count() or 1))  # far more than cores, so that slow queries leave room for quick ones
+MOST_WAITING = 100
+_MEMORY = 2 << 30
+_PATIENCE = 15  # seconds in the queue beyond one time-out, by when every query that was running has ended
+
+
+def _prepare() -> None:
+    """In the child, and before the clock runs: starting up is no fault of the query."""
+    import_module("dml_rdf.sparql.evaluation")
+    for limit, size in ((resource.RLIMIT_DATA, _MEMORY), (resource.RLIMIT_CORE, 0)):
+        with suppress(ValueError, OSError):  # a stricter limit stays
+            resource.setrlimit(limit, (size, size))
+
+
+def _prepared(work: Callable[[Worker], T], worker: Worker) -> T:
+    worker.call(_prepare)
+    return work(worker)
+
+
+def _overloaded() -> HTTPException:
+    return HTTPException(503, "the endpoint is overloaded; try again shortly", {"Retry-After": "5"})
+
+
+class Pool:
+    def __init__(self, timeout: float) -> None:
+        self._longest_wait = timeout + _PATIENCE
+        self._idle = [Worker() for _ in range(WORKERS)]  # a stack, so that a light load starts few children
+        self._turns = asyncio.Semaphore(WORKERS)
+        self._threads = ThreadPoolExecutor(WORKERS)
+        self._admitted = 0
+
+    async def run(self, work: Callable[[Worker], T], leaving: Callable[[], Awaitable[object]]) -> T:
+        """Call `work` in a thread, with a child of its own. It is given up when `leaving` returns."""
+        if self._admitted >= WORKERS + MOST_WAITING:
+            raise _overloaded()
+        self._admitted += 1
+        job, gone = asyncio.ensure_future(self._in_turn(work)), asyncio.ensure_future(leaving())
+        try:
+            await asyncio.wait([job, gone], return_when=asyncio.FIRST_COMPLETED)
+            if job.cancel():
+                await asyncio.wait([job])
+                raise ClientDisconnect
+            return job.result()
+        finally:
+            gone.cancel()
+            self._admitted -= 1
+
+    async def _in_turn(self, work: Callable[[Worker], T]) -> T:
+        try:
+            async with asyncio.timeout(self._longest_wait):
+                await self._turns.acquire()
+        except TimeoutError:
+            raise _overloaded() from None
+        worker = self._idle.pop()
+        call = asyncio.wrap_future(self._threads.submit(_prepared, work, worker))
+        try:
+            await asyncio.wait([call])
+            return call.result()
+        finally:
+            while not call.done():  # more than once, as the child may not have started yet
+                worker.kill()
+                await asyncio.wait([call], timeout=0.05)
+                if call.done():
+                    worker.close()  # the next request must not find it dying
+            call.exception()  # or asyncio logs one that nobody wanted
+            self._idle.append(worker)
+            self._turns.release()
+
+    def close(self) -> None:
+        """Once every request has ended."""
+        self._threads.shutdown()
+        for worker in self._idle:
+            worker.close()

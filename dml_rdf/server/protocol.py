@@ -1,0 +1,98 @@
+"""Reading a request of the SPARQL 1.1 Protocol, and describing the service."""
+
+import asyncio
+import re
+from urllib.parse import parse_qs
+
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+
+from dml_rdf.model.iri import repair
+from dml_rdf.model.problems import printable, quoted
+from dml_rdf.model.terms import RDF_TYPE, Statement
+from dml_rdf.server.guard import LARGEST_REQUEST, too_large
+from dml_rdf.sparql.running import Query
+from dml_rdf.writers.formats import serialize
+
+_FORM, _DIRECT = "application/x-www-form-urlencoded", "application/sparql-query"
+_NO_UPDATE = "an update is refused: this endpoint is read-only"
+_BODY_SECONDS = 30
+_SD = "http://www.w3.org/ns/sparql-service-description#"
+_RESULT_FORMATS = (
+    "SPARQL_Results_JSON SPARQL_Results_XML SPARQL_Results_CSV SPARQL_Results_TSV "
+    "Turtle JSON-LD N-Triples N-Quads TriG RDF_XML"
+).split()
+
+
+async def read_parameters(request: Request) -> dict[str, list[str]]:
+    """Those of the URL and of the body together. A query that is posted directly counts as `query`."""
+    body = await _body(request)
+    media_type = _posted_type(request) if request.method == "POST" else None
+    encoded = request.scope["query_string"] + (b"&" + body if media_type == _FORM else b"")
+    try:
+        parameters = parse_qs(encoded.decode(), keep_blank_values=True, errors="strict")
+        if media_type == _DIRECT:
+            parameters.setdefault("query", []).append(body.decode())
+    except UnicodeDecodeError:
+        raise HTTPException(400, "the request is not UTF-8; encode the query and the parameters as that") from None
+    if "update" in parameters:
+        raise HTTPException(400, _NO_UPDATE)
+    return parameters
+
+
+def _posted_type(request: Request) -> str:
+    header = request.headers.get("content-type", "").lower()
+    media_type = header.partition(";")[0].strip()
+    if media_type == "application/sparql-update":
+        raise HTTPException(400, _NO_UPDATE)
+    if media_type not in (_FORM, _DIRECT):
+        given = f"not {printable(quoted(media_type))}" if media_type else "and has none"
+        raise HTTPException(415, f"a POST needs the Content-Type {_DIRECT} or {_FORM}, {given}")
+    charset = re.search(r';\s*charset="?([\w-]+)', header)
+    if media_type == _DIRECT and charset and charset[1] not in ("utf-8", "utf8", "us-ascii"):
+        raise HTTPException(415, f"a query must be UTF-8, not {printable(quoted(charset[1]))}")
+    if request.headers.get("content-encoding", "identity").lower() != "identity":
+        raise HTTPException(415, "a compressed request cannot be read; send it without a Content-Encoding")
+    return media_type
+
+
+async def _body(request: Request) -> bytes:
+    body = bytearray()
+    try:
+        async with asyncio.timeout(_BODY_SECONDS):
+            async for chunk in request.stream():
+                body += chunk
+                if len(body) > LARGEST_REQUEST:
+                    raise too_large()
+    except TimeoutError:
+        raise HTTPException(408, f"the request's body did not arrive within {_BODY_SECONDS} seconds") from None
+    return bytes(body)
+
+
+def only(parameters: dict[str, list[str]], name: str) -> str:
+    values = parameters.get(name, [])
+    if len(values) != 1:
+        raise HTTPException(400, f"give exactly one {name}; this request has {len(values)}")
+    if not values[0].strip():
+        raise HTTPException(400, f"the {name} is empty")
+    return values[0]
+
+
+def query_of(parameters: dict[str, list[str]]) -> Query:
+    def graphs(name: str) -> list[str]:
+        return list(dict.fromkeys(filter(None, parameters.get(name, []))))  # forms send their empty fields too
+
+    return Query(only(parameters, "query"), {}, graphs("default-graph-uri"), graphs("named-graph-uri"))
+
+
+def service_description(endpoint: str, format: str) -> str:
+    facts = [
+        (RDF_TYPE, _SD + "Service"),
+        (_SD + "endpoint", repair(endpoint)),
+        (_SD + "supportedLanguage", _SD + "SPARQL11Query"),
+        (_SD + "feature", _SD + "UnionDefaultGraph"),
+        (_SD + "defaultEntailmentRegime", "http://www.w3.org/ns/entailment/Simple"),
+        *((_SD + "resultFormat", "http://www.w3.org/ns/formats/" + name) for name in _RESULT_FORMATS),
+    ]
+    statements: list[Statement] = [("_:service", predicate, value, "", 0) for predicate, value in facts]
+    return serialize(statements, format, prefixes={"sd": _SD, "formats": "http://www.w3.org/ns/formats/"})
