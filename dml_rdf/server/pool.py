@@ -15,7 +15,7 @@ from starlette.requests import ClientDisconnect
 from dml_rdf.workers import Worker
 
 T = TypeVar("T")
-WORKERS = max(16, 2 * (os.cpu_count() or 1))  # far more than cores, so that slow queries leave room for quick ones
+WORKERS = min(max(16, 2 * (os.cpu_count() or 1)), 64)  # more than cores: slow queries leave room for quick ones
 MOST_WAITING = 100
 _MEMORY = 2 << 30
 _PATIENCE = 15  # seconds in the queue beyond one time-out, by when every query that was running has ended

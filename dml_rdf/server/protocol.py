@@ -16,6 +16,7 @@ from dml_rdf.writers.formats import serialize
 
 _FORM, _DIRECT = "application/x-www-form-urlencoded", "application/sparql-query"
 _NO_UPDATE = "an update is refused: this endpoint is read-only"
+_NO_GRAPH = ("", "urn:x-rdflib:default")  # a form's empty field, and what rdflib's Dataset calls the default graph
 _BODY_SECONDS = 30
 _SD = "http://www.w3.org/ns/sparql-service-description#"
 _RESULT_FORMATS = (
@@ -80,7 +81,7 @@ def only(parameters: dict[str, list[str]], name: str) -> str:
 
 def query_of(parameters: dict[str, list[str]]) -> Query:
     def graphs(name: str) -> list[str]:
-        return list(dict.fromkeys(filter(None, parameters.get(name, []))))  # forms send their empty fields too
+        return list(dict.fromkeys(iri for iri in parameters.get(name, []) if iri not in _NO_GRAPH))
 
     return Query(only(parameters, "query"), {}, graphs("default-graph-uri"), graphs("named-graph-uri"))
 

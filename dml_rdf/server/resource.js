@@ -36,7 +36,7 @@ const failure = (error) => element("pre", { className: "error", role: "alert" },
 
 function heading(resource) {
   const name = shorten(resource);
-  const facts = element("p", { className: "facts" }, element("a", { href: byId("home").href }, "← Query"));
+  const facts = element("p", { className: "facts" }, element("a", { href: byId("home").hash || "#" }, "← Query"));
   if (name !== resource) facts.append(element("span", { className: "note" }, resource));
   if (/^https?:\/\//i.test(resource)) {
     facts.append(element("a", { href: resource, target: "_blank", rel: "noopener noreferrer" }, "Open on the web ↗"));

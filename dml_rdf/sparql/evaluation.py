@@ -10,7 +10,7 @@ import pyoxigraph as ox
 
 from dml_rdf.extraction.foreign_rdf import plain_term
 from dml_rdf.model.data import common_prefixes
-from dml_rdf.model.problems import UsageError
+from dml_rdf.model.problems import UsageError, printable, quoted
 from dml_rdf.model.terms import XSD, Term
 from dml_rdf.sparql.guards import explain, refuse_service
 from dml_rdf.sparql.running import Answer, Memory, Query, QueryError, Sample, Shape, Written
@@ -47,16 +47,33 @@ def _store(target: str | Memory) -> ox.Store:
     return _open[key]
 
 
+def _graph_name(iri: str) -> ox.NamedNode:
+    try:
+        return ox.NamedNode(iri)
+    except ValueError as error:
+        raise QueryError(printable(f"the graph name {quoted(iri)} is not an absolute IRI: {error}")) from None
+
+
+def _dataset(store: ox.Store, query: Query) -> tuple[ox.Store, dict[str, Any]]:
+    """The store to ask, and the keywords that put the query's graphs in the place of its FROM clauses."""
+    default, named = list(map(_graph_name, query.default_graphs)), list(map(_graph_name, query.named_graphs))
+    if len(default) < 2:
+        return store, {"default_graph": default, "named_graphs": named} if default or named else {}
+    merged = ox.Store()  # Oxigraph would give a triple once for each default graph that holds it
+    for name in default:
+        merged.extend(ox.Quad(*quad.triple) for quad in store.quads_for_pattern(None, None, None, name))
+    for name in named:
+        merged.extend(store.quads_for_pattern(None, None, None, name))
+    return merged, {"default_graph": ox.DefaultGraph(), "named_graphs": named}
+
+
 def evaluate(target: str | Memory, query: Query, shape: Shape | Sample | None) -> object:
     prefixes = common_prefixes() | dict(query.prefixes)
     text = query.text.removeprefix("\ufeff")
     try:
         refuse_service(text, prefixes)
-        dataset: dict[str, Any] = {}
-        if query.default_graphs or query.named_graphs:
-            dataset["default_graph"] = list(map(ox.NamedNode, query.default_graphs))
-            dataset["named_graphs"] = list(map(ox.NamedNode, query.named_graphs))
-        results = _store(target).query(text, prefixes=prefixes, **dataset)
+        store, dataset = _dataset(_store(target), query)
+        results = store.query(text, prefixes=prefixes, **dataset)
         if isinstance(shape, Sample):
             return _sample(results, shape)
         return _answer(results, _Capped(None)) if shape is None else _write(results, shape, prefixes)
