@@ -1,0 +1,119 @@
+"""The server as a process: its start and end, its children, and its load."""
+
+import select
+import signal
+import socket
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from urllib.parse import quote
+
+import psutil
+import pytest
+from support import dml, run
+from test_serve import DIRECT, LIBRARY, TITLES, assert_refused, harvested, serving, values
+
+DIGITS = "{ 0 1 2 3 4 5 6 7 8 9 }"
+ENDLESS = "SELECT (COUNT(*) AS ?n) {" + "".join(f" VALUES ?v{n} {DIGITS}" for n in range(12)) + "}"
+
+
+def command_with(setup):
+    return [sys.executable, "-c", f"{setup}; from dml_rdf.cli.main import main; main()"]
+
+
+def send(server, query):
+    connection = server.connect()
+    connection.sendall(f"GET /sparql?query={quote(query)} HTTP/1.1\r\nHost: localhost\r\n\r\n".encode())
+    return connection
+
+
+def children(server, count):
+    """Waits until there are that many."""
+    for _ in range(1500):
+        if len(found := psutil.Process(server.process.pid).children()) == count:
+            return found
+        time.sleep(0.02)
+    raise AssertionError(f"{len(found)} children, not {count}")
+
+
+@pytest.fixture(scope="module")
+def collection(tmp_path_factory):
+    return harvested(tmp_path_factory.mktemp("serve"), LIBRARY)
+
+
+def test_what_stops_the_start_is_one_line(collection, tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        busy = run("serve", "-c", collection, "--port", str(taken.getsockname()[1]))
+    bare = [*command_with("import sys; sys.modules['uvicorn'] = None"), "serve", "-c", collection]
+    for done, reason in (
+        (busy, "Address already in use"),
+        (run("serve", "-c", tmp_path), "is not a collection"),
+        (subprocess.run(bare, capture_output=True, text=True, timeout=60), 'pip install ".[serve]"'),
+    ):
+        assert (done.returncode, done.stderr.count("\n")) == (1, 1)
+        assert reason in done.stderr
+    assert run("serve", "-c", collection, "--timeout", "nan").returncode == 2
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_ends_it_in_the_middle_of_a_query(collection, number):
+    with serving(collection) as server, send(server, ENDLESS):
+        [child] = children(server, 1)
+        server.process.send_signal(number)
+        server.process.wait(30)
+        assert not child.is_running()
+
+
+def test_a_slow_query_holds_up_nobody_and_ends_with_its_client(collection):
+    with serving(collection, "--timeout", "600") as server:
+        with send(server, ENDLESS):
+            [slow] = children(server, 1)
+            assert values(server.get(TITLES)) == ["=Café", "Bee"]
+            assert slow.is_running()
+        assert slow not in children(server, 1)
+        assert values(server.get(TITLES)) == ["=Café", "Bee"]
+
+
+def test_a_query_that_is_too_slow_or_crashes_gets_an_error(collection):
+    with serving(collection, "--timeout", "1") as server:
+        assert_refused(server.get(ENDLESS), 504, "timed out after 1 s")
+        children(server, 0)
+        nested = "ASK { FILTER " + "(" * 100_000 + "1" + ")" * 100_000 + " }"
+        assert_refused(server.client.post("sparql", content=nested, headers=DIRECT), 500, "crashed the engine")
+        assert values(server.get(TITLES)) == ["=Café", "Bee"]
+
+
+def test_the_size_of_a_result_and_the_memory_of_a_child_are_bounded(collection):
+    rows = "".join(f" VALUES ?v{n} {DIGITS}" for n in range(4))
+    with serving(collection) as server:
+        assert_refused(server.get(f"SELECT * {{ {rows} BIND ('{'x' * 20_000}' AS ?x) }}"), 400, "larger than")
+        if sys.platform == "linux":
+            assert children(server, 1)[0].rlimit(psutil.RLIMIT_DATA) == (2 << 30, 2 << 30)
+
+
+def test_clients_queue_and_only_overload_is_refused(collection):
+    two_workers = command_with("from dml_rdf.server import pool; pool.WORKERS = 2")
+    with serving(collection, command=two_workers) as server:
+        with ThreadPoolExecutor(32) as clients:
+            answers = clients.map(lambda n: values(server.get(f"SELECT ({n} AS ?n) {{}}")), range(128))
+            assert list(answers) == [[str(n)] for n in range(128)]
+        with ExitStack() as held:
+            crowd = [held.enter_context(send(server, ENDLESS)) for _ in range(2 + 100 + 1)]
+            [refused], _, _ = select.select(crowd, [], [], 30)
+            assert refused.recv(12) == b"HTTP/1.1 503"
+            response = server.get(TITLES)
+            assert_refused(response, 503, "overloaded")
+            assert response.headers["retry-after"] == "5"
+        children(server, 0)
+        assert values(server.get(TITLES)) == ["=Café", "Bee"]
+
+
+def test_a_harvest_is_seen_without_a_restart(tmp_path):
+    with serving(harvested(tmp_path, LIBRARY)) as server:
+        assert values(server.get(TITLES)) == ["=Café", "Bee"]
+        collection = harvested(tmp_path, {"a.dml": dml('<title property="dct:title">Ant</title>')})
+        assert values(server.get(TITLES)) == ["Ant", "Bee"]
+        collection.rename(tmp_path / "gone")
+        assert_refused(server.get(TITLES), 500, "cannot use the collection")
