@@ -4,6 +4,7 @@ import os
 import resource
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pyoxigraph as ox
@@ -92,3 +93,27 @@ def run(*arguments, memory=None, file_size=None, timeout=60, **keywords):
     )
     assert "Traceback" not in done.stderr, done.stderr
     return done
+
+
+def titled(title, body=""):
+    return dml(f'<title property="dct:title">{title}</title>{body}')
+
+
+def titles(collection):
+    """The titles that SQLite holds, which the index must agree with."""
+    stored = sorted(str(statement.object) for statement in collection.locate(predicate="dct:title"))
+    assert stored == sorted(str(row.t) for row in collection.query("SELECT ?t { GRAPH ?g { ?s dct:title ?t } }"))
+    assert stored == sorted(str(row.t) for row in collection.query("SELECT ?t { ?s dct:title ?t }"))
+    return stored
+
+
+def changes(summary):
+    return {name: count for name, count in summary._asdict().items() if count}
+
+
+def wait_until(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.01)
+    return found

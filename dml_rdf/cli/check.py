@@ -11,9 +11,8 @@ from dml_rdf.cli.options import reading_options
 from dml_rdf.cli.output import tell_skipped
 from dml_rdf.display.progress import Progress
 from dml_rdf.extraction.options import make_options
-from dml_rdf.extraction.pipeline import is_failure
 from dml_rdf.extraction.selection import Selection
-from dml_rdf.model.problems import Problem
+from dml_rdf.model.problems import Problem, is_failure
 
 
 @click.command()

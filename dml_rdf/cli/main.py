@@ -43,6 +43,9 @@ class _Commands(click.Group):
             raise click.UsageError(_lines(error)) from None
         except Failure as error:
             raise click.ClickException(_lines(error)) from None
+        except KeyboardInterrupt:
+            click.echo("Interrupted.", err=True)
+            ctx.exit(130)
         except MemoryError:
             raise click.ClickException("out of memory; N-Triples and N-Quads stream, and need the least") from None
         except OSError as error:
@@ -57,8 +60,18 @@ def _lines(error: Exception) -> str:
     return "\n".join(map(printable, str(error).split("\n")))
 
 
+def _show_version(context: click.Context, _parameter: click.Parameter, is_asked: bool) -> None:
+    if is_asked:
+        from dml_rdf.rdfa import processor
+
+        click.echo(f"dml-rdf {__version__} ({'plain Python' if processor.__file__.endswith('.py') else 'compiled'})")
+        context.exit()
+
+
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
-@click.version_option(__version__, prog_name="dml-rdf", message="%(prog)s %(version)s")
+@click.option(
+    "--version", is_flag=True, is_eager=True, expose_value=False, callback=_show_version, help="Show the version."
+)
 def command_line() -> None:
     """Extract RDF from the RDFa in DML, HTML, XHTML, SVG and XML documents.
 

@@ -3,6 +3,7 @@
 import fcntl
 import json
 import os
+import re
 import sqlite3
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
@@ -119,9 +120,11 @@ def _check_format(folder: str, application: int, version: int) -> None:
 def prepare(folder: str, *, create: bool) -> None:
     """Make sure that `folder` is a collection that we can read. Any other is left untouched."""
     path = os.path.join(folder, _FILE)
+    if re.search("[\udc80-\udcff]", os.path.abspath(folder)):
+        raise CollectionError(f"{folder} cannot hold a collection: the index needs a path that is UTF-8")
     with _explained(folder):
         if not os.path.exists(path):
-            if not create and not os.path.isdir(folder):
+            if not create and not os.path.lexists(folder):
                 raise CollectionError(f"there is no collection at {folder}; dml-rdf harvest makes one")
             _create(folder, path, is_wanted=create)
         # Read from the header, as merely opening the database writes beside it.

@@ -11,7 +11,7 @@ from dml_rdf.model.data import common_prefixes, initial_context
 from dml_rdf.model.document import Document
 from dml_rdf.model.events import DML_NAMESPACES, Handler, Root
 from dml_rdf.model.limits import Budget
-from dml_rdf.model.problems import Problem, Reporter, Unreadable
+from dml_rdf.model.problems import Problem, Reporter, Unreadable, is_failure
 from dml_rdf.model.terms import DCT, BlankNodes, Sink, Statement
 from dml_rdf.profiles.islands import Islands
 from dml_rdf.profiles.section_hint import SectionHint
@@ -39,10 +39,6 @@ class Outcome:
 
     def has_failed(self, strict: bool = False) -> bool:
         return any(is_failure(problem, strict) for problem in self.problems)
-
-
-def is_failure(problem: Problem, strict: bool) -> bool:
-    return problem.severity == "error" or (strict and problem.severity == "warning")
 
 
 def read_document(

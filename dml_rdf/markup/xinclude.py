@@ -34,7 +34,7 @@ class Book:
         self, document: Document, handler: Handler, report: Reporter, budget: Budget, encoding: str | None
     ) -> None:
         self.assembly = Assembly(handler, report, self)
-        self.parts: set[str] = set()  # the files included as XML, or meant to be
+        self.parts: set[str] = set()  # the files included as XML
         self.files: set[str] = set()  # those, and the text files
         self.look_ahead: Callable[[], object] | None = None  # called once, when includes begin to multiply
         self.costs: dict[_Key, tuple[int, int]] | None = None  # if set, a repeated include is only counted
@@ -123,7 +123,12 @@ class Book:
             budget.read(self.costs[key][0], repeated=True)
             budget.include(self.costs[key][1])
             return
-        send = self._pointed_parts(name, identity, pointer) if pointer else self._whole_file(name, identity)
+        try:
+            send = self._pointed_parts(name, identity, pointer) if pointer else self._whole_file(name, identity)
+        except Unreadable as failure:
+            if failure.code == "unreadable-file":  # a file that is out of reach stays a document of its own
+                self.parts.discard(identity)
+            raise
         is_relative = href and not is_absolute(href) and not href.startswith("/")
         reference = href if is_relative else quote(os.fsencode(os.path.relpath(name, self._folder_of(file))))
         size, includes = budget.size, budget.includes

@@ -3,6 +3,7 @@
 import gzip
 import os
 import sqlite3
+import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -27,10 +28,23 @@ class _Quiet(ArchiveIterator):  # type: ignore[misc]
         raise ValueError("a record is longer than it says")
 
 
+class _Unzipped(gzip.GzipFile):
+    """Gives all that comes before the damage, which a plain read would lose with its buffer."""
+
+    damage: Exception | None = None
+
+    def read(self, size: int | None = -1) -> bytes:
+        try:
+            return b"" if self.damage else self.read1(size or -1)
+        except (EOFError, gzip.BadGzipFile, zlib.error) as error:
+            self.damage = error
+            return b""
+
+
 @contextmanager
-def _opened(path: str) -> Iterator[IO[bytes] | gzip.GzipFile]:
+def _opened(path: str) -> Iterator[IO[bytes] | _Unzipped]:
     with open(path, "rb") as file:
-        yield gzip.GzipFile(fileobj=file) if file.peek(2).startswith(b"\x1f\x8b") else file
+        yield _Unzipped(fileobj=file) if file.peek(2).startswith(b"\x1f\x8b") else file
 
 
 def _target(record: Any) -> str:
@@ -46,7 +60,7 @@ def _date(record: Any) -> str:
     return str(record.rec_headers.get_header("WARC-Date") or "").removesuffix("Z")
 
 
-def _whole_records(file: IO[bytes] | gzip.GzipFile) -> Iterator[Any]:
+def _whole_records(file: IO[bytes] | _Unzipped) -> Iterator[Any]:
     """warcio ends in silence at most cuts, so each record is checked against its length before it is given."""
     records, end = _Quiet(file), -4
     for record in records:
@@ -56,6 +70,8 @@ def _whole_records(file: IO[bytes] | gzip.GzipFile) -> Iterator[Any]:
         yield record
     if file.read(1) or not end <= file.tell() - 4 <= end + 2:
         raise EOFError("it ends within a record")
+    if isinstance(file, _Unzipped) and file.damage:
+        raise file.damage
 
 
 class Captures:

@@ -82,6 +82,8 @@ def evaluate(target: str | Memory, query: Query, shape: Shape | Sample | None) -
     except (QueryError, UsageError, WriteError):
         raise
     except (ValueError, RuntimeError) as error:
+        if str(error).startswith("Corruption"):  # the index is at fault, not the query
+            raise OSError(str(error)) from None
         raise QueryError(f"the query failed: {error}") from None
 
 

@@ -1,0 +1,213 @@
+"""HTML's and XHTML's own rules, and the optional parts of RDFa."""
+
+import codecs
+from html import escape
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import BASE, PREFIXES, codes, dml, graph_of, read, turtle, write
+
+import dml_rdf
+
+XHTML = 'xmlns="http://www.w3.org/1999/xhtml"'
+PATTERN = """<div resource="#{}" typeof="rdfa:Pattern">
+    <i property="dc:title">{}</i><link property="rdfa:copy" href="#{}"/></div>"""
+
+
+def page(body, head=""):
+    return f"<!DOCTYPE html><html {XHTML}><head>{head}</head><body>{body}</body></html>"
+
+
+RULES = {
+    "base governs what comes before it": (
+        page("", '<link rel="dc:source" href="s"/><base href="/b/#x"/>'),
+        "</b/> dct:source </b/s> .",
+    ),
+    "body keeps the document as its subject": (
+        page("").replace("<body>", '<body typeof="foaf:Agent">'),
+        "<> a foaf:Agent .",
+    ),
+    "xml:lang wins over lang": (
+        page('<p lang="en" property="dc:a">x</p><p lang="en" xml:lang="de" property="dc:a">y</p>'),
+        '<> dct:a "x"@en, "y"@de .',
+    ),
+    "time is typed by its spelling": (
+        page('<time property="dc:a">2020</time><time property="dc:a" datetime="P1D">x</time>'),
+        '<> dct:a "2020"^^xsd:gYear, "P1D"^^xsd:duration .',
+    ),
+    "link words beside property": (page('<a property="dc:a" rel="nofollow" href="h">x</a>'), "<> dct:a <h> ."),
+    "xmlns declares a prefix": (page('<p xmlns:My="urn:m:" property="my:a">x</p>'), '<> <urn:m:a> "x" .'),
+    "an HTML literal": (
+        page('<p property="dc:a" datatype="rdf:HTML">a\xa0<br/><b title="&quot;">&lt;</b></p>'),
+        """<> dct:a 'a&nbsp;<br><b title="&quot;">&lt;</b>'^^rdf:HTML .""",
+    ),
+    "a template is inert": (
+        page('<p property="dc:a">x<template><b property="dc:b">y</b></template></p>'),
+        '<> dct:a "x" .',
+    ),
+    "patterns are copied, in a cycle too": (
+        page('<link property="rdfa:copy" href="#a"/>' + PATTERN.format("a", 1, "b") + PATTERN.format("b", 2, "a")),
+        '<> dct:title "1", "2" .',
+    ),
+}
+
+
+@pytest.mark.parametrize("host", ["html", "xhtml5"])
+@pytest.mark.parametrize(("markup", "expected"), RULES.values(), ids=RULES)
+def test_rule(host, markup, expected):
+    result = read(markup, host=host)
+    assert (graph_of(result), result.problems) == (turtle(expected), [])
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "expected"),
+    [
+        ("a.xhtml", f"<html {XHTML}>", ""),
+        ("a.xhtml", f'<html {XHTML} version="XHTML+RDFa 1.1">', "<> xhv:next <n> ."),
+        ("a.xml", f'<!DOCTYPE html PUBLIC "-//W3C//DTD XHTML 1.0 Strict//EN" "x"><html {XHTML}>', "<> xhv:next <n> ."),
+        ("a.html", f'<?xml version="1.0"?><html {XHTML}><br>', ""),
+        ("a.html", '<html version="XHTML+RDFa 1.0"><br>', "<> xhv:next <n> ."),
+        ("page", "<!doctype html><br>", ""),
+        ("page", f"<html {XHTML}><br>", ""),
+    ],
+)
+def test_the_host_is_detected(tmp_path, name, start, expected):
+    path = write(tmp_path, {name: start + '<a rel="next" href="n">x</a></html>'})
+    assert graph_of(dml_rdf.extract(path, base=BASE)) == turtle(expected)
+
+
+def titled(head=""):
+    return f'<html><head>{head}</head>\n<p property="dc:title">Crème\n€</p>'
+
+
+SAVED = {
+    "undeclared UTF-8": titled().encode(),
+    "undeclared Windows": titled().encode("cp1252"),
+    "a BOM against the charset": codecs.BOM_UTF8 + titled("<meta charset=latin1>").encode(),
+    "UTF-16": titled("<meta charset=utf-8>").encode("utf-16"),
+    "UTF-16 without a BOM": titled().encode("utf-16-le"),
+    "UTF-8 that says Latin-1": titled("<meta charset=iso-8859-1>").encode(),
+    "Windows that says UTF-8": titled("<meta charset=utf-8>").encode("cp1252"),
+    "an unknown charset": titled("<meta charset=martian>").encode(),
+    "an XML declaration": ('<?xml version="1.0" encoding="ISO-8859-15"?>' + titled()).encode("iso-8859-15"),
+    "CRLF": titled().replace("\n", "\r\n").encode(),
+    "upper case": titled().replace("<p property", "<P PROPERTY").encode(),
+}
+
+
+@pytest.mark.parametrize("content", SAVED.values(), ids=SAVED)
+def test_however_a_page_was_saved_it_gives_the_same_graph(content):
+    result = read(content, host="html")
+    assert (graph_of(result), result.statements[0].line) == (turtle('<> dct:title "Crème\\n€" .'), 2)
+
+
+def test_deep_nesting_is_flattened_with_a_warning():
+    result = read("<div>" * 3000 + '<p property="dc:a" content="x">')
+    assert (codes(result.problems), len(result.statements)) == (["html-flattened"], 1)
+
+
+@given(
+    st.lists(
+        st.sampled_from(
+            [
+                "<p",
+                "<table>",
+                "<a",
+                " property=dc:a",
+                " rel=",
+                " typeof",
+                ">",
+                "</",
+                "x",
+                "\0",
+                '"',
+                "<svg>",
+                " inlist",
+                " datatype=rdf:XMLLiteral",
+            ]
+        )
+    )
+)
+def test_tag_soup_never_raises_and_what_is_written_parses(pieces):
+    assert '"kept"' in str(graph_of(read('<meta property="dc:a" content="kept">' + "".join(pieces), host="html")))
+
+
+ATTRIBUTES = st.fixed_dictionaries(
+    {},
+    optional={
+        **dict.fromkeys(["about", "resource", "href", "src"], st.sampled_from(["", "#a", "_:b", "[dc:c]", "../d"])),
+        **dict.fromkeys(["property", "rel", "rev", "typeof"], st.sampled_from(["", "dc:a", "b dc:b", "license"])),
+        "datatype": st.sampled_from(["", "xsd:date", "rdf:HTML", "rdf:XMLLiteral"]),
+        **dict.fromkeys(["content", "datetime"], st.sampled_from(["", "2020-01-02", "<é>"])),
+        "vocab": st.sampled_from(["", "urn:v:"]),
+        "lang": st.sampled_from(["", "en"]),
+        "inlist": st.just(""),
+    },
+)
+
+
+def element(name, attributes, children):
+    written = "".join(f' {key}="{escape(value)}"' for key, value in attributes.items())
+    return f"<{name}{written}>{''.join(children)}</{name}>"
+
+
+MARKUP = st.recursive(
+    st.text("a <&é\n", max_size=4).map(escape),
+    lambda inner: st.builds(element, st.sampled_from(["div", "span", "time"]), ATTRIBUTES, st.lists(inner, max_size=3)),
+    max_leaves=12,
+)
+
+
+@given(MARKUP)
+def test_one_tree_gives_one_graph_as_html_and_as_xhtml(body):
+    assert read(page(body), host="html").serialize("nt") == read(page(body), host="xhtml5").serialize("nt")
+
+
+def test_roles_are_given_on_request():
+    markup = page('<p id="a" role="main dc:x">x</p><p role="note">y</p>')
+    assert graph_of(read(markup)) == set()
+    assert graph_of(read(markup, role=True)) == turtle("<#a> xhv:role xhv:main, dct:x . [] xhv:role xhv:note .")
+
+
+def test_expansion_from_the_bundled_vocabularies():
+    result = read(page('<p vocab="http://schema.org/" about="#b" typeof="Book"/><p vocab="urn:v:"/>'), expand=True)
+    expected = "<> rdfa:usesVocabulary schema:, <urn:v:> . <#b> a schema:Book, schema:CreativeWork, schema:Thing ."
+    assert (graph_of(result), codes(result.problems)) == (turtle(expected), ["unknown-vocabulary"])
+
+
+def test_expansion_from_a_file_with_a_cycle(tmp_path):
+    rules = f"""@prefix rdfs: <{PREFIXES["rdfs"]}> . @prefix : <{PREFIXES["ex"]}> .
+        :a rdfs:subPropertyOf :b . :b rdfs:subPropertyOf :a .
+        :c <http://www.w3.org/2002/07/owl#equivalentProperty> :b ."""
+    files = {PREFIXES["ex"]: write(tmp_path, {"v.ttl": rules})}
+    result = read(dml('<p property="ex:a">x</p>'), expand=True, vocabularies=files)
+    assert graph_of(result) == turtle('<> ex:a "x" ; ex:b "x" ; ex:c "x" .')
+    with pytest.raises(ValueError, match=r"bad\.ttl:2: "):
+        read(dml(""), expand=True, vocabularies={"urn:v:": write(tmp_path, {"bad.ttl": "\nnonsense"})})
+
+
+def test_embedded_scripts():
+    scripts = (
+        """
+        <script type="text/turtle"><!-- _:a <#p> "t" . --></script><script type="text/turtle">_:a <#p> 007 .</script>
+        <script type="application/ld+json">{"@context":"https://schema.org", "id":"", "url":"a b", "name":"n"}</script>
+        <script type="application/ld+json">{"@context": "http://127.0.0.1:9/c", "name": "n"}</script>
+        <script type="application/ld+json">{"broken":
+        }</script><script>let a = 1</script><script type="application/json">{</script>
+        <script type="application/ld+json">"""
+        + "[" * 5000
+        + "</script>"
+    )
+    assert graph_of(read(page(scripts), host="html")) == set()
+    result = read(page(scripts), host="html", embedded=True)
+    assert graph_of(result) == turtle('[] <#p> "t" . [] <#p> 007 . <> schema:url <a%20b> ; schema:name "n" .')
+    found = [(problem.code, problem.line) for problem in result.problems]
+    assert found == [("invalid-iri", 3), ("remote-context", 4), ("invalid-embedded", 6), ("invalid-embedded", 7)]
+
+
+def test_embedded_rdf_xml_inherits_base_language_and_prefixes():
+    markup = f"""<svg xmlns="http://www.w3.org/2000/svg" xmlns:rdf="{PREFIXES["rdf"]}" xmlns:d="{PREFIXES["dct"]}"
+        xml:base="b/" xml:lang="en"><metadata><rdf:RDF>
+        <rdf:Description rdf:about="c"><d:title>t</d:title></rdf:Description></rdf:RDF></metadata></svg>"""
+    assert graph_of(read(markup, embedded=True)) == turtle('<b/c> dct:title "t"@en .')

@@ -1,0 +1,187 @@
+"""URLs and sitemaps, against servers on 127.0.0.1."""
+
+import gzip
+import socket
+import sys
+import threading
+import time
+from contextlib import suppress
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from itertools import pairwise, repeat
+
+import pytest
+from support import changes, codes, run, titled, titles
+
+import dml_rdf
+from dml_rdf.sources import web
+from dml_rdf.sources.addresses import refusal
+
+HTML = {"Content-Type": "text/html"}
+
+
+def page(title, **headers):
+    return 200, HTML | headers, f'<p property="dc:title">{title}'.encode()
+
+
+def sitemap(*locations, root="urlset", entry="url"):
+    entries = "".join(f"<{entry}><loc> {location} </loc></{entry}>" for location in locations)
+    return 200, {}, f'<{root} xmlns="http://www.sitemaps.org/schemas/sitemap/0.9">{entries}</{root}>'.encode()
+
+
+class Site(BaseHTTPRequestHandler):
+    """A route is a status, headers and a body; a list of them, given in turn; or a function of this handler."""
+
+    def do_GET(self):
+        route = self.server.routes.get(self.path, (404, {}, b""))
+        route = route.pop(0) if isinstance(route, list) else route
+        with suppress(OSError):
+            if callable(route):
+                return route(self)
+            status, headers, body = route
+            asked = self.headers["If-None-Match"] or self.headers["If-Modified-Since"]
+            status = 304 if asked and asked in headers.values() else status
+            self.server.log.append((self.path, status, time.monotonic(), self.headers["User-Agent"]))
+            self.send_response(status)
+            for name, value in headers.items():
+                self.send_header(name, value)
+            self.end_headers()
+            for chunk in [] if status == 304 else [body] if isinstance(body, bytes) else body:
+                self.wfile.write(chunk)
+        return None
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture
+def site(monkeypatch):
+    for name, value in {"PAUSE": 0.01, "SILENCE": 1.0, "PATIENCE": 1.5}.items():
+        monkeypatch.setattr(web, name, value)
+    with ThreadingHTTPServer(("127.0.0.1", 0), Site) as server:
+        server.routes, server.log, server.url = {}, [], f"http://127.0.0.1:{server.server_port}"
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        yield server
+        server.shutdown()
+
+
+def test_the_final_url_is_the_base_and_the_header_gives_host_and_charset(site):
+    body = gzip.compress('<p property="dc:title">Привет<br>'.encode("koi8-r"))
+    headers = {"Content-Type": "text/html; charset=KOI8-R", "Content-Encoding": "gzip"}
+    site.routes = {"/old": (301, {"Location": "new.xml"}, b""), "/new.xml": (200, headers, body)}
+    done = run("extract", site.url + "/old", "-f", "nt")
+    assert done.stdout == f'<{site.url}/new.xml> <http://purl.org/dc/terms/title> "Привет" .\n'
+    assert {agent for *_, agent in site.log} == {f"dml-rdf/{dml_rdf.__version__}"}
+
+
+def test_includes_are_reported_and_not_followed(site):
+    site.routes["/a.dml"] = (200, {}, titled("a", '<xi:include href="b.dml"/>').encode())
+    assert codes(dml_rdf.extract(site.url + "/a.dml").problems) == ["include-failed"]
+    assert [path for path, *_ in site.log] == ["/robots.txt", "/a.dml"]
+
+
+def trickle(start):
+    def answer(handler):
+        handler.wfile.write(start)
+        for _ in range(200):
+            handler.wfile.write(b"x")
+            time.sleep(0.05)
+
+    return answer
+
+
+@pytest.mark.parametrize(
+    ("routes", "cause"),
+    [
+        ({}, "404"),
+        ({"/a": (302, {"Location": "/a"}, b"")}, "loop"),
+        ({"/a": (302, {"Location": "file:///a.html"}, b"")}, "no HTTP or HTTPS URL"),
+        ({"/a": (200, HTML, repeat(b"x" * 65536))}, "size limit"),
+        ({"/a": (200, HTML | {"Content-Encoding": "gzip"}, gzip.compress(bytes(20_000_000)))}, "size limit"),
+        ({"/a": (200, HTML | {"Content-Encoding": "gzip"}, gzip.compress(b"<p>x" * 99)[:-12])}, "cut short"),
+        ({"/a": (200, HTML | {"Content-Length": "99"}, b"<p>")}, "request failed"),
+        ({"/a": trickle(b"HTTP/1.1 200 OK\r\n\r\n")}, "too slowly"),
+        ({"/a": trickle(b"HTTP/1.1 200 OK\r\nX: ")}, "too slowly"),
+        ({"/a": lambda _: time.sleep(3)}, "timed out"),
+        ({"/a": (503, {"Retry-After": "86400"}, b"")}, "503"),
+        ({"/a": page("a"), "/robots.txt": (200, {}, b"User-agent: dml-rdf\nDisallow: /*a$")}, "does not allow"),
+        ({"/a": page("a"), "/robots.txt": (500, {}, b"")}, "robots.txt"),
+    ],
+)
+def test_a_bad_server_gives_an_error_with_url_and_cause(site, routes, cause):
+    site.routes = routes
+    with pytest.raises(dml_rdf.DocumentError, match=f"^{site.url}/a:1: error: .*{cause}"):
+        dml_rdf.extract(site.url + "/a", max_size="5MB")
+
+
+def test_a_refused_connection():
+    with socket.socket() as unlistened:
+        unlistened.bind(("127.0.0.1", 0))
+        with pytest.raises(dml_rdf.DocumentError, match="refused"):
+            dml_rdf.extract(f"http://127.0.0.1:{unlistened.getsockname()[1]}/a")
+
+
+def test_retry_after_and_crawl_delay_are_honoured(site):
+    site.routes = {
+        "/robots.txt": (200, {}, b"User-agent: *\nCrawl-delay: 0.2"),
+        "/a": [(429, {"Retry-After": "1"}, b""), page("a")],
+    }
+    assert len(dml_rdf.extract(site.url + "/a").statements) == 1
+    first, second = (later[2] - earlier[2] for earlier, later in pairwise(site.log))
+    assert first >= 0.2 and second >= 1
+
+
+def test_a_sitemap_is_harvested_and_only_changes_are_downloaded_again(site):
+    pages = sitemap(
+        "/a", "/b", "/c", "/d", "/e", "/alias", "/private", "/picture", "http://127.0.0.2:9/other", "ftp://127.0.0.1/"
+    )
+    site.routes = {
+        "/robots.txt": (200, {}, b"User-agent: *\nDisallow: /private"),
+        "/map": sitemap("/map", "/pages.xml.gz", root="sitemapindex", entry="sitemap"),
+        "/pages.xml.gz": (200, {"Content-Type": "application/gzip"}, gzip.compress(pages[2])),
+        "/alias": (301, {"Location": "/a"}, b""),
+        "/picture": (200, {"Content-Type": "image/png"}, b"\x89PNG"),
+        "/a": page("a", ETag='"1"'),
+        "/b": page("b", **{"Last-Modified": "Mon, 01 Jan 2024 00:00:00 GMT"}),
+        **{f"/{name}": page(name) for name in ("c", "d", "e", "private")},
+    }
+    with dml_rdf.Collection() as collection:
+        summary = collection.harvest(sitemap=site.url + "/map")
+        assert (summary.added, summary.skipped, summary.failed, titles(collection)) == (5, 1, 0, list("abcde"))
+        assert codes(collection.problems()) == ["sitemap-entry"] * 3 + ["robots-disallowed"]
+        site.log.clear()
+        site.routes |= {"/c": page("C"), "/d": (410, {}, b""), "/e": (500, {}, b"")}
+        assert changes(collection.harvest()) == {"unchanged": 2, "changed": 1, "removed": 1, "failed": 1, "skipped": 1}
+        assert {path for path, status, *_ in site.log if status == 304} == {"/a", "/b"}
+        assert titles(collection) == ["C", "a", "b", "e"]
+
+        site.routes["/pages.xml.gz"] = (503, {}, b"")
+        assert (changes(collection.harvest()), titles(collection)) == ({"failed": 1}, ["C", "a", "b", "e"])
+        site.routes["/pages.xml.gz"] = sitemap("/a", "/e")
+        site.routes["/e"] = page("E")
+        assert (collection.harvest().failed, titles(collection)) == (0, ["E", "a"])
+
+
+ADDRESSES = {"public": ["93.184.216.34"], "both": ["93.184.216.34", "10.0.0.1"]}
+
+
+@pytest.mark.parametrize(
+    "host",
+    """
+    127.0.0.1 10.1.2.3 192.168.0.1 169.254.0.1 100.64.0.1 0.0.0.0 both
+    [::1] [fd00::1] [::ffff:10.0.0.1] [64:ff9b::a00:1]
+    """.split(),
+)
+def test_a_public_site_cannot_lead_to_a_private_address(host):
+    """On the check alone: nothing is looked up, and nothing connects."""
+
+    def look_up(name):
+        return ADDRESSES.get(name, [name])
+
+    assert "private" in refusal(False, f"http://{host}/", look_up)
+    assert refusal(True, f"http://{host}/", look_up) == refusal(False, "https://public/", look_up) == ""
+
+
+def test_without_the_extra_the_message_gives_the_install_command(monkeypatch):
+    monkeypatch.setitem(sys.modules, "httpx", None)
+    with pytest.raises(ImportError, match=r"pip install .*\[web]"):
+        dml_rdf.extract("http://127.0.0.1:9/")
