@@ -3,6 +3,7 @@
 from typing import Unpack
 
 from dml_rdf.api.inputs import Source, as_document
+from dml_rdf.api.problems import Problems
 from dml_rdf.checker.document import check_document
 from dml_rdf.extraction.options import Keywords, make_options
 from dml_rdf.model.problems import Problem
@@ -15,4 +16,5 @@ def check(
 
     A correct document gives an empty list. An unreadable one gives its problems too, and does not raise.
     """
-    return check_document(*as_document(source, data, make_options(options)))
+    document, checked = as_document(source, data, make_options(options))
+    return Problems(check_document(document, checked), document, {"": checked.encoding})

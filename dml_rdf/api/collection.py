@@ -7,9 +7,14 @@ import weakref
 from collections.abc import Callable, Iterable
 from typing import IO, TYPE_CHECKING, Any, Self, Unpack
 
+from dml_rdf.api.problems import Problems
 from dml_rdf.collection import contents
 from dml_rdf.collection.database import HARVEST_LOCK, CollectionError, connected, locked, prepare
 from dml_rdf.collection.index import Index
+from dml_rdf.collection.overview import MOST_COUNTED, Overview, documents_and_failures, named_encodings, overview
+from dml_rdf.display.tables import MOST_LISTED, counts_view, documents_view
+from dml_rdf.display.views import Shown, Span, View
+from dml_rdf.display.wording import Names
 from dml_rdf.extraction.options import FilePath, Keywords
 from dml_rdf.model.problems import Problem
 from dml_rdf.writers.formats import find_format, load_json, open_writer
@@ -28,11 +33,12 @@ def _names(given: Several) -> list[str]:
     return [os.fspath(given)] if isinstance(given, str | os.PathLike) else [os.fspath(name) for name in given or ()]
 
 
-class Collection:
+class Collection(Shown):
     """The collection in the folder `path`, made if there is none. With no path it is temporary."""
 
     def __init__(self, path: FilePath | None = None, *, create: bool = True) -> None:
         self._remove: Callable[[], object] | None = None
+        self._overview: Overview | None = None
         if path is None:
             from tempfile import mkdtemp
 
@@ -140,7 +146,7 @@ class Collection:
     def problems(self) -> list[Problem]:
         """The problems found when each source and document was last read."""
         with connected(self.path) as database:
-            return list(contents.problems(database))
+            return Problems(contents.problems(database), encodings=named_encodings(database))
 
     def locate(
         self, subject: str | None = None, predicate: str | None = None, object: str | None = None
@@ -152,3 +158,22 @@ class Collection:
         pattern = [None if term is None else str(term) for term in (subject, predicate, object)]
         with connected(self.path) as database:
             return public_statements(list(contents.locate(database, *pattern)), RdflibTerms())
+
+    def _view(self) -> View:
+        try:
+            with connected(self.path) as database:
+                total, failed = documents_and_failures(database)
+                documents = list(contents.documents(database, MOST_LISTED))
+                counts = self._overview = overview(database, self._overview)
+                names = Names(contents.prefixes(database))
+        except CollectionError as error:
+            return [[Span("The collection is closed." if self._remove else str(error))]]
+        if not total:
+            return [[Span("The collection is empty:", "strong"), Span("harvest() adds documents.")]]
+        note = f"These counts cover the first {MOST_COUNTED:,} of {counts.statements:,} statements; a query counts all."
+        return [
+            *documents_view(documents, total, failed),
+            *([[Span(note, "faint")]] if counts.statements > MOST_COUNTED else []),
+            counts_view(counts.classes, names, "class", "classes", "instances"),
+            counts_view(counts.properties, names, "property", "properties", "triples"),
+        ]

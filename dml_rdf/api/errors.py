@@ -3,6 +3,7 @@
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from dml_rdf.api.problems import as_problems
 from dml_rdf.model.problems import Problem
 
 if TYPE_CHECKING:
@@ -22,13 +23,17 @@ class DocumentError(Exception):
 
     def __init__(self, problems: list[Problem], iri: str) -> None:
         super().__init__(problems, iri)
-        self.problems = problems
+        self.problems = as_problems(problems)
         self._iri = iri
 
     def __str__(self) -> str:
         errors = [problem for problem in self.problems if problem.severity == "error"]
         shown = errors or [problem for problem in self.problems if problem.severity == "warning"]
         return "\n".join([*map(str, shown[:10]), *([f"and {len(shown) - 10:,} more"] if len(shown) > 10 else [])])
+
+    def _render_traceback_(self) -> list[str]:
+        """IPython shows this for a traceback: the fault lies in the document, so its lines are the ones to see."""
+        return f"DocumentError: {self.problems!r}".split("\n")
 
     @cached_property
     def processor_graph(self) -> "rdflib.Graph":

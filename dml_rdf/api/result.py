@@ -4,15 +4,24 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from dml_rdf.api.errors import problems_as_graph
+from dml_rdf.api.problems import as_problems
+from dml_rdf.display.scenes import MAX_NODES, compose
+from dml_rdf.display.tables import statements_view
+from dml_rdf.display.views import Shown, View
 from dml_rdf.extraction.processor_graph import processor_statements
 from dml_rdf.model import terms
+from dml_rdf.model.extras import require
 from dml_rdf.model.problems import Problem, UsageError
 from dml_rdf.writers.formats import load_json, serialize
 
 if TYPE_CHECKING:
+    import networkx
+    import pandas
     import rdflib
 
     from dml_rdf.api.rows import Rows
+    from dml_rdf.display.outlines import Outline
+    from dml_rdf.display.pictures import Picture
     from dml_rdf.sparql.running import Memory
     from dml_rdf.writers.rdflib_terms import RdflibTerms
 
@@ -32,13 +41,13 @@ def public_statements(statements: list[terms.Statement], converter: "RdflibTerms
     return [Statement(term(s), term(p), term(o), source, line) for s, p, o, source, line in statements]
 
 
-class Result:
+class Result(Shown):
     """The statements and problems of a document. `extract` makes one."""
 
     def __init__(
         self, statements: list[terms.Statement], problems: list[Problem], iri: str, prefixes: dict[str, str]
     ) -> None:
-        self.problems = problems
+        self.problems = as_problems(problems)
         self._statements = statements
         self._iri = iri
         self._prefixes = prefixes
@@ -87,6 +96,41 @@ class Result:
 
         prefixes = usable_prefixes(self._prefixes)
         return Rows(answer(self._memory, Query(query, prefixes)), prefixes, self._converter)
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        """A row for each of `statements`: subject, predicate, object, language, datatype, source and line."""
+        require("notebook", "to_pandas()", "pandas")
+        from dml_rdf.display.frames import statements_frame
+
+        return statements_frame(self._statements)
+
+    def to_networkx(self) -> "networkx.MultiDiGraph":
+        """An edge for each triple, keyed by its predicate. IRIs are strings, and literals are rdflib's."""
+        require("notebook", "to_networkx()", "networkx")
+        from dml_rdf.display.resources import network
+
+        return network(self._statements, self._prefixes, self._converter.term)
+
+    def draw(self, focus: str | None = None, depth: int = 1, *, max_nodes: int = MAX_NODES) -> "Picture":
+        """The graph as SVG, or what lies within `depth` links of `focus`: an IRI, a CURIE or a `#id`.
+
+        Of more than `max_nodes` nodes, the best-connected are drawn.
+        """
+        require("notebook", "draw()", "pygraphviz", "networkx")
+        from dml_rdf.display.pictures import Picture
+
+        return Picture(compose(self._statements, self._prefixes, focus, depth, max_nodes, self._iri))
+
+    def outline(self) -> "Outline":
+        """The tree of parts that `enrich=True` describes, with the metadata of each."""
+        from dml_rdf.display.outlines import Outline
+
+        return Outline(self._statements, self._prefixes)
+
+    def _view(self) -> View:
+        # A problem deep in a huge file goes without its line here, which would take long to find.
+        problems = as_problems(self.problems)._view(most=5, reach=65_536) if self.problems else []
+        return statements_view(self._statements, self._prefixes, len(self._statements)) + problems
 
     @cached_property
     def _memory(self) -> "Memory":

@@ -5,7 +5,7 @@ from importlib.util import find_spec
 from dml_rdf.model.problems import Failure
 
 _MODULES = {
-    "notebook": ("pandas", "networkx", "IPython"),
+    "notebook": ("pandas", "networkx", "pygraphviz", "IPython"),
     "serve": ("starlette", "uvicorn"),
     "web": ("httpx", "protego"),
     "warc": ("warcio",),

@@ -1,0 +1,134 @@
+"""A list of problems that shows each with its line of source."""
+
+import io
+import os
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
+from typing import IO, Any, SupportsIndex, overload
+
+from dml_rdf.display.tables import MOST_ROWS, problems_view
+from dml_rdf.display.views import Shown, View
+from dml_rdf.display.wording import LONGEST_VALUE
+from dml_rdf.markup.decoding import codec_name, declared_encoding, is_utf8, marked_encoding
+from dml_rdf.model.document import Document
+from dml_rdf.model.limits import MAX_SIZE, MIB
+from dml_rdf.model.problems import Problem, Unreadable
+from dml_rdf.sources.listing import stamp_at
+from dml_rdf.sources.local import open_file
+
+_ABOUT_NO_LINE = ("damaged-archive", "duplicate-iri", "no-statements", "unreadable-file", "worker-died")
+_CHARSET = re.compile(rb"""(?i)<meta\s[^<>]*charset\s*=\s*["']?([\w-]+)""")
+_LARGEST_TAR = 16 * MIB  # finding a member means unpacking all that comes before it
+
+
+class Problems(Shown, list[Problem]):
+    """Equal to the plain list. Files are read only when it is shown.
+
+    `document` supplies markup that is in no file. `encodings` are those that the user named, by the start of a path.
+    """
+
+    def __init__(
+        self,
+        problems: Iterable[Problem] = (),
+        document: Document | None = None,
+        encodings: Mapping[str, str | None] | None = None,
+    ) -> None:
+        super().__init__(problems)
+        self._document = document if self and document and not document.once else None
+        self._encodings = encodings or {}
+        self._folder = ""  # where relative paths start, should the working directory change
+        with suppress(OSError):
+            self._folder = os.getcwd()
+
+    @overload
+    def __getitem__(self, index: SupportsIndex) -> Problem: ...
+    @overload
+    def __getitem__(self, index: slice) -> "Problems": ...
+    def __getitem__(self, index: SupportsIndex | slice) -> "Problem | Problems":
+        if not isinstance(index, slice):
+            return super().__getitem__(index)
+        some = Problems(super().__getitem__(index))
+        vars(some).update(vars(self))
+        return some
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_document": None}  # which may hold an lxml tree
+
+    def _view(self, most: int = MOST_ROWS, reach: int = MAX_SIZE) -> View:
+        """Lines are looked for in the first `reach` characters of each file."""
+        shown = self[:most]
+        wanted: dict[str, set[int]] = {}
+        for problem in shown:
+            if problem.code not in _ABOUT_NO_LINE:
+                wanted.setdefault(problem.source, set()).add(problem.line)
+        lines = {source: self._lines(source, numbers, reach) for source, numbers in wanted.items()}
+        return problems_view(self, [_excerpt(lines.get(p.source, {}).get(p.line, ""), p.message) for p in shown])
+
+    def _lines(self, source: str, numbers: set[int], reach: int) -> dict[int, str]:
+        starts = [start for start in self._encodings if source.startswith(start)]
+        encoding = self._encodings[max(starts, key=len)] if starts else None
+        lines: dict[int, str] = {}
+        with suppress(Exception):  # the file may be gone or damaged, and each decompressor has errors of its own
+            with self._open(source) as file:
+                encoding = _encoding(file.read(min(reach, MIB)), encoding)
+            with io.TextIOWrapper(self._open(source), encoding, "replace") as text:
+                lines.update(_numbered(text.readline, numbers, reach))
+        return lines
+
+    def _open(self, source: str) -> IO[bytes]:
+        path = os.path.join(self._folder, source)
+        if os.path.isfile(path):
+            return open_file(path)
+        if self._document and source == self._document.path:
+            return self._document.open()
+        archive = path
+        while archive and not os.path.exists(archive):
+            archive = os.path.dirname(archive)
+        is_zip = archive.lower().endswith((".zip", ".epub"))
+        if not os.path.isfile(archive) or (not is_zip and os.path.getsize(archive) > _LARGEST_TAR):
+            raise FileNotFoundError(source)
+        from dml_rdf.sources.archives import Archive
+
+        return Archive(archive, stamp_at(archive)).open(path)
+
+
+def as_problems(problems: list[Problem]) -> Problems:
+    return problems if isinstance(problems, Problems) else Problems(problems)
+
+
+def _encoding(head: bytes, given: str | None) -> str:
+    if certain := marked_encoding(head) or given:
+        return certain
+    if is_utf8(head):
+        return "utf-8"
+    charset = _CHARSET.search(head)
+    with suppress(Unreadable):
+        declared = codec_name(declared_encoding(head) or (charset[1].decode() if charset else "utf-8"))
+        if not declared.startswith("utf-"):
+            return declared
+    return "utf-8" if head.isascii() else "cp1252"
+
+
+def _numbered(read_line: Callable[[int], str], numbers: set[int], reach: int) -> Iterator[tuple[int, str]]:
+    """Of a very long line, only the start."""
+    number, last, is_start = 1, max(numbers), True
+    while number <= last and (piece := read_line(min(reach, MIB))):
+        if is_start and number in numbers:
+            yield number, piece
+            if number == last:
+                return
+        reach -= len(piece)
+        is_start = piece.endswith("\n")
+        number += is_start
+
+
+def _excerpt(line: str, message: str) -> str:
+    """Of a long line, the stretch around a value that the message quotes."""
+    line = line.lstrip("\ufeff").strip().replace("\t", " ")
+    if len(line) <= LONGEST_VALUE:
+        return line
+    places = (line.find(value) for value in re.findall(r'"([^"]+)"', message))
+    start = max(0, next((place for place in places if place >= 0), 0) - LONGEST_VALUE // 3)
+    end = start + LONGEST_VALUE
+    return ("…" if start else "") + line[start:end] + ("…" if end < len(line) else "")

@@ -1,0 +1,108 @@
+"""The views of statements, rows, problems and collections. Each looks only at what it shows."""
+
+import os
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from itertools import islice
+from operator import attrgetter
+from typing import Any
+
+from dml_rdf.display.views import Cell, Panel, Row, Span, Table, View, counted, heading
+from dml_rdf.display.wording import Names, clipped, place, short_path
+from dml_rdf.model.problems import Problem
+from dml_rdf.model.terms import XSD, Statement, Term
+
+MOST_ROWS = 50
+MOST_LISTED = 30  # documents, classes and properties
+GROUPED = 500  # a subject's statements need not be adjacent, so this many are gathered before the cut
+_NUMBERS = {XSD + name for name in ("integer", "decimal", "double", "float")}
+_SELF_EVIDENT = _NUMBERS | {XSD + "boolean"}
+
+
+def statements_view(statements: Sequence[Statement], prefixes: Mapping[str, str], total: int) -> View:
+    """`statements` are at least the first `GROUPED` of the `total`."""
+    if not statements:
+        return [[Span("The result is empty: no statements.", "strong")]]
+    names = Names(prefixes)
+    by_subject: dict[str, list[Statement]] = {}
+    for statement in statements[:GROUPED]:
+        by_subject.setdefault(statement[0], []).append(statement)
+    shown = list(islice((statement for group in by_subject.values() for statement in group), MOST_ROWS))
+    first_file = statements[0][3]
+    rows, last = [], None
+    for subject, predicate, value, source, line in shown:
+        if subject != last:
+            rows.append(Row([[names.span(last := subject, "subject")]], look="band"))
+        where = [[place(source, line, first_file)]] if source else []
+        rows.append(Row([[names.span(predicate, "term")], names.cell(value), *where], indent=1))
+    origin = [Span(f"from {short_path(first_file)}", "faint")] if first_file else []
+    count, *rest = heading(total, len(shown), "statement")
+    return [[count, *origin, *rest], Table([], rows)]
+
+
+def rows_view(variables: Sequence[str], rows: Sequence[Sequence[Term | None]], prefixes: Mapping[str, str]) -> View:
+    if not rows:
+        return [[Span("The result is empty: no rows.", "strong"), *(Span(f"?{name}", "tag") for name in variables)]]
+    names, shown = Names(prefixes), rows[:MOST_ROWS]
+
+    def cell(term: Term | None) -> Cell:
+        is_evident = isinstance(term, tuple) and term[2] in _SELF_EVIDENT
+        return names.cell(term)[: 1 if is_evident else None]
+
+    numbers = [
+        position
+        for position, column in enumerate(zip(*shown, strict=True))
+        if all(isinstance(term, tuple) and term[2] in _NUMBERS for term in column if term)
+    ]
+    lines = [Row(list(map(cell, row)), look="rule") for row in shown]
+    return [heading(len(rows), len(shown), "row"), Table(variables, lines, numbers)]
+
+
+def problems_view(problems: Sequence[Problem], excerpts: Sequence[str]) -> View:
+    """Shows as many problems as there are `excerpts`, their lines of source, of which some may be empty."""
+    if not problems:
+        return [[Span("No problems:", "strong"), Span("the list is empty.", "faint")]]
+    rows = []
+    for (severity, code, message, source, line), excerpt in zip(problems, excerpts, strict=False):
+        where = Span(f"{short_path(source)}:{line}", "subject")
+        rows.append(Row([[where, Span(severity, severity), Span(f"[{code}]", "faint")]], look="rule"))
+        rows.append(Row([[Span(clipped(message, 600))]], indent=1))
+        if excerpt:
+            rows.append(Row([[Span(f"{line} | {excerpt}", "source")]], indent=1))
+    counts = Counter(map(attrgetter("severity"), problems))
+    kinds = (("error", "error"), ("warning", "warning"), ("info", "hint"))
+    tally = [Span(counted(counts[severity], noun), severity) for severity, noun in kinds if counts[severity]]
+    return [[*heading(len(problems), len(excerpts), "problem"), *tally], Table([], rows)]
+
+
+def documents_view(documents: Sequence[Mapping[str, Any]], total: int, failed: int) -> View:
+    folders = [os.path.dirname(document["path"]) for document in documents]
+    folder = os.path.commonpath(folders).rstrip(os.sep) if all(map(os.path.isabs, folders)) else ""
+
+    def row(document: Mapping[str, Any]) -> Row:
+        state = [Span("failed", "error")] if document["state"] == "failed" else []
+        texts = (document["title"] or "", ", ".join(document["creators"][:10]))
+        title, creators = ([Span(clipped(text, 80))] for text in texts)
+        date, size = [Span(clipped(document["date"] or "", 25), "place")], [Span(f"{document['triples']:,}")]
+        name = document["path"][len(folder) + 1 :] if folder else ""
+        return Row(
+            [[Span(name or short_path(document["path"]), "name"), *state], title, creators, date, size], look="rule"
+        )
+
+    failures = [Span(f"{failed:,} failed: see problems()", "error")] if failed else []
+    table = Table(["file", "title", "creators", "date", "triples"], list(map(row, documents)), [4])
+    home = [Span(f"in {short_path(folder)}", "faint")] if folder else []
+    return [[*heading(total, len(documents), "document"), *home, *failures], table]
+
+
+def counts_view(counts: Sequence[tuple[str, int]], names: Names, noun: str, plural: str, unit: str) -> Panel:
+    """`counts` has the largest first."""
+    rows = [
+        Row([[names.span(iri, "term")], [Span(f"{count:,}")], [_bar(count / counts[0][1])]], look="rule")
+        for iri, count in counts[:MOST_LISTED]
+    ]
+    return Panel(heading(len(counts), len(rows), noun, plural), Table([noun, unit, ""] if rows else [], rows, [1]))
+
+
+def _bar(share: float) -> Span:
+    return Span("▪" * max(1, round(share * 16)), "bar")

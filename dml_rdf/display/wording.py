@@ -1,0 +1,76 @@
+"""Terms and places, put briefly."""
+
+import os
+from collections.abc import Mapping
+
+from dml_rdf.display.views import Cell, Span
+from dml_rdf.model.terms import Term, is_blank
+from dml_rdf.writers.curies import Curies
+
+LONGEST_VALUE = 200
+
+
+def clipped(text: str, most: int = LONGEST_VALUE) -> str:
+    """On one line. The cost does not depend on the length of `text`."""
+    start = " ".join(text[: most * 10].split())
+    return start if len(start) <= most and len(text) <= most * 10 else start[: most - 1].rstrip() + "…"
+
+
+def short_path(path: str) -> str:
+    """Relative to the working directory, if that is shorter and goes up by two folders at most."""
+    if not os.path.isabs(path):
+        return path
+    try:
+        relative = os.path.relpath(path)
+    except (OSError, ValueError):  # the working directory is gone, or on another drive
+        return path
+    return relative if len(relative) < len(path) and relative.split(os.sep).count("..") <= 2 else path
+
+
+def place(source: str, line: int, beside: str = "") -> Span:
+    """A file in or below the folder of the document `beside` is named from there."""
+    folder = os.path.join(os.path.dirname(beside), "")
+    if folder and source.startswith(folder):
+        return Span(f"{source.removeprefix(folder)}:{line}", "place", short_path(source))
+    return Span(f"{short_path(source)}:{line}", "place")
+
+
+class Names:
+    """IRIs as CURIEs where a prefix fits, and blank nodes numbered as they come."""
+
+    def __init__(self, prefixes: Mapping[str, str]) -> None:
+        self._curies = Curies(prefixes)
+        self._blanks: dict[str, str] = {}
+
+    def of(self, node: str) -> str:
+        if is_blank(node):
+            return self._blanks.setdefault(node, f"_:b{len(self._blanks) + 1}")
+        return clipped(self._curies.shorten(node) or node)
+
+    def brief(self, node: str) -> str:
+        """Of a long IRI that no prefix fits, the fragment or the last step, with the host if that says little."""
+        name = self.of(node)
+        if is_blank(node) or self._curies.split(node) or len(name) <= 32:
+            return name
+        if "#" in node.rstrip("#"):
+            return clipped(node[node.index("#") :])
+        host, *steps = node.split("//", 1)[-1].rstrip("/").split("/")
+        if host and (not steps or len(steps[-1]) < 8):
+            return clipped("/".join([host, *(steps if len(steps) < 2 else ["…", steps[-1]])]))
+        return clipped(steps[-1] if steps else node)
+
+    def span(self, node: str, style: str = "name") -> Span:
+        name = self.of(node)
+        is_whole = name == node or is_blank(node)
+        return Span(name, "name" if style == "term" and len(name) > 40 else style, "" if is_whole else tip(node))
+
+    def cell(self, term: Term | None) -> Cell:
+        if term is None or isinstance(term, str):
+            return [self.span(term)] if term else []
+        text, language, datatype = term
+        tags = [Span(f"@{language}", "tag")] if language else [self.span(datatype, "tag")] if datatype else []
+        return [Span(clipped(text) or '""'), *tags]
+
+
+def tip(iri: str) -> str:
+    return f"<{clipped(iri, 500)}>"

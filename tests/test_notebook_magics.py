@@ -1,0 +1,128 @@
+"""The magics and the progress bar, in a real kernel."""
+
+import json
+import threading
+
+import pytest
+from jupyter_client.manager import start_new_kernel
+from lxml import html
+from support import EXAMPLES
+
+SETUP = f"""
+%load_ext dml_rdf
+import dml_rdf
+book = dml_rdf.extract({str(EXAMPLES / "library/harbour/book.dml")!r}, enrich=True)
+"""
+COUNT = "%%sparql book\nSELECT (COUNT(*) AS ?n) { ?s a doco:Chapter }"
+
+
+class Kernel:
+    def __init__(self, folder):
+        self.manager, self.client = start_new_kernel(cwd=str(folder))
+
+    def messages(self, code):
+        found = []
+        reply = self.client.execute_interactive(code, timeout=60, output_hook=found.append)
+        return reply["content"]["status"], [(message["msg_type"], message["content"]) for message in found]
+
+    def run(self, code, status="ok"):
+        """What the cell prints, gives or raises, as text."""
+        found, messages = self.messages(code)
+        text = "".join(
+            content.get("text", "")
+            + content.get("data", {}).get("text/plain", "")
+            + "\n".join(content.get("traceback", ""))
+            for _, content in messages
+        )
+        assert found == status, text
+        return text
+
+    def turtle(self, cell, options=""):
+        return " ".join(self.run(f"%%dml --base urn:ex:d -f ttl {options}\n{cell}").rpartition("> .\n\n")[2].split())
+
+
+@pytest.fixture(scope="module")
+def kernel(tmp_path_factory):
+    kernel = Kernel(tmp_path_factory.mktemp("kernel"))
+    try:
+        kernel.run(SETUP)
+        yield kernel
+    finally:
+        kernel.client.stop_channels()
+        kernel.manager.shutdown_kernel(now=True)
+
+
+def test_sparql_gives_a_frame(kernel):
+    kernel.run(COUNT)
+    assert kernel.run("import pandas; isinstance(_, pandas.DataFrame), _.to_dict('list')") == "(True, {'n': [2]})"
+
+
+def test_the_frame_is_hidden_from_mathjax(kernel):
+    _, messages = kernel.messages('%%sparql book\nSELECT ("$x$ <b>" AS ?text) {}')
+    page = html.fromstring(dict(messages)["execute_result"]["data"]["text/html"])
+    assert page.xpath("//*[contains(@class, 'mathjax_ignore')]//td/text()") == ["$x$ <b>"]
+
+
+@pytest.mark.parametrize(
+    ("cell", "message"),
+    [
+        ("%%sparql\nASK {}", "as in %%sparql book"),
+        ("%%sparql boook\nASK {}", "there is no variable boook"),
+        ("%%sparql dml_rdf\nASK {}", "dml_rdf holds a module"),
+        ("%%sparql book\nSELECT * { ?s nope:x ?o }", 'line 1, column 15: the prefix "nope" is not declared'),
+        ("%%sparql book\nASK { FILTER " + "(" * 50_000 + "1" + ")" * 50_000 + "}", "crashed the engine"),
+        ("%%dml --enrch\n<p/>", "--enrich"),
+        ("%%dml --base relative\n<p/>", "not an absolute IRI"),
+        ("%%dml --base 'open\n<p/>", "not closed"),
+        ("%%dml\n<section>\n<p><em></p>\n</section>", "2 | <p><em></p>"),
+        ('%%dml --strict\n<p property="nope:x">a</p>', '1 | <p property="nope:x">a</p>'),
+    ],
+    ids=lambda value: value[:30],
+)
+def test_a_mistake_gets_a_message_and_the_kernel_lives(kernel, cell, message):
+    text = kernel.run(cell, "error")
+    assert message in text
+    assert "Traceback" not in text
+    assert kernel.run(COUNT).split() == ["n", "0", "2"]
+
+
+def test_an_interrupt_stops_a_long_query(kernel):
+    endless = " ".join(f"?s{n} ?p{n} ?o{n} ." for n in range(9))
+    kernel.run(COUNT)
+    timer = threading.Timer(1, kernel.manager.interrupt_kernel)
+    timer.start()
+    assert "KeyboardInterrupt" in kernel.run(f"%%sparql book\nSELECT (COUNT(*) AS ?n) {{ {endless} }}", "error")
+    busy = "import psutil; [child.pid for child in psutil.Process().children()]"
+    assert json.loads(kernel.run(busy)) == []
+    assert kernel.run(COUNT).split() == ["n", "0", "2"]
+
+
+@pytest.mark.parametrize(
+    ("cell", "options"),
+    [
+        ('<title property="dct:title">A</title>', ""),
+        ('<!-- <b> -->\n<p>one</p>\n<p title=">" property="dct:title">A</p>', ""),
+        ('Some text and <span property="dct:title">A</span>', ""),
+        ('<dml xmlns="http://purl.oclc.org/NET/dml/1.0/" property="dct:title">A</dml>', "--rdfa 1.1 --prefix dct={}"),
+        ('<div><br><p property="dct:title">A</div>', "--prefix dct={}"),
+    ],
+)
+def test_dml_reads_documents_and_bare_fragments(kernel, cell, options):
+    assert kernel.turtle(cell, options.format("http://purl.org/dc/terms/")) == '<urn:ex:d> dct:title "A" .'
+
+
+def test_dml_gives_a_result_with_its_problems(kernel):
+    text = kernel.run('%%dml --enrich\n<title>A</title>\n<p property="nope:x">é</p>')
+    assert "bibo:Document" in text
+    assert '2 | <p property="nope:x">é</p>' in text
+    assert kernel.run("isinstance(_, dml_rdf.Result)") == "True"
+
+
+def test_a_short_harvest_shows_one_bar_and_is_queried(kernel):
+    _, messages = kernel.messages(f"library = dml_rdf.Collection(); library.harvest({str(EXAMPLES / 'drafts')!r});")
+    outputs = [(kind, content["data"]) for kind, content in messages if kind not in ("status", "execute_input")]
+    assert [kind for kind, _ in outputs] == ["display_data"] + ["update_display_data"] * (len(outputs) - 1)
+    first, last = (html.fromstring(outputs[n][1]["text/html"]) for n in (0, -1))
+    assert (first.xpath("//progress/@value"), last.xpath("//progress/@value")) == (["0"], ["100"])
+    assert "4/4, done" in last.text_content()
+    assert kernel.run("%%sparql library\nSELECT (COUNT(*) AS ?n) { ?s dct:title ?o }").split() == ["n", "0", "4"]
