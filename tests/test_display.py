@@ -67,6 +67,10 @@ def test_a_large_result_shows_its_first_rows_and_builds_no_graph():
     assert not {"graph", "statements"} & vars(result).keys()
 
 
+def test_a_link_within_a_document_goes_by_its_fragment():
+    assert lines_of(read(dml('<p about="#a" rel="dct:source" href="#b"/>')))[-1] == "dct:source #b <data>:1"
+
+
 def test_a_long_value_is_cut():
     assert len(repr(read(dml(f'<p property="dct:title">{"word " * 100_000}</p>')))) < 400
 

@@ -8,7 +8,7 @@ from operator import attrgetter
 from typing import Any
 
 from dml_rdf.display.views import Cell, Panel, Row, Span, Table, View, counted, heading
-from dml_rdf.display.wording import Names, clipped, place, short_path
+from dml_rdf.display.wording import Names, clipped, place, short_path, tip
 from dml_rdf.model.problems import Problem
 from dml_rdf.model.terms import XSD, Statement, Term
 
@@ -34,10 +34,18 @@ def statements_view(statements: Sequence[Statement], prefixes: Mapping[str, str]
         if subject != last:
             rows.append(Row([[names.span(last := subject, "subject")]], look="band"))
         where = [[place(source, line, first_file)]] if source else []
-        rows.append(Row([[names.span(predicate, "term")], names.cell(value), *where], indent=1))
+        rows.append(Row([[names.span(predicate, "term")], _value(value, subject, names), *where], indent=1))
     origin = [Span(f"from {short_path(first_file)}", "faint")] if first_file else []
     count, *rest = heading(total, len(shown), "statement")
     return [[count, *origin, *rest], Table([], rows)]
+
+
+def _value(value: Term, subject: str, names: Names) -> Cell:
+    """Another part of the subject's own document goes by its fragment."""
+    document = subject.partition("#")[0]
+    if isinstance(value, str) and value.startswith(document + "#") and names.of(value).startswith(document):
+        return [Span(clipped(value.removeprefix(document)), "name", tip(value))]
+    return names.cell(value)
 
 
 def rows_view(variables: Sequence[str], rows: Sequence[Sequence[Term | None]], prefixes: Mapping[str, str]) -> View:
@@ -84,9 +92,9 @@ def documents_view(documents: Sequence[Mapping[str, Any]], total: int, failed: i
         texts = (document["title"] or "", ", ".join(document["creators"][:10]))
         title, creators = ([Span(clipped(text, 80))] for text in texts)
         date, size = [Span(clipped(document["date"] or "", 25), "place")], [Span(f"{document['triples']:,}")]
-        name = document["path"][len(folder) + 1 :] if folder else ""
+        name = document["path"][len(folder) + 1 :] if folder else short_path(document["path"])
         return Row(
-            [[Span(name or short_path(document["path"]), "name"), *state], title, creators, date, size], look="rule"
+            [[Span(name, "term" if len(name) <= 40 else "name"), *state], title, creators, date, size], look="rule"
         )
 
     failures = [Span(f"{failed:,} failed: see problems()", "error")] if failed else []
@@ -105,4 +113,4 @@ def counts_view(counts: Sequence[tuple[str, int]], names: Names, noun: str, plur
 
 
 def _bar(share: float) -> Span:
-    return Span("▪" * max(1, round(share * 16)), "bar")
+    return Span("▪" * max(1, round(share * 10)), "bar")
