@@ -1,14 +1,53 @@
-"""The build: `vocabularies/` ships inside the package."""
+"""The build. `vocabularies/` ships inside the package, and mypyc compiles the hot modules of a wheel.
 
+Without a C compiler, or with DML_RDF_PURE=1, the wheel is plain Python. An editable install always is.
+"""
+
+import os
+import sys
 from pathlib import Path
 
 from setuptools import find_packages, setup
+from setuptools.command.build_ext import build_ext
 
-DATA = "dml_rdf.vocabularies"
+COMPILED = """
+    model/iri model/limits model/terms
+    rdfa/context rdfa/curies rdfa/literals rdfa/markup_literals rdfa/output rdfa/processor rdfa/scope rdfa/steps
+    markup/elements markup/html_parser
+    profiles/dml profiles/dml_rdfa profiles/dml_values profiles/parts profiles/section_hint profiles/shapes
+    profiles/walk
+    writers/gathering writers/layout writers/ntriples writers/turtle
+    """.split()
+
+
+class BuildOrStayPlain(build_ext):
+    def run(self):
+        try:
+            super().run()
+        except Exception as error:
+            print(f"dml-rdf stays plain Python, as it cannot be compiled here: {error}", file=sys.stderr)
+            for extension in self.extensions:  # half a build would not import
+                Path(self.get_ext_fullpath(extension.name)).unlink(missing_ok=True)
+            self.extensions = []
+
+
+def extensions():
+    if "bdist_wheel" not in sys.argv or os.environ.get("DML_RDF_PURE") == "1" or sys.implementation.name != "cpython":
+        return []
+    from mypyc.build import mypycify
+
+    # The dependencies need not be installed while a wheel is built, and analysing them would triple its time.
+    flags = ["--config-file=", "--no-site-packages", "--ignore-missing-imports", "--follow-imports=silent"]
+    sources = [f"dml_rdf/{module}.py" for module in COMPILED]
+    # Level 2 takes eight times as long to compile, and runs hardly faster.
+    return mypycify([*flags, *sources], opt_level="1", debug_level="0", group_name="dml_rdf._core")
+
+
 data_folders = sorted({path.parent for path in Path("vocabularies").rglob("*.*")})
-
 setup(
     packages=find_packages(include=["dml_rdf*"]) + [".".join(("dml_rdf", *folder.parts)) for folder in data_folders],
-    package_dir={"dml_rdf": "dml_rdf", DATA: "vocabularies"},
+    package_dir={"dml_rdf": "dml_rdf", "dml_rdf.vocabularies": "vocabularies"},
     package_data={"": ["py.typed", "*.json", "*.ttl", "*.txt", "*.rng", "*.sch", "*.html", "*.css", "*.js"]},
+    ext_modules=extensions(),
+    cmdclass={"build_ext": BuildOrStayPlain},
 )

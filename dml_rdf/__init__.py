@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from dml_rdf.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from dml_rdf.api.checking import check
     from dml_rdf.api.collection import Collection
@@ -14,7 +16,6 @@ if TYPE_CHECKING:
     from dml_rdf.model.problems import Problem
     from dml_rdf.sparql.running import QueryError
 
-__version__ = "1.0.0"
 __all__ = [
     "Collection",
     "CollectionError",

@@ -17,11 +17,13 @@ from dml_rdf.api.errors import DocumentError
 from dml_rdf.api.extracting import extract
 from dml_rdf.api.problems import Problems
 from dml_rdf.api.result import Result
-from dml_rdf.cli.options import output_options, reading_options
+from dml_rdf.flags import output_options, reading_options
 from dml_rdf.model.document import Document
 from dml_rdf.model.extras import require
 from dml_rdf.model.problems import Failure, UsageError
 from dml_rdf.profiles.dml_names import DML_ELEMENTS
+from dml_rdf.writers.destination import open_destination
+from dml_rdf.writers.formats import rdf_format
 
 _FIRST_TAG = re.compile(r"(?s)(?:[^<]|<!--.*?-->|<\?.*?\?>)*+<(?P<name>[\w:.-]+)(?P<attributes>[^>]*)")
 
@@ -95,9 +97,6 @@ def _dml(
     cell: str, /, format: str | None, output: str | None, graph: str | None, context: Any, frame: Any, **options: Any
 ) -> Result | None:
     """Extract the cell's markup, which may be a bare fragment of DML."""
-    from dml_rdf.cli.output import rdf_format
-    from dml_rdf.writers.destination import open_destination
-
     del options["exclude"]  # a cell is no file to leave out
     result = _extract(cell, options)
     if not (format or output or graph or context or frame):

@@ -163,6 +163,13 @@ def test_of_a_long_line_the_faulty_stretch_is_shown():
     assert len(line) < 220
 
 
+def test_markup_given_as_data_shows_its_lines():
+    assert "2 | " + FAULTY.format("é") in lines_of(read(dml(f"\n{FAULTY.format('é')}\n")).problems)
+    with pytest.raises(dml_rdf.DocumentError) as raised:
+        read(dml("\n<p><em></p>\n"))
+    assert lines_of(raised.value.problems)[-1] == "2 | <p><em></p>"
+
+
 def test_an_unreadable_document_shows_its_line(tmp_path):
     with pytest.raises(dml_rdf.DocumentError) as raised:
         dml_rdf.extract(write(tmp_path, {"a.dml": dml("\n<p><em></p>\n")}))

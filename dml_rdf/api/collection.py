@@ -17,7 +17,7 @@ from dml_rdf.display.views import Shown, Span, View
 from dml_rdf.display.wording import Names
 from dml_rdf.extraction.options import FilePath, Keywords
 from dml_rdf.model.problems import Problem
-from dml_rdf.writers.formats import find_format, load_json, open_writer
+from dml_rdf.writers.formats import load_json, open_writer, rdf_format
 
 if TYPE_CHECKING:
     import rdflib
@@ -102,7 +102,7 @@ class Collection(Shown):
 
     def export(
         self,
-        format: str = "turtle",
+        format: str | None = None,
         output: IO[bytes] | FilePath | None = None,
         *,
         context: Any = None,
@@ -114,9 +114,11 @@ class Collection(Shown):
 
             with open_destination(os.fspath(output)) as destination:
                 destination.refuse_to_overwrite(contents.files_in_use(self.path))
-                return self.export(format, destination.file, context=context, frame=frame)
+                return self.export(
+                    rdf_format(format, os.fspath(output)).name, destination.file, context=context, frame=frame
+                )
         buffer = io.BytesIO()
-        writer = open_writer(find_format(format), output or buffer, load_json(context), load_json(frame))
+        writer = open_writer(rdf_format(format, None), output or buffer, load_json(context), load_json(frame))
         with connected(self.path) as database:
             for iri, statements in contents.graphs(database):
                 writer.write(statements, iri)

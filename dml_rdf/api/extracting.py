@@ -5,6 +5,7 @@ from typing import Unpack
 
 from dml_rdf.api.errors import DocumentError
 from dml_rdf.api.inputs import Source, as_document
+from dml_rdf.api.problems import Problems
 from dml_rdf.api.result import Result, Statement, public_statements
 from dml_rdf.extraction.options import Keywords, Options, make_options
 from dml_rdf.extraction.pipeline import Outcome, nothing_found, read_document
@@ -26,13 +27,14 @@ def extract(source: Source | None = None, *, data: bytes | str | None = None, **
     raise_on_failure(outcome, document, checked, errors_were_told=True)
     if not statements and "no-statements" not in checked.ignore:
         outcome.problems.append(nothing_found(document.path))
-    return Result(statements, outcome.problems, document.iri, outcome.prefixes)
+    problems = Problems(outcome.problems, document, {"": checked.encoding})
+    return Result(statements, problems, document.iri, outcome.prefixes)
 
 
 def raise_on_failure(outcome: Outcome, document: Document, options: Options, *, errors_were_told: bool) -> None:
     """An error in a readable document raises only if the caller has no other way to learn of it."""
     if not outcome.is_readable or ((options.strict or not errors_were_told) and outcome.has_failed(options.strict)):
-        raise DocumentError(outcome.problems, document.iri)
+        raise DocumentError(Problems(outcome.problems, document, {"": options.encoding}), document.iri)
 
 
 def iter_statements(

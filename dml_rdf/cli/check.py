@@ -7,11 +7,11 @@ from typing import Any
 import click
 
 from dml_rdf.checker.document import check_document
-from dml_rdf.cli.options import reading_options
 from dml_rdf.cli.output import tell_skipped
 from dml_rdf.display.progress import Progress
 from dml_rdf.extraction.options import make_options
 from dml_rdf.extraction.selection import Selection
+from dml_rdf.flags import reading_options
 from dml_rdf.model.problems import Problem, is_failure
 
 

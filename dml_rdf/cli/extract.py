@@ -5,19 +5,19 @@ from typing import Any
 
 import click
 
-from dml_rdf.cli.options import output_options, reading_options
-from dml_rdf.cli.output import Messages, rdf_format, tell_skipped
+from dml_rdf.cli.output import Messages, tell_skipped
 from dml_rdf.display.progress import Progress
 from dml_rdf.extraction.options import Options, make_options
 from dml_rdf.extraction.pipeline import Outcome, nothing_found, read_document
 from dml_rdf.extraction.processor_graph import processor_statements
 from dml_rdf.extraction.selection import Selection
+from dml_rdf.flags import output_options, reading_options
 from dml_rdf.model.document import Document
 from dml_rdf.model.problems import Problem, Reporter
 from dml_rdf.model.terms import Statement
 from dml_rdf.sources.local import file_iri
 from dml_rdf.writers.destination import Destination, open_destination
-from dml_rdf.writers.formats import Format, Writer, load_json, open_writer
+from dml_rdf.writers.formats import Format, Writer, load_json, open_writer, rdf_format
 
 
 @click.command()

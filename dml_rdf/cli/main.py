@@ -8,8 +8,8 @@ from typing import Any
 
 import click
 
-from dml_rdf import __version__
 from dml_rdf.model.problems import Failure, UsageError, printable
+from dml_rdf.version import __version__
 
 _MODULES = {
     "extract": "extract",
@@ -86,4 +86,7 @@ def command_line() -> None:
 
 def main() -> None:
     gc.set_threshold(100_000)  # extraction makes millions of tuples and hardly a cycle
-    command_line(prog_name="dml-rdf")
+    try:
+        command_line(prog_name="dml-rdf")
+    finally:
+        gc.freeze()  # or the interpreter searches all that is left for cycles before it ends

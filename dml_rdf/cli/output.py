@@ -1,9 +1,8 @@
-"""A command's messages, and its choice of format."""
+"""A command's messages."""
 
 import sys
 
 from dml_rdf.model.problems import Problem, is_failure
-from dml_rdf.writers.formats import FORMATS, Format, find_format, format_of_path
 
 
 class Messages:
@@ -21,7 +20,3 @@ class Messages:
 def tell_skipped(count: int) -> None:
     if count:
         print(f"Skipped {count:,} {'file that is' if count == 1 else 'files that are'} not markup.", file=sys.stderr)
-
-
-def rdf_format(name: str | None, path: str | None) -> Format:
-    return find_format(name) if name else (path and format_of_path(path)) or FORMATS["turtle"]

@@ -7,8 +7,8 @@ from typing import Any
 
 import click
 
-from dml_rdf.cli.options import collection_option, output_options, reading_options
 from dml_rdf.cli.output import Messages, tell_skipped
+from dml_rdf.flags import collection_option, output_options, reading_options
 from dml_rdf.model.problems import UsageError
 from dml_rdf.model.terms import Statement
 from dml_rdf.sparql.running import Query, QueryError, Shape, Written, in_memory, written

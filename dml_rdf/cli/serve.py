@@ -2,7 +2,7 @@
 
 import click
 
-from dml_rdf.cli.options import collection_option
+from dml_rdf.flags import collection_option
 from dml_rdf.model.extras import require
 
 

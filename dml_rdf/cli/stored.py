@@ -7,10 +7,9 @@ from typing import Any
 import click
 
 from dml_rdf.api.collection import Collection
-from dml_rdf.cli.options import collection_option, output_options
-from dml_rdf.cli.output import rdf_format
 from dml_rdf.collection import contents
 from dml_rdf.collection.database import connected
+from dml_rdf.flags import collection_option, output_options
 from dml_rdf.model.problems import Problem, UsageError, printable
 from dml_rdf.model.terms import Term
 from dml_rdf.sparql.tables import aligned, spreadsheet
@@ -36,8 +35,7 @@ def export(collection: str, format: str | None, output: str | None, context: str
     Example:
       dml-rdf export -c library.db -o library.nq
     """
-    syntax = rdf_format(format, output).name
-    Collection(collection, create=False).export(syntax, output or "-", context=context, frame=frame)
+    Collection(collection, create=False).export(format, output or "-", context=context, frame=frame)
 
 
 @click.command()

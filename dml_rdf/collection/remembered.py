@@ -11,7 +11,6 @@ from hashlib import blake2b
 from pathlib import Path
 from typing import Any
 
-import dml_rdf
 from dml_rdf.collection.database import problems_as_json
 from dml_rdf.extraction.options import Options, make_options
 from dml_rdf.extraction.selection import scan_for
@@ -25,7 +24,7 @@ _EXTRACTOR = ("model", "rdfa", "markup", "profiles", "sources", "extraction")
 @cache
 def _extractor() -> bytes:
     """A digest of the code and data that decide what a document gives. A version number might not change with them."""
-    code = [path for name in _EXTRACTOR for path in (Path(dml_rdf.__file__).parent / name).glob("*.py")]
+    code = [path for name in _EXTRACTOR for path in (Path(__file__).parent.parent / name).glob("*.py")]
     data = [*Path(data_path()).glob("*.*"), *Path(data_path("hierarchies")).glob("*.*")]
     return blake2b(b"".join(path.read_bytes() for path in sorted(code) + sorted(data))).digest()
 

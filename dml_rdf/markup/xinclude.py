@@ -5,7 +5,6 @@ import re
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING
-from urllib.parse import quote, unquote
 
 from dml_rdf.markup.decoding import codec_name, decode, marked_encoding, read_chunks, xml_as_utf8
 from dml_rdf.markup.elements import Assembly, Elements, join_bases
@@ -77,6 +76,8 @@ class Book:
 
     def _locate(self, href: str, file: Elements) -> tuple[str, str]:
         """The name and the identity of the file that `href` points to."""
+        from urllib.parse import unquote
+
         self._budget.include()
         if self.look_ahead and self._budget.size - self._budget.distinct_size > 4 * MIB:
             look_ahead, self.look_ahead = self.look_ahead, None
@@ -96,6 +97,14 @@ class Book:
     def _folder_of(self, file: Elements) -> str:
         stated = self._document.folder if file.source == self._document.path else None
         return stated or os.path.dirname(file.source) or "."
+
+    def _reference(self, href: str, name: str, file: Elements) -> str:
+        """The included file, relative to the one that includes it: a path on disk says nothing of the book's IRI."""
+        from urllib.parse import quote
+
+        if href and not is_absolute(href) and not href.startswith("/"):
+            return href.replace("\\", "/")
+        return quote(os.fsencode(os.path.relpath(name, self._folder_of(file))))
 
     def _chunks(self, name: str, identity: str, budget: Budget) -> Iterator[bytes]:
         assert self._document.files is not None
@@ -129,11 +138,9 @@ class Book:
             if failure.code == "unreadable-file":  # a file that is out of reach stays a document of its own
                 self.parts.discard(identity)
             raise
-        is_relative = href and not is_absolute(href) and not href.startswith("/")
-        reference = href if is_relative else quote(os.fsencode(os.path.relpath(name, self._folder_of(file))))
         size, includes = budget.size, budget.includes
         self._chain.append(key)
-        self.assembly.handler.enter(name, reference.replace("\\", "/"))
+        self.assembly.handler.enter(name, self._reference(href, name, file))
         try:
             send()
         except Unreadable as failure:  # elements are left open, so nothing more can be read

@@ -69,7 +69,7 @@ def _refuse_external_entity(_context: str, _base: str | None, system_id: str | N
 
 
 def _new_parser(tags: Tags | None) -> Any:
-    parser = pyexpat.ParserCreate("utf-8")
+    parser = pyexpat.ParserCreate("utf-8", intern=None)  # interning names costs more than it saves
     parser.ExternalEntityRefHandler = _refuse_external_entity
     if tags is not None:
         tags.begin(parser)
@@ -105,6 +105,9 @@ def parse_xml(prolog: Prolog, chunks: Iterable[bytes], tags: Tags | None, budget
     except Unreadable as failure:
         failure.place(source, failure.line if failure.code == "invalid-encoding" else parser.CurrentLineNumber)
         raise
+    finally:
+        if tags is not None:
+            tags.begin(None)  # frees the parser's buffers now, not when the cycle is collected
 
 
 def _explain(error: pyexpat.ExpatError, chunk: bytes, offset: int, prolog: Prolog, tags: Tags | None) -> Unreadable:

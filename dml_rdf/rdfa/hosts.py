@@ -1,11 +1,9 @@
 """Host languages. The steps ask about a feature, never about a name."""
 
-from dataclasses import dataclass, replace
-from typing import Final
+from typing import Final, NamedTuple
 
 
-@dataclass(frozen=True)
-class Host:
+class Host(NamedTuple):
     name: str
     default_version: str = "1.1"
     xml_base: bool = True
@@ -29,8 +27,8 @@ _XHTML1: Final = Host(
     lang_attribute=True,
     link_words=True,
 )
-_HTML: Final = replace(
-    _XHTML1, name="html", xhtml_terms=False, property_hides_link_words=True, datetime=True, property_copying=True
+_HTML: Final = _XHTML1._replace(
+    name="html", xhtml_terms=False, property_hides_link_words=True, datetime=True, property_copying=True
 )
 
 HOSTS: Final = {
@@ -41,7 +39,7 @@ HOSTS: Final = {
         Host("xml"),
         Host("svg"),
         _XHTML1,
-        replace(_HTML, name="xhtml5", xml_base=True),
+        _HTML._replace(name="xhtml5", xml_base=True),
         _HTML,
     )
 }

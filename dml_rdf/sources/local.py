@@ -6,7 +6,6 @@ import re
 import stat
 from functools import partial
 from typing import IO, cast
-from urllib.parse import quote
 
 from dml_rdf.model.document import Document, Forbidden
 from dml_rdf.model.problems import Problem, Unreadable
@@ -37,6 +36,10 @@ def parse_content_type(header: str) -> tuple[str, str | None]:
 
 
 def path_as_reference(path: str) -> str:
+    if re.fullmatch(r"[A-Za-z0-9_./-]*", path):  # as most are, which spares a small run the import
+        return path
+    from urllib.parse import quote
+
     return quote(os.fsencode(path.replace(os.sep, "/")))
 
 

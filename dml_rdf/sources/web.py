@@ -12,7 +12,6 @@ from urllib.parse import urlsplit
 import httpx
 from protego import Protego
 
-from dml_rdf import __version__
 from dml_rdf.model.document import LIVE, Document
 from dml_rdf.model.iri import repair, resolve, without_fragment
 from dml_rdf.model.limits import MIB
@@ -21,6 +20,7 @@ from dml_rdf.sources.addresses import is_private, refusal, site_of
 from dml_rdf.sources.listing import Item
 from dml_rdf.sources.local import Folder
 from dml_rdf.sources.transfer import may_be_markup, unpacked_body, web_document
+from dml_rdf.version import __version__
 
 AGENT = "dml-rdf"
 PAUSE = 0.2  # seconds between requests to one host, unless its robots.txt asks for more

@@ -1,7 +1,6 @@
 """Where output goes: standard output, or a file that is replaced atomically."""
 
 import os
-import shutil
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -48,7 +47,7 @@ def _replacing(path: str) -> Iterator[Destination]:
             os.fsync(file.fileno())
         if destination.is_wanted:
             with suppress(FileNotFoundError):
-                shutil.copymode(target, temporary)
+                os.chmod(temporary, os.stat(target).st_mode & 0o777)
             os.replace(temporary, target)
     except OSError as error:
         raise OSError(error.errno, f"cannot be written: {error.strerror}", path) from None

@@ -21,6 +21,7 @@ __all__ = [
     "format_of_path",
     "load_json",
     "open_writer",
+    "rdf_format",
     "serialize",
 ]
 
@@ -67,6 +68,11 @@ def find_format(name: str) -> Format:
 def format_of_path(path: str | os.PathLike[str]) -> Format | None:
     suffix = os.path.splitext(path)[1].lower()
     return next((format for format in FORMATS.values() if suffix in format.suffixes), None)
+
+
+def rdf_format(name: str | None, path: str | None) -> Format:
+    """The format that is named, else that of the output's suffix, else Turtle."""
+    return find_format(name) if name else (path and format_of_path(path)) or FORMATS["turtle"]
 
 
 def load_json(value: Any) -> Any:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection
+from itertools import chain
 from typing import Final
 
 from dml_rdf.model.terms import RDF_FIRST, RDF_NIL, RDF_REST, Node, Term
@@ -40,7 +41,7 @@ class Layout:
         self.nested: set[Node] = set()
         self.lists: dict[Node, list[Term]] = {RDF_NIL: []}  # members, by first cell
         self._children = _blank_objects(subjects)
-        uses = Counter(node for children in self._children.values() for node in children)
+        uses = Counter(chain.from_iterable(self._children.values()))
         self.anonymous = {node for node in subjects if node[0] == "_" and node not in uses and node not in shared}
         self._unplaced = {node for node, count in uses.items() if count == 1 and node not in shared}
         self._not_lists: set[Node] = set()

@@ -1,4 +1,4 @@
-"""Options that several commands share."""
+"""The flags that the commands and the notebook's magics share."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar

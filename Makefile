@@ -1,0 +1,54 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet
+BENCH := .venv-bench
+
+.PHONY: demo test lint notebook bench clean
+
+demo: $(VENV)/.core
+	$(BIN)/dml-rdf extract examples/library/harbour/book.dml --base https://example.org/library/harbour/book.dml
+	$(BIN)/dml-rdf harvest examples/library -c library.db --text --base-folder https://example.org/library/
+	$(BIN)/dml-rdf query examples/queries/catalogue.rq -c library.db
+
+test: $(VENV)/.test
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+
+lint: $(VENV)/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+notebook: $(VENV)/.notebook
+	$(BIN)/jupyter trust notebooks/*.ipynb
+	$(BIN)/jupyter lab notebooks/tour.ipynb
+
+# From a compiled wheel, with the peers in an environment of their own. `make bench ONLY=extraction` runs one group.
+bench:
+	@command -v rapper >/dev/null || { [ "$$(id -u)" = 0 ] || sudo=sudo; $$sudo apt-get update && $$sudo apt-get install -y raptor2-utils; } \
+		|| { echo "Install rapper: raptor2-utils on Debian, raptor in Homebrew."; exit 1; }
+	$(PYTHON) -m venv $(BENCH)/ours && $(BENCH)/ours/bin/pip install --quiet ".[all]"
+	$(PYTHON) -m venv $(BENCH)/peers && $(BENCH)/peers/bin/pip install --quiet pyRdfa3 extruct warcio
+	$(BENCH)/ours/bin/python benchmarks/run.py --peers $(BENCH)/peers/bin/python $(ONLY)
+
+clean:
+	rm -rf $(VENV) $(BENCH) build dist *.egg-info library.db
+
+$(VENV)/.core: pyproject.toml setup.py
+	$(PYTHON) -m venv $(VENV)
+	$(INSTALL) "pip>=25.1"
+	$(INSTALL) --editable .
+	touch $@
+
+$(VENV)/.test: $(VENV)/.core
+	$(INSTALL) --editable ".[all]" --group test
+	touch $@
+
+$(VENV)/.lint: $(VENV)/.test
+	$(INSTALL) --group lint
+	touch $@
+
+$(VENV)/.notebook: $(VENV)/.core
+	$(INSTALL) --editable ".[notebook]" jupyterlab
+	touch $@

@@ -1,0 +1,110 @@
+"""Many documents at a time. Work that runs in parallel is in wall time."""
+
+import json
+import shutil
+import socket
+import subprocess
+import sys
+from contextlib import ExitStack, contextmanager
+from statistics import median
+
+import endpoint
+import workloads
+from measuring import OURS, Job, Row, faster, lines, memory_under, prints, within
+
+JOIN = "SELECT ?who (COUNT(*) AS ?n) (MAX(?title) AS ?last) { ?part dct:creator ?who ; dct:title ?title } GROUP BY ?who"
+
+
+def _library(bench, documents):
+    folder = bench.folder / f"library-{documents}"
+    return folder, workloads.library(folder, documents)
+
+
+def _harvest(bench, library, summary, *target):
+    return Job([OURS, "harvest", library, *(target or ("-c", f"{library}.db"))], bench.said(summary))
+
+
+def collection(bench):
+    library, triples = _library(bench, 10_000)
+    bench.once(Job(bench.peer("dataset", library, JOIN), prints(triples)))
+    _, loop, rows, their_query = map(float, (bench.folder / "stdout").read_text().split())
+    firsts, edits = [], []
+    for number in range(bench.rounds):
+        shutil.rmtree(f"{library}.db", ignore_errors=True)
+        firsts.append(bench.once(_harvest(bench, library, "10000 added")).wall)
+        workloads.book(library / "000" / f"{number}.dml", 8_000)
+        edits.append(bench.once(_harvest(bench, library, "1 changed")).wall)
+    first = median(firsts)
+    yield faster("10,000 documents, first harvest", first, loop, "pyRdfa3 into a `Dataset`", 4)
+    query = Job([OURS, "query", JOIN, "-c", f"{library}.db", "-f", "tsv"], lines(rows + 1))
+    again, asked = bench.compare(_harvest(bench, library, "10000 unchanged"), query, rounds=2)
+    yield within("the same, nothing changed", again.wall, first, "the first", 0.1)
+    yield within("the same, one document changed", median(edits), first, "the first", 0.1)
+    yield faster("a join with `GROUP BY`, whole process", asked.wall, their_query, "rdflib's query alone", 3)
+
+    large, sizes = _library(bench, 100_000)[0], []
+
+    def all_processes(process):
+        sizes.append(sum(child.memory_info().rss for child in process.children(recursive=True)) / 1e6)
+
+    cost = bench.once(_harvest(bench, large, "100000 added"), all_processes)
+    yield within("100,000 documents, first harvest", cost.wall, first, "10,000", 12)
+    yield memory_under("the same, memory of all processes", max(sizes), 1000)
+    shutil.rmtree(large)
+
+
+def warc(bench):
+    path, large = bench.folder / "crawl.warc.gz", bench.folder / "large.warc.gz"
+    triples = workloads.crawl(path, 5_000)
+    (ours,) = bench.compare(Job([OURS, "extract", path, "-f", "nquads"], lines(triples)))
+    theirs = bench.once(Job(bench.peer("crawl", path), prints(triples)))
+    yield faster("WARC of 5,000 pages", ours.cpu, theirs.cpu, "warcio and extruct", 10)
+    cost = bench.once(Job([OURS, "extract", large, "-f", "nquads"], lines(workloads.crawl(large, 50_000))))
+    yield within("WARC of 50,000 pages, memory", cost.memory, ours.memory, "5,000", 1.2, "MB")
+
+
+@contextmanager
+def _cluster(workers, folder):
+    from distributed import Client
+
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    address = f"tcp://127.0.0.1:{port}"
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    worker = ["worker", address, "--nthreads", "1", "--no-nanny", *local]
+    with ExitStack() as stack:
+        for arguments in [["scheduler", "--port", str(port), *local], *[worker] * workers]:
+            process = subprocess.Popen(
+                [sys.executable, "-m", "dask", *arguments], stderr=subprocess.DEVNULL, cwd=folder
+            )
+            stack.callback(stack.enter_context(process).kill)
+        with Client(address, timeout=60) as client:
+            client.wait_for_workers(workers, timeout=60)
+        yield address
+
+
+def cluster(bench):
+    out = bench.folder / "shards"
+
+    def shard(library, triples, workers):
+        def is_whole(_):
+            return json.loads((out / "manifest.json").read_text())["statements"] == triples
+
+        shutil.rmtree(out, ignore_errors=True)
+        with _cluster(workers, bench.folder) as address:
+            return bench.once(Job([OURS, "harvest", library, "--shards", out, "--scheduler", address], is_whole))
+
+    small, large = _library(bench, 5_000), _library(bench, 50_000)
+    runs = [(shard(*large, 1), shard(*large, 2)) for _ in range(bench.rounds)]
+    one, two = (median(cost.wall for cost in costs) for costs in zip(*runs, strict=True))
+    yield faster("50,000 documents to shards, two Dask workers", two, one, "one worker", 1.6)
+    yield within("the same, the driver's memory", runs[0][1].memory, shard(*small, 2).memory, "5,000", 1.2, "MB")
+    shutil.rmtree(large[0])
+
+
+def serving(bench):
+    found = endpoint.load([OURS], bench.folder / "served.db", _library(bench, 2_000)[0])
+    work = f"endpoint, 32 clients for a minute during {found['harvests']} harvests"
+    served = f"{found['requests']:,} requests, median {found['p50_ms']:.0f} ms"
+    faults = f"{found['errors']} errors, {found['wrong']} wrong"
+    yield Row(work, served, "", faults, "none", not found["errors"] and not found["wrong"])

@@ -1,0 +1,52 @@
+"""What users run today. Runs in the peers' environment: `peers.py JOB ARGUMENT...`."""
+
+import sys
+
+
+def _graph(path, graph=None):
+    from pyRdfa import pyRdfa
+
+    media_type = "application/xml" if path.endswith(".dml") else "text/html"
+    return pyRdfa(base=f"https://example.org/{path}", media_type=media_type).graph_from_source(path, graph)
+
+
+def write(path, format):
+    sys.stdout.buffer.write(_graph(path).serialize(format=format, encoding="utf-8"))
+
+
+def graph(path):
+    print(len(_graph(path)))
+
+
+def dataset(folder, query):
+    """Prints the number of statements, the wall time to load them, the query's rows and its own best time."""
+    import time
+    from pathlib import Path
+
+    import rdflib
+
+    began, whole = time.perf_counter(), rdflib.Dataset(default_union=True)
+    for path in sorted(Path(folder).rglob("*.dml")):
+        _graph(str(path), whole.graph(path.as_uri()))
+    loaded, times = time.perf_counter() - began, []
+    for _ in range(3):
+        began = time.perf_counter()
+        rows = list(whole.query(query, initNs={"dct": rdflib.DCTERMS}))
+        times.append(time.perf_counter() - began)
+    print(len(whole), loaded, len(rows), min(times))
+
+
+def crawl(path):
+    from extruct.rdfa import RDFaExtractor
+    from warcio.archiveiterator import ArchiveIterator
+
+    triples = 0
+    with open(path, "rb") as file:
+        for record in ArchiveIterator(file):
+            nodes = RDFaExtractor().extract(record.content_stream().read(), record.rec_headers["WARC-Target-URI"])
+            triples += sum(len(values) for node in nodes for key, values in node.items() if key != "@id")
+    print(triples)
+
+
+if __name__ == "__main__":
+    globals()[sys.argv[1]](*sys.argv[2:])

@@ -1,0 +1,36 @@
+"""Run the benchmarks against the dml-rdf installed beside this Python, and print one Markdown table."""
+
+import argparse
+import os
+import subprocess
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from corpora import cluster, collection, serving, warc
+from documents import extraction, html, scale, small
+from measuring import OURS, Bench
+from notebook import notebook
+
+GROUPS = {
+    group.__name__: group for group in (extraction, small, html, scale, collection, warc, cluster, serving, notebook)
+}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"of {', '.join(GROUPS)}; default: all")
+    parser.add_argument("--peers", required=True, help="a Python that has pyRdfa3, extruct and warcio")
+    parser.add_argument("--rounds", type=int, default=3, help="the fewest runs behind a median")
+    arguments = parser.parse_args()
+    for name in set(arguments.groups) - set(GROUPS):
+        parser.error(f"there is no group {name}")
+    print(f"{subprocess.check_output([OURS, '--version'], text=True).strip()}, {os.cpu_count()} cores\n")
+    print("| Work | dml-rdf | Beside | Result | Target |\n| --- | --- | --- | --- | --- |")
+    for name in arguments.groups or GROUPS:
+        with TemporaryDirectory() as folder:
+            for *cells, is_met in GROUPS[name](Bench(Path(folder), os.path.abspath(arguments.peers), arguments.rounds)):
+                print(f"| {' | '.join(cells)}{'' if is_met else ' (**missed**)'} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
