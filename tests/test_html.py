@@ -211,3 +211,9 @@ def test_embedded_rdf_xml_inherits_base_language_and_prefixes():
         xml:base="b/" xml:lang="en"><metadata><rdf:RDF>
         <rdf:Description rdf:about="c"><d:title>t</d:title></rdf:Description></rdf:RDF></metadata></svg>"""
     assert graph_of(read(markup, embedded=True)) == turtle('<b/c> dct:title "t"@en .')
+
+
+def test_a_script_cannot_multiply_a_long_prefix_without_limit():
+    script = f"@prefix : <urn:{'a' * 500_000}> ." + ":s :p :o ." * 1_000
+    with pytest.raises(dml_rdf.DocumentError, match="output limit"):
+        read(page(f'<script type="text/turtle">{script}</script>'), host="html", embedded=True)

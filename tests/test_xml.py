@@ -96,6 +96,7 @@ def test_lines_are_exact_in_a_long_file():
         ("<a>\n1 < 2</a>", 2, "&lt;"),
         ("<a>\n&what;</a>", 2, "&what; is not declared"),
         ('<!DOCTYPE a SYSTEM "a.dtd">\n<a content="&what;"/>', 2, "&what; is not declared"),
+        pytest.param("<!DOCTYPE a [" + "<!--" * 500_000, 1, "not well-formed", id="endless comments"),
         ("<a/>\n<b/>", 2, "one root"),
         ('<?xml version="1.0" encoding="martian"?><a/>', 1, "no known encoding"),
         ('<html xmlns="http://www.w3.org/1999/xhtml">\n<br></html>', 2, "--host html"),
@@ -168,6 +169,7 @@ BOMBS = {
             "a.dml": dml(f'<p rel="{" ".join(f"ex:p{n}" for n in range(5000))}">' + '<a about="b"/>' * 5000 + "</p>")
         },
     ),
+    "a long base": ("output", lambda: {"a.dml": dml('<p href="x"/>' * 200_000, f'xml:base="{"a" * 900_000}/"')}),
     "copies": (
         "output",
         lambda: {

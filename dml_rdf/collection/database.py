@@ -107,7 +107,15 @@ def locked(path: str, *, shared: bool = False, waiting: Callable[[], object] | N
         os.close(descriptor)
 
 
-def _check_format(folder: str, application: int, version: int) -> None:
+def _connect(folder: str, mode: str) -> sqlite3.Connection:
+    address = f"file:{quote(os.path.join(folder, _FILE))}?{mode}"
+    return sqlite3.connect(address, uri=True, timeout=60, isolation_level=None)
+
+
+def _check_format(folder: str, database: sqlite3.Connection) -> None:
+    application, version = (
+        database.execute(f"PRAGMA {name}").fetchone()[0] for name in ("application_id", "user_version")
+    )
     if application != _APPLICATION_ID:
         raise CollectionError(f"{folder} is not a collection: its {_FILE} is damaged, or another program's")
     if version > FORMAT_VERSION:
@@ -127,10 +135,10 @@ def prepare(folder: str, *, create: bool) -> None:
             if not create and not os.path.lexists(folder):
                 raise CollectionError(f"there is no collection at {folder}; dml-rdf harvest makes one")
             _create(folder, path, is_wanted=create)
-        # Read from the header, as merely opening the database writes beside it.
-        with open(path, "rb") as file:
-            header = file.read(72)
-        _check_format(folder, int.from_bytes(header[68:72]), int.from_bytes(header[60:64]))
+        # Opened so that nothing is written beside it. A plain open() would drop other threads' locks as it closes.
+        mode = "mode=ro" if os.path.exists(path + "-wal") else "immutable=1"
+        with closing(_connect(folder, mode)) as database:
+            _check_format(folder, database)
 
 
 def _create(folder: str, path: str, *, is_wanted: bool) -> None:
@@ -168,10 +176,9 @@ def connected(folder: str) -> Iterator[sqlite3.Connection]:
     """Inside a transaction, so that a reader sees one state. What is not committed is rolled back."""
     # On read-only media SQLite cannot make the files that it shares with writers, and there are no writers.
     is_frozen = not os.access(folder, os.W_OK) and not os.path.exists(os.path.join(folder, _FILE + "-shm"))
-    address = f"file:{quote(os.fsencode(os.path.join(folder, _FILE)))}?{'immutable=1' if is_frozen else 'mode=rw'}"
     try:
-        with closing(sqlite3.connect(address, uri=True, timeout=60, isolation_level=None)) as database:
-            _check_format(folder, _APPLICATION_ID, database.execute("PRAGMA user_version").fetchone()[0])
+        with closing(_connect(folder, "immutable=1" if is_frozen else "mode=rw")) as database:
+            _check_format(folder, database)
             database.execute("BEGIN")
             yield database
     except sqlite3.Error:

@@ -60,13 +60,13 @@ class Index:
     def reading(self) -> Iterator[str]:
         with ExitStack() as held:
             snapshot, _, is_current = self._newest(held)
-            if not is_current and not self._is_harvesting() and os.access(self._folder, os.W_OK):
+            if not is_current and (snapshot is None or not self._is_harvesting()):
                 held.close()
-                self.publish()
-                snapshot, _, _ = self._newest(held)
-            elif not is_current and not self._is_harvesting():
                 snapshot = None
-            if snapshot is None:  # during a first harvest, or on read-only media
+                if os.access(self._folder, os.W_OK):
+                    self.publish()
+                    snapshot, _, _ = self._newest(held)
+            if snapshot is None:  # on read-only media
                 from tempfile import TemporaryDirectory
 
                 snapshot = held.enter_context(TemporaryDirectory(prefix="dml-rdf-"))

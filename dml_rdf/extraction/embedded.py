@@ -13,9 +13,8 @@ from dml_rdf.rdfa.scope import Scope
 _RDF_XML = "application/rdf+xml"
 _SYNTAXES = {"text/turtle": "Turtle", "application/n-triples": "N-Triples", "application/ld+json": "JSON-LD"}
 # Wrappers that hide a script from old browsers and from XML.
-_WRAPPER = re.compile(
-    r"(?s)(\s*)(?://|#|/\*)?[ \t]*(?:<!\[CDATA\[|<!--)(?: *\*/)?(.*?)(?://|#|/\*)? *(?:\]\]>|-->)(?: *\*/)?\s*"
-)
+_OPENING = re.compile(r"(\s*+)(?://|#|/\*)?[ \t]*+(?:<!\[CDATA\[|<!--)(?: *\*/)?")
+_CLOSING = re.compile(r"(?://|#|/\*)? {0,9}(?:\]\]>|-->)(?: {0,9}\*/)?\Z")
 
 
 class Embedded(Filter):
@@ -70,8 +69,9 @@ class Embedded(Filter):
         if self._media_type == _RDF_XML:
             return as_xml(self._events, self._scope.namespaces, self._scope.out.budget)
         text = "".join(event for event in self._events if isinstance(event, str))
-        wrapped = _WRAPPER.fullmatch(text) if text.rstrip(" \t\r\n*/").endswith(("]]>", "-->")) else None
-        return wrapped[1] + wrapped[2] if wrapped else text
+        opening = _OPENING.match(text)
+        closing = opening and _CLOSING.search(text.rstrip())
+        return opening[1] + text[opening.end() : closing.start()] if opening and closing else text
 
     def _read_block(self) -> None:
         from dml_rdf.extraction.foreign_rdf import RdfSyntaxError, parse_rdf
@@ -79,7 +79,7 @@ class Embedded(Filter):
         out, content = self._scope.out, self._content()
         out.line = self._line
         try:
-            triples = parse_rdf(content, self._media_type, self._scope.base.iri) if content.strip() else []
+            triples = parse_rdf(content, self._media_type, self._scope.base.iri, out.budget) if content.strip() else []
         except RdfSyntaxError as error:
             out.line += error.line - 1
             message = f"this {_SYNTAXES.get(self._media_type, 'RDF/XML')} block is left out: {error}"

@@ -9,6 +9,7 @@ from typing import Any
 import pyoxigraph as ox
 
 from dml_rdf.model.data import data_path
+from dml_rdf.model.limits import LONG_IRI, Budget
 from dml_rdf.model.problems import quoted
 from dml_rdf.model.terms import SCHEMA, XSD, Node, Term
 
@@ -25,14 +26,18 @@ class RdfSyntaxError(Exception):
         self.is_remote = is_remote
 
 
-def parse_rdf(text: str, media_type: str, base: str) -> list[Triple]:
+def parse_rdf(text: str, media_type: str, base: str, budget: Budget | None = None) -> list[Triple]:
     """IRIs and language tags come unchecked, and blank nodes under labels that hold within `text` alone."""
     syntax = ox.RdfFormat.from_media_type(media_type)
     if syntax == ox.RdfFormat.JSON_LD:
         text = _with_local_contexts(text)
     try:
-        quads = ox.parse(text, syntax, base_iri=base, lenient=True)
-        return [(_node(quad.subject), quad.predicate.value, plain_term(quad.object)) for quad in quads]
+        triples: list[Triple] = []
+        for quad in ox.parse(text, syntax, base_iri=base, lenient=True):
+            triples.append((_node(quad.subject), quad.predicate.value, plain_term(quad.object)))
+            if budget and (size := len(str(quad))) > LONG_IRI:  # long prefixes can fill memory before any is written
+                budget.write(size)
+        return triples
     except SyntaxError as error:
         is_in_place = error.lineno and syntax != ox.RdfFormat.JSON_LD
         reason = re.sub(r"^Parser error .*?: ", "", error.msg)

@@ -99,7 +99,11 @@ class PointedFile(Tree):
     def _by_xpath(self, xpath: str, namespaces: dict[str, str]) -> list[Selected]:
         assert self.root is not None
         bare = re.sub(r"""'[^']*'|"[^"]*\"""", "''", xpath)
-        if _RUNAWAY.search(bare) or max(len(re.findall("//|::", path)) for path in bare.split("|")) > 4:
+        if (
+            len(bare) > 2_000
+            or _RUNAWAY.search(bare)
+            or max(len(re.findall("//|::", path)) for path in bare.split("|")) > 4
+        ):
             raise PointerError(f"{quoted(xpath)} would search the whole file from every node; simplify it")
         # The file's own prefixes stand in for those that no xmlns() part declares.
         own = {name[6:]: iri for name, iri in self.written[self.root].attributes.items() if name[:6] == "xmlns:"}

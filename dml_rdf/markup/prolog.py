@@ -14,7 +14,7 @@ _MISC = rb"(?:\s|\xef\xbb\xbf|<!--.*?-->|<\?.*?\?>)*+"
 _QUOTED = rb""""[^"]*"|'[^']*'"""
 _PROLOG = re.compile(
     rb"(?s)(?P<before>%s)(?:<!(?i:DOCTYPE)(?P<doctype>(?:%s|[^\[>\"'])*+)"
-    rb"(?:\[(?P<subset>(?:<!--.*?-->|<\?.*?\?>|%s|[^\]\"'])*+)\](?P<gap>\s*))?>(?P<after>%s))?(?=<(?P<root>[^\s!?/<>]+))"
+    rb"(?:\[(?P<subset>(?:<!--.*?-->|<\?.*?\?>|%s|(?!<!--|<\?)[^\]\"'])*+)\](?P<gap>\s*))?>(?P<after>%s))?(?=<(?P<root>[^\s!?/<>]+))"
     % (_MISC, _QUOTED, _QUOTED, _MISC)
 )
 _DECLARATION = rb"(?is)<!--.*?-->|(\xef\xbb\xbf|<\?xml\s.*?\?>)"

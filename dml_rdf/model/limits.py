@@ -9,6 +9,7 @@ MAX_SIZE: Final = 512 * MIB
 MAX_DEPTH: Final = 2_000
 MAX_INCLUDES: Final = 10_000
 MAX_INCLUDE_DEPTH: Final = 64
+LONG_IRI: Final = 2_000  # making a longer one counts as output, even if no statement holds it
 _ALWAYS_ALLOWED: Final = 64 * MIB
 
 

@@ -129,7 +129,7 @@ class Curies:
         iri = namespace + reference
         plain = self.scope.address.resolve_plain(iri)
         if plain is not None:
-            return plain
+            return self.scope.charged(plain)
         # A relative namespace resolves against the document's address, whatever the base.
         return self.scope.repaired(iri if is_absolute(iri) else self.scope.address.resolve(iri), iri)
 
