@@ -8,9 +8,10 @@ _PARTS: Final = re.compile(r"(?:([A-Za-z][A-Za-z0-9+.-]*):)?(?://([^/?#]*))?([^?
 _SCHEME: Final = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:")
 _SAFE: Final = r"A-Za-z0-9._~!$&'()*+,;=\-"
 _TAIL: Final = rf"[{_SAFE}:@/?]*(?:#[{_SAFE}:@/?]*)?"
-# Nearly every IRI matches one of these two, and needs neither splitting nor repair.
+# Nearly every IRI matches one of these, and needs neither splitting nor repair.
 _PLAIN_ABSOLUTE: Final = re.compile(rf"[a-z]+:(?://[{_SAFE}]*(?=[/?#]|$)|(?![/.])){_TAIL}")
 _PLAIN_RELATIVE: Final = re.compile(rf"[A-Za-z0-9_][{_SAFE}]*(?:[/?][{_SAFE}:@/?]*)?(?:#[{_SAFE}:@/?]*)?")
+_PLAIN_FROM_ROOT: Final = re.compile(rf"/(?!/){_TAIL}")
 _PLAIN_FRAGMENT: Final = re.compile(rf"#[{_SAFE}:@/?]*")
 
 
@@ -114,6 +115,7 @@ class Base:
         self.iri = without_fragment(iri)
         self.document = document or self.iri
         self._folder = resolve("x", iri)[:-1]
+        self._origin = resolve("/", iri)[:-1]
 
     def resolve_plain(self, reference: str) -> str | None:
         """The IRI of a reference that needs no trimming, repair or removal of dot segments; else None."""
@@ -121,6 +123,8 @@ class Base:
             return self.document + reference if not reference or _PLAIN_FRAGMENT.fullmatch(reference) else None
         if "/." in reference:
             return None
+        if reference.startswith("/"):
+            return self._origin + reference if _PLAIN_FROM_ROOT.fullmatch(reference) else None
         if _PLAIN_RELATIVE.fullmatch(reference):
             return self._folder + reference
         return reference if _PLAIN_ABSOLUTE.fullmatch(reference) else None
