@@ -12,11 +12,10 @@ import sys
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from functools import partial
-from queue import LifoQueue
-from typing import Any, TypeVar
+from typing import TypeVar
+
+from dml_rdf.model.collector import collector_paused
 
 T = TypeVar("T")
 _START = "import sys; sys.path[:] = sys.argv[2:]; from dml_rdf.workers import serve; serve(int(sys.argv[1]))"
@@ -40,13 +39,13 @@ class Worker:
         try:
             process.stdin.write(request)
             process.stdin.flush()
-            if timeout is not None:
-                answers = select.poll()
-                answers.register(process.stdout, select.POLLIN)
-                if not answers.poll(timeout * 1000):
-                    raise TimeoutError
+            answers = select.poll()
+            answers.register(process.stdout, select.POLLIN)
+            if not answers.poll(None if timeout is None else timeout * 1000):
+                raise TimeoutError
             value: T
-            error, value = pickle.load(process.stdout)
+            with collector_paused():
+                error, value = pickle.load(process.stdout)
         except BaseException as failure:
             self.close()
             if isinstance(failure, BrokenPipeError | EOFError | pickle.UnpicklingError):
@@ -79,35 +78,6 @@ class Worker:
                 start_new_session=True,  # Ctrl-C is the parent's to handle
             )
         return self._process
-
-
-class WorkerPool(ThreadPoolExecutor):
-    """An executor whose calls run in child processes. Shutting it down kills them."""
-
-    def __init__(self, size: int) -> None:
-        super().__init__(size)
-        self._workers = [Worker() for _ in range(size)]
-        self._idle: LifoQueue[Worker] = LifoQueue()
-        for worker in self._workers:
-            self._idle.put(worker)
-
-    def submit(self, fn: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
-        return super().submit(self._call, partial(fn, *args, **kwargs))
-
-    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        super().shutdown(wait=False, cancel_futures=True)
-        for worker in self._workers:
-            worker.kill()
-        super().shutdown()
-        for worker in self._workers:
-            worker.close()
-
-    def _call(self, function: Callable[[], T]) -> T:
-        worker = self._idle.get()
-        try:
-            return worker.call(function)
-        finally:
-            self._idle.put(worker)
 
 
 def _exit_with(parent: int) -> None:

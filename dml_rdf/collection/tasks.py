@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from hashlib import blake2b
 from typing import IO, Any, TypeVar
 
+from dml_rdf.collection.pool import WorkerPool
 from dml_rdf.collection.summaries import summarise
 from dml_rdf.extraction.options import Options
 from dml_rdf.extraction.pipeline import Outcome, read_document
@@ -20,7 +21,6 @@ from dml_rdf.model.problems import Failure, Problem, Unreadable, UsageError
 from dml_rdf.model.terms import Statement
 from dml_rdf.sources.listing import stamp_at
 from dml_rdf.sources.local import Folder
-from dml_rdf.workers import WorkerPool
 
 Job = TypeVar("Job")
 Done = TypeVar("Done")

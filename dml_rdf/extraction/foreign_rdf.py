@@ -14,6 +14,7 @@ from dml_rdf.model.problems import quoted
 from dml_rdf.model.terms import SCHEMA, XSD, Node, Term
 
 _SCHEMA_CONTEXT = re.compile(r"https?://(?:www\.)?schema\.org(?:/|/docs/jsonldcontext\.json(?:ld)?)?")
+_STRING = XSD + "string"
 _DEEPEST_JSON = 100  # Oxigraph's JSON-LD parser recurses
 
 Triple = tuple[Node, Node, Term]
@@ -49,8 +50,10 @@ def parse_rdf(text: str, media_type: str, base: str, budget: Budget | None = Non
 def plain_term(term: Any) -> Term:
     if type(term) is not ox.Literal:
         return _node(term)
-    datatype = "" if term.language or term.datatype.value == XSD + "string" else term.datatype.value
-    return term.value, term.language or "", datatype
+    if language := term.language:
+        return term.value, language, ""
+    datatype = term.datatype.value
+    return term.value, "", "" if datatype == _STRING else datatype
 
 
 def _node(term: Any) -> Node:

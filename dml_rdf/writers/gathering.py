@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import IO, TypeAlias
 
+from dml_rdf.model.collector import collector_paused
 from dml_rdf.model.terms import Node, Statement, Term
-from dml_rdf.writers.collector import collector_paused
 from dml_rdf.writers.errors import utf8
 
 # Dictionaries keep document order and drop repeats. An object leads to its first statement, for messages.
