@@ -53,6 +53,19 @@ def test_a_repeated_run_writes_only_the_shards_that_changed(tmp_path):
     assert (run(*harvest).returncode, len(lines_of_shards(out)) > 1500) == (1, True)
 
 
+def test_shards_lose_nothing_to_an_emptied_source_and_overwrite_nothing_foreign(tmp_path):
+    write(tmp_path, {"a/a.dml": titled("a"), "b/a.dml": titled("b"), "app/manifest.json": '{"name": "app"}'})
+    harvest = ["harvest", "a", "b", "--shards"]
+    assert run(*harvest, "app", cwd=tmp_path).returncode == 2
+    assert "duplicate-iri" in run(*harvest, "other", "--base-folder", "https://example.org/", cwd=tmp_path).stderr
+    run(*harvest, "out", cwd=tmp_path)
+    (tmp_path / "b" / "a.dml").unlink()
+    assert run(*harvest, "out", cwd=tmp_path).returncode == 1
+    assert json.loads((tmp_path / "out" / "manifest.json").read_text())["documents"] == 2
+    assert run(*harvest, "out", "--prune", cwd=tmp_path).returncode == 0
+    assert lines_of_shards(tmp_path / "out") == lines_of(tmp_path / "a")
+
+
 @pytest.fixture
 def cluster(tmp_path):
     with socket.socket() as probe:

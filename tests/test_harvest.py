@@ -60,7 +60,8 @@ def test_an_edit_that_keeps_size_and_time_is_seen(library, collection):
 def test_options_stay_until_they_are_changed_by_name(library, collection):
     is_enriched = "ASK { ?doc a bibo:Document }"
     assert changes(collection.harvest(text=True, exclude="a.*")) == {"changed": 1, "removed": 1}
-    assert changes(collection.harvest(library)) == {"unchanged": 1}
+    for source in (library, library / "book.dml"):
+        assert changes(collection.harvest(source)) == {"unchanged": 1}
     assert collection.query(is_enriched)
     assert "1 changed" in run("harvest", "-c", collection.path, "--no-enrich", cwd="/").stderr
     assert not collection.query(is_enriched)
@@ -77,7 +78,7 @@ def test_a_new_base_renames_the_documents(library, collection):
 
 def test_forgetting_a_source_keeps_what_another_lists(tmp_path, library, collection):
     other = write(tmp_path, {"other.dml": titled("other")})
-    assert changes(collection.harvest(other, library / "a.dml")) == {"added": 1, "unchanged": 1}
+    assert changes(collection.harvest(other, library / "a.dml", role=True)) == {"added": 1, "unchanged": 2}
     collection.harvest(forget=library / "a.dml")
     assert titles(collection) == ["a", "book", "other", "part"]
     assert changes(collection.harvest(forget=library)) == {"removed": 2}
@@ -215,3 +216,75 @@ def test_after_any_edits_the_collection_equals_a_fresh_one(rounds):
         assert kept.export("nquads") == fresh.export("nquads")
         everything = "SELECT * { { ?s ?p ?o } UNION { GRAPH ?g { ?s ?p ?o } } }"
         assert sorted(str(kept.query(everything)).splitlines()) == sorted(str(fresh.query(everything)).splitlines())
+
+
+def named(tmp_path, *names):
+    """Files whose titles are their names, and a collection beside them."""
+    write(tmp_path, {name: titled(name) for name in names})
+    return dml_rdf.Collection(tmp_path / "c.db")
+
+
+@pytest.mark.parametrize("shape", ["missing", "empty", "link"])
+def test_an_unmounted_disk_within_another_source_loses_nothing(tmp_path, shape):
+    collection = named(tmp_path, "lib/a.dml", "disk/b.dml")
+    inner = tmp_path / "lib" / "disk"
+    inner.symlink_to(tmp_path / "disk") if shape == "link" else shutil.copytree(tmp_path / "disk", inner)
+    collection.harvest(*([] if shape == "link" else [inner]), tmp_path / "lib")
+    shutil.rmtree(inner.resolve())
+    if shape == "empty":
+        inner.mkdir()
+    assert (changes(collection.harvest()), len(titles(collection))) == ({"failed": 1, "unchanged": 1}, 2)
+    assert changes(collection.harvest(prune=True)) == {"removed": 1, "unchanged": 1}
+
+
+def test_only_the_named_sources_are_pruned(tmp_path):
+    collection = named(tmp_path, "lib/a.dml", "library/b.dml")
+    collection.harvest(tmp_path / "lib", tmp_path / "library")
+    shutil.rmtree(tmp_path / "library")
+    assert changes(collection.harvest(forget=tmp_path / "lib", prune=True)) == {"removed": 1}
+
+
+def test_overlapping_sources_are_brought_up_to_date_together(tmp_path):
+    collection = named(tmp_path, "lib/a.dml", "lib/sub/b.dml")
+    for source in ("lib", "lib/sub"):
+        collection.harvest(tmp_path / source)
+    (tmp_path / "lib/sub/b.dml").rename(tmp_path / "lib/sub/d.dml")
+    collection.harvest(tmp_path / "lib", exclude=Path("sub"))
+    assert [Path(document["path"]).name for document in collection.documents()] == ["a.dml", "d.dml"]
+
+
+def test_a_file_is_a_part_for_as_long_as_another_source_includes_it(library, tmp_path):
+    collection = dml_rdf.Collection(tmp_path / "c.db")
+    collection.harvest(library / "part.dml")
+    assert changes(collection.harvest(library / "book.dml")) == {"added": 1, "removed": 1}
+    assert changes(collection.harvest(forget=library / "book.dml")) == {"added": 1, "removed": 1}
+    assert titles(collection) == ["part"]
+
+
+def test_a_document_does_not_vanish_into_a_book_that_keeps_its_old_statements(library, collection):
+    write(library, {"book.dml": titled("book", '<xi:include href="a.dml"/><xi:include href="none.dml"/>')})
+    assert (collection.harvest().failed, titles(collection)) == (1, ["a", "book", "part"])
+
+
+def test_a_document_may_take_the_name_that_another_is_giving_up(tmp_path):
+    collection = named(tmp_path, "lib/a.dml", "lib/v2/a.dml")
+    collection.harvest(tmp_path / "lib", base_folder="https://example.org/")
+    assert collection.harvest(base_folder="https://example.org/v2/").failed == 0
+    assert titles(collection) == ["lib/a.dml", "lib/v2/a.dml"]
+
+
+def test_a_lost_vocabulary_stops_only_its_own_source(tmp_path):
+    collection = named(tmp_path, "a/a.dml", "b/b.dml")
+    collection.harvest(tmp_path / "a", expand=True, vocabularies={"urn:v:": write(tmp_path, {"v.ttl": ""})})
+    collection.harvest(tmp_path / "b")
+    (tmp_path / "v.ttl").unlink()
+    write(tmp_path, {"b/b.dml": titled("new")})
+    assert changes(collection.harvest(prune=True)) == {"changed": 1, "failed": 1}
+    assert titles(collection) == ["a/a.dml", "new"]
+
+
+def test_a_missing_folder_is_not_taken_for_a_glob(tmp_path):
+    collection = named(tmp_path, "lib[1]/a.dml", "lib1/b.dml")
+    collection.harvest(tmp_path / "lib[1]")
+    shutil.rmtree(tmp_path / "lib[1]")
+    assert (changes(collection.harvest()), titles(collection)) == ({"failed": 1}, ["lib[1]/a.dml"])

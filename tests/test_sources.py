@@ -64,6 +64,7 @@ def test_a_folder_and_its_archives_give_the_same_documents(tmp_path, name):
 def test_globs_exclusions_and_a_file_named_twice(tmp_path):
     write(tmp_path, LIBRARY)
     assert extract("**/*.dml", "*.xml", "./a.dml", cwd=tmp_path)[1] == ["a.dml"]
+    assert extract("a.*", cwd=tmp_path)[1] == ["a.dml"]
     assert extract(".", "--exclude", "b", cwd=tmp_path)[1] == ["a.dml"]
     assert extract(".", "--exclude", "*.html", "--exclude", "b/*.gz", cwd=tmp_path)[1] == ["a.dml", "b/no-suffix"]
     assert "no file matches" in extract("*.none", cwd=tmp_path)[0].stderr
@@ -163,3 +164,12 @@ def test_the_real_books_files_are_one_document(real):
     with dml_rdf.Collection() as collection:
         assert collection.harvest(real / "dml" / "specification").added == 1
         assert collection.status()["triples"] == 51
+
+
+def test_a_damaged_archive_keeps_its_documents_until_pruned_but_a_bad_member_keeps_nothing(tmp_path):
+    files = {"a.dml": titled("a"), "../x.dml": ""}
+    with dml_rdf.Collection() as collection:
+        collection.harvest(archive(tmp_path / "l.zip", files | {"b.dml": titled("b")}))
+        assert collection.harvest(archive(tmp_path / "l.zip", files)).removed == 1
+        write(tmp_path, {"l.zip": "junk"})
+        assert [collection.harvest(prune=prune).removed for prune in (False, False, True)] == [0, 0, 1]

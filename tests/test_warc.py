@@ -2,7 +2,7 @@ import gzip
 import io
 
 import pytest
-from support import changes, codes, run, titles
+from support import changes, codes, run, titles, write
 from warcio.statusandheaders import StatusAndHeaders
 from warcio.warcwriter import WARCWriter
 
@@ -84,3 +84,16 @@ def test_a_bomb_in_one_record_spares_the_rest(tmp_path):
     with dml_rdf.Collection() as collection:
         assert changes(collection.harvest(tmp_path, max_size="1MB")) == {"added": 1, "failed": 1}
         assert codes(collection.problems()) == ["limit-exceeded"]
+
+
+def test_an_older_capture_of_another_source_comes_back(tmp_path):
+    old, new = (write(tmp_path, {f"{year}.warc": record("a", year, year)}) for year in (2020, 2021))
+    with dml_rdf.Collection() as collection:
+        collection.harvest(old, new)
+        new.write_bytes(record("a", 2019, 2019))
+        collection.harvest(new)
+        assert titles(collection) == ["2020"]
+        collection.harvest(forget=old)
+        assert titles(collection) == ["2019"]
+        new.write_bytes(b"")
+        assert (collection.harvest().failed, titles(collection)) == (1, ["2019"])

@@ -1,6 +1,7 @@
 """URLs and sitemaps, against servers on 127.0.0.1."""
 
 import gzip
+import json
 import socket
 import sys
 import threading
@@ -93,6 +94,7 @@ def trickle(start):
     ("routes", "cause"),
     [
         ({}, "404"),
+        ({"/a": (200, {"Content-Type": "application/json"}, b"{}")}, "not markup"),
         ({"/a": (302, {"Location": "/a"}, b"")}, "loop"),
         ({"/a": (302, {"Location": "file:///a.html"}, b"")}, "no HTTP or HTTPS URL"),
         ({"/a": (200, HTML, repeat(b"x" * 65536))}, "size limit"),
@@ -185,3 +187,29 @@ def test_without_the_extra_the_message_gives_the_install_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "httpx", None)
     with pytest.raises(ImportError, match=r"pip install .*\[web]"):
         dml_rdf.extract("http://127.0.0.1:9/")
+
+
+def test_a_page_stays_fresh_beside_its_alias_and_while_any_source_lists_it(site):
+    site.routes = {
+        "/map": sitemap("/a", "/b", "/z"),
+        "/a": page("a"),
+        "/b": page("b"),
+        "/z": (301, {"Location": "/a"}, b""),
+    }
+    with dml_rdf.Collection() as collection:
+        collection.harvest(site.url + "/b")
+        collection.harvest(sitemap=site.url + "/map")
+        site.routes |= {"/map": sitemap("/a", "/z"), "/a": page("A"), "/z": (503, {}, b"")}
+        collection.harvest(sitemap=site.url + "/map")
+        assert titles(collection) == ["A", "b"]
+
+
+def test_shards_keep_a_page_that_cannot_be_fetched(site, tmp_path):
+    site.routes = {"/map": sitemap("/a", "/a", "/gone"), "/a": page("a")}
+    harvest = ["harvest", "--sitemap", site.url + "/map", "--shards", tmp_path]
+    assert "1 added" in run(*harvest).stderr
+    (shard,) = json.loads((tmp_path / "manifest.json").read_text())["shards"]
+    site.routes["/a"] = (503, {}, b"")
+    assert run(*harvest).returncode == 1
+    assert json.loads((tmp_path / "manifest.json").read_text())["shards"] == [shard]
+    assert b'"a"' in gzip.decompress((tmp_path / shard["file"]).read_bytes())

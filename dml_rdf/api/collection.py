@@ -63,7 +63,7 @@ class Collection(Shown):
         *sources: Several,
         sitemap: Several = None,
         forget: Several = None,
-        exclude: str | Iterable[str] | None = None,
+        exclude: Several = None,
         prune: bool = False,
         jobs: int | None = None,
         scheduler: str | None = None,
@@ -82,14 +82,14 @@ class Collection(Shown):
         from dml_rdf.display.progress import Progress
 
         named = [name for source in sources for name in _names(source)]
-        request = make_request(named, _names(sitemap), _names(forget), {**options, "exclude": exclude})
+        request = make_request(named, _names(sitemap), _names(forget), {**options, "exclude": exclude}, prune=prune)
         tally = Tally(on_problem)
         waiting = Problem("info", "harvest-waiting", "waiting for another harvest to end", self.path, 1)
         lock = locked(os.path.join(self.path, HARVEST_LOCK), waiting=lambda: on_problem and on_problem(waiting))
         with lock, Progress("Harvesting") as progress:
             with connected(self.path) as database, executor_for(jobs, scheduler) as (executor, width):
-                harvest = Harvest(database, tally, executor, width, prune=prune)
-                harvest.run(sources_for(request, database), self.path, progress.update)
+                harvest = Harvest(database, tally, executor, width, self.path)
+                harvest.run(sources_for(request, database), progress.update)
             Index(self.path).publish()
         return tally.summary()
 

@@ -49,14 +49,14 @@ def harvest(
       dml-rdf harvest --sitemap https://example.org/sitemap.xml -c site.db
       dml-rdf harvest crawl/ --shards out/ --scheduler tcp://scheduler:8786
     """
-    request = make_request(sources, sitemap, forget, keywords)  # wrong usage must not leave a collection behind
+    request = make_request(sources, sitemap, forget, keywords, prune=prune)  # before a collection is made
     tell = Messages(strict=False).tell
     if shards and not collection and (sources or sitemap) and not forget:
         from dml_rdf.collection.shards import harvest_into_shards
 
         tally = Tally(tell)
         with executor_for(jobs, scheduler) as (executor, width), Progress("Files") as progress:
-            harvest_into_shards(shards, request, tally, executor, width, progress.update, prune=prune)
+            harvest_into_shards(shards, request, tally, executor, width, progress.update)
         summary = tally.summary()
     elif collection and not shards:
         summary = Collection(collection, create=bool(sources or sitemap)).harvest(

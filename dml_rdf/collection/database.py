@@ -23,8 +23,8 @@ PRAGMA user_version = {FORMAT_VERSION};
 CREATE TABLE sources (
     id INTEGER PRIMARY KEY,
     location BLOB NOT NULL UNIQUE,  -- an absolute path or glob, or a URL
-    is_sitemap INTEGER NOT NULL,
-    rank INTEGER NOT NULL,          -- of two sources that list one file, the one named last reads it
+    kind TEXT NOT NULL,             -- path, glob, url or sitemap
+    rank INTEGER NOT NULL,          -- of two sources that list one file, the one last given options reads it
     here BLOB NOT NULL,             -- the folder that base_folder stands for, for a file or a glob
     options TEXT NOT NULL,
     problems TEXT NOT NULL

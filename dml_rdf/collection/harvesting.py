@@ -2,23 +2,22 @@
 
 import os
 import sqlite3
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from dml_rdf.collection.planning import Entry, make_plan
-from dml_rdf.collection.records import FileRecord, Records
-from dml_rdf.collection.remembered import Source
+from dml_rdf.collection.planning import Entry, Plan, make_plan, source_missing
+from dml_rdf.collection.records import Claim, FileRecord, Records
+from dml_rdf.collection.remembered import Source, sources_left_behind
 from dml_rdf.collection.tally import Tally
 from dml_rdf.collection.tasks import Reading, in_order, is_crash, read_batch, worker_died
 from dml_rdf.extraction.pipeline import Outcome
-from dml_rdf.extraction.selection import find_parts, identity, is_document
+from dml_rdf.extraction.selection import find_parts, identity, is_document, same_iri
 from dml_rdf.model.document import LIVE, Document
 from dml_rdf.model.iri import repair
 from dml_rdf.model.problems import Problem
-from dml_rdf.sources.listing import stamp_at
+from dml_rdf.sources.listing import is_url, stamp_at
 from dml_rdf.sources.local import file_document, unreadable_document
 from dml_rdf.sources.opening import Opener
 
@@ -43,32 +42,41 @@ _Step = tuple[_Visit, Document | None]  # None follows a file's last document
 
 
 class Harvest:
-    def __init__(
-        self, database: sqlite3.Connection, tally: Tally, executor: Executor, width: int, *, prune: bool
-    ) -> None:
+    def __init__(self, database: sqlite3.Connection, tally: Tally, executor: Executor, width: int, folder: str) -> None:
         self._database = database
         self._records = Records(database)
         self._tally = tally
         self._executor = executor
         self._width = width
-        self._prune = prune
+        self._folder = folder
         self._opener = Opener()
-        self._files = self._records.files()
+        self._entries: dict[str, Entry] = {}
 
-    def run(self, sources: list[Source], folder: str, on_progress: Callable[[int, int], None]) -> None:
+    def run(self, sources: list[Source], on_progress: Callable[[int, int], None]) -> None:
         with self._opener:
-            plan = make_plan(sources, self._files, self._opener, prune=self._prune, folder=folder)
-            self._files |= {entry.item.path: entry.record for entry in plan.entries}
-            for source in sources:
-                self._remember(source)
-            for record in plan.gone:
-                self._tally.counts["removed"] += self._records.remove_file(record)
-            self._records.commit()
-            self._count_unchanged([entry for entry in plan.entries if not entry.is_changed])
-            self._read([entry for entry in plan.entries if entry.is_changed], on_progress)
-            if self._records.has_lost_capture:
-                self._restore_captures([entry for entry in plan.entries if entry.record.is_shadowed], on_progress)
+            plan = self._visit(sources, on_progress)
+            # What came or went may be a part, or a page, that another source has too.
+            ids = plan.affected | (self._records.unread_shadowed() if self._records.has_lost_capture else set())
+            visited = {source.id for source in sources if source.is_remote}
+            urls = [record.path for record in plan.gone if is_url(record.path)]
+            again = [s for s in sources_left_behind(ids, urls, self._database) if s.id in ids or s.id not in visited]
+            if again:
+                counts, self._tally = self._tally.counts, Tally(None)
+                self._visit(again, on_progress)
+                counts.update({change: self._tally.counts[change] for change in ("added", "removed")})
         self._records.commit()
+
+    def _visit(self, sources: list[Source], on_progress: Callable[[int, int], None]) -> Plan:
+        plan = make_plan(sources, self._records.files(), self._opener, self._folder)
+        self._entries = {entry.item.path: entry for entry in plan.entries}
+        for source in sources:
+            self._remember(source)
+        for record in plan.gone:
+            self._tally.counts["removed"] += self._records.remove_file(record)
+        self._records.commit()
+        self._count_unchanged([entry for entry in plan.entries if not entry.is_changed])
+        self._read([entry for entry in plan.entries if entry.is_changed], on_progress)
+        return plan
 
     def _remember(self, source: Source) -> None:
         self._tally.of_source(source.problems, source.options)
@@ -90,15 +98,6 @@ class Harvest:
             self._tally.of_source(record.problems, options)
             self._tally.counts["unchanged"] += record.documents - len(with_problems)
             self._tally.counts["skipped"] += record.skipped
-
-    def _restore_captures(self, entries: list[Entry], on_progress: Callable[[int, int], None]) -> None:
-        """These files were counted once already, so only what comes back is."""
-        tally, self._tally = self._tally, Tally(None)
-        for entry in entries:
-            entry.record.signature = ""
-        self._read(entries, on_progress)
-        tally.counts += Counter(added=self._tally.counts["added"])
-        self._tally = tally
 
     def _read(self, entries: list[Entry], on_progress: Callable[[int, int], None]) -> None:
         holds_many = any(entry.item.kind in ("archive", "warc") for entry in entries)
@@ -155,14 +154,15 @@ class Harvest:
     def _members(self, visit: _Visit) -> Iterator[Document]:
         entry, record = visit.entry, visit.entry.record
         record.skipped, record.is_shadowed = 0, False
-        held = []
+        held, count = [], 0
         for found in self._opener.documents_in(entry.item, entry.source.scan, entry.source.options.max_size):
             if isinstance(found, Problem):
                 record.problems.append(found)
-                visit.is_complete = self._prune
+                visit.is_complete &= found.code == "invalid-member" or entry.source.is_pruned
             elif not is_document(found, entry.item):
                 record.skipped += 1
             elif entry.item.kind == "warc":
+                count += 1
                 yield found
             else:
                 held.append(found)
@@ -171,9 +171,8 @@ class Harvest:
             entry.note_parts(document, known)
         parts = find_parts(record.includes)
         yield from (document for document in held if identity(document) not in parts)
-        if entry.item.kind == "archive" and record.documents and not (held or record.problems or self._prune):
-            message = "the archive has no documents any more; they are kept: --prune removes them"
-            record.problems.append(Problem("error", "source-missing", message, record.path, 1))
+        if record.documents and not (held or count or record.problems or entry.source.is_pruned):
+            record.problems.append(source_missing(record.path, "the archive has no documents any more"))
             visit.is_complete = visit.is_settled = False
 
     def _fetched(self, visit: _Visit, validators: str) -> Iterator[Document]:
@@ -186,9 +185,7 @@ class Harvest:
         elif page.problem is None:
             record.skipped = int(not is_document(document := page.document(entry.item), entry.item))
             yield from [] if record.skipped else [document]
-        elif (page.is_gone or page.problem.code == "robots-disallowed") and not (
-            entry.item.is_named and entry.source.is_new
-        ):
+        elif page.is_withdrawn and not (entry.item.is_named and entry.source.is_new):
             record.problems.append(page.problem._replace(severity="warning"))
             visit.is_complete = page.is_gone
             self._tally.counts["unchanged"] += 0 if page.is_gone else record.documents
@@ -201,17 +198,30 @@ class Harvest:
         entry.watched |= reading.watched
         visit.has_failed_document |= not reading.is_whole
         visit.is_settled &= not any(problem.code in _PASSING_FAULTS for problem in problems)
-        rival = self._records.rival(entry.record, document)
-        if isinstance(rival, Problem):
-            entry.record.problems.append(rival)
-            return
-        if isinstance(rival, FileRecord):
-            self._files.get(rival.path, rival).is_shadowed = True
-        if rival is not entry.record:
+        if self._may_claim(entry.record, document):
             # A broken document whose IRI has changed with the options is still the one that was stored.
             visit.is_complete &= reading.outcome.is_readable or entry.item.kind != "file"
             change = self._records.put(entry.record, visit.round, document, reading)
             self._tally.of_document(change, problems, entry.source.options)
+
+    def _may_claim(self, record: FileRecord, document: Document) -> bool:
+        """Whether the document gets its IRI, which another file's may have."""
+        rival = self._records.rival(record, document)
+        if rival is None:
+            return True
+        other = self._entries.get(rival.file)
+        if rival.captured is None and other and not document.iri.startswith(other.item.iri):
+            return True  # it is about to get a new name
+        if rival.captured is None or document.captured is None:
+            record.problems.append(same_iri(document.iri, document.path, rival.path))
+            return False
+        if Claim(record.path, document.path, document.captured).precedence() < rival.precedence():
+            record.is_shadowed = True
+            return False
+        self._database.execute("UPDATE files SET is_shadowed = 1 WHERE path = ?", [os.fsencode(rival.file)])
+        if other:
+            other.record.is_shadowed = True
+        return True
 
     def _finish(self, visit: _Visit) -> None:
         entry, record = visit.entry, visit.entry.record

@@ -6,11 +6,10 @@ import sqlite3
 import time
 from dataclasses import dataclass, field
 from itertools import starmap
-from typing import Any
+from typing import Any, NamedTuple
 
 from dml_rdf.collection.database import problems_as_json, problems_from_json
 from dml_rdf.collection.tasks import Reading
-from dml_rdf.extraction.selection import same_iri
 from dml_rdf.model.document import Document
 from dml_rdf.model.problems import Problem
 
@@ -31,14 +30,27 @@ class FileRecord:
     skipped: int = 0
     problems: list[Problem] = field(default_factory=list)
     documents: int = 0  # before this harvest
+    is_whole: bool = False  # one of them is stored with no include missing
+
+
+class Claim(NamedTuple):
+    """A file's document of some IRI."""
+
+    file: str
+    path: str
+    captured: str | None
+
+    def precedence(self) -> tuple[str, bool, str]:
+        """The later capture wins, and a page wins over a URL that redirects to it."""
+        return self.captured or "", self.file == self.path, self.file
 
 
 def _file_record(id: int, path: bytes, source: int, signature: str, stamp: str, *columns: Any) -> FileRecord:
-    watched, includes, is_part, is_shadowed, skipped, problems, documents = columns
+    watched, includes, is_part, is_shadowed, skipped, problems, documents, is_whole = columns
     record = FileRecord(id, os.fsdecode(path), source, signature, stamp)
     record.watched, record.includes = ({} if text == "{}" else json.loads(text) for text in (watched, includes))
     record.is_part, record.is_shadowed, record.skipped = is_part, is_shadowed, skipped
-    record.problems, record.documents = problems_from_json(problems), documents
+    record.problems, record.documents, record.is_whole = problems_from_json(problems), documents, bool(is_whole)
     return record
 
 
@@ -51,7 +63,10 @@ class Records:
         self._generation: int = database.execute("SELECT max(number) + 1 FROM generations").fetchone()[0]
 
     def files(self) -> dict[str, FileRecord]:
-        rows = self._database.execute("SELECT *, (SELECT count(*) FROM documents WHERE file = files.id) FROM files")
+        rows = self._database.execute(
+            "SELECT files.*, count(documents.id), max(is_whole) FROM files "
+            "LEFT JOIN documents ON file = files.id GROUP BY files.id"
+        )
         return {record.path: record for record in starmap(_file_record, rows)}
 
     def document_problems(self) -> dict[int, list[list[Problem]]]:
@@ -95,27 +110,31 @@ class Records:
         for document, iri, size, captured in rows:
             self._drop_statements(document, iri, size or 0)
             self._database.execute("DELETE FROM documents WHERE id = ?", [document])
-            if captured is not None and not self.has_lost_capture:  # an earlier capture may now be the latest
-                self.has_lost_capture = True
-                self._database.execute("UPDATE files SET signature = '' WHERE is_shadowed")
+            if captured is not None:
+                self._lose_capture()
         return sum(size is not None for _, _, size, _ in rows)
 
-    def rival(self, file: FileRecord, document: Document) -> Problem | FileRecord | None:
-        """What another file's claim on the document's IRI comes to: an error, or the file whose capture is older."""
+    def _lose_capture(self) -> None:
+        """A capture that was passed over may now be the latest, so the files that hold one are to be read again."""
+        if not self.has_lost_capture:
+            self.has_lost_capture = True
+            self.unread_shadowed()
+
+    def unread_shadowed(self) -> set[int]:
+        """Gives their sources."""
+        rows = self._database.execute("UPDATE files SET signature = '' WHERE is_shadowed RETURNING source")
+        return {source for (source,) in rows.fetchall()}
+
+    def rival(self, file: FileRecord, document: Document) -> Claim | None:
+        """Another file's claim on the document's IRI."""
         row = self._database.execute(
-            "SELECT file, files.path, documents.path, captured FROM documents JOIN files ON files.id = file "
-            "WHERE iri = ? AND file != ?",
-            (document.iri, file.id),
+            "SELECT files.path, documents.path, captured FROM documents JOIN files ON files.id = file WHERE iri = ?",
+            [document.iri],
         ).fetchone()
-        if row is None:
-            return None
-        other, other_path, path, captured = row[0], os.fsdecode(row[1]), os.fsdecode(row[2]), row[3]
-        if captured is None or document.captured is None:
-            return same_iri(document.iri, document.path, path)
-        if (document.captured, file.path) < (captured, other_path):
-            return file
-        self._database.execute("UPDATE files SET is_shadowed = 1 WHERE id = ?", [other])
-        return FileRecord(other, other_path, 0)
+        claim = row and Claim(os.fsdecode(row[0]), os.fsdecode(row[1]), row[2])
+        if claim and claim.file == file.path and (document.captured or "") < (claim.captured or ""):
+            self._lose_capture()
+        return claim if claim and claim.file != file.path else None
 
     def put(self, file: FileRecord, round: str, document: Document, reading: Reading) -> str:
         """Gives "added", "changed" or "unchanged". Good statements are not given up for broken ones."""

@@ -3,6 +3,7 @@
 import glob
 import json
 import os
+import re
 import sqlite3
 from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass, field
@@ -40,6 +41,8 @@ def signature_of(options: Options, *context: object) -> str:
 def absolute(source: str) -> str:
     if source == "-":
         raise UsageError("standard input cannot be harvested, as it cannot be read again; save it to a file")
+    if not source:
+        raise UsageError("a source is empty; name a file, a folder or a URL")
     if is_url(source):
         return source
     return (
@@ -51,12 +54,13 @@ def absolute(source: str) -> str:
 class Source:
     id: int
     location: str
-    is_sitemap: bool
+    kind: str  # path, glob, url or sitemap
     rank: int
     here: str
     keywords: dict[str, Any]  # those ever given, and `exclude`
     is_new: bool = False
     is_forgotten: bool = False
+    is_pruned: bool = False
     problems: list[Problem] = field(default_factory=list)
 
     @cached_property
@@ -79,11 +83,20 @@ class Source:
             self.keywords["text"] = False
         self.keywords |= given
 
+    @property
+    def is_remote(self) -> bool:
+        return self.kind in ("url", "sitemap")
+
+    @cached_property
+    def stem(self) -> str:
+        """What all its files' paths start with: for a glob the folder above its first wildcard, for a URL its site."""
+        if self.is_remote:
+            return "/".join(self.location.split("/")[:3]) + "/"
+        fixed = os.path.dirname(re.split(r"[*?[]", self.location)[0]) if self.kind == "glob" else self.location
+        return os.path.join(fixed, "")
+
     def overlaps(self, other: "Source") -> bool:
-        if is_url(self.location) or is_url(other.location):
-            return is_url(self.location) and self.location.split("/")[:3] == other.location.split("/")[:3]
-        stems = [source.location.partition("*")[0].partition("?")[0].partition("[")[0] for source in (self, other)]
-        return stems[0].startswith(stems[1]) or stems[1].startswith(stems[0])
+        return self.stem.startswith(other.stem) or other.stem.startswith(self.stem)
 
     def save(self, database: sqlite3.Connection) -> None:
         database.execute(
@@ -91,7 +104,7 @@ class Source:
             (
                 self.id,
                 os.fsencode(self.location),
-                self.is_sitemap,
+                self.kind,
                 self.rank,
                 os.fsencode(self.here),
                 json.dumps(self.keywords),
@@ -108,50 +121,80 @@ class Request:
     sitemaps: list[str]
     forget: list[str]
     given: dict[str, Any]  # the options that were named
+    prune: bool
 
 
 def make_request(
-    sources: Collection[str], sitemaps: Collection[str], forget: Collection[str], keywords: Mapping[str, Any]
+    sources: Collection[str],
+    sitemaps: Collection[str],
+    forget: Collection[str],
+    keywords: Mapping[str, Any],
+    *,
+    prune: bool,
 ) -> Request:
     given = {name: value for name, value in keywords.items() if value is not None}
     exclude = given.pop("exclude", None)
     options = make_options(given)
     given = {name: getattr(options, name) for name in given}
     if exclude is not None:
-        given["exclude"] = [exclude] if isinstance(exclude, str) else list(exclude)
+        given["exclude"] = [
+            os.fspath(pattern) for pattern in ([exclude] if isinstance(exclude, str | os.PathLike) else exclude)
+        ]
     check_base([*sources, *sitemaps, *sitemaps], scan_for(options, ()))  # a sitemap stands for several documents
     for sitemap in sitemaps:
         if not is_url(sitemap):
             raise UsageError(f"--sitemap takes an HTTP or HTTPS URL, not {sitemap}")
-    return Request(list(map(absolute, sources)), list(sitemaps), list(map(absolute, forget)), given)
+    return Request(list(map(absolute, sources)), list(sitemaps), list(map(absolute, forget)), given, prune)
+
+
+def _remembered(database: sqlite3.Connection) -> dict[str, Source]:
+    return {
+        os.fsdecode(location): Source(id, os.fsdecode(location), kind, rank, os.fsdecode(here), json.loads(options))
+        for id, location, kind, rank, here, options, _ in database.execute("SELECT * FROM sources")
+    }
+
+
+def _with_neighbours(chosen: list[Source], known: Collection[Source]) -> list[Source]:
+    """Sources that may list one file are visited together, the one last given options coming last.
+
+    A site is not visited for a neighbour's sake, unless that neighbour is leaving and might take its pages along.
+    """
+    ids = {source.id for source in chosen}
+    near = [source for source in chosen if source.is_forgotten or not source.is_remote]
+    visited = [source for source in known if source.id in ids or any(map(source.overlaps, near))]
+    return sorted(visited, key=lambda source: (source.rank, source.id))
 
 
 def sources_for(request: Request, database: sqlite3.Connection) -> list[Source]:
-    """The sources that this harvest visits, with their options as they now are. The one named last comes last."""
-    known = {
-        os.fsdecode(location): Source(
-            id, os.fsdecode(location), is_sitemap, rank, os.fsdecode(here), json.loads(options)
-        )
-        for id, location, is_sitemap, rank, here, options, _ in database.execute("SELECT * FROM sources")
-    }
+    """The sources that this harvest visits, with their options as they now are."""
+    known = _remembered(database)
     for location in request.forget:
         if location not in known:
             raise UsageError(f"{location} is no source of this collection; it has: {', '.join(known) or 'none'}")
         known[location].is_forgotten = True
-    forgotten = [known[location] for location in request.forget]
     number = max((max(source.id, source.rank) for source in known.values()), default=0)
     named = dict.fromkeys([*request.sources, *request.sitemaps])
     for rank, location in enumerate(named, number + 1):
-        source = known.setdefault(location, Source(rank, location, False, rank, os.getcwd(), {}, is_new=True))
-        source.rank, source.is_sitemap = rank, source.is_sitemap or location in request.sitemaps
+        kind = "url" if is_url(location) else "glob" if is_glob(location) else "path"
+        source = known.setdefault(location, Source(rank, location, kind, 0, os.getcwd(), {}, is_new=True))
+        source.kind = "sitemap" if location in request.sitemaps else source.kind
+        if request.given:  # merely naming a file of an enriched folder must not undo that
+            source.rank = rank
         if source.is_forgotten:  # and named again: it starts afresh
             source.keywords, source.is_forgotten = {}, False
     if not known:
         raise UsageError("the collection has no sources yet; name a file, a folder or a URL to harvest")
-    chosen = list(named) if named or forgotten else list(known)
-    for location in chosen:
-        known[location].change(request.given)
-    check_base(chosen, Scan(request.given.get("base")))
-    # What a forgotten source shares with another must pass to that one, not leave.
-    visited = [source for source in known.values() if source.location in chosen or any(map(source.overlaps, forgotten))]
-    return sorted(visited, key=lambda source: source.rank)
+    only_forgets = request.forget and not request.given
+    chosen = [known[location] for location in named or ([] if only_forgets else known)]
+    for source in chosen:
+        source.change(request.given)
+        source.is_pruned = request.prune
+    check_base([source.location for source in chosen], Scan(request.given.get("base")))
+    return _with_neighbours([*chosen, *(known[location] for location in request.forget)], known.values())
+
+
+def sources_left_behind(ids: Collection[int], urls: Collection[str], database: sqlite3.Connection) -> list[Source]:
+    """The sources with these `ids`, and those on the site of one of the `urls`."""
+    known = _remembered(database).values()
+    chosen = [source for source in known if source.id in ids or any(url.startswith(source.stem) for url in urls)]
+    return _with_neighbours(chosen, known)

@@ -11,10 +11,10 @@ from concurrent.futures import Executor, Future
 from contextlib import suppress
 from dataclasses import dataclass
 from hashlib import blake2b
-from itertools import chain
 from tempfile import SpooledTemporaryFile
 from typing import IO, Any
 
+from dml_rdf.collection.planning import source_missing
 from dml_rdf.collection.remembered import Request, signature_of
 from dml_rdf.collection.tally import Tally
 from dml_rdf.collection.tasks import in_order, is_crash, watching, worker_died
@@ -35,6 +35,7 @@ _USUAL_FILES = 256  # in a shard
 _MOST_FILES = 1024
 _MOST_BYTES = 64 * MIB
 _SUFFIX = ".nq.gz"
+_LOSSES = ("damaged-archive", "fetch-failed", "invalid-sitemap", "source-missing", "unreadable-file", "worker-died")
 
 
 @dataclass(frozen=True)
@@ -139,6 +140,24 @@ class _Shards:
         self._scan = scan
         self._tally = tally
         self._listed: list[dict[str, Any]] = []
+        self._is_complete = True  # no source, archive or page failed as a whole
+        self._manifest = f"{self._folder}/manifest.json"
+        self._earlier = self._earlier_sources()
+
+    def _earlier_sources(self) -> set[str]:
+        if not self._files.exists(self._manifest):
+            return set()
+        try:
+            manifest = json.loads(self._files.cat_file(self._manifest))
+            return set(manifest["fruitful_sources"])
+        except (ValueError, KeyError, TypeError):
+            raise UsageError(
+                f"{self._url} has another program's manifest.json; shards need a folder of their own"
+            ) from None
+
+    def tell(self, faults: list[Problem]) -> None:
+        self._tally.of_source(faults, self._options)
+        self._is_complete &= all(fault.severity != "error" or fault.code not in _LOSSES for fault in faults)
 
     def write(self, items: Iterable[Item], executor: Executor, width: int, on_progress: Callable[[int], None]) -> None:
         self._files.makedirs(self._folder, exist_ok=True)
@@ -148,40 +167,43 @@ class _Shards:
             return executor.submit(write_shard, shard)
 
         def shard_of(group: list[Item]) -> Shard:
-            name = blake2b(ascii((signature, group)).encode(), digest_size=10).hexdigest()
+            salt = b"" if all(item.stamp for item in group) else os.urandom(8)  # a page's last shard must stay as it is
+            name = blake2b(ascii((signature, group)).encode(), digest_size=10, salt=salt).hexdigest()
             return Shard(self._url, "shard-" + name, group, self._options, self._scan)
 
         for shard, future in in_order(submit, map(shard_of, _groups(items)), width):
             future = submit(shard) if is_crash(future.exception()) else future
             if (error := future.exception()) and is_crash(error):
-                self._tally.of_source([worker_died(item.path, error) for item in shard.items], self._options)
+                self.tell([worker_died(item.path, error) for item in shard.items])
             else:
                 self._count(shard, *future.result())
             on_progress(done := done + len(shard.items))
 
-    def finish(self, *, is_complete: bool, prune: bool) -> None:
-        """Write the manifest. Shards that it no longer lists are removed, unless a source may only be away."""
-        if not self._listed and not prune and self._files.exists(f"{self._folder}/manifest.json"):
-            message = "the sources have no documents any more; the shards are kept: --prune removes them"
-            self._tally.of_source([Problem("error", "source-missing", message, self._url, 1)], self._options)
+    def finish(self, sources: list[str], fruitful: set[str], *, prune: bool) -> None:
+        """Write the manifest, and remove the shards that it no longer lists, unless a source may only be away."""
+        if self._is_complete and not prune:
+            emptied = [source for source in sources if source in self._earlier and source not in fruitful]
+            self.tell([source_missing(source, "it has no documents any more") for source in emptied])
+        if self._earlier and not (self._is_complete or prune):
+            message = "the manifest and its shards stay as they were, so as to lose nothing; --prune replaces them"
+            self.tell([Problem("warning", "source-missing", message, self._url, 1)])
             return
-        may_remove = is_complete or prune
         totals = {key: sum(shard[key] for shard in self._listed) for key in ("documents", "statements")}
-        manifest = json.dumps({"format": 1, **totals, "shards": self._listed}, indent=1).encode()
-        _write_whole(self._files, f"{self._folder}/manifest.json", lambda file: file.write(manifest))
+        manifest = {"format": 1, **totals, "fruitful_sources": sorted(fruitful), "shards": self._listed}
+        _write_whole(self._files, self._manifest, lambda file: file.write(json.dumps(manifest, indent=1).encode()))
         current = {shard["file"].removesuffix(_SUFFIX) for shard in self._listed}
         self._files.invalidate_cache()
         for path in self._files.ls(self._folder, detail=False):
             name = path.rpartition("/")[2]
             is_ours = re.fullmatch(r"shard-[0-9a-f]{20}\.(?:nq\.gz|json)(?:\.\w+\.part)?", name)
-            if is_ours and (name.endswith(".part") or (may_remove and name.partition(".")[0] not in current)):
+            if is_ours and (name.endswith(".part") or name.partition(".")[0] not in current):
                 self._files.rm(path)
 
     def _count(self, shard: Shard, is_new: bool, receipt: dict[str, Any]) -> None:
         change, tally = "added" if is_new else "unchanged", self._tally
         for problems in receipt["problems"]:
             tally.of_document(change, [Problem(*fields) for fields in problems], self._options, is_news=is_new)
-        tally.of_source([Problem(*fields) for fields in receipt["faults"]], self._options)
+        self.tell([Problem(*fields) for fields in receipt["faults"]])
         tally.counts[change] += receipt["read"] - len(receipt["problems"])
         tally.counts["skipped"] += receipt["skipped"]
         self._listed.append(
@@ -190,30 +212,24 @@ class _Shards:
 
 
 def harvest_into_shards(
-    url: str,
-    request: Request,
-    tally: Tally,
-    executor: Executor,
-    width: int,
-    on_progress: Callable[[int], None],
-    *,
-    prune: bool,
+    url: str, request: Request, tally: Tally, executor: Executor, width: int, on_progress: Callable[[int], None]
 ) -> None:
     options = Options(**{name: value for name, value in request.given.items() if name != "exclude"})
     faults: list[Problem] = []
     selection = Selection(request.sources, options, request.given.get("exclude", ()), faults.append)
 
-    def pages() -> Iterator[Item]:
+    def items() -> Iterator[Item]:
+        yield from selection.items()
         with Opener() as opener:
-            for found in chain.from_iterable(
-                list_sitemap(sitemap, selection.scan, opener) for sitemap in request.sitemaps
-            ):
-                if isinstance(found, Problem):
-                    faults.append(found)
-                else:
-                    yield found
+            for sitemap in request.sitemaps:
+                for found in list_sitemap(sitemap, selection.scan, opener):
+                    if isinstance(found, Problem):
+                        faults.append(found)
+                    else:
+                        selection.fruitful.add(sitemap)
+                        yield found
 
     shards = _Shards(url, options, selection.scan, tally)
-    shards.write(chain(selection.items(), pages()), executor, width, on_progress)
-    tally.of_source(faults, options)
-    shards.finish(is_complete=all(problem.severity != "error" for problem in faults), prune=prune)
+    shards.write(items(), executor, width, on_progress)
+    shards.tell(faults)
+    shards.finish([*request.sources, *request.sitemaps], selection.fruitful, prune=request.prune)

@@ -11,7 +11,7 @@ from dml_rdf.model.document import LIVE, Document
 from dml_rdf.model.limits import Budget
 from dml_rdf.model.problems import Problem, Reporter, Unreadable
 from dml_rdf.sources.listing import Item, Scan, check_base, list_source
-from dml_rdf.sources.local import file_document
+from dml_rdf.sources.local import file_document, media_type_of
 from dml_rdf.sources.opening import Opener
 
 # The end of XInclude's namespace, in UTF-8 and, whatever the byte order, UTF-16 and UTF-32.
@@ -33,22 +33,24 @@ def is_markup(document: Document) -> bool:
     return False
 
 
-def parts_of(document: Document, options: Options, known: Collection[str] = ()) -> set[str]:
-    """The identities of the files that the document includes as XML, at any depth.
+def parts_of(document: Document, options: Options) -> set[str]:
+    """The identities of the files that the document includes as XML, at any depth."""
+    return survey(document, options)[0]
 
-    Those `known` from an earlier reading still count while the document is broken.
-    """
+
+def survey(document: Document, options: Options, *, had_parts: bool = False) -> tuple[set[str], bool]:
+    """The document's parts, and whether it is broken, so that some may be missing."""
     is_html = options.host == "html" or (not options.host and document.media_type == HTML_MEDIA_TYPE)
     if is_html or not options.xinclude or document.once or document.files is None:
-        return set()
+        return set(), False
     report = Reporter()
     reader = Reader(document, report, Budget(options.max_size), encoding=options.encoding, xinclude=True)
     try:
-        if known or _mentions_xinclude(document, options):
+        if had_parts or _mentions_xinclude(document, options):
             reader.survey(report)
     except Unreadable as failure:  # reading the document will report it
         report.add(failure.problem(document.path))
-    return reader.parts.union(known if any(problem.severity == "error" for problem in report.problems) else ())
+    return reader.parts, any(problem.severity == "error" for problem in report.problems)
 
 
 def _mentions_xinclude(document: Document, options: Options) -> bool:
@@ -130,6 +132,7 @@ class Selection(Opening):
     ) -> None:
         super().__init__(options, scan_for(options, exclude), on_problem)
         self.total: int | None = 0  # files to read, unless an archive hides their number
+        self.fruitful: set[str] = set()  # the sources in which something like a document was found
         self._sources = list(dict.fromkeys(sources))
         self._warcs: list[str] = []
         check_base(self._sources, self.scan)
@@ -147,16 +150,25 @@ class Selection(Opening):
 
     def items(self) -> Iterator[Item]:
         """The files and URLs to read."""
+        paths: dict[str, str] = {}
         for found in self._listed():
             if isinstance(found, Problem):
                 self._on_problem(found)
             elif not self._parts or os.path.realpath(found.path) not in self._parts:
+                if found.iri in paths and media_type_of(found.path):
+                    self._on_problem(same_iri(found.iri, found.path, paths[found.iri]))
+                    continue
+                if self.scan.base_folder and found.kind == "file" and len(self._sources) > 1:
+                    paths[found.iri] = found.path
                 yield found
 
     def _listed(self) -> Iterator[Item | Problem]:
         seen: set[str] = set()
+        self.fruitful.clear()
         for source in self._sources:
             for found in list_source(source, self.scan):
+                if isinstance(found, Item) and (found.kind != "file" or media_type_of(found.path)):
+                    self.fruitful.add(source)
                 if isinstance(found, Item) and len(self._sources) > 1:
                     if (path := os.path.abspath(found.path)) in seen:
                         continue

@@ -55,6 +55,7 @@ def _read(document: Document) -> _Locations:
 
 def list_sitemap(url: str, scan: Scan, opener: Opener) -> Iterator[Item | Problem]:
     waiting, seen, site = [(url, 0)], {url}, ""
+    pages: set[str] = set()
     for address, depth in waiting:
         item = Item(address, "", "url", site=site)
         page = opener.client.page(item, _LARGEST)
@@ -81,5 +82,6 @@ def list_sitemap(url: str, scan: Scan, opener: Opener) -> Iterator[Item | Proble
             elif locations.is_index:
                 seen.add(target)
                 waiting.append((target, depth + 1))
-            elif not scan.excludes(target):
+            elif target not in pages and not scan.excludes(target):
+                pages.add(target)
                 yield Item(target, "", "url", scan.include_root, site=site)

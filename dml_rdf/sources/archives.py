@@ -23,7 +23,7 @@ class _Contents:
 
     def __init__(self, path: str) -> None:
         self.members: dict[str, Callable[[], IO[bytes]]] = {}
-        self.faults: list[str] = []
+        self.faults: list[Problem] = []
         try:
             if path.lower().endswith((".zip", ".epub")):
                 self._list_zip(zipfile.ZipFile(path))
@@ -31,14 +31,16 @@ class _Contents:
                 self._list_tar(tarfile.open(path))  # noqa: SIM115
         except Exception as error:  # each decompressor has errors of its own
             reason = getattr(error, "strerror", None) or str(error).partition("\n")[0].rstrip(":")
-            self.faults.append(f"the archive is damaged, cut short or unreadable: {reason}")
+            message = f"the archive is damaged, cut short or unreadable: {reason}"
+            self.faults.append(Problem("error", "damaged-archive", message, path, 1))
 
     def _add(self, written: str, opener: Callable[[], IO[bytes]]) -> None:
         name = posixpath.normpath(written.replace("\\", "/"))
-        if name.startswith(("/", "../")):
-            self.faults.append(f'the member "{written}" is left out: its name leads outside the archive')
-        elif name in self.members:
-            self.faults.append(f'two members are named "{name}"; the first is read')
+        if (is_outside := name.startswith(("/", "../"))) or name in self.members:
+            reason = "its name leads outside the archive" if is_outside else "an earlier one has its name"
+            self.faults.append(
+                Problem("error", "invalid-member", f'the member "{written}" is left out: {reason}', "", 1)
+            )
         else:
             self.members[name] = opener
 
@@ -91,7 +93,7 @@ class Archive:
 
     def documents(self, iri: str, is_wanted: Callable[[str], bool]) -> Iterator[Document | Problem]:
         contents = self._open()
-        yield from (Problem("error", "damaged-archive", fault, self._path, 1) for fault in contents.faults)
+        yield from (fault._replace(source=self._path) for fault in contents.faults)
         is_epub = self._path.lower().endswith(".epub")
         for member in contents.members:
             # An EPUB's package file has attributes named like RDFa's, with another meaning.

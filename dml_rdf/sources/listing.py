@@ -103,7 +103,7 @@ def list_source(source: str, scan: Scan, here: str = ".") -> Iterator[Item | Pro
         if not matches:
             yield unreadable(source, "no file matches")
         for path in matches:
-            if scan.excludes(os.path.relpath(path, here)):
+            if _LITTER.search(os.path.basename(path)) or scan.excludes(os.path.relpath(path, here)):
                 continue
             if not os.path.isdir(path):
                 yield _item(path, scan, here, None)

@@ -44,6 +44,8 @@ class Opener(ExitStack):
             yield from self._captured(item.path, scan, max_size)
         elif item.kind == "url":
             page = self.client.page(item, max_size)
+            if page.problem and item.site and page.is_withdrawn:
+                page.problem = page.problem._replace(severity="warning")
             yield page.problem or page.document(item)
         elif item.kind == "stdin":
             yield stream_document(sys.stdin.buffer, item.path, item.iri, item.root)

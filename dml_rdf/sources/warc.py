@@ -1,11 +1,13 @@
 """Web archives: each markup response is a document, named by its target URI."""
 
 import gzip
+import logging
 import os
 import sqlite3
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from typing import IO, Any, Self
 
@@ -17,7 +19,10 @@ from dml_rdf.model.iri import is_absolute, repair, without_fragment
 from dml_rdf.model.limits import MIB
 from dml_rdf.model.problems import Problem, Unreadable
 from dml_rdf.sources.listing import Scan
+from dml_rdf.sources.local import unreadable_document
 from dml_rdf.sources.transfer import may_be_markup, unpacked_body, web_document
+
+logging.getLogger("warcio").addHandler(logging.NullHandler())  # or its warnings are printed
 
 
 class _Quiet(ArchiveIterator):  # type: ignore[misc]
@@ -125,7 +130,7 @@ class Captures:
             yield Problem("error", "damaged-archive", self._faults[path], path, 1)
 
 
-def _document(record: Any, path: str, iri: str, max_size: int) -> Document | Problem:
+def _document(record: Any, path: str, iri: str, max_size: int) -> Document:
     header = (record.http_headers or record.rec_headers).get_header
     content_type, body = header("Content-Type") or "", b""
     if may_be_markup(content_type):
@@ -134,5 +139,7 @@ def _document(record: Any, path: str, iri: str, max_size: int) -> Document | Pro
         try:
             body = unpacked_body(iter(partial(stream.read, MIB), b""), header("Content-Encoding") or "", max_size)
         except Unreadable as failure:
-            return failure.problem(path)
+            return replace(
+                unreadable_document(failure.problem(path), iri), captured=_date(record), media_type="text/html"
+            )
     return web_document(path, iri, body, content_type, _date(record))

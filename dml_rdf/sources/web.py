@@ -15,7 +15,7 @@ from protego import Protego
 from dml_rdf.model.document import LIVE, Document
 from dml_rdf.model.iri import repair, resolve, without_fragment
 from dml_rdf.model.limits import MIB
-from dml_rdf.model.problems import Problem, Unreadable
+from dml_rdf.model.problems import Problem, Unreadable, quoted
 from dml_rdf.sources.addresses import is_private, refusal, site_of
 from dml_rdf.sources.listing import Item
 from dml_rdf.sources.local import Folder
@@ -44,6 +44,11 @@ class Page:
     @property
     def is_gone(self) -> bool:
         return self.status in (404, 410)
+
+    @property
+    def is_withdrawn(self) -> bool:
+        """The site's own choice, and no failure."""
+        return self.is_gone or (self.problem is not None and self.problem.code == "robots-disallowed")
 
     @property
     def validators(self) -> str:
@@ -90,6 +95,8 @@ class Client:
         if page.status not in (200, 203) and not (page.status == 304 and validators):
             reason = f"the server answered {page.status} {httpx.codes.get_reason_phrase(page.status)}"
             page.problem = _failure(reason.strip()).problem(item.path)
+        elif item.is_named and not may_be_markup(content_type := page.headers.get("content-type", "")):
+            page.problem = _failure(f"it is {quoted(content_type)}, not markup").problem(item.path)
         return page
 
     def _follow(
