@@ -123,3 +123,13 @@ def test_one_query_covers_every_host(real):
     for path, name in documents.items():
         rows = dml_rdf.extract(path, base=BASE, enrich=True).graph.query(query, initNs=PREFIXES)
         assert (BASE, name) in {(str(row.document), str(row.name)) for row in rows}
+
+
+def test_the_core_has_the_text_that_a_reader_sees():
+    body = """<h1 property="name">The<br>B<b>ook</b></h1><div property="description"><p>One.</p><p>Two.</p><script>var
+        x=1</script></div><p property="author">Ada<br>Byron</p><p property="author">Ben<br>Ode</p>"""
+    result = page(body=body, attributes='vocab="http://schema.org/"')
+    assert (core(result, "title"), core(result, "description")) == (["The Book"], ["One. Two."])
+    assert creators(result) == ["Ada Byron", "Ben Ode"]
+    plain = page(body=body, attributes='vocab="http://schema.org/"', enrich=False)
+    assert graph_of(plain) < graph_of(result)

@@ -21,6 +21,7 @@ from dml_rdf.model.terms import (
 )
 from dml_rdf.profiles.shapes import CREATOR, NAME
 from dml_rdf.profiles.values import bare_url, calendar_date, iso_date, plain_text, warn_of_date
+from dml_rdf.profiles.walk import collapse
 from dml_rdf.rdfa.output import Output
 
 _ISSUED = DCT + "issued"
@@ -84,6 +85,17 @@ class PageCore:
         self._subjects = {document: None}  # the page and its topics, in order
         self._linked = {document}  # those, and what their facts point to
         self._room = {True: _ROOM, False: _ROOM}
+        self._readings: dict[tuple[str, str, int], str] = {}
+        self._room_for_readings = _ROOM
+
+    def wants(self, predicates: list[Node]) -> bool:
+        return any(predicate in _KEYS for predicate in predicates)
+
+    def read_as(self, written: str, seen: str, source: str, line: int) -> None:
+        """RDFa runs an element's text together as `written`. A reader sees blocks apart, and no scripts."""
+        if self._room_for_readings > 0 and seen != collapse(written):
+            self._room_for_readings -= _STATEMENT_COST + len(written) + len(seen)
+            self._readings[written, source, line] = seen
 
     def take(self, statements: list[Statement]) -> None:
         for statement in statements:
@@ -92,7 +104,7 @@ class PageCore:
         self._sink(statements)
 
     def note(self, statement: Statement) -> None:
-        subject, predicate, value = statement[:3]
+        subject, predicate, value, source, line = statement
         key = _KEYS.get(predicate)
         if key is None or not self._has_room(subject, key, value):
             return
@@ -103,6 +115,8 @@ class PageCore:
             self._subjects[value] = None
         if subject in self._linked and isinstance(value, str):
             self._linked.add(value)
+        if not isinstance(value, str) and (seen := self._readings.get((value[0], source, line))) is not None:
+            statement = subject, predicate, (seen, value[1], value[2]), source, line
         self._facts.setdefault((subject, key), []).append(statement)
 
     def finish(self) -> None:

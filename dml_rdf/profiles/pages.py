@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from dml_rdf.model.events import Attributes, Name
+from dml_rdf.model.events import XHTML, Attributes, Name
 from dml_rdf.model.iri import without_fragment
 from dml_rdf.model.terms import SCHEMA
 from dml_rdf.profiles.page_core import PageCore
@@ -48,6 +48,8 @@ class Page:
                 walk.collect(partial(self._note_text, "title"))
         elif kind in _UNSEEN and (kind != "head" or self._root.local == "html"):
             walk.hide()
+        if "property" in attributes and name.namespace == XHTML and self._core.wants(walk.processor.awaiting_text()):
+            walk.collect(self._note_reading)
 
     def _begin(self, name: Name, attributes: Attributes) -> None:
         self._root = name
@@ -82,6 +84,9 @@ class Page:
     def _note(self, key: str, text: str) -> None:
         walk = self._walk
         self._core.note((walk.document, key, (text, walk.scope.language, ""), self._out.source, self._out.line))
+
+    def _note_reading(self, text: Text) -> None:
+        self._core.read_as(self._walk.processor.text_so_far(), text.value(), text.source, text.line)
 
     def _note_text(self, key: str, text: Text) -> None:
         self._note(key, text.value())

@@ -85,6 +85,12 @@ class PropertyValues:
             self._out.budget.collect_literal(len(markup) * self._wanting_markup)
             self._events.append(Aside(markup))
 
+    def innermost(self) -> OpenLiteral:
+        return self._open[-1]
+
+    def text_so_far(self) -> str:
+        return "".join(self._texts[self._open[-1].first_text :])
+
     def finish(self) -> None:
         """The element of the innermost open literal closes."""
         literal = self._open.pop()

@@ -108,6 +108,15 @@ class Processor:
         """What a child of the innermost open element describes, unless it says otherwise."""
         return self.context.parent_object
 
+    def awaiting_text(self) -> list[Node]:
+        """The predicates whose value will be the content of the innermost open element."""
+        has_literal = self._depth == self._frame_depth and self._frames[-1].has_literal
+        return self._values.innermost().predicates if has_literal else []
+
+    def text_so_far(self) -> str:
+        """Of an element that is `awaiting_text`."""
+        return self._values.text_so_far()
+
     def _open(self, name: Name, attributes: Attributes, line: int, effects: int) -> None:
         frame = Frame(self._depth, line, self.context)
         self._frames.append(frame)
