@@ -1,9 +1,11 @@
 """The Python interface for one document, and rdflib's parser."""
 
+import codecs
 import io
 import pickle
 import subprocess
 import sys
+import tempfile
 import threading
 import time
 
@@ -162,3 +164,23 @@ def test_rdflib_gets_the_rest_of_a_book_and_nothing_of_a_broken_file():
     with pytest.raises(dml_rdf.DocumentError, match="include-failed"):
         graph.parse(data=TITLE.replace("<p ", '<xi:include href="x"/><p '), format="dml")
     assert len(graph) == 1
+
+
+def test_any_file_that_gives_text_is_read(tmp_path):
+    with tempfile.NamedTemporaryFile("w+", encoding="utf-16", dir=tmp_path) as file:
+        file.write(TITLE)
+        file.seek(0)
+        with open(file.name, "rb") as raw:
+            for source in (file, codecs.getreader("utf-16")(raw)):
+                assert graph_of(dml_rdf.extract(source, base=BASE)) == turtle('<> dct:title "Café" .')
+
+
+def test_a_file_url_is_read(tmp_path):
+    url = write(tmp_path, {"a é.html": PAGE}).as_uri()
+    assert graph_of(dml_rdf.extract(url)) == turtle('<> dct:title "Café" .', url)
+
+
+@pytest.mark.parametrize("name", ["idna", "punycode", "unicode_escape"])
+def test_a_codec_that_is_not_for_files_is_refused(name):
+    with pytest.raises(ValueError, match="no known encoding"):
+        read(PAGE.encode(), encoding=name)

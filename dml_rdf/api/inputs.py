@@ -22,7 +22,7 @@ def as_document(source: Source | None, data: bytes | str | None, options: Option
     if (source is None) == (data is None):
         raise TypeError("give either a source (a path, a URL, a binary file or an lxml tree) or data=")
     if isinstance(source, str | os.PathLike):
-        return _named(os.fspath(source), options), options
+        return _named(_as_path(os.fspath(source)), options), options
     if hasattr(source, "getroottree") or hasattr(source, "docinfo"):
         return _tree(source, options), options
     name = getattr(source, "name", None)
@@ -31,7 +31,7 @@ def as_document(source: Source | None, data: bytes | str | None, options: Option
         raise TypeError(
             f"cannot read a {type(source).__name__}; pass markup as data=, or a path, a file or an lxml tree"
         )
-    if source is not None and (isinstance(source, io.TextIOBase) or not (name or options.base)):
+    if source is not None and (not (name or options.base) or _gives_text(source)):
         data = source.read()
     if isinstance(data, str):
         data, options = data.encode("utf-8", "surrogatepass"), replace(options, encoding="utf-8")
@@ -40,6 +40,27 @@ def as_document(source: Source | None, data: bytes | str | None, options: Option
     file: Any = source
     document = stream_document(file, name or "<data>", iri, options.include_root, folder)
     return document if data is None else replace(document, open=partial(io.BytesIO, data), once=False), options
+
+
+def _gives_text(file: Any) -> bool:
+    try:
+        return isinstance(file, io.TextIOBase) or isinstance(file.read(0), str)
+    except Exception:  # reading it in earnest will report the cause
+        return False
+
+
+def _as_path(source: str) -> str:
+    """The path of a `file:` URL on this machine, and anything else as it is."""
+    if source[:6].lower() != "file:/":
+        return source
+    from urllib.parse import urlsplit
+    from urllib.request import url2pathname
+
+    try:
+        url = urlsplit(source)
+    except ValueError:
+        return source
+    return url2pathname(url.path) if url.netloc.lower() in ("", "localhost") else source
 
 
 def _named(source: str, options: Options) -> Document:
@@ -64,12 +85,7 @@ def _tree(source: Any, options: Options) -> Document:
     from lxml import etree
 
     element = source.getroot() if hasattr(source, "docinfo") else source
-    path = element.getroottree().docinfo.URL
-    if path and path.startswith("file:"):
-        from urllib.parse import urlsplit
-        from urllib.request import url2pathname
-
-        path = url2pathname(urlsplit(path).path)
+    path = _as_path(element.getroottree().docinfo.URL or "")
     if path and not is_url(path):
         return replace(file_document(path, options.base, options.include_root), tree=element)
     iri = options.base or path or data_iri(etree.tostring(element))

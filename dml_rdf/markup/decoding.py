@@ -74,11 +74,20 @@ def is_utf8(data: bytes) -> bool:
         return False
 
 
+def utf8_lead(data: bytes) -> int:
+    """By how many the UTF-8 characters beyond ASCII outnumber the places that are not UTF-8."""
+    valid = data.decode("utf-8", "ignore")
+    faults = len(data.decode("utf-8", "replace")) - len(valid)
+    return len(valid) - len(valid.encode("ascii", "ignore")) - faults
+
+
 def codec_name(label: str) -> str:
     """Python's name for an encoding. As on the web, Latin-1 means the superset that Windows saves under its name."""
     try:
         name = codecs.lookup(label).name
         b"".decode(name) + "x".encode(name).decode(name)  # refuses base64 and other codecs that are not for text
+        if name in ("idna", "punycode", "unicode-escape", "raw-unicode-escape"):  # for text, but not for files
+            raise LookupError(name)
     except (LookupError, ValueError):
         message = f"{quoted(label)} is no known encoding; name the right one with --encoding"
         raise Unreadable("invalid-encoding", message) from None
