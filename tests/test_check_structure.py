@@ -193,3 +193,20 @@ def test_only_the_islands_of_a_foreign_root_are_checked():
 def test_depth_and_breadth_are_no_obstacle():
     assert found(book("<p>" + "<em>" * 1990 + "\n<p/>" + "</em>" * 1990 + "</p>")) == [("misplaced-element", 2)]
     assert found(book("<p/><note/>" * 35_000 + "\n" * 70_000 + "<item/>")) == [("misplaced-element", 70_001)]
+
+
+@pytest.mark.parametrize(
+    ("name", "is_valid"), [("preț", True), ("ሰላም", True), ("ț ț", False), ("·ț", False), ("a÷", False)]
+)
+def test_names_are_those_of_the_fifth_edition(name, is_valid):
+    assert found(book(f'<p xml:id="{name}" status="ș">x</p>')) == ([] if is_valid else [("invalid-value", 1)])
+
+
+def test_a_report_without_a_namespace_is_techrep_only_in_a_ctr_file(tmp_path):
+    named = report("<para/>")
+    markup = named.replace(' xmlns="http://cesnet.cz/ns/techrep/base/2.0"', "")
+    path = write(tmp_path, {"r.ctr": markup, "r.xml": markup})
+    assert codes(dml_rdf.check(path)) == ["missing-namespace", *codes(dml_rdf.check(data=named))]
+    assert "unknown-element" in codes(dml_rdf.check(path))
+    assert "T" in [str(statement.object) for statement in dml_rdf.extract(path).statements]
+    assert list(dml_rdf.check(tmp_path / "r.xml")) == []

@@ -2,6 +2,7 @@
 
 import codecs
 from html import escape
+from xml.etree import ElementTree
 
 import pytest
 from hypothesis import given
@@ -217,3 +218,92 @@ def test_a_script_cannot_multiply_a_long_prefix_without_limit():
     script = f"@prefix : <urn:{'a' * 500_000}> ." + ":s :p :o ." * 1_000
     with pytest.raises(dml_rdf.DocumentError, match="output limit"):
         read(page(f'<script type="text/turtle">{script}</script>'), host="html", embedded=True)
+
+
+@pytest.mark.parametrize(
+    ("head", "text", "title", "warns"),
+    [
+        (b"", "Zoë 日本語".encode() + b"\xe9", "Zoë 日本語\ufffd", True),
+        (b"<meta charset=latin1>", "Zoë 日本語".encode() + b"\xe9", "Zoë 日本語\ufffd", True),
+        (b"<meta charset=utf-8>", "Zoë ".encode() + b"\xe9", "Zoë \ufffd", True),
+        (b"", "“CAFÉ”".encode("cp1252"), "“CAFÉ”", False),
+        (b"<meta charset=utf-8>", "“CAFÉ” à côté".encode("cp1252"), "“CAFÉ” à côté", True),
+    ],
+)
+def test_counts_decide_whether_a_page_is_mostly_utf8(head, text, title, warns):
+    result = read(b'<html>%s<p property="dc:title">%s</p>' % (head, text))
+    assert graph_of(result) == turtle(f'<> dct:title "{title}" .')
+    assert codes(result.problems) == ["wrong-encoding"] * warns
+
+
+@pytest.mark.parametrize("root", ["article", "aside", "form", "img", "time", "li", "blockquote"])
+def test_a_fragment_with_one_of_htmls_own_names_is_html(root):
+    result = read(f'<{root} lang=en property="dc:title" content="T">')
+    assert (graph_of(result), result.problems) == (turtle('<> dct:title "T"@en .'), [])
+
+
+@pytest.mark.parametrize(
+    "start",
+    [
+        '<?xml version="1.0"?><article',
+        "<!DOCTYPE article><article",
+        '<article xmlns="urn:a"',
+        '<article xmlns:x="urn:x"',
+    ],
+)
+def test_an_article_that_announces_xml_stays_xml(start):
+    assert graph_of(read(f'{start} lang="en" property="dc:title">T</article>')) == turtle('<> dct:title "T" .')
+
+
+@pytest.mark.parametrize(
+    ("markup", "is_named"),
+    [("<p/>", True), ("<a><br></a>", True), ("<note/>", False), ("<x><br></x>", False), ('<p xmlns="urn:a">', False)],
+)
+def test_messages_name_the_html_host_for_a_root_that_may_be_html(markup, is_named):
+    assert ("--host html" in dml_rdf.check(data=markup)[0].message) == is_named
+
+
+@pytest.mark.parametrize("tag", ["title", 'script src="a.js"', "textarea", "style", "iframe"])
+def test_a_self_closed_element_that_swallows_markup_gives_a_warning(tag):
+    problem = read(f'<html>\n<b>é</b><{tag}\n/>\n<p property="dc:title">T</p>').problems[0]
+    assert (problem.severity, problem.code, problem.line) == ("warning", "unclosed-element", 2)
+    assert "--host xhtml5" in problem.message
+
+
+@pytest.mark.parametrize(
+    "markup", ["<script/></script><p>", "<svg><title/><g/></svg>", "<div/><script>'<p>'</script>", "<script/></body>"]
+)
+def test_a_self_closed_element_that_swallows_nothing_gives_none(markup):
+    assert read(f'<html><p property="dc:title">T</p>{markup}').problems == []
+
+
+def xml_literal(content):
+    result = read(f'<html><div property="dc:a" datatype="rdf:XMLLiteral"><b>{content}</b></div>')
+    text = str(result.statements[0].object)
+    ElementTree.fromstring(f"<root>{text}</root>")
+    return text.removeprefix(f"<b {XHTML}>").removesuffix("</b>")
+
+
+@pytest.mark.parametrize(
+    ("content", "mended"),
+    [
+        ('<o:p v:x="1" :y="2">a</o:p>', '<oU00003Ap vU00003Ax="1">a</oU00003Ap>'),
+        ('<o:p xmlns:o="urn:o"></o:p><o:p></o:p>', '<o:p xmlns:o="urn:o"></o:p><oU00003Ap></oU00003Ap>'),
+        ('<i xmlns:o="" é="1">\f\x01</i>', '<i é="1"> \ufffd</i>'),
+        ("<!--a--b--->", "<!--a- -b- -->"),
+        (
+            '<svg><use xlink:href="#a"/></svg>',
+            '<svg xmlns="http://www.w3.org/2000/svg">'
+            '<use xlink:href="#a" xmlns:xlink="http://www.w3.org/1999/xlink"></use></svg>',
+        ),
+    ],
+)
+def test_an_xml_literal_from_html_is_well_formed(content, mended):
+    assert xml_literal(content) == mended
+
+
+@pytest.mark.parametrize("prefix", ["article", "book", "profile", "music", "video", "fb"])
+def test_the_advice_for_an_open_graph_prefix_gives_its_namespace(prefix):
+    result = read(f'<html><meta property="{prefix}:x" content="y">')
+    assert f'prefix="{prefix}: http://ogp.me/ns/{prefix}#"' in result.problems[0].message
+    assert graph_of(result) == turtle(f'<> <{prefix}:x> "y" .')

@@ -235,3 +235,12 @@ def test_damage_gives_a_result_or_a_document_error(position, cut, junk):
         assert len(graph_of(read(content[:position] + junk + content[position + cut :]))) <= 3
     except dml_rdf.DocumentError as error:
         assert 1 <= error.problems[-1].line <= 4 + len(junk)
+
+
+@pytest.mark.parametrize(
+    ("markup", "character"), [("<preț/>", "ț"), ("<x><ሰላም/></x>", "ሰ"), ('<x a="" ț=""/>', "ț"), ("<x a=ț/>", "")]
+)
+def test_a_name_of_the_fifth_edition_is_refused_with_its_cause(markup, character):
+    (problem,) = dml_rdf.check(data=markup)
+    assert problem.code == "not-well-formed"
+    assert (f'a name holds "{character}"' in problem.message) == ("Fifth Edition" in problem.message) == bool(character)

@@ -4,6 +4,7 @@ Given a whole document, libxml2 stops at the first fault and often blames a corr
 empty children, or one value, its verdict is about that alone.
 """
 
+import re
 from collections.abc import Iterator
 from copy import deepcopy
 from functools import cache, cached_property, lru_cache, reduce
@@ -13,10 +14,12 @@ from lxml import etree
 from dml_rdf.checker.patterns import EMPTY, FOREIGN, TEXT, Pattern, choice, group, names_in
 from dml_rdf.checker.spelling import either
 from dml_rdf.model.data import data_path
+from dml_rdf.model.xml_names import NAME_REST, NAME_START
 
 _RNG = "{http://relaxng.org/ns/structure/1.0}"
 _DOCUMENTATION = "{http://relaxng.org/ns/compatibility/annotations/1.0}documentation"
 _DATATYPES = "http://www.w3.org/2001/XMLSchema-datatypes"
+_NAME_TYPES = ("Name", "NCName", "NMTOKEN")
 _MOST_CHILDREN = 100  # libxml2 takes quadratic time on some content models
 
 
@@ -32,9 +35,13 @@ class Values:
 
     def __init__(self, patterns: list[etree._Element]) -> None:
         self._validator = _validator(patterns)
+        types = [data.get("type") for pattern in patterns for data in pattern.iter(_RNG + "data")]
+        self._takes_names = any(name in types for name in _NAME_TYPES)
         self.allows = lru_cache(4096)(self._allows)
 
     def _allows(self, text: str) -> bool:
+        if self._takes_names and not text.isascii():  # ASCII stands in for the characters that libxml2 may not know
+            text = re.sub(f"[{NAME_REST}]", "-", re.sub(f"[{NAME_START}]", "_", text))
         probe = etree.Element("probe")
         try:
             probe.text = text

@@ -7,7 +7,7 @@ from functools import partial
 from dml_rdf.extraction.detection import detect_host, detect_version, is_dml_fragment
 from dml_rdf.extraction.options import Options
 from dml_rdf.markup.reader import Reader
-from dml_rdf.model.data import common_prefixes, initial_context
+from dml_rdf.model.data import advised_prefixes, initial_context
 from dml_rdf.model.document import Document
 from dml_rdf.model.events import DML_NAMESPACES, Handler, Root
 from dml_rdf.model.limits import Budget
@@ -130,7 +130,7 @@ class _Pipeline:
         self.outcome.host, self.outcome.prefixes = host.name, scope.declared
         self.outcome.subject = scope.base_of_root(root.attributes)
         scope.declared.update(self._options.prefixes)
-        return Processor(Curies(scope, terms, common_prefixes()), self._options.role)
+        return Processor(Curies(scope, terms, advised_prefixes()), self._options.role)
 
     def _filters(self, root: Root, processor: Processor) -> Handler:
         host, options = processor.scope.host, self._options

@@ -6,13 +6,15 @@ from typing import Any, Final
 
 import turbohtml
 
-from dml_rdf.markup.decoding import codec_name, declared_encoding, is_utf8, marked_encoding
+from dml_rdf.markup.decoding import codec_name, declared_encoding, is_utf8, marked_encoding, utf8_lead
 from dml_rdf.model.events import SVG, XHTML, Attributes, Begin, Handler, Name, Root
 from dml_rdf.model.problems import Reporter, Unreadable
 
 _NAMESPACES: Final = {"html": XHTML, "svg": SVG}
 _MATHML: Final = "http://www.w3.org/1998/Math/MathML"
 _BROWSER_DEPTH: Final = 512
+_RAW_TEXT: Final = "title, textarea, script, style, iframe, noembed, noframes, xmp, plaintext"
+_SELF_CLOSED: Final = "non-void-html-element-start-tag-with-trailing-solidus"
 
 
 def _parse(content: bytes | str, encoding: str | None = None) -> turbohtml.Document:
@@ -23,7 +25,8 @@ def _parse_as(content: bytes, encoding: str) -> turbohtml.Document:
     try:
         return _parse(content, encoding)
     except LookupError:  # a name that Python knows and the web does not
-        return _parse(content.decode(codec_name(encoding), "replace").removeprefix("\ufeff"))
+        text = content.decode(codec_name(encoding), "replace").removeprefix("\ufeff")
+        return _parse(re.sub(r"[\ud800-\udfff]", "\ufffd", text))  # UTF-7 can spell half a character
 
 
 def _parse_guessing(content: bytes, charset: str | None, warn: Callable[[str, int], None]) -> turbohtml.Document:
@@ -41,11 +44,14 @@ def _parse_guessing(content: bytes, charset: str | None, warn: Callable[[str, in
     try:
         content.decode("utf-8")
     except UnicodeDecodeError as error:
-        if used != "utf-8":
+        if used not in ("utf-8", "windows-1252"):
             return page
         line = content.count(b"\n", 0, error.start) + 1
-        if re.search(rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}", content):
+        lead = utf8_lead(content)
+        if lead > 0 or (lead == 0 and used == "utf-8"):
             warn("the page has bytes that are not UTF-8, read as U+FFFD; save it again, or use --encoding", line)
+            return page if used == "utf-8" else _parse(content, "utf-8")
+        if used != "utf-8":
             return page
         warn("the page declares UTF-8 but is not, and was read as windows-1252; mend it, or use --encoding", line)
         return _parse(content, "windows-1252")
@@ -66,6 +72,7 @@ def read_html(
         page = _parse_guessing(
             content, charset, lambda text, line: report.warning("wrong-encoding", text, source, line)
         )
+    _warn_of_swallowed(page, source, report)
     root: Any = page.root
     doctypes: list[Any] = [node for node in page.children if type(node) is turbohtml.Doctype]
     doctype = " ".join([f"{node.public_id} {node.system_id}" for node in doctypes])
@@ -75,6 +82,24 @@ def read_html(
     if (line := _walk(root, handler)) > 0:
         message = f"elements nest {_BROWSER_DEPTH} deep, and deeper ones were flattened as in a browser; close the tags"
         report.warning("html-flattened", message, source, line)
+
+
+def _warn_of_swallowed(page: Any, source: str, report: Reporter) -> None:
+    """HTML ignores the slash of `<title/>`, and takes all up to the next `</title>` for text."""
+    suspects = [
+        element
+        for element in page.select(_RAW_TEXT)
+        if element.namespace.value == "html" and re.search(r"(?i)<(?!/body|/html)/?[a-z]", element.text)
+    ]
+    if not suspects:
+        return
+    self_closed = {(error.line, error.col) for error in page.errors if error.code == _SELF_CLOSED}
+    for element in suspects:
+        if (element.source_line, element.source_col) in self_closed:
+            tag = element.tag
+            cause = f"<{tag}/> stays open in HTML, so the markup after it was read as its text"
+            message = f"{cause}; write <{tag}></{tag}>, or use --host xhtml5"
+            report.warning("unclosed-element", message, source, element.source_line)
 
 
 def _attributes(element: Any) -> Attributes:

@@ -10,8 +10,18 @@ _START = re.compile(
     r"(?:<!doctype\s*(?P<doctype>[^\s\[>]*)[^\[>]*(?:\[.*?\]\s*)?>(?:\s|<!--.*?-->|<\?.*?>)*+)?"
     r"(?:<(?P<root>[^\W\d][\w.:-]*)(?P<attributes>[\s/][^>]*)?(?:>|$))?"
 )
-# Elements that a page or a piece of one starts with, and DML does not.
-_HTML_ROOTS = re.compile("(?i)html|head|body|meta|link|base|script|div|main|nav|header|footer|h[1-6]|[uod]l")
+# Elements that a page or a piece of one starts with, and DML and other XML hardly do.
+_HTML_ROOTS = """
+    article aside base bdi bdo blockquote body br button canvas center datalist dd div dl dt fieldset figcaption footer
+    form h1 h2 h3 h4 h5 h6 head header hgroup hr html iframe img ins kbd li link main meta nav noscript ol optgroup pre
+    samp script small strong textarea time ul wbr
+    """.split()
+# The rest of HTML. Its parser would drop a table's parts that stand alone.
+_SHARED_ROOTS = """
+    a abbr address area audio b caption cite code col colgroup data del details dfn dialog em embed figure font i input
+    label legend map mark menu meter object option output p picture progress q rp rt ruby s search section select slot
+    source span style sub summary sup table tbody td template tfoot th thead title tr track u var video
+    """.split()
 
 
 def _start(head: bytes) -> re.Match[str]:
@@ -29,15 +39,22 @@ def announces_markup(head: bytes) -> bool:
     )
 
 
+def may_be_html(head: bytes) -> bool:
+    """Whether the root is `html`, or has no namespace and the name of one of HTML's elements."""
+    start = _start(head)
+    root = (start["root"] or "").lower()
+    return root == "html" or (root in _HTML_ROOTS + _SHARED_ROOTS and "xmlns=" not in (start["attributes"] or ""))
+
+
 def sniff(head: bytes) -> str:
     """Gives "html", "xml", or "xhtml" for what is HTML unless it is well-formed."""
     start = _start(head)
     attributes = start["attributes"] or ""
-    is_page = (start["doctype"] or "").lower() == "html" or (start["root"] or "").lower() == "html"
+    root = (start["root"] or "").lower()
     if XHTML in attributes:
         return "xml" if start["declaration"] else "xhtml"
-    if is_page or (
-        not start["declaration"] and "xmlns=" not in attributes and _HTML_ROOTS.fullmatch(start["root"] or "")
-    ):
+    if "html" in (root, (start["doctype"] or "").lower()):
         return "html"
-    return "xml"
+    # JATS and DocBook have an `article` too, and JATS declares only prefixes.
+    has_namespace = ("xmlns" if root == "article" else "xmlns=") in attributes
+    return "html" if root in _HTML_ROOTS and not (start["declaration"] or start["doctype"] or has_namespace) else "xml"

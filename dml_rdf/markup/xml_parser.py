@@ -112,6 +112,8 @@ def parse_xml(prolog: Prolog, chunks: Iterable[bytes], tags: Tags | None, budget
 
 def _explain(error: pyexpat.ExpatError, chunk: bytes, offset: int, prolog: Prolog, tags: Tags | None) -> Unreadable:
     """Expat's own words name neither the culprit nor the cure."""
+    from dml_rdf.markup.sniffing import may_be_html
+
     reason = pyexpat.ErrorString(error.code)
     before, here = chunk[: max(offset, 0)][-40:], chunk[max(offset, 0) :][:2000]
     innermost = (tags.innermost() if tags else "") or "an element"
@@ -135,13 +137,34 @@ def _explain(error: pyexpat.ExpatError, chunk: bytes, offset: int, prolog: Prolo
         cause = "something follows the root element; a file has one root"
     elif re.search(rb"&[\w#]*$", before):
         cause = 'a "&" starts no entity; write it as &amp;'
+    elif "invalid token" in reason and (character := _newer_name_character(before, here)):
+        message = (
+            f"a name holds {quoted(character)} (U+{ord(character):04X}), which XML 1.0 allows there only since its"
+            " Fifth Edition, and the parser, Expat, does not; rename the element or attribute"
+        )
+        return Unreadable("not-well-formed", message)
     elif before.endswith(b"<") or (here.startswith(b"<") and "invalid token" in reason):
         cause = 'a "<" starts no tag, or a quote or ">" is missing before it; in text, write it as &lt;'
     else:
         reason = "a character is out of place" if "invalid token" in reason else reason
         cause = f"{reason}, at {quoted(here[:30].decode(errors='replace').partition(chr(10))[0])}"
-    advice = "; to read it as a browser would, use --host html" if prolog.root.lower() == "html" else ""
+    advice = "; to read it as a browser would, use --host html" if prolog.root and may_be_html(prolog.rest) else ""
     return Unreadable("not-well-formed", f"not well-formed XML: {cause}{advice}")
+
+
+def _newer_name_character(before: bytes, here: bytes) -> str:
+    """The character at which Expat stopped, if a name may hold it and Expat does not know that."""
+    from dml_rdf.model.xml_names import NAME_REST, NAME_START
+
+    is_first = re.search(rb"[\s</?]\Z", before) is not None
+    match = re.match(f"([{NAME_START}{'' if is_first else NAME_REST}])[^<>]*(?:>|$)", here.decode(errors="replace"))
+    if not match or re.search(rb"""(?:["']|=\s*|<\s+)\Z""", before):  # no name may stand there
+        return ""
+    try:
+        _new_parser(None).Parse(f"<{'' if is_first else 'a'}{match[1]}/>".encode(), True)
+    except pyexpat.ExpatError:
+        return match[1]
+    return ""
 
 
 def _unknown_entity(markup: bytes) -> str:

@@ -30,3 +30,10 @@ def common_prefixes() -> dict[str, str]:
     prefixes = {"dct": DCT, "bibo": BIBO, "doco": DOCO, "cito": CITO} | initial_context()["prefixes"]
     del prefixes["xml"]
     return prefixes
+
+
+@cache
+def advised_prefixes() -> dict[str, str]:
+    """What a message suggests for a prefix that is not declared."""
+    open_graph = ("article", "book", "fb", "music", "profile", "video", "website")
+    return common_prefixes() | {name: f"http://ogp.me/ns/{name}#" for name in open_graph}
