@@ -162,7 +162,7 @@ def _with_neighbours(chosen: list[Source], known: Collection[Source]) -> list[So
     ids = {source.id for source in chosen}
     near = [source for source in chosen if source.is_forgotten or not source.is_remote]
     visited = [source for source in known if source.id in ids or any(map(source.overlaps, near))]
-    return sorted(visited, key=lambda source: (source.rank, source.id))
+    return sorted(visited, key=lambda source: (source.rank, -source.id))
 
 
 def sources_for(request: Request, database: sqlite3.Connection) -> list[Source]:
