@@ -288,3 +288,8 @@ def test_a_missing_folder_is_not_taken_for_a_glob(tmp_path):
     collection.harvest(tmp_path / "lib[1]")
     shutil.rmtree(tmp_path / "lib[1]")
     assert (changes(collection.harvest()), titles(collection)) == ({"failed": 1}, ["lib[1]/a.dml"])
+
+
+def test_a_harvest_that_finds_no_statement_gives_a_hint(tmp_path):
+    done = run("harvest", write(tmp_path, {"a.dml": dml("")}), "-c", tmp_path / "c")
+    assert (done.returncode, "--enrich" in done.stderr) == (0, True)

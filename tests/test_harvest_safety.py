@@ -145,6 +145,16 @@ def test_a_damaged_index_is_rebuilt(tmp_path, damage):
     assert titles(collection) == ["a"]
 
 
+def test_a_query_is_answered_where_no_index_can_be_written(tmp_path):
+    collection = dml_rdf.Collection(tmp_path / "c")
+    collection.harvest(write(tmp_path, {"a.dml": titled("a")}))
+    shutil.rmtree(tmp_path / "c" / "index")
+    (tmp_path / "c" / "index.lock").unlink()
+    (tmp_path / "c" / "index.lock").symlink_to("no/such/folder")
+    assert titles(collection) == ["a"]
+    assert not (tmp_path / "c" / "index").exists()
+
+
 def test_an_index_newer_than_a_restored_database_is_not_believed(tmp_path):
     collection, database = dml_rdf.Collection(tmp_path / "c"), tmp_path / "c" / "collection.sqlite"
     collection.harvest(write(tmp_path, {"a.dml": titled("a")}))

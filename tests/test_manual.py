@@ -77,7 +77,9 @@ def test_each_command_has_an_example_and_each_flag_is_in_the_manual():
 
 
 def test_each_public_name_is_in_the_manual():
-    members = [name for kind in (dml_rdf.Result, dml_rdf.Collection, dml_rdf.Rows) for name in vars(kind)]
+    members = [
+        name for kind in (dml_rdf.Result, dml_rdf.Collection, dml_rdf.Rows) for name in set(dir(kind)) - set(dir(list))
+    ]
     for name in [*dml_rdf.__all__, *members, *(option.name for option in fields(Options))]:
         assert name.startswith("_") or re.search(rf"[`.]{name}\b", MANUAL), name
 

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from dml_rdf.api.errors import problems_as_graph
 from dml_rdf.api.problems import as_problems
-from dml_rdf.display.scenes import MAX_NODES, compose
+from dml_rdf.api.triples import Triples
 from dml_rdf.display.tables import statements_view
-from dml_rdf.display.views import Shown, View
+from dml_rdf.display.views import View
 from dml_rdf.extraction.processor_graph import processor_statements
 from dml_rdf.model import terms
 from dml_rdf.model.extras import require
@@ -15,13 +15,11 @@ from dml_rdf.model.problems import Problem, UsageError
 from dml_rdf.writers.formats import load_json, serialize
 
 if TYPE_CHECKING:
-    import networkx
     import pandas
     import rdflib
 
     from dml_rdf.api.rows import Rows
     from dml_rdf.display.outlines import Outline
-    from dml_rdf.display.pictures import Picture
     from dml_rdf.sparql.running import Memory
     from dml_rdf.writers.rdflib_terms import RdflibTerms
 
@@ -41,7 +39,7 @@ def public_statements(statements: list[terms.Statement], converter: "RdflibTerms
     return [Statement(term(s), term(p), term(o), source, line) for s, p, o, source, line in statements]
 
 
-class Result(Shown):
+class Result(Triples):
     """The statements and problems of a document. `extract` makes one."""
 
     def __init__(
@@ -51,21 +49,6 @@ class Result(Shown):
         self._statements = statements
         self._iri = iri
         self._prefixes = prefixes
-
-    @cached_property
-    def _converter(self) -> "RdflibTerms":
-        from dml_rdf.writers.rdflib_terms import RdflibTerms
-
-        return RdflibTerms()
-
-    @cached_property
-    def graph(self) -> "rdflib.Graph":
-        """An rdflib graph, with the document's prefixes bound."""
-        from dml_rdf.writers.rdflib_terms import new_graph
-
-        graph = new_graph([], self._prefixes)
-        self._converter.fill(graph, self._statements)
-        return graph
 
     @cached_property
     def statements(self) -> list[Statement]:
@@ -104,28 +87,14 @@ class Result(Shown):
 
         return statements_frame(self._statements)
 
-    def to_networkx(self) -> "networkx.MultiDiGraph":
-        """An edge for each triple, keyed by its predicate. IRIs are strings, and literals are rdflib's."""
-        require("notebook", "to_networkx()", "networkx")
-        from dml_rdf.display.resources import network
-
-        return network(self._statements, self._prefixes, self._converter.term)
-
-    def draw(self, focus: str | None = None, depth: int = 1, *, max_nodes: int = MAX_NODES) -> "Picture":
-        """The graph as SVG, or what lies within `depth` links of `focus`: an IRI, a CURIE or a `#id`.
-
-        Of more than `max_nodes` nodes, the best-connected are drawn.
-        """
-        require("notebook", "draw()", "pygraphviz", "networkx")
-        from dml_rdf.display.pictures import Picture
-
-        return Picture(compose(self._statements, self._prefixes, focus, depth, max_nodes, self._iri))
-
     def outline(self) -> "Outline":
         """The tree of parts that `enrich=True` describes, with the metadata of each."""
         from dml_rdf.display.outlines import Outline
 
         return Outline(self._statements, self._prefixes)
+
+    def _all_statements(self) -> list[terms.Statement]:
+        return self._statements
 
     def _view(self) -> View:
         # A problem deep in a huge file goes without its line here, which would take long to find.

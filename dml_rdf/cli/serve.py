@@ -22,7 +22,9 @@ def _seconds(_context: click.Context, _parameter: click.Parameter, value: float)
     "--timeout", metavar="SECONDS", default=30.0, callback=_seconds, help="Stop a query after this long. Default: 30."
 )
 def serve(collection: str, bind: str, port: int, timeout: float) -> None:
-    """Serve a collection as a read-only SPARQL endpoint, with a page to query and browse it.
+    """Serve a collection as a read-only SPARQL endpoint.
+
+    It has a page to query and browse it.
 
     \b
     Example:

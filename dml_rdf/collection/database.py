@@ -1,6 +1,5 @@
 """The SQLite database that holds a collection's truth, and the locks of its folder."""
 
-import fcntl
 import json
 import os
 import re
@@ -92,6 +91,8 @@ def problems_from_json(text: str) -> list[Problem]:
 @contextmanager
 def locked(path: str, *, shared: bool = False, waiting: Callable[[], object] | None = None) -> Iterator[bool]:
     """Gives whether the lock is held. If another holds it, `waiting` is called and we wait; without that we don't."""
+    import fcntl  # Windows lacks it, and must still be able to list the commands
+
     descriptor = os.open(path, os.O_RDONLY | (0 if shared or os.path.isdir(path) else os.O_CREAT), 0o666)
     try:
         mode, is_held = fcntl.LOCK_SH if shared else fcntl.LOCK_EX, True

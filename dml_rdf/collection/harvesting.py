@@ -12,7 +12,7 @@ from dml_rdf.collection.records import Claim, FileRecord, Records
 from dml_rdf.collection.remembered import Source, sources_left_behind
 from dml_rdf.collection.tally import Tally
 from dml_rdf.collection.tasks import Reading, in_order, is_crash, read_batch, worker_died
-from dml_rdf.extraction.pipeline import Outcome
+from dml_rdf.extraction.pipeline import Outcome, nothing_found
 from dml_rdf.extraction.selection import find_parts, identity, is_document, same_iri
 from dml_rdf.model.document import LIVE, Document
 from dml_rdf.model.iri import repair
@@ -65,6 +65,9 @@ class Harvest:
                 self._visit(again, on_progress)
                 counts.update({change: self._tally.counts[change] for change in ("added", "removed")})
         self._records.commit()
+        has_statements = self._database.execute("SELECT 1 FROM statements LIMIT 1").fetchone()
+        if plan.entries and not has_statements and not self._tally.counts["failed"]:
+            self._tally.of_source([nothing_found(sources[0].location)], sources[0].options)
 
     def _visit(self, sources: list[Source], on_progress: Callable[[int, int], None]) -> Plan:
         plan = make_plan(sources, self._records.files(), self._opener, self._folder)

@@ -63,10 +63,10 @@ class Index:
             if not is_current and (snapshot is None or not self._is_harvesting()):
                 held.close()
                 snapshot = None
-                if os.access(self._folder, os.W_OK):
+                with suppress(CollectionError, OSError):
                     self.publish()
                     snapshot, _, _ = self._newest(held)
-            if snapshot is None:  # on read-only media
+            if snapshot is None:  # on a read-only or full disk
                 from tempfile import TemporaryDirectory
 
                 snapshot = held.enter_context(TemporaryDirectory(prefix="dml-rdf-"))

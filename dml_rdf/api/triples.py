@@ -1,0 +1,58 @@
+"""What a result and the answer to a CONSTRUCT query share."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from dml_rdf.display.scenes import MAX_NODES, compose
+from dml_rdf.display.views import Shown
+from dml_rdf.model.extras import require
+from dml_rdf.model.terms import Statement
+
+if TYPE_CHECKING:
+    import networkx
+    import rdflib
+
+    from dml_rdf.display.pictures import Picture
+    from dml_rdf.writers.rdflib_terms import RdflibTerms
+
+
+class Triples(Shown, ABC):
+    _prefixes: Mapping[str, str]
+    _iri = ""  # of the document, if there is one
+
+    @abstractmethod
+    def _all_statements(self) -> list[Statement]: ...
+
+    @cached_property
+    def _converter(self) -> "RdflibTerms":
+        from dml_rdf.writers.rdflib_terms import RdflibTerms
+
+        return RdflibTerms()
+
+    @cached_property
+    def graph(self) -> "rdflib.Graph":
+        """An rdflib graph, with the document's prefixes bound."""
+        from dml_rdf.writers.rdflib_terms import new_graph
+
+        graph = new_graph([], self._prefixes)
+        self._converter.fill(graph, self._all_statements())
+        return graph
+
+    def to_networkx(self) -> "networkx.MultiDiGraph":
+        """An edge for each triple, keyed by its predicate. IRIs are strings, and literals are rdflib's."""
+        require("notebook", "to_networkx()", "networkx")
+        from dml_rdf.display.resources import network
+
+        return network(self._all_statements(), self._prefixes, self._converter.term)
+
+    def draw(self, focus: str | None = None, depth: int = 1, *, max_nodes: int = MAX_NODES) -> "Picture":
+        """The graph as SVG, or what lies within `depth` links of `focus`: an IRI, a CURIE or a `#id`.
+
+        Of more than `max_nodes` nodes, the best-connected are drawn.
+        """
+        require("notebook", "draw()", "pygraphviz", "networkx")
+        from dml_rdf.display.pictures import Picture
+
+        return Picture(compose(self._all_statements(), self._prefixes, focus, depth, max_nodes, self._iri))
