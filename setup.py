@@ -10,13 +10,14 @@ from pathlib import Path
 from setuptools import find_packages, setup
 from setuptools.command.build_ext import build_ext
 
+# No class in these may inherit from one outside them: it compiles, and then crashes when it is collected.
 COMPILED = """
     model/iri model/limits model/terms
     rdfa/context rdfa/curies rdfa/literals rdfa/markup_literals rdfa/output rdfa/processor rdfa/scope rdfa/steps
     markup/elements markup/html_parser
     profiles/dml profiles/dml_rdfa profiles/dml_values profiles/parts profiles/section_hint profiles/shapes
     profiles/walk
-    writers/gathering writers/layout writers/ntriples writers/turtle
+    writers/ntriples
     """.split()
 
 

@@ -12,8 +12,8 @@ from dml_rdf.markup.xinclude import Book
 from dml_rdf.markup.xml_parser import parse_xml
 from dml_rdf.model.document import Document
 from dml_rdf.model.events import XHTML, XML, Attributes, Begin, Handler, Ignore, Name, Root
-from dml_rdf.model.limits import Budget, LimitExceeded
-from dml_rdf.model.problems import Reporter, Unreadable
+from dml_rdf.model.limits import Budget
+from dml_rdf.model.problems import LimitExceeded, Reporter, Unreadable
 
 HTML_MEDIA_TYPE = "text/html"
 

@@ -13,8 +13,8 @@ from dml_rdf.markup.xml_parser import parse_xml
 from dml_rdf.model.document import Document
 from dml_rdf.model.events import Attributes, Handler, Ignore
 from dml_rdf.model.iri import is_absolute
-from dml_rdf.model.limits import MAX_INCLUDE_DEPTH, MIB, Budget, LimitExceeded, exceeded
-from dml_rdf.model.problems import Reporter, Unreadable, quoted
+from dml_rdf.model.limits import MAX_INCLUDE_DEPTH, MIB, Budget, exceeded
+from dml_rdf.model.problems import LimitExceeded, Reporter, Unreadable, quoted
 
 if TYPE_CHECKING:
     from dml_rdf.markup.pointers import PointedFile

@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from dml_rdf.model.problems import Unreadable
+from dml_rdf.model.problems import LimitExceeded
 
 MIB: Final = 1 << 20
 MAX_SIZE: Final = 512 * MIB
@@ -11,10 +11,6 @@ MAX_INCLUDES: Final = 10_000
 MAX_INCLUDE_DEPTH: Final = 64
 LONG_IRI: Final = 2_000  # making a longer one counts as output, even if no statement holds it
 _ALWAYS_ALLOWED: Final = 64 * MIB
-
-
-class LimitExceeded(Unreadable):
-    """Refuses the whole document, also when it arises in an included file."""
 
 
 def exceeded(limit: str, detail: str) -> LimitExceeded:

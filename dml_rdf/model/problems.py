@@ -58,6 +58,10 @@ class Unreadable(Exception):
         return Problem("error", self.code, printable(self.message), self.source or source, self.line)
 
 
+class LimitExceeded(Unreadable):
+    """Refuses the whole document, also when it arises in an included file."""
+
+
 class Reporter:
     """Collects a document's problems. Those of one code that name the same `cause` give one message."""
 
