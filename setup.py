@@ -17,7 +17,7 @@ COMPILED = """
     markup/elements markup/html_parser
     profiles/dml profiles/dml_rdfa profiles/dml_values profiles/parts profiles/section_hint profiles/shapes
     profiles/walk
-    writers/ntriples
+    writers/gathering writers/layout writers/ntriples writers/turtle
     """.split()
 
 

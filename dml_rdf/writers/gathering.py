@@ -21,12 +21,16 @@ def statements_of(graphs: Graphs) -> Iterator[Statement]:
                 yield from values.values()
 
 
-class Labels(dict[Node, str]):
+class Labels:
     """Short names for blank nodes, `b1` and so on, in the order in which they are asked for."""
 
-    def __missing__(self, node: Node) -> str:
-        label = self[node] = f"b{len(self) + 1}"
-        return label
+    def __init__(self) -> None:
+        self._given: dict[Node, str] = {}
+
+    def __getitem__(self, node: Node) -> str:
+        if node not in self._given:
+            self._given[node] = f"b{len(self._given) + 1}"
+        return self._given[node]
 
 
 class GatheringWriter:

@@ -23,16 +23,19 @@ def _fits_a_line(parts: list[str]) -> bool:
     return sum(map(len, parts)) + len(parts) <= _SHORT and not any("\n" in part for part in parts)
 
 
-class _Names(dict[Node, str]):
+class _Names:
     """How each node is spelled."""
 
     def __init__(self, curies: Curies) -> None:
         self._curies = curies
         self._labels = Labels()
+        self._known: dict[Node, str] = {}
 
-    def __missing__(self, node: Node) -> str:
-        name = "_:" + self._labels[node] if node[0] == "_" else self._curies.shorten(node) or node_text(node)
-        self[node] = name
+    def __getitem__(self, node: Node) -> str:
+        name = self._known.get(node)
+        if name is None:
+            name = "_:" + self._labels[node] if node[0] == "_" else self._curies.shorten(node) or node_text(node)
+            self._known[node] = name
         return name
 
 
