@@ -19,7 +19,7 @@ def graph(path):
 
 
 def dataset(folder, query):
-    """Prints the number of statements, the wall time to load them, the query's rows and its own best time."""
+    """Prints the number of statements, the wall time to load them, the query's rows and its own median time."""
     import time
     from pathlib import Path
 
@@ -33,7 +33,7 @@ def dataset(folder, query):
         began = time.perf_counter()
         rows = list(whole.query(query, initNs={"dct": rdflib.DCTERMS}))
         times.append(time.perf_counter() - began)
-    print(len(whole), loaded, len(rows), min(times))
+    print(len(whole), loaded, len(rows), sorted(times)[1])
 
 
 def crawl(path):

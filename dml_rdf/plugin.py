@@ -2,7 +2,6 @@
 
 import io
 import os
-from dataclasses import replace
 from typing import Any, ClassVar
 
 from rdflib import Graph
@@ -41,7 +40,7 @@ class RDFaParser(Parser):
             keywords["base"] = public_id if is_absolute(public_id) else file_iri(public_id)
         document, options = as_document(*_input(source), make_options(self.defaults | keywords))
         served, charset = parse_content_type(source.content_type or "")
-        document = replace(document, media_type=self.media_type or served or document.media_type, charset=charset)
+        document = document._replace(media_type=self.media_type or served or document.media_type, charset=charset)
         statements: list[Statement] = []
         outcome = read_document(document, options, statements.extend, Reporter(options.ignore, on_problem))
         if outcome.is_readable:

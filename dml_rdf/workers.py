@@ -4,9 +4,11 @@
 again, its children outlive a killed parent, and its pool cannot say which task killed a worker.
 """
 
+import gc
 import os
 import pickle
 import select
+import signal
 import subprocess
 import sys
 import threading
@@ -80,26 +82,56 @@ class Worker:
         return self._process
 
 
+class Fork(Worker):
+    """A child for each call, which starts at once. Only for a caller that has no other threads, and no time-out."""
+
+    def call(self, function: Callable[[], T], timeout: float | None = None) -> T:
+        reading, writing = os.pipe()
+        parent, child = os.getpid(), os.fork()
+        if not child:
+            try:
+                _exit_with(parent)
+                with os.fdopen(writing, "wb") as answers:
+                    answers.write(_outcome(function))
+            finally:
+                os._exit(0)
+        os.close(writing)
+        try:
+            with os.fdopen(reading, "rb") as answers:
+                value: T
+                error, value = pickle.load(answers)
+        except (EOFError, pickle.UnpicklingError):
+            raise WorkerDied("its process ended") from None
+        finally:
+            os.kill(child, signal.SIGKILL)
+            os.waitpid(child, 0)
+        if error is not None:
+            raise error
+        return value
+
+
 def _exit_with(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(0.1)
-    os._exit(1)
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.1)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _outcome(function: Callable[[], object]) -> bytes:
+    try:
+        return pickle.dumps((None, function()))
+    except Exception as error:
+        return pickle.dumps((error, None))
 
 
 def serve(parent: int) -> None:
     """The child's side."""
-    import gc
-
     gc.set_threshold(100_000)
-    threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
-    answers = os.fdopen(os.dup(1), "wb")
+    _exit_with(parent)
+    requests, answers = os.fdopen(0, "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a stray print must not reach the pipe
-    requests = os.fdopen(0, "rb")
     while requests.peek(1):
-        try:
-            answer = pickle.dumps((None, pickle.load(requests)()))
-        except Exception as error:
-            answer = pickle.dumps((error, None))
-        answers.write(answer)
+        answers.write(_outcome(lambda: pickle.load(requests)()))
         answers.flush()
-        del answer

@@ -5,7 +5,6 @@ import re
 import shutil
 import subprocess
 import sys
-from dataclasses import fields
 
 import click
 import pytest
@@ -80,7 +79,7 @@ def test_each_public_name_is_in_the_manual():
     members = [
         name for kind in (dml_rdf.Result, dml_rdf.Collection, dml_rdf.Rows) for name in set(dir(kind)) - set(dir(list))
     ]
-    for name in [*dml_rdf.__all__, *members, *(option.name for option in fields(Options))]:
+    for name in [*dml_rdf.__all__, *members, *Options._fields]:
         assert name.startswith("_") or re.search(rf"[`.]{name}\b", MANUAL), name
 
 

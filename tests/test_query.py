@@ -115,6 +115,12 @@ def test_a_query_that_crashes_the_engine_is_an_error():
     assert result.query("ASK {}")
 
 
+def test_the_command_outlives_a_crash_of_the_engine(library, tmp_path):
+    query = write(tmp_path, {"deep.rq": "ASK { FILTER" + "(" * 50_000 + "1" + ")" * 50_000 + "}"})
+    done = run("query", query, "-c", library.path)
+    assert (done.returncode, "crashed" in done.stderr) == (2, True)
+
+
 def test_status(library):
     overview = json.loads(run("status", "-c", library.path, "-f", "json").stdout)
     assert (overview["documents"], overview["triples"], overview["failed"]) == (9, len(library.graph()), 0)

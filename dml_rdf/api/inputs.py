@@ -2,7 +2,6 @@
 
 import io
 import os
-from dataclasses import replace
 from functools import partial
 from typing import IO, Any, TypeAlias
 
@@ -34,12 +33,12 @@ def as_document(source: Source | None, data: bytes | str | None, options: Option
     if source is not None and (not (name or options.base) or _gives_text(source)):
         data = source.read()
     if isinstance(data, str):
-        data, options = data.encode("utf-8", "surrogatepass"), replace(options, encoding="utf-8")
+        data, options = data.encode("utf-8", "surrogatepass"), options._replace(encoding="utf-8")
     iri = options.base or (file_iri(name) if name else data_iri(data or b""))
     folder = os.path.dirname(os.path.abspath(name)) if name else None
     file: Any = source
     document = stream_document(file, name or "<data>", iri, options.include_root, folder)
-    return document if data is None else replace(document, open=partial(io.BytesIO, data), once=False), options
+    return document if data is None else document._replace(open=partial(io.BytesIO, data), once=False), options
 
 
 def _gives_text(file: Any) -> bool:
@@ -87,6 +86,6 @@ def _tree(source: Any, options: Options) -> Document:
     element = source.getroot() if hasattr(source, "docinfo") else source
     path = _as_path(element.getroottree().docinfo.URL or "")
     if path and not is_url(path):
-        return replace(file_document(path, options.base, options.include_root), tree=element)
+        return file_document(path, options.base, options.include_root)._replace(tree=element)
     iri = options.base or path or data_iri(etree.tostring(element))
-    return replace(stream_document(io.BytesIO(), path or "<tree>", iri, options.include_root), tree=element)
+    return stream_document(io.BytesIO(), path or "<tree>", iri, options.include_root)._replace(tree=element)

@@ -1,7 +1,5 @@
 """All the checks of one document, in one reading."""
 
-from dataclasses import replace
-
 from dml_rdf.checker.links import Links
 from dml_rdf.checker.literals import check_literals
 from dml_rdf.checker.metadata import Metadata
@@ -60,7 +58,7 @@ class _Check:
     def __init__(self, document: Document, options: Options) -> None:
         self._document = document
         # What these add is ours, not the author's.
-        self._options = replace(options, enrich=False, text=False, expand=False)
+        self._options = options._replace(enrich=False, text=False, expand=False)
         self._own_names = read_own_names(options.vocabularies)
         # Codes are left out at the end: an ignored problem still accounts for what follows from it.
         self._report = Reporter(_ABOUT_EXTRACTION, self._on_problem, checking=True)

@@ -1,5 +1,6 @@
 """`dml-rdf extract`."""
 
+import gc
 import sys
 from typing import Any
 
@@ -81,6 +82,8 @@ class _Run:
 
     def read_all(self, selection: Selection) -> None:
         is_one = selection.total == 1
+        if is_one and not self._streams:
+            gc.disable()  # all that one document makes is kept for the writer
         shares_terminal = self._streams and self._destination.file.isatty()
         total = None if is_one else selection.total
         with Progress("Statements" if is_one else "Documents", total, enabled=not shares_terminal) as progress:

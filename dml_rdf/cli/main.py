@@ -1,8 +1,10 @@
 """The `dml-rdf` command. Each subcommand's module is imported only when it is needed."""
 
+import atexit
 import gc
 import os
 import sys
+from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
@@ -88,5 +90,14 @@ def main() -> None:
     gc.set_threshold(100_000)  # extraction makes millions of tuples and hardly a cycle
     try:
         command_line(prog_name="dml-rdf")
-    finally:
-        gc.freeze()  # or the interpreter searches all that is left for cycles before it ends
+    except SystemExit as end:
+        _leave(int(end.code or 0))
+
+
+def _leave(status: int) -> None:
+    """Ends without freeing every object in turn, which is a tenth of a small run, or of a large graph's."""
+    atexit._run_exitfuncs()
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError):
+            stream.flush()
+    os._exit(status)

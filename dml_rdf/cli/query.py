@@ -13,6 +13,7 @@ from dml_rdf.model.problems import UsageError
 from dml_rdf.model.terms import Statement
 from dml_rdf.sparql.running import Query, QueryError, Shape, Written, in_memory, written
 from dml_rdf.sparql.tables import ROW_FORMATS
+from dml_rdf.workers import Fork
 from dml_rdf.writers.destination import Destination, open_destination
 from dml_rdf.writers.formats import FORMATS, find_format, format_of_path, load_json
 
@@ -110,7 +111,7 @@ def _on_collection(question: Query, shape: Shape, folder: str, destination: Dest
 
     prepare(folder, create=False)
     destination.refuse_to_overwrite(files_in_use(folder))
-    return Index(os.path.abspath(folder)).use(lambda store: written(store, question, shape))
+    return Index(os.path.abspath(folder)).use(lambda store: written(store, question, shape, Fork()))
 
 
 def _on_sources(

@@ -4,7 +4,7 @@ import os
 import sqlite3
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import islice
 
 from dml_rdf.collection.planning import Entry, Plan, make_plan, source_missing
@@ -194,7 +194,7 @@ class Harvest:
             self._tally.counts["unchanged"] += 0 if page.is_gone else record.documents
         else:
             iri = self._records.iri_of(record) or entry.item.iri or repair(entry.item.path)
-            yield replace(unreadable_document(page.problem, iri), captured=LIVE)
+            yield unreadable_document(page.problem, iri)._replace(captured=LIVE)
 
     def _store(self, visit: _Visit, document: Document, reading: Reading) -> None:
         entry, problems = visit.entry, reading.outcome.problems

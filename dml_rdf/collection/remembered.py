@@ -6,7 +6,7 @@ import os
 import re
 import sqlite3
 from collections.abc import Collection, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from functools import cache, cached_property
 from hashlib import blake2b
 from pathlib import Path
@@ -32,7 +32,7 @@ def _extractor() -> bytes:
 
 def signature_of(options: Options, *context: object) -> str:
     """Changes when the same file might give another result."""
-    digest = blake2b(_extractor() + ascii((asdict(options) | {"strict": None}, context)).encode(), digest_size=8)
+    digest = blake2b(_extractor() + ascii((options._replace(strict=False), context)).encode(), digest_size=8)
     for path in options.vocabularies.values():
         digest.update(Path(path).read_bytes() if os.path.isfile(path) else b"")
     return digest.hexdigest()

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from hashlib import blake2b
 from typing import IO, Any, TypeVar
 
@@ -41,7 +41,7 @@ class WatchedFolder(Folder):
 def watching(document: Document, stamps: dict[str, str]) -> Document:
     """An archive needs no watching: its own stamp covers its members."""
     files = document.files
-    return replace(document, files=WatchedFolder(files.root, stamps)) if isinstance(files, Folder) else document
+    return document._replace(files=WatchedFolder(files.root, stamps)) if isinstance(files, Folder) else document
 
 
 @dataclass

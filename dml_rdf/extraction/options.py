@@ -3,8 +3,7 @@
 import os
 import re
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field, fields
-from typing import Any, TypedDict
+from typing import Any, NamedTuple, TypedDict
 
 from dml_rdf.model.iri import is_absolute, repair, without_fragment
 from dml_rdf.model.lexical import is_name
@@ -37,8 +36,7 @@ class Keywords(TypedDict, total=False):
     ignore: Collection[str] | None
 
 
-@dataclass(frozen=True)
-class Options:
+class Options(NamedTuple):
     """The options, checked, as values that JSON can hold."""
 
     base: str | None = None
@@ -50,14 +48,14 @@ class Options:
     role: bool = False
     embedded: bool = False
     expand: bool = False
-    vocabularies: dict[str, str] = field(default_factory=dict)
-    prefixes: dict[str, str] = field(default_factory=dict)
+    vocabularies: Mapping[str, str] = {}
+    prefixes: Mapping[str, str] = {}
     encoding: str | None = None
     xinclude: bool = True
     include_root: str | None = None
     max_size: int = MAX_SIZE
     strict: bool = False
-    ignore: list[str] = field(default_factory=list)
+    ignore: Collection[str] = ()
 
     @property
     def enriches(self) -> bool:
@@ -66,7 +64,7 @@ class Options:
 
 def make_options(keywords: Mapping[str, Any]) -> Options:
     """Check a caller's keywords. None stands for the default."""
-    known = [option.name for option in fields(Options)]
+    known = Options._fields
     for name in keywords.keys() - known:
         raise TypeError(f"unexpected keyword argument {name!r}; the options are {', '.join(known)}")
     return Options(**{name: _CHECKS.get(name, bool)(value) for name, value in keywords.items() if value is not None})

@@ -1,7 +1,6 @@
 """The pipeline for one document: bytes, events, steps, statements."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from functools import partial
 
 from dml_rdf.extraction.detection import detect_host, detect_version, is_dml_fragment
@@ -25,17 +24,17 @@ from dml_rdf.rdfa.scope import Scope
 Tap = Callable[[Handler, Root, Processor], Handler]
 
 
-@dataclass
 class Outcome:
     """How a document was read. The statements of an unreadable one are to be thrown away."""
 
-    problems: list[Problem]
-    is_readable: bool = True
-    host: str = ""
-    subject: str = ""  # the IRI by which the document calls itself: its base
-    prefixes: dict[str, str] = field(default_factory=dict)
-    files: set[str] = field(default_factory=set)  # those that it includes, or tried to
-    count: int = 0
+    def __init__(self, problems: list[Problem], is_readable: bool = True) -> None:
+        self.problems = problems
+        self.is_readable = is_readable
+        self.host = ""
+        self.subject = ""  # the IRI by which the document calls itself: its base
+        self.prefixes: dict[str, str] = {}
+        self.files: set[str] = set()  # those that it includes, or tried to
+        self.count = 0
 
     def has_failed(self, strict: bool = False) -> bool:
         return any(is_failure(problem, strict) for problem in self.problems)
@@ -121,7 +120,7 @@ class _Pipeline:
         predeclared = dict(context["prefixes"]) if is_1_1 else {}
         if self._options.host == "dml" and is_dml_fragment(root):
             predeclared["dct"] = DCT
-        scope = Scope(host, is_1_1, document.iri, predeclared | self._options.prefixes, out)
+        scope = Scope(host, is_1_1, document.iri, {**predeclared, **self._options.prefixes}, out)
         if root.base is not None and host.base_element:
             scope.set_base(root.base)
         terms = context["terms"] | (context["xhtml-terms"] if host.xhtml_terms or not is_1_1 else {})

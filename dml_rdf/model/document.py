@@ -1,8 +1,7 @@
 """A document to read, and the protocol by which it opens its includes."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import IO, Any, Protocol
+from typing import IO, Any, NamedTuple, Protocol
 
 LIVE = "now"  # as a date of capture, it sorts after every real one
 
@@ -21,8 +20,7 @@ class Files(Protocol):
         """Raise `Forbidden` for a file outside the root, and another `OSError` for one that cannot be read."""
 
 
-@dataclass(frozen=True, slots=True)
-class Document:
+class Document(NamedTuple):
     path: str  # as messages and statements show it
     iri: str
     open: Callable[[], IO[bytes]]  # gives unpacked bytes; raises OSError or Unreadable

@@ -5,12 +5,12 @@ from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 MOST_PER_CODE = 10_000  # keeps memory flat on a huge document that repeats one mistake
-_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_CONTROLS = "[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]"
 
 
 def printable(text: str) -> str:
     """`text` on one line, with nothing that a terminal would obey."""
-    return _CONTROLS.sub(lambda match: ascii(match[0])[1:-1], text)
+    return text if text.isprintable() else re.sub(_CONTROLS, lambda match: ascii(match[0])[1:-1], text)
 
 
 def quoted(value: str) -> str:

@@ -7,7 +7,6 @@ import sqlite3
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import partial
 from typing import IO, Any, Self
 
@@ -139,7 +138,7 @@ def _document(record: Any, path: str, iri: str, max_size: int) -> Document:
         try:
             body = unpacked_body(iter(partial(stream.read, MIB), b""), header("Content-Encoding") or "", max_size)
         except Unreadable as failure:
-            return replace(
-                unreadable_document(failure.problem(path), iri), captured=_date(record), media_type="text/html"
+            return unreadable_document(failure.problem(path), iri)._replace(
+                captured=_date(record), media_type="text/html"
             )
     return web_document(path, iri, body, content_type, _date(record))

@@ -4,7 +4,7 @@ import json
 import time
 from collections.abc import Iterator
 from concurrent.futures import Future, wait
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from email.utils import parsedate_to_datetime
 from threading import Thread
 from urllib.parse import urlsplit
@@ -58,8 +58,8 @@ class Page:
 
     def document(self, item: Item) -> Document:
         document = web_document(self.url, self.url, self.body, self.headers.get("content-type", ""), LIVE)
-        return replace(
-            document, iri=item.iri or self.url, files=Folder(item.root) if item.root else None, folder=item.root
+        return document._replace(
+            iri=item.iri or self.url, files=Folder(item.root) if item.root else None, folder=item.root
         )
 
 
