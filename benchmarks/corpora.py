@@ -24,23 +24,38 @@ def _harvest(bench, library, summary, *target):
     return Job([OURS, "harvest", library, *(target or ("-c", f"{library}.db"))], bench.said(summary))
 
 
+def _queries(bench, library, triples):
+    """The time that the peer takes to load the library, and the times of its query and of ours, in turns."""
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "text": True}
+    with subprocess.Popen(bench.peer("dataset", library, JOIN), **pipes) as peer:
+        loaded, loop = map(float, peer.stdout.readline().split())
+        if loaded != triples:
+            raise SystemExit(f"the peer found {loaded} statements, not {triples}")
+        turns = []
+        for _ in range(5 * bench.rounds):
+            print(file=peer.stdin, flush=True)
+            rows, theirs = map(float, peer.stdout.readline().split())
+            ours = bench.once(Job([OURS, "query", JOIN, "-c", f"{library}.db", "-f", "tsv"], lines(rows + 1)))
+            turns.append((ours.wall, theirs))
+    return loop, *map(median, zip(*turns, strict=True))
+
+
 def collection(bench):
     library, triples = _library(bench, 10_000)
-    bench.once(Job(bench.peer("dataset", library, JOIN), prints(triples)))
-    _, loop, rows, their_query = map(float, (bench.folder / "stdout").read_text().split())
     firsts, edits = [], []
-    for number in range(bench.rounds):
+    edited = library / "000" / "0.dml"
+    for _ in range(bench.rounds):
         shutil.rmtree(f"{library}.db", ignore_errors=True)
         firsts.append(bench.once(_harvest(bench, library, "10000 added")).wall)
-        workloads.book(library / "000" / f"{number}.dml", 8_000)
+        edited.write_text(edited.read_text("utf-8").replace('title">', 'title">a ', 1), "utf-8")
         edits.append(bench.once(_harvest(bench, library, "1 changed")).wall)
     first = median(firsts)
+    (again,) = bench.compare(_harvest(bench, library, "10000 unchanged"), rounds=2)
+    loop, our_query, their_query = _queries(bench, library, triples)
     yield faster("10,000 documents, first harvest", first, loop, "pyRdfa3 into a `Dataset`", 4)
-    query = Job([OURS, "query", JOIN, "-c", f"{library}.db", "-f", "tsv"], lines(rows + 1))
-    again, asked = bench.compare(_harvest(bench, library, "10000 unchanged"), query, rounds=2)
     yield within("the same, nothing changed", again.wall, first, "the first", 0.1)
     yield within("the same, one document changed", median(edits), first, "the first", 0.1)
-    yield faster("a join with `GROUP BY`, whole process", asked.wall, their_query, "rdflib's query alone", 3)
+    yield faster("a join with `GROUP BY`, whole process", our_query, their_query, "rdflib's query alone", 3)
 
     large, sizes = _library(bench, 100_000)[0], []
 

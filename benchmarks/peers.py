@@ -19,7 +19,7 @@ def graph(path):
 
 
 def dataset(folder, query):
-    """Prints the number of statements, the wall time to load them, the query's rows and its own median time."""
+    """Prints the statements and the wall time to load them; then, for each line of input, the query's rows and time."""
     import time
     from pathlib import Path
 
@@ -28,12 +28,11 @@ def dataset(folder, query):
     began, whole = time.perf_counter(), rdflib.Dataset(default_union=True)
     for path in sorted(Path(folder).rglob("*.dml")):
         _graph(str(path), whole.graph(path.as_uri()))
-    loaded, times = time.perf_counter() - began, []
-    for _ in range(3):
+    print(len(whole), time.perf_counter() - began, flush=True)
+    for _ in sys.stdin:
         began = time.perf_counter()
         rows = list(whole.query(query, initNs={"dct": rdflib.DCTERMS}))
-        times.append(time.perf_counter() - began)
-    print(len(whole), loaded, len(rows), sorted(times)[1])
+        print(len(rows), time.perf_counter() - began, flush=True)
 
 
 def crawl(path):
