@@ -16,9 +16,11 @@ import psutil
 OURS = str(Path(sys.executable).with_name("dml-rdf"))
 # A child's peak memory starts at its parent's, so a small go-between starts it and reports.
 _GO_BETWEEN = """
-import os, sys
-usage = os.wait4(os.posix_spawnp(sys.argv[2], sys.argv[2:], os.environ), 0)
-print(usage[1], usage[2].ru_utime + usage[2].ru_stime, usage[2].ru_maxrss, file=open(sys.argv[1], "w"))
+import os, sys, time
+began = time.perf_counter()
+_, status, used = os.wait4(os.posix_spawnp(sys.argv[2], sys.argv[2:], os.environ), 0)
+wall = time.perf_counter() - began
+print(status, used.ru_utime + used.ru_stime, wall, used.ru_maxrss, file=open(sys.argv[1], "w"))
 """
 
 
@@ -95,7 +97,6 @@ class Bench:
         """`watch` is called with the running process, again and again."""
         output, errors, report = (self.folder / name for name in ("stdout", "stderr", "usage"))
         command = [sys.executable, "-S", "-c", _GO_BETWEEN, report, *job.command]
-        began = time.perf_counter()
         with (
             output.open("wb") as out,
             errors.open("wb") as err,
@@ -105,8 +106,7 @@ class Bench:
                 with suppress(psutil.Error):
                     watch(psutil.Process(process.pid))
                 time.sleep(0.2)
-        wall = time.perf_counter() - began
-        status, cpu, peak = map(float, report.read_text().split())
+        status, cpu, wall, peak = map(float, report.read_text().split())
         if status or not job.check(output):
             raise SystemExit(f"wrong result from {' '.join(map(os.fspath, job.command))}\n{errors.read_text()[-2000:]}")
         return Cost(cpu, wall, peak / (1e6 if sys.platform == "darwin" else 1e3))
