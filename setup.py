@@ -15,10 +15,11 @@ COMPILED = """
     model/iri model/limits model/terms
     rdfa/context rdfa/curies rdfa/literals rdfa/markup_literals rdfa/output rdfa/processor rdfa/scope rdfa/steps
     markup/elements markup/html_parser
-    profiles/dml profiles/dml_rdfa profiles/dml_values profiles/parts profiles/section_hint profiles/shapes
-    profiles/walk
+    doctypes/common/parts doctypes/common/shapes doctypes/common/walk
+    doctypes/dml/rdfa doctypes/dml/rules doctypes/dml/section_hint doctypes/dml/values
     writers/gathering writers/layout writers/ntriples writers/turtle
     """.split()
+DATA_SUFFIXES = "css html js json rng sch svg toml ttl txt".split()
 
 
 class BuildOrStayPlain(build_ext):
@@ -48,7 +49,9 @@ data_folders = sorted({path.parent for path in Path("vocabularies").rglob("*.*")
 setup(
     packages=find_packages(include=["dml_rdf*"]) + [".".join(("dml_rdf", *folder.parts)) for folder in data_folders],
     package_dir={"dml_rdf": "dml_rdf", "dml_rdf.vocabularies": "vocabularies"},
-    package_data={"": ["py.typed", "*.json", "*.ttl", "*.txt", "*.rng", "*.sch", "*.html", "*.css", "*.js"]},
+    package_data={
+        "": ["py.typed", "*.json", "*.toml", "*.svg", "*.ttl", "*.txt", "*.rng", "*.sch", "*.html", "*.css", "*.js"]
+    },
     ext_modules=extensions(),
     cmdclass={"build_ext": BuildOrStayPlain},
 )

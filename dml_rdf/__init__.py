@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from dml_rdf.api.rows import Rows
     from dml_rdf.collection.database import CollectionError
     from dml_rdf.model.problems import Problem
-    from dml_rdf.sparql.running import QueryError
+    from dml_rdf.sparql.query import QueryError
 
 __all__ = [
     "Collection",
@@ -36,7 +36,7 @@ _HOMES = {
     "CollectionError": "collection.database",
     "DocumentError": "api.errors",
     "Problem": "model.problems",
-    "QueryError": "sparql.running",
+    "QueryError": "sparql.query",
     "Result": "api.result",
     "Rows": "api.rows",
     "Statement": "api.result",

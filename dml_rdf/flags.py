@@ -50,6 +50,14 @@ reading_options = _together(
     _switch("text", "Also give the text of each section. Implies --enrich."),
     _switch("role", "Give statements for @role."),
     _switch("embedded", "Also read embedded RDF/XML, Turtle and JSON-LD."),
+    _switch("microdata", "Also read Microdata."),
+    _switch("microformats", "Also read microformats. Needs the microformats extra."),
+    _switch("repair", "Read what publishers meant, where a page makes a common mistake."),
+    _switch("guess", "Fill what a page does not declare from what it shows. Implies --enrich."),
+    _switch("full", "The same as --text --embedded --microdata --repair --guess."),
+    click.option(
+        "--mapping", "mappings", metavar="FILE", multiple=True, callback=_several, help="A document type of your own."
+    ),
     _switch("expand", "Add what the vocabularies imply."),
     click.option(
         "--vocabulary",

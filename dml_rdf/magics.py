@@ -17,11 +17,11 @@ from dml_rdf.api.errors import DocumentError
 from dml_rdf.api.extracting import extract
 from dml_rdf.api.problems import Problems
 from dml_rdf.api.result import Result
+from dml_rdf.doctypes.dml.names import DML_ELEMENTS
 from dml_rdf.flags import output_options, reading_options
 from dml_rdf.model.document import Document
 from dml_rdf.model.extras import require
 from dml_rdf.model.problems import Failure, UsageError
-from dml_rdf.profiles.dml_names import DML_ELEMENTS
 from dml_rdf.writers.destination import open_destination
 from dml_rdf.writers.formats import rdf_format
 

@@ -12,7 +12,7 @@ from support import EXAMPLES, PROJECT, canonical, graph_of, read, turtle
 
 import dml_rdf
 from dml_rdf.cli.main import command_line
-from dml_rdf.extraction.options import Options
+from dml_rdf.model.options import Options
 
 PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
 MANUAL = "\n".join(page.read_text("utf-8") for page in PAGES)

@@ -8,10 +8,11 @@ from collections.abc import Callable, Iterable
 from typing import IO, TYPE_CHECKING, Any, Self, Unpack
 
 from dml_rdf.api.problems import Problems
-from dml_rdf.collection import contents
-from dml_rdf.collection.database import HARVEST_LOCK, CollectionError, connected, locked, prepare
-from dml_rdf.collection.index import Index
+from dml_rdf.collection import reading
+from dml_rdf.collection.database import HARVEST_LOCK, CollectionError, connected, prepare
+from dml_rdf.collection.locks import locked
 from dml_rdf.collection.overview import MOST_COUNTED, Overview, documents_and_failures, named_encodings, overview
+from dml_rdf.collection.snapshots import Index
 from dml_rdf.display.tables import MOST_LISTED, counts_view, documents_view
 from dml_rdf.display.views import Shown, Span, View
 from dml_rdf.display.wording import Names
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 
     from dml_rdf.api.result import Statement
     from dml_rdf.api.rows import Rows
-    from dml_rdf.collection.tally import Summary
+    from dml_rdf.collection.counts import Summary
 
 Several = FilePath | Iterable[FilePath] | None
 
@@ -75,9 +76,9 @@ class Collection(Shown):
         Gives the numbers `added`, `changed`, `unchanged`, `removed`, `failed` and `skipped`. A document that fails
         raises nothing: see `problems()`. A harvest waits for one that is already running.
         """
-        from dml_rdf.collection.harvesting import Harvest
-        from dml_rdf.collection.remembered import make_request, sources_for
-        from dml_rdf.collection.tally import Tally
+        from dml_rdf.collection.counts import Tally
+        from dml_rdf.collection.sources import make_request, sources_for
+        from dml_rdf.collection.sync import Harvest
         from dml_rdf.collection.tasks import executor_for
         from dml_rdf.display.progress import Progress
 
@@ -96,7 +97,8 @@ class Collection(Shown):
     def query(self, query: str) -> "Rows":
         """Run a SPARQL query. Each document is a named graph, and the default graph is their union."""
         from dml_rdf.api.rows import Rows
-        from dml_rdf.sparql.running import Query, answer
+        from dml_rdf.sparql.query import Query
+        from dml_rdf.sparql.running import answer
 
         return Rows(Index(self.path).use(lambda store: answer(store, Query(query))), {})
 
@@ -113,16 +115,16 @@ class Collection(Shown):
             from dml_rdf.writers.destination import open_destination
 
             with open_destination(os.fspath(output)) as destination:
-                destination.refuse_to_overwrite(contents.files_in_use(self.path))
+                destination.refuse_to_overwrite(reading.files_in_use(self.path))
                 return self.export(
                     rdf_format(format, os.fspath(output)).name, destination.file, context=context, frame=frame
                 )
         buffer = io.BytesIO()
         writer = open_writer(rdf_format(format, None), output or buffer, load_json(context), load_json(frame))
         with connected(self.path) as database:
-            for iri, statements in contents.graphs(database):
+            for iri, statements in reading.graphs(database):
                 writer.write(statements, iri)
-            writer.close(contents.prefixes(database))
+            writer.close(reading.prefixes(database))
         return None if output else buffer.getvalue().decode()
 
     def graph(self, iri: str | None = None) -> "rdflib.Graph":
@@ -132,23 +134,23 @@ class Collection(Shown):
         with connected(self.path) as database:
             if iri and not database.execute("SELECT 1 FROM documents WHERE iri = ?", [str(iri)]).fetchone():
                 raise CollectionError(f"the collection has no document {iri}; documents() lists them")
-            batches = contents.graphs(database, iri and str(iri))
-            return new_graph((statement for _, batch in batches for statement in batch), contents.prefixes(database))
+            batches = reading.graphs(database, iri and str(iri))
+            return new_graph((statement for _, batch in batches for statement in batch), reading.prefixes(database))
 
     def status(self) -> dict[str, Any]:
         """The numbers of `documents`, distinct `triples` and `failed` documents, the `format` and the `sources`."""
         with connected(self.path) as database:
-            return contents.status(database)
+            return reading.status(database)
 
     def documents(self) -> list[dict[str, Any]]:
         """Each document's `iri`, `path`, `host`, `triples`, `title`, `creators`, `date` and `state`."""
         with connected(self.path) as database:
-            return list(contents.documents(database))
+            return list(reading.documents(database))
 
     def problems(self) -> list[Problem]:
         """The problems found when each source and document was last read."""
         with connected(self.path) as database:
-            return Problems(contents.problems(database), encodings=named_encodings(database))
+            return Problems(reading.problems(database), encodings=named_encodings(database))
 
     def locate(
         self, subject: str | None = None, predicate: str | None = None, object: str | None = None
@@ -159,15 +161,15 @@ class Collection(Shown):
 
         pattern = [None if term is None else str(term) for term in (subject, predicate, object)]
         with connected(self.path) as database:
-            return public_statements(list(contents.locate(database, *pattern)), RdflibTerms())
+            return public_statements(list(reading.locate(database, *pattern)), RdflibTerms())
 
     def _view(self) -> View:
         try:
             with connected(self.path) as database:
                 total, failed = documents_and_failures(database)
-                documents = list(contents.documents(database, MOST_LISTED))
+                documents = list(reading.documents(database, MOST_LISTED))
                 counts = self._overview = overview(database, self._overview)
-                names = Names(contents.prefixes(database))
+                names = Names(reading.prefixes(database))
         except CollectionError as error:
             return [[Span("The collection is closed." if self._remove else str(error))]]
         if not total:

@@ -4,7 +4,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from dml_rdf.api.problems import as_problems
-from dml_rdf.model.problems import Problem
+from dml_rdf.model.problems import Error, Problem
 
 if TYPE_CHECKING:
     import rdflib
@@ -18,7 +18,7 @@ def problems_as_graph(problems: list[Problem], document_iri: str) -> "rdflib.Gra
     return new_graph(processor_statements(problems, document_iri), {"rdfa": RDFA, "dct": DCT})
 
 
-class DocumentError(Exception):
+class DocumentError(Error):
     """A document is missing, not well-formed or past a limit; or, under `strict`, it has a warning or an error."""
 
     def __init__(self, problems: list[Problem], iri: str) -> None:

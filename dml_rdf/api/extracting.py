@@ -7,10 +7,11 @@ from dml_rdf.api.errors import DocumentError
 from dml_rdf.api.inputs import Source, as_document
 from dml_rdf.api.problems import Problems
 from dml_rdf.api.result import Result, Statement, public_statements
-from dml_rdf.extraction.options import Keywords, Options, make_options
+from dml_rdf.extraction.options import Keywords, make_options
 from dml_rdf.extraction.pipeline import Outcome, nothing_found, read_document
 from dml_rdf.model import terms
 from dml_rdf.model.document import Document
+from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem, Reporter
 
 OnProblem = Callable[[Problem], object]

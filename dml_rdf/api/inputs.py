@@ -5,9 +5,10 @@ import os
 from functools import partial
 from typing import IO, Any, TypeAlias
 
-from dml_rdf.extraction.options import FilePath, Options
+from dml_rdf.extraction.options import FilePath
 from dml_rdf.extraction.selection import scan_for
 from dml_rdf.model.document import Document
+from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem, UsageError
 from dml_rdf.sources.listing import Item, is_url, list_source
 from dml_rdf.sources.local import data_iri, file_document, file_iri, stream_document, unreadable_document

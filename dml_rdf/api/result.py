@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
     from dml_rdf.api.rows import Rows
     from dml_rdf.display.outlines import Outline
-    from dml_rdf.sparql.running import Memory
+    from dml_rdf.sparql.query import Memory
     from dml_rdf.writers.rdflib_terms import RdflibTerms
 
 
@@ -74,7 +74,8 @@ class Result(Triples):
     def query(self, query: str) -> "Rows":
         """Run a SPARQL query. The document's prefixes and the common ones need no declaration."""
         from dml_rdf.api.rows import Rows
-        from dml_rdf.sparql.running import Query, answer
+        from dml_rdf.sparql.query import Query
+        from dml_rdf.sparql.running import answer
         from dml_rdf.writers.curies import usable_prefixes
 
         prefixes = usable_prefixes(self._prefixes)
@@ -103,6 +104,6 @@ class Result(Triples):
 
     @cached_property
     def _memory(self) -> "Memory":
-        from dml_rdf.sparql.running import in_memory
+        from dml_rdf.sparql.query import in_memory
 
         return in_memory({self._iri: self._statements})

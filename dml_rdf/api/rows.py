@@ -8,7 +8,7 @@ from dml_rdf.display.tables import GROUPED, rows_view, statements_view
 from dml_rdf.display.views import Span, View
 from dml_rdf.model.extras import require
 from dml_rdf.model.terms import Statement
-from dml_rdf.sparql.running import Answer
+from dml_rdf.sparql.query import Answer
 from dml_rdf.sparql.tables import as_table
 
 if TYPE_CHECKING:

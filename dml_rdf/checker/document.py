@@ -5,15 +5,15 @@ from dml_rdf.checker.literals import check_literals
 from dml_rdf.checker.metadata import Metadata
 from dml_rdf.checker.structure import Structure
 from dml_rdf.checker.terms import read_own_names
-from dml_rdf.extraction.detection import is_dml_fragment
-from dml_rdf.extraction.options import Options
+from dml_rdf.doctypes.dml.islands import Islands
+from dml_rdf.doctypes.doctype import DocumentType
 from dml_rdf.extraction.pipeline import read_document
 from dml_rdf.model.document import Document
-from dml_rdf.model.events import DML_NAMESPACES, Attributes, Filter, Handler, Ignore, Name, Root
+from dml_rdf.model.events import Attributes, Filter, Handler, Ignore, Name
+from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem, Reporter
 from dml_rdf.model.terms import Statement
-from dml_rdf.profiles.islands import Islands
-from dml_rdf.rdfa.processor import Processor
+from dml_rdf.rdfa.stages import Reading, Stage
 
 # Hints about extraction, and losses whose cause the checks name.
 _ABOUT_EXTRACTION = ("section-metadata", "no-statements", "missing-title", "unknown-affiliation")
@@ -58,7 +58,7 @@ class _Check:
     def __init__(self, document: Document, options: Options) -> None:
         self._document = document
         # What these add is ours, not the author's.
-        self._options = options._replace(enrich=False, text=False, expand=False)
+        self._options = options._replace(enrich=False, text=False, guess=False, expand=False)
         self._own_names = read_own_names(options.vocabularies)
         # Codes are left out at the end: an ignored problem still accounts for what follows from it.
         self._report = Reporter(_ABOUT_EXTRACTION, self._on_problem, checking=True)
@@ -68,7 +68,9 @@ class _Check:
         self._is_piece = False  # of a book that we do not see
 
     def run(self) -> list[Problem]:
-        outcome = read_document(self._document, self._options, self._on_statements, self._report, self._tap)
+        outcome = read_document(
+            self._document, self._options, self._on_statements, self._report, observer=self._observe
+        )
         problems = self._report.problems
         fatal = None if outcome.is_readable else problems[-1]
         for check in (self._structure, self._links):
@@ -88,18 +90,17 @@ class _Check:
             return problem._replace(severity="info", message=f"unless its book declares it, {problem.message}")
         return problem
 
-    def _tap(self, handler: Handler, root: Root, processor: Processor) -> Handler:
-        host = processor.scope.host.name
-        self._links = Links(processor.scope)
+    def _observe(self, doctype: DocumentType, reading: Reading, handler: Handler) -> Stage:
+        schema, root, processor = doctype.schema, reading.root, reading.processor
+        self._links = Links(processor.scope, schema)
         handler = Metadata(handler, processor.curies, self._links, self._own_names)
-        if host == "dml":
-            has_islands = root.name.namespace not in DML_NAMESPACES and not is_dml_fragment(root)
+        if schema:
+            has_islands = schema.is_foreign_root(root)
             handler = Islands(handler) if has_islands else handler
-            self._is_piece = root.name.local != "dml" and not has_islands
+            self._is_piece = schema.whole_root not in ("", root.name.local) and not has_islands
             self._links.is_whole = not (self._is_piece or has_islands)
-        if host in ("dml", "techrep"):
-            self._structure = Structure(host, self._document.path, self._report)
-        return _Tee(handler, self._structure or Ignore(), self._files)
+            self._structure = Structure(schema, self._document.path, self._report)
+        return Stage(_Tee(handler, self._structure or Ignore(), self._files))
 
     def _on_statements(self, statements: list[Statement]) -> None:
         check_literals(statements, self._report)

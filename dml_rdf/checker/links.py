@@ -5,6 +5,7 @@ from typing import NamedTuple
 from urllib.parse import unquote
 
 from dml_rdf.checker.spelling import Speller
+from dml_rdf.doctypes.doctype import Schema
 from dml_rdf.model.events import TECHREP, Attributes, Name
 from dml_rdf.model.lexical import is_name
 from dml_rdf.model.problems import quoted
@@ -40,13 +41,14 @@ class _Use(NamedTuple):
 
 
 class Links:
-    def __init__(self, scope: Scope) -> None:
+    def __init__(self, scope: Scope, schema: Schema | None) -> None:
         self.is_whole = True  # False if ids may stand in files that were not read
         self._scope = scope
         self._out = scope.out
         self._speller = Speller()
-        self._is_dml = scope.host.name == "dml"
-        self._has_schema = scope.host.name in ("dml", "techrep")
+        self.has_section_metadata = schema is not None and schema.has_section_metadata
+        self._has_id_references = schema is not None and schema.has_id_references
+        self._has_schema = schema is not None
         self._targets: dict[str, _Target] = {}
         self._anchors: set[str] = set()  # they are targets too, but may repeat
         self._uses: dict[str, dict[str, _Use]] = {"about": {}, "object": {}, "link": {}}
@@ -74,9 +76,11 @@ class Links:
                 if fragment not in self._uses[role]:
                     self._uses[role][fragment] = _Use(attribute, value, self._out.source, line)
                 # What is typed as a part of the book should be one of its elements.
-                if "typeof" in attributes and not (self._is_dml and _PART_TYPE.search(attributes["typeof"])):
+                if "typeof" in attributes and not (
+                    self.has_section_metadata and _PART_TYPE.search(attributes["typeof"])
+                ):
                     self._typed.add(fragment)
-        if name.local in _ID_REFERENCES and name.namespace in (TECHREP, "") and self._scope.host.name == "techrep":
+        if name.local in _ID_REFERENCES and name.namespace in (TECHREP, "") and self._has_id_references:
             attribute = _ID_REFERENCES[name.local][0]
             for word in filter(is_name, attributes.get(attribute, "").split()):  # the schema reports the others
                 self._id_references.append((name.local, _Use(attribute, word, self._out.source, line)))
@@ -146,10 +150,10 @@ class Links:
             return True
         if role == "about":
             return fragment in self._uses["object"]
-        return fragment in self._described and (role == "object" or not self._is_dml)
+        return fragment in self._described and (role == "object" or not self.has_section_metadata)
 
     def _check_fragment(self, fragment: str, role: str, use: _Use) -> None:
-        if self._is_dml or role == "link":
+        if self.has_section_metadata or role == "link":
             meant = self._speller.nearest(fragment, self._targets)
         else:  # RDFa elsewhere names things so all the time: only a misspelt id is a mistake
             meant = self._speller.slip_of(fragment, self._targets) if len(fragment) > 4 else None

@@ -34,14 +34,14 @@ class Metadata(Filter):
         self._out = curies.out
         self._links = links
         self._terms = Terms(own_names, curies.out)
-        self._is_dml = curies.scope.host.name == "dml"
+        self._has_section_metadata = links.has_section_metadata
         self._open: list[tuple[Attributes | None, bool]] = [(None, False)]  # the section; whether in its metadata
         self._value: _Value | None = None
 
     def start(self, name: Name, attributes: Attributes, line: int) -> None:
         self.after.start(name, attributes, line)
         self._out.line = line
-        self._open.append(self._place(name, attributes, line) if self._is_dml else self._open[-1])
+        self._open.append(self._place(name, attributes, line) if self._has_section_metadata else self._open[-1])
         if name.namespace in XINCLUDE_NAMESPACES:  # left unread
             self._links.is_whole = False
             return
@@ -118,6 +118,6 @@ class Metadata(Filter):
         is_child = len(self._open) == value.depth + 1
         if any(":" in attributes.get(attribute, "") for attribute in _STATING):
             value.difference = versions.STATEMENTS_IN_VALUE
-        elif is_child and not value.is_settled and not (self._is_dml and name.local in _BLOCKS):
+        elif is_child and not value.is_settled and not (self._has_section_metadata and name.local in _BLOCKS):
             # Blocks are how DML's specification itself writes a long value, and --enrich reads them as meant.
             value.difference = value.difference or versions.MARKUP_IN_VALUE

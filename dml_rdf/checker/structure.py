@@ -4,12 +4,12 @@ from dml_rdf.checker.grammar import Kind, grammar_of
 from dml_rdf.checker.patterns import ANYTHING, FOREIGN, TEXT, Fault, faults_of, is_required
 from dml_rdf.checker.rules import Breach, Outline
 from dml_rdf.checker.spelling import Speller, either
+from dml_rdf.doctypes.doctype import Schema
 from dml_rdf.markup.elements import XINCLUDE_NAMESPACES
-from dml_rdf.model.events import DML, DML_NAMESPACES, Attributes, Ignore, Name
+from dml_rdf.model.events import DML, Attributes, Ignore, Name
 from dml_rdf.model.lexical import is_language_tag
 from dml_rdf.model.problems import Reporter, quoted
 
-_LANGUAGES = {"dml": "DML", "techrep": "Techrep2"}
 _DRAFT_NAMESPACE = DML.rstrip("/")
 _EXCERPT = 30
 
@@ -39,11 +39,11 @@ def _only(names: list[str]) -> str:
 class Structure(Ignore):
     """A `Handler`."""
 
-    def __init__(self, host: str, source: str, report: Reporter) -> None:
-        self._host = host
-        self._grammar = grammar_of(host)
-        self._namespaces = DML_NAMESPACES if host == "dml" else {self._grammar.namespace}
-        self._outline = Outline(host, self._grammar.namespace)
+    def __init__(self, schema: Schema, source: str, report: Reporter) -> None:
+        self._language = schema.language
+        self._grammar = grammar_of(schema.name)
+        self._namespaces = schema.namespaces
+        self._outline = Outline(schema.name, self._grammar.namespace)
         self._report = report
         self._speller = Speller()
         self._sources = [source]
@@ -141,7 +141,7 @@ class Structure(Ignore):
     def _unknown_element(self, element: int, name: str, allowed: str) -> None:
         meant = self._speller.nearest(name, self._grammar.names)
         advice = f"did you mean <{meant}>?" if meant else "give an extension a namespace of its own"
-        self._fault(element, ".", "unknown-element", f"{_LANGUAGES[self._host]} has no <{name}>{allowed}; {advice}")
+        self._fault(element, ".", "unknown-element", f"{self._language} has no <{name}>{allowed}; {advice}")
 
     def _missing_child(self, parent: _Open, kind: Kind, fault: Fault) -> None:
         element, message = parent.element, f"<{parent.name}> lacks {_listed(fault.names)}; add one"

@@ -8,12 +8,13 @@ import click
 
 from dml_rdf.cli.output import Messages, tell_skipped
 from dml_rdf.display.progress import Progress
-from dml_rdf.extraction.options import Options, make_options
+from dml_rdf.extraction.options import make_options
 from dml_rdf.extraction.pipeline import Outcome, nothing_found, read_document
 from dml_rdf.extraction.processor_graph import processor_statements
 from dml_rdf.extraction.selection import Selection
 from dml_rdf.flags import output_options, reading_options
 from dml_rdf.model.document import Document
+from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem, Reporter
 from dml_rdf.model.terms import Statement
 from dml_rdf.sources.local import file_iri

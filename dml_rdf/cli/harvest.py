@@ -7,8 +7,8 @@ import click
 
 from dml_rdf.api.collection import Collection
 from dml_rdf.cli.output import Messages
-from dml_rdf.collection.remembered import make_request
-from dml_rdf.collection.tally import Tally
+from dml_rdf.collection.counts import Tally
+from dml_rdf.collection.sources import make_request
 from dml_rdf.collection.tasks import executor_for
 from dml_rdf.display.progress import Progress
 from dml_rdf.flags import collection_option, reading_options

@@ -11,7 +11,8 @@ from dml_rdf.cli.output import Messages, tell_skipped
 from dml_rdf.flags import collection_option, output_options, reading_options
 from dml_rdf.model.problems import UsageError
 from dml_rdf.model.terms import Statement
-from dml_rdf.sparql.running import Query, QueryError, Shape, Written, in_memory, written
+from dml_rdf.sparql.query import Query, QueryError, Shape, Written, in_memory
+from dml_rdf.sparql.running import written
 from dml_rdf.sparql.tables import ROW_FORMATS
 from dml_rdf.workers import Fork
 from dml_rdf.writers.destination import Destination, open_destination
@@ -105,9 +106,9 @@ def _query_text(argument: str) -> str:
 
 
 def _on_collection(question: Query, shape: Shape, folder: str, destination: Destination) -> Written:
-    from dml_rdf.collection.contents import files_in_use
     from dml_rdf.collection.database import prepare
-    from dml_rdf.collection.index import Index
+    from dml_rdf.collection.reading import files_in_use
+    from dml_rdf.collection.snapshots import Index
 
     prepare(folder, create=False)
     destination.refuse_to_overwrite(files_in_use(folder))

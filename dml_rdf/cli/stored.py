@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from dml_rdf.api.collection import Collection
-from dml_rdf.collection import contents
+from dml_rdf.collection import reading
 from dml_rdf.collection.database import connected
 from dml_rdf.flags import collection_option, output_options
 from dml_rdf.model.problems import Problem, UsageError, printable
@@ -106,7 +106,7 @@ def locate(collection: str, subject: str | None, predicate: str | None, value: s
         return (isinstance(term, str) and shorten(term)) or term_text(term)
 
     with connected(Collection(collection, create=False).path) as database:
-        for *triple, source, line in contents.locate(database, subject, predicate, value):
+        for *triple, source, line in reading.locate(database, subject, predicate, value):
             _print(printable(f"{source}:{line}: {' '.join(map(shown, triple))}") + "\n")
             count += 1
     if not count:

@@ -1,19 +1,20 @@
-"""The SQLite database that holds a collection's truth, and the locks of its folder."""
+"""The SQLite database that holds a collection's truth."""
 
 import json
 import os
 import re
 import sqlite3
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
-from urllib.parse import quote
 
+from dml_rdf.collection.locks import locked, sqlite_address
 from dml_rdf.model.problems import Failure, Problem
 
 FORMAT_VERSION = 1
 _APPLICATION_ID = int.from_bytes(b"DMLR")
 _FILE = "collection.sqlite"
 HARVEST_LOCK = "harvest.lock"
+_CREATION_LOCK = _FILE + ".lock"
 
 # Paths are BLOBs, as file names need not be UTF-8. JSON columns are ASCII for the same reason.
 _SCHEMA = f"""
@@ -88,28 +89,8 @@ def problems_from_json(text: str) -> list[Problem]:
     return [] if text == "[]" else [Problem(*fields) for fields in json.loads(text)]
 
 
-@contextmanager
-def locked(path: str, *, shared: bool = False, waiting: Callable[[], object] | None = None) -> Iterator[bool]:
-    """Gives whether the lock is held. If another holds it, `waiting` is called and we wait; without that we don't."""
-    import fcntl  # Windows lacks it, and must still be able to list the commands
-
-    descriptor = os.open(path, os.O_RDONLY | (0 if shared or os.path.isdir(path) else os.O_CREAT), 0o666)
-    try:
-        mode, is_held = fcntl.LOCK_SH if shared else fcntl.LOCK_EX, True
-        try:
-            fcntl.flock(descriptor, mode | fcntl.LOCK_NB)
-        except BlockingIOError:
-            is_held = waiting is not None
-            if waiting:
-                waiting()
-                fcntl.flock(descriptor, mode)
-        yield is_held
-    finally:
-        os.close(descriptor)
-
-
 def _connect(folder: str, mode: str) -> sqlite3.Connection:
-    address = f"file:{quote(os.path.join(folder, _FILE))}?{mode}"
+    address = sqlite_address(os.path.join(folder, _FILE), mode)
     return sqlite3.connect(address, uri=True, timeout=60, isolation_level=None)
 
 
@@ -152,10 +133,10 @@ def _create(folder: str, path: str, *, is_wanted: bool) -> None:
     if not (is_wanted or is_begun) or any(not name.startswith(_FILE) and name != "lost+found" for name in names):
         raise CollectionError(f"{folder} is not a collection; a new one needs a new or empty folder")
     temporary = path + ".new"
-    with locked(folder, waiting=lambda: None):
+    with locked(os.path.join(folder, _CREATION_LOCK), waiting=lambda: None):
         if not os.path.exists(path):
             for name in os.listdir(folder):
-                if name.startswith(_FILE):
+                if name.startswith(_FILE) and name != _CREATION_LOCK:
                     os.remove(os.path.join(folder, name))
             with closing(sqlite3.connect(temporary)) as database:
                 database.executescript(f"BEGIN; {_SCHEMA} COMMIT; PRAGMA journal_mode = WAL;")

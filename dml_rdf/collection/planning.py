@@ -5,15 +5,15 @@ from collections.abc import Container, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from dml_rdf.collection.records import FileRecord
-from dml_rdf.collection.remembered import Source
-from dml_rdf.collection.tasks import watching
+from dml_rdf.collection.files import FileRecord
+from dml_rdf.collection.sources import Source
 from dml_rdf.extraction.selection import find_parts, identity, is_document, survey
 from dml_rdf.model.document import Document
 from dml_rdf.model.problems import Problem, UsageError
 from dml_rdf.sources.listing import Item, is_glob, list_source, stamp_at, unreadable
 from dml_rdf.sources.local import file_document
 from dml_rdf.sources.opening import Opener
+from dml_rdf.sources.watching import watching
 
 
 @dataclass(slots=True)
@@ -74,7 +74,7 @@ def _obstacle(source: Source) -> Problem | None:
     if source.kind == "path" and is_glob(source.location):  # it is gone, and its name merely looks like a pattern
         return unreadable(source.location, "No such file or directory")
     for iri, path in source.options.vocabularies.items() if source.options.expand else ():
-        from dml_rdf.extraction.vocabulary_files import read_vocabulary
+        from dml_rdf.extraction.pipeline import read_vocabulary
 
         try:
             read_vocabulary(iri, path)

@@ -14,21 +14,22 @@ from hashlib import blake2b
 from tempfile import SpooledTemporaryFile
 from typing import IO, Any
 
+from dml_rdf.collection.counts import Tally
 from dml_rdf.collection.planning import source_missing
-from dml_rdf.collection.remembered import Request, signature_of
-from dml_rdf.collection.tally import Tally
-from dml_rdf.collection.tasks import in_order, is_crash, watching, worker_died
-from dml_rdf.extraction.options import Options
+from dml_rdf.collection.sources import Request, signature_of
+from dml_rdf.collection.tasks import in_order, is_crash, worker_died
 from dml_rdf.extraction.pipeline import read_document
 from dml_rdf.extraction.selection import Opening, Selection
 from dml_rdf.extraction.sitemaps import list_sitemap
 from dml_rdf.model.document import Document
 from dml_rdf.model.extras import require
 from dml_rdf.model.limits import MIB
+from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem, UsageError
 from dml_rdf.model.terms import Statement
 from dml_rdf.sources.listing import Item, Scan, stamp_at
 from dml_rdf.sources.opening import Opener
+from dml_rdf.sources.watching import watching
 from dml_rdf.writers.ntriples import nquads
 
 _USUAL_FILES = 256  # in a shard

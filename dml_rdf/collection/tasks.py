@@ -4,78 +4,22 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
-from hashlib import blake2b
-from typing import IO, Any, TypeVar
+from contextlib import contextmanager
+from typing import Any, TypeVar
 
 from dml_rdf.collection.pool import WorkerPool
-from dml_rdf.collection.summaries import summarise
-from dml_rdf.extraction.options import Options
-from dml_rdf.extraction.pipeline import Outcome, read_document
-from dml_rdf.markup.decoding import read_chunks
+from dml_rdf.collection.preparing import Prepared, prepare_document
 from dml_rdf.model.document import Document
 from dml_rdf.model.extras import require
-from dml_rdf.model.limits import Budget
-from dml_rdf.model.problems import Failure, Problem, Unreadable, UsageError
-from dml_rdf.model.terms import Statement
-from dml_rdf.sources.listing import stamp_at
-from dml_rdf.sources.local import Folder
+from dml_rdf.model.options import Options
+from dml_rdf.model.problems import Failure, Problem, UsageError
 
 Job = TypeVar("Job")
 Done = TypeVar("Done")
 
 
-class WatchedFolder(Folder):
-    """Notes the stamp of each file that is asked for, before it is read."""
-
-    def __init__(self, root: str, stamps: dict[str, str]) -> None:
-        super().__init__(root)
-        self._stamps = stamps
-
-    def open(self, name: str) -> IO[bytes]:
-        self._stamps.setdefault(name, stamp_at(name))
-        return super().open(name)
-
-
-def watching(document: Document, stamps: dict[str, str]) -> Document:
-    """An archive needs no watching: its own stamp covers its members."""
-    files = document.files
-    return document._replace(files=WatchedFolder(files.root, stamps)) if isinstance(files, Folder) else document
-
-
-@dataclass
-class Reading:
-    """All that a collection stores of one document."""
-
-    outcome: Outcome
-    statements: list[Statement] = field(default_factory=list)
-    digest: str = ""
-    summary: dict[str, Any] = field(default_factory=dict)
-    watched: dict[str, str] = field(default_factory=dict)
-
-    @property
-    def is_whole(self) -> bool:
-        return self.outcome.is_readable and all(problem.code != "include-failed" for problem in self.outcome.problems)
-
-
-def read_batch(jobs: list[tuple[Document, Options]]) -> list[Reading]:
-    return [_read(document, options) for document, options in jobs]
-
-
-def _read(document: Document, options: Options) -> Reading:
-    statements: list[Statement] = []
-    watched: dict[str, str] = {}
-    outcome = read_document(watching(document, watched), options, statements.extend)
-    if not outcome.is_readable:
-        return Reading(outcome, watched=watched)
-    digest = blake2b(digest_size=16)
-    with suppress(Unreadable):  # it has just gone, which the next harvest will see
-        for chunk in read_chunks(document.open, Budget(options.max_size), once=True):
-            digest.update(chunk)
-    for start in range(0, len(statements), 10_000):
-        digest.update(ascii(statements[start : start + 10_000]).encode())
-    return Reading(outcome, statements, digest.hexdigest(), summarise(statements, outcome), watched)
+def read_batch(jobs: list[tuple[Document, Options]]) -> list[Prepared]:
+    return [prepare_document(*job) for job in jobs]
 
 
 def worker_died(path: str, error: BaseException) -> Problem:

@@ -1,17 +1,15 @@
 """Vocabulary expansion (RDFa Core 1.1, section 10), from files on disk."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cache
 
-from dml_rdf.extraction.foreign_rdf import Triple
-from dml_rdf.extraction.options import Options
-from dml_rdf.extraction.vocabulary_files import read_vocabulary
 from dml_rdf.model.data import data_path
-from dml_rdf.model.limits import Budget
-from dml_rdf.model.problems import Reporter
 from dml_rdf.model.terms import DCT, FOAF, OWL, RDF_TYPE, RDFA, RDFS, SCHEMA, SKOS, Node, Statement, Term, is_blank
+from dml_rdf.rdfa.stages import Reading
+from dml_rdf.syntaxes.foreign_rdf import Triple
 
+ReadVocabulary = Callable[[str, str], list[Triple]]  # takes its IRI and its file
 _SECURE_SCHEMA = "https://schema.org/"
 _BUNDLED = {
     DCT: "dublin-core",
@@ -49,32 +47,33 @@ class _Hierarchy:
 
 
 @cache
-def _bundled(iri: str) -> list[Triple]:
+def _bundled(iri: str, read_vocabulary: ReadVocabulary) -> list[Triple]:
     triples = read_vocabulary(iri, data_path("hierarchies", _BUNDLED[iri] + ".ttl"))
     if iri != _SECURE_SCHEMA:
         return triples
     return [(s.replace(SCHEMA, iri), p, str(o).replace(SCHEMA, iri)) for s, p, o in triples]
 
 
-def _vocabulary_graph(statements: list[Statement], options: Options, report: Reporter) -> list[Triple]:
+def _vocabulary_graph(statements: list[Statement], reading: Reading, read_vocabulary: ReadVocabulary) -> list[Triple]:
     """The files given, and the bundled vocabularies that @vocab names."""
+    options, report = reading.options, reading.processor.out.report
     triples = [triple for iri, path in options.vocabularies.items() for triple in read_vocabulary(iri, path)]
     seen: set[Term] = set(options.vocabularies)
     for _, predicate, iri, source, line in statements:
         if predicate == RDFA + "usesVocabulary" and isinstance(iri, str) and iri not in seen:
             seen.add(iri)
             if iri in _BUNDLED:
-                triples += _bundled(iri)
+                triples += _bundled(iri, read_vocabulary)
             else:
                 message = f"the vocabulary {iri} is not expanded, as nothing is fetched; pass --vocabulary {iri}=FILE"
                 report.warning("unknown-vocabulary", message, source, line)
     return triples
 
 
-def expand(statements: list[Statement], options: Options, report: Reporter, budget: Budget) -> list[Statement]:
+def expand(statements: list[Statement], reading: Reading, read_vocabulary: ReadVocabulary) -> list[Statement]:
     """Each statement, followed by those that it implies, which share its file and line."""
     stated = [statement[:3] for statement in statements]
-    graph = _vocabulary_graph(statements, options, report) + stated
+    graph = _vocabulary_graph(statements, reading, read_vocabulary) + stated
     properties = _Hierarchy(graph, RDFS + "subPropertyOf", OWL + "equivalentProperty")
     classes = _Hierarchy(graph, RDFS + "subClassOf", OWL + "equivalentClass")
     known = set(stated)
@@ -87,7 +86,9 @@ def expand(statements: list[Statement], options: Options, report: Reporter, budg
         if predicate == RDF_TYPE or RDF_TYPE in predicates:
             implied += [(subject, RDF_TYPE, broader) for broader in classes.implied(value)]
         for triple in implied:
-            budget.write(len(subject) + len(triple[1]) + len(value if isinstance(value, str) else value[0]))
+            reading.processor.out.budget.write(
+                len(subject) + len(triple[1]) + len(value if isinstance(value, str) else value[0])
+            )
             if triple not in known:
                 known.add(triple)
                 result.append((*triple, source, line))

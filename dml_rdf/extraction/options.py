@@ -2,16 +2,17 @@
 
 import os
 import re
-from collections.abc import Collection, Mapping
-from typing import Any, NamedTuple, TypedDict
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any, TypedDict
 
 from dml_rdf.model.iri import is_absolute, repair, without_fragment
 from dml_rdf.model.lexical import is_name
-from dml_rdf.model.limits import MAX_SIZE
+from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Unreadable, UsageError, quoted
 from dml_rdf.rdfa.hosts import HOSTS
 
 FilePath = str | os.PathLike[str]
+_IN_FULL = ("text", "embedded", "microdata", "repair", "guess")
 
 
 class Keywords(TypedDict, total=False):
@@ -25,6 +26,12 @@ class Keywords(TypedDict, total=False):
     text: bool
     role: bool
     embedded: bool
+    microdata: bool
+    microformats: bool
+    repair: bool
+    guess: bool
+    full: bool
+    mappings: FilePath | Iterable[FilePath] | None
     expand: bool
     vocabularies: Mapping[str, FilePath] | None
     prefixes: Mapping[str, str] | None
@@ -36,38 +43,26 @@ class Keywords(TypedDict, total=False):
     ignore: Collection[str] | None
 
 
-class Options(NamedTuple):
-    """The options, checked, as values that JSON can hold."""
-
-    base: str | None = None
-    base_folder: str | None = None
-    host: str | None = None
-    rdfa: str | None = None
-    enrich: bool = False
-    text: bool = False
-    role: bool = False
-    embedded: bool = False
-    expand: bool = False
-    vocabularies: Mapping[str, str] = {}
-    prefixes: Mapping[str, str] = {}
-    encoding: str | None = None
-    xinclude: bool = True
-    include_root: str | None = None
-    max_size: int = MAX_SIZE
-    strict: bool = False
-    ignore: Collection[str] = ()
-
-    @property
-    def enriches(self) -> bool:
-        return self.enrich or self.text
-
-
 def make_options(keywords: Mapping[str, Any]) -> Options:
     """Check a caller's keywords. None stands for the default."""
-    known = Options._fields
+    return Options(**given_options(keywords))
+
+
+def given_options(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """The checked values of only those options that the caller named, with `full` spelt out."""
+    known = Keywords.__annotations__
     for name in keywords.keys() - known:
         raise TypeError(f"unexpected keyword argument {name!r}; the options are {', '.join(known)}")
-    return Options(**{name: _CHECKS.get(name, bool)(value) for name, value in keywords.items() if value is not None})
+    given = {name: _CHECKS.get(name, bool)(value) for name, value in keywords.items() if value is not None}
+    implied = dict.fromkeys(_IN_FULL, given.pop("full")) if "full" in given else {}
+    if given.get("enrich") is False:  # these two would turn it on again
+        implied |= {"text": False, "guess": False}
+    return implied | given
+
+
+def path_list(given: FilePath | Iterable[FilePath] | None) -> list[str]:
+    """A caller may give one path, several or none."""
+    return [os.fspath(given)] if isinstance(given, str | os.PathLike) else [os.fspath(path) for path in given or ()]
 
 
 def _absolute_iri(value: object) -> str:
@@ -119,6 +114,7 @@ _CHECKS: dict[str, Any] = {
     "host": lambda name: _one_of(name, HOSTS, "host language"),
     "rdfa": lambda version: _one_of(version, ("1.0", "1.1"), "version of RDFa"),
     "vocabularies": lambda files: {_absolute_iri(iri): _existing(path, folder=False) for iri, path in files.items()},
+    "mappings": lambda files: [_existing(path, folder=False) for path in path_list(files)],
     "prefixes": _prefixes,
     "encoding": _encoding,
     "include_root": lambda path: _existing(path, folder=True),

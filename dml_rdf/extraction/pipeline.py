@@ -1,27 +1,50 @@
-"""The pipeline for one document: bytes, events, steps, statements."""
+"""The pipeline for one document: its bytes become events, and the events become statements."""
 
 from collections.abc import Callable
 from functools import partial
 
-from dml_rdf.extraction.detection import detect_host, detect_version, is_dml_fragment
-from dml_rdf.extraction.options import Options
+from dml_rdf.doctypes.doctype import DocumentType
+from dml_rdf.doctypes.table import detect_type, detect_version
 from dml_rdf.markup.reader import Reader
 from dml_rdf.model.data import advised_prefixes, initial_context
 from dml_rdf.model.document import Document
-from dml_rdf.model.events import DML_NAMESPACES, Handler, Root
+from dml_rdf.model.events import Handler, Root
+from dml_rdf.model.landmarks import Landmarks
 from dml_rdf.model.limits import Budget
+from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem, Reporter, Unreadable, is_failure
-from dml_rdf.model.terms import DCT, BlankNodes, Sink, Statement
-from dml_rdf.profiles.islands import Islands
-from dml_rdf.profiles.section_hint import SectionHint
+from dml_rdf.model.terms import BlankNodes, Node, Sink, Statement, Term
 from dml_rdf.rdfa.curies import Curies
 from dml_rdf.rdfa.hosts import HOSTS, Host
 from dml_rdf.rdfa.output import Output
 from dml_rdf.rdfa.processor import Processor
 from dml_rdf.rdfa.scope import Scope
+from dml_rdf.rdfa.stages import MakeStage, Reading, Stage, StatementFilter, WholeGraph
+from dml_rdf.syntaxes.table import syntaxes_stage
 
-# Lets a caller see the events: takes the pipeline's first handler, and gives the one to stand before it.
-Tap = Callable[[Handler, Root, Processor], Handler]
+Observer = Callable[[DocumentType, Reading, Handler], Stage]  # a caller's own stage, the first to see the events
+
+
+def _stages(doctype: DocumentType) -> list[MakeStage]:
+    """What happens to the RDFa processor's statements, in order. Events come in through the same stages, last first."""
+    return [_copy_properties, syntaxes_stage, doctype.stage, _expand_vocabularies]
+
+
+def _copy_properties(reading: Reading, after: Handler) -> Stage:
+    scope = reading.processor.scope
+    if not (scope.host.property_copying and scope.is_1_1):
+        return Stage(after)
+    from dml_rdf.rdfa.copying import copy_properties
+
+    return Stage(after, [WholeGraph(partial(copy_properties, budget=scope.out.budget))])
+
+
+def _expand_vocabularies(reading: Reading, after: Handler) -> Stage:
+    if not reading.options.expand:
+        return Stage(after)
+    from dml_rdf.extraction.expansion import expand
+
+    return Stage(after, [WholeGraph(partial(expand, reading=reading, read_vocabulary=read_vocabulary))])
 
 
 class Outcome:
@@ -30,6 +53,7 @@ class Outcome:
     def __init__(self, problems: list[Problem], is_readable: bool = True) -> None:
         self.problems = problems
         self.is_readable = is_readable
+        self.kind = ""  # of document
         self.host = ""
         self.subject = ""  # the IRI by which the document calls itself: its base
         self.prefixes: dict[str, str] = {}
@@ -41,11 +65,17 @@ class Outcome:
 
 
 def read_document(
-    document: Document, options: Options, sink: Sink, report: Reporter | None = None, tap: Tap | None = None
+    document: Document,
+    options: Options,
+    sink: Sink,
+    report: Reporter | None = None,
+    *,
+    observer: Observer | None = None,
+    landmarks: Landmarks | None = None,
 ) -> Outcome:
-    """Send the document's statements to `sink`. Nothing in a document makes this raise."""
+    """Send the document's statements to `sink`, and fill in `landmarks`. Nothing in a document makes this raise."""
     report = report or Reporter(options.ignore)
-    pipeline = _Pipeline(document, options, sink, report, tap)
+    pipeline = _Pipeline(document, options, sink, report, observer, landmarks)
     try:
         pipeline.run()
         return pipeline.outcome
@@ -58,98 +88,84 @@ def read_document(
     return pipeline.outcome
 
 
+def read_vocabulary(iri: str, path: str) -> list[tuple[Node, Node, Term]]:
+    """The triples of a vocabulary file, which may itself be a document with RDFa."""
+    from dml_rdf.extraction.vocabulary_files import triples_of
+
+    return triples_of(iri, path, _statements_or_problem)
+
+
+def _statements_or_problem(document: Document) -> list[Statement] | Problem:
+    statements: list[Statement] = []
+    outcome = read_document(document, Options(embedded=True), statements.extend)
+    return statements if outcome.is_readable else outcome.problems[-1]
+
+
 def nothing_found(source: str) -> Problem:
     message = "no statement was found; --enrich also describes titles, structure and links"
     return Problem("info", "no-statements", message, source, 1)
 
 
 class _Pipeline:
-    def __init__(self, document: Document, options: Options, sink: Sink, report: Reporter, tap: Tap | None) -> None:
+    def __init__(
+        self,
+        document: Document,
+        options: Options,
+        sink: Sink,
+        report: Reporter,
+        observer: Observer | None,
+        landmarks: Landmarks | None,
+    ) -> None:
         self.outcome = Outcome(report.problems)
         self._document = document
         self._options = options
         self._sink = sink
-        self._report = report
-        self._tap = tap
-        self._budget = Budget(options.max_size)
-        self._finishers: list[Callable[[], None]] = []  # in the order in which statements flow
-        self._first_stage: Sink = self._deliver  # the stages after the steps are added last to first
+        self._observer = observer
+        self._filters: list[StatementFilter] = []
+        self._out = Output(self._pass_on, report, Budget(options.max_size), BlankNodes(document.iri), document.path)
+        self._out.landmarks = landmarks
 
     def run(self) -> None:
-        options = self._options
-        reader = Reader(
-            self._document, self._report, self._budget, encoding=options.encoding, xinclude=options.xinclude
-        )
+        options, out = self._options, self._out
+        reader = Reader(self._document, out.report, out.budget, encoding=options.encoding, xinclude=options.xinclude)
         self.outcome.files = reader.files
-        reader.read(self._begin, "" if options.host is None else "html" if options.host == "html" else "xml")
-        for finish in self._finishers:
-            finish()
+        reader.read(self._begin, HOSTS[options.host].parser if options.host else "")
+        out.flush()
+        for place, statement_filter in enumerate(self._filters):
+            self._pass_on(statement_filter.finish(), place + 1)
+            out.flush()
 
-    def _receive(self, statements: list[Statement]) -> None:
-        self._first_stage(statements)
-
-    def _deliver(self, statements: list[Statement]) -> None:
-        self.outcome.count += len(statements)
-        self._sink(statements)
+    def _pass_on(self, statements: list[Statement], first_filter: int = 0) -> None:
+        for statement_filter in self._filters[first_filter:]:
+            statements = statement_filter.take(statements)
+        if statements:
+            self.outcome.count += len(statements)
+            self._sink(statements)
 
     def _begin(self, root: Root) -> Handler:
-        options = self._options
-        host = HOSTS[options.host] if options.host else detect_host(root, self._report, self._document.path)
+        """Only the root element can say which stages the document needs."""
+        options, outcome = self._options, self.outcome
+        doctype, host = detect_type(root, self._document.path, options, self._out.report)
+        processor = self._processor(root, doctype, host)
+        outcome.kind, outcome.host, outcome.prefixes = doctype.kind, host.name, processor.scope.declared
+        outcome.subject = processor.scope.base_of_root(root.attributes)
+        outcome.prefixes.update(options.prefixes)
+        reading = Reading(self._document, options, root, outcome.subject, processor)
+        handler = doctype.hints(processor) if doctype.hints and not options.enriches else processor
+        for make_stage in _stages(doctype) + ([partial(self._observer, doctype)] if self._observer else []):
+            handler, filters = make_stage(reading, handler)
+            self._filters += filters
+        return handler
+
+    def _processor(self, root: Root, doctype: DocumentType, host: Host) -> Processor:
+        options, context = self._options, initial_context()
         is_1_1 = (options.rdfa or detect_version(root, host)) == "1.1"
-        if options.expand:
-            from dml_rdf.extraction.expansion import expand
-
-            self._on_whole_graph(partial(expand, options=options, report=self._report, budget=self._budget))
-        processor = self._processor(root, host, is_1_1)
-        handler = self._filters(root, processor)
-        if host.property_copying and is_1_1:
-            from dml_rdf.rdfa.copying import copy_properties
-
-            self._on_whole_graph(partial(copy_properties, budget=self._budget))
-        self._finishers.insert(0, processor.out.flush)
-        return self._tap(handler, root, processor) if self._tap else handler
-
-    def _on_whole_graph(self, transform: Callable[[list[Statement]], list[Statement]]) -> None:
-        held: list[Statement] = []
-        sink, self._first_stage = self._first_stage, held.extend
-        self._finishers.insert(0, lambda: sink(transform(held)))
-
-    def _processor(self, root: Root, host: Host, is_1_1: bool) -> Processor:
-        document, context = self._document, initial_context()
-        out = Output(self._receive, self._report, self._budget, BlankNodes(document.iri), document.path)
         predeclared = dict(context["prefixes"]) if is_1_1 else {}
-        if self._options.host == "dml" and is_dml_fragment(root):
-            predeclared["dct"] = DCT
-        scope = Scope(host, is_1_1, document.iri, {**predeclared, **self._options.prefixes}, out)
+        predeclared |= doctype.forced_prefixes(root) if options.host else {}
+        scope = Scope(host, is_1_1, self._document.iri, {**predeclared, **options.prefixes}, self._out)
         if root.base is not None and host.base_element:
             scope.set_base(root.base)
         terms = context["terms"] | (context["xhtml-terms"] if host.xhtml_terms or not is_1_1 else {})
         if not is_1_1:
             del terms["describedby"]  # the one term that RDFa 1.1 added
-        self.outcome.host, self.outcome.prefixes = host.name, scope.declared
-        self.outcome.subject = scope.base_of_root(root.attributes)
-        scope.declared.update(self._options.prefixes)
-        return Processor(Curies(scope, terms, advised_prefixes()), self._options.role)
-
-    def _filters(self, root: Root, processor: Processor) -> Handler:
-        host, options = processor.scope.host, self._options
-        handler: Handler = SectionHint(processor) if host.name == "dml" and not options.enriches else processor
-        if options.embedded:
-            from dml_rdf.extraction.embedded import Embedded
-
-            handler = Embedded(handler, processor.scope)
-        if options.enriches or host.name == "techrep":
-            from dml_rdf.profiles.selection import choose_profile
-
-            handler, self._first_stage, finishers = choose_profile(
-                processor,
-                handler,
-                self._first_stage,
-                root.attributes,
-                enriches=options.enriches,
-                keeps_text=options.text,
-            )
-            self._finishers[:0] = finishers
-        if host.name == "dml" and root.name.namespace not in DML_NAMESPACES and not is_dml_fragment(root):
-            handler = Islands(handler)
-        return handler
+        return Processor(Curies(scope, terms, advised_prefixes()), options.role)

@@ -4,11 +4,11 @@ import os
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 
-from dml_rdf.extraction.options import Options
 from dml_rdf.markup.decoding import read_chunks
 from dml_rdf.markup.reader import HTML_MEDIA_TYPE, Reader
 from dml_rdf.model.document import LIVE, Document
 from dml_rdf.model.limits import Budget
+from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem, Reporter, Unreadable
 from dml_rdf.sources.listing import Item, Scan, check_base, list_source
 from dml_rdf.sources.local import file_document, media_type_of

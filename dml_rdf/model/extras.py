@@ -9,6 +9,8 @@ _MODULES = {
     "serve": ("starlette", "uvicorn"),
     "web": ("httpx", "protego"),
     "warc": ("warcio",),
+    "microformats": ("mf2py",),
+    "shapes": ("pyshacl",),
     "cluster": ("distributed", "fsspec"),
 }
 

@@ -35,11 +35,15 @@ def is_failure(problem: Problem, strict: bool) -> bool:
     return problem.severity == "error" or (strict and problem.severity == "warning")
 
 
-class UsageError(ValueError):
+class Error(Exception):
+    """The base of the exceptions that dml-rdf raises on purpose."""
+
+
+class UsageError(Error, ValueError):
     """The caller's options make no sense."""
 
 
-class Failure(Exception):
+class Failure(Error):
     """The work cannot be done, for a reason that the message gives in full."""
 
 

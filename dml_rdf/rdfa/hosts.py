@@ -6,6 +6,7 @@ from typing import Final, NamedTuple
 class Host(NamedTuple):
     name: str
     default_version: str = "1.1"
+    parser: str = "xml"  # or "html": the one to use when the user names this host
     xml_base: bool = True
     src_is_object: bool = False  # beside @rel or @rev, also in RDFa 1.0
     xhtml_terms: bool = False  # next, stylesheet and the rest, also in RDFa 1.1
@@ -28,7 +29,7 @@ _XHTML1: Final = Host(
     link_words=True,
 )
 _HTML: Final = _XHTML1._replace(
-    name="html", xhtml_terms=False, property_hides_link_words=True, datetime=True, property_copying=True
+    name="html", parser="html", xhtml_terms=False, property_hides_link_words=True, datetime=True, property_copying=True
 )
 
 HOSTS: Final = {
@@ -39,7 +40,7 @@ HOSTS: Final = {
         Host("xml"),
         Host("svg"),
         _XHTML1,
-        _HTML._replace(name="xhtml5", xml_base=True),
+        _HTML._replace(name="xhtml5", parser="xml", xml_base=True),
         _HTML,
     )
 }

@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from dml_rdf.model.landmarks import Landmarks
 from dml_rdf.model.limits import Budget
 from dml_rdf.model.problems import MOST_PER_CODE, Reporter, quoted
 from dml_rdf.model.terms import BlankNodes, Node, Sink, Statement, Term
@@ -16,6 +17,7 @@ class Output:
         self.blank_nodes = blank_nodes
         self.source = source
         self.line = 1
+        self.landmarks: Landmarks | None = None
         self._sink = sink
         self._batch: list[Statement] = []
         self._size = 0

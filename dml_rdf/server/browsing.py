@@ -3,8 +3,8 @@
 from itertools import islice
 from typing import Any
 
-from dml_rdf.collection.contents import locate
 from dml_rdf.collection.database import connected
+from dml_rdf.collection.reading import locate
 
 ROLES = ("subject", "predicate", "object")
 _AT_ONCE = 500

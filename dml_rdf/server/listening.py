@@ -11,7 +11,7 @@ from types import FrameType
 import uvicorn
 
 from dml_rdf.collection.database import prepare
-from dml_rdf.collection.index import Index
+from dml_rdf.collection.snapshots import Index
 from dml_rdf.model.problems import Failure, printable
 from dml_rdf.server.guard import LARGEST_REQUEST, Guard, is_loopback
 from dml_rdf.server.pool import Pool

@@ -11,7 +11,7 @@ from dml_rdf.model.iri import repair
 from dml_rdf.model.problems import printable, quoted
 from dml_rdf.model.terms import RDF_TYPE, Statement
 from dml_rdf.server.guard import LARGEST_REQUEST, too_large
-from dml_rdf.sparql.running import Query
+from dml_rdf.sparql.query import Query
 from dml_rdf.writers.formats import serialize
 
 _FORM, _DIRECT = "application/x-www-form-urlencoded", "application/sparql-query"

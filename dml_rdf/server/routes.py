@@ -15,7 +15,7 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 from starlette.routing import Route
 
-from dml_rdf.collection.index import Index
+from dml_rdf.collection.snapshots import Index
 from dml_rdf.model.data import common_prefixes
 from dml_rdf.model.problems import Failure, UsageError, printable
 from dml_rdf.server.browsing import ROLES, statements_of
@@ -23,7 +23,8 @@ from dml_rdf.server.guard import refusal
 from dml_rdf.server.negotiation import GRAPHS, ROWS, choose
 from dml_rdf.server.pool import Pool
 from dml_rdf.server.protocol import only, query_of, read_parameters, service_description
-from dml_rdf.sparql.running import QueryCrashed, QueryError, Sample, Shape, sampled, written
+from dml_rdf.sparql.query import QueryCrashed, QueryError, Sample, Shape
+from dml_rdf.sparql.running import sampled, written
 from dml_rdf.workers import Worker, WorkerDied
 from dml_rdf.writers.errors import WriteError
 

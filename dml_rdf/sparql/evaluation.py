@@ -8,13 +8,13 @@ from typing import Any
 
 import pyoxigraph as ox
 
-from dml_rdf.extraction.foreign_rdf import plain_term
 from dml_rdf.model.data import common_prefixes
 from dml_rdf.model.problems import UsageError, printable, quoted
 from dml_rdf.model.terms import XSD, Term
 from dml_rdf.sparql.guards import explain, refuse_service
-from dml_rdf.sparql.running import Answer, Memory, Query, QueryError, Sample, Shape, Written
+from dml_rdf.sparql.query import Answer, Memory, Query, QueryError, Sample, Shape, Written
 from dml_rdf.sparql.tables import ROW_FORMATS, as_csv, as_table
+from dml_rdf.syntaxes.foreign_rdf import plain_term
 from dml_rdf.writers.formats import WriteError, find_format, open_writer
 from dml_rdf.writers.ntriples import term_text
 

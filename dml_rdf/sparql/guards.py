@@ -6,7 +6,7 @@ import re
 import pyoxigraph as ox
 
 from dml_rdf.model.problems import printable
-from dml_rdf.sparql.running import QueryError
+from dml_rdf.sparql.query import QueryError
 
 _WITHIN_SERVICE = re.compile("(?i)(?<=serv)(?=ice)")
 # Strings, IRIs and comments. Good enough to word a message, and never used to let a query pass.

@@ -8,7 +8,7 @@ from unicodedata import combining, east_asian_width
 
 from dml_rdf.model.problems import printable
 from dml_rdf.model.terms import XSD, Term
-from dml_rdf.sparql.running import Answer
+from dml_rdf.sparql.query import Answer
 from dml_rdf.writers.curies import Curies
 
 ROW_FORMATS = {

@@ -1,0 +1,48 @@
+"""What a harvest did."""
+
+from collections import Counter
+from collections.abc import Callable
+from typing import NamedTuple
+
+from dml_rdf.model.options import Options
+from dml_rdf.model.problems import Problem, is_failure
+
+
+class Summary(NamedTuple):
+    """Numbers of documents. `failed` also counts sources that could not be read, and `skipped` what is not markup."""
+
+    added: int
+    changed: int
+    unchanged: int
+    removed: int
+    failed: int
+    skipped: int
+
+    def __str__(self) -> str:
+        shown = [f"{count} {name}" for name, count in self._asdict().items() if count or name != "skipped"]
+        return ", ".join(shown) + (" (not markup)" if self.skipped else "")
+
+
+class Tally:
+    def __init__(self, on_problem: Callable[[Problem], object] | None) -> None:
+        self.counts: Counter[str] = Counter()
+        self._on_problem = on_problem
+
+    def of_document(self, change: str, problems: list[Problem], options: Options, *, is_news: bool = True) -> None:
+        """Old problems are told again only if they make the harvest fail."""
+        failures = [problem for problem in problems if is_failure(problem, options.strict)]
+        self.counts["failed" if failures else change] += 1
+        self._tell(problems if is_news else failures)
+
+    def of_source(self, problems: list[Problem], options: Options) -> None:
+        problems = [problem for problem in problems if problem.code not in options.ignore]
+        self.counts["failed"] += sum(is_failure(problem, options.strict) for problem in problems)
+        self._tell(problems)
+
+    def summary(self) -> Summary:
+        return Summary(*(self.counts[name] for name in Summary._fields))
+
+    def _tell(self, problems: list[Problem]) -> None:
+        if self._on_problem:
+            for problem in problems:
+                self._on_problem(problem)

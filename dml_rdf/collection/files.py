@@ -1,0 +1,131 @@
+"""What a collection remembers of each file, so that a harvest can tell what has changed."""
+
+import json
+import os
+import sqlite3
+from dataclasses import dataclass, field
+from itertools import starmap
+from typing import Any, NamedTuple
+
+from dml_rdf.collection.database import problems_as_json, problems_from_json
+from dml_rdf.collection.writing import DocumentWriter
+from dml_rdf.model.document import Document
+from dml_rdf.model.problems import Problem
+
+
+@dataclass(slots=True)
+class FileRecord:
+    id: int | None
+    path: str
+    source: int
+    signature: str = ""
+    stamp: str = ""
+    watched: dict[str, str] = field(default_factory=dict)
+    includes: dict[str, list[str]] = field(default_factory=dict)
+    is_part: bool = False
+    is_shadowed: bool = False
+    skipped: int = 0
+    problems: list[Problem] = field(default_factory=list)
+    documents: int = 0  # before this harvest
+    is_whole: bool = False  # one of them is stored with no include missing
+
+
+class Claim(NamedTuple):
+    """A file's document of some IRI."""
+
+    file: str
+    path: str
+    captured: str | None
+
+    def precedence(self) -> tuple[str, bool, str]:
+        """The later capture wins, and a page wins over a URL that redirects to it."""
+        return self.captured or "", self.file == self.path, self.file
+
+
+def _file_record(id: int, path: bytes, source: int, signature: str, stamp: str, *columns: Any) -> FileRecord:
+    watched, includes, is_part, is_shadowed, skipped, problems, documents, is_whole = columns
+    record = FileRecord(id, os.fsdecode(path), source, signature, stamp)
+    record.watched, record.includes = ({} if text == "{}" else json.loads(text) for text in (watched, includes))
+    record.is_part, record.is_shadowed, record.skipped = is_part, is_shadowed, skipped
+    record.problems, record.documents, record.is_whole = problems_from_json(problems), documents, bool(is_whole)
+    return record
+
+
+class FileTable:
+    def __init__(self, database: sqlite3.Connection, writer: DocumentWriter) -> None:
+        self.has_lost_capture = False
+        self._database = database
+        self._writer = writer
+
+    def files(self) -> dict[str, FileRecord]:
+        rows = self._database.execute(
+            "SELECT files.*, count(documents.id), max(is_whole) FROM files "
+            "LEFT JOIN documents ON file = files.id GROUP BY files.id"
+        )
+        return {record.path: record for record in starmap(_file_record, rows)}
+
+    def document_problems(self) -> dict[int, list[list[Problem]]]:
+        """By file, the problems of each of its documents that has any."""
+        found: dict[int, list[list[Problem]]] = {}
+        for file, problems in self._database.execute("SELECT file, problems FROM documents WHERE problems != '[]'"):
+            found.setdefault(file, []).append(problems_from_json(problems))
+        return found
+
+    def iri_of(self, file: FileRecord) -> str | None:
+        row = self._database.execute("SELECT iri FROM documents WHERE file = ?", [file.id]).fetchone()
+        return row[0] if row else None
+
+    def save_file(self, file: FileRecord) -> None:
+        file.id = self._database.execute(
+            "INSERT OR REPLACE INTO files VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            (
+                file.id,
+                os.fsencode(file.path),
+                file.source,
+                file.signature,
+                file.stamp,
+                json.dumps(file.watched),
+                json.dumps(file.includes),
+                file.is_part,
+                file.is_shadowed,
+                file.skipped,
+                problems_as_json(file.problems),
+            ),
+        ).lastrowid
+
+    def remove_file(self, file: FileRecord) -> int:
+        self._database.execute("DELETE FROM files WHERE id = ?", [file.id])
+        return self.remove_documents(file)
+
+    def remove_documents(self, file: FileRecord, but_of_round: str = "") -> int:
+        """Gives how many had statements stored."""
+        rows = self._database.execute(
+            "SELECT id, iri, size, captured FROM documents WHERE file = ? AND round != ?", (file.id, but_of_round)
+        ).fetchall()
+        for document, iri, size, captured in rows:
+            self._writer.remove(document, iri, size or 0)
+            if captured is not None:
+                self._lose_capture()
+        return sum(size is not None for _, _, size, _ in rows)
+
+    def _lose_capture(self) -> None:
+        """A capture that was passed over may now be the latest, so the files that hold one are to be read again."""
+        if not self.has_lost_capture:
+            self.has_lost_capture = True
+            self.unread_shadowed()
+
+    def unread_shadowed(self) -> set[int]:
+        """Gives their sources."""
+        rows = self._database.execute("UPDATE files SET signature = '' WHERE is_shadowed RETURNING source")
+        return {source for (source,) in rows.fetchall()}
+
+    def rival(self, file: FileRecord, document: Document) -> Claim | None:
+        """Another file's claim on the document's IRI."""
+        row = self._database.execute(
+            "SELECT files.path, documents.path, captured FROM documents JOIN files ON files.id = file WHERE iri = ?",
+            [document.iri],
+        ).fetchone()
+        claim = row and Claim(os.fsdecode(row[0]), os.fsdecode(row[1]), row[2])
+        if claim and claim.file == file.path and (document.captured or "") < (claim.captured or ""):
+            self._lose_capture()
+        return claim if claim and claim.file != file.path else None

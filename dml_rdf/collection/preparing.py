@@ -1,0 +1,46 @@
+"""Turning a document into what a collection stores. Runs in a worker process."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+from hashlib import blake2b
+from typing import Any
+
+from dml_rdf.collection.summaries import summarise
+from dml_rdf.extraction.pipeline import Outcome, read_document
+from dml_rdf.markup.decoding import read_chunks
+from dml_rdf.model.document import Document
+from dml_rdf.model.limits import Budget
+from dml_rdf.model.options import Options
+from dml_rdf.model.problems import Unreadable
+from dml_rdf.model.terms import Statement
+from dml_rdf.sources.watching import watching
+
+
+@dataclass
+class Prepared:
+    """All that a collection stores of one document."""
+
+    outcome: Outcome
+    statements: list[Statement] = field(default_factory=list)
+    digest: str = ""
+    summary: dict[str, Any] = field(default_factory=dict)
+    watched: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def is_whole(self) -> bool:
+        return self.outcome.is_readable and all(problem.code != "include-failed" for problem in self.outcome.problems)
+
+
+def prepare_document(document: Document, options: Options) -> Prepared:
+    statements: list[Statement] = []
+    watched: dict[str, str] = {}
+    outcome = read_document(watching(document, watched), options, statements.extend)
+    if not outcome.is_readable:
+        return Prepared(outcome, watched=watched)
+    digest = blake2b(digest_size=16)
+    with suppress(Unreadable):  # it has just gone, which the next harvest will see
+        for chunk in read_chunks(document.open, Budget(options.max_size), once=True):
+            digest.update(chunk)
+    for start in range(0, len(statements), 10_000):
+        digest.update(ascii(statements[start : start + 10_000]).encode())
+    return Prepared(outcome, statements, digest.hexdigest(), summarise(statements, outcome), watched)

@@ -1,0 +1,1 @@
+"""What the enrichment of every document type shares."""

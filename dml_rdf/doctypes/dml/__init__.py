@@ -1,0 +1,1 @@
+"""DML books and articles."""

@@ -1,0 +1,156 @@
+"""DML's RDFa as its author meant it: the elements are changed on their way to the steps."""
+
+from functools import partial
+from typing import Final
+
+from dml_rdf.doctypes.common.parts import TITLE, Outline, Part
+from dml_rdf.doctypes.common.walk import Walk
+from dml_rdf.doctypes.dml.values import Values
+from dml_rdf.model.events import Attributes, Name
+from dml_rdf.model.terms import HTML_LITERAL, XML_LITERAL, Node
+from dml_rdf.rdfa.context import EvaluationContext
+
+_WRAPPER: Final = Name("", "wrapper", "wrapper")
+_REFERENCES: Final = frozenset({"about", "resource", "href", "src"})
+_CHAINING: Final = frozenset({"rel", "rev"})
+_BESIDE_TYPEOF: Final = _REFERENCES | _CHAINING | {"property", "content", "datatype", "inlist"}
+
+
+class RdfaAsMeant:
+    def __init__(self, walk: Walk, outline: Outline) -> None:
+        self.metadata_depth = 0  # of the outermost open `metadata`
+        self._walk = walk
+        self._outline = outline
+        self._processor = walk.processor
+        self._curies = walk.processor.curies
+        self._scope = walk.scope
+        self.values = Values(walk)
+        # The subject is a default one for as long as the processor is in this very context.
+        self._default: EvaluationContext | None = None
+        self._is_verbatim = False  # inside an XML literal, which would show every change
+
+    def default_to(self, part: Part) -> None:
+        """Make `part` the subject of the opening element and its content, unless an element has set one."""
+        if self._processor.context is self._default and not self._is_verbatim:
+            walk = self._walk
+            walk.after.start(_WRAPPER, {"about": self._anchored(part.fragment)}, walk.out.line)
+            walk.at_end(walk.after.end)
+            self._keep_default()
+
+    def enter_metadata(self, parent: Part | None) -> None:
+        if parent is not None and parent.iri != self._processor.subject():
+            self.default_to(parent)
+        self._walk.hide()
+        if not self.metadata_depth:
+            self.metadata_depth = self._walk.depth
+            self._walk.at_end(self._leave_metadata)
+
+    def start(self, name: Name, kind: str, attributes: Attributes, line: int, part: Part | None) -> bool:
+        """Send the element on. True if RDFa uses its @href as an object."""
+        processor, before = self._processor, self._processor.context
+        is_changeable = not self._is_verbatim
+        takes_text = "property" in attributes and is_changeable and self._is_plain_text(attributes)
+        changed = self._changed(attributes, part) if attributes and is_changeable else attributes
+        # An empty @property gives no statement, but has the same effect on the subject.
+        self._walk.after.start(name, changed | {"property": ""} if takes_text else changed, line)
+        if not is_changeable and not self._scope.is_1_1:  # RDFa 1.0 reads nothing in an XML literal
+            return False
+        if self._walk.depth == 1:
+            if processor.subject() in (self._walk.document, self._outline.alias):
+                self._keep_default()
+        elif before is self._default and processor.context is not before and self._keeps_subject(attributes, before):
+            self._keep_default()
+        if "property" in attributes:
+            self._read_property(attributes, takes_text)
+        if (kind == "list" or kind == "item") and self.values.is_open():
+            self.values.note(kind)
+        return "href" in attributes and self._is_object(attributes, before)
+
+    def ignores_links(self) -> bool:
+        """Whether a lone @href here is no object, and needs no change."""
+        is_at_home = self._walk.depth > 1 and self._scope.base.document == self._walk.document
+        return is_at_home and self._processor.context.incomplete is None
+
+    def about(self, reference: str) -> Node | None:
+        """What the open element's @about names."""
+        return self._curies.resource(self._anchored(self._file_root() if self._means_file(reference) else reference))
+
+    def _anchored(self, reference: str) -> str:
+        return reference if self._scope.base.document == self._walk.document else self._walk.anchored(reference)
+
+    def _changed(self, attributes: Attributes, part: Part | None) -> Attributes:
+        walk = self._walk
+        if "about" in attributes:
+            if self._means_file(attributes["about"]):
+                attributes = attributes | {"about": self._file_root()}
+        elif part is not None and walk.depth > 1 and "typeof" in attributes and _BESIDE_TYPEOF.isdisjoint(attributes):
+            attributes = attributes | {"about": part.fragment}
+        if self._scope.base.document != walk.document or ("xml:base" in attributes and walk.depth > 1):
+            return {key: walk.anchored(value) if key in _REFERENCES else value for key, value in attributes.items()}
+        return attributes
+
+    def _means_file(self, about: str) -> bool:
+        return bool(self._walk.include_depths) and not about.strip()
+
+    def _file_root(self) -> str:
+        """A reference to the root of the innermost included file. A file of metadata stands for the part it is in."""
+        depth = self._walk.include_depths[-1] + 1
+        part = self._outline.part if 0 < self.metadata_depth <= depth else self._outline.at_depth(depth)
+        return self._walk.pointer(depth) if part is None else part.fragment or self._walk.document
+
+    def _keep_default(self) -> None:
+        self._walk.at_end(partial(self._set_default, self._default))
+        self._default = self._processor.context
+
+    def _set_default(self, context: EvaluationContext | None) -> None:
+        self._default = context
+
+    def _keeps_subject(self, attributes: Attributes, before: EvaluationContext) -> bool:
+        if self._processor.subject() != before.parent_object or "about" in attributes:
+            return False
+        return "property" in attributes or _REFERENCES.isdisjoint(attributes)
+
+    def _leave_metadata(self) -> None:
+        self.metadata_depth = 0
+
+    def _leave_verbatim(self) -> None:
+        self._is_verbatim = False
+
+    def _takes_resource(self, attributes: Attributes) -> bool:
+        """Whether @property has a resource as its value (RDFa Core 1.1, 7.5 step 11)."""
+        if not self._scope.is_1_1 or "content" in attributes or "datatype" in attributes:
+            return False
+        links = "resource" in attributes or "href" in attributes or "src" in attributes
+        return (links and _CHAINING.isdisjoint(attributes)) or ("typeof" in attributes and "about" not in attributes)
+
+    def _is_plain_text(self, attributes: Attributes) -> bool:
+        if "content" in attributes or attributes.get("datatype", "").strip():
+            return False
+        if self._scope.is_1_1 and "inlist" in attributes and not _CHAINING.isdisjoint(attributes):
+            return False  # its list is the subject's, which only the steps can reach
+        return not self._takes_resource(attributes)
+
+    def _read_property(self, attributes: Attributes, takes_text: bool) -> None:
+        predicates = self._curies.predicates(attributes["property"])
+        if not predicates:
+            return
+        subject, part = self._processor.context.parent_subject, self._outline.part
+        if TITLE in predicates and (subject == part.iri or (part.depth == 1 and subject == self._outline.alias)):
+            part.has_title = True
+        if takes_text:
+            self.values.begin(subject, predicates, "inlist" in attributes and self._scope.is_1_1)
+        elif not self._is_verbatim and ("content" not in attributes or self._scope.is_1_1):
+            datatypes = self._curies.predicates(attributes.get("datatype", ""))
+            if XML_LITERAL in datatypes or (HTML_LITERAL in datatypes and self._scope.is_1_1):
+                self._is_verbatim = True
+                self._walk.at_end(self._leave_verbatim)
+
+    def _is_object(self, attributes: Attributes, before: EvaluationContext) -> bool:
+        if "resource" in attributes:
+            return False
+        if "rel" in attributes or "rev" in attributes:
+            relations = self._curies.relations
+            return bool(relations(attributes.get("rel", "")) or relations(attributes.get("rev", "")))
+        if "property" in attributes and self._takes_resource(attributes):
+            return bool(self._curies.predicates(attributes["property"]))
+        return before.incomplete is not None and "about" not in attributes

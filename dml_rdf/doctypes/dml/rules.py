@@ -1,0 +1,135 @@
+"""What DML's elements mean."""
+
+from typing import Final
+
+from dml_rdf.doctypes.common.parts import OTHER_PART, REFERENCES, SECTION, Outline, Part, identifier
+from dml_rdf.doctypes.common.walk import Walk
+from dml_rdf.doctypes.dml.names import BLOCKS, INLINES
+from dml_rdf.doctypes.dml.rdfa import RdfaAsMeant
+from dml_rdf.model.events import DML_NAMESPACES, Attributes, Name
+from dml_rdf.model.terms import CITO, DCT, DOCO, RDF_TYPE, SCHEMA, SKOS, Node
+
+_NAMESPACES: Final = DML_NAMESPACES | {""}
+# Parts even without an id, which the statements in them describe by default.
+_MAJOR_PARTS: Final = {"section": SECTION, "figure": DOCO + "Figure", "table": DOCO + "Table", "example": OTHER_PART}
+_SECTION_ROLES: Final = {
+    "part": DOCO + "Part",
+    "chapter": DOCO + "Chapter",
+    "appendix": DOCO + "Appendix",
+    "abstract": DOCO + "Abstract",
+    "toc": DOCO + "TableOfContents",
+}
+_LISTING: Final = frozenset({"list", "item"})
+_WATCHED: Final = _LISTING | {*_MAJOR_PARTS, "metadata", "title", "summary", "citation"}
+_QUOTES: Final = CITO + "includesQuotationFrom"
+
+
+class Dml:
+    """The `Rules` of DML."""
+
+    def __init__(self, walk: Walk, keeps_text: bool) -> None:
+        self._walk = walk
+        self._out = walk.out
+        self._outline = Outline(walk, keeps_text)
+        self._rdfa = RdfaAsMeant(walk, self._outline)
+        self._citations = 0  # open ones
+        self.watched = _WATCHED
+
+    def is_block(self, name: Name) -> bool:
+        if name.namespace in _NAMESPACES:
+            if name.local in BLOCKS:
+                return True
+            if name.local in INLINES or name.local == "metadata":
+                return False
+        # A quote, an object or a foreign element is a block where running text cannot stand.
+        parent = self._outline.part
+        return parent.holds_blocks and parent.depth == self._walk.depth - 1
+
+    def start(self, name: Name, attributes: Attributes, line: int) -> None:
+        """Bare lists and links are most of what is watched, and need few of the rules."""
+        if not attributes and name.local in _LISTING and not self._rdfa.values.is_open() and self._walk.depth > 1:
+            self._walk.after.start(name, attributes, line)
+        elif len(attributes) == 1 and "href" in attributes and name.local == "span" and self._rdfa.ignores_links():
+            self._walk.after.start(name, attributes, line)
+            self._link(attributes["href"])
+        elif "status" in attributes and attributes["status"].strip() == "deleted":
+            self._walk.skip()
+        else:
+            self._start(name, attributes, line)
+
+    def _start(self, name: Name, attributes: Attributes, line: int) -> None:
+        kind = name.local if name.namespace in _NAMESPACES else ""
+        enclosing, rdfa = self._outline.part, self._rdfa
+        parent = enclosing if enclosing.depth == self._walk.depth - 1 and not rdfa.metadata_depth else None
+        part: Part | None = None
+        if self._walk.depth == 1:
+            part = enclosing
+            self._outline.begin(attributes)
+        elif not rdfa.metadata_depth and (kind in _MAJOR_PARTS or "xml:id" in attributes or kind == "note"):
+            part = self._open_part(kind, attributes)
+        if kind == "metadata":
+            rdfa.enter_metadata(parent)
+        is_object = rdfa.start(name, kind, attributes, line, part)
+        if part is not None:
+            self._describe(part, kind, attributes)
+        self._map(kind, attributes, parent)
+        if "href" in attributes and (self._citations or not is_object):
+            self._link(attributes["href"])
+
+    def _link(self, reference: str) -> None:
+        self._out.emit(self._outline.part.iri, _QUOTES if self._citations else REFERENCES, self._walk.iri(reference))
+
+    def _open_part(self, kind: str, attributes: Attributes) -> Part | None:
+        if kind in _MAJOR_PARTS:
+            part = self._outline.open(attributes, _MAJOR_PARTS[kind])
+            if "about" not in attributes:
+                self._rdfa.default_to(part)
+            return part
+        if kind == "note" and "footnote" in attributes.get("role", "").split():
+            return self._outline.open(attributes, DOCO + "Footnote")
+        if kind != "metadata" and identifier(attributes):
+            return self._outline.open(attributes, OTHER_PART)
+        return None
+
+    def _describe(self, part: Part, kind: str, attributes: Attributes) -> None:
+        walk, outline = self._walk, self._outline
+        part.holds_blocks = kind in _MAJOR_PARTS or kind == "dml"
+        if "status" in attributes:
+            walk.say_attribute(part.iri, SCHEMA + "creativeWorkStatus", attributes["status"])
+        if walk.depth == 1:
+            walk.say_attribute(part.iri, DCT + "language", walk.scope.language)
+            outline.keep_text()
+        elif kind == "section":
+            for role in attributes.get("role", "").split():
+                if role in _SECTION_ROLES:
+                    self._out.emit(part.iri, RDF_TYPE, _SECTION_ROLES[role])
+            outline.keep_text()
+        elif kind == "item":
+            outline.take_label(part)
+        if kind == "section" or kind == "dml":
+            outline.expect_title(part, kind)
+
+    def _map(self, kind: str, attributes: Attributes, parent: Part | None) -> None:
+        if kind == "title" and parent is not None:
+            self._outline.take_title(parent)
+        elif kind == "summary" and parent is not None:
+            self._walk.collect_as(parent.iri, DCT + "description")
+        elif kind == "citation":
+            self._citations += 1
+            self._walk.at_end(self._leave_citation)
+        elif kind == "quote" and attributes.get("citation", "").strip():
+            self._out.emit(self._outline.part.iri, _QUOTES, self._walk.iri(attributes["citation"]))
+        elif kind == "object":
+            self._outline.show_media(attributes.get("src", ""), attributes.get("type", ""))
+        elif kind == "abbr" and ("content" in attributes or "about" in attributes):
+            self._mention(attributes)
+
+    def _leave_citation(self) -> None:
+        self._citations -= 1
+
+    def _mention(self, attributes: Attributes) -> None:
+        walk = self._walk
+        about: Node | None = self._rdfa.about(attributes["about"]) if "about" in attributes else None
+        concept = self._outline.mention(about)
+        walk.say_attribute(concept, SKOS + "prefLabel", attributes.get("content", ""), walk.scope.language)
+        walk.collect_as(concept, SKOS + "altLabel")

@@ -1,0 +1,1 @@
+"""Web pages, SVG images, and XML of no known type."""

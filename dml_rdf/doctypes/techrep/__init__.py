@@ -1,0 +1,1 @@
+"""Techrep2 reports."""

@@ -1,1 +1,0 @@
-"""What DML, Techrep2 and web pages say beyond RDFa."""

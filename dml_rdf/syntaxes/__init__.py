@@ -1,0 +1,1 @@
+"""The syntaxes that are read beside RDFa."""
