@@ -81,7 +81,7 @@ class Outline:
         while True:
             last = self._open.pop()
             if last.prose is not None:
-                self._walk.say_text(last.iri, SCHEMA + "text", last.prose)
+                self._walk.say_prose(last.iri, last.prose)
                 self._prose = last.outer_prose
                 self._walk.set_prose(self._prose)
             if last is part:

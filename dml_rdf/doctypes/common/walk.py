@@ -6,7 +6,8 @@ from functools import partial
 from typing import Final, Protocol
 
 from dml_rdf.model.events import Attributes, Handler, Name
-from dml_rdf.model.terms import Literal, Node, Term
+from dml_rdf.model.landmarks import Block, Landmarks
+from dml_rdf.model.terms import SCHEMA, Literal, Node, Term
 from dml_rdf.rdfa.processor import Processor
 
 _SPACE: Final = " \t\n\r\f"  # a no-break space is the author's choice, and stays
@@ -18,6 +19,14 @@ def collapse(text: str) -> str:
     return _SPACES.sub(" ", text).strip(" ")
 
 
+class Paragraph:
+    """Where a block element opens. Each is an object of its own, as two may open on one line."""
+
+    def __init__(self, source: str, line: int) -> None:
+        self.source = source
+        self.line = line
+
+
 class Text:
     """The text of an element, with the language and the place at which it began."""
 
@@ -27,6 +36,7 @@ class Text:
         self.line = line
         self.solid_pieces = 0  # those that are not mere white space
         self._pieces: list[str] = []
+        self._paragraphs: list[tuple[int, Paragraph]] = []  # each with the index of its first piece
 
     def add(self, data: str) -> None:
         if data.strip(_SPACE):
@@ -34,6 +44,22 @@ class Text:
             self._pieces.append(data)
         elif data and self._pieces and self._pieces[-1] != " ":
             self._pieces.append(" ")
+
+    def continue_in(self, paragraph: Paragraph) -> None:
+        """The next piece stands in `paragraph`."""
+        if not self._paragraphs or self._paragraphs[-1][1] is not paragraph:
+            self._paragraphs.append((len(self._pieces), paragraph))
+
+    def blocks(self) -> list[Block]:
+        """Where each paragraph begins in `value()`, in which one space divides it from the one before."""
+        blocks: list[Block] = []
+        offset = previous = 0
+        for first, paragraph in self._paragraphs:
+            if blocks:
+                offset += len(collapse("".join(self._pieces[previous:first]))) + 1
+            blocks.append((offset, paragraph.source, paragraph.line))
+            previous = first
+        return blocks
 
     def value(self) -> str:
         return collapse("".join(self._pieces))
@@ -75,6 +101,8 @@ class Walk:
         self._prose: Text | None = None
         self._prose_is_hidden = False
         self._is_collecting = False
+        self._landmarks = processor.out.landmarks
+        self._paragraph: Paragraph | None = None  # the innermost open one, if landmarks are asked for
 
     def follow(self, rules: Rules) -> None:
         self._rules = rules
@@ -90,9 +118,13 @@ class Walk:
             return
         if self._is_collecting and rules.is_block(name):
             self.set_apart()
+            if self._landmarks is not None:
+                self._open_paragraph(line)
         if attributes or name.local in self._watched or self.depth == 1:
             self.out.line = line
             rules.start(name, attributes, line)
+            if self._landmarks is not None and not self._skipped_depth:
+                self._note_landmarks(self._landmarks, attributes, line)
         else:
             self.after.start(name, attributes, line)
 
@@ -194,6 +226,12 @@ class Walk:
         if text.solid_pieces:
             self.say_at(text.source, text.line, subject, predicate, text.literal())
 
+    def say_prose(self, subject: Node, text: Text) -> None:
+        """`text` is the running text of `subject`."""
+        self.say_text(subject, SCHEMA + "text", text)
+        if self._landmarks is not None and text.solid_pieces:
+            self._landmarks.blocks.setdefault(subject, text.blocks())
+
     def say_at(self, source: str, line: int, subject: Node, predicate: Node, value: Term) -> None:
         out = self.out
         before = out.source, out.line
@@ -204,6 +242,20 @@ class Walk:
     def say_attribute(self, subject: Node, predicate: Node, value: str, language: str = "") -> None:
         if text := collapse(value):
             self.out.emit(subject, predicate, (text, language, ""))
+
+    def _note_landmarks(self, landmarks: Landmarks, attributes: Attributes, line: int) -> None:
+        for attribute in ("xml:id", "id"):
+            if attribute in attributes:
+                landmarks.ids.add(attributes[attribute].strip())
+        if self.depth == 1:
+            self._open_paragraph(line)
+
+    def _open_paragraph(self, line: int) -> None:
+        self.at_end(partial(self._resume_paragraph, self._paragraph))
+        self._paragraph = Paragraph(self.out.source, line)
+
+    def _resume_paragraph(self, paragraph: Paragraph | None) -> None:
+        self._paragraph = paragraph
 
     def _hand_over(self, text: Text, then: Callable[[Text], None]) -> None:
         self.abandon(text)
@@ -224,6 +276,8 @@ class Walk:
         for text in self._texts:
             text.add(data)
         if self._prose is not None and not self._prose_is_hidden:
+            if self._paragraph is not None and data.strip(_SPACE):
+                self._prose.continue_in(self._paragraph)
             self._prose.add(data)
             size += len(data)
         self.out.budget.collect_literal(size)
