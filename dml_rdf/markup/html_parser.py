@@ -8,6 +8,7 @@ import turbohtml
 
 from dml_rdf.markup.decoding import codec_name, declared_encoding, is_utf8, marked_encoding, utf8_lead
 from dml_rdf.model.events import SVG, XHTML, Attributes, Begin, Handler, Name, Root
+from dml_rdf.model.page import Page
 from dml_rdf.model.problems import Reporter, Unreadable
 
 _NAMESPACES: Final = {"html": XHTML, "svg": SVG}
@@ -76,9 +77,13 @@ def read_html(
     root: Any = page.root
     doctypes: list[Any] = [node for node in page.children if type(node) is turbohtml.Doctype]
     doctype = " ".join([f"{node.public_id} {node.system_id}" for node in doctypes])
-    bases = [base for base in page.select("base[href]") if base.closest("html") and not base.closest("template, svg")]
+    for template in root.select("template"):
+        if template.namespace.value == "html":
+            template.clear()  # its content is inert
+    bases = [base for base in root.select("base[href]") if not base.closest("template, svg")]
     base = bases[0].attr("href") if bases else None
-    handler = begin(Root(Name(XHTML, "html", "html"), _attributes(root), root.source_line or 1, doctype, True, base))
+    name = Name(XHTML, "html", "html")
+    handler = begin(Root(name, _attributes(root), root.source_line or 1, doctype, True, base, Page(root, source)))
     if (line := _walk(root, handler)) > 0:
         message = f"elements nest {_BROWSER_DEPTH} deep, and deeper ones were flattened as in a browser; close the tags"
         report.warning("html-flattened", message, source, line)

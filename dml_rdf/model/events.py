@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Final, NamedTuple, Protocol, TypeAlias
 
+from dml_rdf.model.page import Page
+
 XHTML: Final = "http://www.w3.org/1999/xhtml"
 SVG: Final = "http://www.w3.org/2000/svg"
 XML: Final = "http://www.w3.org/XML/1998/namespace"
@@ -92,6 +94,7 @@ class Root(NamedTuple):
     doctype: str  # its public and system identifiers
     is_html: bool  # parsed as HTML, not XML
     base: str | None = None  # the page's <base href>, where the parser has the whole tree
+    page: Page | None = None  # that tree, if it was parsed as HTML
 
 
 Begin: TypeAlias = Callable[[Root], Handler]  # gives the handler for all events, the root's start included

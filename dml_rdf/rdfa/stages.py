@@ -10,14 +10,16 @@ from dml_rdf.model.terms import Node, Statement
 from dml_rdf.rdfa.processor import Processor
 
 
-class Reading(NamedTuple):
+class Reading:
     """What every stage shares. The processor has the base in `scope`; blank nodes, limits and problems in `out`."""
 
-    document: Document
-    options: Options
-    root: Root
-    subject: Node  # the IRI by which the document calls itself: its base at the root
-    processor: Processor
+    def __init__(self, document: Document, options: Options, root: Root, subject: Node, processor: Processor) -> None:
+        self.document = document
+        self.options = options
+        self.root = root
+        self.subject = subject  # the IRI by which the document calls itself: its base at the root
+        self.processor = processor
+        self.page = root.page  # the stage of the syntaxes gives XHTML one too, if an option needs it
 
 
 class StatementFilter(Protocol):

@@ -1,0 +1,23 @@
+"""A web page as a whole, for the readers that search it instead of following its events."""
+
+from typing import Any
+
+from dml_rdf.model.terms import Statement
+
+
+class Page:
+    """The tree of an HTML or XHTML page. That of XHTML is complete only when the document has ended."""
+
+    def __init__(self, root: Any, source: str) -> None:
+        self.root = root  # turbohtml's `html` element, with nothing in its templates
+        self.statements: list[Statement] = []  # if the page is enriched: what all its syntaxes say, repaired
+        self.places: dict[Any, tuple[str, int]] = {}  # of the elements that the HTML parser did not make
+        self._source = source
+
+    def place(self, element: Any) -> tuple[str, int]:
+        """The file and line of an element's start tag. An implied element has its parent's."""
+        if self.places:
+            return self.places[element]
+        while element is not None and element.source_line is None:
+            element = element.parent
+        return self._source, 1 if element is None else element.source_line
