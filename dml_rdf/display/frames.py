@@ -1,7 +1,7 @@
 """Statements and rows as pandas frames."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
 from itertools import compress
@@ -56,6 +56,10 @@ def statements_frame(statements: Sequence[Statement]) -> pandas.DataFrame:
 def rows_frame(variables: Sequence[str], rows: Sequence[Sequence[Term | None]]) -> pandas.DataFrame:
     columns = {name: _column([row[position] for row in rows]) for position, name in enumerate(variables)}
     return DataFrame(columns, index=pandas.RangeIndex(len(rows)), copy=False)
+
+
+def listing_frame(columns: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> pandas.DataFrame:
+    return DataFrame({name: _text_column([row[name] for row in rows]) for name in columns}, copy=False)
 
 
 def _texts(terms: Sequence[Any]) -> list[Any]:

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from html import escape
 from typing import NamedTuple, TypeAlias
-from unicodedata import combining, east_asian_width
 
 from dml_rdf.model.problems import printable
+from dml_rdf.writers.tables import text_width
 
 NO_MATHJAX = "tex2jax_ignore mathjax_ignore"  # the classes that MathJax 2 (nbconvert) and 3 (JupyterLab) skip
 
@@ -21,6 +21,7 @@ _STYLES = {
     "term": f"{_MONOSPACE};white-space:nowrap",
     "subject": f"{_MONOSPACE};font-weight:bold",
     "source": f"{_MONOSPACE};white-space:pre-wrap;padding:3px 6px;background-color:rgba(128,128,128,0.15)",
+    "mark": "font-weight:bold;border-radius:3px;background-color:rgba(250,200,0,0.4)",
     "bar": "color:rgb(60,140,240);white-space:nowrap",
     "tag": f"{_CHIP}(128,128,128,0.2)",
     "info": f"{_CHIP}(60,140,240,0.25)",
@@ -41,6 +42,10 @@ class Span(NamedTuple):
 
 
 Cell: TypeAlias = Sequence[Span]
+
+
+class Passage(list[Span]):
+    """A cell whose spans run on, with no space between them."""
 
 
 class Row(NamedTuple):
@@ -114,7 +119,11 @@ def _html(cell: Cell) -> str:
         attributes = (f' style="{_STYLES[style]}"' if style else "") + (f' title="{markup(tip)}"' if tip else "")
         return f"<span{attributes}>{markup(text)}</span>" if attributes else markup(text)
 
-    return " ".join(span(*part) for part in cell)
+    return _gap(cell).join(span(*part) for part in cell)
+
+
+def _gap(cell: Cell) -> str:
+    return "" if isinstance(cell, Passage) else " "
 
 
 def _table_html(table: Table) -> str:
@@ -142,13 +151,7 @@ def _header(table: Table) -> Row:
 
 
 def _text(cell: Cell) -> str:
-    return printable(" ".join(span.text for span in cell))
-
-
-def _columns(text: str) -> int:
-    if text.isascii():
-        return len(text)
-    return sum(0 if combining(letter) else 2 if east_asian_width(letter) in "WF" else 1 for letter in text)
+    return printable(_gap(cell).join(span.text for span in cell))
 
 
 def _table_text(table: Table) -> str:
@@ -160,9 +163,9 @@ def _table_text(table: Table) -> str:
     widths: dict[int, int] = {}
     for cells in lines:
         for column, text in enumerate(cells[:-1]):
-            widths[column] = min(max(widths.get(column, 0), _columns(text)), _WIDEST_PADDING)
+            widths[column] = min(max(widths.get(column, 0), text_width(text)), _WIDEST_PADDING)
     padded = (
-        "  ".join(text + " " * (widths.get(column, 0) - _columns(text)) for column, text in enumerate(cells))
+        "  ".join(text + " " * (widths.get(column, 0) - text_width(text)) for column, text in enumerate(cells))
         for cells in lines
     )
     return "\n".join(line.rstrip() for line in padded)

@@ -1,7 +1,7 @@
 """Terms and places, put briefly."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from dml_rdf.display.views import Cell, Span
 from dml_rdf.model.terms import Term, is_blank
@@ -25,6 +25,12 @@ def short_path(path: str) -> str:
     except (OSError, ValueError):  # the working directory is gone, or on another drive
         return path
     return relative if len(relative) < len(path) and relative.split(os.sep).count("..") <= 2 else path
+
+
+def common_folder(paths: Sequence[str]) -> str:
+    """The folder that holds all of `paths`, with its final separator, or "" if there is none."""
+    start = os.path.commonprefix(list(paths))  # noqa: RUF071 (a path may be a URL, and the next line cuts it)
+    return start[: max(start.rfind(os.sep), start.rfind("/")) + 1]
 
 
 def place(source: str, line: int, beside: str = "") -> Span:

@@ -1,0 +1,105 @@
+"""Catalogues, search hits and links: lists of plain dicts that show as tables."""
+
+import os
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import IO, TYPE_CHECKING, Any, ClassVar, Self, SupportsIndex, overload
+
+from dml_rdf.catalogue.formats import CATALOGUE_FORMATS, LISTING_FORMATS, ListingFormat, Row, Sheet, choose_format
+from dml_rdf.catalogue.record import FIELDS
+from dml_rdf.display.listings import catalogue_view, hits_view, links_view
+from dml_rdf.display.views import Shown, View
+from dml_rdf.model.extras import require
+from dml_rdf.model.problems import Problem
+from dml_rdf.writers.destination import open_destination
+
+if TYPE_CHECKING:
+    import pandas
+
+OnProblem = Callable[[Problem], object]
+
+
+def _warn(problem: Problem) -> None:
+    warnings.warn(str(problem), stacklevel=1)
+
+
+class Listing(Shown, list[Row]):
+    """Equal to the plain list, which is what `-f json` prints."""
+
+    columns: ClassVar[Sequence[str]]
+    formats: ClassVar[Mapping[str, ListingFormat]] = LISTING_FORMATS
+    _main_columns: ClassVar[Sequence[str]]
+
+    @overload
+    def __getitem__(self, index: SupportsIndex) -> Row: ...
+    @overload
+    def __getitem__(self, index: slice) -> Self: ...
+    def __getitem__(self, index: SupportsIndex | slice) -> Row | Self:
+        if not isinstance(index, slice):
+            return super().__getitem__(index)
+        some = type(self)(super().__getitem__(index))
+        vars(some).update(vars(self))
+        return some
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        """A row for each dict and a column for each key. A list stays a list, ready for `explode`."""
+        require("notebook", "to_pandas()", "pandas")
+        from dml_rdf.display.frames import listing_frame
+
+        return listing_frame(self.columns, self)
+
+    def write(self, output: str | os.PathLike[str] | None = None, format: str | None = None) -> None:
+        """Replace the file `output`, or print. The format is one of `formats`: by default, that of the suffix."""
+        path = None if output in (None, "-") else os.fspath(output)
+        chosen = choose_format(self.formats, format, path)
+        with open_destination(path) as destination:
+            self.write_rows(self, chosen, destination.file, is_file=path is not None)
+
+    @classmethod
+    def write_rows(
+        cls,
+        rows: Iterable[Row],
+        format: ListingFormat,
+        file: IO[bytes],
+        on_problem: OnProblem = _warn,
+        *,
+        is_file: bool,
+    ) -> None:
+        """Write rows as they come, without making a listing of them."""
+        file.write(format.file_mark if is_file else b"")
+        format.write(Sheet(rows, cls.columns, cls._main_columns, on_problem), file)
+
+
+class Catalogue(Listing):
+    """A record for each work."""
+
+    columns = FIELDS
+    formats = CATALOGUE_FORMATS
+    _main_columns = ("title", "creators", "date", "kind", "path")
+
+    def _view(self) -> View:
+        return catalogue_view(self)
+
+
+class Hits(Listing):
+    """What a search found, best first. `marks` gives the start and end of each matching word in a snippet."""
+
+    columns = ("document", "title", "section", "section_title", "snippet", "path", "line")
+    _main_columns = ("path", "line", "title", "section_title", "snippet")
+
+    def __init__(self, hits: Iterable[Row] = (), marks: Mapping[str, Sequence[tuple[int, int]]] | None = None) -> None:
+        super().__init__(hits)
+        self._marks: Mapping[str, Any] = marks or {}  # by snippet
+
+    def _view(self) -> View:
+        return hits_view(self, self._marks)
+
+
+class Links(Listing):
+    """The links between documents. The `target` of a broken one is None."""
+
+    columns = ("source", "target", "href", "path", "line")
+    _main_columns = ("path", "line", "href", "target")
+
+    def _view(self) -> View:
+        return links_view(self)

@@ -1,0 +1,1 @@
+"""The record of a work, and the formats in which a catalogue of records is written."""

@@ -1,0 +1,194 @@
+"""The record of a work: its title, creators, date and so on, as a view of the statements about its document."""
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple, TypeAlias
+
+from dml_rdf.doctypes.common.values import plain_text
+from dml_rdf.model.terms import (
+    BIBO,
+    DC11,
+    DCT,
+    FOAF,
+    RDF,
+    RDF_FIRST,
+    RDF_REST,
+    RDF_TYPE,
+    RDFS,
+    SCHEMA,
+    SKOS,
+    Node,
+    Statement,
+    Term,
+    is_blank,
+)
+
+Record: TypeAlias = dict[str, Any]
+
+
+def _dublin_core(name: str) -> list[Node]:
+    return [DCT + name, DC11 + name]
+
+
+# Each field has the values of the first of its properties that gives any.
+_PROPERTIES = {
+    "title": _dublin_core("title"),
+    "creators": _dublin_core("creator"),
+    "date": [*(DCT + name for name in ("date", "issued", "created", "dateSubmitted", "modified")), DC11 + "date"],
+    "language": _dublin_core("language"),
+    "description": [DCT + "description", DCT + "abstract", DC11 + "description"],
+    "subjects": _dublin_core("subject"),
+    "identifiers": _dublin_core("identifier"),
+    "license": [DCT + "license"],
+    "publisher": _dublin_core("publisher"),
+    "url": [SCHEMA + "url"],
+}
+# Enrichment has weighed these already, so they count only in a document that was read without it.
+_WITHOUT_ENRICHMENT = {
+    "title": [SCHEMA + "name", SCHEMA + "headline", "http://ogp.me/ns#title"],
+    "creators": [SCHEMA + "author", SCHEMA + "creator"],
+    "date": [SCHEMA + "datePublished"],
+    "language": [SCHEMA + "inLanguage"],
+    "description": [SCHEMA + "description", "http://ogp.me/ns#description"],
+    "license": [SCHEMA + "license", "http://www.w3.org/1999/xhtml/vocab#license"],
+    "publisher": [SCHEMA + "publisher"],
+}
+WORK_FIELDS = tuple(_PROPERTIES)  # those that the document supplies, and so may lack
+FIELDS = ("iri", "path", "kind", *WORK_FIELDS, "guessed")
+LIST_FIELDS = frozenset(["creators", "subjects", "identifiers", "guessed"])
+
+_NAMES = [FOAF + "name", SCHEMA + "name"]
+_LABELS = [SKOS + "prefLabel", RDFS + "label", *_NAMES]
+_AUTHOR_LIST, _PROVENANCE, _GUESSED_PROPERTY = BIBO + "authorList", DCT + "provenance", RDF + "predicate"
+_ENRICHED, _PART = BIBO + "Document", BIBO + "DocumentPart"
+PREDICATES = frozenset(
+    [iri for table in (_PROPERTIES, _WITHOUT_ENRICHMENT) for iris in table.values() for iri in iris]
+    + [*_LABELS, _AUTHOR_LIST, _PROVENANCE, _GUESSED_PROPERTY, RDF_FIRST, RDF_REST, RDF_TYPE]
+)
+_ADDRESS = re.compile(r"(?i)(?:https?://|mailto:|www\.)\S+|\S+@\S+\.\w+")
+_DOI = re.compile(r"(?i)(?:doi:\s*|info:doi/|urn:doi:|https?://(?:dx\.)?doi\.org/)?(10\.\d{4,9}/\S+)")
+_ORCID = re.compile(r"https?://orcid\.org/((?:\d{4}-){3}\d{3}[\dX])")
+
+
+class Value(NamedTuple):
+    """One value of a field, with the file and line that state it. Only a creator can have an ORCID."""
+
+    text: str
+    source: str
+    line: int
+    orcid: str | None = None
+
+
+def about_records(statements: Iterable[Statement]) -> list[Statement]:
+    """The statements that a record may need. Whoever reads a document for its record alone can drop the rest."""
+    return [s for s in statements if s[1] in PREDICATES and (s[1] != RDF_TYPE or s[2] in (_ENRICHED, _PART))]
+
+
+class Work:
+    """What the statements say about `subject`, the IRI by which a document calls itself."""
+
+    def __init__(self, statements: Iterable[Statement], subject: Node) -> None:
+        self._subject = subject
+        self._statements: dict[tuple[Term, Node], list[Statement]] = {}
+        for statement in about_records(statements):
+            self._statements.setdefault(statement[:2], []).append(statement)
+        types = self._objects(subject, RDF_TYPE)
+        self.is_part = _PART in types  # of another work, as a chapter is of its book
+        self._is_enriched = _ENRICHED in types
+
+    def record(self, iri: str, path: str, kind: str) -> Record | None:
+        """A plain dict with `FIELDS` as its keys. A part of another work has none."""
+        if self.is_part:
+            return None
+        record: Record = {"iri": iri, "path": path, "kind": kind}
+        for field in WORK_FIELDS:
+            texts = [value.text for value in self.values(field)]
+            record[field] = texts if field in LIST_FIELDS else texts[0] if texts else None
+        record["guessed"] = [field for field in self._guessed_fields() if record[field]]
+        return record
+
+    def values(self, field: str) -> list[Value]:
+        """The record's values for one of `WORK_FIELDS`: at most one, unless the field is a list."""
+        for predicate in _PROPERTIES[field] + ([] if self._is_enriched else _WITHOUT_ENRICHMENT.get(field, [])):
+            statements = self._listed(self._subject, predicate)
+            if statements and (values := self._read(field, statements)):
+                return values if field in LIST_FIELDS else values[:1]
+        return []
+
+    def _read(self, field: str, statements: list[Statement]) -> list[Value]:
+        if field == "creators":
+            return self._creators(statements)
+        if field == "publisher":
+            return [name for statement in statements if (name := self._name(statement))]
+        if field == "license":
+            statements = sorted(statements, key=lambda statement: not isinstance(statement[2], str))
+        values: dict[str, Value] = {}
+        for statement in statements:
+            label, address = self._text(statement, _LABELS), _address(statement)
+            if value := (address or label) if field in ("license", "url", "identifiers") else (label or address):
+                if field == "identifiers" and (doi := _DOI.fullmatch(value.text)):
+                    value = value._replace(text="https://doi.org/" + doi[1])
+                values.setdefault(value.text, value)
+        return list(values.values())
+
+    def _creators(self, statements: list[Statement]) -> list[Value]:
+        """Two people may share a name, but only the list of authors can say so."""
+        places = {s[2]: place for place, s in enumerate(self._listed(self._subject, _AUTHOR_LIST))}
+        by_creator = {statement[2]: statement for statement in reversed(statements)}
+        creators, names = [], set()
+        for creator in sorted(dict.fromkeys(s[2] for s in statements), key=lambda one: places.get(one, len(places))):
+            name = self._name(by_creator[creator])
+            if name and (creator in places or name.text not in names):
+                names.add(name.text)
+                creators.append(name._replace(orcid=self._orcid(creator)))
+        return creators
+
+    def _orcid(self, creator: Term) -> str | None:
+        for term in (creator, *self._objects(creator, DCT + "identifier")):
+            if found := _ORCID.fullmatch(term if isinstance(term, str) else term[0].strip()):
+                return "https://orcid.org/" + found[1]
+        return None
+
+    def _name(self, statement: Statement) -> Value | None:
+        name = self._text(statement, _NAMES)
+        return None if name is None or _ADDRESS.fullmatch(name.text) else name
+
+    def _text(self, statement: Statement, naming: list[Node]) -> Value | None:
+        """The statement's object if that is text, or else the first text that a `naming` property gives it."""
+        names = (name for predicate in naming for name in self._statements.get((statement[2], predicate), ()))
+        for _, _, value, source, line in names if isinstance(statement[2], str) else [statement]:
+            if not isinstance(value, str) and (text := plain_text(value)):
+                return Value(text, source, line)
+        return None
+
+    def _guessed_fields(self) -> list[str]:
+        guessed = {
+            predicate
+            for note in self._objects(self._subject, _PROVENANCE)
+            if any(label[0] == "guessed" for label in self._objects(note, RDFS + "label"))
+            for predicate in self._objects(note, _GUESSED_PROPERTY)
+        }
+        return [field for field, predicates in _PROPERTIES.items() if not guessed.isdisjoint(predicates)]
+
+    def _objects(self, subject: Term, predicate: Node) -> list[Term]:
+        return [statement[2] for statement in self._statements.get((subject, predicate), ())]
+
+    def _listed(self, subject: Node, predicate: Node) -> list[Statement]:
+        """The statements with this subject and predicate, where each RDF list is replaced by its members."""
+        statements = self._statements.get((subject, predicate), [])
+        seen: set[Term] = set()
+        return statements and [member for statement in statements for member in self._members(statement, seen)]
+
+    def _members(self, statement: Statement, seen: set[Term]) -> Iterator[Statement]:
+        cell = statement[2]
+        if (cell, RDF_FIRST) not in self._statements:
+            yield statement
+        while cell not in seen and (cell, RDF_FIRST) in self._statements:
+            seen.add(cell)
+            yield self._statements[cell, RDF_FIRST][0]
+            cell = next(iter(self._objects(cell, RDF_REST)), cell)
+
+
+def _address(statement: Statement) -> Value | None:
+    _, _, value, source, line = statement
+    return Value(value, source, line) if isinstance(value, str) and not is_blank(value) else None

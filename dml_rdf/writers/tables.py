@@ -1,0 +1,64 @@
+"""Rows as text: for a terminal, and for a spreadsheet."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+from unicodedata import combining, east_asian_width
+
+from dml_rdf.model.problems import printable
+from dml_rdf.model.terms import XSD, Term
+
+_WIDEST_PADDING = 80  # a longer value pushes its own row aside, not every row
+_NARROWEST_CUT = 10
+_NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?")
+
+
+def text_width(text: str) -> int:
+    """The number of columns that `text` takes in a terminal."""
+    if text.isascii():
+        return len(text)
+    return sum(0 if combining(letter) else 2 if east_asian_width(letter) in "WF" else 1 for letter in text)
+
+
+def aligned(header: Sequence[str], rows: Iterable[Sequence[str]], width: int | None = None) -> str:
+    """Nothing in a cell is obeyed by a terminal. Nothing is cut, unless lines have to fit in `width`."""
+    cells = [list(header), *([printable(cell) for cell in row] for row in rows)]
+    widths = [min(max(map(text_width, column)), _WIDEST_PADDING) for column in zip(*cells, strict=True)]
+    if width:
+        while sum(widths) + 2 * len(widths) > width and max(widths) > _NARROWEST_CUT:
+            widths[widths.index(max(widths))] -= 1
+        cells = [list(map(_cut, row, widths)) for row in cells]
+    cells.insert(1, ["-" * width for width in widths])
+    lines = (
+        "  ".join(cell + " " * (width - text_width(cell)) for cell, width in zip(row, widths, strict=True))
+        for row in cells
+    )
+    return "".join(line.rstrip() + "\n" for line in lines)
+
+
+def _cut(text: str, width: int) -> str:
+    if text_width(text) <= width:
+        return text
+    text = text[:width]
+    while text_width(text) >= width:
+        text = text[:-1]
+    return text + "…"
+
+
+def spreadsheet(header: Sequence[str], rows: Iterable[Iterable[Term | None]]) -> str:
+    return "".join(spreadsheet_lines(header, rows))
+
+
+def spreadsheet_lines(header: Sequence[str], rows: Iterable[Iterable[Term | None]]) -> Iterator[str]:
+    """CSV in which text that would start a formula has a leading apostrophe. Numbers stay numbers."""
+
+    def cell(term: Term | None) -> str:
+        text, _, datatype = term if isinstance(term, tuple) else (term or "", "", "")
+        is_formula = text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@"))
+        return "'" + text if is_formula and not (datatype.startswith(XSD) and _NUMBER.fullmatch(text)) else text
+
+    for row in chain([header], rows):
+        csv.writer(line := io.StringIO()).writerow(map(cell, row))
+        yield line.getvalue()
