@@ -162,6 +162,12 @@ RULES = {
         <p rel="dct:creator" resource="cleo"/><p property="dct:creator">Ada</p>""",
         '<> dct:creator [ foaf:name "Ada" ], [ foaf:name "Ben" ], <cleo> .',
     ),
+    "Dublin Core 1.1 fills what the document lacks": (
+        """<metadata xmlns:dc="http://purl.org/dc/elements/1.1/"><p property="dc:creator">Ada</p>
+        <p property="dc:date">2009</p><p property="dc:title">Old</p><p property="dct:title">New</p></metadata>""",
+        """@prefix dc: <http://purl.org/dc/elements/1.1/> . <> dc:creator "Ada"; dct:creator [ foaf:name "Ada" ];
+        dc:date "2009"^^xsd:gYear; dct:date "2009"^^xsd:gYear; dc:title "Old"; dct:title "New" .""",
+    ),
     "the document gets its most telling date": (
         '<p property="dct:modified">2011</p><p property="dct:created">2010</p>',
         '<> dct:modified "2011"^^xsd:gYear; dct:created "2010"^^xsd:gYear; dct:date "2010"^^xsd:gYear .',

@@ -41,12 +41,14 @@ def _enrichment(reading: Reading, after: Handler) -> Stage:
     from dml_rdf.doctypes.common.parts import alias_of
     from dml_rdf.doctypes.common.shapes import Shapes
     from dml_rdf.doctypes.common.walk import Walk
+    from dml_rdf.doctypes.dml.dublin_core import NewerDublinCore
     from dml_rdf.doctypes.dml.rules import Dml
 
     walk = Walk(after, reading.processor, reading.subject)
     walk.follow(Dml(walk, reading.options.text))
     alias = alias_of(reading.subject, reading.root.attributes)
-    return Stage(walk, [Shapes(walk.out, reading.subject, alias, retypes=True)])
+    shapes = Shapes(walk.out, reading.subject, alias, retypes=True)
+    return Stage(walk, [NewerDublinCore(reading.subject, alias), shapes])
 
 
 DML_TYPE = DocumentType(
