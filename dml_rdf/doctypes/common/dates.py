@@ -1,0 +1,104 @@
+"""Dates in their usual spellings. One that can be read in two ways, such as 01/02/2020, is not read at all."""
+
+import re
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from typing import Final
+
+from dml_rdf.doctypes.common.values import calendar_date, iso_date
+from dml_rdf.model.terms import XSD, Literal
+
+# English, German, French, Spanish, Portuguese, Italian, Dutch, Scandinavian, Polish, Czech, Finnish, Turkish and
+# Russian, each in the form that a date takes. The first three or four letters count too, if only one month has them.
+_MONTH_NAMES: Final = """
+    january januar jänner janvier enero janeiro gennaio januari stycznia ledna tammikuuta ocak января
+    february februar février fevrier febrero fevereiro febbraio februari lutego února helmikuuta şubat февраля
+    march märz maerz mrz mars marzo março maart marts marca března maaliskuuta mart марта
+    april avril abril aprile kwietnia dubna huhtikuuta nisan апреля
+    may mai mayo maio maggio mei maj maja května toukokuuta mayıs мая
+    june juni juin junio junho giugno czerwca června kesäkuuta haziran июня
+    july juli juillet julio julho luglio lipca července heinäkuuta temmuz июля
+    august août aout agosto augustus augusti sierpnia srpna elokuuta ağustos августа
+    september septembre septiembre setiembre setembro settembre września září syyskuuta eylül сентября
+    october oktober octobre octubre outubro ottobre października října lokakuuta ekim октября
+    november novembre noviembre novembro listopada listopadu marraskuuta kasım ноября
+    december dezember décembre decembre diciembre dezembro dicembre desember grudnia prosince joulukuuta aralık декабря
+"""
+
+
+def _months() -> dict[str, int]:
+    meanings: dict[str, set[int]] = {}
+    for number, names in enumerate(_MONTH_NAMES.strip().splitlines(), 1):
+        for name in names.split():
+            for spelling in (name, name[:3], name[:4]):
+                meanings.setdefault(spelling, set()).add(number)
+    return {spelling: min(numbers) for spelling, numbers in meanings.items() if len(numbers) == 1} | {"mar": 3}
+
+
+_MONTHS: Final = _months()
+_YEAR: Final = r"(?P<year>[12][0-9]{3})(?![0-9])"
+_DAY: Final = r"(?P<day>[0-9]{1,2})(?:st|nd|rd|th|er|º|\.)?"
+_NAME: Final = r"(?P<name>[^\W\d_]{3,12})\.?"
+_START: Final = r"(?<![0-9])(?<![0-9][.:])"
+_SPELLINGS: Final = [
+    re.compile(spelling, re.IGNORECASE)
+    for spelling in (
+        rf"{_START}{_YEAR}(?P<mark>[-/.]) ?(?P<month>[0-9]{{1,2}})(?P=mark) ?(?P<day>[0-9]{{1,2}})(?![0-9])",
+        rf"{_START}{_YEAR} ?[年년] ?(?P<month>[0-9]{{1,2}}) ?[月월] ?(?P<day>[0-9]{{1,2}})",
+        rf"{_START}(?P<day>[0-9]{{1,2}}) ?\. ?(?P<month>[0-9]{{1,2}}) ?\. ?{_YEAR}",
+        rf"{_START}(?P<one>[0-9]{{1,2}}) ?(?P<mark>[-/]) ?(?P<other>[0-9]{{1,2}}) ?(?P=mark) ?{_YEAR}",
+        rf"{_START}{_DAY}[-/ ]?(?:de |of )?{_NAME},?[-/ ]?(?:del? )?{_YEAR}",
+        rf"\b{_NAME} {_DAY}(?:, ?| )(?:[0-9:]{{8}} (?:[A-Z]{{3,4}} )?)?{_YEAR}",
+        rf"{_START}{_YEAR}[-/ ]{_NAME}[-/ ](?P<day>[0-9]{{1,2}})(?![0-9:])",
+    )
+]
+_MONTH_SPELLINGS: Final = [
+    re.compile(spelling, re.IGNORECASE)
+    for spelling in (
+        rf"{_NAME},? (?:del? )?{_YEAR}",
+        rf"{_YEAR}[- ]{_NAME}",
+        rf"{_YEAR}/(?P<month>[0-9]{{1,2}})",
+        rf"(?P<month>[0-9]{{1,2}})[/.]{_YEAR}",
+    )
+]
+_HAS_YEAR: Final = re.compile(r"[12][0-9]{3}")
+_COMPACT: Final = re.compile(r"([12][0-9]{3})([0-9]{2})([0-9]{2})(?:T?[0-9]{4,6}(?:Z|[-+][0-9:]{2,5})?)?")
+_UNIX_TIME: Final = re.compile(r"(1[0-9]{9})(?:[0-9]{3})?")  # seconds or milliseconds, from 2001 to 2033
+_SPACE_BEFORE_ZONE: Final = re.compile(r" (?=[-+][0-9:]{4,5}$)")
+
+
+def read_date(text: str) -> Literal | None:
+    """The date that a value states, in ISO 8601 with its XSD type; None if it states none, or several."""
+    text = " ".join(text.split())
+    if typed := iso_date(_SPACE_BEFORE_ZONE.sub("", text)):
+        return typed
+    if (match := _COMPACT.fullmatch(text)) and (typed := calendar_date(*match.groups())):
+        return typed
+    if match := _UNIX_TIME.fullmatch(text):
+        return iso_date(datetime.fromtimestamp(int(match[1]), UTC).isoformat())
+    for spelling in _MONTH_SPELLINGS:
+        if (match := spelling.fullmatch(text)) and (typed := _date(match)):
+            return typed[0][:7], "", XSD + "gYearMonth"
+    found = {typed for _, typed in find_dates(text)}
+    return found.pop() if len(found) == 1 else None
+
+
+def find_dates(text: str) -> list[tuple[re.Match[str], Literal]]:
+    """The days that a text with single spaces names, in order, each with its place."""
+    return sorted(_days(text), key=lambda found: found[0].start()) if _HAS_YEAR.search(text) else []
+
+
+def _days(text: str) -> Iterator[tuple[re.Match[str], Literal]]:
+    for spelling in _SPELLINGS:
+        for match in spelling.finditer(text):
+            if typed := _date(match):
+                yield match, typed
+
+
+def _date(match: re.Match[str]) -> Literal | None:
+    parts = match.groupdict()
+    if "one" in parts:  # America writes the month first and Europe the day, so only the numbers can tell
+        month, day = sorted((int(parts["one"]), int(parts["other"])))
+        return calendar_date(parts["year"], str(month), str(day)) if day > 12 or day == month else None
+    month = int(parts["month"]) if "month" in parts else _MONTHS.get(parts["name"].lower(), 0)
+    return calendar_date(parts["year"], str(month), parts.get("day", "1"))
