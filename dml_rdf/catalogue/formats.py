@@ -1,18 +1,14 @@
 """The formats in which a catalogue, search hits and links are written. Each is a listing: rows that are plain dicts."""
 
-import json
 import os
-import re
 import shutil
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import IO, Any, NamedTuple, TypeAlias
 
 from dml_rdf.model.problems import Problem, UsageError, printable, quoted
-from dml_rdf.writers.tables import aligned, spreadsheet_lines
+from dml_rdf.writers.tables import aligned, json_array, spreadsheet_lines
 
 Row: TypeAlias = dict[str, Any]
-
-_UNESCAPED_CONTROLS = re.compile("[\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 class Sheet(NamedTuple):
@@ -69,23 +65,14 @@ def _write_xlsx(sheet: Sheet, file: IO[bytes]) -> None:
     write_xlsx(sheet.columns, cells(), file, warn)
 
 
-def _json_array(values: Iterable[Row]) -> Iterator[str]:
-    before = "["
-    for value in values:
-        text = json.dumps([value], indent=2, ensure_ascii=False)[1:-2]
-        yield before + _UNESCAPED_CONTROLS.sub(lambda found: f"\\u{ord(found[0]):04x}", text)
-        before = ","
-    yield "[]\n" if before == "[" else "\n]\n"
-
-
 def _write_json(sheet: Sheet, file: IO[bytes]) -> None:
-    _write_text(_json_array(sheet.rows), file)
+    _write_text(json_array(sheet.rows), file)
 
 
 def _write_csl_json(sheet: Sheet, file: IO[bytes]) -> None:
     from dml_rdf.catalogue.citations import csl_items
 
-    _write_text(_json_array(csl_items(sheet.rows)), file)
+    _write_text(json_array(csl_items(sheet.rows)), file)
 
 
 def _write_bibtex(sheet: Sheet, file: IO[bytes]) -> None:

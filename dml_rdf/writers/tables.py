@@ -1,7 +1,8 @@
-"""Rows as text: for a terminal, and for a spreadsheet."""
+"""Rows as text: for a terminal, for a spreadsheet, and as JSON."""
 
 import csv
 import io
+import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
@@ -13,6 +14,7 @@ from dml_rdf.model.terms import XSD, Term
 _WIDEST_PADDING = 80  # a longer value pushes its own row aside, not every row
 _NARROWEST_CUT = 10
 _NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?")
+_UNESCAPED_CONTROLS = re.compile("[\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 def text_width(text: str) -> int:
@@ -62,3 +64,13 @@ def spreadsheet_lines(header: Sequence[str], rows: Iterable[Iterable[Term | None
     for row in chain([header], rows):
         csv.writer(line := io.StringIO()).writerow(map(cell, row))
         yield line.getvalue()
+
+
+def json_array(values: Iterable[object]) -> Iterator[str]:
+    """A JSON list, a value at a time. Letters are written as they are, and what a terminal would obey is escaped."""
+    before = "["
+    for value in values:
+        text = json.dumps([value], indent=2, ensure_ascii=False)[1:-2]
+        yield before + _UNESCAPED_CONTROLS.sub(lambda found: f"\\u{ord(found[0]):04x}", text)
+        before = ","
+    yield "[]\n" if before == "[" else "\n]\n"
