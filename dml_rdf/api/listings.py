@@ -5,9 +5,12 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import IO, TYPE_CHECKING, Any, ClassVar, Self, SupportsIndex, overload
 
+from dml_rdf.api.problems import as_problems
 from dml_rdf.catalogue.formats import CATALOGUE_FORMATS, LISTING_FORMATS, ListingFormat, Row, Sheet, choose_format
-from dml_rdf.catalogue.record import FIELDS
-from dml_rdf.display.listings import catalogue_view, hits_view, links_view
+from dml_rdf.catalogue.record import FIELDS, WORK_FIELDS
+from dml_rdf.display.listings import Completeness, catalogue_view, hits_view, links_as_graph, links_view
+from dml_rdf.display.scenes import MAX_NODES, Scene, compose
+from dml_rdf.display.tables import errors_view
 from dml_rdf.display.views import Shown, View
 from dml_rdf.model.extras import require
 from dml_rdf.model.problems import Problem
@@ -15,6 +18,8 @@ from dml_rdf.writers.destination import open_destination
 
 if TYPE_CHECKING:
     import pandas
+
+    from dml_rdf.display.pictures import Picture
 
 OnProblem = Callable[[Problem], object]
 
@@ -71,14 +76,22 @@ class Listing(Shown, list[Row]):
 
 
 class Catalogue(Listing):
-    """A record for each work."""
+    """A record for each work. If it was read straight from sources, `problems` are those that were met."""
 
     columns = FIELDS
     formats = CATALOGUE_FORMATS
     _main_columns = ("title", "creators", "date", "kind", "path")
 
+    def __init__(self, records: Iterable[Row] = (), problems: list[Problem] | None = None) -> None:
+        super().__init__(records)
+        self.problems = as_problems(problems or [])
+
+    def completeness(self) -> Completeness:
+        """A dict of the number of works that have each field. It shows as a bar chart."""
+        return Completeness(self, WORK_FIELDS)
+
     def _view(self) -> View:
-        return catalogue_view(self)
+        return catalogue_view(self) + errors_view(self.problems)
 
 
 class Hits(Listing):
@@ -100,6 +113,20 @@ class Links(Listing):
 
     columns = ("source", "target", "href", "path", "line")
     _main_columns = ("path", "line", "href", "target")
+
+    def __init__(self, links: Iterable[Row] = (), titles: Mapping[str, str | None] | None = None) -> None:
+        super().__init__(links)
+        self._titles = titles or {}  # of the documents, by IRI
+
+    def draw(self, focus: str | None = None, depth: int = 1, *, max_nodes: int = MAX_NODES) -> "Picture":
+        """The documents and their links as SVG, or those within `depth` links of the document whose IRI is `focus`."""
+        require("notebook", "draw()", "pygraphviz", "networkx")
+        from dml_rdf.display.pictures import Picture
+
+        if not self:
+            return Picture(Scene([], [], "No document links to another."))
+        scene = compose(links_as_graph(self, self._titles), {}, focus, depth, max_nodes)
+        return Picture(scene._replace(classes=["document", "", "", "broken link"]))  # the fourth colour is red
 
     def _view(self) -> View:
         return links_view(self)

@@ -33,11 +33,19 @@ class Triples(Shown, ABC):
 
     @cached_property
     def graph(self) -> "rdflib.Graph":
-        """An rdflib graph, with the document's prefixes bound."""
+        """An rdflib graph, with the document's prefixes bound.
+
+        Literals keep their spelling, which rdflib's `Literal` does not. To look up a typed value, such as a date and
+        time, use `to_graph(normalize=True)`.
+        """
+        return self.to_graph()
+
+    def to_graph(self, *, normalize: bool = False) -> "rdflib.Graph":
+        """A new rdflib graph. With `normalize`, typed values are spelt as rdflib spells them, so `"007"` is `7`."""
         from dml_rdf.writers.rdflib_terms import new_graph
 
         graph = new_graph([], self._prefixes)
-        self._converter.fill(graph, self._all_statements())
+        self._converter.fill(graph, self._all_statements(), normalize=normalize)
         return graph
 
     def to_networkx(self) -> "networkx.MultiDiGraph":

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from datetime import datetime
-from decimal import Decimal
 from itertools import compress
 from typing import Any
 
@@ -20,7 +20,8 @@ _NUMBERS = {_INTEGER: r"[\d+-]*", _DECIMAL: r"[\d.+-]*", XSD + "double": _FLOAT,
 _TRUTHS = {"true": True, "false": False, "1": True, "0": False}
 _DATE = r"(?!0000)\d{4}-\d\d-\d\d"
 _MOMENTS = {XSD + "date": _DATE, XSD + "dateTime": _DATE + r"T\d\d:\d\d:\d\d(?:\.\d{1,9})?"}
-_SAFE_DIGITS = 15  # every decimal of this length survives as a float
+_SAFE_DIGITS = 15  # every integer of this length survives as a float
+_WIDTH_OF_PANDAS, _WIDEST_VALUE = 50, 250
 
 
 class DataFrame(pandas.DataFrame):
@@ -31,12 +32,20 @@ class DataFrame(pandas.DataFrame):
         return DataFrame
 
     def __repr__(self) -> str:
-        return "\n".join(map(printable, super().__repr__().split("\n")))
+        with _room_for_iris():
+            return "\n".join(map(printable, super().__repr__().split("\n")))
 
     def _repr_html_(self) -> str | None:
-        table = super()._repr_html_()  # type: ignore[misc]
+        with _room_for_iris():
+            table = super()._repr_html_()  # type: ignore[misc]
         note = "" if len(self) else "<p>The result is empty: no rows.</p>"
         return f'<div class="{NO_MATHJAX}">{table}{note}</div>' if table else None
+
+
+def _room_for_iris() -> AbstractContextManager[None]:
+    """By default pandas shows 50 characters of a value, which of an IRI is often only what it shares with the rest."""
+    width = pandas.get_option("display.max_colwidth")
+    return pandas.option_context("display.max_colwidth", _WIDEST_VALUE if width == _WIDTH_OF_PANDAS else width)
 
 
 def statements_frame(statements: Sequence[Statement]) -> pandas.DataFrame:
@@ -74,7 +83,7 @@ def _text_column(texts: list[Any]) -> Any:
 
 
 def _column(terms: list[Any]) -> Any:
-    """Of a real dtype if every value converts without loss, and else text."""
+    """Of a real dtype if every value converts, and else text. Only fractions are ever rounded."""
     first = next(filter(None, terms), None)
     if type(first) is not tuple or not first[2]:
         return _text_column(_texts(terms))
@@ -101,8 +110,8 @@ def _converted(texts: list[str], datatypes: list[str], *, has_gaps: bool) -> Any
         for kind in kinds:
             spellings = texts if len(kinds) == 1 else list(compress(texts, map(kind.__eq__, datatypes)))
             _expect(_NUMBERS[kind], "".join(spellings))
-            if kind in (_INTEGER, _DECIMAL) and kinds != {_INTEGER}:
-                _expect_few_digits(spellings)
+            if kind == _INTEGER and kinds != {_INTEGER}:
+                _expect_exact(spellings)
         if kinds == {_INTEGER}:
             return numpy.fromiter(map(int, texts), "int64", len(texts))
         values = numpy.fromiter(map(float, texts), "float64", len(texts))
@@ -121,11 +130,10 @@ def _expect(pattern: str, text: str) -> None:
         raise ValueError("ill-typed")
 
 
-def _expect_few_digits(texts: list[str]) -> None:
-    """As a float, a whole number must be exact, and a fraction must print as it was."""
-    for text in [text for text in texts if len(text) > _SAFE_DIGITS]:
-        if Decimal(text) != Decimal(repr(float(text)) if "." in text else float(text)):
-            raise ValueError("too many digits")
+def _expect_exact(integers: list[str]) -> None:
+    """A fraction may be rounded to a float, but a whole number may be an identifier, and must keep every digit."""
+    if any(len(text) > _SAFE_DIGITS and int(text) != float(text) for text in integers):
+        raise ValueError("too many digits")
 
 
 def _moments(texts: list[str], pattern: str) -> Any:

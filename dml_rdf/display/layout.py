@@ -4,7 +4,7 @@ Graphviz is given sizes and never text, so the result depends neither on a docum
 """
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 Point: TypeAlias = tuple[float, float]
@@ -86,11 +86,21 @@ def _moved(layout: Layout, x: float, y: float) -> Layout:
 
 
 def _narrow(boxes: Mapping[int, Size], arrows: Sequence[Arrow], room: float) -> Layout:
-    """Arrows run to the right; past the width `room`, downwards if that is narrower."""
+    """Arrows run to the right. Past the width `room`, the narrowest of three arrangements is taken."""
     across = _placed(_dot(boxes, arrows, "LR"))
     if across.size[0] <= room:
         return across
-    return min(across, _placed(_dot(boxes, arrows, "TB")), key=lambda layout: layout.size[0])
+    others = [_dot(boxes, arrows, "TB"), _dot(boxes, arrows, "LR", _shortcuts(arrows))]
+    return min(across, *map(_placed, others), key=lambda layout: layout.size[0])
+
+
+def _shortcuts(arrows: Sequence[Arrow]) -> set[Arrow]:
+    """The arrows without a label that a shortest path from the first box does not need. They may point anywhere."""
+    from networkx import Graph, bfs_edges
+
+    pairs = [arrow[:2] for arrow in arrows]
+    needed = {frozenset(pair) for pair in bfs_edges(Graph(pairs), min(pairs)[0])} if pairs else set()
+    return {arrow for arrow in arrows if not arrow.label and frozenset(arrow[:2]) not in needed}
 
 
 def _placed(dot: str) -> Layout:
@@ -111,7 +121,7 @@ def _placed(dot: str) -> Layout:
     return Layout((right - left, top - bottom), [point(node["pos"]) for node in placed["objects"]], routes)
 
 
-def _dot(boxes: Mapping[int, Size], arrows: Sequence[Arrow], direction: str) -> str:
+def _dot(boxes: Mapping[int, Size], arrows: Sequence[Arrow], direction: str, free: Collection[Arrow] = ()) -> str:
     lines = [
         f"graph [rankdir={direction} nodesep=0.17 ranksep=0.4 nslimit=20 mclimit=2]",
         'node [shape=box fixedsize=true label=""]',
@@ -119,7 +129,7 @@ def _dot(boxes: Mapping[int, Size], arrows: Sequence[Arrow], direction: str) -> 
         *(f"{number} [width={width / 72:.3f} height={height / 72:.3f}]" for number, (width, height) in boxes.items()),
     ]
     for number, (tail, head, size) in enumerate(arrows):
-        label = ""
+        label = "constraint=false" if (tail, head, size) in free else ""
         if size:
             room = f'WIDTH="{size[0] + 1:.0f}" HEIGHT="{size[1] + 1:.0f}"'
             label = f'label=<<TABLE BORDER="0" FIXEDSIZE="TRUE" {room}><TR><TD></TD></TR></TABLE>>'

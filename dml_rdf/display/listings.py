@@ -1,14 +1,18 @@
 """The views of catalogues, search hits and links."""
 
 import os
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 from dml_rdf.display.tables import MOST_ROWS
-from dml_rdf.display.views import Cell, Passage, Row, Span, Table, View, counted, heading
-from dml_rdf.display.wording import clipped, common_folder, place, short_path, tip
+from dml_rdf.display.views import Cell, Passage, Row, Shown, Span, Table, View, counted, heading
+from dml_rdf.display.wording import clipped, clipped_name, common_folder, place, short_path, tip
+from dml_rdf.model.terms import DCT, RDF_TYPE, Statement, Term
 
 Rows: TypeAlias = Sequence[Mapping[str, Any]]
+
+_BAR_PARTS = {"declared": "█", "guessed": "▒", "missing": "·"}  # each with the letter that draws it in a console
 
 
 def catalogue_view(records: Rows) -> View:
@@ -27,13 +31,40 @@ def catalogue_view(records: Rows) -> View:
             cell(record, "creators", creators),
             cell(record, "date", date, "place"),
             [Span(record["kind"], "tag")],
-            [Span(clipped(record["path"].removeprefix(folder)), "name", tip(record["iri"]))],
+            [Span(clipped_name(record["path"].removeprefix(folder)), "name", tip(record["iri"]))],
         ]
         return Row(cells, look="rule")
 
     home = [Span(f"in {short_path(folder)}", "faint")] if folder else []
     table = Table(["title", "creators", "date", "kind", "file"], list(map(row, shown)))
     return [[*heading(len(records), len(shown), "work"), *home], *([table] if shown else [])]
+
+
+class Completeness(Shown, dict[str, int]):
+    """For each field, the number of works that have it. It shows as a bar chart."""
+
+    def __init__(self, records: Rows, fields: Sequence[str]) -> None:
+        super().__init__({field: sum(bool(record[field]) for record in records) for field in fields})
+        self._guessed = Counter(field for record in records for field in record["guessed"])
+        self._total = len(records)
+
+    def _view(self) -> View:
+        if not self._total:
+            return [[Span("The catalogue is empty:", "strong"), Span("there is nothing to count.", "faint")]]
+        key = [span for part, letter in _BAR_PARTS.items() for span in (Span(letter, part, part, 12), Span(part))]
+        rows = [self._row(field, count) for field, count in self.items()]
+        table = Table(["field", "", "filled", "guessed", "missing"], rows, [2, 3, 4])
+        return [[Span(counted(self._total, "work"), "strong"), *key], table]
+
+    def _row(self, field: str, count: int) -> Row:
+        guessed, missing = self._guessed[field], self._total - count
+        bar = Passage()
+        for (part, letter), number in zip(_BAR_PARTS.items(), (count - guessed, guessed, missing), strict=True):
+            share = number / self._total
+            if number:
+                bar.append(Span(letter * round(share * 20), part, f"{number:,} {part}", max(1, round(share * 320))))
+        filled = f"{100 * count // self._total}%"  # rounded down, so that 100% means all
+        return Row([[Span(field)], bar, [Span(filled)], [Span(f"{guessed:,}")], [Span(f"{missing:,}")]], look="rule")
 
 
 def hits_view(hits: Rows, marks: Mapping[str, Sequence[tuple[int, int]]]) -> View:
@@ -57,12 +88,12 @@ def _passage(text: str, marks: Sequence[tuple[int, int]]) -> Passage:
 
 def links_view(links: Rows) -> View:
     shown = links[:MOST_ROWS]
-    name = document_names(shown)
+    name = _document_names(shown)
     rows = [
         Row(
             [
                 [place(link["path"], link["line"])],
-                [Span(clipped(link["href"]), "name")],
+                [Span(clipped_name(link["href"]), "name")],
                 [
                     Span(name(link["target"]), "name", tip(link["target"]))
                     if link["target"]
@@ -81,7 +112,23 @@ def links_view(links: Rows) -> View:
     ]
 
 
-def document_names(links: Rows) -> Callable[[str], str]:
+def links_as_graph(links: Rows, titles: Mapping[str, str | None]) -> list[Statement]:
+    """What a picture of `links` shows: documents by their titles, and a node for each broken link."""
+    name = _document_names(links)
+    nodes: dict[str, tuple[str, str]] = {}  # the class and the title of each
+    triples: list[tuple[str, str, Term]] = []
+    for link in links:
+        target = link["target"] or f"_:{link['source']} {link['href']}"
+        for iri in filter(None, (link["source"], link["target"])):
+            nodes[iri] = "document", titles.get(iri) or name(iri)
+        nodes.setdefault(target, ("broken link", link["href"]))
+        triples += [(link["source"], "links to", target)] if target != link["source"] else []
+    for node, (kind, title) in nodes.items():
+        triples += [(node, RDF_TYPE, kind), (node, DCT + "title", (title, "", ""))]
+    return [(*triple, "", 0) for triple in triples]
+
+
+def _document_names(links: Rows) -> Callable[[str], str]:
     """Names the documents at either end of `links` by what follows the folder that they share."""
     start = common_folder([iri for link in links for iri in (link["source"], link["target"]) if iri])
-    return lambda iri: clipped(iri.removeprefix(start) or iri)
+    return lambda iri: clipped_name(iri.removeprefix(start) or iri)

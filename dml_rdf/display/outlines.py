@@ -4,8 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 
 from dml_rdf.display.resources import Description, describe, title_of
+from dml_rdf.display.tables import errors_view
 from dml_rdf.display.views import Row, Shown, Span, Table, View, heading
 from dml_rdf.display.wording import Names, clipped, place, tip
+from dml_rdf.model.problems import Problem
 from dml_rdf.model.terms import BIBO, DCT, RDF_TYPE, SCHEMA, Statement, Term
 
 MOST_PARTS = 300
@@ -15,7 +17,13 @@ _HAS_PART, _POSITION = DCT + "hasPart", SCHEMA + "position"
 
 
 class Outline(Shown):
-    def __init__(self, statements: Sequence[Statement], prefixes: Mapping[str, str]) -> None:
+    def __init__(
+        self, statements: Sequence[Statement], prefixes: Mapping[str, str], problems: Sequence[Problem] = ()
+    ) -> None:
+        errors = errors_view(problems)
+        self._errors: View = (
+            [[Span("Parts may be missing, because of these errors:", "error")], *errors] if errors else []
+        )
         self._names = Names(prefixes)
         tree = list(_tree(statements))
         self._parts = sum(depth > 0 for _, depth in tree)
@@ -30,7 +38,8 @@ class Outline(Shown):
         if not self._shown:
             return [[Span("The outline is empty:", "strong"), Span("parts are described only with enrich=True.")]]
         rows = [row for part, depth in self._shown for row in self._rows(part, depth)]
-        return [heading(self._parts, sum(depth > 0 for _, depth in self._shown), "part"), Table([], rows)]
+        count = heading(self._parts, sum(depth > 0 for _, depth in self._shown), "part")
+        return [*self._errors, count, Table([], rows)]
 
     def _rows(self, part: str, depth: int) -> Iterator[Row]:
         about = self._descriptions.get(part, {})

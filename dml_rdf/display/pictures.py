@@ -15,7 +15,7 @@ from dml_rdf.display.wording import clipped
 _PAPER, _FAINT = "#fcfcfd", "#4b5563"
 _MARGIN, _PADDING, _LINE = 16, 8, 16
 _HUES = (212, 38, 145, 340, 265, 182, 65, 300, 12)
-_PAGE, _SMALLEST_SCALE = 860, 0.6  # a wider picture shrinks to fit a notebook, as far as it stays legible
+_PAGE, _SMALLEST_SCALE = 860, 0.92  # a wider picture shrinks until its small text has 10 pixels, and then scrolls
 _NO_CLASS = ("#f1f2f4", "#9aa1ab")
 _CROWD = 20  # with more links than this, the commonest kinds are told apart by their lines, not by labels
 
@@ -44,6 +44,10 @@ class Picture:
 
     def _repr_svg_(self) -> str:
         return self._svg
+
+    def _repr_mimebundle_(self, **_: object) -> tuple[dict[str, str], dict[str, object]]:
+        """Keeps JupyterLab from shrinking the picture to the width of the cell."""
+        return {"image/svg+xml": self._svg}, {"image/svg+xml": {"unconfined": True}}
 
 
 def _svg(scene: Scene) -> str:

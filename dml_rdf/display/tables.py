@@ -9,12 +9,14 @@ from typing import Any
 
 from dml_rdf.display.views import Cell, Panel, Row, Span, Table, View, counted, heading
 from dml_rdf.display.wording import Names, clipped, place, short_path, tip
+from dml_rdf.model.keywords import with_keywords
 from dml_rdf.model.problems import Problem
 from dml_rdf.model.terms import XSD, Statement, Term
 
 MOST_ROWS = 50
 MOST_LISTED = 30  # documents, classes and properties
 GROUPED = 500  # a subject's statements need not be adjacent, so this many are gathered before the cut
+_MOST_ERRORS = 5
 _NUMBERS = {XSD + name for name in ("integer", "decimal", "double", "float")}
 _SELF_EVIDENT = _NUMBERS | {XSD + "boolean"}
 
@@ -81,6 +83,12 @@ def problems_view(problems: Sequence[Problem], excerpts: Sequence[str]) -> View:
     kinds = (("error", "error"), ("warning", "warning"), ("info", "hint"))
     tally = [Span(counted(counts[severity], noun), severity) for severity, noun in kinds if counts[severity]]
     return [[*heading(len(problems), len(excerpts), "problem"), *tally], Table([], rows)]
+
+
+def errors_view(problems: Sequence[Problem]) -> View:
+    """The first few errors, to stand beside something that they have left incomplete. With none, it is empty."""
+    errors = [one._replace(message=with_keywords(one.message)) for one in problems if one.severity == "error"]
+    return problems_view(errors, [""] * min(len(errors), _MOST_ERRORS)) if errors else []
 
 
 def documents_view(documents: Sequence[Mapping[str, Any]], total: int, failed: int) -> View:

@@ -13,6 +13,7 @@ NO_MATHJAX = "tex2jax_ignore mathjax_ignore"  # the classes that MathJax 2 (nbco
 # and backgrounds are translucent, so they suit any theme.
 _MONOSPACE = "font-family:Menlo,Consolas,monospace;font-size:12px"
 _CHIP = "padding:1px 6px;border-radius:8px;font-size:11px;white-space:nowrap;background-color:rgba"
+_BLOCK = "display:inline-block;height:12px;vertical-align:middle"
 _STYLES = {
     "strong": "font-weight:bold",
     "faint": "opacity:0.7",
@@ -23,6 +24,9 @@ _STYLES = {
     "source": f"{_MONOSPACE};white-space:pre-wrap;padding:3px 6px;background-color:rgba(128,128,128,0.15)",
     "mark": "font-weight:bold;border-radius:3px;background-color:rgba(250,200,0,0.4)",
     "bar": "color:rgb(60,140,240);white-space:nowrap",
+    "declared": "background-color:rgb(60,140,240)",
+    "guessed": "background-color:rgb(240,170,20)",
+    "missing": "background-color:rgba(128,128,128,0.25)",
     "tag": f"{_CHIP}(128,128,128,0.2)",
     "info": f"{_CHIP}(60,140,240,0.25)",
     "warning": f"{_CHIP}(240,170,20,0.35)",
@@ -39,6 +43,7 @@ class Span(NamedTuple):
     text: str
     style: str = ""
     tip: str = ""
+    width: int = 0  # in pixels, of a block of colour that stands in HTML for the text
 
 
 Cell: TypeAlias = Sequence[Span]
@@ -79,12 +84,20 @@ class Shown:
         raise NotImplementedError
 
     def __repr__(self) -> str:
-        return "\n".join(map(_part_text, self._view())).lstrip("\n")
+        return as_text(self._view())
 
     def _repr_html_(self) -> str:
-        parts = map(_part_html, self._view())
-        style = "font-size:13px;line-height:1.5;overflow-x:auto;overflow-wrap:anywhere"
-        return f'<div class="{NO_MATHJAX}" style="{style}">\n' + "\n".join(parts) + "\n</div>"
+        return as_html(self._view())
+
+
+def as_text(view: View) -> str:
+    return "\n".join(map(_part_text, view)).lstrip("\n")
+
+
+def as_html(view: View) -> str:
+    style = "font-size:13px;line-height:1.5;overflow-x:auto;overflow-wrap:anywhere"
+    parts = "\n".join(map(_part_html, view))
+    return parts and f'<div class="{NO_MATHJAX}" style="{style}">\n{parts}\n</div>'
 
 
 def markup(text: str) -> str:
@@ -115,7 +128,9 @@ def _part_text(part: Panel | Table | Cell) -> str:
 
 
 def _html(cell: Cell) -> str:
-    def span(text: str, style: str, tip: str) -> str:
+    def span(text: str, style: str, tip: str, width: int) -> str:
+        if width:
+            return f'<span style="{_BLOCK};width:{width}px;{_STYLES[style]}" title="{markup(tip)}"></span>'
         attributes = (f' style="{_STYLES[style]}"' if style else "") + (f' title="{markup(tip)}"' if tip else "")
         return f"<span{attributes}>{markup(text)}</span>" if attributes else markup(text)
 

@@ -16,6 +16,11 @@ def clipped(text: str, most: int = LONGEST_VALUE) -> str:
     return start if len(start) <= most and len(text) <= most * 10 else start[: most - 1].rstrip() + "…"
 
 
+def clipped_name(name: str, most: int = LONGEST_VALUE) -> str:
+    """A long IRI or path loses its middle, as its end is what tells it from others."""
+    return name if len(name) <= most else name[: most // 3] + "…" + name[most // 3 + 1 - most :]
+
+
 def short_path(path: str) -> str:
     """Relative to the working directory, if that is shorter and goes up by two folders at most."""
     if not os.path.isabs(path):
@@ -51,7 +56,7 @@ class Names:
     def of(self, node: str) -> str:
         if is_blank(node):
             return self._blanks.setdefault(node, f"_:b{len(self._blanks) + 1}")
-        return clipped(self._curies.shorten(node) or node)
+        return clipped_name(self._curies.shorten(node) or node)
 
     def brief(self, node: str) -> str:
         """Of a long IRI that no prefix fits, the fragment or the last step, with the host if that says little."""
@@ -79,4 +84,4 @@ class Names:
 
 
 def tip(iri: str) -> str:
-    return f"<{clipped(iri, 500)}>"
+    return f"<{clipped_name(iri, 500)}>"

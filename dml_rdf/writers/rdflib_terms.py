@@ -41,10 +41,19 @@ class RdflibTerms:
         return self._new_node(term) if node is None else node
 
     @collector_paused()
-    def fill(self, graph: rdflib.Graph, statements: Iterable[Statement]) -> None:
+    def fill(self, graph: rdflib.Graph, statements: Iterable[Statement], *, normalize: bool = False) -> None:
+        """With `normalize`, typed values are spelt as rdflib's own `Literal` spells them."""
         term, add = self.term, graph.add
+        value_term = self._normal_term if normalize else term
         for subject, predicate, value, _, _ in statements:
-            add((term(subject), term(predicate), term(value)))
+            add((term(subject), term(predicate), value_term(value)))
+
+    def _normal_term(self, term: Term) -> Identifier:
+        """An ill-typed value keeps its spelling: rdflib would make the boolean "yes" false."""
+        made = self.term(term)
+        if isinstance(made, rdflib.Literal) and made.datatype and made.value is not None and not made.ill_typed:
+            return rdflib.Literal(str(made), datatype=made.datatype, normalize=True)
+        return made
 
     def _new_node(self, node: Node) -> Identifier:
         if len(self._nodes) >= _MOST_CACHED:
@@ -68,13 +77,13 @@ class RdflibTerms:
         return literal
 
 
-def new_graph(statements: Iterable[Statement], prefixes: Mapping[str, str]) -> rdflib.Graph:
+def new_graph(statements: Iterable[Statement], prefixes: Mapping[str, str], *, normalize: bool = False) -> rdflib.Graph:
     """A graph with the document's prefixes, and those of rdflib's that do not clash with them."""
     graph = rdflib.Graph(bind_namespaces="none")
     for name, namespace in [*usable_prefixes(prefixes).items(), *rdflib.Graph().namespaces()]:
         if graph.store.namespace(name) is None:
             graph.bind(name, namespace, override=False)
-    RdflibTerms().fill(graph, statements)
+    RdflibTerms().fill(graph, statements, normalize=normalize)
     return graph
 
 

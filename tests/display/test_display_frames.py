@@ -46,6 +46,7 @@ def test_a_result_keeps_values_as_written():
         ("9007199254740993 UNDEF", "Int64", [9007199254740993, None]),
         ('1 0.1 2.5e0 UNDEF "-INF"^^xsd:float', "float64", [1, 0.1, 2.5, None, float("-inf")]),
         ("0.1234567890123456", "float64", [0.1234567890123456]),
+        ("84.333333333333333333 150.0", "float64", [84.33333333333333, 150]),
         ("true false", "bool", [True, False]),
         ('UNDEF "1"^^xsd:boolean', "boolean", [None, True]),
         (typed("date", "1066-10-14", ""), "datetime64[us]", [pd.Timestamp("1066-10-14"), None]),
@@ -72,7 +73,6 @@ def test_values_get_real_dtypes(values, dtype, expected):
     [
         "1 9223372036854775808",
         "0.5 9007199254740993",
-        "0.123456789012345678",
         "1 true",
         '1 "2"',
         "1 dct:title",
@@ -102,9 +102,13 @@ def test_a_column_that_would_lose_something_is_text(values):
 
 
 @given(st.lists(st.integers() | st.decimals(-(10**19), 10**19, places=3), min_size=1, max_size=4))
-def test_no_number_changes(numbers):
+def test_no_integer_changes_and_a_decimal_is_the_nearest_float(numbers):
     found = column(" ".join(map(str, numbers)))
-    assert [Decimal(str(value)) for value in found.tolist()] == numbers
+    if found.dtype == "float64":
+        assert found.tolist() == [number if isinstance(number, int) else float(number) for number in numbers]
+    else:
+        assert [Decimal(str(value)) for value in found.tolist()] == numbers
+        assert any(isinstance(number, int) for number in numbers)
 
 
 def test_other_forms_of_query_give_frames():
