@@ -1,40 +1,34 @@
 """Extract RDF from the RDFa in DML, HTML, XHTML, SVG and XML documents, and query whole collections."""
 
+import sys
 from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from dml_rdf.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from dml_rdf.api.checking import check
-    from dml_rdf.api.collection import Collection
-    from dml_rdf.api.errors import DocumentError
-    from dml_rdf.api.extracting import extract, iter_statements
-    from dml_rdf.api.result import Result, Statement
-    from dml_rdf.api.rows import Rows
-    from dml_rdf.collection.database import CollectionError
-    from dml_rdf.model.problems import Problem
-    from dml_rdf.sparql.query import QueryError
-
-__all__ = [
-    "Collection",
-    "CollectionError",
-    "DocumentError",
-    "Problem",
-    "QueryError",
-    "Result",
-    "Rows",
-    "Statement",
-    "check",
-    "extract",
-    "iter_statements",
-]
+    from dml_rdf.api.checking import check as check
+    from dml_rdf.api.collection import Collection as Collection
+    from dml_rdf.api.errors import DocumentError as DocumentError
+    from dml_rdf.api.extracting import extract as extract
+    from dml_rdf.api.extracting import extract_all as extract_all
+    from dml_rdf.api.extracting import iter_statements as iter_statements
+    from dml_rdf.api.harvesting import write_shards as write_shards
+    from dml_rdf.api.result import Result as Result
+    from dml_rdf.api.result import Statement as Statement
+    from dml_rdf.api.rows import Rows as Rows
+    from dml_rdf.collection.database import CollectionError as CollectionError
+    from dml_rdf.model.problems import Error as Error
+    from dml_rdf.model.problems import Problem as Problem
+    from dml_rdf.sparql.query import QueryError as QueryError
 
 # Each is imported at its first use, so that the command starts fast.
 _HOMES = {
     "Collection": "api.collection",
     "CollectionError": "collection.database",
     "DocumentError": "api.errors",
+    "Error": "model.problems",
     "Problem": "model.problems",
     "QueryError": "sparql.query",
     "Result": "api.result",
@@ -42,8 +36,21 @@ _HOMES = {
     "Statement": "api.result",
     "check": "api.checking",
     "extract": "api.extracting",
+    "extract_all": "api.extracting",
     "iter_statements": "api.extracting",
+    "write_shards": "api.harvesting",
 }
+__all__ = list(_HOMES)
+
+
+class _Package(ModuleType):
+    def __setattr__(self, name: str, value: object) -> None:
+        """Importing a folder must not hide the public function of the same name."""
+        if name not in _HOMES or not isinstance(value, ModuleType):
+            super().__setattr__(name, value)
+
+
+sys.modules[__name__].__class__ = _Package
 
 
 def __getattr__(name: str) -> Any:

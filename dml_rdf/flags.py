@@ -5,8 +5,7 @@ from typing import Any, TypeVar
 
 import click
 
-from dml_rdf.rdfa.hosts import HOSTS
-from dml_rdf.writers.formats import FORMATS
+from dml_rdf.api.frontends import FORMATS, HOSTS
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -82,6 +81,11 @@ reading_options = _together(
     click.option("--exclude", metavar="GLOB", multiple=True, callback=_several, help="Leave out matching files."),
     _switch("strict", "Exit with 1 on a warning too."),
     click.option("--ignore", metavar="CODE", multiple=True, callback=_several, help="Leave out problems of this code."),
+)
+
+
+jobs_option = click.option(
+    "-j", "--jobs", type=click.IntRange(1), metavar="N", help="Worker processes. Default: one for each core."
 )
 
 

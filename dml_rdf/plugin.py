@@ -7,16 +7,7 @@ from typing import Any, ClassVar
 from rdflib import Graph
 from rdflib.parser import FileInputSource, InputSource, Parser, StringInputSource
 
-from dml_rdf.api.extracting import OnProblem, raise_on_failure
-from dml_rdf.api.inputs import as_document
-from dml_rdf.extraction.options import make_options
-from dml_rdf.extraction.pipeline import read_document
-from dml_rdf.model.iri import is_absolute
-from dml_rdf.model.problems import Reporter
-from dml_rdf.model.terms import Statement
-from dml_rdf.sources.local import file_iri, parse_content_type
-from dml_rdf.writers.curies import usable_prefixes
-from dml_rdf.writers.rdflib_terms import RdflibTerms
+from dml_rdf.api.extracting import OnProblem, fill_graph
 
 
 def _input(source: InputSource) -> tuple[Any, str | None]:
@@ -36,18 +27,16 @@ class RDFaParser(Parser):
     media_type: ClassVar[str] = ""
 
     def parse(self, source: InputSource, sink: Graph, on_problem: OnProblem | None = None, **keywords: Any) -> None:
-        if (public_id := source.getPublicId()) and not keywords.get("base") and not keywords.get("base_folder"):
-            keywords["base"] = public_id if is_absolute(public_id) else file_iri(public_id)
-        document, options = as_document(*_input(source), make_options(self.defaults | keywords))
-        served, charset = parse_content_type(source.content_type or "")
-        document = document._replace(media_type=self.media_type or served or document.media_type, charset=charset)
-        statements: list[Statement] = []
-        outcome = read_document(document, options, statements.extend, Reporter(options.ignore, on_problem))
-        if outcome.is_readable:
-            for prefix, iri in usable_prefixes(outcome.prefixes).items():
-                sink.bind(prefix, iri)
-            RdflibTerms().fill(sink, statements)
-        raise_on_failure(outcome, document, options, errors_were_told=on_problem is not None)
+        headers = getattr(source, "response_info", None)  # rdflib's own content_type lacks the charset
+        fill_graph(
+            sink,
+            *_input(source),
+            self.defaults | keywords,
+            public_id=source.getPublicId(),
+            media_type=self.media_type,
+            content_type=(headers and headers.get("Content-Type")) or source.content_type or "",
+            on_problem=on_problem,
+        )
 
 
 class DMLParser(RDFaParser):

@@ -7,20 +7,21 @@ again, its children outlive a killed parent, and its pool cannot say which task 
 import gc
 import os
 import pickle
-import select
-import signal
 import subprocess
 import sys
-import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import TypeVar
+from queue import Empty, SimpleQueue
+from threading import Thread
+from typing import IO, TypeVar
 
 from dml_rdf.model.collector import collector_paused
+from dml_rdf.system import NO_WINDOW
 
 T = TypeVar("T")
-_START = "import sys; sys.path[:] = sys.argv[2:]; from dml_rdf.workers import serve; serve(int(sys.argv[1]))"
+WAKE_UP = 0.1  # seconds; on Windows, Ctrl-C is noticed only between waits
+_START = "import sys; sys.path[:] = sys.argv[1:]; import {}, dml_rdf.workers; dml_rdf.workers.serve()"
 
 
 class WorkerDied(Exception):
@@ -32,27 +33,40 @@ class Worker:
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
+        self._answers: SimpleQueue[bytes] = SimpleQueue()
+
+    def start(self, module: str = "sys") -> "subprocess.Popen[bytes]":
+        """A new child imports `module` at once, while the caller goes on."""
+        if self._process is None or self._process.poll() is not None:
+            self.close()
+            self._process = subprocess.Popen(
+                [sys.executable, "-c", _START.format(module), *map(os.path.abspath, sys.path)],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                start_new_session=True,  # Ctrl-C is the parent's to handle
+                creationflags=NO_WINDOW,
+            )
+            self._answers = SimpleQueue()
+            Thread(target=_receive, args=(self._process.stdout, self._answers.put), daemon=True).start()
+        return self._process
 
     def call(self, function: Callable[[], T], timeout: float | None = None) -> T:
         """Raises what the function raises, `WorkerDied` or `TimeoutError`. An interrupt kills the child."""
-        request = pickle.dumps(function)
-        process = self._running()
-        assert process.stdin and process.stdout
+        request, process = pickle.dumps(function), self.start()
         try:
-            process.stdin.write(request)
-            process.stdin.flush()
-            answers = select.poll()
-            answers.register(process.stdout, select.POLLIN)
-            if not answers.poll(None if timeout is None else timeout * 1000):
-                raise TimeoutError
-            value: T
-            with collector_paused():
-                error, value = pickle.load(process.stdout)
-        except BaseException as failure:
+            with suppress(OSError):  # the child has died, which the missing answer shows
+                _send(process.stdin, request)
+            answer = self._wait(time.monotonic() + (timeout or float("inf")))
+        except BaseException:
             self.close()
-            if isinstance(failure, BrokenPipeError | EOFError | pickle.UnpicklingError):
-                raise WorkerDied(f"its process ended with status {process.returncode}") from None
             raise
+        if not answer:
+            self.close()
+            raise WorkerDied(f"its process ended with status {process.returncode}")
+        value: T
+        with collector_paused():
+            error, value = pickle.loads(answer)
         if error is not None:
             raise error
         return value
@@ -64,74 +78,44 @@ class Worker:
 
     def close(self) -> None:
         process, self._process = self._process, None
-        if process:
+        if process and process.stdin:
             process.kill()
-            with suppress(OSError), process:  # closes the pipes, and waits
-                pass
+            with suppress(OSError):
+                process.stdin.close()
+            process.wait()
 
-    def _running(self) -> "subprocess.Popen[bytes]":
-        if self._process is None or self._process.poll() is not None:
-            self.close()
-            self._process = subprocess.Popen(
-                [sys.executable, "-c", _START, str(os.getpid()), *map(os.path.abspath, sys.path)],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
-                start_new_session=True,  # Ctrl-C is the parent's to handle
-            )
-        return self._process
+    def _wait(self, deadline: float) -> bytes:
+        while (left := deadline - time.monotonic()) > 0:
+            with suppress(Empty):
+                return self._answers.get(timeout=min(left, WAKE_UP))
+        raise TimeoutError
 
 
-class Fork(Worker):
-    """A child for each call, which starts at once. Only for a caller that has no other threads, and no time-out."""
-
-    def call(self, function: Callable[[], T], timeout: float | None = None) -> T:
-        reading, writing = os.pipe()
-        parent, child = os.getpid(), os.fork()
-        if not child:
-            try:
-                _exit_with(parent)
-                with os.fdopen(writing, "wb") as answers:
-                    answers.write(_outcome(function))
-            finally:
-                os._exit(0)
-        os.close(writing)
-        try:
-            with os.fdopen(reading, "rb") as answers:
-                value: T
-                error, value = pickle.load(answers)
-        except (EOFError, pickle.UnpicklingError):
-            raise WorkerDied("its process ended") from None
-        finally:
-            os.kill(child, signal.SIGKILL)
-            os.waitpid(child, 0)
-        if error is not None:
-            raise error
-        return value
+def _send(pipe: IO[bytes] | None, message: bytes) -> None:
+    assert pipe
+    pickle.dump(message, pipe)
+    pipe.flush()
 
 
-def _exit_with(parent: int) -> None:
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.1)
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
-
-
-def _outcome(function: Callable[[], object]) -> bytes:
-    try:
-        return pickle.dumps((None, function()))
-    except Exception as error:
-        return pickle.dumps((error, None))
+def _receive(pipe: IO[bytes], take: Callable[[bytes], object]) -> None:
+    """Pass on each message, and an empty one when the other side has gone."""
+    with suppress(Exception), pipe:
+        while True:
+            take(pickle.load(pipe))
+    take(b"")
 
 
-def serve(parent: int) -> None:
-    """The child's side."""
+def serve() -> None:
+    """The child's side. It ends as soon as its parent does, even in the middle of a call."""
     gc.set_threshold(100_000)
-    _exit_with(parent)
-    requests, answers = os.fdopen(0, "rb"), os.fdopen(os.dup(1), "wb")
+    incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a stray print must not reach the pipe
-    while requests.peek(1):
-        answers.write(_outcome(lambda: pickle.load(requests)()))
-        answers.flush()
+    os.dup2(2, 0)  # on Windows, importing an extension blocks while a thread reads standard input
+    requests: SimpleQueue[bytes] = SimpleQueue()
+    Thread(target=_receive, args=(incoming, lambda m: requests.put(m) if m else os._exit(0)), daemon=True).start()
+    while True:
+        try:
+            answer = pickle.dumps((None, pickle.loads(requests.get())()))
+        except Exception as error:
+            answer = pickle.dumps((error, None))
+        _send(outgoing, answer)

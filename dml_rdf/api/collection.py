@@ -4,19 +4,18 @@ import io
 import os
 import shutil
 import weakref
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import IO, TYPE_CHECKING, Any, Self, Unpack
 
 from dml_rdf.api.problems import Problems
 from dml_rdf.collection import reading
-from dml_rdf.collection.database import HARVEST_LOCK, CollectionError, connected, prepare
-from dml_rdf.collection.locks import locked
+from dml_rdf.collection.database import CollectionError, connected, prepare
 from dml_rdf.collection.overview import MOST_COUNTED, Overview, documents_and_failures, named_encodings, overview
-from dml_rdf.collection.snapshots import Index
 from dml_rdf.display.tables import MOST_LISTED, counts_view, documents_view
 from dml_rdf.display.views import Shown, Span, View
 from dml_rdf.display.wording import Names
-from dml_rdf.extraction.options import FilePath, Keywords
+from dml_rdf.extraction.options import FilePath, Keywords, Several
 from dml_rdf.model.problems import Problem
 from dml_rdf.writers.formats import load_json, open_writer, rdf_format
 
@@ -26,12 +25,6 @@ if TYPE_CHECKING:
     from dml_rdf.api.result import Statement
     from dml_rdf.api.rows import Rows
     from dml_rdf.collection.counts import Summary
-
-Several = FilePath | Iterable[FilePath] | None
-
-
-def _names(given: Several) -> list[str]:
-    return [os.fspath(given)] if isinstance(given, str | os.PathLike) else [os.fspath(name) for name in given or ()]
 
 
 class Collection(Shown):
@@ -76,31 +69,21 @@ class Collection(Shown):
         Gives the numbers `added`, `changed`, `unchanged`, `removed`, `failed` and `skipped`. A document that fails
         raises nothing: see `problems()`. A harvest waits for one that is already running.
         """
-        from dml_rdf.collection.counts import Tally
-        from dml_rdf.collection.sources import make_request, sources_for
-        from dml_rdf.collection.sync import Harvest
-        from dml_rdf.collection.tasks import executor_for
-        from dml_rdf.display.progress import Progress
+        from dml_rdf.api.harvesting import harvest_into, make_request
 
-        named = [name for source in sources for name in _names(source)]
-        request = make_request(named, _names(sitemap), _names(forget), {**options, "exclude": exclude}, prune=prune)
-        tally = Tally(on_problem)
-        waiting = Problem("info", "harvest-waiting", "waiting for another harvest to end", self.path, 1)
-        lock = locked(os.path.join(self.path, HARVEST_LOCK), waiting=lambda: on_problem and on_problem(waiting))
-        with lock, Progress("Harvesting") as progress:
-            with connected(self.path) as database, executor_for(jobs, scheduler) as (executor, width):
-                harvest = Harvest(database, tally, executor, width, self.path)
-                harvest.run(sources_for(request, database), progress.update)
-            Index(self.path).publish()
-        return tally.summary()
+        request = make_request(sources, sitemap=sitemap, forget=forget, exclude=exclude, prune=prune, **options)
+        return harvest_into(self.path, request, jobs=jobs, scheduler=scheduler, on_problem=on_problem)
 
-    def query(self, query: str) -> "Rows":
-        """Run a SPARQL query. Each document is a named graph, and the default graph is their union."""
+    def query(self, query: str, *, bindings: Mapping[str, Any] | None = None, timeout: float | None = None) -> "Rows":
+        """Run a SPARQL query. Each document is a named graph, and the default graph is their union.
+
+        `bindings` gives values to variables, and `timeout` is in seconds.
+        """
+        from dml_rdf.api.querying import make_query, on_collection
         from dml_rdf.api.rows import Rows
-        from dml_rdf.sparql.query import Query
         from dml_rdf.sparql.running import answer
 
-        return Rows(Index(self.path).use(lambda store: answer(store, Query(query))), {})
+        return Rows(on_collection(self.path, make_query(query, bindings), partial(answer, timeout=timeout)), {})
 
     def export(
         self,

@@ -6,13 +6,13 @@ from functools import partial
 from typing import IO, Any, TypeAlias
 
 from dml_rdf.extraction.options import FilePath
-from dml_rdf.extraction.selection import scan_for
+from dml_rdf.extraction.planning import documents_in, scan_for
 from dml_rdf.model.document import Document
 from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem, UsageError
-from dml_rdf.sources.listing import Item, is_url, list_source
-from dml_rdf.sources.local import data_iri, file_document, file_iri, stream_document, unreadable_document
-from dml_rdf.sources.opening import Opener
+from dml_rdf.sources.kinds import Item, Session, iri_of, is_url
+from dml_rdf.sources.local import as_path, data_iri, file_document, file_iri, stream_document, unreadable_document
+from dml_rdf.sources.table import source_named
 
 Source: TypeAlias = FilePath | IO[bytes] | Any  # the last is an lxml tree or element
 
@@ -22,7 +22,7 @@ def as_document(source: Source | None, data: bytes | str | None, options: Option
     if (source is None) == (data is None):
         raise TypeError("give either a source (a path, a URL, a binary file or an lxml tree) or data=")
     if isinstance(source, str | os.PathLike):
-        return _named(_as_path(os.fspath(source)), options), options
+        return _named(os.fspath(source), options), options
     if hasattr(source, "getroottree") or hasattr(source, "docinfo"):
         return _tree(source, options), options
     name = getattr(source, "name", None)
@@ -42,6 +42,11 @@ def as_document(source: Source | None, data: bytes | str | None, options: Option
     return document if data is None else document._replace(open=partial(io.BytesIO, data), once=False), options
 
 
+def is_open(source: object) -> bool:
+    """Whether it is a file, an lxml tree or markup, and not the name of something."""
+    return isinstance(source, bytes) or any(hasattr(source, name) for name in ("read", "getroottree", "docinfo"))
+
+
 def _gives_text(file: Any) -> bool:
     try:
         return isinstance(file, io.TextIOBase) or isinstance(file.read(0), str)
@@ -49,43 +54,25 @@ def _gives_text(file: Any) -> bool:
         return False
 
 
-def _as_path(source: str) -> str:
-    """The path of a `file:` URL on this machine, and anything else as it is."""
-    if source[:6].lower() != "file:/":
-        return source
-    from urllib.parse import urlsplit
-    from urllib.request import url2pathname
-
-    try:
-        url = urlsplit(source)
-    except ValueError:
-        return source
-    return url2pathname(url.path) if url.netloc.lower() in ("", "localhost") else source
-
-
-def _named(source: str, options: Options) -> Document:
+def _named(name: str, options: Options) -> Document:
     """A source that cannot be had is a document that says why when it is opened."""
-    if source.lstrip().startswith("<") and not os.path.exists(source):
+    if name.lstrip().startswith("<") and not os.path.exists(name):
         raise UsageError("the source looks like markup, not a path; pass markup as data=")
-    scan = scan_for(options, ())
-    found: Item | Document | Problem | None = None
-    if is_url(source) or not os.path.isdir(source):
-        found = next(list_source(source, scan), None)
-    if found is None or (isinstance(found, Item) and (found.kind in ("archive", "warc") or not found.is_named)):
-        raise UsageError(f"{source} stands for many documents; harvest it into a dml_rdf.Collection()")
-    if isinstance(found, Item):
-        with Opener() as opener:
-            found = next(opener.documents_in(found, scan, options.max_size))
-    if isinstance(found, Document):
-        return found
-    return unreadable_document(found, options.base or (source if is_url(source) else file_iri(source)))
+    source = source_named(name, scan_for(options))
+    with Session() as session:
+        found: object = next(source.kind.list(source, session), None)
+        if isinstance(found, Item) and found.is_named and not found.kind.holds_many:
+            found = next(documents_in(found, source.scan, options, session))
+    if not isinstance(found, Document | Problem):
+        raise UsageError(f"{name} stands for many documents; use dml_rdf.extract_all() or a dml_rdf.Collection()")
+    return found if isinstance(found, Document) else unreadable_document(found, options.base or iri_of(name))
 
 
 def _tree(source: Any, options: Options) -> Document:
     from lxml import etree
 
     element = source.getroot() if hasattr(source, "docinfo") else source
-    path = _as_path(element.getroottree().docinfo.URL or "")
+    path = as_path(element.getroottree().docinfo.URL or "")
     if path and not is_url(path):
         return file_document(path, options.base, options.include_root)._replace(tree=element)
     iri = options.base or path or data_iri(etree.tostring(element))

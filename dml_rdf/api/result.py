@@ -1,5 +1,6 @@
 """What was extracted from one document."""
 
+from collections.abc import Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -47,7 +48,7 @@ class Result(Triples):
     ) -> None:
         self.problems = as_problems(problems)
         self._statements = statements
-        self._iri = iri
+        self.iri = self._iri = iri  # of the document
         self._prefixes = prefixes
 
     @cached_property
@@ -58,7 +59,7 @@ class Result(Triples):
     @cached_property
     def processor_graph(self) -> "rdflib.Graph":
         """The problems as RDF."""
-        return problems_as_graph(self.problems, self._iri)
+        return problems_as_graph(self.problems, self.iri)
 
     def serialize(
         self, format: str = "turtle", graph: str = "output", *, context: Any = None, frame: Any = None
@@ -68,18 +69,22 @@ class Result(Triples):
             raise UsageError(f'graph must be "output", "processor" or "both", not {graph!r}')
         statements = [] if graph == "processor" else self._statements
         if graph != "output":
-            statements = statements + processor_statements(self.problems, self._iri)
-        return serialize(statements, format, self._iri, self._prefixes, load_json(context), load_json(frame))
+            statements = statements + processor_statements(self.problems, self.iri)
+        return serialize(statements, format, self.iri, self._prefixes, load_json(context), load_json(frame))
 
-    def query(self, query: str) -> "Rows":
-        """Run a SPARQL query. The document's prefixes and the common ones need no declaration."""
+    def query(self, query: str, *, bindings: Mapping[str, Any] | None = None, timeout: float | None = None) -> "Rows":
+        """Run a SPARQL query. The document's prefixes and the common ones need no declaration.
+
+        `bindings` gives values to variables, and `timeout` is in seconds.
+        """
+        from dml_rdf.api.querying import make_query
         from dml_rdf.api.rows import Rows
-        from dml_rdf.sparql.query import Query
         from dml_rdf.sparql.running import answer
         from dml_rdf.writers.curies import usable_prefixes
 
         prefixes = usable_prefixes(self._prefixes)
-        return Rows(answer(self._memory, Query(query, prefixes)), prefixes, self._converter)
+        asked = make_query(query, bindings)._replace(prefixes=prefixes)
+        return Rows(answer(self._memory, asked, timeout), prefixes, self._converter)
 
     def to_pandas(self) -> "pandas.DataFrame":
         """A row for each of `statements`: subject, predicate, object, language, datatype, source and line."""
@@ -106,4 +111,4 @@ class Result(Triples):
     def _memory(self) -> "Memory":
         from dml_rdf.sparql.query import in_memory
 
-        return in_memory({self._iri: self._statements})
+        return in_memory({self.iri: self._statements})

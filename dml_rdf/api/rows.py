@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING, Any, overload
 from dml_rdf.api.triples import Triples
 from dml_rdf.display.tables import GROUPED, rows_view, statements_view
 from dml_rdf.display.views import Span, View
+from dml_rdf.model.data import common_prefixes
 from dml_rdf.model.extras import require
+from dml_rdf.model.problems import UsageError
 from dml_rdf.model.terms import Statement
 from dml_rdf.sparql.query import Answer
-from dml_rdf.sparql.tables import as_table
+from dml_rdf.sparql.tables import as_table, shape_for
 
 if TYPE_CHECKING:
     import pandas
@@ -55,6 +57,15 @@ class Rows(Triples, Sequence["ResultRow"]):
 
     def __str__(self) -> str:
         return as_table(self._answer, self._prefixes)
+
+    def serialize(self, format: str | None = None, *, context: Any = None, frame: Any = None) -> str:
+        """The text that `dml-rdf query -f FORMAT` prints. By default it is a table, or for a graph Turtle."""
+        from dml_rdf.sparql.evaluation import write_again
+
+        shape = shape_for(format, None, context, frame)
+        if shape.rows == "xlsx":
+            raise UsageError("XLSX is not text; use rows.to_pandas().to_excel(), or dml-rdf query -o FILE.xlsx")
+        return write_again(self._answer, shape, common_prefixes() | dict(self._prefixes)).content.decode()
 
     def to_pandas(self) -> "pandas.DataFrame":
         """A column holds numbers, booleans or dates if all its values convert without loss, and else text."""

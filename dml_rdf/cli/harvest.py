@@ -6,13 +6,10 @@ from typing import Any
 import click
 
 from dml_rdf.api.collection import Collection
-from dml_rdf.cli.output import Messages
-from dml_rdf.collection.counts import Tally
-from dml_rdf.collection.sources import make_request
-from dml_rdf.collection.tasks import executor_for
-from dml_rdf.display.progress import Progress
-from dml_rdf.flags import collection_option, reading_options
-from dml_rdf.model.problems import UsageError
+from dml_rdf.api.frontends import UsageError
+from dml_rdf.api.harvesting import harvest_into, make_request, write_shards
+from dml_rdf.api.reporting import Messages
+from dml_rdf.flags import collection_option, jobs_option, reading_options
 
 
 @click.command()
@@ -24,19 +21,16 @@ from dml_rdf.model.problems import UsageError
 @click.option("--sitemap", metavar="URL", multiple=True, help="Harvest the pages that this sitemap lists.")
 @click.option("--forget", metavar="SOURCE", multiple=True, help="Take a source and its documents out.")
 @click.option("--prune", is_flag=True, help="Remove the documents of a source that is missing or empty.")
-@click.option("-j", "--jobs", type=click.IntRange(1), metavar="N", help="Worker processes. Default: one for each core.")
+@jobs_option
 @click.option("--scheduler", metavar="ADDRESS", help="Extract on the Dask cluster of this scheduler.")
 @reading_options
 def harvest(
     sources: tuple[str, ...],
     collection: str | None,
     shards: str | None,
-    sitemap: tuple[str, ...],
-    forget: tuple[str, ...],
-    prune: bool,
     jobs: int | None,
     scheduler: str | None,
-    **keywords: Any,
+    **options: Any,
 ) -> None:
     """Store documents in a collection, or bring one up to date.
 
@@ -49,27 +43,17 @@ def harvest(
       dml-rdf harvest --sitemap https://example.org/sitemap.xml -c site.db
       dml-rdf harvest crawl/ --shards out/ --scheduler tcp://scheduler:8786
     """
-    request = make_request(sources, sitemap, forget, keywords, prune=prune)  # before a collection is made
-    tell = Messages(strict=False).tell
-    if shards and not collection and (sources or sitemap) and not forget:
-        from dml_rdf.collection.shards import harvest_into_shards
-
-        tally = Tally(tell)
-        with executor_for(jobs, scheduler) as (executor, width), Progress("Files") as progress:
-            harvest_into_shards(shards, request, tally, executor, width, progress.update)
-        summary = tally.summary()
-    elif collection and not shards:
-        summary = Collection(collection, create=bool(sources or sitemap)).harvest(
-            *sources,
-            sitemap=sitemap,
-            forget=forget,
-            prune=prune,
-            jobs=jobs,
-            scheduler=scheduler,
-            on_problem=tell,
-            **keywords,
-        )
-    else:
+    if bool(shards) == bool(collection) or (shards and options.pop("forget")):
         raise UsageError("give either -c DIR, or --shards URL with the sources to harvest")
+    if collection:
+        request = make_request(sources, **options)  # before a collection is made
+        with Messages(listed_by=f"run dml-rdf status --problems -c {collection}") as messages:
+            folder = Collection(collection, create=bool(request.sources)).path
+            summary = harvest_into(folder, request, jobs=jobs, scheduler=scheduler, on_problem=messages.tell)
+    elif shards:
+        with Messages() as messages:
+            summary = write_shards(
+                *sources, output=shards, jobs=jobs, scheduler=scheduler, on_problem=messages.tell, **options
+            )
     print(summary, file=sys.stderr)
     sys.exit(summary.failed > 0)

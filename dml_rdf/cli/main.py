@@ -10,8 +10,7 @@ from typing import Any
 
 import click
 
-from dml_rdf.model.problems import Failure, UsageError, printable
-from dml_rdf.version import __version__
+from dml_rdf.api.frontends import CLOSED_PIPE, Failure, UsageError, describe_version, prepare_console, printable
 
 _MODULES = {
     "extract": "extract",
@@ -52,7 +51,7 @@ class _Commands(click.Group):
             raise click.ClickException("out of memory; N-Triples and N-Quads stream, and need the least") from None
         except OSError as error:
             os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or the interpreter tries to flush again at exit
-            if isinstance(error, BrokenPipeError):
+            if error.errno in CLOSED_PIPE and not error.filename:
                 ctx.exit(0)
             place = f"{error.filename}: " if error.filename else ""
             raise click.ClickException(printable(f"{place}{error.strerror or error}")) from None
@@ -64,9 +63,7 @@ def _lines(error: Exception) -> str:
 
 def _show_version(context: click.Context, _parameter: click.Parameter, is_asked: bool) -> None:
     if is_asked:
-        from dml_rdf.rdfa import processor
-
-        click.echo(f"dml-rdf {__version__} ({'plain Python' if processor.__file__.endswith('.py') else 'compiled'})")
+        click.echo(describe_version())
         context.exit()
 
 
@@ -88,8 +85,9 @@ def command_line() -> None:
 
 def main() -> None:
     gc.set_threshold(100_000)  # extraction makes millions of tuples and hardly a cycle
+    prepare_console()
     try:
-        command_line(prog_name="dml-rdf")
+        command_line(prog_name="dml-rdf", windows_expand_args=False)  # globs are ours to expand, and a query has * too
     except SystemExit as end:
         _leave(int(end.code or 0))
 

@@ -23,24 +23,26 @@ class Summary(NamedTuple):
         return ", ".join(shown) + (" (not markup)" if self.skipped else "")
 
 
-class Tally:
+class Counts:
+    """Counts what happens to documents, and passes their problems on."""
+
     def __init__(self, on_problem: Callable[[Problem], object] | None) -> None:
-        self.counts: Counter[str] = Counter()
+        self.numbers: Counter[str] = Counter()
         self._on_problem = on_problem
 
-    def of_document(self, change: str, problems: list[Problem], options: Options, *, is_news: bool = True) -> None:
+    def add_document(self, change: str, problems: list[Problem], options: Options, *, is_news: bool = True) -> None:
         """Old problems are told again only if they make the harvest fail."""
         failures = [problem for problem in problems if is_failure(problem, options.strict)]
-        self.counts["failed" if failures else change] += 1
+        self.numbers["failed" if failures else change] += 1
         self._tell(problems if is_news else failures)
 
-    def of_source(self, problems: list[Problem], options: Options) -> None:
+    def add_source_problems(self, problems: list[Problem], options: Options) -> None:
         problems = [problem for problem in problems if problem.code not in options.ignore]
-        self.counts["failed"] += sum(is_failure(problem, options.strict) for problem in problems)
+        self.numbers["failed"] += sum(is_failure(problem, options.strict) for problem in problems)
         self._tell(problems)
 
     def summary(self) -> Summary:
-        return Summary(*(self.counts[name] for name in Summary._fields))
+        return Summary(*(self.numbers[name] for name in Summary._fields))
 
     def _tell(self, problems: list[Problem]) -> None:
         if self._on_problem:

@@ -15,6 +15,8 @@ from dml_rdf.model.problems import Problem
 
 @dataclass(slots=True)
 class FileRecord:
+    """A row of the `files` table, whose columns the schema explains."""
+
     id: int | None
     path: str
     source: int
@@ -53,11 +55,11 @@ def _file_record(id: int, path: bytes, source: int, signature: str, stamp: str, 
 
 class FileTable:
     def __init__(self, database: sqlite3.Connection, writer: DocumentWriter) -> None:
-        self.has_lost_capture = False
+        self._has_lost_capture = False
         self._database = database
         self._writer = writer
 
-    def files(self) -> dict[str, FileRecord]:
+    def all(self) -> dict[str, FileRecord]:
         rows = self._database.execute(
             "SELECT files.*, count(documents.id), max(is_whole) FROM files "
             "LEFT JOIN documents ON file = files.id GROUP BY files.id"
@@ -98,7 +100,7 @@ class FileTable:
         return self.remove_documents(file)
 
     def remove_documents(self, file: FileRecord, but_of_round: str = "") -> int:
-        """Gives how many had statements stored."""
+        """Delete the file's documents, except those that this round found. Returns how many had been readable."""
         rows = self._database.execute(
             "SELECT id, iri, size, captured FROM documents WHERE file = ? AND round != ?", (file.id, but_of_round)
         ).fetchall()
@@ -110,12 +112,14 @@ class FileTable:
 
     def _lose_capture(self) -> None:
         """A capture that was passed over may now be the latest, so the files that hold one are to be read again."""
-        if not self.has_lost_capture:
-            self.has_lost_capture = True
-            self.unread_shadowed()
+        if not self._has_lost_capture:
+            self._has_lost_capture = True
+            self.reopen_older_captures()
 
-    def unread_shadowed(self) -> set[int]:
-        """Gives their sources."""
+    def reopen_older_captures(self) -> set[int]:
+        """If a capture was removed, mark as unread the files whose captures were passed over. Returns their sources."""
+        if not self._has_lost_capture:
+            return set()
         rows = self._database.execute("UPDATE files SET signature = '' WHERE is_shadowed RETURNING source")
         return {source for (source,) in rows.fetchall()}
 

@@ -6,13 +6,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from dml_rdf.collection.files import FileRecord
-from dml_rdf.collection.sources import Source
-from dml_rdf.extraction.selection import find_parts, identity, is_document, survey
+from dml_rdf.collection.sources import StoredSource
+from dml_rdf.extraction.books import find_parts, identity, survey
+from dml_rdf.extraction.options import given_options
+from dml_rdf.extraction.pipeline import read_vocabulary
+from dml_rdf.extraction.planning import is_document
 from dml_rdf.model.document import Document
 from dml_rdf.model.problems import Problem, UsageError
-from dml_rdf.sources.listing import Item, is_glob, list_source, stamp_at, unreadable
+from dml_rdf.sources.kinds import Cursor, Deleted, Item, Listed, Session
+from dml_rdf.sources.listing import stamp_at, unreadable
 from dml_rdf.sources.local import file_document
-from dml_rdf.sources.opening import Opener
 from dml_rdf.sources.watching import watching
 
 
@@ -21,95 +24,104 @@ class Entry:
     """A listed file, and the record that the collection has or will have of it."""
 
     item: Item
-    source: Source
+    source: StoredSource
     record: FileRecord
     is_changed: bool = True
-    watched: dict[str, str] = field(default_factory=dict)  # as found in this harvest
+    watched: dict[str, str] = field(default_factory=dict)  # the stamps of its includes, as found in this harvest
 
-    def note_parts(self, document: Document, known: dict[str, list[str]], stored: Container[str] = ()) -> None:
-        """A broken book keeps its last good statements, so it keeps its `known` parts and takes nothing `stored`."""
+    def note_parts(self, document: Document, known: dict[str, list[str]], stored: Container[str] = ()) -> set[str]:
+        """Find the files that the document includes, put them in the record, and return them.
+
+        A broken book keeps its last good statements, so it keeps its `known` parts and takes no `stored` document.
+        """
         before = known.get(identity(document), []) if known else []
         parts, is_broken = survey(watching(document, self.watched), self.source.options, had_parts=bool(before))
         if is_broken:
             parts = {*before, *(part for part in parts if not (self.record.is_whole and part in stored))}
         if parts:
             self.record.includes[identity(document)] = sorted(parts)
+        return parts
 
 
-@dataclass
-class Plan:
-    entries: list[Entry]
-    gone: list[FileRecord]
-    affected: set[int]  # other sources, whose files have become parts of a book or have ceased to be
+class Changes:
+    """Lists the sources, and compares them with the `known` files. A source's problems are left in its `problems`."""
 
+    def __init__(self, sources: list[StoredSource], known: dict[str, FileRecord], session: Session, own: str) -> None:
+        self.entries: dict[str, Entry] = {}
+        self.cursors: dict[int, str] = {}  # of the sources that listed only changes
+        self._known = known
+        self._deleted: set[str] = set()
+        listed = {source.id: self._list(source, session, os.path.join(own, "")) for source in sources}
+        stored = {path for path, record in known.items() if record.documents}
+        for entry in self.entries.values():
+            _examine(entry, stored)
+        unlisted = [record for record in known.values() if record.source in listed and record.path not in self.entries]
+        kept = {record.path for record in unlisted if record.source in self.cursors}
+        for source in sources:
+            entries = map(self.entries.__getitem__, listed[source.id])
+            is_empty = all(entry.item.kind.is_plain_file and entry.record.skipped for entry in entries)
+            kept |= _in_doubt(source, unlisted, is_empty=is_empty and source.id not in self.cursors)
+        kept -= self._deleted
+        self.gone = {record.path: record for record in unlisted if record.path not in kept}
+        self.outdated_sources = self._mark_parts()
 
-def make_plan(sources: list[Source], known: dict[str, FileRecord], opener: Opener, folder: str) -> Plan:
-    """The problems of listing each source are left in its `problems`. `folder` is the collection's own."""
-    entries: dict[str, Entry] = {}
-    listed: dict[int, list[str]] = {source.id: [] for source in sources}
-    inside = os.path.join(folder, "")
-    for source in sources:
-        for found in _list(source, opener):
+    def _list(self, source: StoredSource, session: Session, own_folder: str) -> list[str]:
+        paths = []
+        for found in _listing(source, session):
             if isinstance(found, Problem):
                 source.problems.append(found)
-            elif not found.path.startswith(inside):
-                listed[source.id].append(found.path)
-                entries[found.path] = Entry(found, source, known.get(found.path) or FileRecord(None, found.path, 0))
-    stored = {path for path, record in known.items() if record.documents}
-    for entry in entries.values():
-        _examine(entry, stored)
-    unlisted = [record for record in known.values() if record.source in listed and record.path not in entries]
-    kept: set[str] = set()
-    for source in sources:
-        found_any = any(
-            entries[path].item.kind != "file" or not entries[path].record.skipped for path in listed[source.id]
-        )
-        kept |= _in_doubt(source, unlisted, is_empty=not found_any)
-    gone = {record.path: record for record in unlisted if record.path not in kept}
-    others = [record for path, record in known.items() if path not in entries and path not in gone]
-    return Plan(list(entries.values()), list(gone.values()), _mark_parts(list(entries.values()), others))
+            elif isinstance(found, Cursor):
+                self.cursors[source.id] = found.value
+            elif isinstance(found, Deleted):
+                self._deleted.add(found.path)
+            elif found.kind.is_stream:
+                source.problems.append(unreadable(found.path, "it is not a regular file, and could not be read again"))
+            elif not found.path.startswith(own_folder):
+                paths.append(found.path)
+                record = self._known.get(found.path) or FileRecord(None, found.path, 0)
+                self.entries[found.path] = Entry(found, source, record)
+        return paths
+
+    def _mark_parts(self) -> set[int]:
+        """Mark the listed files that books include. Returns the other sources in which a mark is now wrong."""
+        others = [record for path, record in self._known.items() if path not in self.entries and path not in self.gone]
+        records = [*others, *(entry.record for entry in self.entries.values())]
+        parts = find_parts({book: set(parts) for record in records for book, parts in record.includes.items()})
+
+        def is_mistaken(record: FileRecord) -> bool:
+            return record.is_part != (bool(parts) and os.path.realpath(record.path) in parts)
+
+        for entry in self.entries.values():
+            if entry.item.kind.is_plain_file and is_mistaken(entry.record):
+                entry.record.is_part, entry.is_changed = not entry.record.is_part, True
+        return {record.source for record in others if is_mistaken(record)}
 
 
-def _obstacle(source: Source) -> Problem | None:
-    if source.kind == "path" and is_glob(source.location):  # it is gone, and its name merely looks like a pattern
-        return unreadable(source.location, "No such file or directory")
-    for iri, path in source.options.vocabularies.items() if source.options.expand else ():
-        from dml_rdf.extraction.pipeline import read_vocabulary
-
-        try:
-            read_vocabulary(iri, path)
-        except UsageError as error:
-            source.is_pruned = False
-            return unreadable(source.location, str(error))
-    return None
-
-
-def _list(source: Source, opener: Opener) -> Iterator[Item | Problem]:
+def _listing(source: StoredSource, session: Session) -> Iterator[Listed]:
+    """A source whose vocabulary or mapping has gone cannot be read, and the others still can."""
     if source.is_forgotten:
         return
-    if problem := _obstacle(source):
-        yield problem
-        return
-    if source.kind == "sitemap":
-        from dml_rdf.extraction.sitemaps import list_sitemap
-
-        yield from list_sitemap(source.location, source.scan, opener)
-        return
-    for found in list_source(source.location, source.scan, source.here):
-        is_pipe = isinstance(found, Item) and found.kind == "pipe"
-        yield unreadable(found[0], "it is not a regular file, and could not be read again") if is_pipe else found
+    try:
+        given_options({"mappings": source.options.mappings})
+        for iri, path in source.options.vocabularies.items() if source.options.expand else ():
+            read_vocabulary(iri, path)
+    except UsageError as error:
+        source.is_pruned = False
+        yield unreadable(source.location, str(error))
+    else:
+        yield from source.kind.list(source.to_list(), session)
 
 
 def _examine(entry: Entry, stored: Container[str]) -> None:
-    """A file is opened only if it, or one that it includes, has changed."""
+    """Decide whether the file is to be read. It is opened only if it, or one that it includes, has changed."""
     item, record = entry.item, entry.record
     entry.is_changed = (
-        item.kind == "url"
+        not item.stamp
         or (entry.source.is_pruned and bool(record.problems))
         or (record.signature, record.stamp) != (entry.source.signature, item.stamp)
         or any(stamp_at(name) != stamp for name, stamp in record.watched.items())
     )
-    if entry.is_changed and item.kind == "file":
+    if entry.is_changed and item.kind.is_plain_file:
         document = file_document(item.path, item.iri, item.root)
         known, record.includes = record.includes, {}
         # A document that no longer looks like markup is damaged, not gone.
@@ -118,20 +130,20 @@ def _examine(entry: Entry, stored: Container[str]) -> None:
             entry.note_parts(document, known, stored)
 
 
-def _in_doubt(source: Source, unlisted: list[FileRecord], *, is_empty: bool) -> set[str]:
-    """Unlisted files that may only be away: what is missing, unreadable or suddenly empty may be an unmounted disk."""
-    if source.is_pruned and not source.is_new and not source.is_remote:
+def _in_doubt(source: StoredSource, unlisted: list[FileRecord], *, is_empty: bool) -> set[str]:
+    """The unlisted files to keep: what is missing, unreadable or suddenly empty may be an unmounted disk."""
+    if source.is_pruned and not source.is_new and not source.kind.is_remote:
         source.problems = [problem for problem in source.problems if problem.source != source.location]
     if source.is_forgotten or source.is_pruned:
         return set()
-    is_folder = source.kind == "path"
+    is_folder = source.stem == os.path.join(source.location, "") and not source.kind.is_remote
     own = [r for r in unlisted if r.source == source.id or (is_folder and (r.path + os.sep).startswith(source.stem))]
     errors = [problem for problem in source.problems if problem.severity == "error"]
     if is_empty and any(record.documents for record in own):
         reason = errors[0].message if errors else "it has no documents any more"
         source.problems = [source_missing(source.location, reason), *errors[1:]]
         return {record.path for record in own}
-    if source.is_remote:
+    if source.kind.is_remote:
         return {record.path for record in own if errors}
     links = _broken_links({os.path.dirname(record.path) for record in own if record.documents})
     source.problems += [source_missing(link, "the link leads nowhere") for link in links]
@@ -146,17 +158,3 @@ def source_missing(path: str, reason: str) -> Problem:
 def _broken_links(folders: set[str]) -> list[str]:
     above = {str(path) for folder in map(Path, folders) for path in (folder, *folder.parents)}
     return sorted(path for path in above if os.path.islink(path) and not os.path.exists(path))
-
-
-def _mark_parts(entries: list[Entry], others: list[FileRecord]) -> set[int]:
-    """Gives the sources of those `others` that it cannot mark."""
-    records = [*others, *(entry.record for entry in entries)]
-    parts = find_parts({book: set(parts) for record in records for book, parts in record.includes.items()})
-
-    def is_mistaken(record: FileRecord) -> bool:
-        return record.is_part != (bool(parts) and os.path.realpath(record.path) in parts)
-
-    for entry in entries:
-        if entry.item.kind == "file" and is_mistaken(entry.record):
-            entry.record.is_part, entry.is_changed = not entry.record.is_part, True
-    return {record.source for record in others if is_mistaken(record)}

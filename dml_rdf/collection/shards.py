@@ -7,28 +7,28 @@ import re
 import shutil
 import zlib
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, Future
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from hashlib import blake2b
 from tempfile import SpooledTemporaryFile
 from typing import IO, Any
 
-from dml_rdf.collection.counts import Tally
+from dml_rdf.collection.counts import Counts
 from dml_rdf.collection.planning import source_missing
-from dml_rdf.collection.sources import Request, signature_of
-from dml_rdf.collection.tasks import in_order, is_crash, worker_died
+from dml_rdf.collection.signatures import signature_of
+from dml_rdf.collection.sources import Request, options_in
 from dml_rdf.extraction.pipeline import read_document
-from dml_rdf.extraction.selection import Opening, Selection
-from dml_rdf.extraction.sitemaps import list_sitemap
+from dml_rdf.extraction.planning import Plan, documents_in, scan_for
+from dml_rdf.extraction.pool import Crash, Pool
 from dml_rdf.model.document import Document
 from dml_rdf.model.extras import require
 from dml_rdf.model.limits import MIB
 from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem, UsageError
 from dml_rdf.model.terms import Statement
-from dml_rdf.sources.listing import Item, Scan, stamp_at
-from dml_rdf.sources.opening import Opener
+from dml_rdf.sources.kinds import Item, Scan, Session
+from dml_rdf.sources.listing import stamp_at
 from dml_rdf.sources.watching import watching
 from dml_rdf.writers.ntriples import nquads
 
@@ -48,14 +48,17 @@ class Shard:
     scan: Scan
 
 
-def _groups(items: Iterable[Item]) -> Iterator[list[Item]]:
+def _groups(items: Iterable[Item | Problem], faults: list[Problem]) -> Iterator[list[Item]]:
     """A path's hash ends a group, not its position, so a new file changes one shard and not all that follow."""
     group: list[Item] = []
     size = 0
     for item in items:
+        if isinstance(item, Problem):
+            faults.append(item)
+            continue
         group.append(item)
         size += int(item.stamp.partition(" ")[0] or 0)
-        is_last = item.kind in ("archive", "warc") or zlib.crc32(os.fsencode(item.path)) % _USUAL_FILES == 0
+        is_last = item.kind.holds_many or zlib.crc32(os.fsencode(item.path)) % _USUAL_FILES == 0
         if is_last or len(group) == _MOST_FILES or size > _MOST_BYTES:
             yield group
             group, size = [], 0
@@ -109,37 +112,42 @@ def _add_document(document: Document, options: Options, out: gzip.GzipFile, rece
 
 
 def write_shard(shard: Shard) -> tuple[bool, dict[str, Any]]:
-    """A worker's task. Gives whether it had to write, and the receipt, which is written last."""
+    """Writes the shard and then its receipt, unless they are current. Returns whether it wrote, and that."""
     files, folder = _file_system(shard.url)
     stem = f"{folder}/{shard.name}"
     if receipt := _finished(files, stem):
         return False, receipt
     faults: list[Problem] = []
     receipt = {"documents": 0, "statements": 0, "read": 0, "problems": [], "faults": faults, "watched": {}}
-    opening = Opening(shard.options, shard.scan, faults.append)
+    receipt["skipped"] = 0
 
     def write(file: IO[bytes]) -> None:
-        with gzip.GzipFile("", "wb", 3, file, mtime=0) as out:
-            for document in opening.documents_of(shard.items):
-                _add_document(document, shard.options, out, receipt)
+        with gzip.GzipFile("", "wb", 3, file, mtime=0) as out, Session() as session:
+            for found in (f for item in shard.items for f in documents_in(item, shard.scan, shard.options, session)):
+                if isinstance(found, Document):
+                    _add_document(found, shard.options, out, receipt)
+                elif isinstance(found, Problem):
+                    faults.append(found)
+                else:
+                    receipt["skipped"] += 1
 
     _write_whole(files, stem + _SUFFIX, write)
     problems = [*faults, *(problem for problems in receipt["problems"] for problem in problems)]
     is_settled = all(item.stamp for item in shard.items) and all(
         problem.code != "unreadable-file" for problem in problems
     )
-    receipt |= {"bytes": files.size(stem + _SUFFIX), "skipped": opening.skipped, "is_settled": is_settled}
+    receipt |= {"bytes": files.size(stem + _SUFFIX), "is_settled": is_settled}
     _write_whole(files, stem + ".json", lambda file: file.write(json.dumps(receipt).encode()))
     return True, receipt
 
 
 class _Shards:
-    def __init__(self, url: str, options: Options, scan: Scan, tally: Tally) -> None:
+    def __init__(self, url: str, options: Options, scan: Scan, counts: Counts) -> None:
         self._url = url if "://" in url else os.path.abspath(url)
         self._files, self._folder = _file_system(self._url)
         self._options = options
         self._scan = scan
-        self._tally = tally
+        self._counts = counts
         self._listed: list[dict[str, Any]] = []
         self._is_complete = True  # no source, archive or page failed as a whole
         self._manifest = f"{self._folder}/manifest.json"
@@ -157,28 +165,28 @@ class _Shards:
             ) from None
 
     def tell(self, faults: list[Problem]) -> None:
-        self._tally.of_source(faults, self._options)
+        self._counts.add_source_problems(faults, self._options)
         self._is_complete &= all(fault.severity != "error" or fault.code not in _LOSSES for fault in faults)
 
-    def write(self, items: Iterable[Item], executor: Executor, width: int, on_progress: Callable[[int], None]) -> None:
+    def write(self, plan: Plan, pool: Pool, on_progress: Callable[[int, int | None], None]) -> None:
         self._files.makedirs(self._folder, exist_ok=True)
         signature, done = signature_of(self._options, sorted(self._scan.exclude)), 0
-
-        def submit(shard: Shard) -> Future[tuple[bool, dict[str, Any]]]:
-            return executor.submit(write_shard, shard)
+        faults: list[Problem] = []
 
         def shard_of(group: list[Item]) -> Shard:
             salt = b"" if all(item.stamp for item in group) else os.urandom(8)  # a page's last shard must stay as it is
-            name = blake2b(ascii((signature, group)).encode(), digest_size=10, salt=salt).hexdigest()
+            files = [(item.path, item.iri, item.root, item.stamp) for item in group]
+            name = blake2b(ascii((signature, files)).encode(), digest_size=10, salt=salt).hexdigest()
             return Shard(self._url, "shard-" + name, group, self._options, self._scan)
 
-        for shard, future in in_order(submit, map(shard_of, _groups(items)), width):
-            future = submit(shard) if is_crash(future.exception()) else future
-            if (error := future.exception()) and is_crash(error):
-                self.tell([worker_died(item.path, error) for item in shard.items])
-            else:
-                self._count(shard, *future.result())
-            on_progress(done := done + len(shard.items))
+        shards = map(shard_of, _groups(plan.items(), faults))
+        for shard, written in pool.map(((shard, partial(write_shard, shard)) for shard in shards), largest_batch=1):
+            if isinstance(written, Crash):
+                faults += [written.problem(item.path) for item in shard.items]
+            elif written:
+                self._count(shard, *written)
+            on_progress(done := done + len(shard.items), plan.total)
+        self.tell(faults)
 
     def finish(self, sources: list[str], fruitful: set[str], *, prune: bool) -> None:
         """Write the manifest, and remove the shards that it no longer lists, unless a source may only be away."""
@@ -201,36 +209,24 @@ class _Shards:
                 self._files.rm(path)
 
     def _count(self, shard: Shard, is_new: bool, receipt: dict[str, Any]) -> None:
-        change, tally = "added" if is_new else "unchanged", self._tally
+        change, counts = "added" if is_new else "unchanged", self._counts
         for problems in receipt["problems"]:
-            tally.of_document(change, [Problem(*fields) for fields in problems], self._options, is_news=is_new)
+            counts.add_document(change, [Problem(*fields) for fields in problems], self._options, is_news=is_new)
         self.tell([Problem(*fields) for fields in receipt["faults"]])
-        tally.counts[change] += receipt["read"] - len(receipt["problems"])
-        tally.counts["skipped"] += receipt["skipped"]
+        counts.numbers[change] += receipt["read"] - len(receipt["problems"])
+        counts.numbers["skipped"] += receipt["skipped"]
         self._listed.append(
             {"file": shard.name + _SUFFIX} | {key: receipt[key] for key in ("documents", "statements", "bytes")}
         )
 
 
 def harvest_into_shards(
-    url: str, request: Request, tally: Tally, executor: Executor, width: int, on_progress: Callable[[int], None]
+    url: str, request: Request, counts: Counts, pool: Pool, on_progress: Callable[[int, int | None], None]
 ) -> None:
-    options = Options(**{name: value for name, value in request.given.items() if name != "exclude"})
-    faults: list[Problem] = []
-    selection = Selection(request.sources, options, request.given.get("exclude", ()), faults.append)
-
-    def items() -> Iterator[Item]:
-        yield from selection.items()
-        with Opener() as opener:
-            for sitemap in request.sitemaps:
-                for found in list_sitemap(sitemap, selection.scan, opener):
-                    if isinstance(found, Problem):
-                        faults.append(found)
-                    else:
-                        selection.fruitful.add(sitemap)
-                        yield found
-
-    shards = _Shards(url, options, selection.scan, tally)
-    shards.write(items(), executor, width, on_progress)
-    shards.tell(faults)
-    shards.finish([*request.sources, *request.sitemaps], selection.fruitful, prune=request.prune)
+    options = options_in(request.given)
+    scan = scan_for(options, request.given.get("exclude", ()))
+    with Session() as session:
+        plan = Plan(request.sources, scan, options, session)
+        shards = _Shards(url, options, scan, counts)
+        shards.write(plan, pool, on_progress)
+    shards.finish([source.location for source in request.sources], plan.fruitful, prune=request.prune)

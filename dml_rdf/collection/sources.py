@@ -1,64 +1,45 @@
-"""The sources that a collection remembers, each with its options."""
+"""The sources that a collection remembers, each with its options, and the choice of those that a harvest visits."""
 
-import glob
 import json
 import os
-import re
 import sqlite3
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cache, cached_property
-from hashlib import blake2b
-from pathlib import Path
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 from dml_rdf.collection.database import problems_as_json
-from dml_rdf.extraction.options import given_options
-from dml_rdf.extraction.selection import scan_for
-from dml_rdf.model.data import data_path
+from dml_rdf.collection.signatures import signature_of
+from dml_rdf.extraction.planning import scan_for
 from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem, UsageError
-from dml_rdf.sources.listing import Scan, check_base, is_glob, is_url
-
-_EXTRACTOR = ("model", "rdfa", "markup", "doctypes", "syntaxes", "sources", "extraction")
-
-
-@cache
-def _extractor() -> bytes:
-    """A digest of the code and data that decide what a document gives. A version number might not change with them."""
-    code = [path for name in _EXTRACTOR for path in (Path(__file__).parent.parent / name).glob("*.py")]
-    data = [*Path(data_path()).glob("*.*"), *Path(data_path("hierarchies")).glob("*.*")]
-    return blake2b(b"".join(path.read_bytes() for path in sorted(code) + sorted(data))).digest()
+from dml_rdf.sources.kinds import Scan, Source, SourceKind
+from dml_rdf.sources.table import SOURCE_KINDS, check_base
 
 
-def signature_of(options: Options, *context: object) -> str:
-    """Changes when the same file might give another result."""
-    digest = blake2b(_extractor() + ascii((options._replace(strict=False), context)).encode(), digest_size=8)
-    for path in options.vocabularies.values():
-        digest.update(Path(path).read_bytes() if os.path.isfile(path) else b"")
-    return digest.hexdigest()
+class Request(NamedTuple):
+    """What a harvest is asked to do. Locations are absolute."""
+
+    sources: list[Source]
+    forget: list[str]
+    given: dict[str, Any]  # the options that were named, and `exclude`
+    prune: bool
 
 
-def absolute(source: str) -> str:
-    if source == "-":
-        raise UsageError("standard input cannot be harvested, as it cannot be read again; save it to a file")
-    if not source:
-        raise UsageError("a source is empty; name a file, a folder or a URL")
-    if is_url(source):
-        return source
-    return (
-        os.path.normpath(os.path.join(glob.escape(os.getcwd()), source)) if is_glob(source) else os.path.abspath(source)
-    )
+def options_in(keywords: Mapping[str, Any]) -> Options:
+    return Options(**{name: value for name, value in keywords.items() if name in Options._fields})
 
 
 @dataclass
-class Source:
+class StoredSource:
     id: int
     location: str
-    kind: str  # path, glob, url or sitemap
-    rank: int
+    kind: SourceKind
+    rank: int  # of two sources that list one file, the one with the higher rank reads it
     here: str
-    keywords: dict[str, Any]  # those ever given, and `exclude`
+    keywords: dict[str, Any]  # all that were ever given for it
+    cursor: str | None = None
+    # The rest is of this harvest alone.
     is_new: bool = False
     is_forgotten: bool = False
     is_pruned: bool = False
@@ -66,7 +47,7 @@ class Source:
 
     @cached_property
     def options(self) -> Options:
-        return Options(**{name: value for name, value in self.keywords.items() if name != "exclude"})
+        return options_in(self.keywords)
 
     @cached_property
     def scan(self) -> Scan:
@@ -76,124 +57,77 @@ class Source:
     def signature(self) -> str:
         return signature_of(self.options, self.location, self.here)
 
-    def change(self, given: Mapping[str, Any]) -> None:
+    @cached_property
+    def stem(self) -> str:
+        return self.kind.stem(self.location)
+
+    def to_list(self) -> Source:
+        """A cursor holds only while the options stay: with others, every item is to be read again."""
+        signature, _, cursor = (self.cursor or "").partition(" ")
+        return Source(self.location, self.kind, self.scan, self.here, cursor if signature == self.signature else None)
+
+    def advance(self, cursor: str) -> None:
+        self.cursor = f"{self.signature} {cursor}"
+
+    def change_options(self, given: Mapping[str, Any]) -> None:
         if "base" in given or "base_folder" in given:
             self.keywords |= {"base": None, "base_folder": None}
             self.here = os.getcwd()
         self.keywords |= given
 
-    @property
-    def is_remote(self) -> bool:
-        return self.kind in ("url", "sitemap")
-
-    @cached_property
-    def stem(self) -> str:
-        """What all its files' paths start with: for a glob the folder above its first wildcard, for a URL its site."""
-        if self.is_remote:
-            return "/".join(self.location.split("/")[:3]) + "/"
-        fixed = os.path.dirname(re.split(r"[*?[]", self.location)[0]) if self.kind == "glob" else self.location
-        return os.path.join(fixed, "")
-
-    def overlaps(self, other: "Source") -> bool:
-        return self.stem.startswith(other.stem) or other.stem.startswith(self.stem)
-
     def save(self, database: sqlite3.Connection) -> None:
+        place = (self.id, os.fsencode(self.location), self.kind.name, self.rank, os.fsencode(self.here))
         database.execute(
-            "INSERT OR REPLACE INTO sources VALUES (?, ?, ?, ?, ?, ?, ?)",
-            (
-                self.id,
-                os.fsencode(self.location),
-                self.kind,
-                self.rank,
-                os.fsencode(self.here),
-                json.dumps(self.keywords),
-                problems_as_json(self.problems),
-            ),
+            "INSERT OR REPLACE INTO sources (id, location, kind, rank, here, options, problems) "
+            "VALUES (?, ?, ?, ?, ?, ?, ?)",
+            (*place, json.dumps(self.keywords), problems_as_json(self.problems)),
         )
 
 
-@dataclass(frozen=True)
-class Request:
-    """What a harvest is asked to do."""
-
-    sources: list[str]
-    sitemaps: list[str]
-    forget: list[str]
-    given: dict[str, Any]  # the options that were named
-    prune: bool
+def stored_sources(database: sqlite3.Connection) -> list[StoredSource]:
+    rows = database.execute("SELECT id, location, kind, rank, here, options, NULL FROM sources")
+    return [
+        StoredSource(id, os.fsdecode(location), SOURCE_KINDS[kind], rank, os.fsdecode(here), json.loads(given), cursor)
+        for id, location, kind, rank, here, given, cursor in rows
+    ]
 
 
-def make_request(
-    sources: Collection[str],
-    sitemaps: Collection[str],
-    forget: Collection[str],
-    keywords: Mapping[str, Any],
-    *,
-    prune: bool,
-) -> Request:
-    given = {name: value for name, value in keywords.items() if value is not None}
-    exclude = given.pop("exclude", None)
-    given = given_options(given)
-    options = Options(**given)
-    if exclude is not None:
-        given["exclude"] = [
-            os.fspath(pattern) for pattern in ([exclude] if isinstance(exclude, str | os.PathLike) else exclude)
-        ]
-    check_base([*sources, *sitemaps, *sitemaps], scan_for(options, ()))  # a sitemap stands for several documents
-    for sitemap in sitemaps:
-        if not is_url(sitemap):
-            raise UsageError(f"--sitemap takes an HTTP or HTTPS URL, not {sitemap}")
-    return Request(list(map(absolute, sources)), list(sitemaps), list(map(absolute, forget)), given, prune)
+def with_overlapping(chosen: Collection[StoredSource], known: Iterable[StoredSource]) -> list[StoredSource]:
+    """The chosen sources and those that may list the same files, by rank: the last to list a file reads it.
 
-
-def _remembered(database: sqlite3.Connection) -> dict[str, Source]:
-    return {
-        os.fsdecode(location): Source(id, os.fsdecode(location), kind, rank, os.fsdecode(here), json.loads(options))
-        for id, location, kind, rank, here, options, _ in database.execute("SELECT * FROM sources")
-    }
-
-
-def _with_neighbours(chosen: list[Source], known: Collection[Source]) -> list[Source]:
-    """Sources that may list one file are visited together, the one last given options coming last.
-
-    A site is not visited for a neighbour's sake, unless that neighbour is leaving and might take its pages along.
+    A server is not visited for another source's sake, unless that one is leaving and might take its pages along.
     """
     ids = {source.id for source in chosen}
-    near = [source for source in chosen if source.is_forgotten or not source.is_remote]
-    visited = [source for source in known if source.id in ids or any(map(source.overlaps, near))]
-    return sorted(visited, key=lambda source: (source.rank, -source.id))
+    stems = tuple(source.stem for source in chosen if source.is_forgotten or not source.kind.is_remote)
+
+    def is_visited(source: StoredSource) -> bool:
+        return source.id in ids or source.stem.startswith(stems) or any(s.startswith(source.stem) for s in stems)
+
+    return sorted(filter(is_visited, known), key=lambda source: (source.rank, -source.id))
 
 
-def sources_for(request: Request, database: sqlite3.Connection) -> list[Source]:
-    """The sources that this harvest visits, with their options as they now are."""
-    known = _remembered(database)
+def sources_for(request: Request, database: sqlite3.Connection) -> list[StoredSource]:
+    """The sources that a harvest visits, with their options as the request changes them."""
+    known = {source.location: source for source in stored_sources(database)}
     for location in request.forget:
         if location not in known:
             raise UsageError(f"{location} is no source of this collection; it has: {', '.join(known) or 'none'}")
         known[location].is_forgotten = True
-    number = max((max(source.id, source.rank) for source in known.values()), default=0)
-    named = dict.fromkeys([*request.sources, *request.sitemaps])
-    for rank, location in enumerate(named, number + 1):
-        kind = "url" if is_url(location) else "glob" if is_glob(location) else "path"
-        source = known.setdefault(location, Source(rank, location, kind, 0, os.getcwd(), {}, is_new=True))
-        source.kind = "sitemap" if location in request.sitemaps else source.kind
+    last = max((max(source.id, source.rank) for source in known.values()), default=0)
+    for rank, (location, kind, *_) in enumerate(request.sources, last + 1):
+        source = known.setdefault(location, StoredSource(rank, location, kind, 0, os.getcwd(), {}, is_new=True))
+        if kind.is_remote and not kind.is_single(location):  # a page's address may prove to be a sitemap's
+            source.kind = kind
         if request.given:  # merely naming a file of an enriched folder must not undo that
             source.rank = rank
         if source.is_forgotten:  # and named again: it starts afresh
-            source.keywords, source.is_forgotten = {}, False
+            source.keywords, source.cursor, source.is_forgotten = {}, None, False
     if not known:
         raise UsageError("the collection has no sources yet; name a file, a folder or a URL to harvest")
     only_forgets = request.forget and not request.given
-    chosen = [known[location] for location in named or ([] if only_forgets else known)]
+    chosen = [known[source.location] for source in request.sources] or ([] if only_forgets else list(known.values()))
     for source in chosen:
-        source.change(request.given)
+        source.change_options(request.given)
         source.is_pruned = request.prune
-    check_base([source.location for source in chosen], Scan(request.given.get("base")))
-    return _with_neighbours([*chosen, *(known[location] for location in request.forget)], known.values())
-
-
-def sources_left_behind(ids: Collection[int], urls: Collection[str], database: sqlite3.Connection) -> list[Source]:
-    """The sources with these `ids`, and those on the site of one of the `urls`."""
-    known = _remembered(database).values()
-    chosen = [source for source in known if source.id in ids or any(url.startswith(source.stem) for url in urls)]
-    return _with_neighbours(chosen, known)
+    check_base([source.to_list() for source in chosen], Scan(request.given.get("base")))
+    return with_overlapping([*chosen, *(known[location] for location in request.forget)], known.values())

@@ -12,6 +12,7 @@ from dml_rdf.model.problems import Unreadable, UsageError, quoted
 from dml_rdf.rdfa.hosts import HOSTS
 
 FilePath = str | os.PathLike[str]
+Several = FilePath | Iterable[FilePath] | None
 _IN_FULL = ("text", "embedded", "microdata", "repair", "guess")
 
 
@@ -31,7 +32,7 @@ class Keywords(TypedDict, total=False):
     repair: bool
     guess: bool
     full: bool
-    mappings: FilePath | Iterable[FilePath] | None
+    mappings: Several
     expand: bool
     vocabularies: Mapping[str, FilePath] | None
     prefixes: Mapping[str, str] | None
@@ -60,9 +61,10 @@ def given_options(keywords: Mapping[str, Any]) -> dict[str, Any]:
     return implied | given
 
 
-def path_list(given: FilePath | Iterable[FilePath] | None) -> list[str]:
-    """A caller may give one path, several or none."""
-    return [os.fspath(given)] if isinstance(given, str | os.PathLike) else [os.fspath(path) for path in given or ()]
+def path_list(*given: Several) -> list[str]:
+    """Each argument is one path, several or none."""
+    lists = ([one] if isinstance(one, str | os.PathLike) else one or () for one in given)
+    return [os.fspath(path) for paths in lists for path in paths]
 
 
 def _absolute_iri(value: object) -> str:

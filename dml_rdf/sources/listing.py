@@ -2,62 +2,35 @@
 
 import errno
 import os
-import re
 import stat
+import sys
 import time
-from collections.abc import Collection, Iterator
-from fnmatch import fnmatchcase
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
 
+from dml_rdf.model.document import Document
 from dml_rdf.model.iri import resolve
-from dml_rdf.model.problems import Problem, UsageError
-from dml_rdf.sources.local import file_iri, media_type_of, path_as_reference
-
-_ARCHIVE = re.compile(r"(?i)\.(?:zip|epub|tar|tgz|tbz2|txz|tar\.(?:gz|bz2|xz))$")
-_WARC = re.compile(r"(?i)\.warc(?:\.gz)?$")
-_LITTER = re.compile(r"^\.[_#]|(?:~|\.bak|\.orig|\.swp)$")  # what editors and macOS leave beside a document
+from dml_rdf.model.problems import Problem
+from dml_rdf.sources.kinds import LITTER, Item, ItemKind, Scan, Session, Source
+from dml_rdf.sources.local import file_document, file_iri, media_type_of, path_as_reference, stream_document
+from dml_rdf.system import relative_path
 
 
-class Scan(NamedTuple):
-    """How sources are listed and named."""
-
-    base: str | None = None
-    base_folder: str | None = None
-    include_root: str | None = None
-    exclude: Collection[str] = ()
-
-    def excludes(self, relative: str) -> bool:
-        """A pattern is tried on the path, on each of its folders, and on every tail of those."""
-        if not self.exclude:
-            return False
-        names = relative.replace(os.sep, "/").split("/")
-        runs = ["/".join(names[start:end]) for end in range(len(names) + 1) for start in range(end)]
-        patterns = [pattern.removeprefix("./").removeprefix("**/").rstrip("/") for pattern in self.exclude]
-        return any(fnmatchcase(run, pattern) for pattern in patterns for run in runs)
-
-    def wants_member(self, member: str) -> bool:
-        *folders, name = member.split("/")
-        return not (any(folder.startswith(".") for folder in folders) or _LITTER.search(name) or self.excludes(member))
+def _open_file(item: Item, _scan: Scan, _session: Session) -> Iterator[Document]:
+    yield file_document(item.path, item.iri, item.root, once=item.kind.is_stream)
 
 
-class Item(NamedTuple):
-    """One file or URL. It holds a document, many, or none."""
-
-    path: str
-    iri: str
-    kind: str = "file"  # or archive, warc, pipe, stdin, url
-    root: str | None = None  # for includes
-    stamp: str = ""  # changes when the content does
-    is_named: bool = False  # by the user, who is then told if it is not markup
-    site: str = ""  # the sitemap that lists it, whose site it may not leave
+def _open_stdin(item: Item, _scan: Scan, _session: Session) -> Iterator[Document]:
+    yield stream_document(sys.stdin.buffer, item.path, item.iri, item.root)
 
 
-def is_url(source: str) -> bool:
-    return source[:8].lower().startswith(("http://", "https://"))
+FILE = ItemKind(_open_file, is_plain_file=True)
+_PIPE = ItemKind(_open_file, is_stream=True)
+_STDIN = ItemKind(_open_stdin, is_stream=True)
+KindOf = Callable[[str], ItemKind]  # of a regular file, by its name
 
 
 def is_glob(source: str) -> bool:
-    return any(mark in source for mark in "*?[") and not is_url(source) and not os.path.lexists(source)
+    return any(mark in source for mark in "*?[") and not os.path.lexists(source)
 
 
 def stamp_of(status: os.stat_result) -> str:
@@ -79,67 +52,54 @@ def unreadable(path: str, reason: str | None) -> Problem:
     return Problem("error", "unreadable-file", f"cannot be read: {reason}", path, 1)
 
 
-def check_base(sources: Collection[str], scan: Scan) -> None:
-    """One IRI can name only one document."""
-    if scan.base and scan.base_folder:
-        raise UsageError("--base and --base-folder exclude each other")
-    if scan.base and (
-        len(sources) > 1
-        or any(os.path.isdir(s) or _kind(s) != "file" or (is_glob(s) and len(_matches(s)) > 1) for s in sources)
-    ):
-        raise UsageError("--base names one document; for a folder, an archive or several files use --base-folder")
+def list_stdin(source: Source, _session: Session) -> Iterator[Item]:
+    yield Item("<stdin>", source.scan.base or "file:///stdin", _STDIN, source.scan.include_root, is_named=True)
 
 
-def list_source(source: str, scan: Scan, here: str = ".") -> Iterator[Item | Problem]:
-    """In a stable order. `here` is the folder that `base_folder` stands for when the source is a file or a glob."""
-    if source == "-":
-        yield Item("<stdin>", scan.base or "file:///stdin", "stdin", scan.include_root, is_named=True)
-    elif is_url(source):
-        yield Item(source, scan.base or "", "url", scan.include_root, is_named=True)
-    elif os.path.isdir(source):
-        yield from _list_folder(source, scan, source)
-    elif is_glob(source):
-        matches = _matches(source)
-        if not matches:
-            yield unreadable(source, "no file matches")
-        for path in matches:
-            if _LITTER.search(os.path.basename(path)) or scan.excludes(os.path.relpath(path, here)):
-                continue
-            if not os.path.isdir(path):
-                yield _item(path, scan, here, None)
-            elif "**" not in source:  # which has matched the folder's files already
-                yield from _list_folder(path, scan, here)
-    elif not scan.excludes(os.path.relpath(source, here) if source else source):
-        item = _item(source, scan, source if _kind(source) == "archive" else here, None)
+def list_path(kind_of: KindOf, source: Source, _session: Session) -> Iterator[Item | Problem]:
+    path, scan = source.location, source.scan
+    if os.path.isdir(path):
+        yield from _list_folder(path, scan, path, kind_of)
+    elif not scan.excludes(relative_path(path, source.here)):
+        item = _item(path, scan, path if kind_of(path).members_include else source.here, None, kind_of)
         yield item._replace(is_named=True) if isinstance(item, Item) else item
 
 
-def _matches(pattern: str) -> list[str]:
+def list_glob(kind_of: KindOf, source: Source, _session: Session) -> Iterator[Item | Problem]:
+    paths, scan = matches(source.location), source.scan
+    if not paths:
+        yield unreadable(source.location, "no file matches")
+    for path in paths:
+        if LITTER.search(os.path.basename(path)) or scan.excludes(relative_path(path, source.here)):
+            continue
+        if not os.path.isdir(path):
+            yield _item(path, scan, source.here, None, kind_of)
+        elif "**" not in source.location:  # which has matched the folder's files already
+            yield from _list_folder(path, scan, source.here, kind_of)
+
+
+def matches(pattern: str) -> list[str]:
     from glob import glob
 
     return sorted(glob(pattern, recursive=True))
 
 
-def _kind(path: str) -> str:
-    return "archive" if _ARCHIVE.search(path) else "warc" if _WARC.search(path) else "file"
-
-
-def _item(path: str, scan: Scan, named: str, root: str | None) -> Item | Problem:
+def _item(path: str, scan: Scan, named: str, root: str | None, kind_of: KindOf) -> Item | Problem:
     """`named` is the folder or archive that `base_folder` stands for."""
     try:
         status = os.stat(path)
     except (OSError, ValueError) as error:
         return unreadable(path, getattr(error, "strerror", str(error)))
     if scan.base_folder:
-        relative = path[len(named) :].lstrip(os.sep) if root == named else os.path.relpath(path, named)
+        relative = path[len(named) :].lstrip(os.sep) if root == named else relative_path(path, named)
         iri = resolve("./" + path_as_reference(relative), scan.base_folder.removesuffix("/") + "/")
     else:
         iri = scan.base or file_iri(path)
-    kind = _kind(path) if stat.S_ISREG(status.st_mode) else "pipe"
+    kind = kind_of(path) if stat.S_ISREG(status.st_mode) else _PIPE
     return Item(path, iri, kind, scan.include_root or root, stamp_of(status))
 
 
-def _list_folder(root: str, scan: Scan, named: str) -> Iterator[Item | Problem]:
+def _list_folder(root: str, scan: Scan, named: str, kind_of: KindOf) -> Iterator[Item | Problem]:
     """In the order of the whole paths. A folder's path ends in a separator while it waits."""
     real_root = os.path.join(os.path.realpath(root), "")
     followed: set[str] = set()
@@ -147,7 +107,7 @@ def _list_folder(root: str, scan: Scan, named: str) -> Iterator[Item | Problem]:
     while waiting:
         path = waiting.pop()
         if not path.endswith(os.sep):
-            yield _item(path, scan, named, root)
+            yield _item(path, scan, named, root, kind_of)
             continue
         try:
             with os.scandir(path) as listing:
@@ -157,7 +117,7 @@ def _list_folder(root: str, scan: Scan, named: str) -> Iterator[Item | Problem]:
             continue
         found = []
         for entry in entries:
-            if _LITTER.search(entry.name) or scan.excludes(entry.path[len(root) :].lstrip(os.sep)):
+            if LITTER.search(entry.name) or scan.excludes(entry.path[len(root) :].lstrip(os.sep)):
                 continue
             try:
                 if not entry.is_dir():
@@ -168,7 +128,7 @@ def _list_folder(root: str, scan: Scan, named: str) -> Iterator[Item | Problem]:
                     found.append(entry.path + os.sep)
             except OSError as error:
                 yield unreadable(entry.path, error.strerror)
-        waiting += sorted(found, reverse=True)
+        waiting += sorted(found, key=lambda path: path.replace(os.sep, "/"), reverse=True)
 
 
 def _follows(link: os.DirEntry[str], real_root: str, followed: set[str]) -> bool:

@@ -45,7 +45,22 @@ def path_as_reference(path: str) -> str:
 
 def file_iri(path: str) -> str:
     drive, rest = os.path.splitdrive(os.path.abspath(path))
-    return f"file://{'/' if drive else ''}{drive}{path_as_reference(rest)}"
+    share = path_as_reference(drive).removeprefix("//")  # on Windows, a drive is "C:" or a server's share
+    return f"file://{'/' + drive if drive.endswith(':') else share}{path_as_reference(rest)}"
+
+
+def as_path(source: str) -> str:
+    """The path of a `file:` URL on this machine, and anything else as it is."""
+    if source[:6].lower() != "file:/":
+        return source
+    from urllib.parse import urlsplit
+    from urllib.request import url2pathname
+
+    try:
+        url = urlsplit(source)
+    except ValueError:
+        return source
+    return url2pathname(url.path) if url.netloc.lower() in ("", "localhost") else source
 
 
 def unpacked(name: str, file: IO[bytes]) -> IO[bytes]:

@@ -6,7 +6,7 @@ import os
 import sqlite3
 import zlib
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from typing import IO, Any, Self
 
@@ -17,7 +17,7 @@ from dml_rdf.model.document import Document
 from dml_rdf.model.iri import is_absolute, repair, without_fragment
 from dml_rdf.model.limits import MIB
 from dml_rdf.model.problems import Problem, Unreadable
-from dml_rdf.sources.listing import Scan
+from dml_rdf.sources.kinds import Item, Scan, Session
 from dml_rdf.sources.local import unreadable_document
 from dml_rdf.sources.transfer import may_be_markup, unpacked_body, web_document
 
@@ -112,7 +112,7 @@ class Captures:
                 f"the archive is damaged or cut short after {count:,} records, which are read: {reason}"
             )
 
-    def documents(self, path: str, scan: Scan, max_size: int) -> Iterator[Document | Problem]:
+    def documents(self, path: str, scan: Scan) -> Iterator[Document | Problem]:
         chosen = self._index.execute(
             "SELECT record, iri FROM latest WHERE file = ? ORDER BY record", [self._numbers[path]]
         )
@@ -122,11 +122,21 @@ class Captures:
                 for wanted, iri in chosen:
                     record = next(record for count, record in records if count == wanted)
                     if not scan.excludes(iri):
-                        yield _document(record, os.path.join(path, iri), iri, max_size)
+                        yield _document(record, os.path.join(path, iri), iri, scan.max_size)
         except Exception as error:
             self._faults.setdefault(path, f"the archive cannot be read: {error}")
         if path in self._faults:
             yield Problem("error", "damaged-archive", self._faults[path], path, 1)
+
+
+def _captures_of_run(session: Session) -> Captures:
+    return Captures([item.path for item in session.containers if item.path.lower().endswith((".warc", ".warc.gz"))])
+
+
+def open_warc(item: Item, scan: Scan, session: Session) -> Iterator[Document | Problem]:
+    """A collection sorts out the captures of different files itself, so it tells the session of no containers."""
+    with nullcontext(session.shared(_captures_of_run)) if session.containers else Captures([item.path]) as captures:
+        yield from captures.documents(item.path, scan)
 
 
 def _document(record: Any, path: str, iri: str, max_size: int) -> Document:

@@ -4,6 +4,7 @@ import json
 import time
 from collections.abc import Iterator
 from concurrent.futures import Future, wait
+from contextlib import closing
 from dataclasses import dataclass, field
 from email.utils import parsedate_to_datetime
 from threading import Thread
@@ -17,7 +18,7 @@ from dml_rdf.model.iri import repair, resolve, without_fragment
 from dml_rdf.model.limits import MIB
 from dml_rdf.model.problems import Problem, Unreadable, quoted
 from dml_rdf.sources.addresses import is_private, refusal, site_of
-from dml_rdf.sources.listing import Item
+from dml_rdf.sources.kinds import Item, ItemKind, Opened, Scan, Session, Version, Withdrawn
 from dml_rdf.sources.local import Folder
 from dml_rdf.sources.transfer import may_be_markup, unpacked_body, web_document
 from dml_rdf.version import __version__
@@ -61,6 +62,10 @@ class Page:
         return document._replace(
             iri=item.iri or self.url, files=Folder(item.root) if item.root else None, folder=item.root
         )
+
+
+class _EndlessRedirects(Unreadable):
+    pass
 
 
 def _failure(message: str) -> Unreadable:
@@ -118,7 +123,7 @@ class Client:
                 return page
             is_trusted = is_trusted and self._is_private(url)
             url = repair(without_fragment(resolve(page.headers["location"].strip(), url)))
-        raise _failure(f"its redirects form a loop, or are more than {REDIRECTS}")
+        raise _EndlessRedirects("fetch-failed", f"its redirects form a loop, or are more than {REDIRECTS}")
 
     def _is_private(self, url: str) -> bool:
         """Remembered, so that a name cannot earn trust by changing its address."""
@@ -137,8 +142,10 @@ class Client:
                 self._robots[address] = (
                     f"the server answered {page.status}" if page.status >= 500 else Protego.parse(text)
                 )
+            except _EndlessRedirects:
+                self._robots[address] = Protego.parse("")
             except Unreadable as failure:
-                self._robots[address] = Protego.parse("") if "redirects" in failure.message else failure.message
+                self._robots[address] = failure.message
         rules = self._robots[address]
         if isinstance(rules, str):
             raise _failure(f"{rules}, when asked for {address}")
@@ -200,3 +207,22 @@ class Client:
             if time.monotonic() > deadline:
                 raise too_slow
         return future.result()
+
+
+def open_client(_session: Session) -> closing[Client]:
+    return closing(Client())
+
+
+def _open_page(item: Item, scan: Scan, session: Session) -> Iterator[Opened]:
+    page = session.shared(open_client).page(item, scan.max_size, item.known_stamp or "")
+    if item.known_stamp and page.status == 304:
+        yield Version(item.known_stamp, is_unchanged=True)
+        return
+    yield Version(page.validators)
+    if page.problem and page.is_withdrawn and not (item.is_named and item.known_stamp is None):
+        yield Withdrawn(page.problem._replace(severity="warning"), page.is_gone)
+    else:
+        yield page.problem or page.document(item)
+
+
+PAGE = ItemKind(_open_page)

@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import islice
 from typing import Any
 
@@ -11,9 +11,10 @@ import pyoxigraph as ox
 from dml_rdf.model.data import common_prefixes
 from dml_rdf.model.problems import UsageError, printable, quoted
 from dml_rdf.model.terms import XSD, Term
+from dml_rdf.sparql.bindings import bind
 from dml_rdf.sparql.guards import explain, refuse_service
 from dml_rdf.sparql.query import Answer, Memory, Query, QueryError, Sample, Shape, Written
-from dml_rdf.sparql.tables import ROW_FORMATS, as_csv, as_table
+from dml_rdf.sparql.tables import ROW_FORMATS, as_csv, as_table, as_xlsx
 from dml_rdf.syntaxes.foreign_rdf import plain_term
 from dml_rdf.writers.formats import WriteError, find_format, open_writer
 from dml_rdf.writers.ntriples import term_text
@@ -73,10 +74,13 @@ def evaluate(target: str | Memory, query: Query, shape: Shape | Sample | None) -
     try:
         refuse_service(text, prefixes)
         store, dataset = _dataset(_store(target), query)
-        results = store.query(text, prefixes=prefixes, **dataset)
+        bound, values = bind(text, query.bindings) if query.bindings else (text, {})
+        if bound != text:
+            ox.Store().query(text, prefixes=prefixes)  # so that a mistake is shown at its place in the user's text
+        results = store.query(bound, prefixes=prefixes, **dataset, **values)
         if isinstance(shape, Sample):
             return _sample(results, shape)
-        return _answer(results, _Capped(None)) if shape is None else _write(results, shape, prefixes)
+        return _answer(results, _Capped(None)) if shape is None else _write(results, shape, common_prefixes())
     except SyntaxError as error:
         raise explain(error, text, prefixes) from None
     except (QueryError, UsageError, WriteError):
@@ -98,6 +102,8 @@ def _rows(results: Any, cap: _Capped) -> Iterator[tuple[Term | None, ...]]:
 
 
 def _answer(results: Any, cap: _Capped) -> Answer:
+    if isinstance(results, Answer):
+        return results
     if isinstance(results, ox.QueryBoolean):
         return Answer("boolean", ["answer"], [((str(bool(results)).lower(), "", XSD + "boolean"),)])
     if isinstance(results, ox.QueryTriples):
@@ -117,9 +123,22 @@ def _sample(results: Any, sample: Sample) -> tuple[Answer, int]:
     return Answer(form, variables, rows), len(rows) + sum(1 for _ in results)
 
 
-def _write(results: Any, shape: Shape, prefixes: dict[str, str]) -> Written:
+def write_again(answer: Answer, shape: Shape, prefixes: Mapping[str, str]) -> Written:
+    """Write an answer that is already at hand. Oxigraph takes rows back only as text."""
+    if answer.form == "graph":
+        return _write(answer, shape, prefixes)
+    text = as_table(answer, {}).strip() if answer.form == "boolean" else _tsv(answer)
+    return _write(ox.parse_query_results(text, ox.QueryResultsFormat.TSV), shape, prefixes)
+
+
+def _tsv(answer: Answer) -> str:
+    rows = ([term_text(term).replace("\t", "\\t") if term else "" for term in row] for row in answer.rows)
+    return "".join("\t".join(row) + "\n" for row in [[f"?{name}" for name in answer.variables], *rows])
+
+
+def _write(results: Any, shape: Shape, prefixes: Mapping[str, str]) -> Written:
     out = _Capped(shape.most_bytes)
-    is_graph = isinstance(results, ox.QueryTriples)
+    is_graph = isinstance(results, ox.QueryTriples | Answer)
     name = shape.graph if is_graph else shape.rows
     if not is_graph and name not in ROW_FORMATS:
         raise UsageError(f"SELECT and ASK give rows, not {name}; choose from {', '.join(ROW_FORMATS)}")
@@ -128,8 +147,9 @@ def _write(results: Any, shape: Shape, prefixes: dict[str, str]) -> Written:
     elif name == "csv" and (shape.for_spreadsheets or is_graph):
         out.write(as_csv(_answer(results, out)).encode())
     elif name == "tsv" and is_graph:
-        lines = ("\t".join(term_text(term or "") for term in row) for row in _answer(results, out).rows)
-        out.write("".join(f"{line}\n" for line in ["?subject\t?predicate\t?object", *lines]).encode())
+        out.write(_tsv(_answer(results, out)).encode())
+    elif name == "xlsx":
+        return Written(name, *as_xlsx(_answer(results, out)))
     elif is_graph:
         syntax = find_format(name)
         name, writer = syntax.name, open_writer(syntax, out, shape.context, shape.frame)

@@ -17,6 +17,10 @@ class QueryCrashed(QueryError):
     """The child died of a query."""
 
 
+class QueryTimedOut(QueryError, TimeoutError):
+    """A query was stopped at its time-out."""
+
+
 class Memory(NamedTuple):
     """Statements to query without a collection. The child keeps them loaded while `token` stays the same."""
 
@@ -35,6 +39,7 @@ class Query(NamedTuple):
     prefixes: Mapping[str, str] = {}  # beside the common ones
     default_graphs: Sequence[str] = ()
     named_graphs: Sequence[str] = ()
+    bindings: Mapping[str, Term] = {}  # values for variables
 
 
 class Shape(NamedTuple):
@@ -64,3 +69,4 @@ class Sample(NamedTuple):
 class Written(NamedTuple):
     format: str
     content: bytes
+    warnings: Sequence[str] = ()

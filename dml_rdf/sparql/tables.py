@@ -1,15 +1,17 @@
-"""Rows as text: for a terminal, and for a spreadsheet."""
+"""The formats of a query's answer, and those that we write ourselves: for a terminal, and for a spreadsheet."""
 
-import csv
 import io
+import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from unicodedata import combining, east_asian_width
+from collections.abc import Mapping
+from typing import Any
 
-from dml_rdf.model.problems import printable
+from dml_rdf.model.problems import UsageError
 from dml_rdf.model.terms import XSD, Term
-from dml_rdf.sparql.query import Answer
+from dml_rdf.sparql.query import Answer, Shape
 from dml_rdf.writers.curies import Curies
+from dml_rdf.writers.formats import FORMATS, find_format, format_of_path, load_json, refuse_suffix
+from dml_rdf.writers.tables import aligned, spreadsheet
 
 ROW_FORMATS = {
     "table": "text/plain",
@@ -17,26 +19,26 @@ ROW_FORMATS = {
     "tsv": "text/tab-separated-values",
     "json": "application/sparql-results+json",
     "xml": "application/sparql-results+xml",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
-_WIDEST_PADDING = 80  # a longer value pushes its own row aside, not every row
-_NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?")
+_NUMBERS = {XSD + name for name in ("integer", "decimal", "double", "float")}
+_SUFFIXES = {".srj": "json", ".srx": "xml"} | {f".{name}": name for name in ROW_FORMATS}
 
 
-def _width(text: str) -> int:
-    if text.isascii():
-        return len(text)
-    return sum(0 if combining(letter) else 2 if east_asian_width(letter) in "WF" else 1 for letter in text)
-
-
-def aligned(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    """Nothing is cut, and nothing in a cell is obeyed by a terminal."""
-    cells = [list(header), *([printable(cell) for cell in row] for row in rows)]
-    widths = [min(max(map(_width, column)), _WIDEST_PADDING) for column in zip(*cells, strict=True)]
-    cells.insert(1, ["-" * width for width in widths])
-    lines = (
-        "  ".join(cell + " " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)) for row in cells
-    )
-    return "".join(line.rstrip() + "\n" for line in lines)
+def shape_for(format: str | None, output: str | None = None, context: Any = None, frame: Any = None) -> Shape:
+    """For the format that is named, else that of the output's suffix, else a table or Turtle."""
+    shape = Shape(context=load_json(context), frame=load_json(frame), for_spreadsheets=True)
+    if format is None and output:
+        syntax = format_of_path(output)
+        format = _SUFFIXES.get(os.path.splitext(output)[1].lower()) or (syntax and syntax.name)
+    if format is None:
+        refuse_suffix(output, [*ROW_FORMATS, *FORMATS])
+        return shape
+    name = format.lower()
+    try:
+        return shape._replace(rows=name, graph=name if name in ROW_FORMATS else find_format(name).name)
+    except UsageError:
+        raise UsageError(f"{format} is no format; choose from {', '.join([*ROW_FORMATS, *FORMATS])}") from None
 
 
 def as_table(answer: Answer, prefixes: Mapping[str, str]) -> str:
@@ -50,18 +52,21 @@ def as_table(answer: Answer, prefixes: Mapping[str, str]) -> str:
     return aligned(answer.variables, (list(map(cell, row)) for row in answer.rows))
 
 
-def spreadsheet(header: Sequence[str], rows: Iterable[Iterable[Term | None]]) -> str:
-    """CSV in which text that would start a formula has a leading apostrophe. Numbers stay numbers."""
-
-    def cell(term: Term | None) -> str:
-        text, _, datatype = term if isinstance(term, tuple) else (term or "", "", "")
-        is_formula = text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@"))
-        return "'" + text if is_formula and not (datatype.startswith(XSD) and _NUMBER.fullmatch(text)) else text
-
-    out = io.StringIO()
-    csv.writer(out).writerows([header, *(list(map(cell, row)) for row in rows)])
-    return out.getvalue()
-
-
 def as_csv(answer: Answer) -> str:
     return spreadsheet(answer.variables, answer.rows)
+
+
+def as_xlsx(answer: Answer) -> tuple[bytes, list[str]]:
+    """The workbook, and a warning for each cell that had to be cut."""
+    from dml_rdf.writers.xlsx import write_xlsx
+
+    def cell(term: Term | None) -> str | float | None:
+        if not isinstance(term, tuple):
+            return term
+        # Excel keeps 15 digits, so a longer number stays text.
+        is_number = term[2] in _NUMBERS and re.fullmatch(r"-?[0-9]{1,15}(?:\.[0-9]+)?", term[0])
+        return float(term[0]) if is_number else term[0]
+
+    file, warnings = io.BytesIO(), list[str]()
+    write_xlsx(answer.variables, (list(map(cell, row)) for row in answer.rows), file, warnings.append)
+    return file.getvalue(), warnings

@@ -3,7 +3,7 @@
 import io
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import IO, Any, NamedTuple, Protocol
 
@@ -22,6 +22,7 @@ __all__ = [
     "load_json",
     "open_writer",
     "rdf_format",
+    "refuse_suffix",
     "serialize",
 ]
 
@@ -46,6 +47,9 @@ FORMATS: dict[str, Format] = {
         Format("rdfxml", "application/rdf+xml", (".rdf", ".owl", ".xml"), ("rdf/xml", "rdf-xml", "rdf", "xml")),
     )
 }
+_OTHER_FORMATS = """
+    bib bz2 csv db docx epub gz htm html jsonl ods odt parquet pdf png ris sqlite svg tsv xls xlsx xz yaml yml zip zst
+    """.split()
 
 
 class Writer(Protocol):
@@ -72,7 +76,17 @@ def format_of_path(path: str | os.PathLike[str]) -> Format | None:
 
 def rdf_format(name: str | None, path: str | None) -> Format:
     """The format that is named, else that of the output's suffix, else Turtle."""
-    return find_format(name) if name else (path and format_of_path(path)) or FORMATS["turtle"]
+    if format := find_format(name) if name else path and format_of_path(path):
+        return format
+    refuse_suffix(path, FORMATS)
+    return FORMATS["turtle"]
+
+
+def refuse_suffix(path: str | None, choices: Iterable[str]) -> None:
+    """A file must not be named for a format that it does not hold. A suffix such as .txt or .out promises none."""
+    suffix = os.path.splitext(path or "")[1].lower()
+    if suffix[1:] in _OTHER_FORMATS:
+        raise UsageError(f"this output cannot be a {suffix} file; choose from {', '.join(choices)}")
 
 
 def load_json(value: Any) -> Any:

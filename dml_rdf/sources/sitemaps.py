@@ -9,8 +9,8 @@ from dml_rdf.model.iri import resolve, without_fragment
 from dml_rdf.model.limits import MIB, Budget
 from dml_rdf.model.problems import Problem, Reporter, Unreadable, printable, quoted
 from dml_rdf.sources.addresses import refusal, site_of
-from dml_rdf.sources.listing import Item, Scan
-from dml_rdf.sources.opening import Opener
+from dml_rdf.sources.kinds import Item, Session, Source
+from dml_rdf.sources.web import PAGE, open_client
 
 # The limits of the sitemap protocol. It allows no index within an index, but sites have them.
 _LARGEST = 50 * MIB
@@ -53,12 +53,13 @@ def _read(document: Document) -> _Locations:
     return locations
 
 
-def list_sitemap(url: str, scan: Scan, opener: Opener) -> Iterator[Item | Problem]:
+def list_sitemap(source: Source, session: Session) -> Iterator[Item | Problem]:
+    url, scan = source.location, source.scan
     waiting, seen, site = [(url, 0)], {url}, ""
     pages: set[str] = set()
     for address, depth in waiting:
-        item = Item(address, "", "url", site=site)
-        page = opener.client.page(item, _LARGEST)
+        item = Item(address, "", PAGE, site=site)
+        page = session.shared(open_client).page(item, _LARGEST)
         try:
             locations = _Locations() if page.problem else _read(page.document(item))
         except Unreadable as failure:
@@ -84,4 +85,4 @@ def list_sitemap(url: str, scan: Scan, opener: Opener) -> Iterator[Item | Proble
                 waiting.append((target, depth + 1))
             elif target not in pages and not scan.excludes(target):
                 pages.add(target)
-                yield Item(target, "", "url", scan.include_root, site=site)
+                yield Item(target, "", PAGE, scan.include_root, site=site)

@@ -1,0 +1,105 @@
+"""Writing the RDF of some sources, as `dml-rdf extract` does."""
+
+import gc
+import io
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+from dml_rdf.api.reporting import Messages
+from dml_rdf.api.running import ReportedRun, gather
+from dml_rdf.display.progress import Progress
+from dml_rdf.extraction.pipeline import Outcome, read_document
+from dml_rdf.extraction.processor_graph import processor_statements
+from dml_rdf.model.document import Document
+from dml_rdf.model.limits import MIB
+from dml_rdf.model.options import Options
+from dml_rdf.model.terms import Statement
+from dml_rdf.sources.kinds import iri_of
+from dml_rdf.writers.destination import Destination, open_destination
+from dml_rdf.writers.formats import Format, Writer, load_json, open_writer, rdf_format
+
+_MOST_HELD = 16 * MIB  # of one document's lines, when they could be streamed
+
+
+class _TooLarge(Exception):
+    pass
+
+
+def write_rdf(
+    sources: Sequence[str],
+    messages: Messages,
+    *,
+    format: str | None,
+    output: str | None,
+    context: str | None,
+    frame: str | None,
+    graph: str,
+    **keywords: Any,
+) -> None:
+    """`graph` is "output", "processor" or "both". Of an unreadable document nothing is written."""
+    syntax = rdf_format(format, output)
+    with open_destination(output) as destination, ReportedRun(sources, keywords, messages, destination) as run:
+        destination.refuse_to_overwrite([context, frame])
+        writer = open_writer(syntax, destination.file, load_json(context), load_json(frame))
+        streams, is_alone = syntax.streams and graph != "processor", run.run.total == 1
+        if is_alone and not streams:
+            gc.disable()  # all that one document makes is kept for the writer
+        task: Any = _leave_to_parent if is_alone else partial(_as_lines, syntax) if streams else gather
+        here = partial(_read_here, destination, writer if streams else None, is_alone)
+        prefixes: dict[str, str] = {}
+        for document, outcome, found in run.read(task, here, shows_bar=not (streams and destination.file.isatty())):
+            if isinstance(found, bytes):
+                destination.file.write(found)
+            elif graph != "processor":
+                writer.write(found, document.iri)
+            if graph != "output":
+                writer.write(processor_statements(outcome.problems, document.iri), document.iri)
+            prefixes = outcome.prefixes | prefixes if outcome.is_readable else prefixes
+        for problem in run.source_problems if graph != "output" else ():
+            writer.write(processor_statements([problem], iri_of(problem.source)), iri_of(problem.source))
+        destination.is_wanted |= graph != "output"
+        if destination.is_wanted:
+            writer.close(prefixes)
+
+
+def _leave_to_parent(_document: Document, _options: Options) -> tuple[Outcome, None]:
+    return Outcome([]), None
+
+
+def _as_lines(syntax: Format, document: Document, options: Options) -> tuple[Outcome, bytes | None]:
+    """The task for a format that streams. A document that is too large to hold is left to the parent."""
+    lines = io.BytesIO()
+    writer = open_writer(syntax, lines)
+
+    def write(statements: list[Statement]) -> None:
+        writer.write(statements, document.iri)
+        if lines.tell() > _MOST_HELD:
+            raise _TooLarge
+
+    with suppress(_TooLarge):
+        if not document.once:
+            outcome = read_document(document, options, write)
+            return outcome, lines.getvalue() if outcome.is_readable else b""
+    return _leave_to_parent(document, options)
+
+
+def _read_here(
+    destination: Destination, writer: Writer | None, shows_bar: bool, document: Document, options: Options
+) -> tuple[Outcome, list[Statement]]:
+    """With a `writer`, statements go to it as they come, and are taken back if the destination allows that."""
+    file, count = destination.file, 0
+    start = file.tell() if destination.can_take_back else None
+    held: list[Statement] = []
+
+    def take(statements: list[Statement]) -> None:
+        nonlocal count
+        writer.write(statements, document.iri) if writer else held.extend(statements)
+        progress.update(count := count + len(statements))
+
+    with Progress("Statements", enabled=shows_bar and not (writer and file.isatty())) as progress:
+        outcome = read_document(document, options, take)
+    if start is not None and not outcome.is_readable:
+        file.truncate(file.seek(start))
+    return outcome, held if outcome.is_readable else []

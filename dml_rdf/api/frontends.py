@@ -1,0 +1,29 @@
+"""What the command, the server and the magics need besides the public calls."""
+
+from dml_rdf.model.extras import require
+from dml_rdf.model.problems import Error, Failure, Problem, UsageError, is_failure, printable
+from dml_rdf.rdfa.hosts import HOSTS
+from dml_rdf.system import CLOSED_PIPE, prepare_console
+from dml_rdf.version import __version__
+from dml_rdf.writers.formats import FORMATS
+
+__all__ = [
+    "CLOSED_PIPE",
+    "FORMATS",
+    "HOSTS",
+    "Error",
+    "Failure",
+    "Problem",
+    "UsageError",
+    "describe_version",
+    "is_failure",
+    "prepare_console",
+    "printable",
+    "require",
+]
+
+
+def describe_version() -> str:
+    from dml_rdf.rdfa import processor
+
+    return f"dml-rdf {__version__} ({'plain Python' if processor.__file__.endswith('.py') else 'compiled'})"

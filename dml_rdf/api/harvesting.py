@@ -1,0 +1,101 @@
+"""Harvesting into a collection or into shards."""
+
+import os
+from collections.abc import Callable, Iterable
+from typing import Any, Unpack
+
+from dml_rdf.collection.counts import Counts, Summary
+from dml_rdf.collection.database import HARVEST_LOCK, connected
+from dml_rdf.collection.locks import locked
+from dml_rdf.collection.snapshots import Index
+from dml_rdf.collection.sources import Request, options_in, sources_for
+from dml_rdf.collection.sync import Harvest
+from dml_rdf.display.progress import Progress
+from dml_rdf.extraction.options import FilePath, Keywords, Several, given_options, path_list
+from dml_rdf.extraction.planning import scan_for
+from dml_rdf.extraction.pool import Pool
+from dml_rdf.extraction.run import check_jobs
+from dml_rdf.model.problems import Problem, UsageError
+from dml_rdf.sources.kinds import Source, is_url
+from dml_rdf.sources.table import SITEMAP, check_base, source_named
+
+OnProblem = Callable[[Problem], object] | None
+
+
+def make_request(
+    sources: Iterable[Several],
+    *,
+    sitemap: Several = None,
+    forget: Several = None,
+    exclude: Several = None,
+    prune: bool = False,
+    **options: Any,
+) -> Request:
+    """Check what a harvest is asked to do, before anything is written."""
+    given = given_options(options) | ({} if exclude is None else {"exclude": path_list(exclude)})
+    scan = scan_for(options_in(given), path_list(exclude))
+
+    def absolute(name: str) -> Source:
+        if not name:
+            raise UsageError("a source is empty; name a file, a folder or a URL")
+        source = source_named(name, scan)
+        return source._replace(location=source.kind.absolute(source.location))
+
+    named = [absolute(name) for name in path_list(*sources)]
+    for url in path_list(sitemap):
+        if not is_url(url):
+            raise UsageError(f"--sitemap takes an HTTP or HTTPS URL, not {url}")
+        named.append(Source(url, SITEMAP, scan))
+    named = list({source.location: source for source in named}.values())
+    check_base(named, scan)
+    return Request(named, [absolute(name).location for name in path_list(forget)], given, prune)
+
+
+def harvest_into(
+    folder: str,
+    request: Request,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    on_problem: OnProblem = None,
+    builds_index: bool = True,
+) -> Summary:
+    """Without `builds_index`, the SPARQL index is left to the first query, if there is one."""
+    check_jobs(jobs)
+    counts = Counts(on_problem)
+    waiting = Problem("info", "harvest-waiting", "waiting for another harvest to end", folder, 1)
+    lock = locked(os.path.join(folder, HARVEST_LOCK), waiting=lambda: on_problem and on_problem(waiting))
+    with lock, Progress("Harvesting") as progress:
+        with (
+            connected(folder) as database,
+            Pool(jobs, scheduler) as pool,
+            Harvest(database, folder, pool, progress.update) as harvest,
+        ):
+            harvest.run(sources_for(request, database), counts)
+        if builds_index:
+            Index(folder).publish()
+    return counts.summary()
+
+
+def write_shards(
+    *sources: Several,
+    output: FilePath,
+    sitemap: Several = None,
+    exclude: Several = None,
+    prune: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    on_problem: OnProblem = None,
+    **options: Unpack[Keywords],
+) -> Summary:
+    """Write the sources' statements as gzipped N-Quads into `output`, a folder or an fsspec URL."""
+    from dml_rdf.collection.shards import harvest_into_shards
+
+    check_jobs(jobs)
+    request = make_request(sources, sitemap=sitemap, exclude=exclude, prune=prune, **options)
+    if not request.sources:
+        raise UsageError("name the sources to write as shards")
+    counts = Counts(on_problem)
+    with Pool(jobs, scheduler) as pool, Progress("Files") as progress:
+        harvest_into_shards(os.fspath(output), request, counts, pool, progress.update)
+    return counts.summary()

@@ -1,0 +1,58 @@
+"""Which files are parts of a book, and so no documents of their own."""
+
+from collections.abc import Collection, Mapping
+
+from dml_rdf.markup.decoding import read_chunks
+from dml_rdf.markup.reader import HTML_MEDIA_TYPE, Reader
+from dml_rdf.model.document import Document
+from dml_rdf.model.limits import Budget
+from dml_rdf.model.options import Options
+from dml_rdf.model.problems import Reporter, Unreadable
+from dml_rdf.rdfa.hosts import HOSTS
+
+# The end of XInclude's namespace, in UTF-8 and, whatever the byte order, UTF-16 and UTF-32.
+_XINCLUDE_MARKS = [b"/XInclude", "/XInclude".encode("utf-16-le")[:-1], "/XInclude".encode("utf-32-le")[:-3]]
+
+
+def survey(document: Document, options: Options, *, had_parts: bool = False) -> tuple[set[str], bool]:
+    """The identities of the files that the document includes as XML, at any depth; and whether some may be missing."""
+    is_html = HOSTS[options.host].parser == "html" if options.host else document.media_type == HTML_MEDIA_TYPE
+    if is_html or not options.xinclude or document.once or document.files is None:
+        return set(), False
+    try:
+        if not (had_parts or _mentions_xinclude(document, options)):
+            return set(), False
+    except Unreadable:  # reading the document will report it
+        return set(), True
+    report = Reporter()
+    reader = Reader(document, report, Budget(options.max_size), encoding=options.encoding, xinclude=True)
+    try:
+        reader.survey(report)
+    except Unreadable:
+        return reader.parts, True
+    return reader.parts, any(problem.severity == "error" for problem in report.problems)
+
+
+def _mentions_xinclude(document: Document, options: Options) -> bool:
+    tail = b""
+    for chunk in read_chunks(document.open, Budget(options.max_size)):
+        text = tail + chunk
+        if _XINCLUDE_MARKS[0] in text or (b"\0" in text and any(mark in text for mark in _XINCLUDE_MARKS)):
+            return True
+        tail = chunk[-40:]
+    return False
+
+
+def find_parts(includes: Mapping[str, Collection[str]]) -> set[str]:
+    """Given what each file includes at any depth, those that are not documents. In a loop, the first by path is."""
+    return {
+        part
+        for book, parts in includes.items()
+        for part in parts
+        if part != book and not (part < book and book in includes.get(part, ()))
+    }
+
+
+def identity(document: Document) -> str:
+    """The one name of the document's file, by whatever path it was reached."""
+    return document.files.identify(document.path) if document.files else document.path

@@ -1,0 +1,84 @@
+"""The loop that does something with each document of some sources."""
+
+import time
+from collections.abc import Callable, Collection, Iterable, Iterator
+from functools import partial
+from itertools import chain
+from typing import TypeVar
+
+from dml_rdf.extraction.planning import Plan, Skipped, scan_for
+from dml_rdf.model.document import Document
+from dml_rdf.model.options import Options
+from dml_rdf.model.problems import Problem, UsageError
+from dml_rdf.sources.kinds import Session
+from dml_rdf.sources.local import unreadable_document
+from dml_rdf.sources.table import source_named
+from dml_rdf.system import usable_cores
+
+Value = TypeVar("Value")
+Task = Callable[[Document, Options], Value]
+_Step = Document | Problem | Skipped
+_TIME_TO_START_CHILDREN = 0.15  # seconds; a shorter run is faster without them
+
+
+def check_jobs(jobs: int | None) -> None:
+    if jobs is not None and jobs < 1:
+        raise UsageError("--jobs must be at least 1")
+
+
+class Run(Session):
+    """Use it in a `with` block. `on_problem` hears of what is wrong with a source, in turn with the documents."""
+
+    def __init__(
+        self,
+        sources: Iterable[str],
+        options: Options,
+        *,
+        exclude: Collection[str] = (),
+        jobs: int | None = None,
+        on_problem: Callable[[Problem], object],
+    ) -> None:
+        super().__init__()
+        check_jobs(jobs)
+        scan = scan_for(options, exclude)
+        self._plan = Plan([source_named(name, scan) for name in sources], scan, options, self)
+        self._jobs, self._on_problem = jobs or usable_cores(), on_problem
+        self.options = options
+        self.total = self._plan.total
+        self.skipped = 0  # files that are not markup, so far
+
+    def map(self, task: Task[Value]) -> Iterator[tuple[Document, Value]]:
+        """Each document with the task's result, in the same order for any number of jobs.
+
+        The task may run in a child process, so it and its result must be picklable. It must not return None.
+        """
+        for step, result in self._steps(task):
+            if isinstance(step, Skipped):
+                self.skipped += 1
+            elif isinstance(step, Problem):
+                self._on_problem(step)
+            else:
+                yield step, task(step, self.options) if result is None else result
+
+    def _steps(self, task: Task[Value]) -> Iterator[tuple[_Step, Value | None]]:
+        """Each step with its result, or with None if that is left to this process."""
+        steps, began = self._plan.documents(), 0.0
+        for step in steps:
+            began = began or time.monotonic()
+            if self._jobs > 1 and time.monotonic() > began + _TIME_TO_START_CHILDREN:
+                yield from self._in_children(task, chain([step], steps))
+            else:
+                yield step, None
+
+    def _in_children(self, task: Task[Value], steps: Iterable[_Step]) -> Iterator[tuple[_Step, Value | None]]:
+        from dml_rdf.extraction.pool import Crash, Pool
+
+        jobs = (
+            (step, partial(task, step, self.options) if isinstance(step, Document) and not step.once else None)
+            for step in steps
+        )
+        for step, result in self.enter_context(Pool(self._jobs)).map(jobs):
+            if not isinstance(result, Crash):
+                yield step, result
+            elif isinstance(step, Document):
+                yield unreadable_document(result.problem(step.path), step.iri), None

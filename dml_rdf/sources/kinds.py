@@ -1,0 +1,133 @@
+"""What every kind of source has in common. A source lists items, and an item opens into documents."""
+
+import os
+import re
+from collections.abc import Callable, Collection, Iterator
+from contextlib import AbstractContextManager, ExitStack
+from fnmatch import fnmatchcase
+from typing import Any, NamedTuple, TypeVar
+
+from dml_rdf.model.document import Document
+from dml_rdf.model.limits import MAX_SIZE
+from dml_rdf.model.problems import Problem
+from dml_rdf.sources.local import file_iri
+
+T = TypeVar("T")
+LITTER = re.compile(r"^\.[_#]|(?:~|\.bak|\.orig|\.swp)$")  # what editors and macOS leave beside a document
+
+
+class Scan(NamedTuple):
+    """The options that say how a source's files are listed, named and opened."""
+
+    base: str | None = None
+    base_folder: str | None = None
+    include_root: str | None = None
+    exclude: Collection[str] = ()
+    max_size: int = MAX_SIZE
+
+    def excludes(self, relative: str) -> bool:
+        """A pattern is tried on the path, on each of its folders, and on every tail of those."""
+        if not self.exclude:
+            return False
+        names = relative.replace(os.sep, "/").split("/")
+        runs = ["/".join(names[start:end]) for end in range(len(names) + 1) for start in range(end)]
+        patterns = [pattern.removeprefix("./").removeprefix("**/").rstrip("/") for pattern in self.exclude]
+        return any(fnmatchcase(run, pattern) for pattern in patterns for run in runs)
+
+    def wants_member(self, member: str) -> bool:
+        *folders, name = member.split("/")
+        return not (any(folder.startswith(".") for folder in folders) or LITTER.search(name) or self.excludes(member))
+
+
+class Session(ExitStack):
+    """What the sources of one run share, such as a web client. All of it is closed with the session."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.containers: list[Item] = []  # the run's items that hold many documents, if they are known in advance
+        self._shared: dict[object, Any] = {}
+
+    def shared(self, make: Callable[["Session"], AbstractContextManager[T]]) -> T:
+        if make not in self._shared:
+            self._shared[make] = self.enter_context(make(self))
+        value: T = self._shared[make]
+        return value
+
+
+class Version(NamedTuple):
+    """The stamp of an item that has none until it is opened, such as a web page."""
+
+    stamp: str
+    is_unchanged: bool = False  # since the item's `known_stamp`, so no document follows
+
+
+class Withdrawn(NamedTuple):
+    """The owner no longer gives the item out, which is no failure."""
+
+    warning: Problem
+    is_gone: bool  # and not merely closed to us
+
+
+Opened = Document | Problem | Version | Withdrawn
+
+
+class ItemKind(NamedTuple):
+    open: Callable[["Item", Scan, Session], Iterator[Opened]]
+    is_plain_file: bool = False  # so it may include other files, or be included by them
+    is_stream: bool = False  # it can be read only once
+    holds_many: bool = False
+    members_include: bool = False  # the documents in it may include each other
+
+
+class Item(NamedTuple):
+    """One file or address. It holds a document, many, or none."""
+
+    path: str
+    iri: str
+    kind: ItemKind
+    root: str | None = None  # for includes
+    stamp: str = ""  # changes when the content does; empty if only opening the item can tell
+    is_named: bool = False  # by the user, who is then told if it is not markup
+    site: str = ""  # the sitemap that lists it, whose site it may not leave
+    known_stamp: str | None = None  # when a collection last read it; empty to read it again, None if it never has
+
+
+class Deleted(NamedTuple):
+    """A source that lists only changes says that this item is gone."""
+
+    path: str
+
+
+class Cursor(NamedTuple):
+    """Ends a listing that gave only changes, so an item that it left out is still there. The next one gets `value`."""
+
+    value: str
+
+
+Listed = Item | Problem | Deleted | Cursor
+
+
+class SourceKind(NamedTuple):
+    name: str  # as a collection stores it
+    list: Callable[["Source", Session], Iterator[Listed]]
+    is_single: Callable[[str], bool]  # whether a location stands for one document
+    stem: Callable[[str], str]  # what the paths of all a location's items start with
+    absolute: Callable[[str], str] = str  # the location as it can be found again from any folder
+    is_remote: bool = False
+
+
+class Source(NamedTuple):
+    location: str
+    kind: SourceKind
+    scan: Scan
+    here: str = "."  # the folder that `base_folder` stands for, if the source is a file or a glob
+    cursor: str | None = None  # from the last listing whose items were all read
+
+
+def is_url(source: str) -> bool:
+    return source[:8].lower().startswith(("http://", "https://"))
+
+
+def iri_of(name: str) -> str:
+    """The IRI of a path or a URL."""
+    return name if is_url(name) else file_iri(name)

@@ -1,0 +1,103 @@
+"""The kinds of source, and of the files that hold many documents. Each module is imported when it is needed."""
+
+import os
+import re
+from collections.abc import Collection, Iterator
+from functools import partial
+
+from dml_rdf.model.extras import MissingExtra, require
+from dml_rdf.model.problems import Problem, UsageError
+from dml_rdf.sources.kinds import Item, ItemKind, Listed, Opened, Scan, Session, Source, SourceKind, is_url
+from dml_rdf.sources.listing import FILE, is_glob, list_glob, list_path, list_stdin, matches
+from dml_rdf.sources.local import as_path
+
+
+def _open_archive(item: Item, scan: Scan, _session: Session) -> Iterator[Opened]:
+    from dml_rdf.sources.archives import Archive
+
+    return Archive(item.path, item.stamp).documents(item.iri, scan.wants_member)
+
+
+def _open_warc(item: Item, scan: Scan, session: Session) -> Iterator[Opened]:
+    try:
+        require("warc", "reading a WARC file")
+    except MissingExtra as error:  # the other files of a folder can still be read
+        return iter([Problem("error", "unreadable-file", str(error), item.path, 1)])
+    from dml_rdf.sources.warc import open_warc
+
+    return open_warc(item, scan, session)
+
+
+def _list_url(source: Source, _session: Session) -> Iterator[Listed]:
+    require("web", "reading a URL")
+    from dml_rdf.sources.web import PAGE
+
+    yield Item(source.location, source.scan.base or "", PAGE, source.scan.include_root, is_named=True)
+
+
+def _list_sitemap(source: Source, session: Session) -> Iterator[Listed]:
+    require("web", "reading a URL")
+    from dml_rdf.sources.sitemaps import list_sitemap
+
+    return list_sitemap(source, session)
+
+
+CONTAINERS = {
+    (".zip", ".epub", ".tar", ".tgz", ".tbz2", ".txz", ".tar.gz", ".tar.bz2", ".tar.xz"): ItemKind(
+        _open_archive, holds_many=True, members_include=True
+    ),
+    (".warc", ".warc.gz"): ItemKind(_open_warc, holds_many=True),
+}
+
+
+def _kind_of_file(path: str) -> ItemKind:
+    name = path.lower()
+    return next((kind for suffixes, kind in CONTAINERS.items() if name.endswith(suffixes)), FILE)
+
+
+def _site(url: str) -> str:
+    return "/".join(url.split("/")[:3]) + "/"
+
+
+def _absolute_glob(pattern: str) -> str:
+    from glob import escape
+
+    return os.path.normpath(os.path.join(escape(os.getcwd()), pattern))
+
+
+def _refuse_stdin(_location: str) -> str:
+    raise UsageError("standard input cannot be harvested, as it cannot be read again; save it to a file")
+
+
+STDIN = SourceKind("stdin", list_stdin, lambda _: True, str, _refuse_stdin)
+URL = SourceKind("url", _list_url, lambda _: True, _site, is_remote=True)
+SITEMAP = SourceKind("sitemap", _list_sitemap, lambda _: False, _site, is_remote=True)
+PATH = SourceKind(
+    "path",
+    partial(list_path, _kind_of_file),
+    is_single=lambda path: not (os.path.isdir(path) or _kind_of_file(path).holds_many),
+    stem=lambda path: os.path.join(path, ""),
+    absolute=os.path.abspath,
+)
+GLOB = SourceKind(
+    "glob",
+    partial(list_glob, _kind_of_file),
+    is_single=lambda pattern: len(paths := matches(pattern)) < 2 and all(map(PATH.is_single, paths)),
+    stem=lambda pattern: os.path.join(os.path.dirname(re.split(r"[*?[]", pattern)[0]), ""),
+    absolute=_absolute_glob,
+)
+SOURCE_KINDS = {kind.name: kind for kind in (STDIN, URL, SITEMAP, PATH, GLOB)}
+
+
+def source_named(name: str, scan: Scan) -> Source:
+    """The source that a user means by a path, a glob, a URL or "-"."""
+    name = as_path(name)
+    return Source(name, STDIN if name == "-" else URL if is_url(name) else GLOB if is_glob(name) else PATH, scan)
+
+
+def check_base(sources: Collection[Source], scan: Scan) -> None:
+    """One IRI can name only one document."""
+    if scan.base and scan.base_folder:
+        raise UsageError("--base and --base-folder exclude each other")
+    if scan.base and (len(sources) > 1 or not all(source.kind.is_single(source.location) for source in sources)):
+        raise UsageError("--base names one document; for a folder, an archive or several files use --base-folder")
