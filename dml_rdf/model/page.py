@@ -14,6 +14,11 @@ class Page:
         self.places: dict[Any, tuple[str, int]] = {}  # of the elements that the HTML parser did not make
         self._source = source
 
+    def select(self, selector: str) -> list[Any]:
+        """The elements that match a CSS selector, in order, the root among them."""
+        found: list[Any] = self.root.select(selector)
+        return [self.root, *found] if self.root.matches(selector) else found
+
     def place(self, element: Any) -> tuple[str, int]:
         """The file and line of an element's start tag. An implied element has its parent's."""
         if self.places:
@@ -21,3 +26,8 @@ class Page:
         while element is not None and element.source_line is None:
             element = element.parent
         return self._source, 1 if element is None else element.source_line
+
+    def language(self, element: Any) -> str:
+        """The language of an element's text, as it is written."""
+        marked = element.closest(r"[lang], [xml\:lang]")
+        return "" if marked is None else str(marked.attr("xml:lang", marked.attr("lang"))).strip()

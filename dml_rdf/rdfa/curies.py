@@ -96,13 +96,13 @@ class Curies:
             self._undeclared(prefix, f"{quoted(word)} is {'kept as an IRI' if is_kept else 'dropped'}")
         elif not is_kept and not (is_relation and self.scope.host.link_words):
             self.scope.needs_1_1("a whole IRI in place of a CURIE")
-        return self.scope.repaired(word, word) if is_kept else None
+        return self.out.repaired(word, word) if is_kept else None
 
     def _term(self, word: str, is_relation: bool) -> Node | None:
         """RDFa Core 1.1, 7.4.3."""
         scope = self.scope
         if scope.vocabulary and is_name(word[:1] + word[1:].replace("/", "")):
-            return scope.repaired(scope.vocabulary + word, word)
+            return self.out.repaired(scope.vocabulary + word, word)
         iri = self._terms.get(word.lower()) if scope.is_1_1 or is_relation else None
         if iri is None and not (is_relation and scope.host.link_words):
             advice = "set @vocab" if scope.is_1_1 else "set @vocab and use --rdfa 1.1"
@@ -129,9 +129,9 @@ class Curies:
         iri = namespace + reference
         plain = self.scope.address.resolve_plain(iri)
         if plain is not None:
-            return self.scope.charged(plain)
+            return self.out.charged(plain)
         # A relative namespace resolves against the document's address, whatever the base.
-        return self.scope.repaired(iri if is_absolute(iri) else self.scope.address.resolve(iri), iri)
+        return self.out.repaired(iri if is_absolute(iri) else self.scope.address.resolve(iri), iri)
 
     def _namespace(self, prefix: str) -> str | None:
         scope = self.scope

@@ -2,8 +2,9 @@
 
 from typing import Final
 
+from dml_rdf.model.iri import Base, repair
 from dml_rdf.model.landmarks import Landmarks
-from dml_rdf.model.limits import Budget
+from dml_rdf.model.limits import LONG_IRI, Budget
 from dml_rdf.model.problems import MOST_PER_CODE, Reporter, quoted
 from dml_rdf.model.terms import BlankNodes, Node, Sink, Statement, Term
 
@@ -39,14 +40,32 @@ class Output:
             self.budget.write(size)
             self._sink(batch)
 
+    def pass_on(self, statements: list[Statement]) -> None:
+        """Send statements that another output has stamped and charged for."""
+        self.flush()
+        self._sink(statements)
+
     def warning(self, code: str, message: str, cause: str = "") -> None:
         self.report.warning(code, message, self.source, self.line, cause)
 
-    def note_repair(self, iri: str, written: str) -> None:
+    def iri(self, reference: str, base: Base) -> Node:
+        """The valid, absolute IRI that a reference stands for."""
+        plain = base.resolve_plain(reference)
+        return self.charged(plain) if plain is not None else self.repaired(base.resolve(reference), reference)
+
+    def charged(self, iri: str) -> str:
+        if len(iri) > LONG_IRI:
+            self.budget.write(len(iri))
+        return iri
+
+    def repaired(self, iri: str, written: str) -> Node:
         """The warning waits until a statement holds the IRI, which most links on a page never do."""
-        if len(self._repaired) > MOST_PER_CODE:
-            self._repaired.clear()
-        self._repaired[iri] = (written, self.source, self.line)
+        valid = repair(self.charged(iri))
+        if valid != iri:
+            if len(self._repaired) > MOST_PER_CODE:
+                self._repaired.clear()
+            self._repaired[valid] = (written, self.source, self.line)
+        return valid
 
     def _warn_of_repairs(self, iris: list[str]) -> None:
         for iri in iris:

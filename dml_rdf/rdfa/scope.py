@@ -6,7 +6,6 @@ from typing import Final
 from dml_rdf.model.events import Attributes
 from dml_rdf.model.iri import Base, is_absolute, repair, without_fragment
 from dml_rdf.model.lexical import is_language_tag, is_name
-from dml_rdf.model.limits import LONG_IRI
 from dml_rdf.model.problems import quoted
 from dml_rdf.model.terms import DC11, RDFA, Node
 from dml_rdf.rdfa.hosts import Host
@@ -72,20 +71,7 @@ class Scope:
         self.base, self.vocabulary, self.language = saved.base, saved.vocabulary, saved.language
 
     def iri(self, reference: str) -> Node:
-        """The valid, absolute IRI that a reference stands for."""
-        plain = self.base.resolve_plain(reference)
-        return self.charged(plain) if plain is not None else self.repaired(self.base.resolve(reference), reference)
-
-    def charged(self, iri: str) -> str:
-        if len(iri) > LONG_IRI:
-            self.out.budget.write(len(iri))
-        return iri
-
-    def repaired(self, iri: str, written: str) -> Node:
-        valid = repair(self.charged(iri))
-        if valid != iri:
-            self.out.note_repair(valid, written)
-        return valid
+        return self.out.iri(reference, self.base)
 
     def set_base(self, reference: str) -> None:
         self.base = Base(self._stem(reference))
@@ -101,7 +87,7 @@ class Scope:
 
     def _stem(self, reference: str) -> Node:
         """An IRI that others are built on. No statement need hold it as it is, so its warning cannot wait."""
-        iri = self.charged(self.base.resolve(reference))
+        iri = self.out.charged(self.base.resolve(reference))
         valid = repair(iri)
         if valid != iri:
             warn_of_repair(self.out.report, valid, reference, self.out.source, self.out.line)

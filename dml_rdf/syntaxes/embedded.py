@@ -2,27 +2,54 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import NamedTuple
 
 from dml_rdf.model.events import Attributes, Filter, Handler, Name
-from dml_rdf.model.lexical import is_language_tag
-from dml_rdf.model.problems import quoted
-from dml_rdf.model.terms import RDF, Node, Term
+from dml_rdf.model.iri import Base
+from dml_rdf.model.page import Page
+from dml_rdf.model.terms import RDF, Node
 from dml_rdf.rdfa.markup_literals import END, Event, StartTag, as_xml
 from dml_rdf.rdfa.scope import Scope
+from dml_rdf.syntaxes.emitter import Emitter, RunReader
+from dml_rdf.syntaxes.json_ld import JsonLdReader
+from dml_rdf.syntaxes.lenient_json import Json, JsonError, parse_json
+from dml_rdf.syntaxes.repair import decode_references
 
+JSON_LD = "application/ld+json"
 _RDF_XML = "application/rdf+xml"
-_SYNTAXES = {"text/turtle": "Turtle", "application/n-triples": "N-Triples", "application/ld+json": "JSON-LD"}
+_SCRIPTS = {"text/turtle": "Turtle", "application/n-triples": "N-Triples", JSON_LD: "JSON-LD"}
 # Wrappers that hide a script from old browsers and from XML.
 _OPENING = re.compile(r"(\s*+)(?://|#|/\*)?[ \t]*+(?:<!\[CDATA\[|<!--)(?: *\*/)?")
 _CLOSING = re.compile(r"(?://|#|/\*)? {0,9}(?:\]\]>|-->)(?: {0,9}\*/)?\Z")
 
 
-class Embedded(Filter):
-    """A block's statements all carry the line at which it starts."""
+class Block(NamedTuple):
+    media_type: str
+    text: str
+    source: str
+    line: int  # on which the text begins
 
-    def __init__(self, after: Handler, scope: Scope) -> None:
+
+def _media_type(written: str) -> str:
+    return written.partition(";")[0].strip().lower()
+
+
+def search_scripts(page: Page, run: RunReader, base: Base) -> None:
+    """Read the blocks of an HTML page."""
+    for script in page.root.select("script[type]"):
+        if (media_type := _media_type(script.attr("type"))) in _SCRIPTS:
+            run(partial(read_block, Block(media_type, script.text, *page.place(script))), base)
+
+
+class EmbeddedInXml(Filter):
+    """Reads each block as it ends, so that XML still streams."""
+
+    def __init__(self, after: Handler, scope: Scope, run: RunReader) -> None:
         super().__init__(after)
         self._scope = scope
+        self._run = run
         self._depth = 0  # within a block
         self._events: list[Event] = []
         self._media_type = ""
@@ -32,8 +59,8 @@ class Embedded(Filter):
         self.after.start(name, attributes, line)
         if not self._depth:
             if name.local == "script":
-                self._media_type = attributes.get("type", "").partition(";")[0].strip().lower()
-                if self._media_type not in _SYNTAXES:
+                self._media_type = _media_type(attributes.get("type", ""))
+                if self._media_type not in _SCRIPTS:
                     return
             elif name.local == "RDF" and name.namespace == RDF:
                 self._media_type = _RDF_XML
@@ -61,51 +88,77 @@ class Embedded(Filter):
             self._events.append(END)
             self._depth -= 1
             if not self._depth:
-                self._read_block()
+                block = Block(self._media_type, self._content(), self._scope.out.source, self._line)
                 self._events = []
+                self._run(partial(read_block, block), self._scope.base)
         self.after.end()
 
     def _content(self) -> str:
         if self._media_type == _RDF_XML:
             return as_xml(self._events, self._scope.namespaces, self._scope.out.budget)
-        text = "".join(event for event in self._events if isinstance(event, str))
-        opening = _OPENING.match(text)
-        closing = opening and _CLOSING.search(text.rstrip())
-        return opening[1] + text[opening.end() : closing.start()] if opening and closing else text
+        return "".join(event for event in self._events if isinstance(event, str))
 
-    def _read_block(self) -> None:
-        from dml_rdf.syntaxes.foreign_rdf import RdfSyntaxError, parse_rdf
 
-        out, content = self._scope.out, self._content()
-        out.line = self._line
-        try:
-            triples = parse_rdf(content, self._media_type, self._scope.base.iri, out.budget) if content.strip() else []
-        except RdfSyntaxError as error:
-            out.line += error.line - 1
-            message = f"this {_SYNTAXES.get(self._media_type, 'RDF/XML')} block is left out: {error}"
-            if error.is_remote:
-                out.warning("remote-context", f"{message}; write the context into the block", str(error))
-            else:
-                out.warning("invalid-embedded", message)
-            return
-        blank_nodes: dict[str, Node] = {}
-        for subject, predicate, value in triples:
-            term = self._node(value, blank_nodes) if isinstance(value, str) else self._literal(*value)
-            out.emit(self._node(subject, blank_nodes), self._scope.iri(predicate), term)
+def read_block(block: Block, emitter: Emitter) -> None:
+    emitter.out.source, emitter.out.line = block.source, block.line
+    if _unwrapped(block.text).strip():
+        (_read_json_ld if block.media_type == JSON_LD else _read_other_rdf)(block, emitter)
 
-    def _node(self, node: Node, blank_nodes: dict[str, Node]) -> Node:
-        if node.startswith("_:"):
-            if node not in blank_nodes:
-                blank_nodes[node] = self._scope.out.blank_nodes.new()
-            return blank_nodes[node]
-        base = self._scope.base
-        if node.partition("#")[0] == base.iri:  # in an included file, this names the assembled document
-            node = node.removeprefix(base.iri)
-        return self._scope.iri(node)
 
-    def _literal(self, text: str, language: str, datatype: str) -> Term:
-        if language and not is_language_tag(language):
-            message = f'{quoted(language)} is no language tag and is dropped; write one such as "en" or "pt-BR"'
-            self._scope.out.warning("invalid-language", message, language)
-            language = ""
-        return text, language, self._scope.iri(datatype) if datatype and datatype != RDF + "langString" else ""
+def _unwrapped(text: str) -> str:
+    opening = _OPENING.match(text)
+    closing = opening and _CLOSING.search(text.rstrip())
+    return opening[1] + text[opening.end() : closing.start()] if opening and closing else text
+
+
+def _leave_out(block: Block, cause: object, line: int, emitter: Emitter) -> None:
+    emitter.out.line = line
+    message = f"this {_SCRIPTS.get(block.media_type, 'RDF/XML')} block is left out: {cause}"
+    emitter.out.warning("invalid-embedded", message)
+
+
+def _parse_block(block: Block) -> tuple[Json, JsonError | None]:
+    """What looks like a wrapper may be two comments, and a template may have escaped the whole block as HTML."""
+    try:
+        return parse_json(_unwrapped(block.text), block.line)
+    except JsonError as error:
+        with suppress(JsonError):
+            return parse_json(block.text, block.line)
+        with suppress(JsonError):
+            document, _ = parse_json(_unwrapped(decode_references(block.text)), block.line)
+            return document, JsonError("it is escaped as HTML", error.line)
+        raise
+
+
+def _read_json_ld(block: Block, emitter: Emitter) -> None:
+    try:
+        document, fault = _parse_block(block)
+        if fault:
+            emitter.out.line = fault.line
+            message = f"this JSON-LD block is not valid JSON ({fault}), and was read all the same; mend it"
+            emitter.out.warning("mended-json", message)
+        JsonLdReader(emitter).read(document)
+    except JsonError as error:
+        _leave_out(block, error, error.line, emitter)
+
+
+def _read_other_rdf(block: Block, emitter: Emitter) -> None:
+    """The statements all carry the line of the block, as Oxigraph gives no lines."""
+    from dml_rdf.syntaxes.foreign_rdf import RdfSyntaxError, parse_rdf
+
+    try:
+        triples = parse_rdf(_unwrapped(block.text), block.media_type, emitter.base.iri, emitter.out.budget)
+    except RdfSyntaxError as error:
+        _leave_out(block, error, block.line + error.line - 1, emitter)
+        return
+    numbers: dict[Node, int] = {}  # Oxigraph's own labels are random
+
+    def node(written: Node) -> Node:
+        if written.startswith("_:"):
+            return emitter.blank_node(numbers.setdefault(written, len(numbers)))
+        is_own = written.partition("#")[0] == emitter.base.iri  # in an included file, that is the assembled document
+        return emitter.iri(written.removeprefix(emitter.base.iri) if is_own else written)
+
+    for subject, predicate, value in triples:
+        term = node(value) if isinstance(value, str) else emitter.literal(*value)
+        emitter.out.emit(node(subject), emitter.iri(predicate), term)

@@ -1,37 +1,35 @@
-"""RDF in its own syntaxes, read by Oxigraph's parsers into our terms. No context is ever fetched."""
+"""RDF in its own syntaxes, as triples of our terms. Oxigraph parses all but JSON-LD."""
 
-import json
 import re
-from collections.abc import Iterator
-from functools import cache
 from typing import Any
 
 import pyoxigraph as ox
 
-from dml_rdf.model.data import data_path
+from dml_rdf.model.iri import Base
 from dml_rdf.model.limits import LONG_IRI, Budget
-from dml_rdf.model.problems import quoted
-from dml_rdf.model.terms import SCHEMA, XSD, Node, Term
+from dml_rdf.model.problems import LimitExceeded, Reporter
+from dml_rdf.model.terms import XSD, BlankNodes, Node, Statement, Term
+from dml_rdf.rdfa.output import Output
+from dml_rdf.syntaxes.emitter import Emitter
+from dml_rdf.syntaxes.json_ld import JsonLdReader
+from dml_rdf.syntaxes.lenient_json import JsonError, parse_json
 
-_SCHEMA_CONTEXT = re.compile(r"https?://(?:www\.)?schema\.org(?:/|/docs/jsonldcontext\.json(?:ld)?)?")
 _STRING = XSD + "string"
-_DEEPEST_JSON = 100  # Oxigraph's JSON-LD parser recurses
 
 Triple = tuple[Node, Node, Term]
 
 
 class RdfSyntaxError(Exception):
-    def __init__(self, message: str, line: int = 1, *, is_remote: bool = False) -> None:
+    def __init__(self, message: str, line: int = 1) -> None:
         super().__init__(message)
         self.line = line
-        self.is_remote = is_remote
 
 
 def parse_rdf(text: str, media_type: str, base: str, budget: Budget | None = None) -> list[Triple]:
     """IRIs and language tags come unchecked, and blank nodes under labels that hold within `text` alone."""
     syntax = ox.RdfFormat.from_media_type(media_type)
     if syntax == ox.RdfFormat.JSON_LD:
-        text = _with_local_contexts(text)
+        return _parse_json_ld(text, base)
     try:
         triples: list[Triple] = []
         for quad in ox.parse(text, syntax, base_iri=base, lenient=True):
@@ -40,11 +38,28 @@ def parse_rdf(text: str, media_type: str, base: str, budget: Budget | None = Non
                 budget.write(size)
         return triples
     except SyntaxError as error:
-        is_in_place = error.lineno and syntax != ox.RdfFormat.JSON_LD
         reason = re.sub(r"^Parser error .*?: ", "", error.msg)
-        raise RdfSyntaxError(reason, error.lineno if is_in_place and error.lineno else 1) from None
+        raise RdfSyntaxError(reason, error.lineno or 1) from None
     except ValueError as error:
         raise RdfSyntaxError(str(error)) from None
+
+
+def _parse_json_ld(text: str, base: str) -> list[Triple]:
+    """Unlike a block in a page, a file is refused for its first fault."""
+    statements: list[Statement] = []
+    report = Reporter(ignore=("invalid-iri", "invalid-language", "unresolved-term"))
+    out = Output(statements.extend, report, Budget(), BlankNodes(base), "")
+    out.budget.distinct_size = len(text)
+    try:
+        JsonLdReader(Emitter(out, Base(base), False, {})).read(parse_json(text, 1)[0])
+        out.flush()
+    except JsonError as error:
+        raise RdfSyntaxError(str(error), error.line) from None
+    except LimitExceeded as error:
+        raise RdfSyntaxError(error.message, out.line) from None
+    if report.problems:
+        raise RdfSyntaxError(report.problems[0].message, report.problems[0].line)
+    return [statement[:3] for statement in statements]
 
 
 def plain_term(term: Any) -> Term:
@@ -60,45 +75,3 @@ def _node(term: Any) -> Node:
     if type(term) is ox.Triple:
         raise ValueError("a triple as a term is RDF 1.2, which is not supported")
     return f"_:{term.value}" if type(term) is ox.BlankNode else str(term.value)
-
-
-@cache
-def _schema_context() -> dict[str, Any]:
-    with open(data_path("schema-org-links.txt"), encoding="utf-8") as file:
-        links = {name: {"@id": SCHEMA + name, "@type": "@id"} for name in file.read().split()}
-    return {"@vocab": SCHEMA, "schema": SCHEMA, "id": "@id", "type": "@type"} | links
-
-
-def _objects(value: Any) -> Iterator[dict[str, Any]]:
-    waiting = [(value, 0)]
-    for value, depth in waiting:
-        if depth > _DEEPEST_JSON:
-            raise RdfSyntaxError(f"it nests more than {_DEEPEST_JSON} deep")
-        if isinstance(value, dict | list):
-            waiting += [(child, depth + 1) for child in (value.values() if isinstance(value, dict) else value)]
-        if isinstance(value, dict):
-            yield value
-
-
-def _with_local_contexts(text: str) -> str:
-    try:
-        data = json.loads(text, strict=False)  # pages often have raw line breaks in strings
-    except json.JSONDecodeError as error:
-        raise RdfSyntaxError(error.msg, error.lineno) from None
-    except (RecursionError, ValueError):
-        raise RdfSyntaxError("it nests too deep, or has an endless number") from None
-    objects = list(_objects(data))
-    used = {key for node in objects for key in node} | {"@vocab", "schema"}
-
-    def local(context: Any) -> Any:
-        if not isinstance(context, str):
-            return context
-        if not _SCHEMA_CONTEXT.fullmatch(context.strip()):
-            raise RdfSyntaxError(f"its context {quoted(context)} is remote, and is never fetched", is_remote=True)
-        return {key: value for key, value in _schema_context().items() if key in used}
-
-    for node in objects:
-        if "@context" in node:
-            contexts = node["@context"]
-            node["@context"] = list(map(local, contexts)) if isinstance(contexts, list) else local(contexts)
-    return json.dumps(data)

@@ -18,6 +18,7 @@ _SPELLINGS = (
     (re.compile(r"https://ogp\.me/ns(?=[#/])"), _OPEN_GRAPH),
     (re.compile(r"https?://opengraphprotocol\.org/schema/"), _OPEN_GRAPH + "#"),
 )
+_REFERENCE = re.compile(r"&(?:#[0-9]{1,8}|#[xX][0-9A-Fa-f]{1,8}|[A-Za-z0-9]{2,32});")
 
 
 @lru_cache(4096)
@@ -47,3 +48,15 @@ def repaired(statements: list[Statement]) -> list[Statement]:
         )
         for subject, predicate, value, source, line in statements
     ]
+
+
+def _character(reference: re.Match[str]) -> str:
+    from html import unescape
+    from html.entities import html5
+
+    return unescape(reference[0]) if reference[0][1] == "#" else html5.get(reference[0][1:], reference[0])
+
+
+def decode_references(text: str) -> str:
+    """Decode HTML's character references. Unlike in HTML they need their semicolon, so `?a&copy=1` stays."""
+    return _REFERENCE.sub(_character, text) if "&" in text else text

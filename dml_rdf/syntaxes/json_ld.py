@@ -1,0 +1,249 @@
+"""JSON-LD 1.1 to statements, in one pass (Processing Algorithms, 5.1 and 8.1). Named graphs are merged.
+
+The libraries for this give no lines, and refuse a whole block for one bad value. Here a fault costs that value alone.
+"""
+
+import json
+from collections.abc import Iterator
+
+from dml_rdf.model.iri import is_absolute
+from dml_rdf.model.problems import quoted
+from dml_rdf.model.terms import RDF, RDF_FIRST, RDF_NIL, RDF_REST, RDF_TYPE, SCHEMA, XSD, Literal, Node, Term
+from dml_rdf.syntaxes.emitter import Emitter
+from dml_rdf.syntaxes.json_ld_containers import unpacked
+from dml_rdf.syntaxes.json_ld_context import Context, Definition, RemoteContext, text_of
+from dml_rdf.syntaxes.lenient_json import Json, JsonError
+from dml_rdf.syntaxes.repair import decode_references
+
+_UNDEFINED = Definition("")
+_NO_DATATYPES = ("", "@id", "@vocab", "@none")
+_SAY_NOTHING = frozenset({"@context", "@id", "@index", "@language", "@direction"})  # on a node
+
+
+def _double(number: float) -> str:
+    """The canonical spelling of an `xsd:double`."""
+    mantissa, _, exponent = f"{number:.15E}".partition("E")
+    digits = repr(float(mantissa)) if exponent else mantissa
+    return f"{digits}E{int(exponent)}" if exponent else digits
+
+
+class JsonLdReader:
+    """Its generators yield a value before they describe it, so that statements come in the order of the text."""
+
+    def __init__(self, emitter: Emitter) -> None:
+        self._emitter = emitter
+        self._out = emitter.out
+
+    def read(self, document: Json) -> None:
+        if isinstance(document.value, list):
+            for member in document.value:
+                self.read(member)
+            return
+        context = Context(self._emitter)
+        if isinstance(document.value, dict) and self._emitter.repairs and not self._has_context(document):
+            context = context.extended(document.holding(SCHEMA))
+        self._describe_all(document, context)
+
+    @staticmethod
+    def _has_context(node: Json) -> bool:
+        return "@context" in node.value and bool(node.value["@context"].value)
+
+    def _describe_all(self, item: Json, context: Context) -> None:
+        """Read nodes that nothing links to."""
+        for _ in self._values(item, context, ""):
+            pass
+
+    def _values(self, item: Json, context: Context, key: str) -> Iterator[Term]:
+        """The terms that stand under a key. At each, the output is at its line."""
+        self._out.line = item.line
+        try:
+            if isinstance(item.value, list):
+                for member in item.value:
+                    yield from self._values(member, context, key)
+            elif isinstance(item.value, dict):
+                yield from self._object(item, context, key)
+            elif item.value is not None and (term := self._scalar(item.value, context, key)) is not None:
+                yield term
+        except JsonError as error:
+            self._leave_out(error, f"a value of {quoted(key)}" if key else "this JSON-LD block")
+
+    def _leave_out(self, error: JsonError, what: str) -> None:
+        self._out.line = error.line
+        if isinstance(error, RemoteContext):
+            message = f"{what} is left out: {error}; write the context into the block"
+            self._out.warning("remote-context", message, str(error))
+        else:
+            self._out.warning("invalid-embedded", f"{what} is left out: {error}")
+
+    def _scalar(self, value: str | float, context: Context, key: str) -> Term | None:
+        """Value expansion (5.3)."""
+        term = context.terms.get(key, _UNDEFINED)
+        if term.scoped:
+            context = context.extended(term.scoped)
+            term = context.terms.get(key, _UNDEFINED)
+        if isinstance(value, str) and term.type in ("@id", "@vocab"):
+            return self._resource(value, context, term.type == "@vocab")
+        language = context.language if term.language is None else term.language
+        return self._literal(value, language, "" if term.type in _NO_DATATYPES else term.type)
+
+    def _resource(self, written: str, context: Context, in_vocabulary: bool) -> Node | None:
+        name = context.expand(decode_references(written) if self._emitter.repairs else written, in_vocabulary)
+        if name is None:
+            return None
+        return self._emitter.blank_node(name) if name.startswith("_:") else self._emitter.iri(name, context.base)
+
+    def _literal(self, value: str | float, language: str, datatype: str) -> Literal:
+        """Object to RDF conversion (8.2)."""
+        if isinstance(value, str):
+            text = decode_references(value) if self._emitter.repairs else value
+            return self._emitter.literal(text, "" if datatype else language, datatype)
+        if isinstance(value, bool):
+            text, kind = str(value).lower(), "boolean"
+        elif abs(value) < 1e21 and value == int(value) and datatype != XSD + "double":
+            text, kind = str(int(value)), "integer"
+        else:
+            text, kind = _double(value), "double"
+        return self._emitter.literal(text, "", datatype or XSD + kind)
+
+    def _json_literal(self, item: Json) -> Literal:
+        self._out.line = item.line
+        return json.dumps(item.plain(), ensure_ascii=False, sort_keys=True, separators=(",", ":")), "", RDF + "JSON"
+
+    def _object(self, item: Json, outer: Context, key: str) -> Iterator[Term]:
+        """Expansion, steps 7 to 20: a value object, a list, a set or a node."""
+        for_types = self._context_within(item, outer, key)
+        context = self._with_scoped_types(item, for_types)
+        keywords = self._keywords(item, context)
+        if "@value" in keywords:
+            yield from self._value_object(keywords, context)
+        elif "@set" in keywords:
+            yield from self._values(keywords["@set"], context, key)
+        elif "@list" in keywords:
+            yield from self._list(keywords["@list"], context, key) if key else ()
+        else:
+            subject = self._subject(item, keywords.get("@id"), context)
+            yield subject
+            self._describe(subject, item, context, for_types)
+
+    def _context_within(self, item: Json, outer: Context, key: str) -> Context:
+        context = outer
+        if outer.previous:
+            keys = [outer.expand(name) for name in item.value]
+            context = outer if "@value" in keys or keys == ["@id"] else outer.previous
+        if scoped := outer.terms.get(key, _UNDEFINED).scoped:
+            context = context.extended(scoped)
+        if "@context" in item.value and (key or not self._emitter.repairs or self._has_context(item)):
+            context = context.extended(item.value["@context"])
+        return context
+
+    def _with_scoped_types(self, item: Json, context: Context) -> Context:
+        if not context.has_scoped_terms:
+            return context
+        types = [entry for name, entry in item.value.items() if context.keyword(name) == "@type"]
+        terms = context.terms
+        for name in sorted(kind.value for entry in types for kind in entry.members() if isinstance(kind.value, str)):
+            if scoped := terms.get(name, _UNDEFINED).scoped:
+                context = context.extended(scoped, propagates=False)
+        return context
+
+    def _keywords(self, item: Json, context: Context) -> dict[str, Json]:
+        """The entries whose key is a keyword or stands for one. Of `@id` and `id`, the first is the keyword."""
+        keywords: dict[str, Json] = {}
+        for name, entry in item.value.items():
+            if keyword := context.keyword(name):
+                if keyword == name or keyword not in item.value:
+                    keywords[keyword] = entry
+                elif keyword == "@id" and entry.value != item.value[keyword].value:
+                    self._leave_out(JsonError("it stands for @id, which the node has too", entry.line), quoted(name))
+        return keywords
+
+    def _value_object(self, keywords: dict[str, Json], context: Context) -> Iterator[Literal]:
+        item, written = keywords["@value"], text_of(keywords, "@type")
+        datatype = (written and context.expand(written)) or ""
+        self._out.line = item.line
+        if datatype == "@json":
+            yield self._json_literal(item)
+        elif isinstance(item.value, dict | list):
+            raise JsonError("@value must be a string, a number, true or false", item.line)
+        elif item.value is not None:
+            datatype = datatype and self._emitter.iri(datatype, context.base)
+            yield self._literal(item.value, text_of(keywords, "@language") or "", datatype)
+
+    def _list(self, item: Json, context: Context, key: str) -> Iterator[Node]:
+        last = None
+        for member in item.members():
+            is_list = isinstance(member.value, list)
+            for value in self._list(member, context, key) if is_list else self._values(member, context, key):
+                cell, line = self._out.blank_nodes.new(), self._out.line
+                if last is None:
+                    yield cell
+                else:
+                    self._out.emit(last, RDF_REST, cell)
+                self._out.line = line
+                self._out.emit(cell, RDF_FIRST, value)
+                last = cell
+        if last is None:
+            yield RDF_NIL
+        else:
+            self._out.emit(last, RDF_REST, RDF_NIL)
+
+    def _subject(self, item: Json, identifier: Json | None, context: Context) -> Node:
+        subject = None
+        if identifier and isinstance(identifier.value, str):
+            self._out.line = identifier.line
+            subject = self._resource(identifier.value, context, False)
+        elif identifier and identifier.value is not None:
+            self._leave_out(JsonError("it must be a string", identifier.line), "an @id")
+        self._out.line = identifier.line if identifier and subject else item.line
+        return subject or self._emitter.blank_node(item.offset)
+
+    def _describe(self, subject: Node, item: Json, context: Context, for_types: Context, reverse: bool = False) -> None:
+        for name, entry in item.value.items():
+            key = context.expand(name)
+            if key is None or key in _SAY_NOTHING:
+                continue
+            if key == "@type":
+                self._emit_types(subject, entry, for_types)
+            elif key in ("@graph", "@included"):
+                self._describe_all(entry, context)
+            elif key in ("@reverse", "@nest"):
+                for part in entry.members():
+                    if isinstance(part.value, dict):
+                        self._describe(subject, part, context, for_types, key == "@reverse")
+            elif is_absolute(key):
+                self._emit_property(subject, name, key, entry, context, reverse)
+            else:
+                self._drop_key(name, entry, context)
+
+    def _emit_types(self, subject: Node, entry: Json, context: Context) -> None:
+        for kind in entry.members():
+            self._out.line = kind.line
+            if not isinstance(kind.value, str):
+                self._leave_out(JsonError("it must be a string", kind.line), "a @type")
+            elif node := self._resource(kind.value, context, True):
+                self._out.emit(subject, RDF_TYPE, node)
+
+    def _emit_property(self, subject: Node, name: str, iri: str, entry: Json, context: Context, reverse: bool) -> None:
+        term = context.terms.get(name, _UNDEFINED)
+        self._out.line = entry.line
+        predicate = self._emitter.iri(iri)
+        if term.type == "@json":
+            self._out.emit(subject, predicate, self._json_literal(entry))
+            return
+        for value in self._values(unpacked(entry, term, context) if term.containers else entry, context, name):
+            if reverse == term.is_reverse:
+                self._out.emit(subject, predicate, value)
+            elif isinstance(value, str):
+                self._out.emit(value, predicate, subject)
+            else:
+                self._leave_out(JsonError("text cannot be a subject", self._out.line), f"a value of {quoted(name)}")
+
+    def _drop_key(self, name: str, entry: Json, context: Context) -> None:
+        self._out.line = entry.line
+        if context.terms or context.vocabulary:
+            message = f"no context defines the key {quoted(name)}, so it is dropped; define it in @context"
+            self._out.warning("unresolved-term", message, name)
+        else:
+            advice = 'add "@context": "https://schema.org", or use --repair'
+            message = f"JSON-LD has no context here, so {quoted(name)} and keys like it are dropped; {advice}"
+            self._out.warning("unresolved-term", message, "@context")

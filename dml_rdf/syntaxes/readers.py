@@ -1,0 +1,100 @@
+"""Running the readers of the syntaxes: for the output, and on a page also for its enrichment."""
+
+from collections.abc import Callable, Hashable
+from contextlib import suppress
+from functools import partial
+
+from dml_rdf.model.events import XHTML, Handler
+from dml_rdf.model.iri import Base
+from dml_rdf.model.limits import Budget
+from dml_rdf.model.problems import LimitExceeded, Reporter
+from dml_rdf.model.terms import Node, Statement
+from dml_rdf.rdfa.output import Output
+from dml_rdf.rdfa.stages import Reading
+from dml_rdf.syntaxes.emitter import Emitter
+from dml_rdf.syntaxes.repair import KNOWN_PREFIXES, repaired
+from dml_rdf.syntaxes.syntax import Syntax
+
+
+class Readers:
+    """A `StatementFilter` that repairs RDFa's statements if asked to, and adds those of the other syntaxes."""
+
+    def __init__(self, reading: Reading, consults: bool) -> None:
+        self._reading = reading
+        self._out = reading.processor.out
+        self._repairs = reading.options.repair
+        self._consults = consults
+        self._searched: list[Syntax] = []
+        self._waiting: list[Statement] = []
+        self._unasked_budget = Budget()  # what was not asked for must not cost the page its own statements
+        if self._repairs:
+            scope = reading.processor.scope
+            scope.predeclared = KNOWN_PREFIXES | scope.predeclared
+
+    def add(self, syntax: Syntax, handler: Handler) -> Handler:
+        """Have a syntax read. Gives the handler that must get the events from now on."""
+        reading = self._reading
+        if syntax.follow and not reading.root.is_html:
+            return syntax.follow(handler, reading.processor.scope, partial(self._run, syntax))
+        if reading.root.name.namespace != XHTML:
+            return handler
+        self._searched.append(syntax)
+        if reading.page is None:
+            from dml_rdf.syntaxes.xhtml_tree import XhtmlTree
+
+            handler = XhtmlTree(handler, reading.root, self._out)
+            reading.page = handler.page
+        return handler
+
+    def take(self, statements: list[Statement]) -> list[Statement]:
+        meant = repaired(statements) if self._repairs or self._consults else statements
+        if self._consults and self._reading.page:
+            self._reading.page.statements += meant
+        return meant if self._repairs else statements
+
+    def finish(self) -> list[Statement]:
+        if page := self._reading.page:
+            for syntax in self._searched:
+                syntax.search(page, partial(self._run, syntax), Base(self._reading.subject))
+        return self._waiting
+
+    def _run(self, syntax: Syntax, read: Callable[[Emitter], None], base: Base) -> None:
+        """The enrichment always gets the repaired reading, so output that is not repaired takes a second one."""
+        is_asked = getattr(self._reading.options, syntax.option)
+        read_with = partial(self._statements, read, base, {})
+        statements: list[Statement] = []
+        if is_asked:
+            statements = read_with(self._repairs, self._out.report, self._out.budget)
+            self._pass_on(statements)
+        if self._consults and syntax.is_consulted and self._reading.page:
+            self._unasked_budget.distinct_size = self._out.budget.distinct_size
+            with suppress(LimitExceeded):
+                is_read = is_asked and self._repairs
+                meant = statements if is_read else read_with(True, Reporter(), self._unasked_budget)
+                self._reading.page.statements += meant
+
+    def _statements(
+        self,
+        read: Callable[[Emitter], None],
+        base: Base,
+        blank_nodes: dict[Hashable, Node],
+        repairs: bool,
+        report: Reporter,
+        budget: Budget,
+    ) -> list[Statement]:
+        statements: list[Statement] = []
+        out = Output(statements.extend, report, budget, self._out.blank_nodes, self._out.source)
+        try:
+            read(Emitter(out, base, repairs, blank_nodes))
+            out.flush()
+        except LimitExceeded as failure:
+            failure.place(out.source, out.line)
+            raise
+        return repaired(statements) if repairs else statements
+
+    def _pass_on(self, statements: list[Statement]) -> None:
+        """A page's statements wait for its end. Those of other XML join RDFa's at once, to keep memory flat."""
+        if self._reading.page:
+            self._waiting += statements
+        else:
+            self._out.pass_on(statements)
