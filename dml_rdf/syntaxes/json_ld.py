@@ -27,6 +27,11 @@ def _double(number: float) -> str:
     return f"{digits}E{int(exponent)}" if exponent else digits
 
 
+def _is_template(term: Definition, value: str) -> bool:
+    """Search engines ask for a `target` such as `/?q={words}`, which as an IRI would lose its braces."""
+    return term.iri == SCHEMA + "target" and "{" in value
+
+
 class JsonLdReader:
     """Its generators yield a value before they describe it, so that statements come in the order of the text."""
 
@@ -81,14 +86,14 @@ class JsonLdReader:
         if term.scoped:
             context = context.extended(term.scoped)
             term = context.terms.get(key, _UNDEFINED)
-        if isinstance(value, str) and term.type in ("@id", "@vocab"):
+        if isinstance(value, str) and term.type in ("@id", "@vocab") and not _is_template(term, value):
             return self._resource(value, context, term.type == "@vocab")
         language = context.language if term.language is None else term.language
         return self._literal(value, language, "" if term.type in _NO_DATATYPES else term.type)
 
     def _resource(self, written: str, context: Context, in_vocabulary: bool) -> Node | None:
         name = context.expand(decode_references(written) if self._emitter.repairs else written, in_vocabulary)
-        if name is None:
+        if name is None or (name.startswith("@") and name[1:].isalpha()):  # the form of a keyword is reserved
             return None
         return self._emitter.blank_node(name) if name.startswith("_:") else self._emitter.iri(name, context.base)
 

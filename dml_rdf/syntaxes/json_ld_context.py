@@ -13,7 +13,8 @@ from dml_rdf.syntaxes.lenient_json import MAX_JSON_DEPTH, Json, JsonError
 from dml_rdf.syntaxes.schema_org import context_facts
 
 _SCHEMA_CONTEXT = re.compile(r"https?://(?:www\.)?schema\.org(?:/|/docs/jsonldcontext\.json(?:ld)?)?")
-_MEANT_SCHEMA_CONTEXT = re.compile(r"(?i)(?:https?:)?/*(?:www\.)?schema\.org(?:[/#].*)?")
+# Also with no scheme, with a type's name after it, or with the address of a web archive before it.
+_MEANT_SCHEMA_CONTEXT = re.compile(r"(?i)(?:(?:.{1,200}/)?https?:)?/*(?:www\.)?schema\.org(?:[/#].*)?")
 _TERM_COST = 20  # what a term of a context counts as output, so that a large one cannot be applied without end
 
 
