@@ -28,11 +28,12 @@ _WORDS_OF_BODIES = frozenset(
 _WORD_OF_A_NAME = re.compile(r"[^\W\d_]+(?:[.'’-]{1,2}[^\W\d_]+)*\.?")
 
 _LATEX = str.maketrans(
-    {letter: "\\" + letter for letter in "#$%&_"}
+    {letter: "\\" + letter for letter in "#$%&_{}"}
     | {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}", "`": r"\textasciigrave{}"}
-    | {"{": r"\textbraceleft{}", "}": r"\textbraceright{}"}  # BibTeX counts a brace even after a backslash
     | {"<": r"\textless{}", ">": r"\textgreater{}"}
 )
+# BibTeX counts a brace even after a backslash, so where braces do not pair up, each gets an invisible partner.
+_LATEX_OF_LONE_BRACES = _LATEX | str.maketrans({"{": r"\{\vphantom{\}}", "}": r"\vphantom{\{}\}"})
 _LIGATURES = re.compile(r"([-'])(?=\1)")  # TeX would join two hyphens into a dash
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 
@@ -124,7 +125,8 @@ def _bibtex_name(name: dict[str, str]) -> str:
 
 
 def _latex(text: str) -> str:
-    return _LIGATURES.sub(r"\1{}", _CONTROLS.sub(" ", text).translate(_LATEX))
+    escapes = _LATEX if re.fullmatch(r"(?:[^{}]|\{[^{}]*+\})*+", text) else _LATEX_OF_LONE_BRACES
+    return _LIGATURES.sub(r"\1{}", _CONTROLS.sub(" ", text).translate(escapes))
 
 
 def _verbatim(address: str) -> str:
