@@ -9,7 +9,7 @@ from dml_rdf.api.running import make_run
 from dml_rdf.checker.document import check_document
 from dml_rdf.display.progress import Progress
 from dml_rdf.extraction.options import Keywords, Several, make_options
-from dml_rdf.model.problems import Problem
+from dml_rdf.model.problems import ArgumentError, Problem
 
 
 def check(
@@ -30,7 +30,7 @@ def check(
         check_sources(given, {**options, "exclude": exclude, "jobs": jobs}, problems.extend, shows_bar=False)
         return Problems(problems, None, {"": make_options(options).encoding})
     if len(given) > 1:
-        raise TypeError("only paths and URLs can be checked together; pass an open file or a tree alone")
+        raise ArgumentError("only paths and URLs can be checked together; pass an open file or a tree alone")
     document, checked = as_document(next(iter(given), None), data, make_options(options))
     return Problems(check_document(document, checked), document, {"": checked.encoding})
 

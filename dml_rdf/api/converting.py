@@ -18,7 +18,7 @@ from dml_rdf.model.options import Options
 from dml_rdf.model.terms import Statement
 from dml_rdf.sources.kinds import iri_of
 from dml_rdf.writers.destination import Destination, open_destination
-from dml_rdf.writers.formats import Format, Writer, load_json, open_writer, rdf_format
+from dml_rdf.writers.formats import ITEMS, Format, Writer, load_json, open_writer, rdf_format
 
 _MOST_HELD = 16 * MIB  # of one document's lines, when they could be streamed
 
@@ -39,7 +39,7 @@ def write_rdf(
     **keywords: Any,
 ) -> None:
     """`graph` is "output", "processor" or "both". Of an unreadable document nothing is written."""
-    syntax = rdf_format(format, output)
+    syntax = ITEMS if format == ITEMS.name else rdf_format(format, output)
     with open_destination(output) as destination, ReportedRun(sources, keywords, messages, destination) as run:
         destination.refuse_to_overwrite([context, frame])
         writer = open_writer(syntax, destination.file, load_json(context), load_json(frame))

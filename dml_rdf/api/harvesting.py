@@ -62,10 +62,10 @@ def harvest_into(
 ) -> Summary:
     """Without `builds_index`, the SPARQL index is left to the first query, if there is one."""
     check_jobs(jobs)
-    counts = Counts(on_problem)
     waiting = Problem("info", "harvest-waiting", "waiting for another harvest to end", folder, 1)
     lock = locked(os.path.join(folder, HARVEST_LOCK), waiting=lambda: on_problem and on_problem(waiting))
     with lock, Progress("Harvesting") as progress:
+        counts = Counts(progress.listening(on_problem))
         with (
             connected(folder) as database,
             Pool(jobs, scheduler) as pool,
@@ -73,6 +73,7 @@ def harvest_into(
         ):
             harvest.run(sources_for(request, database), counts)
         if builds_index:
+            progress.finish_with("building the index")
             Index(folder).publish()
     return counts.summary()
 

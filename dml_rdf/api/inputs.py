@@ -9,7 +9,7 @@ from dml_rdf.extraction.options import FilePath
 from dml_rdf.extraction.planning import documents_in, scan_for
 from dml_rdf.model.document import Document
 from dml_rdf.model.options import Options
-from dml_rdf.model.problems import Problem, UsageError
+from dml_rdf.model.problems import ArgumentError, Problem, UsageError
 from dml_rdf.sources.kinds import Item, Session, iri_of, is_url
 from dml_rdf.sources.local import as_path, data_iri, file_document, file_iri, stream_document, unreadable_document
 from dml_rdf.sources.table import source_named
@@ -20,7 +20,7 @@ Source: TypeAlias = FilePath | IO[bytes] | Any  # the last is an lxml tree or el
 def as_document(source: Source | None, data: bytes | str | None, options: Options) -> tuple[Document, Options]:
     """The options come back changed when the input settles the encoding."""
     if (source is None) == (data is None):
-        raise TypeError("give either a source (a path, a URL, a binary file or an lxml tree) or data=")
+        raise ArgumentError("give either a source (a path, a URL, a binary file or an lxml tree) or data=")
     if isinstance(source, str | os.PathLike):
         return _named(os.fspath(source), options), options
     if hasattr(source, "getroottree") or hasattr(source, "docinfo"):
@@ -28,7 +28,7 @@ def as_document(source: Source | None, data: bytes | str | None, options: Option
     name = getattr(source, "name", None)
     name = name if isinstance(name, str) and not name.startswith("<") else None
     if source is not None and not hasattr(source, "read"):
-        raise TypeError(
+        raise ArgumentError(
             f"cannot read a {type(source).__name__}; pass markup as data=, or a path, a file or an lxml tree"
         )
     if source is not None and (not (name or options.base) or _gives_text(source)):
@@ -64,7 +64,7 @@ def _named(name: str, options: Options) -> Document:
         if isinstance(found, Item) and found.is_named and not found.kind.holds_many:
             found = next(documents_in(found, source.scan, options, session))
     if not isinstance(found, Document | Problem):
-        raise UsageError(f"{name} stands for many documents; use dml_rdf.extract_all() or a dml_rdf.Collection()")
+        raise UsageError(f"{name} stands for many documents; use dml_rdf.catalogue(), extract_all() or a Collection()")
     return found if isinstance(found, Document) else unreadable_document(found, options.base or iri_of(name))
 
 

@@ -75,7 +75,7 @@ def write_answer(
             else:
                 answer = written(*_read(sources, query, shape, keywords, messages, destination), shape)
         except QueryError as error:
-            raise UsageError(f"{sparql}: {error}" if os.path.exists(sparql) else str(error)) from None
+            raise UsageError(f"{sparql}: " * os.path.exists(sparql) + error.for_command()) from None
         for warning in answer.warnings:
             messages.tell(Problem("warning", "cell-too-long", warning, output or "<stdout>", 1))
         if destination.is_wanted:

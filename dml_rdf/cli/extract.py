@@ -6,13 +6,14 @@ from typing import Any
 import click
 
 from dml_rdf.api.converting import write_rdf
+from dml_rdf.api.frontends import FORMATS
 from dml_rdf.api.reporting import Messages
 from dml_rdf.flags import jobs_option, output_options, reading_options
 
 
 @click.command()
 @click.argument("sources", metavar="SOURCE...", nargs=-1, required=True)
-@output_options()
+@output_options(f"{', '.join(FORMATS)}, or items. Default: by the suffix of -o, or turtle.")
 @click.option(
     "--graph",
     type=click.Choice(["output", "processor", "both"]),

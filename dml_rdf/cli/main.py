@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from dml_rdf.api.frontends import CLOSED_PIPE, Failure, UsageError, describe_version, prepare_console, printable
+from dml_rdf.api.frontends import CLOSED_PIPE, Error, Failure, UsageError, describe_version, prepare_console, printable
 
 _MODULES = {
     "extract": "extract",
@@ -57,8 +57,8 @@ class _Commands(click.Group):
             raise click.ClickException(printable(f"{place}{error.strerror or error}")) from None
 
 
-def _lines(error: Exception) -> str:
-    return "\n".join(map(printable, str(error).split("\n")))
+def _lines(error: Error) -> str:
+    return "\n".join(map(printable, error.for_command().split("\n")))
 
 
 def _show_version(context: click.Context, _parameter: click.Parameter, is_asked: bool) -> None:

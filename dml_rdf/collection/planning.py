@@ -107,7 +107,7 @@ def _listing(source: StoredSource, session: Session) -> Iterator[Listed]:
             read_vocabulary(iri, path)
     except UsageError as error:
         source.is_pruned = False
-        yield unreadable(source.location, str(error))
+        yield unreadable(source.location, error.for_command())
     else:
         yield from source.kind.list(source.to_list(), session)
 

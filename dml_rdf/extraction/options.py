@@ -8,7 +8,7 @@ from typing import Any, TypedDict
 from dml_rdf.model.iri import is_absolute, repair, without_fragment
 from dml_rdf.model.lexical import is_name
 from dml_rdf.model.options import Options
-from dml_rdf.model.problems import Unreadable, UsageError, quoted
+from dml_rdf.model.problems import ArgumentError, Unreadable, UsageError, quoted
 from dml_rdf.rdfa.hosts import HOSTS
 
 FilePath = str | os.PathLike[str]
@@ -53,7 +53,7 @@ def given_options(keywords: Mapping[str, Any]) -> dict[str, Any]:
     """The checked values of only those options that the caller named, with `full` spelt out."""
     known = Keywords.__annotations__
     for name in keywords.keys() - known:
-        raise TypeError(f"unexpected keyword argument {name!r}; the options are {', '.join(known)}")
+        raise ArgumentError(f"unexpected keyword argument {name!r}; the options are {', '.join(known)}")
     given = {name: _CHECKS.get(name, bool)(value) for name, value in keywords.items() if value is not None}
     implied = dict.fromkeys(_IN_FULL, given.pop("full")) if "full" in given else {}
     if given.get("enrich") is False:  # these two would turn it on again

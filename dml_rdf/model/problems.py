@@ -4,6 +4,8 @@ import re
 from collections.abc import Callable, Collection
 from typing import NamedTuple
 
+from dml_rdf.model.keywords import with_keywords
+
 MOST_PER_CODE = 10_000  # keeps memory flat on a huge document that repeats one mistake
 _CONTROLS = "[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]"
 
@@ -36,11 +38,28 @@ def is_failure(problem: Problem, strict: bool) -> bool:
 
 
 class Error(Exception):
-    """The base of the exceptions that dml-rdf raises on purpose."""
+    """The base of the exceptions that dml-rdf raises on purpose.
+
+    A message names the command's flags. `for_command()` gives it so, and `str()` names Python's keywords instead.
+    """
+
+    def __str__(self) -> str:
+        return with_keywords(self.for_command())
+
+    def for_command(self) -> str:
+        return super().__str__()
+
+    def _render_traceback_(self) -> list[str]:
+        """IPython shows this in place of a traceback, as the cause does not lie in our code."""
+        return f"{type(self).__name__}: {self}".split("\n")
 
 
 class UsageError(Error, ValueError):
     """The caller's options make no sense."""
+
+
+class ArgumentError(Error, TypeError):
+    """A call has an unknown keyword, or an argument of the wrong type."""
 
 
 class Failure(Error):

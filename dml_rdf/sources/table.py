@@ -22,7 +22,7 @@ def _open_warc(item: Item, scan: Scan, session: Session) -> Iterator[Opened]:
     try:
         require("warc", "reading a WARC file")
     except MissingExtra as error:  # the other files of a folder can still be read
-        return iter([Problem("error", "unreadable-file", str(error), item.path, 1)])
+        return iter([Problem("error", "unreadable-file", error.for_command(), item.path, 1)])
     from dml_rdf.sources.warc import open_warc
 
     return open_warc(item, scan, session)

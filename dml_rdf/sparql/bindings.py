@@ -1,19 +1,14 @@
 """Values for a query's variables. They reach the engine as terms, so their text can never change the query."""
 
-import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import Any
 
 import pyoxigraph as ox
 
 from dml_rdf.model.terms import Term
-from dml_rdf.sparql.guards import _code
+from dml_rdf.sparql.mistakes import Word, words_of
 from dml_rdf.sparql.query import QueryError
-
-_FORM = re.compile(r"(?i)(?<![\w?$:-])(?:(SELECT)|ASK|CONSTRUCT|DESCRIBE)(?![\w:-])")
-# A brace opens a group of patterns, unless it opens the data of VALUES or holds only a subquery.
-_BRACE = re.compile(r"(?i)(?<![\w?$:-])VALUES\s*(?:[?$]\w+|\([^()]*\))\s*\{|(\{)(?!\s*SELECT\b)")
 
 
 def bind(text: str, bindings: Mapping[str, Term]) -> tuple[str, dict[str, Any]]:
@@ -21,16 +16,26 @@ def bind(text: str, bindings: Mapping[str, Term]) -> tuple[str, dict[str, Any]]:
 
     Oxigraph substitutes only the variables that a SELECT returns, so there each group begins with a BIND instead.
     """
-    code = _code(text)
-    for name in bindings.keys() - set(re.findall(r"[?$](\w+)", code)):
+    words = words_of(text)
+    for name in bindings.keys() - {word.text[1:] for word in words if word.text[0] in "?$"}:
         raise QueryError(f"the query has no variable ?{name} to bind")
     terms = {name: _term(name, value) for name, value in bindings.items()}
-    if not (form := _FORM.search(code)) or not form[1]:
+    forms = (word.text.upper() for word in words if word.text.upper() in ("SELECT", "ASK", "CONSTRUCT", "DESCRIBE"))
+    if next(forms, "") != "SELECT":
         return text, {"substitutions": {ox.Variable(name): term for name, term in terms.items()}}
     binds = "".join(f" BIND(<binding:{name}>() AS ?{name}) " for name in terms)
-    cuts = [0, *(brace.end() for brace in _BRACE.finditer(code) if brace[1]), len(text)]
+    pieces = (text[start:end] for start, end in pairwise([0, *_group_starts(words), len(text)]))
     functions = {ox.NamedNode(f"binding:{name}"): lambda term=term: term for name, term in terms.items()}
-    return binds.join(text[start:end] for start, end in pairwise(cuts)), {"custom_functions": functions}
+    return binds.join(pieces), {"custom_functions": functions}
+
+
+def _group_starts(words: list[Word]) -> Iterator[int]:
+    """A brace opens a group of patterns, unless it opens the data of VALUES or holds only a subquery."""
+    awaits_data = False
+    for word, following in pairwise(words):
+        if word.text == "{" and not awaits_data and following.text.upper() != "SELECT":
+            yield word.start + 1
+        awaits_data = word.text.upper() == "VALUES" or (awaits_data and word.text != "{")
 
 
 def _term(name: str, value: Term) -> ox.NamedNode | ox.BlankNode | ox.Literal:

@@ -14,6 +14,7 @@ from dml_rdf.writers.gathering import GatheringWriter, Render
 
 __all__ = [
     "FORMATS",
+    "ITEMS",
     "Format",
     "WriteError",
     "Writer",
@@ -47,6 +48,7 @@ FORMATS: dict[str, Format] = {
         Format("rdfxml", "application/rdf+xml", (".rdf", ".owl", ".xml"), ("rdf/xml", "rdf-xml", "rdf", "xml")),
     )
 }
+ITEMS = Format("items", "application/json", (), ())  # nested JSON for people who know no RDF, so not among the above
 _OTHER_FORMATS = """
     bib bz2 csv db docx epub gz htm html jsonl ods odt parquet pdf png ris sqlite svg tsv xls xlsx xz yaml yml zip zst
     """.split()
@@ -116,6 +118,10 @@ def open_writer(format: Format, out: IO[bytes], context: Any = None, frame: Any 
     """`context` and `frame` are parsed JSON, for JSON-LD alone."""
     if format.name != "jsonld" and (context is not None or frame is not None):
         raise UsageError(f"a context or a frame shapes JSON-LD, but the format is {format.name}; choose jsonld")
+    if format is ITEMS:
+        from dml_rdf.writers.items import ItemsWriter
+
+        return ItemsWriter(out)
     if format.streams:
         from dml_rdf.writers.ntriples import LineWriter
 
