@@ -12,9 +12,9 @@ from dml_rdf.collection.database import connected
 from dml_rdf.flags import collection_option, output_options
 from dml_rdf.model.problems import Problem, UsageError, printable
 from dml_rdf.model.terms import Term
-from dml_rdf.sparql.tables import aligned, spreadsheet
 from dml_rdf.writers.curies import Curies
 from dml_rdf.writers.ntriples import term_text
+from dml_rdf.writers.tables import aligned, spreadsheet
 
 _DOCUMENT_COLUMNS = ("iri", "path", "host", "triples", "state", "title", "creators", "date")
 _COUNTS = ("documents", "triples", "failed")

@@ -1,84 +1,38 @@
-"""The SQLite database that holds a collection's truth."""
+"""Opening and making the SQLite database that holds a collection's truth."""
 
+import errno
 import json
 import os
 import re
 import sqlite3
+import threading
 from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 
 from dml_rdf.collection.locks import locked, sqlite_address
+from dml_rdf.collection.schema import APPLICATION_ID, FORMAT_VERSION, SCHEMA
 from dml_rdf.model.problems import Failure, Problem
 
-FORMAT_VERSION = 1
-_APPLICATION_ID = int.from_bytes(b"DMLR")
 _FILE = "collection.sqlite"
 HARVEST_LOCK = "harvest.lock"
 _CREATION_LOCK = _FILE + ".lock"
+_NO_ROOM = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
+_NO_ROOM_IN_SQLITE = (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR_WRITE, sqlite3.SQLITE_IOERR_SHMSIZE)
+_DAMAGED = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 
-# Paths are BLOBs, as file names need not be UTF-8. JSON columns are ASCII for the same reason.
-_SCHEMA = f"""
-PRAGMA application_id = {_APPLICATION_ID};
-PRAGMA user_version = {FORMAT_VERSION};
-CREATE TABLE sources (
-    id INTEGER PRIMARY KEY,
-    location BLOB NOT NULL UNIQUE,  -- an absolute path or glob, or a URL
-    kind TEXT NOT NULL,             -- path, glob, url or sitemap
-    rank INTEGER NOT NULL,          -- of two sources that list one file, the one last given options reads it
-    here BLOB NOT NULL,             -- the folder that base_folder stands for, for a file or a glob
-    options TEXT NOT NULL,
-    problems TEXT NOT NULL
-);
-CREATE TABLE files (
-    id INTEGER PRIMARY KEY,
-    path BLOB NOT NULL UNIQUE,
-    source INTEGER NOT NULL,
-    signature TEXT NOT NULL,        -- of the options and the extractor that read it; '' to read it again
-    stamp TEXT NOT NULL,            -- size and times, or HTTP validators
-    watched TEXT NOT NULL,          -- the stamp of each file that it includes or tried to
-    includes TEXT NOT NULL,         -- for each book in it, the files included as XML
-    is_part INTEGER NOT NULL,
-    is_shadowed INTEGER NOT NULL,   -- another file has a later capture of one of its pages
-    skipped INTEGER NOT NULL,
-    problems TEXT NOT NULL
-);
-CREATE TABLE documents (
-    id INTEGER PRIMARY KEY,
-    iri TEXT NOT NULL UNIQUE,
-    file INTEGER NOT NULL,
-    path BLOB NOT NULL,
-    captured TEXT,
-    round TEXT NOT NULL,            -- the last reading of its file that found it
-    has_failed INTEGER NOT NULL,
-    problems TEXT NOT NULL,
-    digest TEXT,                    -- NULL until it has been readable, as are the columns below
-    is_whole INTEGER,               -- no include was missing from the stored statements
-    size INTEGER,                   -- statements, repeats included
-    paths TEXT,                     -- the files that its statements number
-    prefixes TEXT,
-    summary TEXT
-);
-CREATE INDEX documents_by_file ON documents (file);
-CREATE TABLE statements (           -- in the order of extraction
-    document INTEGER NOT NULL,
-    subject TEXT NOT NULL,
-    predicate TEXT NOT NULL,
-    object TEXT NOT NULL,
-    language TEXT,                  -- NULL unless the object is a literal
-    datatype TEXT,
-    path INTEGER NOT NULL,
-    line INTEGER NOT NULL
-);
-CREATE INDEX statements_by_document ON statements (document);
-CREATE TABLE generations (number INTEGER PRIMARY KEY, token TEXT NOT NULL);
-CREATE TABLE changes (iri TEXT PRIMARY KEY, generation INTEGER NOT NULL, size INTEGER NOT NULL) WITHOUT ROWID;
-CREATE INDEX changes_by_generation ON changes (generation);
-INSERT INTO generations VALUES (0, 'empty');
-"""
+_migrated_copies: dict[str, tuple[object, sqlite3.Connection]] = {}  # by folder, with the state that was copied
+_copying = threading.Lock()
 
 
 class CollectionError(Failure):
     """A folder is no collection, is of a newer format, or cannot be read or written."""
+
+
+def damaged(folder: str, reason: object) -> CollectionError:
+    return CollectionError(
+        f"the collection {folder} is damaged: {_FILE}: {reason}; restore the folder from a backup, or harvest the "
+        "sources into a new one"
+    )
 
 
 def problems_as_json(problems: Iterable[Problem]) -> str:
@@ -94,21 +48,23 @@ def _connect(folder: str, mode: str) -> sqlite3.Connection:
     return sqlite3.connect(address, uri=True, timeout=60, isolation_level=None)
 
 
-def _check_format(folder: str, database: sqlite3.Connection) -> None:
+def _format_of(folder: str, database: sqlite3.Connection) -> int:
+    """Refuses a database that is not ours, or too new."""
     application, version = (
         database.execute(f"PRAGMA {name}").fetchone()[0] for name in ("application_id", "user_version")
     )
-    if application != _APPLICATION_ID:
+    if application != APPLICATION_ID:
         raise CollectionError(f"{folder} is not a collection: its {_FILE} is damaged, or another program's")
     if version > FORMAT_VERSION:
         raise CollectionError(
             f"{folder} is a collection of a newer format, version {version}; this release reads up to version "
             f"{FORMAT_VERSION}: upgrade dml-rdf"
         )
+    return int(version)
 
 
 def prepare(folder: str, *, create: bool) -> None:
-    """Make sure that `folder` is a collection that we can read. Any other is left untouched."""
+    """Make sure that `folder` is a collection that we can read, and migrate an old one. Any other is left untouched."""
     path = os.path.join(folder, _FILE)
     if re.search("[\udc80-\udcff]", os.path.abspath(folder)):
         raise CollectionError(f"{folder} cannot hold a collection: the index needs a path that is UTF-8")
@@ -120,7 +76,22 @@ def prepare(folder: str, *, create: bool) -> None:
         # Opened so that nothing is written beside it. A plain open() would drop other threads' locks as it closes.
         mode = "mode=ro" if os.path.exists(path + "-wal") else "immutable=1"
         with closing(_connect(folder, mode)) as database:
-            _check_format(folder, database)
+            version = _format_of(folder, database)
+    if version < FORMAT_VERSION:
+        # Where this fails, as on a full or read-only disk, `connected` reads a migrated copy.
+        with suppress(CollectionError, OSError), locked(os.path.join(folder, HARVEST_LOCK), waiting=lambda: None):
+            upgrade(folder)
+
+
+def upgrade(folder: str) -> None:
+    """Migrate the database if it is of an older format. The caller holds the harvest lock."""
+    with connected(folder, any_format=True) as database:
+        if _format_of(folder, database) < FORMAT_VERSION:
+            from dml_rdf.collection.migrations import migrate, shrink
+
+            database.executescript("DROP VIEW temp.prefixes")
+            migrate(database)
+            shrink(database)
 
 
 def _create(folder: str, path: str, *, is_wanted: bool) -> None:
@@ -139,7 +110,7 @@ def _create(folder: str, path: str, *, is_wanted: bool) -> None:
                 if name.startswith(_FILE) and name != _CREATION_LOCK:
                     os.remove(os.path.join(folder, name))
             with closing(sqlite3.connect(temporary)) as database:
-                database.executescript(f"BEGIN; {_SCHEMA} COMMIT; PRAGMA journal_mode = WAL;")
+                database.executescript(f"BEGIN; {SCHEMA} COMMIT; PRAGMA journal_mode = WAL;")
             os.rename(temporary, path)
 
 
@@ -148,21 +119,50 @@ def _explained(folder: str) -> Iterator[None]:
     try:
         yield
     except (sqlite3.Error, OSError) as error:
-        reason = getattr(error, "strerror", None) or str(error)
-        advice = "; what was stored before is kept: free some space, and harvest again" if "disk" in reason else ""
-        raise CollectionError(f"cannot use the collection {folder}: {reason}{advice}") from None
+        reason, code = getattr(error, "strerror", None) or str(error), getattr(error, "sqlite_errorcode", 0)
+        if code & 0xFF in _DAMAGED:
+            raise damaged(folder, reason) from None
+        if code in _NO_ROOM_IN_SQLITE or getattr(error, "errno", 0) in _NO_ROOM:
+            reason += "; what was stored before is kept: free some space, and try again"
+        raise CollectionError(f"cannot use the collection {folder}: {reason}") from None
 
 
 @contextmanager
-def connected(folder: str) -> Iterator[sqlite3.Connection]:
-    """Inside a transaction, so that a reader sees one state. What is not committed is rolled back."""
+def connected(folder: str, *, any_format: bool = False) -> Iterator[sqlite3.Connection]:
+    """The database, inside a transaction, so that a reader sees one state. What is not committed is rolled back.
+
+    An old format that could not be migrated is read from a temporary copy. `any_format` spares a caller that cost,
+    if it needs only the tables `sources`, `files`, `documents`, `generations` and `prefixes`.
+    """
     # On read-only media SQLite cannot make the files that it shares with writers, and there are no writers.
     is_frozen = not os.access(folder, os.W_OK) and not os.path.exists(os.path.join(folder, _FILE + "-shm"))
     try:
         with closing(_connect(folder, "immutable=1" if is_frozen else "mode=rw")) as database:
-            _check_format(folder, database)
             database.execute("BEGIN")
-            yield database
+            if _format_of(folder, database) == FORMAT_VERSION:
+                yield database
+            elif any_format:
+                from dml_rdf.collection.migrations import PREFIXES_VIEW
+
+                database.execute(PREFIXES_VIEW)
+                yield database
+            else:
+                yield _migrated_copy(folder, database)
     except sqlite3.Error:
         with _explained(folder):
             raise
+
+
+def _migrated_copy(folder: str, old: sqlite3.Connection) -> sqlite3.Connection:
+    """It is made once in a process, and shared by its threads. SQLite deletes it however the process ends."""
+    from dml_rdf.collection.migrations import migrate
+
+    state = old.execute("SELECT max(number), token FROM generations").fetchone()
+    with _copying:
+        if folder not in _migrated_copies or _migrated_copies[folder][0] != state:
+            copy = sqlite3.connect("", isolation_level=None, check_same_thread=False, cached_statements=0)
+            old.backup(copy)
+            migrate(copy)
+            copy.execute("PRAGMA query_only = ON")
+            _migrated_copies[folder] = state, copy
+        return _migrated_copies[folder][1]

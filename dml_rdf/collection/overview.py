@@ -5,6 +5,7 @@ import os
 import sqlite3
 from typing import NamedTuple
 
+from dml_rdf.collection.reading import term_ids
 from dml_rdf.model.terms import RDF_TYPE
 
 MOST_COUNTED = 250_000  # statements; no index serves these counts, and a glance should not take long
@@ -25,12 +26,15 @@ def overview(database: sqlite3.Connection, known: Overview | None) -> Overview:
     (statements,) = database.execute("SELECT coalesce(sum(size), 0) FROM documents").fetchone()
     first = f"(SELECT * FROM statements LIMIT {MOST_COUNTED})"
     classes = database.execute(
-        f"SELECT object, count(DISTINCT subject) FROM {first} WHERE predicate = ? AND language IS NULL "
-        "GROUP BY 1 ORDER BY 2 DESC, 1",
-        [RDF_TYPE],
+        f"SELECT text, instances FROM (SELECT object, count(DISTINCT subject) AS instances FROM {first} "
+        "WHERE predicate = ? GROUP BY 1) JOIN terms ON id = object WHERE language IS NULL ORDER BY 2 DESC, 1",
+        term_ids(database, RDF_TYPE) or [0],
     )
-    triples = f"(SELECT DISTINCT predicate, subject, object, language, datatype FROM {first})"
-    properties = database.execute(f"SELECT predicate, count(*) FROM {triples} GROUP BY 1 ORDER BY 2 DESC, 1")
+    properties = database.execute(
+        "SELECT text, triples FROM (SELECT predicate, count(*) AS triples FROM "
+        f"(SELECT DISTINCT predicate, subject, object FROM {first}) GROUP BY 1) "
+        "JOIN terms ON id = predicate ORDER BY 2 DESC, 1"
+    )
     return Overview(generation, statements, classes.fetchall(), properties.fetchall())
 
 

@@ -5,10 +5,12 @@ from dataclasses import dataclass, field
 from hashlib import blake2b
 from typing import Any
 
+from dml_rdf.collection.deriving import Derived, Extracted, derive
 from dml_rdf.collection.summaries import summarise
 from dml_rdf.extraction.pipeline import Outcome, read_document
 from dml_rdf.markup.decoding import read_chunks
 from dml_rdf.model.document import Document
+from dml_rdf.model.landmarks import Landmarks
 from dml_rdf.model.limits import Budget
 from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Unreadable
@@ -21,8 +23,8 @@ class Prepared:
     """All that a collection stores of one document."""
 
     outcome: Outcome
-    statements: list[Statement] = field(default_factory=list)
-    digest: str = ""
+    derived: Derived | None = None  # None if it is unreadable
+    digest: str = ""  # of its bytes and its statements
     summary: dict[str, Any] = field(default_factory=dict)
     watched: dict[str, str] = field(default_factory=dict)
 
@@ -34,13 +36,22 @@ class Prepared:
 def prepare_document(document: Document, options: Options) -> Prepared:
     statements: list[Statement] = []
     watched: dict[str, str] = {}
-    outcome = read_document(watching(document, watched), options, statements.extend)
-    if not outcome.is_readable:
-        return Prepared(outcome, watched=watched)
+    landmarks = Landmarks()
+    outcome = read_document(watching(document, watched), options, statements.extend, landmarks=landmarks)
+    prepared = Prepared(outcome, watched=watched)
+    if outcome.is_readable:
+        ids = landmarks.ids if options.enriches and prepared.is_whole else None
+        found = (outcome.kind, outcome.subject, statements, outcome.files, landmarks.blocks, ids)
+        prepared.derived = derive(Extracted(document.iri, document.path, *found))
+        prepared.digest, prepared.summary = _digest(document, options, statements), summarise(statements, outcome)
+    return prepared
+
+
+def _digest(document: Document, options: Options, statements: list[Statement]) -> str:
     digest = blake2b(digest_size=16)
     with suppress(Unreadable):  # it has just gone, which the next harvest will see
         for chunk in read_chunks(document.open, Budget(options.max_size), once=True):
             digest.update(chunk)
     for start in range(0, len(statements), 10_000):
         digest.update(ascii(statements[start : start + 10_000]).encode())
-    return Prepared(outcome, statements, digest.hexdigest(), summarise(statements, outcome), watched)
+    return digest.hexdigest()

@@ -1,0 +1,118 @@
+"""Words as search compares them: without case or accents, in any script.
+
+SQLite's tokenizers fold only some Latin letters, and take a run of Japanese or Chinese for one word. So we fold text
+ourselves, and leave SQLite only to split it at ASCII spaces and punctuation.
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from itertools import accumulate
+from typing import NamedTuple
+
+Mark = tuple[int, int]  # where a match starts and ends
+
+_ACCENTS = re.compile("[\u0300-\u036f\u0591-\u05c7\u0640\u064b-\u065f\u0670\u1ab0-\u1aff\u1dc0-\u1dff\ufe00-\ufe2f]")
+# Unicode does not decompose these.
+_LETTERS = str.maketrans(dict(zip("łøđðħŧıŋ", "loddhtin", strict=True)) | {"æ": "ae", "œ": "oe", "þ": "th", "ʼ": " "})
+# Thai, Lao, Myanmar, Khmer, kana, Han and Hangul. Each character is indexed alone, and a word is found as a phrase.
+_UNSPACED = re.compile(
+    "[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3005-\u3007\u3040-\u3098\u309b-\u9fff\uac00-\ud7af\U00020000-\U0003ffff]"
+)
+_NOT_ASCII = re.compile(r"[^\x00-\x7f][^\x00-\x7f]*")
+_IN_WORD = "0-9a-z\x80-\U0010ffff"
+_WORD = re.compile(f"[{_IN_WORD}]+")
+_QUOTES = '"“”„«»「」'
+_TYPED_TERM = re.compile(rf"((?<!\S)-(?!-))?(?:[{_QUOTES}]([^{_QUOTES}]*)[{_QUOTES}](\*?)|([^\s{_QUOTES}]+))")
+
+
+class _Folds(dict[int, str]):
+    """What each character becomes. It is worked out when the character is first met."""
+
+    def __missing__(self, code: int) -> str:
+        self[code] = folded = _fold_character(chr(code))
+        return folded
+
+
+def _fold_character(character: str) -> str:
+    category = unicodedata.category(character)
+    if category == "Cf" and character != "\u200b":  # such as a soft hyphen, which stands inside a word
+        return ""
+    if category[0] not in "LNM":
+        return " "
+    plain = _ACCENTS.sub("", unicodedata.normalize("NFKD", unicodedata.normalize("NFKD", character).casefold()))
+    plain = plain.translate(_LETTERS)
+    stands_alone = category == "No" or _UNSPACED.match(unicodedata.normalize("NFKC", character))
+    return f" {plain} " if stands_alone else plain
+
+
+_FOLDS = _Folds()
+
+
+def fold(text: str) -> str:
+    """`text` in lower case and without accents. Only ASCII characters part its words."""
+    if not text.isascii():
+        text = _NOT_ASCII.sub(lambda run: run[0].translate(_FOLDS), text)
+        for voicing in "\u3099\u309a":  # when written apart from its kana, it joins it
+            text = text.replace(" " + voicing, voicing + " ")
+    return text.lower()
+
+
+def words_of(text: str) -> list[str]:
+    return _WORD.findall(fold(text))
+
+
+class Phrase(NamedTuple):
+    """Folded words in a row. In a prefix, the last may go on."""
+
+    words: tuple[str, ...]
+    is_prefix: bool = False
+
+    def for_sqlite(self) -> str:
+        return f'"{" ".join(self.words)}"' + "*" * self.is_prefix
+
+    def pattern(self) -> str:
+        words = f"[^{_IN_WORD}]+".join(map(re.escape, self.words))
+        return f"(?<![{_IN_WORD}]){words}" + (f"[{_IN_WORD}]*" if self.is_prefix else f"(?![{_IN_WORD}])")
+
+
+class Search(NamedTuple):
+    wanted: list[Phrase]
+    excluded: list[Phrase]
+
+    def for_sqlite(self) -> str:
+        """An FTS5 query. Without a wanted word it is the empty phrase, which nothing matches."""
+        wanted = " ".join(phrase.for_sqlite() for phrase in self.wanted) or '""'
+        excluded = " OR ".join(phrase.for_sqlite() for phrase in self.excluded)
+        return f"({wanted}) NOT ({excluded})" if excluded else wanted
+
+
+def parse_search(typed: str) -> Search:
+    """Words, "phrases", prefix* and -excluded. Any other character only parts words, so nothing is an error."""
+    search = Search([], [])
+    for minus, quoted, star, bare in dict.fromkeys(_TYPED_TERM.findall(typed)):
+        if words := words_of(quoted or bare):
+            is_prefix = (star or quoted or bare).endswith("*")
+            (search.excluded if minus else search.wanted).append(Phrase(tuple(words), is_prefix))
+    return search
+
+
+def find_marks(text: str, phrases: list[Phrase]) -> Iterator[Mark]:
+    """Where the phrases stand in `text`, in order."""
+    longest_first = sorted(phrases, key=lambda phrase: -len(phrase.words))
+    matches = re.finditer("|".join(phrase.pattern() for phrase in longest_first) or "(?!)", fold(text))
+    # Folding changes lengths, so the folded characters are counted to find the way back.
+    ends = enumerate(accumulate(len(_FOLDS[ord(character)]) for character in text))
+    place, folded_end = -1, 0
+    for match in matches:
+        while folded_end <= match.start():
+            place, folded_end = next(ends)
+        start = place
+        while folded_end < match.end():
+            place, folded_end = next(ends)
+        yield start, place + 1
+
+
+def marks(text: str, typed: str) -> list[Mark]:
+    """Where the words of a search stand in any text."""
+    return list(find_marks(text, parse_search(typed).wanted))
