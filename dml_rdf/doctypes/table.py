@@ -6,20 +6,40 @@ from dml_rdf.doctypes.dml.doctype import DML_TYPE
 from dml_rdf.doctypes.doctype import DocumentType
 from dml_rdf.doctypes.page.doctype import PAGE_TYPE, SVG_TYPE, XML_TYPE
 from dml_rdf.doctypes.techrep.doctype import TECHREP_TYPE
+from dml_rdf.markup.reader import Reader
 from dml_rdf.model.events import Root
 from dml_rdf.model.options import Options
-from dml_rdf.model.problems import Reporter
+from dml_rdf.model.problems import Reporter, quoted
 from dml_rdf.rdfa.hosts import HOSTS, Host
 
 # The first that recognises a document reads it. The last recognises every one.
 DOCUMENT_TYPES = (PAGE_TYPE, TECHREP_TYPE, DML_TYPE, SVG_TYPE, XML_TYPE)
 
 
-def detect_type(root: Root, source: str, options: Options, report: Reporter) -> tuple[DocumentType, Host]:
+def detect_type(
+    root: Root, reader: Reader, options: Options, report: Reporter, record_only: bool
+) -> tuple[DocumentType, Host]:
+    """Mappings are tried on what would otherwise be plain XML."""
     if options.host:
         forced = HOSTS[options.host]
         return next((doctype, forced) for doctype in DOCUMENT_TYPES if forced in doctype.hosts)
-    return next((doctype, host) for doctype in DOCUMENT_TYPES if (host := doctype.detect(root, source, report)))
+    hints = Reporter(options.ignore)  # they hold only if no mapping takes the document
+    path = reader.document.path
+    doctype, host = next((doctype, host) for doctype in DOCUMENT_TYPES if (host := doctype.detect(root, path, hints)))
+    if doctype is XML_TYPE:
+        from dml_rdf.doctypes.mapping.doctype import mapped_type
+
+        if mapped := mapped_type(root, reader, options, record_only):
+            return mapped, host
+    for problem in hints.problems:
+        report.add(problem)
+    return doctype, host
+
+
+def hint_at_mapping(root: Root, source: str, report: Reporter) -> None:
+    namespace = f" in the namespace {quoted(root.name.namespace)}" if root.name.namespace else ""
+    message = f"no document type has the root <{root.name.local}>{namespace}; describe it in a file for --mapping"
+    report.hint("unknown-type", message, source, root.line)
 
 
 def detect_version(root: Root, host: Host) -> str:

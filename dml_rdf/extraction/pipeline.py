@@ -4,7 +4,8 @@ from collections.abc import Callable
 from functools import partial
 
 from dml_rdf.doctypes.doctype import DocumentType
-from dml_rdf.doctypes.table import detect_type, detect_version
+from dml_rdf.doctypes.page.doctype import XML_TYPE
+from dml_rdf.doctypes.table import detect_type, detect_version, hint_at_mapping
 from dml_rdf.markup.reader import Reader
 from dml_rdf.model.data import advised_prefixes, initial_context
 from dml_rdf.model.document import Document
@@ -72,10 +73,16 @@ def read_document(
     *,
     observer: Observer | None = None,
     landmarks: Landmarks | None = None,
+    record_only: bool = False,
 ) -> Outcome:
-    """Send the document's statements to `sink`, and fill in `landmarks`. Nothing in a document makes this raise."""
+    """Send the document's statements to `sink`, and fill in `landmarks`. Nothing in a document makes this raise.
+
+    With `record_only`, statements that no record needs may be left out.
+    """
     report = report or Reporter(options.ignore)
-    pipeline = _Pipeline(document, options, sink, report, observer, landmarks)
+    if document.members:  # lines are those of a file in the package
+        document = document._replace(path=document.members[0])
+    pipeline = _Pipeline(document, options, sink, report, observer, landmarks, record_only)
     try:
         pipeline.run()
         return pipeline.outcome
@@ -115,25 +122,36 @@ class _Pipeline:
         report: Reporter,
         observer: Observer | None,
         landmarks: Landmarks | None,
+        record_only: bool,
     ) -> None:
         self.outcome = Outcome(report.problems)
         self._document = document
         self._options = options
         self._sink = sink
         self._observer = observer
+        self._record_only = record_only
         self._filters: list[StatementFilter] = []
-        self._out = Output(self._pass_on, report, Budget(options.max_size), BlankNodes(document.iri), document.path)
+        self._unknown_root: Root | None = None
+        budget = Budget(options.max_size)
+        self._out = Output(self._pass_on, report, budget, BlankNodes(document.iri), document.path)
         self._out.landmarks = landmarks
+        self._reader = Reader(document, report, budget, encoding=options.encoding, xinclude=options.xinclude)
+        self._reader.needs_events = observer is not None or options.role
+        self.outcome.files = self._reader.files
 
     def run(self) -> None:
-        options, out = self._options, self._out
-        reader = Reader(self._document, out.report, out.budget, encoding=options.encoding, xinclude=options.xinclude)
-        self.outcome.files = reader.files
-        reader.read(self._begin, HOSTS[options.host].parser if options.host else "")
+        document, options, out = self._document, self._options, self._out
+        if self._record_only and document.part_of:  # a chapter has no record, so it need not be opened
+            self.outcome.subject = document.iri
+            self._pass_on(list(document.stated))
+            return
+        self._reader.read(self._begin, HOSTS[options.host].parser if options.host else "")
         out.flush()
         for place, statement_filter in enumerate(self._filters):
             self._pass_on(statement_filter.finish(), place + 1)
             out.flush()
+        if self._unknown_root and (options.enriches or not self.outcome.count):
+            hint_at_mapping(self._unknown_root, document.path, out.report)
 
     def _pass_on(self, statements: list[Statement], first_filter: int = 0) -> None:
         for statement_filter in self._filters[first_filter:]:
@@ -145,7 +163,9 @@ class _Pipeline:
     def _begin(self, root: Root) -> Handler:
         """Only the root element can say which stages the document needs."""
         options, outcome = self._options, self.outcome
-        doctype, host = detect_type(root, self._document.path, options, self._out.report)
+        doctype, host = detect_type(root, self._reader, options, self._out.report, self._record_only)
+        if doctype is XML_TYPE and not options.host:
+            self._unknown_root = root
         processor = self._processor(root, doctype, host)
         outcome.kind, outcome.host, outcome.prefixes = doctype.kind, host.name, processor.scope.declared
         outcome.subject = processor.scope.base_of_root(root.attributes)
@@ -155,7 +175,14 @@ class _Pipeline:
         for make_stage in _stages(doctype) + ([partial(self._observer, doctype)] if self._observer else []):
             handler, filters = make_stage(reading, handler)
             self._filters += filters
+        if options.enriches:
+            self._pass_on_stated()
         return handler
+
+    def _pass_on_stated(self) -> None:
+        """A package knows a document by its address, though the document may call itself by another IRI."""
+        iri, subject = self._document.iri, self.outcome.subject
+        self._pass_on([(subject if stated[0] == iri else stated[0], *stated[1:]) for stated in self._document.stated])
 
     def _processor(self, root: Root, doctype: DocumentType, host: Host) -> Processor:
         options, context = self._options, initial_context()

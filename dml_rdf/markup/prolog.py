@@ -28,6 +28,7 @@ class Prolog(NamedTuple):
     rest: bytes
     doctype: str
     root: str  # its name as written; "" if none was found
+    subset: bytes = b""  # the file's own declarations
 
 
 def _line_ends(text: bytes) -> bytes:
@@ -65,4 +66,5 @@ def read_prolog(chunks: Iterator[bytes]) -> Prolog:
     own = _blank_out(_PARAMETER_REFERENCE, subset) if subset else b""
     before = _blank_out(_DECLARATION, match["before"])
     text = b"%s<!DOCTYPE x %s[%s%s]%s>%s" % (before, _line_ends(doctype), own, entities, gap, after)
-    return Prolog(text, head[match.end() :], doctype.decode(errors="replace"), match["root"].decode(errors="replace"))
+    root = match["root"].decode(errors="replace")
+    return Prolog(text, head[match.end() :], doctype.decode(errors="replace"), root, own)

@@ -1,9 +1,10 @@
 """A document, sent as events through the parser that suits it."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 from itertools import chain
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from dml_rdf.markup.decoding import read_chunks, xml_as_utf8
 from dml_rdf.markup.elements import Assembly, Elements, heritage
@@ -15,7 +16,14 @@ from dml_rdf.model.events import XHTML, XML, Attributes, Begin, Handler, Ignore,
 from dml_rdf.model.limits import Budget
 from dml_rdf.model.problems import LimitExceeded, Reporter, Unreadable
 
+if TYPE_CHECKING:
+    from dml_rdf.markup.tree import PlacedTree
+
 HTML_MEDIA_TYPE = "text/html"
+
+
+class _NoMoreEvents(Exception):
+    """The handler has the whole tree, so the parser can stop."""
 
 
 class _Opening(Ignore):
@@ -52,7 +60,11 @@ class Reader:
     ) -> None:
         self.parts: set[str] = set()  # the files that the document includes as XML
         self.files: set[str] = set()  # those, and the text files that it needed
-        self._document = document
+        self.prolog = Prolog(b"", b"", "", "")  # of an XML document, once its root has opened
+        self.needs_events = False  # some handler must see every element, so `skip_to_tree` declines
+        self._unparsed: Iterator[bytes] = iter(())  # the chunks that follow the prolog's
+        self._has_skipped = False
+        self.document = document
         self._report = report
         self._budget = budget
         self._encoding = encoding
@@ -61,7 +73,7 @@ class Reader:
 
     def read(self, begin: Begin, parser: str = "") -> None:
         """`parser` is "html" or "xml"; by default the media type, or else the content, decides."""
-        document = self._document
+        document = self.document
         if document.tree is not None:
             self._read_tree(begin, parser)
             return
@@ -76,17 +88,28 @@ class Reader:
             warn = partial(self._report.warning, "wrong-encoding", source=document.path, line=1)
             self._read_xml(xml_as_utf8(chunks, self._encoding or document.charset, warn), begin, {}, None)
 
+    def skip_to_tree(self) -> "PlacedTree | None":
+        """For `begin` to call. If it gives the document's tree, the only events are the root's start and end."""
+        if self.needs_events or self.document.tree is not None:
+            return None
+        from dml_rdf.markup.direct import parse_directly
+
+        chunks = list(self._unparsed)
+        tree = parse_directly(self.prolog, chunks, self.document.path)
+        self._unparsed, self._has_skipped = iter(chunks), tree is not None
+        return tree
+
     def survey(self, report: Reporter | None = None) -> None:
         """Find `parts` without reading on. Each file is parsed once, so an include bomb is refused at once."""
         report = report or Reporter()
-        reader = Reader(self._document, report, Budget(self._budget.max_size), encoding=self._encoding, xinclude=True)
+        reader = Reader(self.document, report, Budget(self._budget.max_size), encoding=self._encoding, xinclude=True)
         reader.parts, reader._only_counts = self.parts, True
         try:
             reader.read(lambda _: Ignore(), "xml")
         except LimitExceeded:
             raise
         except Unreadable as failure:
-            report.add(failure.problem(self._document.path))
+            report.add(failure.problem(self.document.path))
 
     def _sniff(self, chunks: Iterator[bytes]) -> tuple[str, Iterator[bytes]]:
         from dml_rdf.markup.sniffing import sniff
@@ -97,8 +120,8 @@ class Reader:
             return kind, chain([head] if head else [], chunks)
         whole = [head, *chunks]
         try:
-            utf8 = xml_as_utf8(iter(whole), self._encoding or self._document.charset, lambda _: None)
-            parse_xml(read_prolog(utf8), utf8, None, Budget(), self._document.path)
+            utf8 = xml_as_utf8(iter(whole), self._encoding or self.document.charset, lambda _: None)
+            parse_xml(read_prolog(utf8), utf8, None, Budget(), self.document.path)
         except Unreadable:
             return "html", iter(whole)
         return "xml", iter(whole)
@@ -106,21 +129,26 @@ class Reader:
     def _read_html(self, content: bytes, begin: Begin, encoding: str | None) -> None:
         from dml_rdf.markup.html_parser import read_html
 
-        read_html(content, self._document.path, begin, self._report, encoding, self._document.charset)
+        read_html(content, self.document.path, begin, self._report, encoding, self.document.charset)
 
     def _read_xml(
         self, chunks: Iterator[bytes], begin: Begin, inherited: Attributes, next_line: Callable[[], int] | None
     ) -> None:
-        document = self._document
-        prolog = read_prolog(chunks)
+        document = self.document
+        prolog = self.prolog = read_prolog(chunks)
         base = None
         if prolog.root.rpartition(":")[2] == "html":  # <base> also governs what comes before it
             rest = list(chunks)
             base, chunks = self._find_base(prolog, rest), iter(rest)
+        self._unparsed = chunks
 
         def open_root(name: Name, attributes: Attributes, line: int) -> Handler:
-            book.assembly.handler = begin(Root(name, attributes, line, prolog.doctype, False, base))
-            return book.assembly.handler
+            handler = book.assembly.handler = begin(Root(name, attributes, line, prolog.doctype, False, base))
+            if self._has_skipped:
+                handler.start(name, attributes, line)
+                handler.end()
+                raise _NoMoreEvents
+            return handler
 
         book = Book(document, _Opening(open_root), self._report, self._budget, self._encoding)
         book.parts, book.files = self.parts, self.files
@@ -132,12 +160,13 @@ class Reader:
             book.look_ahead = self.survey
         elements = Elements(book.assembly, document.path, inherited)
         elements.next_line = next_line
-        parse_xml(prolog, chunks, elements, self._budget, document.path)
+        with suppress(_NoMoreEvents):
+            parse_xml(prolog, iter(lambda: next(self._unparsed, None), None), elements, self._budget, document.path)
 
     def _find_base(self, prolog: Prolog, rest: list[bytes]) -> str | None:
         finder = _BaseFinder()
         if rest or b"base" in prolog.rest:
-            path = self._document.path
+            path = self.document.path
             parse_xml(prolog, rest, Elements(Assembly(finder, Reporter(), None), path, {}), Budget(), path)
         return finder.base
 
@@ -145,7 +174,7 @@ class Reader:
         """An lxml tree is written out and parsed like a file, with the lines that lxml recorded."""
         from lxml import etree
 
-        element: Any = self._document.tree
+        element: Any = self.document.tree
         whole = element.getroottree()
         is_html = parser == "html" or (not parser and isinstance(whole.parser, etree.HTMLParser))
         is_root = element.getparent() is None

@@ -8,6 +8,13 @@ from lxml import etree
 
 from dml_rdf.model.events import XML, Attributes, Ignore, Name
 
+Place = tuple[str, int]  # a file and a line
+
+
+class PlacedTree(NamedTuple):
+    root: etree._Element
+    places: dict[etree._Element, Place]
+
 
 class Written(NamedTuple):
     name: Name
@@ -26,6 +33,11 @@ class Tree(Ignore):
         self._open: list[etree._Element] = []
         self._last: etree._Element | None = None  # the sibling that the pending text follows
         self._text: list[str] = []
+
+    def placed(self) -> PlacedTree:
+        """The finished tree."""
+        assert self.root is not None
+        return PlacedTree(self.root, {element: written[2:] for element, written in self.written.items()})
 
     def start(self, name: Name, attributes: Attributes, line: int) -> None:
         self._place_text()

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import IO, Any, NamedTuple, Protocol
 
+from dml_rdf.model.terms import Statement
+
 LIVE = "now"  # as a date of capture, it sorts after every real one
 
 
@@ -31,3 +33,6 @@ class Document(NamedTuple):
     folder: str | None = None  # where its includes lie, if `path` does not say
     captured: str | None = None  # when a copy of a web page was made; of two with one IRI, the later wins
     tree: Any = None  # an lxml element, read in place of the bytes
+    members: tuple[str, ...] = ()  # if `path` is a package: the file that `open` gives, then those read along with it
+    part_of: str = ""  # the IRI of the book whose chapter it is
+    stated: tuple[Statement, ...] = ()  # what its package says of it, which enrichment passes on

@@ -1,0 +1,195 @@
+"""Mapping files: their format, and reading one with a message for each kind of mistake."""
+
+import os
+import re
+import tomllib
+from collections.abc import Collection, Sequence
+from functools import cache, lru_cache
+from typing import Any
+
+from dml_rdf.doctypes.mapping.syntax import ELEMENT_TEST, wrong_name
+from dml_rdf.markup.decoding import marked_encoding
+from dml_rdf.model.data import data_path
+from dml_rdf.model.lexical import is_name
+from dml_rdf.model.problems import UsageError, printable, quoted
+
+_PERSON = ("each", "name", "orcid", "affiliation")
+_PART = ("each", "id", "title")
+# The tables whose values are XPaths, and their keys.
+_TABLES = {
+    "record": (
+        *("title", "date", "language", "description", "abstract", "subjects", "identifiers"),
+        *("license", "publisher", "url", "journal", "number"),
+    ),
+    "creators": _PERSON,
+    "contributors": _PERSON,
+    "sections": (*_PART, "role", "level"),
+    "figures": (*_PART, "media"),
+    "tables": _PART,
+    "footnotes": _PART,
+    "parts": _PART,
+    "citations": ("each", "id", "doi"),
+    "links": ("addresses", "ids"),
+    "text": ("within", "blocks", "notes", "skip"),
+}
+_TOP_KEYS = ("name", "root", "type", "rdfa")
+_ELEMENT_LISTS = ("root", "blocks", "notes", "skip")  # their values are names, each perhaps with a [condition]
+_DEFAULTS = {"name": ["."], "id": ["@xml:id", "@id"], "language": ["@xml:lang"], "within": ["."]}
+_KINDS_OF_RDFA = ("plain", "odf", "none")
+
+
+class Mapping:
+    """A mapping file whose keys are right. `check_xpaths` looks at the XPaths, which takes longer."""
+
+    def __init__(self, path: str, text: str) -> None:
+        self.path = path
+        self._lines = text.split("\n")
+        content = self._parse(text)
+        self._check_keys("", content, (*_TOP_KEYS, "prefixes", *_TABLES))
+        self.name = self._word(content, "name", os.path.splitext(os.path.basename(path))[0])
+        self.type = self._word(content, "type", "Document", _bibo_classes() if "type" in content else ())
+        self.rdfa = self._word(content, "rdfa", "plain", _KINDS_OF_RDFA)
+        self.prefixes = self._prefixes(self._table(content, "prefixes"))
+        if not content.get("root"):
+            raise self.mistake("", "root", 'it names no root element; put root = "its name" above the first [table]')
+        self._xpaths = {("", "root"): self._strings("", "root", content["root"])}
+        for table in _TABLES:
+            self._read_table(table, self._table(content, table))
+
+    def xpaths(self, table: str, key: str) -> Sequence[str]:
+        """The alternatives for a key, in order."""
+        return self._xpaths.get((table, key), _DEFAULTS.get(key, ()))
+
+    def check_xpaths(self) -> None:
+        from dml_rdf.doctypes.mapping.finder import why_invalid
+
+        for (table, key), xpaths in self._xpaths.items():
+            for xpath in xpaths:
+                if reason := wrong_name(xpath, self.prefixes) or why_invalid(xpath, self):
+                    raise self.mistake(table, key, f"in {quoted(xpath)}, {reason}", xpath)
+
+    def line_of(self, table: str, key: str, value: str = "") -> int:
+        """The line of a key, or of one `value` in its list. tomllib keeps no lines."""
+        line = 0
+        for name in filter(None, (table, key)):
+            is_key = re.compile(rf"""(?:^\s*\[*|[.{{,])\s*["']?{re.escape(name)}["']?\s*(?:[=.]|\]+\s*(?:#|$))""")
+            line = next((at for at in range(line, len(self._lines)) if is_key.search(self._lines[at])), line)
+        lines = (at for at in range(line, len(self._lines)) if re.search(f"[\"']{re.escape(value)}", self._lines[at]))
+        return 1 + (next(lines, line) if value else line)
+
+    def mistake(self, table: str, key: str, message: str, value: str = "") -> UsageError:
+        return _refusal(self.path, self.line_of(table, key, value), message)
+
+    def _parse(self, text: str) -> dict[str, Any]:
+        try:
+            return tomllib.loads(text)
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            reason, _, place = str(error).partition(" (at ")
+            line = int(number[0]) if (number := re.search(r"\d+", place)) else len(text.rstrip().split("\n"))
+            cure = """write each key once, as key = "value", with straight quotes, and 'these' inside an XPath"""
+            raise _refusal(self.path, line, f"it is not valid TOML ({reason}); {cure}") from None
+
+    def _check_keys(self, table: str, given: Collection[str], known: Sequence[str]) -> None:
+        for key in given:
+            if key not in known:
+                place = f"in [{table}]" if table else "at the top"
+                raise self.mistake(table, key, f"{quoted(key)} is no key {place}; {_cure_for_key(key, known)}")
+
+    def _word(self, content: dict[str, Any], key: str, default: str, choices: Collection[str] = ()) -> str:
+        word = content.get(key, default)
+        if not isinstance(word, str) or not word.strip() or not word.isprintable() or (choices and word not in choices):
+            cure = f"choose from {', '.join(choices)}" if choices else "write a word in quotes"
+            raise self.mistake("", key, f"{quoted(str(word))} cannot be the {key}; {cure}")
+        return word
+
+    def _table(self, content: dict[str, Any], table: str) -> dict[str, Any]:
+        keys = content.get(table, {})
+        if not isinstance(keys, dict):
+            raise self.mistake("", table, f"{table} must be one table; write [{table}] once, with its keys below it")
+        return keys
+
+    def _prefixes(self, given: dict[str, Any]) -> dict[str, str]:
+        for prefix, namespace in given.items():
+            if not is_name(prefix) or not isinstance(namespace, str) or not namespace or not namespace.isprintable():
+                cure = 'write a name and a namespace, as in xlink = "http://www.w3.org/1999/xlink"'
+                raise self.mistake("prefixes", prefix, f"{quoted(prefix)} is declared wrongly; {cure}")
+        return given
+
+    def _read_table(self, table: str, given: dict[str, Any]) -> None:
+        self._check_keys(table, given, _TABLES[table])
+        if given and "each" in _TABLES[table] and "each" not in given:
+            raise self.mistake(table, "", f'[{table}] does not say where they are; add each = "an XPath"')
+        for key, value in given.items():
+            self._xpaths[table, key] = self._strings(table, key, value)
+
+    def _strings(self, table: str, key: str, value: object) -> list[str]:
+        strings = value if isinstance(value, list) else [value]
+        for string in strings:
+            if not isinstance(string, str) or not string.strip():
+                raise self.mistake(table, key, f"{key} has no XPath; write one in quotes, or several in [brackets]")
+            if key in _ELEMENT_LISTS and not _is_element_test(string, key):
+                cure = """write "note" or "note[@type='x']", and several in a list"""
+                raise self.mistake(table, key, f"{quoted(string)} is no element's name; {cure}", string)
+        return strings
+
+
+def _is_element_test(text: str, key: str) -> bool:
+    test = ELEMENT_TEST.fullmatch(text)
+    return test is not None and (test["local"] != "*" or key == "root")
+
+
+def _refusal(path: str, line: int, message: str) -> UsageError:
+    return UsageError(printable(f"{path}:{line}: the mapping cannot be used: {message}"))
+
+
+def _cure_for_key(key: str, known: Sequence[str]) -> str:
+    from difflib import get_close_matches
+
+    if close := get_close_matches(key.lower(), known, 1, 0.75):
+        return f'write "{close[0]}"'
+    if key in _TOP_KEYS and key != "name":
+        return "move it above the first [table]"
+    if table := get_close_matches(key.lower().replace("author", "creator"), _TABLES, 1, 0.75):
+        return f"write a table [{table[0]}], with the keys {', '.join(_TABLES[table[0]])}"
+    return "move it under [record]" if key in _TABLES["record"] else f"choose from {', '.join(known)}"
+
+
+def _bibo_classes() -> list[str]:
+    with open(data_path("terms", "bibo.txt"), encoding="utf-8") as file:
+        return [term for line in file if line[0] != "#" for term in line.split() if term[0].isupper()]
+
+
+def read_mapping(path: str) -> Mapping:
+    """A user's mapping. Raises `UsageError`, with the line and the cure, if anything in it is wrong."""
+    try:
+        with open(path, "rb") as file:
+            return _checked(path, file.read())
+    except OSError as error:
+        raise UsageError(printable(f"the mapping {path} cannot be read: {error.strerror}")) from None
+
+
+@lru_cache(maxsize=64)
+def _checked(path: str, content: bytes) -> Mapping:
+    encoding = marked_encoding(content) or "utf-8"
+    try:
+        mapping = Mapping(path, content.decode(encoding).removeprefix("\ufeff"))
+    except UnicodeDecodeError as error:
+        raise _refusal(path, content.count(b"\n", 0, error.start) + 1, "it is not UTF-8; save it as UTF-8") from None
+    mapping.check_xpaths()
+    return mapping
+
+
+@cache
+def _own_mappings() -> list[Mapping]:
+    mappings = []
+    for name in sorted(os.listdir(data_path("mappings"))):
+        if name.endswith(".toml"):
+            with open(path := data_path("mappings", name), encoding="utf-8") as file:
+                mappings.append(Mapping(path, file.read()))
+    return mappings
+
+
+def all_mappings(paths: Sequence[str]) -> list[Mapping]:
+    """The user's, and then those of our own that they do not replace."""
+    given = [read_mapping(path) for path in paths]
+    return given + [own for own in _own_mappings() if all(own.name != mapping.name for mapping in given)]

@@ -1,0 +1,162 @@
+"""A mapping's XPaths, evaluated on one tree. They can call only the functions here, so they read nothing else."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, partial
+from typing import Any, NamedTuple, Protocol
+
+from lxml import etree
+
+from dml_rdf.doctypes.mapping.syntax import ELEMENT_TEST, OWN_PREFIX, first_path, pieces, qualified
+from dml_rdf.doctypes.mapping.text import Element, Role, Roles, collapse, text_of
+from dml_rdf.model.events import XML
+
+ID_ATTRIBUTES = (f"{{{XML}}}id", "id")
+
+
+class XPaths(Protocol):
+    """What is needed of a mapping here."""
+
+    prefixes: dict[str, str]
+
+    def xpaths(self, table: str, key: str) -> Sequence[str]: ...
+
+
+class Value(NamedTuple):
+    text: str
+    element: Element  # whose line it has
+    is_whole: bool  # it is that element's text, and not an attribute or the result of a function
+
+
+class Finder:
+    """`on_error` is told of an XPath that cannot be evaluated, which then finds nothing."""
+
+    def __init__(self, mapping: XPaths, root: Element, doctype: str, on_error: Callable[[str, str], None]) -> None:
+        self.root = root
+        self.charge: Callable[[int], None] = lambda _: None  # told the size of each text that is gathered
+        self._mapping = mapping
+        self._doctype = doctype
+        self._on_error = on_error
+        self._namespace = root.tag[1:].rpartition("}")[0] if isinstance(root.tag, str) else ""
+        self._namespaces = mapping.prefixes | ({OWN_PREFIX: self._namespace} if self._namespace else {})
+        self._compiled: dict[str, etree.XPath] = {}
+        self._ids: dict[str, Element] = {}
+        self._unindexed = root.iter()
+
+    def values(self, table: str, key: str, context: Element) -> list[Value]:
+        """All that the first fruitful alternative finds."""
+        return next(filter(None, map(list, self.alternatives(table, key, context))), [])
+
+    def value(self, table: str, key: str, context: Element) -> Value | None:
+        for values in self.alternatives(table, key, context):
+            for value in values:
+                return value
+        return None
+
+    def whole(self, element: Element) -> Value | None:
+        """An element's own text as a value, unless it is empty."""
+        return Value(text, element, True) if (text := self._text(element)) else None
+
+    def alternatives(self, table: str, key: str, context: Element) -> Iterator[Iterator[Value]]:
+        """For each of a key's XPaths, the values that are not empty."""
+        return (self._values(xpath, context) for xpath in self._mapping.xpaths(table, key))
+
+    def nodes(self, table: str, key: str) -> list[Any]:
+        """What the first fruitful alternative selects, in no order. libxml2's `|` would take quadratic time."""
+        for xpath in self._mapping.xpaths(table, key):
+            results = [self.evaluate(branch, self.root) for branch in pieces(xpath, "|")]
+            if nodes := [node for result in results if isinstance(result, list) for node in result]:
+                return nodes
+        return []
+
+    def evaluate(self, xpath: str, context: Element) -> Any:
+        try:
+            return (self._compiled.get(xpath) or self._compile(xpath))(context, doctype=self._doctype)
+        except (etree.XPathError, TypeError, ValueError) as error:  # the last two are from calls to our functions
+            self._on_error(xpath, "a function has the wrong arguments" if type(error) is TypeError else str(error))
+            return []
+
+    @cached_property
+    def roles(self) -> Roles:
+        tests: dict[object, list[tuple[Role, str]]] = {}
+        for role in reversed(Role):
+            for test in filter(None, map(ELEMENT_TEST.fullmatch, self._mapping.xpaths("text", role.value))):
+                namespace = self._namespaces.get(test["prefix"] or OWN_PREFIX)
+                tag = f"{{{namespace}}}{test['local']}" if namespace else test["local"]
+                tests.setdefault(tag, []).append((role, test["condition"] and "self::*" + test["condition"]))
+        return {tag: partial(self._role, found) for tag, found in tests.items()}
+
+    def close(self) -> None:
+        """Drop what refers back to this finder, so that the tree is freed at once."""
+        self._compiled.clear()
+        self.roles = {}
+
+    def _role(self, tests: list[tuple[Role, str]], element: Element) -> Role | None:
+        for role, condition in tests:
+            if not condition or self.evaluate(condition, element):
+                return role
+        return None
+
+    def _compile(self, xpath: str) -> etree.XPath:
+        functions = {"by-id": self._by_id, "join": self._join, "split": self._split, "lower-case": self._lower_case}
+        extensions: Any = {(None, name): function for name, function in functions.items()}
+        text = qualified(xpath, bool(self._namespace))
+        compiled = etree.XPath(text, namespaces=self._namespaces, extensions=extensions, regexp=False)
+        return self._compiled.setdefault(xpath, compiled)
+
+    def _values(self, xpath: str, context: Element) -> Iterator[Value]:
+        found = self.evaluate(xpath, context)
+        origin = None  # of what a function has made
+        if (path := first_path(xpath)) != xpath or not isinstance(found, list):
+            nodes = self.evaluate(path, context) if found else None
+            origin = holder(nodes[0], context) if nodes and isinstance(nodes, list) else context
+        for node in found if isinstance(found, list) else [found]:
+            if text := self._text(node):
+                yield Value(text, holder(node, context) if origin is None else origin, isinstance(node, Element))
+
+    def _text(self, node: object) -> str:
+        if isinstance(node, Element):
+            self.charge(len(text := text_of(node, self.roles)))
+            return text
+        if isinstance(node, float):
+            return f"{node:.15g}" if node == node else ""  # NaN is XPath's "no number"
+        return collapse(node) if isinstance(node, str) else ""
+
+    def _texts(self, argument: object) -> list[str]:
+        return [text for node in (argument if isinstance(argument, list) else [argument]) if (text := self._text(node))]
+
+    def _join(self, _: object, nodes: object, separator: str = " ") -> str:
+        return str(separator).join(self._texts(nodes))
+
+    def _split(self, _: object, nodes: object, separator: str = ",") -> list[str]:
+        return [piece for text in self._texts(nodes) for piece in text.split(str(separator))]
+
+    def _lower_case(self, _: object, nodes: object) -> str:
+        return "".join(self._texts(nodes)[:1]).lower()
+
+    def _by_id(self, _: object, nodes: object) -> list[Element]:
+        """XPath's id(), which needs no DTD here. The tree is searched only as far as necessary, and only once."""
+        names = dict.fromkeys(name.removeprefix("#") for text in self._texts(nodes) for name in text.split())
+        for name in names:
+            while name not in self._ids and (element := next(self._unindexed, None)) is not None:
+                for attribute in ID_ATTRIBUTES:
+                    self._ids.setdefault(element.get(attribute, "").strip(), element)
+        return [self._ids[name] for name in names if name and name in self._ids]
+
+
+def holder(node: Any, default: Element) -> Element:
+    """The node itself if it is an element, or the element that holds the attribute or text."""
+    if isinstance(node, Element):
+        return node
+    parent: Element | None = node.getparent() if hasattr(node, "getparent") else None
+    return (
+        default if parent is None or parent.getroottree().getroot() is not default.getroottree().getroot() else parent
+    )
+
+
+def why_invalid(xpath: str, mapping: XPaths) -> str:
+    """Why an XPath cannot be evaluated even on an empty document, with the cure; "" if it can."""
+    reasons: list[str] = []
+    root = etree.Element("root")
+    Finder(mapping, root, "", lambda _, reason: reasons.append(reason)).evaluate(xpath, root)
+    cure = "check its brackets, quotes and arguments, and that it does not end with a slash"
+    return f"the XPath is not valid ({reasons[0]}); {cure}" if reasons else ""

@@ -1,0 +1,115 @@
+"""The stage that gets a document's tree and, when the root closes, applies a mapping to it."""
+
+from collections.abc import Callable
+from functools import partial
+
+from dml_rdf.doctypes.common.parts import alias_of
+from dml_rdf.doctypes.common.shapes import Shapes
+from dml_rdf.doctypes.mapping.body import Body
+from dml_rdf.doctypes.mapping.files import Mapping
+from dml_rdf.doctypes.mapping.finder import Finder
+from dml_rdf.doctypes.mapping.odf_rdfa import OdfRdfa
+from dml_rdf.doctypes.mapping.record import describe_record
+from dml_rdf.doctypes.mapping.statements import Statements
+from dml_rdf.doctypes.mapping.text import Element
+from dml_rdf.markup.reader import Reader
+from dml_rdf.markup.tree import PlacedTree, Tree
+from dml_rdf.model.events import Attributes, Handler, Name
+from dml_rdf.model.iri import Base
+from dml_rdf.model.problems import Unreadable, quoted
+from dml_rdf.model.terms import BIBO, RDF_TYPE
+from dml_rdf.rdfa.stages import Reading, Stage
+
+
+def mapping_stage(mapping: Mapping, reader: Reader, record_only: bool, reading: Reading, after: Handler) -> Stage:
+    if mapping.rdfa == "odf":
+        after = OdfRdfa(after, reading.processor.scope)
+    alias = alias_of(reading.subject, reading.root.attributes)
+    handler = _Mapped(mapping, reading, after, reader.skip_to_tree(), record_only)
+    return Stage(handler, [Shapes(reading.processor.out, reading.subject, alias, retypes=False)])
+
+
+class _Mapped(Tree):
+    """Passes the events on to the RDFa processor, and builds the tree from them unless it is `given`."""
+
+    def __init__(
+        self, mapping: Mapping, reading: Reading, after: Handler, given: PlacedTree | None, record_only: bool
+    ) -> None:
+        super().__init__(reading.document.path)
+        self._mapping = mapping
+        self._reading = reading
+        self._after = after
+        self._given = given
+        self._record_only = record_only
+        self._scope = reading.processor.scope
+        self._bases: dict[Element, Base] = {}
+
+    def start(self, name: Name, attributes: Attributes, line: int) -> None:
+        super().start(name, attributes, line)
+        self._after.start(name, attributes, line)
+        if self._scope.base is not self._scope.address:
+            self._bases[self._open[-1]] = self._scope.base
+
+    def end(self) -> None:
+        super().end()
+        self._after.end()
+        if not self._open:
+            saved, source = self._scope.save(), self._scope.out.source
+            self._describe(self._given or self.placed())
+            self._scope.restore(saved)
+            self._scope.out.source = source
+
+    def text(self, data: str) -> None:
+        super().text(data)
+        self._after.text(data)
+
+    def aside(self, markup: str) -> None:
+        self._after.aside(markup)
+
+    def include_text(self, read: Callable[[], None]) -> None:
+        if self._reading.options.text:
+            read()
+        else:
+            self._after.include_text(read)
+
+    def enter(self, source: str, reference: str) -> None:
+        super().enter(source, reference)
+        self._after.enter(source, reference)
+
+    def leave(self) -> None:
+        super().leave()
+        self._after.leave()
+
+    def _describe(self, tree: PlacedTree) -> None:
+        reading = self._reading
+        for name in reading.document.members[1:]:
+            self._append_member(tree, name)
+        say = Statements(self._scope, reading.subject, tree.places, self._bases)
+        for kind in dict.fromkeys(["Document", self._mapping.type]):
+            say.at(tree.root, reading.subject, RDF_TYPE, BIBO + kind)
+        finder = Finder(self._mapping, tree.root, reading.root.doctype, self._report_failure)
+        finder.charge = say.out.budget.collect_literal
+        describe_record(finder, say)
+        if not self._record_only:
+            Body(finder, say, reading.options.text).describe()
+        finder.close()
+        self._given, self.root, self.written, self._bases = None, None, {}, {}  # frees the tree now, not in a cycle
+
+    def _append_member(self, tree: PlacedTree, name: str) -> None:
+        """Another file of the package becomes the root's last child. A broken one loses only its own values."""
+        document, out, member = self._reading.document, self._scope.out, Tree(name)
+        assert document.files is not None
+        file = document._replace(path=name, open=partial(document.files.open, name))
+        try:
+            Reader(file, out.report, out.budget, encoding=None, xinclude=False).read(lambda _: member, "xml")
+        except Unreadable as failure:
+            out.report.add(failure.problem(name))
+            return
+        root, places = member.placed()
+        tree.root.append(root)
+        tree.places.update(places)
+
+    def _report_failure(self, xpath: str, reason: str) -> None:
+        mapping, path = self._mapping, self._reading.document.path
+        message = f"{quoted(xpath)} fails on {path} ({reason}), so that value is lost; mend the XPath"
+        self._scope.out.report.error("invalid-mapping", message, mapping.path, mapping.line_of("", "", xpath), xpath)

@@ -1,0 +1,84 @@
+"""The text of a mapping's XPaths: their names, checked and qualified, and their pieces.
+
+libxml2 notices an unknown prefix or function only when a document leads it there, so we look at the names ourselves.
+"""
+
+import re
+from collections.abc import Collection, Iterator
+from functools import lru_cache
+
+OWN_PREFIX = "root-namespace"  # stands for the namespace of the document's root
+_FUNCTIONS = """
+    boolean ceiling comment concat contains count false floor id join lang last local-name lower-case name namespace-uri
+    node normalize-space not number position processing-instruction round split starts-with string string-length
+    substring substring-after substring-before sum text translate true
+    """.split()
+_NAME = r"[^\W\d][\w.-]*"
+_LITERAL = r""""[^"]*"|'[^']*'"""
+_TOKEN = re.compile(
+    rf"(?P<value>{_LITERAL}|[\d.]+|[)\]])|(?P<name>\*|\$?{_NAME}(?::(?:{_NAME}|\*))?)(?P<mark>\s*\(|\s*::)?|\S"
+)
+_CALL = re.compile(rf"(?s)\s*(?!(?:id|node|text)\b)(?:{_NAME})\s*\((.*)\)\s*")
+ELEMENT_TEST = re.compile(rf"(?s)\s*(?:(?P<prefix>{_NAME}):)?(?P<local>{_NAME}|\*)\s*(?P<condition>\[.*\])?\s*")
+
+
+def _names(xpath: str) -> Iterator[tuple[str, re.Match[str]]]:
+    """Each name, with what it names: an element, attribute, function or variable (XPath 1.0, 3.7)."""
+    follows_value, previous = False, ""
+    for token in _TOKEN.finditer(xpath):
+        name, mark = token["name"], (token["mark"] or "").strip()
+        is_operand = bool(name) and not follows_value  # after a value, "div" and "*" are operators
+        if is_operand and mark != "::":
+            is_attribute = previous in ("@", "attribute", "namespace")
+            role = "function" if mark else "variable" if name[0] == "$" else "attribute" if is_attribute else "element"
+            yield role, token
+        follows_value, previous = bool(token["value"]) or (is_operand and not mark), name or token[0]
+
+
+def wrong_name(xpath: str, prefixes: Collection[str]) -> str:
+    """What is wrong with the first name that means nothing, with the cure; "" if there is none."""
+    for role, token in _names(xpath):
+        name = token["name"]
+        prefix = name.rpartition(":")[0]
+        if role == "function" and name not in _FUNCTIONS:
+            return f"there is no function {name}(); use those of XPath 1.0, or join(), split() or lower-case()"
+        if role == "variable" and name != "$doctype":
+            return f"there is no variable {name}; the only one is $doctype"
+        if prefix not in ("", "xml", *prefixes):
+            return f'the prefix "{prefix}" is not declared; add {prefix} = "its namespace" under [prefixes]'
+    return ""
+
+
+@lru_cache(maxsize=1024)
+def qualified(xpath: str, has_namespace: bool) -> str:
+    """The XPath as libxml2 needs it: `OWN_PREFIX` on each bare element name, and our own id()."""
+    for role, token in reversed(list(_names(xpath))):
+        name, addition = token["name"], ""
+        if role == "element" and has_namespace and name != "*" and ":" not in name:
+            addition = OWN_PREFIX + ":"
+        elif (role, name) == ("function", "id"):
+            addition = "by-"
+        xpath = xpath[: token.start()] + addition + xpath[token.start() :]
+    return xpath
+
+
+@lru_cache(maxsize=1024)
+def pieces(xpath: str, separator: str) -> list[str]:
+    """The XPath, cut at each `separator` that stands outside all brackets and quotes."""
+    found, depth, start = [], 0, 0
+    for token in re.finditer(rf"{_LITERAL}|.", xpath):
+        depth += {"(": 1, "[": 1, ")": -1, "]": -1}.get(token[0], 0)
+        if token[0] == separator and not depth:
+            found.append(xpath[start : token.start()])
+            start = token.end()
+    return [*found, xpath[start:]]
+
+
+@lru_cache(maxsize=1024)
+def first_path(xpath: str) -> str:
+    """The path in a call such as concat('#', @id), whose node gives the result its line."""
+    call = _CALL.fullmatch(xpath)
+    if not call or len(pieces(call[1] + ",", ",")) < 2 or re.match(r"[^(]*\)", call[1]):  # as in f(a) + g(b)
+        return xpath
+    arguments = (text for text in pieces(call[1], ",") if not re.fullmatch(rf"\s*(?:{_LITERAL}|)\s*", text))
+    return first_path(next(arguments, "."))
