@@ -122,7 +122,7 @@ class Mapping:
         for key, value in given.items():
             self._xpaths[table, key] = self._strings(table, key, value)
 
-    def _strings(self, table: str, key: str, value: object) -> list[str]:
+    def _strings(self, table: str, key: str, value: Any) -> list[str]:
         strings = value if isinstance(value, list) else [value]
         for string in strings:
             if not isinstance(string, str) or not string.strip():

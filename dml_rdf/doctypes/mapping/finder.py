@@ -148,9 +148,7 @@ def holder(node: Any, default: Element) -> Element:
     if isinstance(node, Element):
         return node
     parent: Element | None = node.getparent() if hasattr(node, "getparent") else None
-    return (
-        default if parent is None or parent.getroottree().getroot() is not default.getroottree().getroot() else parent
-    )
+    return default if parent is None or parent.tag == "text-root" else parent  # lxml's holder for what split() gives
 
 
 def why_invalid(xpath: str, mapping: XPaths) -> str:
