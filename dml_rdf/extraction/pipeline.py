@@ -145,7 +145,7 @@ class _Pipeline:
             self.outcome.subject = document.iri
             self._pass_on(list(document.stated))
             return
-        self._reader.read(self._begin, HOSTS[options.host].parser if options.host else "")
+        self._reader.read(self._begin, HOSTS[options.host].parser if options.host else "", options.repair)
         out.flush()
         for place, statement_filter in enumerate(self._filters):
             self._pass_on(statement_filter.finish(), place + 1)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from dml_rdf.markup.decoding import read_chunks, xml_as_utf8
 from dml_rdf.markup.elements import Assembly, Elements, heritage
+from dml_rdf.markup.ill_formed import as_html
 from dml_rdf.markup.prolog import Prolog, read_prolog
 from dml_rdf.markup.xinclude import Book
 from dml_rdf.markup.xml_parser import parse_xml
@@ -71,17 +72,20 @@ class Reader:
         self._xinclude = xinclude
         self._only_counts = False
 
-    def read(self, begin: Begin, parser: str = "") -> None:
+    def read(self, begin: Begin, parser: str = "", repairs: bool = False) -> None:
         """`parser` is "html" or "xml"; by default the media type, or else the content, decides."""
         document = self.document
         if document.tree is not None:
             self._read_tree(begin, parser)
             return
         chunks = read_chunks(document.open, self._budget, once=document.once)
+        may_fall_back = repairs and not parser
         if not parser and document.media_type:
             parser = "html" if document.media_type == HTML_MEDIA_TYPE else "xml"
         if not parser:
             parser, chunks = self._sniff(chunks)
+        if parser == "xml" and may_fall_back:
+            parser, chunks = self._html_if_ill_formed(chunks)
         if parser == "html":
             self._read_html(b"".join(chunks), begin, self._encoding)
         else:
@@ -119,12 +123,30 @@ class Reader:
         if kind != "xhtml":
             return kind, chain([head] if head else [], chunks)
         whole = [head, *chunks]
+        return "html" if self._fault_as_xml(whole) else "xml", iter(whole)
+
+    def _html_if_ill_formed(self, chunks: Iterator[bytes]) -> tuple[str, Iterator[bytes]]:
+        """Only a page is held and tried first. Other XML streams, and must be well-formed."""
+        from dml_rdf.markup.sniffing import has_html_root
+
+        head = next(chunks, b"")
+        if not has_html_root(head):
+            return "xml", chain([head] if head else [], chunks)
+        whole = [head, *chunks]
+        fault = self._fault_as_xml(whole)
+        if fault is None or isinstance(fault, LimitExceeded):
+            return "xml", iter(whole)
+        message = f"the page was read as HTML ({fault.message.partition('; ')[0]}); mend it"
+        self._report.warning("read-as-html", message, self.document.path, fault.line)
+        return "html", iter([as_html(b"".join(whole))])
+
+    def _fault_as_xml(self, whole: list[bytes]) -> Unreadable | None:
         try:
             utf8 = xml_as_utf8(iter(whole), self._encoding or self.document.charset, lambda _: None)
             parse_xml(read_prolog(utf8), utf8, None, Budget(), self.document.path)
-        except Unreadable:
-            return "html", iter(whole)
-        return "xml", iter(whole)
+        except Unreadable as fault:
+            return fault
+        return None
 
     def _read_html(self, content: bytes, begin: Begin, encoding: str | None) -> None:
         from dml_rdf.markup.html_parser import read_html

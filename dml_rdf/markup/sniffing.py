@@ -39,6 +39,10 @@ def announces_markup(head: bytes) -> bool:
     )
 
 
+def has_html_root(head: bytes) -> bool:
+    return (_start(head)["root"] or "").lower() == "html"
+
+
 def may_be_html(head: bytes) -> bool:
     """Whether the root is `html`, or has no namespace and the name of one of HTML's elements."""
     start = _start(head)
