@@ -51,7 +51,7 @@ reading_options = _together(
     _switch("embedded", "Also read embedded RDF/XML, Turtle and JSON-LD."),
     _switch("microdata", "Also read Microdata."),
     _switch("microformats", "Also read microformats. Needs the microformats extra."),
-    _switch("repair", "Read what publishers meant, where a page makes a common mistake."),
+    _switch("repair", "Read what publishers meant, despite common mistakes. Implies --embedded --microdata."),
     _switch("guess", "Fill what a page does not declare from what it shows. Implies --enrich."),
     _switch("full", "The same as --text --embedded --microdata --repair --guess."),
     click.option(

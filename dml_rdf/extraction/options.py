@@ -5,6 +5,7 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any, TypedDict
 
+from dml_rdf.model.extras import require
 from dml_rdf.model.iri import is_absolute, repair, without_fragment
 from dml_rdf.model.lexical import is_name
 from dml_rdf.model.options import Options
@@ -56,6 +57,10 @@ def given_options(keywords: Mapping[str, Any]) -> dict[str, Any]:
         raise ArgumentError(f"unexpected keyword argument {name!r}; the options are {', '.join(known)}")
     given = {name: _CHECKS.get(name, bool)(value) for name, value in keywords.items() if value is not None}
     implied = dict.fromkeys(_IN_FULL, given.pop("full")) if "full" in given else {}
+    if given.get("repair"):  # most of what it mends is in these syntaxes
+        implied |= {"embedded": True, "microdata": True}
+    if given.get("microformats"):
+        require("microformats", "--microformats")
     if given.get("enrich") is False:  # these two would turn it on again
         implied |= {"text": False, "guess": False}
     return implied | given
@@ -93,6 +98,14 @@ def _existing(path: FilePath, *, folder: bool) -> str:
     return os.path.abspath(path)
 
 
+def _mapping(path: str) -> str:
+    from dml_rdf.doctypes.mapping.files import read_mapping
+
+    absolute = _existing(path, folder=False)
+    read_mapping(path)  # refuses a wrong one before any document is read
+    return absolute
+
+
 def _encoding(name: str) -> str:
     from dml_rdf.markup.decoding import codec_name
 
@@ -116,7 +129,7 @@ _CHECKS: dict[str, Any] = {
     "host": lambda name: _one_of(name, HOSTS, "host language"),
     "rdfa": lambda version: _one_of(version, ("1.0", "1.1"), "version of RDFa"),
     "vocabularies": lambda files: {_absolute_iri(iri): _existing(path, folder=False) for iri, path in files.items()},
-    "mappings": lambda files: [_existing(path, folder=False) for path in path_list(files)],
+    "mappings": lambda files: [_mapping(path) for path in path_list(files)],
     "prefixes": _prefixes,
     "encoding": _encoding,
     "include_root": lambda path: _existing(path, folder=True),
