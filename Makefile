@@ -3,8 +3,9 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet
 BENCH := .venv-bench
+WINDOWS_TESTS ?= -n 2 api cli collection server sparql
 
-.PHONY: demo test lint notebook bench clean
+.PHONY: demo test test-windows lint notebook bench clean
 
 demo: $(VENV)/.core
 	$(BIN)/dml-rdf extract examples/library/harbour/book.dml --base https://example.org/library/harbour/book.dml
@@ -13,6 +14,10 @@ demo: $(VENV)/.core
 
 test: $(VENV)/.test
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+
+# Needs Wine, MinGW and micromamba; the script says how to get them.
+test-windows: $(VENV)/.core
+	PYTHON=$(abspath $(BIN))/python tests/windows/run.sh $(WINDOWS_TESTS)
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .
@@ -33,7 +38,7 @@ bench:
 	$(BENCH)/ours/bin/python benchmarks/run.py --peers $(BENCH)/peers/bin/python $(ONLY)
 
 clean:
-	rm -rf $(VENV) $(BENCH) build dist *.egg-info library.db
+	rm -rf $(VENV) $(BENCH) .venv-windows build dist *.egg-info library.db
 
 $(VENV)/.core: pyproject.toml setup.py
 	$(PYTHON) -m venv $(VENV)

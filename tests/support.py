@@ -1,19 +1,21 @@
 """Small helpers over the public API and the command."""
 
 import os
-import resource
 import subprocess
 import sys
 import time
 from pathlib import Path
 
 import pyoxigraph as ox
+import pytest
 
 import dml_rdf
 
 PROJECT = Path(__file__).resolve().parent.parent
 EXAMPLES = PROJECT / "examples"
 COMMAND = [sys.executable, "-m", "dml_rdf"]
+IS_WINDOWS = sys.platform == "win32"
+posix_only = pytest.mark.skipif(IS_WINDOWS, reason="Windows has no such thing")
 BASE = "https://example.org/docs/doc"
 PREFIXES = {
     "bibo": "http://purl.org/ontology/bibo/",
@@ -77,7 +79,12 @@ def codes(problems):
 def run(*arguments, memory=None, file_size=None, timeout=60, **keywords):
     """Run the command, under caps in bytes if given. No run may end in a traceback."""
 
+    if file_size and IS_WINDOWS:
+        pytest.skip("Windows has no limit on the size of files")
+
     def cap():
+        import resource
+
         for limit, size in ((resource.RLIMIT_AS, memory), (resource.RLIMIT_FSIZE, file_size)):
             if size:
                 resource.setrlimit(limit, (size, size))
@@ -88,7 +95,7 @@ def run(*arguments, memory=None, file_size=None, timeout=60, **keywords):
         encoding="utf-8",
         errors="surrogateescape",
         timeout=timeout,
-        preexec_fn=cap if memory or file_size else None,
+        preexec_fn=cap if (memory or file_size) and not IS_WINDOWS else None,
         **keywords,
     )
     assert "Traceback" not in done.stderr, done.stderr
