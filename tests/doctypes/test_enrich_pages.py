@@ -75,10 +75,11 @@ def test_the_main_entity_speaks_for_the_page(link):
     assert creators(result) == ["Ada", "Ben"]
 
 
-def test_json_ld_counts_with_embedded():
+def test_json_ld_counts_whether_or_not_it_is_asked_for():
     head = """<title>Site</title><script type="application/ld+json">{"@context": "https://schema.org",
         "mainEntityOfPage": {"@id": ""}, "headline": "Tides", "author": {"name": "Ada"}}</script>"""
-    assert core(page(head), "title") == ["Site"]
+    assert (core(page(head), "title"), creators(page(head))) == (["Tides"], ["Ada"])
+    assert not [s for s in page(head).statements if str(s.predicate).startswith(PREFIXES["schema"])]
     result = page(head, embedded=True)
     assert (core(result, "title"), creators(result)) == (["Tides"], ["Ada"])
 
@@ -89,7 +90,7 @@ def test_a_pages_rdfa_is_kept():
         <a rel="dcterms:creator" href="#ben"><b property="schema:name" lang="en">Ben</b></a>"""
     assert graph_of(page(head + meta("author", "Nobody"), body)) == turtle("""
         <> a bibo:Document; dct:issued "2020-05-01"; dct:date "2020-05-01"^^xsd:date; <article:tag> "tides";
-        <http://ogp.me/ns#locale> "en_GB"; dct:language "en-GB"; dct:source "https://a.example/";
+        <http://ogp.me/ns#locale> "en_GB"; dct:language "en-GB"; dct:subject "tides"; dct:source "https://a.example/";
         dct:creator [ a foaf:Agent; foaf:name "Ada" ], <#ben> . <#ben> schema:name "Ben"@en; foaf:name "Ben" .""")
 
 

@@ -1,4 +1,4 @@
-"""The filter after the steps, which gives creators, dates and links one shape in every host."""
+"""The filter after the steps, which gives creators, publishers, dates and links one shape in every host."""
 
 from typing import Final
 
@@ -7,6 +7,7 @@ from dml_rdf.model.terms import DC11, DCT, FOAF, RDF_TYPE, SCHEMA, SKOS, Literal
 from dml_rdf.rdfa.output import Output
 
 CREATOR: Final = DCT + "creator"
+PUBLISHER: Final = DCT + "publisher"
 NAME: Final = FOAF + "name"
 _DATE: Final = DCT + "date"
 _DATE_SOURCES: Final = [DCT + name for name in ("date", "issued", "created", "dateSubmitted", "modified")]
@@ -57,8 +58,8 @@ class Shapes:
                     shaped.append(statement)
             elif isinstance(value, str):
                 shaped.append(statement)
-            elif predicate == CREATOR and (name := plain_text(value)):
-                shaped += self._creator(subject, name, source, line)
+            elif predicate in (CREATOR, PUBLISHER) and (name := plain_text(value)):
+                shaped += self._agent(subject, predicate, name, source, line)
             elif predicate in _DATES:
                 shaped.append(self._date(subject, predicate, value, source, line))
             elif predicate in _RELATIONS and self._retypes and not value[2] and (url := bare_url(value[0])):
@@ -88,14 +89,14 @@ class Shapes:
         self._recent_size += len(subject) + len(predicate) + len(value if isinstance(value, str) else value[0])
         return True
 
-    def _creator(self, subject: Node, name: str, source: str, line: int) -> list[Statement]:
+    def _agent(self, subject: Node, predicate: Node, name: str, source: str, line: int) -> list[Statement]:
         literal = (name, "", "")
-        if not self._is_new(subject, CREATOR, literal):
+        if not self._is_new(subject, predicate, literal):
             return []
         agent = self._out.blank_nodes.new()
         self._out.budget.write(3 * len(agent) + len(RDF_TYPE) + 2 * len(NAME))
         return [
-            (subject, CREATOR, agent, source, line),
+            (subject, predicate, agent, source, line),
             (agent, RDF_TYPE, FOAF + "Agent", source, line),
             (agent, NAME, literal, source, line),
         ]

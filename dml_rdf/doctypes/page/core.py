@@ -1,192 +1,170 @@
-"""The common core of a page: title, creators, date, description and language, from the best source for each."""
+"""The statements behind a page's record: for each field that the page's own RDFa lacks, the best of its sources."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
-from dml_rdf.doctypes.common.shapes import CREATOR, NAME
-from dml_rdf.doctypes.common.values import bare_url, calendar_date, iso_date, plain_text, warn_of_date
-from dml_rdf.doctypes.common.walk import collapse
-from dml_rdf.model.lexical import is_language_tag
+from dml_rdf.doctypes.common.dates import read_date
+from dml_rdf.doctypes.common.shapes import CREATOR, NAME, PUBLISHER
+from dml_rdf.doctypes.common.values import iso_date, warn_of_date
+from dml_rdf.doctypes.page import fields
+from dml_rdf.doctypes.page.evidence import Evidence, Value
+from dml_rdf.doctypes.page.fields import Offer
+from dml_rdf.doctypes.page.graph import LINKS, Graph
+from dml_rdf.doctypes.page.sources import SOURCES
 from dml_rdf.model.terms import (
-    DC11,
+    BIBO,
     DCT,
     FOAF,
-    HTML_LITERAL,
+    RDF,
     RDF_FIRST,
+    RDF_NIL,
     RDF_REST,
+    RDF_TYPE,
+    RDFS,
     SCHEMA,
-    XML_LITERAL,
-    Literal,
     Node,
     Statement,
     Term,
+    is_blank,
 )
 from dml_rdf.rdfa.output import Output
 
-_ISSUED = DCT + "issued"
-_LANGUAGE = DCT + "language"
-# Best first. A `meta:` key is a meta element's name, and a bare word is the `title` element or the root's `lang`.
-_SOURCES = {
-    DCT + "title": """schema:name schema:headline og:title meta:og:title dc:title dct:title
-        meta:dc.title meta:dcterms.title meta:citation_title title""".split(),
-    CREATOR: """schema:author schema:creator article:author meta:article:author dc:creator dct:creator
-        meta:dc.creator meta:dcterms.creator meta:citation_author meta:author""".split(),
-    _ISSUED: """schema:datePublished article:published_time meta:article:published_time dc:date dct:issued
-        meta:dc.date.issued meta:dc.issued meta:dc.date meta:dcterms.issued meta:dcterms.date
-        meta:citation_publication_date meta:citation_date meta:citation_online_date""".split(),
-    DCT + "description": """schema:abstract schema:description og:description meta:og:description dc:description
-        dct:description meta:dc.description meta:dcterms.description meta:dcterms.abstract meta:citation_abstract
-        meta:description""".split(),
-    _LANGUAGE: """schema:inLanguage og:locale meta:og:locale dc:language dct:language
-        meta:dc.language meta:dcterms.language meta:citation_language lang""".split(),
-}
-_NAMESPACES = {
-    "schema": [SCHEMA, "https://schema.org/"],
-    "og": ["http://ogp.me/ns#", "https://ogp.me/ns#", "http://opengraphprotocol.org/schema/"],
-    "article": ["http://ogp.me/ns/article#", "https://ogp.me/ns/article#", "article:"],
-    "dc": [DC11],
-    "dct": [DCT],
-    "foaf": [FOAF],
-}
-_TOPICS = ("schema:mainEntity", "foaf:primaryTopic")
-_TOPICS_OF = ("schema:mainEntityOfPage", "foaf:isPrimaryTopicOf")
+_DATE, _ISSUED = DCT + "date", DCT + "issued"
+_ORCID = re.compile(r"(?:https?://orcid\.org/)?((?:[0-9]{4}-){3}[0-9]{3}[0-9X])")
+ORCID_LINKS = (SCHEMA + "sameAs", SCHEMA + "identifier", SCHEMA + "url")
 
 
-def _spellings(key: str) -> list[str]:
-    prefix, _, local = key.partition(":")
-    return [namespace + local for namespace in _NAMESPACES[prefix]] if prefix in _NAMESPACES else [key]
+class Core:
+    """`own` holds the statements that are output anyway. What they say of the document is taken as it is."""
 
-
-_WANTED = [
-    *_TOPICS,
-    *_TOPICS_OF,
-    "foaf:name",
-    RDF_FIRST,
-    RDF_REST,
-    *(key for keys in _SOURCES.values() for key in keys),
-]
-_KEYS = {spelling: key for key in _WANTED for spelling in _spellings(key)}
-_YEAR_FIRST = re.compile(r"([0-9]{4})/([0-9]{1,2})/([0-9]{1,2})")  # as `citation_date` is written
-# So that XML streams, only this much is held: once for what the page has linked to, and once for what it may yet.
-_ROOM = 32 << 20
-_STATEMENT_COST = 600
-
-
-class PageCore:
-    """A filter after the steps. It passes every statement on, and adds the core at the end."""
-
-    def __init__(self, out: Output, document: Node) -> None:
-        self.language = ""  # the root's
+    def __init__(self, evidence: Evidence, own: Graph, out: Output, guesses: bool) -> None:
+        self._evidence = evidence
+        self._document = evidence.document
+        self._own = own
         self._out = out
-        self._document = document
-        self._facts: dict[tuple[Node, str], list[Statement]] = {}
-        self._subjects = {document: None}  # the page and its topics, in order
-        self._linked = {document}  # those, and what their facts point to
-        self._room = {True: _ROOM, False: _ROOM}
-        self._readings: dict[tuple[str, str, int], str] = {}
-        self._room_for_readings = _ROOM
+        self._guesses = guesses
+        self._added: list[Statement] = []
 
-    def wants(self, predicates: list[Node]) -> bool:
-        return any(predicate in _KEYS for predicate in predicates)
+    def statements(self) -> list[Statement]:
+        self._complete_own()
+        for name, field in FIELDS.items():
+            if self._lacks(field.predicate) and (offer := field.choose(self._evidence, self._offers(name))):
+                field.say(self, field.predicate, offer.values)
+                if offer.source.is_guess:
+                    self._say_guessed(field.predicate, offer.values[0])
+        return self._added
 
-    def read_as(self, written: str, seen: str, source: str, line: int) -> None:
-        """RDFa runs an element's text together as `written`. A reader sees blocks apart, and no scripts."""
-        if self._room_for_readings > 0 and seen != collapse(written):
-            self._room_for_readings -= _STATEMENT_COST + len(written) + len(seen)
-            self._readings[written, source, line] = seen
+    def _offers(self, field: str) -> Iterator[Offer]:
+        for source in SOURCES[field]:
+            if self._guesses or not source.is_guess:
+                for values in source.read(self._evidence):
+                    yield Offer(source, values)
 
-    def take(self, statements: list[Statement]) -> list[Statement]:
-        for statement in statements:
-            if statement[1] in _KEYS:
-                self.note(statement)
-        return statements
+    def _lacks(self, predicate: Node) -> bool:
+        """An address does not stand in for a name. A blank node does: it says that the value is unknown."""
+        for said in self._own.about(self._document, predicate, *([_ISSUED] if predicate == _DATE else [])):
+            is_address = predicate in (CREATOR, PUBLISHER) and isinstance(said[2], str) and not is_blank(said[2])
+            if self._evidence.value(said).text or (isinstance(said[2], str) and not is_address):
+                return False
+        return True
 
-    def note(self, statement: Statement) -> None:
-        subject, predicate, value, source, line = statement
-        key = _KEYS.get(predicate)
-        if key is None or not self._has_room(subject, key, value):
-            return
-        if key in _TOPICS_OF and value == self._document:
-            self._subjects[subject] = None
-            self._linked.add(subject)
-        elif key in _TOPICS and subject == self._document and isinstance(value, str):
-            self._subjects[value] = None
-        if subject in self._linked and isinstance(value, str):
-            self._linked.add(value)
-        if not isinstance(value, str) and (seen := self._readings.get((value[0], source, line))) is not None:
-            statement = subject, predicate, (seen, value[1], value[2]), source, line
-        self._facts.setdefault((subject, key), []).append(statement)
+    def _complete_own(self) -> None:
+        """The page's own creators get their `foaf:name`, and its own date gets its ISO spelling."""
+        for said in self._own.about(self._document, CREATOR, PUBLISHER):
+            if (value := self._evidence.value(said)).node and value.text:
+                self._say_name(value.node, value)
+        for said in self._own.about(self._document, _DATE, _ISSUED)[:1]:
+            if not iso_date((value := self._evidence.value(said)).text) and (typed := read_date(value.text)):
+                self._say(self._document, _DATE, typed, value)
 
-    def finish(self) -> list[Statement]:
-        added: list[Statement] = []
-        for predicate, keys in _SOURCES.items():
-            own = self._facts.get((self._document, _KEYS[predicate]), [])
-            if not any(isinstance(fact[2], str) or fact[2][0].strip() for fact in own):
-                added += (own := self._best(predicate, keys))
-            if predicate == CREATOR:
-                for creator in dict.fromkeys(fact[2] for fact in own):
-                    added += self._names(creator) if isinstance(creator, str) else []
-        for subject, predicate, value, _, _ in added:
-            self._out.budget.write(len(subject) + len(predicate) + len(value if isinstance(value, str) else value[0]))
-        return added
+    def _say(self, subject: Node, predicate: Node, term: Term, value: Value) -> None:
+        self._added.append((subject, predicate, term, value.source, value.line))
 
-    def _has_room(self, subject: Node, key: str, value: Term) -> bool:
-        is_linked = subject in self._linked
-        self._room[is_linked] -= _STATEMENT_COST + len(subject) + len(value if isinstance(value, str) else value[0])
-        return self._room[is_linked] > 0 or (subject == self._document and (subject, key) not in self._facts)
+    def say_texts(self, predicate: Node, values: list[Value]) -> None:
+        """The first in each language."""
+        for language, value in {value.language: value for value in reversed(values)}.items().__reversed__():
+            self._say(self._document, predicate, (value.text, language, ""), value)
 
-    def _best(self, predicate: Node, keys: list[str]) -> list[Statement]:
-        """All the creators of the first source that has any; of anything else, its first value in each language."""
-        seen: set[Node] = set()
-        for key in keys:
-            for subject in self._subjects:
-                found: dict[Term, Statement] = {}
-                for _, _, written, source, line in self._unlisted(self._facts.get((subject, key), []), seen):
-                    if value := self._value(predicate, written):
-                        distinction = value if predicate == CREATOR else value[1]
-                        found.setdefault(distinction, (self._document, predicate, value, source, line))
-                if found:
-                    return [self._dated(fact) if predicate == _ISSUED else fact for fact in found.values()]
-        return []
+    def say_first(self, predicate: Node, values: list[Value]) -> None:
+        self.say_each(predicate, values[:1])
 
-    def _unlisted(self, facts: list[Statement], seen: set[Node]) -> Iterator[Statement]:
-        """The facts, with each RDF list replaced by its members. No list is followed twice."""
-        for fact in facts:
-            cell = fact[2]
-            if not isinstance(cell, str) or (cell, RDF_FIRST) not in self._facts:
-                yield fact
-            while isinstance(cell, str) and cell not in seen and (cell, RDF_FIRST) in self._facts:
-                seen.add(cell)
-                yield self._facts[cell, RDF_FIRST][0]
-                cell = self._facts.get((cell, RDF_REST), [fact])[0][2]
+    def say_each(self, predicate: Node, values: list[Value]) -> None:
+        for value in _distinct(values):
+            self._say(self._document, predicate, (value.text, "", "") if value.text else value.node, value)
 
-    def _value(self, predicate: Node, written: Term) -> Term | None:
-        if isinstance(written, str):
-            return written if predicate == CREATOR else None
-        text = plain_text(written)
-        if not text:
-            return None
-        if predicate == CREATOR:
-            return bare_url(text) or (text, "", "")
-        if predicate == _LANGUAGE:
-            tag = text.replace("_", "-")  # Open Graph writes en_GB
-            return tag if is_language_tag(tag) else text, "", ""
-        if predicate == _ISSUED:
-            return text, "", ""
-        return text, self.language if written[2] in (HTML_LITERAL, XML_LITERAL) else written[1], ""
-
-    def _dated(self, fact: Statement) -> Statement:
-        subject, predicate, value, source, line = fact
-        match = _YEAR_FIRST.fullmatch(value[0])
-        typed = calendar_date(*match.groups()) if match else iso_date(value[0])
+    def say_date(self, _: Node, values: list[Value]) -> None:
+        """It is said as dct:issued, from which every document type gets its dct:date."""
+        value = values[0]
+        typed = read_date(value.text)
         if typed is None:
-            warn_of_date(self._out.report, value[0], "YYYY-MM-DD", source, line)
-        return subject, predicate, typed or value, source, line
+            warn_of_date(self._out.report, value.text, "YYYY-MM-DD", value.source, value.line)
+        self._say(self._document, _ISSUED, typed or (value.text, "", ""), value)
 
-    def _names(self, creator: Node) -> Iterator[Statement]:
-        known = {fact[2] for fact in self._facts.get((creator, "foaf:name"), [])}
-        for _, _, written, source, line in self._facts.get((creator, "schema:name"), []):
-            name: Literal = ("" if isinstance(written, str) else plain_text(written), "", "")
-            if name[0] and name not in known:
-                known.add(name)
-                yield creator, NAME, name, source, line
+    def say_publisher(self, predicate: Node, values: list[Value]) -> None:
+        self._say_agent(predicate, values[0], values[0].node)
+
+    def say_creators(self, predicate: Node, values: list[Value]) -> None:
+        values = _distinct(values)
+        agents = [self._say_agent(predicate, value, value.node) for value in values]
+        for agent, value in zip(agents, values, strict=True):
+            links = [value.orcid, *self._evidence.graph.objects(value.node, *ORCID_LINKS)]
+            for orcid in [match[1] for link in links if (match := _ORCID.fullmatch(link))][:1]:
+                self._say(agent, DCT + "identifier", ("https://orcid.org/" + orcid, "", ""), value)
+        if len(agents) > 1:
+            cells = [self._out.blank_nodes.new() for _ in agents]
+            self._say(self._document, BIBO + "authorList", cells[0], values[0])
+            for cell, rest, agent, value in zip(cells, [*cells[1:], RDF_NIL], agents, values, strict=True):
+                self._say(cell, RDF_FIRST, agent, value)
+                self._say(cell, RDF_REST, rest, value)
+
+    def _say_agent(self, predicate: Node, value: Value, node: Node) -> Node:
+        agent = node or self._out.blank_nodes.new()
+        self._say(self._document, predicate, agent, value)
+        if not node:
+            self._say(agent, RDF_TYPE, FOAF + "Agent", value)
+        if value.text:
+            self._say_name(agent, value)
+        return agent
+
+    def _say_name(self, agent: Node, value: Value) -> None:
+        if (value.text, "", "") not in [said[2] for said in self._own.about(agent, NAME)]:
+            self._say(agent, NAME, (value.text, "", ""), value)
+
+    def _say_guessed(self, predicate: Node, value: Value) -> None:
+        note = self._out.blank_nodes.new()
+        self._say(self._document, DCT + "provenance", note, value)
+        self._say(note, RDFS + "label", ("guessed", "", ""), value)
+        self._say(note, RDF + "predicate", predicate, value)
+
+
+def _distinct(values: list[Value]) -> list[Value]:
+    found: dict[str, Value] = {}
+    for value in values:
+        found.setdefault(value.text.casefold() or value.node, value)
+    return list(found.values())
+
+
+class Field(NamedTuple):
+    predicate: Node
+    choose: fields.Choose
+    say: Callable[[Core, Node, list[Value]], None]
+
+
+FIELDS = {
+    "title": Field(DCT + "title", fields.title, Core.say_texts),
+    "creators": Field(CREATOR, fields.creators, Core.say_creators),
+    "date": Field(_DATE, fields.date, Core.say_date),
+    "description": Field(DCT + "description", fields.text, Core.say_texts),
+    "language": Field(DCT + "language", fields.language, Core.say_first),
+    "subjects": Field(DCT + "subject", fields.subjects, Core.say_each),
+    "identifiers": Field(DCT + "identifier", fields.identifiers, Core.say_each),
+    "license": Field(DCT + "license", fields.licence, Core.say_first),
+    "publisher": Field(PUBLISHER, fields.name, Core.say_publisher),
+    "url": Field(SCHEMA + "url", fields.url, Core.say_first),
+}
+# All that a document which streams has to remember.
+PREDICATES = frozenset(
+    [*LINKS, *ORCID_LINKS, _ISSUED, *(field.predicate for field in FIELDS.values())]
+    + [source.predicate for sources in SOURCES.values() for source in sources]
+)

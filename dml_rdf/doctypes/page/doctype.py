@@ -25,15 +25,9 @@ def _detect_svg(root: Root, _source: str, _report: Reporter) -> Host | None:
 def _stage(reading: Reading, after: Handler) -> Stage:
     if not reading.options.enriches:
         return Stage(after)
-    from dml_rdf.doctypes.common.shapes import Shapes
-    from dml_rdf.doctypes.common.walk import Walk
-    from dml_rdf.doctypes.page.core import PageCore
-    from dml_rdf.doctypes.page.rules import Page
+    from dml_rdf.doctypes.page.stage import enrichment
 
-    walk = Walk(after, reading.processor, reading.subject)
-    core = PageCore(walk.out, reading.subject)
-    walk.follow(Page(walk, core, reading.options.text))
-    return Stage(walk, [core, Shapes(walk.out, reading.subject, "", retypes=False)])
+    return enrichment(reading, after)
 
 
 PAGE_TYPE = DocumentType("html", (HOSTS["html"], HOSTS["xhtml1"], HOSTS["xhtml5"]), _detect_page, _stage)

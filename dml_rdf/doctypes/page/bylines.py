@@ -1,0 +1,82 @@
+"""The people in a byline, such as "By Ada Byron and Ben Ode, staff writers"."""
+
+import re
+
+from dml_rdf.doctypes.common.dates import find_dates
+
+_LONGEST = 1000  # characters
+_VERBS = (
+    "written|posted|published|reported|submitted|geschrieben|veröffentlicht|verfasst|erstellt|gespeichert|gepostet"
+    "|écrit|publié|escrito|publicado"
+)
+_NOUNS = r"authors?|autor(?:in|en|a|es)?|auteur|autore|text|texte|texto|interview"
+# The words that introduce a name. "Von" and "Par" may also begin one, so in lower case they need a verb.
+LEAD_IN = re.compile(
+    rf"(?i)(?:(?:(?:{_VERBS}|an? article|eine? \w+|words|story|text) )?(?:by|von|par|por|door|przez)\b:?"
+    rf"|(?:{_NOUNS}) ?:) *"
+)
+_ABOUT = re.compile(r"(?i)(?:about|über|sobre) (?:(?:the|den|die|el) \w+:? ?)?")  # as the box on an author begins
+_ADDRESS = re.compile(r"(?i)[(<]?(?:(?:https?://|www\.|mailto:)\S+|(?<!\S)\S*@\S+)")
+_ASIDE = re.compile(r"\([^()]*\)")
+_HARD_BREAK = re.compile(r" [-–—/] | ?[|·•] ?")
+_AND = re.compile(r"(?i),? (?:and|und|et|y|e|en|och|og|i|&) |, ?")
+_SUFFIX = re.compile(r"(?i)(?:jr|sr|ii|iii|ph\.? ?d|m\.?d|inc|ltd|llc)\.?")
+_ROLE = re.compile(
+    r"(?i)\b(?:editor|writer|reporter|correspondent|contributor|columnist|journalist|redakteur|korrespondent)(?:s|in)?\b"
+)
+_BODY = re.compile(
+    r"(?i)\b(?:of|for|für|the|agency|association|board|cent(?:er|re)|co|college|commission|committee|company|council"
+    r"|department|foundation|gmbh|group|inc|institut\w*|laboratory|library|ltd|minist\w+|museum|office|organi[sz]ation"
+    r"|press|school|services?|society|sons|survey|team|trust|unit|universi\w+)\b"
+)
+_STAFF = re.compile(r"(?i)\b(?:staff|editorial|editors|team|newsroom|\w*redaktion|r[eé]dac[ct]i[oó]n|redazione)\b")
+_PLACEHOLDER = re.compile(r"(?i)\w*admin(?:istrator)?|webmaster|super user|no author|author|null|none|n/a")
+_PARTICLES = frozenset("von van vom zu de del della der den di da dos du la le ten ter al el bin ibn y".split())
+
+
+def people(byline: str) -> list[str]:
+    """The names in a byline, in order. An address is no name, and "Byron, Ada" or "Fish and Game Board" is one."""
+    if len(byline) > _LONGEST:
+        return [name for part in byline.split(";") if (name := part.strip())]
+    text = " ".join(byline.split())
+    if lead_in := LEAD_IN.match(text):
+        text = text[lead_in.end() :]
+    if "@" in text or "/" in text or "www." in text:
+        text = _ADDRESS.sub("", text).strip()
+        text = text[1:-1] if _ASIDE.fullmatch(text) else text  # as feeds write it: ada@example.org (Ada Byron)
+    names = [name.strip(" ,:") for part in text.split(";") for name in _split(part.strip())]
+    return [name for name in names if any(map(str.isalnum, name)) and not _PLACEHOLDER.fullmatch(name)]
+
+
+def _split(text: str) -> list[str]:
+    first, *others = _HARD_BREAK.split(text)
+    if others and is_personal_name(first):
+        return [first, *filter(is_personal_name, others)] if "/" in text else [first]
+    pieces = [piece for piece in _AND.split(text) if not _SUFFIX.fullmatch(piece)]
+    names = [piece for piece in pieces if is_personal_name(piece)]
+    if len(pieces) < 2 or names[:1] != pieces[:1]:
+        return [text]
+    has_affiliation = text.startswith(f"{names[0]},") and pieces[1].isupper()  # as in "Ada Byron, BBC"
+    return names if len(names) > 1 or has_affiliation or _ROLE.search(text) else [text]
+
+
+def is_staff(name: str) -> bool:
+    return _STAFF.search(name) is not None
+
+
+def is_personal_name(text: str) -> bool:
+    """Whether the text is two to five words with capitals, such as "Ada K. Byron" or "Jan van der Berg"."""
+    parts = [part for part in text.split() if part not in _PARTICLES]
+    is_capitalised = all(part[0].isupper() and not any(mark in part for mark in ",:0123456789") for part in parts)
+    return 2 <= len(parts) <= 5 and is_capitalised and not _ROLE.search(text) and not _BODY.search(text)
+
+
+def name_at_start(text: str) -> str:
+    """The part of a shown byline that may be names: what comes before a date, a bracket or a separator."""
+    text = " ".join(text[:_LONGEST].split())
+    if lead_in := LEAD_IN.match(text) or _ABOUT.match(text):
+        text = text[lead_in.end() :]
+    if dates := find_dates(text):
+        text = text[: dates[0][0].start()]
+    text = re.split(r" [-–—/] | ?[|·•(/]| (?:on|am|in|at|vom|le|el|um)(?: |$)|[ ,][0-9]", text, maxsplit=1)[0]
+    return text.strip(" ,:.-–—")

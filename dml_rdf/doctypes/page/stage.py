@@ -1,0 +1,78 @@
+"""The enrichment of a web page, which is read from its tree, and of SVG and plain XML, which stream."""
+
+from dml_rdf.doctypes.common.shapes import Shapes
+from dml_rdf.doctypes.common.walk import Walk
+from dml_rdf.doctypes.page.body import describe_body
+from dml_rdf.doctypes.page.core import PREDICATES, Core
+from dml_rdf.doctypes.page.evidence import Evidence, Metas
+from dml_rdf.doctypes.page.graph import Graph
+from dml_rdf.doctypes.page.head import read_head
+from dml_rdf.doctypes.page.rules import XmlRules
+from dml_rdf.doctypes.page.view import View
+from dml_rdf.model.events import Handler
+from dml_rdf.model.terms import BIBO, RDF_TYPE, Statement
+from dml_rdf.rdfa.stages import Reading, Stage
+from dml_rdf.syntaxes.repair import repaired
+
+# So that XML streams, only this much is held: once for what the document has linked to, and once for what it may yet.
+_ROOM = 32 << 20
+_STATEMENT_COST = 600
+
+
+def enrichment(reading: Reading, after: Handler) -> Stage:
+    shapes = Shapes(reading.processor.out, reading.subject, "", retypes=False)
+    scope = reading.processor.scope
+    if scope.is_1_1:  # Open Graph's `article:` gives the same IRIs as when undeclared, but no warning
+        scope.predeclared.setdefault("article", "article:")
+    if reading.page is not None:
+        return Stage(after, [_Enricher(reading, {}), shapes])
+    walk = Walk(after, reading.processor, reading.subject)
+    rules = XmlRules(walk, reading.options.text)
+    walk.follow(rules)
+    return Stage(walk, [_Enricher(reading, rules.metas), shapes])
+
+
+class _Enricher:
+    """A `StatementFilter` that passes every statement on, and adds its own at the end."""
+
+    def __init__(self, reading: Reading, metas: Metas) -> None:
+        self._reading = reading
+        self._metas = metas  # of a stream, filled in as it passes
+        self._own: list[Statement] = []
+        self._linked = {reading.subject}  # the document, and what it leads to
+        self._said: set[str] = set()  # the predicates of the document, whose first value always has room
+        self._room = {True: _ROOM, False: _ROOM}
+
+    def take(self, statements: list[Statement]) -> list[Statement]:
+        for statement in repaired(statements) if self._reading.page is None else statements:
+            if statement[1] in PREDICATES:
+                self._keep(statement)
+        return statements
+
+    def finish(self) -> list[Statement]:
+        reading, out = self._reading, self._reading.processor.out
+        document, own = reading.subject, Graph(self._own)
+        if reading.page is None:
+            added = Core(Evidence(document, own, self._metas, None), own, out, guesses=False).statements()
+        else:
+            view = View(reading.page, reading.processor.scope, document)
+            evidence = Evidence(document, Graph(reading.page.statements), read_head(view), view)
+            added = [(document, RDF_TYPE, BIBO + "Document", *view.place(view.root))]
+            guesses = reading.options.guess and BIBO + "DocumentPart" not in own.types(document)
+            added += Core(evidence, own, out, guesses).statements() + describe_body(view, reading)
+        out.budget.write(sum([len(s) + len(p) + len(o if isinstance(o, str) else o[0]) for s, p, o, _, _ in added]))
+        return added
+
+    def _keep(self, statement: Statement) -> None:
+        subject, _, value, _, _ = statement
+        if value == self._reading.subject:
+            self._linked.add(subject)
+        is_linked = subject in self._linked
+        self._room[is_linked] -= _STATEMENT_COST + len(subject) + len(value if isinstance(value, str) else value[0])
+        is_first = subject == self._reading.subject and statement[1] not in self._said
+        if self._room[is_linked] > 0 or is_first:
+            self._own.append(statement)
+            if is_first:
+                self._said.add(statement[1])
+            if is_linked and isinstance(value, str):
+                self._linked.add(value)

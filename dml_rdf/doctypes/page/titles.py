@@ -1,0 +1,86 @@
+"""A page's title without the name of its site, and the heading that shows it."""
+
+import re
+from typing import Any, NamedTuple
+
+from dml_rdf.doctypes.common.walk import collapse
+from dml_rdf.doctypes.page.layout import seen_text
+
+_WORD = re.compile(r"[^\W_]+")
+_SEPARATOR = re.compile(r"( ?[|│｜] ?| (?:[-–—·•»«›/~]|::|--|//|>>?) |: )")
+_HOME = re.compile(r"(?:(?:https?:)?//[^/]+)?/(?:index\.\w+)?|https?://[^/]+")
+_MOST_HEADINGS = 30
+_MOST_PIECES = 20
+
+
+class Heading(NamedTuple):
+    element: Any
+    text: str
+
+
+def words(text: str) -> list[str]:
+    """What is left of a text when case, punctuation and soft hyphens are ignored."""
+    return _WORD.findall(text.replace("\xad", "").casefold())
+
+
+def letters(text: str) -> str:
+    return "".join(words(text))
+
+
+def without_site(title: str, site_names: set[str]) -> str:
+    """The title without the site's name at either end, or "" if it is only that name."""
+    pieces = _SEPARATOR.split(title, _MOST_PIECES)  # with the separators at the odd places
+
+    def end_of_site(start: int) -> int | None:
+        ends = range(start + 1, len(pieces) + 1, 2)
+        return next((end for end in reversed(ends) if letters("".join(pieces[start:end])) in site_names), None)
+
+    if end := end_of_site(0):
+        pieces = pieces[end + 1 :]
+    for start in range(2, len(pieces), 2):
+        if pieces[start - 1] != ": " and end_of_site(start):
+            return "".join(pieces[: start - 1])
+    return "".join(pieces)
+
+
+def likeness(one: str, other: str) -> float:
+    """From 0 to 1: how many of their letters two texts have in words that they share."""
+    ours, theirs = set(words(one)), set(words(other))
+    return 2 * sum(map(len, ours & theirs)) / (sum(map(len, ours)) + sum(map(len, theirs)) or 1)
+
+
+def headings(root: Any, selector: str, site_names: set[str]) -> list[Heading]:
+    """The first headings of a kind, but for those that name the site or lead to its home page."""
+    elements = [element for element in root.select(selector)[:_MOST_HEADINGS] if not _leads_home(element)]
+    found = [Heading(one, without_site(seen_text(one).removesuffix("¶").strip(), site_names)) for one in elements]
+    return [heading for heading in found if letters(heading.text)]
+
+
+def agreeing_heading(root: Any, titles: list[str], site_names: set[str]) -> Heading | None:
+    """The `h1` that says much the same as one of the titles, or any heading that is a longer piece of one."""
+
+    def agreement(heading: Heading) -> float:
+        return max((likeness(heading.text, title) for title in titles), default=0)
+
+    best = max(headings(root, "h1", site_names), key=agreement, default=None)
+    pieces = {letters(piece) for title in titles for piece in [title, *_SEPARATOR.split(title, _MOST_PIECES)]}
+    if best and agreement(best) >= 0.5:
+        return _without_kicker(best, pieces)
+    found = [one for one in headings(root, "h1, h2, h3, h4", site_names) if letters(one.text) in pieces]
+    found += [best] if best and agreement(best) >= 0.25 else []
+    return max(found, key=lambda heading: len(heading.text), default=None)
+
+
+def _without_kicker(heading: Heading, pieces: set[str]) -> Heading:
+    """A heading may hold a rubric in an element of its own. The title is then its longest part, if that is declared."""
+    part = collapse(max(heading.element.strings, key=lambda text: len(text.strip())))
+    return (
+        heading._replace(text=part)
+        if letters(part) in pieces and len(heading.text) > len(part) > len(heading.text) / 2
+        else heading
+    )
+
+
+def _leads_home(heading: Any) -> bool:
+    link = heading.select_one("a[href]") or heading.closest("a[href]")
+    return link is not None and _HOME.fullmatch(link.attr("href")) is not None

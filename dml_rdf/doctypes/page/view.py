@@ -1,0 +1,100 @@
+"""A page's tree, with the questions that enrichment asks of its elements."""
+
+import re
+from functools import cached_property
+from typing import Any
+
+import turbohtml
+
+from dml_rdf.doctypes.common.walk import collapse
+from dml_rdf.doctypes.page.layout import Layout, Paragraph, is_furniture, seen_text
+from dml_rdf.model.iri import Base
+from dml_rdf.model.lexical import is_language_tag
+from dml_rdf.model.page import Page
+from dml_rdf.model.terms import Node
+from dml_rdf.rdfa.scope import Scope
+
+_SHORT_PROPERTY = re.compile(r"(?i)name|headline|title|author|creator|publisher|description|abstract|date|keywords")
+
+
+class View:
+    def __init__(self, page: Page, scope: Scope, document: Node) -> None:
+        self.root = page.root
+        self.place = page.place
+        self._out = scope.out
+        self._base = Base(document)
+        self._has_xml_base = scope.host.xml_base and page.root.select_one(r"[xml\:base]") is not None
+        self._page = page
+
+    def language(self, element: Any) -> str:
+        tag = self._page.language(element)
+        return tag if tag and is_language_tag(tag) else ""
+
+    def iri(self, element: Any, reference: str) -> Node:
+        """The reference resolved. Until the next call, the output stands at the element."""
+        self._out.source, self._out.line = self.place(element)
+        base = self._base
+        if self._has_xml_base:
+            for holder in reversed([element, *_ancestors(element)][:-1]):  # the root's is in the document's IRI
+                if (written := holder.attr("xml:base")) is not None:
+                    base = Base(self._out.iri(written, base))
+        return self._out.iri(reference, base)
+
+    @cached_property
+    def layout(self) -> Layout:
+        return Layout(self.root, self._spine)
+
+    def is_content(self, element: Any) -> bool:
+        """Whether the element is outside the furniture. The footer of an article belongs to that article."""
+        return not any(
+            is_furniture(holder) and holder not in self._spine and not holder.matches("article footer, .hentry footer")
+            for holder in [element, *_ancestors(element)]
+        )
+
+    def as_seen(self, text: str, source: str, line: int) -> str:
+        """RDFa and Microdata run an element's text together. A reader sees its blocks apart, and no scripts."""
+        element = self._properties.get((text, source, line))
+        return text if element is None else seen_text(element)
+
+    def start_of(self, paragraph: Paragraph) -> tuple[str, int]:
+        start = paragraph.start
+        return (
+            self.place_in_text(start, len(start.data) - len(start.data.lstrip()))
+            if _is_text(start)
+            else self.place(start)
+        )
+
+    def place_in_text(self, node: Any, offset: int) -> tuple[str, int]:
+        """Text has no line of its own, so the line breaks since the last start tag are counted."""
+        breaks = node.data.count("\n", 0, offset)
+        while type(node) is not turbohtml.Element:
+            earlier = node.previous_sibling
+            while type(earlier) is turbohtml.Element and len(earlier):
+                earlier = earlier[len(earlier) - 1]
+            node = node.parent if earlier is None else earlier
+            breaks += getattr(node, "data", "").count("\n")
+        source, line = self.place(node)
+        return source, line + breaks
+
+    @cached_property
+    def _spine(self) -> set[Any]:
+        """The elements around the content. A class such as "sidebar" on one of them only says that it has one."""
+        marks = [self.root.select_one(selector) for selector in ("body", "main, [role=main]", "h1", ".hentry")]
+        holders = {holder for mark in marks if mark is not None for holder in [mark, *_ancestors(mark)]}
+        return {holder for holder in holders if not holder.closest("nav, footer, aside, [role=banner]")}
+
+    @cached_property
+    def _properties(self) -> dict[tuple[str, str, int], Any]:
+        found = {}
+        for element in self.root.select("[property]:not([content]), [itemprop]:not([content], [itemscope])"):
+            if len(element) > 1 and _SHORT_PROPERTY.search(element.attr("property") or element.attr("itemprop") or ""):
+                found[(collapse(element.text), *self.place(element))] = element
+        return found
+
+
+def _is_text(node: Any) -> bool:
+    return type(node) is turbohtml.Text
+
+
+def _ancestors(element: Any) -> list[Any]:
+    return [holder for holder in element.ancestors if type(holder) is turbohtml.Element]
