@@ -2,8 +2,9 @@
 
 import click
 
+from dml_rdf.api.collection import Collection
+from dml_rdf.api.serving import require
 from dml_rdf.flags import collection_option
-from dml_rdf.model.extras import require
 
 
 def _seconds(_context: click.Context, _parameter: click.Parameter, value: float) -> float:
@@ -31,6 +32,8 @@ def serve(collection: str, bind: str, port: int, timeout: float) -> None:
       dml-rdf serve -c library.db
     """
     require("serve", "dml-rdf serve")
-    from dml_rdf.server.listening import serve_collection
+    from dml_rdf.server.listening import listen, serve_collection
 
-    serve_collection(collection, bind, port, timeout, lambda message: click.echo(message, err=True))
+    folder = Collection(collection, create=False).path
+    with listen(bind, port) as listener:
+        serve_collection(folder, listener, bind, timeout, lambda message: click.echo(message, err=True))

@@ -1,26 +1,47 @@
 """The server's life: its socket, its greeting and its end."""
 
 import asyncio
-import os
 import signal
 import socket
+import time
 from collections.abc import Callable
 from contextlib import closing
 from types import FrameType
 
 import uvicorn
+from uvicorn.server import HANDLED_SIGNALS
 
-from dml_rdf.collection.database import prepare
-from dml_rdf.collection.snapshots import Index
-from dml_rdf.model.problems import Failure, printable
+from dml_rdf.api.serving import Failure, Queries, printable
 from dml_rdf.server.guard import LARGEST_REQUEST, Guard, is_loopback
 from dml_rdf.server.pool import Pool
 from dml_rdf.server.routes import application
 
 _GRACE_SECONDS = 1
+IDLE_SECONDS = 30
 
 
 class _Server(uvicorn.Server):
+    def __init__(self, config: uvicorn.Config) -> None:
+        super().__init__(config)
+        self._idle_since: dict[object, float] = {}
+
+    async def on_tick(self, counter: int) -> bool:
+        if counter % 10 == 0:  # once a second
+            self._close_idle_connections()
+        return await super().on_tick(counter)
+
+    def _close_idle_connections(self) -> None:
+        """Uvicorn waits for ever on a client that sends no request or half of one, or that reads no answer."""
+        now, known = time.monotonic(), self._idle_since
+        self._idle_since = {}
+        for connection in list(self.server_state.connections):
+            request, unsent = getattr(connection, "cycle", None), connection.transport.get_write_buffer_size()
+            if request is None or request.response_complete or unsent:
+                state = connection, request, unsent  # any progress makes it a new state
+                self._idle_since[state] = known.get(state, now)
+                if now - self._idle_since[state] > IDLE_SECONDS:
+                    connection.transport.abort()
+
     def handle_exit(self, sig: int, frame: FrameType | None) -> None:
         """Uvicorn's own dies of the signal afterwards, and at a second one abandons the requests with tracebacks."""
         self.should_exit = True
@@ -35,7 +56,7 @@ class _Server(uvicorn.Server):
             connection.transport.abort()
 
 
-def _listen(name: str, port: int) -> socket.socket:
+def listen(name: str, port: int) -> socket.socket:
     try:
         found = socket.getaddrinfo(name, port, type=socket.SOCK_STREAM)
         family, _, _, _, address = min(found, key=lambda entry: entry[0] != socket.AF_INET)
@@ -58,26 +79,29 @@ def greeting(address: str, port: int) -> str:
     )
 
 
-def serve_collection(folder: str, name: str, port: int, timeout: float, tell: Callable[[str], object]) -> None:
-    """Returns after SIGINT or SIGTERM."""
-    prepare(folder, create=False)
-    folder = os.path.abspath(folder)
-    with _listen(name, port) as listener, closing(Pool(timeout)) as pool:
-        Index(folder).use(lambda _store: None)  # one that needs building is built now, not by the first clients
+def serve_collection(
+    folder: str, listener: socket.socket, name: str, timeout: float, tell: Callable[[str], object]
+) -> None:
+    """Returns after Ctrl-C or SIGTERM. `name` is the address of the `listener` as the user gave it."""
+    queries = Queries(folder, timeout)
+    queries.prepare()
+    with closing(Pool(timeout)) as pool:
         address, port = listener.getsockname()[:2]
         config = uvicorn.Config(
-            Guard(application(folder, pool, timeout), name, address),
+            Guard(application(folder, pool, queries), name, address),
             http="h11",
             ws="none",
             lifespan="off",
             log_level="error",
             access_log=False,
             server_header=False,
-            timeout_keep_alive=75,
+            timeout_keep_alive=IDLE_SECONDS,
             h11_max_incomplete_event_size=16 * LARGEST_REQUEST,  # past it, a long URL gets a bare 400 and not our 413
         )
         server = _Server(config)
-        for number in (signal.SIGINT, signal.SIGTERM):
+        for number in HANDLED_SIGNALS:
             signal.signal(number, server.handle_exit)
         tell(greeting(address, port))
-        server.run([listener])
+        # Windows' default loop stops listening for good when one client gives up while it connects.
+        with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+            runner.run(server.serve([listener]))

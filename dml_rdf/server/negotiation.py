@@ -4,8 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from dml_rdf.sparql.tables import ROW_FORMATS
-from dml_rdf.writers.formats import FORMATS
+from dml_rdf.api.serving import FORMATS, ROW_FORMATS
 
 
 class Offer(NamedTuple):

@@ -2,35 +2,23 @@
 
 import asyncio
 import os
-import resource
 from collections.abc import Awaitable, Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
-from importlib import import_module
 from typing import TypeVar
 
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from dml_rdf.workers import Worker
+from dml_rdf.api.serving import Worker, prepare_child
 
 T = TypeVar("T")
 WORKERS = min(max(16, 2 * (os.cpu_count() or 1)), 64)  # more than cores: slow queries leave room for quick ones
 MOST_WAITING = 100
-_MEMORY = 2 << 30
 _PATIENCE = 15  # seconds in the queue beyond one time-out, by when every query that was running has ended
 
 
-def _prepare() -> None:
-    """In the child, and before the clock runs: starting up is no fault of the query."""
-    import_module("dml_rdf.sparql.evaluation")
-    for limit, size in ((resource.RLIMIT_DATA, _MEMORY), (resource.RLIMIT_CORE, 0)):
-        with suppress(ValueError, OSError):  # a stricter limit stays
-            resource.setrlimit(limit, (size, size))
-
-
 def _prepared(work: Callable[[Worker], T], worker: Worker) -> T:
-    worker.call(_prepare)
+    worker.call(prepare_child)
     return work(worker)
 
 

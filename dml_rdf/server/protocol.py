@@ -1,4 +1,4 @@
-"""Reading a request of the SPARQL 1.1 Protocol, and describing the service."""
+"""Reading a request of the SPARQL 1.1 Protocol."""
 
 import asyncio
 import re
@@ -7,22 +7,13 @@ from urllib.parse import parse_qs
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 
-from dml_rdf.model.iri import repair
-from dml_rdf.model.problems import printable, quoted
-from dml_rdf.model.terms import RDF_TYPE, Statement
+from dml_rdf.api.serving import Query, printable, quoted
 from dml_rdf.server.guard import LARGEST_REQUEST, too_large
-from dml_rdf.sparql.query import Query
-from dml_rdf.writers.formats import serialize
 
 _FORM, _DIRECT = "application/x-www-form-urlencoded", "application/sparql-query"
 _NO_UPDATE = "an update is refused: this endpoint is read-only"
 _NO_GRAPH = ("", "urn:x-rdflib:default")  # a form's empty field, and what rdflib's Dataset calls the default graph
 _BODY_SECONDS = 30
-_SD = "http://www.w3.org/ns/sparql-service-description#"
-_RESULT_FORMATS = (
-    "SPARQL_Results_JSON SPARQL_Results_XML SPARQL_Results_CSV SPARQL_Results_TSV "
-    "Turtle JSON-LD N-Triples N-Quads TriG RDF_XML"
-).split()
 
 
 async def read_parameters(request: Request) -> dict[str, list[str]]:
@@ -84,16 +75,3 @@ def query_of(parameters: dict[str, list[str]]) -> Query:
         return list(dict.fromkeys(iri for iri in parameters.get(name, []) if iri not in _NO_GRAPH))
 
     return Query(only(parameters, "query"), {}, graphs("default-graph-uri"), graphs("named-graph-uri"))
-
-
-def service_description(endpoint: str, format: str) -> str:
-    facts = [
-        (RDF_TYPE, _SD + "Service"),
-        (_SD + "endpoint", repair(endpoint)),
-        (_SD + "supportedLanguage", _SD + "SPARQL11Query"),
-        (_SD + "feature", _SD + "UnionDefaultGraph"),
-        (_SD + "defaultEntailmentRegime", "http://www.w3.org/ns/entailment/Simple"),
-        *((_SD + "resultFormat", "http://www.w3.org/ns/formats/" + name) for name in _RESULT_FORMATS),
-    ]
-    statements: list[Statement] = [("_:service", predicate, value, "", 0) for predicate, value in facts]
-    return serialize(statements, format, prefixes={"sd": _SD, "formats": "http://www.w3.org/ns/formats/"})

@@ -2,8 +2,10 @@
 
 import asyncio
 import re
+import signal
 import socket
 import subprocess
+import sys
 import urllib.error
 import urllib.request
 from contextlib import contextmanager
@@ -36,6 +38,8 @@ GRAPH = "CONSTRUCT WHERE { ?d dct:title ?t }"
 TITLE_GRAPH = f'<{A}> dct:title "=Café" . <{B}> dct:title "Bee" .'
 JSON, XML = "application/sparql-results+json", "application/sparql-results+xml"
 DIRECT = {"Content-Type": "application/sparql-query"}
+IS_WINDOWS = sys.platform == "win32"
+ENDING_SIGNALS = [signal.CTRL_BREAK_EVENT] if IS_WINDOWS else [signal.SIGTERM, signal.SIGINT]
 
 
 class Server(NamedTuple):
@@ -61,12 +65,14 @@ def harvested(folder, files):
 def serving(collection, *options, command=COMMAND):
     """A server that must end with status 0, having said nothing after its address."""
     arguments = [*command, "serve", "-c", str(collection), "--port", "0", *options]
-    with subprocess.Popen(arguments, stderr=subprocess.PIPE, text=True) as process:
+    group = subprocess.CREATE_NEW_PROCESS_GROUP if IS_WINDOWS else 0  # so that Ctrl-Break reaches it alone
+    with subprocess.Popen(arguments, stderr=subprocess.PIPE, encoding="utf-8", creationflags=group) as process:
         try:
             url = re.match(r"Serving (http://127\.0\.0\.1:\d+/) ", process.stderr.readline())[1]
             with httpx.Client(base_url=url, trust_env=False, timeout=60) as client:
                 yield Server(process, url, client)
-            process.terminate()
+            if process.poll() is None:
+                process.send_signal(ENDING_SIGNALS[0])
             assert (process.wait(30), process.stderr.read()) == (0, "")
         finally:
             process.kill()

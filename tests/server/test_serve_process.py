@@ -1,19 +1,18 @@
 """The server as a process: its start and end, its children, and its load."""
 
 import select
-import signal
 import socket
 import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from urllib.parse import quote
 
 import psutil
 import pytest
 from support import dml, run
-from test_serve import DIRECT, LIBRARY, TITLES, assert_refused, harvested, serving, values
+from test_serve import DIRECT, ENDING_SIGNALS, LIBRARY, TITLES, assert_refused, harvested, serving, values
 
 DIGITS = "{ 0 1 2 3 4 5 6 7 8 9 }"
 ENDLESS = "SELECT (COUNT(*) AS ?n) {" + "".join(f" VALUES ?v{n} {DIGITS}" for n in range(12)) + "}"
@@ -32,7 +31,8 @@ def send(server, query):
 def children(server, count):
     """Waits until there are that many."""
     for _ in range(1500):
-        if len(found := psutil.Process(server.process.pid).children()) == count:
+        found = [child for child in psutil.Process(server.process.pid).children() if child.name() != "conhost.exe"]
+        if len(found) == count:
             return found
         time.sleep(0.02)
     raise AssertionError(f"{len(found)} children, not {count}")
@@ -48,7 +48,7 @@ def test_what_stops_the_start_is_one_line(collection, tmp_path):
         busy = run("serve", "-c", collection, "--port", str(taken.getsockname()[1]))
     bare = [*command_with("import sys; sys.modules['uvicorn'] = None"), "serve", "-c", collection]
     for done, reason in (
-        (busy, "Address already in use"),
+        (busy, "change --bind or --port" if sys.platform == "win32" else "Address already in use"),
         (run("serve", "-c", tmp_path), "is not a collection"),
         (subprocess.run(bare, capture_output=True, text=True, timeout=60), 'pip install ".[serve]"'),
     ):
@@ -57,7 +57,7 @@ def test_what_stops_the_start_is_one_line(collection, tmp_path):
     assert run("serve", "-c", collection, "--timeout", "nan").returncode == 2
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("number", ENDING_SIGNALS)
 def test_a_signal_ends_it_in_the_middle_of_a_query(collection, number):
     with serving(collection) as server, send(server, ENDLESS):
         [child] = children(server, 1)
@@ -108,6 +108,20 @@ def test_clients_queue_and_only_overload_is_refused(collection):
             assert response.headers["retry-after"] == "5"
         children(server, 0)
         assert values(server.get(TITLES)) == ["=Café", "Bee"]
+
+
+def test_idle_connections_are_closed_and_busy_ones_are_not(collection):
+    impatient = command_with("from dml_rdf.server import listening; listening.IDLE_SECONDS = 0.5")
+    with serving(collection, command=impatient) as server, send(server, ENDLESS) as busy:
+        with server.connect() as silent, server.connect() as halting, send(server, "ASK {}") as answered:
+            halting.sendall(b"GET / HTTP/1.1\r\nHo")
+            assert answered.recv(12) == b"HTTP/1.1 200"
+            answered.sendall(b"GET / HT")
+            for connection in (silent, halting, answered):
+                with suppress(ConnectionError):
+                    while connection.recv(1000):  # until it is closed, or the test's own time-out raises
+                        pass
+        assert select.select([busy], [], [], 0)[0] == []
 
 
 def test_a_harvest_is_seen_without_a_restart(tmp_path):
