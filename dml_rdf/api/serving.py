@@ -4,11 +4,11 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Any, TypeVar
 
+from dml_rdf.api.querying import on_collection
 from dml_rdf.collection.snapshots import Index
 from dml_rdf.model.data import common_prefixes
-from dml_rdf.model.extras import require
 from dml_rdf.model.iri import repair
-from dml_rdf.model.problems import Failure, UsageError, printable, quoted
+from dml_rdf.model.problems import quoted
 from dml_rdf.model.terms import RDF_TYPE, Statement
 from dml_rdf.sparql.query import Query, QueryCrashed, QueryError, Sample, Shape, Written
 from dml_rdf.sparql.running import sampled, written
@@ -16,25 +16,20 @@ from dml_rdf.sparql.tables import ROW_FORMATS
 from dml_rdf.system import cap_memory
 from dml_rdf.workers import Worker, WorkerDied
 from dml_rdf.writers.errors import WriteError
-from dml_rdf.writers.formats import FORMATS, serialize
+from dml_rdf.writers.formats import serialize
 
 __all__ = [
-    "FORMATS",
     "ROW_FORMATS",
-    "Failure",
     "Queries",
     "Query",
     "QueryCrashed",
     "QueryError",
-    "UsageError",
     "Worker",
     "WorkerDied",
     "WriteError",
     "common_prefixes",
     "prepare_child",
-    "printable",
     "quoted",
-    "require",
     "service_description",
 ]
 
@@ -61,11 +56,10 @@ class Queries:
     def __init__(self, folder: str, timeout: float) -> None:
         self.timeout = timeout
         self._folder = folder
-        self._index = Index(folder)
 
     def prepare(self) -> None:
         """Builds the index if it is missing or damaged, so that the first clients need not wait for that."""
-        self._index.use(lambda _store: None)
+        Index(self._folder).use(lambda _store: None)
 
     def answer(self, query: Query, rows_format: str, graph_format: str, worker: Worker) -> Written:
         """The whole answer, in the one of the two formats that fits it."""
@@ -82,7 +76,7 @@ class Queries:
         return answer._asdict() | {"count": count}
 
     def _run(self, run: Callable[..., T], query: Query, shape: Shape | Sample, worker: Worker) -> T:
-        return self._index.use(lambda store: run(store, query, shape, worker, self.timeout))
+        return on_collection(self._folder, query, lambda store, whole: run(store, whole, shape, worker, self.timeout))
 
 
 def service_description(endpoint: str, format: str) -> str:

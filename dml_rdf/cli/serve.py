@@ -3,7 +3,7 @@
 import click
 
 from dml_rdf.api.collection import Collection
-from dml_rdf.api.serving import require
+from dml_rdf.api.frontends import require
 from dml_rdf.flags import collection_option
 
 

@@ -9,7 +9,8 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
 
-from dml_rdf.api.serving import Queries, QueryCrashed, QueryError, UsageError, Worker, WriteError, service_description
+from dml_rdf.api.frontends import UsageError
+from dml_rdf.api.serving import Queries, QueryCrashed, QueryError, Worker, WriteError, service_description
 from dml_rdf.server.negotiation import GRAPHS, ROWS, choose
 from dml_rdf.server.pool import Pool
 from dml_rdf.server.protocol import query_of, read_parameters

@@ -10,7 +10,8 @@ from starlette.exceptions import HTTPException
 from starlette.responses import PlainTextResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from dml_rdf.api.serving import printable, quoted
+from dml_rdf.api.frontends import printable
+from dml_rdf.api.serving import quoted
 
 LARGEST_REQUEST = 1 << 20
 _LINGER_SECONDS = 5

@@ -11,7 +11,8 @@ from types import FrameType
 import uvicorn
 from uvicorn.server import HANDLED_SIGNALS
 
-from dml_rdf.api.serving import Failure, Queries, printable
+from dml_rdf.api.frontends import Failure, printable
+from dml_rdf.api.serving import Queries
 from dml_rdf.server.guard import LARGEST_REQUEST, Guard, is_loopback
 from dml_rdf.server.pool import Pool
 from dml_rdf.server.routes import application

@@ -4,7 +4,8 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from dml_rdf.api.serving import FORMATS, ROW_FORMATS
+from dml_rdf.api.frontends import FORMATS
+from dml_rdf.api.serving import ROW_FORMATS
 
 
 class Offer(NamedTuple):

@@ -7,7 +7,8 @@ from urllib.parse import parse_qs
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 
-from dml_rdf.api.serving import Query, printable, quoted
+from dml_rdf.api.frontends import printable
+from dml_rdf.api.serving import Query, quoted
 from dml_rdf.server.guard import LARGEST_REQUEST, too_large
 
 _FORM, _DIRECT = "application/x-www-form-urlencoded", "application/sparql-query"

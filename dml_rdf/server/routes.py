@@ -14,8 +14,9 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 from starlette.routing import Route
 
+from dml_rdf.api.frontends import Failure, printable
 from dml_rdf.api.library import ROLES, statements_of
-from dml_rdf.api.serving import Failure, Queries, WorkerDied, common_prefixes, printable
+from dml_rdf.api.serving import Queries, WorkerDied, common_prefixes
 from dml_rdf.server.endpoint import Endpoint
 from dml_rdf.server.guard import refusal
 from dml_rdf.server.pool import Pool
@@ -54,7 +55,7 @@ async def _refuse(request: Request, error: Any) -> Response:
         error = HTTPException(500, printable(f"the request failed: {str(error) or 'out of memory'}"))
     elif error.status_code == 404:
         error.detail = "there is nothing here; the endpoint is at /sparql, and its page at /"
-    elif error.status_code == 405:
+    elif error.status_code == 405 and error.headers:
         allowed = ", ".join(sorted(error.headers["Allow"].split(", ")))
         error = HTTPException(405, f"{request.method} is not allowed here; use {allowed}", {"Allow": allowed})
     return refusal(error)
