@@ -1,42 +1,44 @@
 """The IPython extension: `%%sparql` and `%%dml`."""
 
-import io
-import re
+import os
 import shlex
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
+from keyword import iskeyword
 from typing import Any
 
 import click
 from IPython.core.error import UsageError as MagicError
 
+from dml_rdf.api.cells import extract_cell, write_cell
 from dml_rdf.api.collection import Collection
-from dml_rdf.api.errors import DocumentError
-from dml_rdf.api.extracting import extract
-from dml_rdf.api.problems import Problems
+from dml_rdf.api.frontends import UsageError, require
 from dml_rdf.api.result import Result
-from dml_rdf.doctypes.dml.names import DML_ELEMENTS
 from dml_rdf.flags import output_options, reading_options
-from dml_rdf.model.document import Document
-from dml_rdf.model.extras import require
-from dml_rdf.model.problems import Failure, UsageError
-from dml_rdf.writers.destination import open_destination
-from dml_rdf.writers.formats import rdf_format
 
-_FIRST_TAG = re.compile(r"(?s)(?:[^<]|<!--.*?-->|<\?.*?\?>)*+<(?P<name>[\w:.-]+)(?P<attributes>[^>]*)")
+_sparql = click.Command(
+    "%%sparql", params=[click.Argument(["name"], default=""), click.Option(["--into"])], add_help_option=False
+)
 
 
 def register(shell: Any) -> None:
     def sparql(line: str, cell: str) -> Any:
-        """%%sparql NAME
+        """%%sparql NAME [--into VARIABLE]
 
         Run the cell as a query against the result or collection in the variable NAME, and give a DataFrame.
+        With --into, the DataFrame is also stored in that variable.
         """
         with _told_briefly():
             require("notebook", "%%sparql", "pandas")
-            return _queried(line.strip(), shell.user_ns).query(cell).to_pandas()
+            with _sparql.make_context("%%sparql", _words(line)) as context:
+                name, into = context.params["name"], context.params["into"]
+            if into is not None and (not into.isidentifier() or iskeyword(into)):
+                raise UsageError(f"--into takes the name of a variable, such as titles, not {into}")
+            frame = _queried(name, shell.user_ns).query(cell).to_pandas()
+            if into:
+                shell.user_ns[into] = frame
+            return frame
 
     def dml(line: str, cell: str) -> Result | None:
         """%%dml [OPTIONS]
@@ -62,8 +64,8 @@ def _told_briefly() -> Iterator[None]:
     except click.ClickException as error:
         raise MagicError(error.format_message()) from None
     except UsageError as error:
-        raise MagicError(str(error)) from None
-    except (Failure, OSError, KeyboardInterrupt) as error:
+        raise MagicError(error.for_command()) from None
+    except (OSError, KeyboardInterrupt) as error:
         message = f"{type(error).__name__}: {str(error) or 'stopped'}"
         vars(error)["_render_traceback_"] = message.splitlines
         raise
@@ -71,7 +73,7 @@ def _told_briefly() -> Iterator[None]:
 
 def _words(line: str) -> list[str]:
     try:
-        return shlex.split(line)
+        return shlex.split(line.replace("\\", "\\\\") if os.name == "nt" else line)  # a path keeps its backslashes
     except ValueError:
         raise UsageError("a quotation mark in the options is not closed") from None
 
@@ -98,44 +100,10 @@ def _dml(
 ) -> Result | None:
     """Extract the cell's markup, which may be a bare fragment of DML."""
     del options["exclude"]  # a cell is no file to leave out
-    result = _extract(cell, options)
+    result = extract_cell(cell, options)
     if not (format or output or graph or context or frame):
         return result
-    syntax = rdf_format(format or ("jsonld" if context or frame else None), output)
-    text = result.serialize(syntax.name, graph or "output", context=context, frame=frame)
-    if output and output != "-":
-        with open_destination(output) as destination:
-            destination.file.write(text.encode())
-    else:
-        print(text, end="")
+    write_cell(result, format, output, graph or "output", context, frame)
     if result.problems:
         print(result.problems, file=sys.stderr)
     return None
-
-
-def _extract(cell: str, options: dict[str, Any]) -> Result:
-    """A fragment is read as by `--host dml`. If it is more than one element, it gets a root, on its first line."""
-    tag = _FIRST_TAG.match(cell)
-    if tag and tag["name"] in DML_ELEMENTS and not re.search(r"\sxmlns\s*=", tag["attributes"]):
-        options["host"] = options["host"] or "dml"
-    markup = f"<dml>{cell}</dml>" if options["host"] == "dml" and tag and _lacks_root(cell) else cell
-    as_typed = Document("<data>", "", partial(io.BytesIO, cell.encode(errors="replace")))
-    try:
-        result = extract(data=markup, **options)
-    except DocumentError as error:
-        error.problems = Problems(error.problems, as_typed)
-        raise
-    result.problems = Problems(result.problems, as_typed)
-    return result
-
-
-def _lacks_root(cell: str) -> bool:
-    """Whether anything but comments stands beside the first element."""
-    pieces = r"""(?s)<!--.*?-->|<!\[CDATA\[.*?\]\]>|<\?.*?\?>|(<(?:[^<>"']|"[^"]*"|'[^']*')*+>)|([^<\s]+)"""
-    depth = tops = 0
-    for tag, text in re.findall(pieces, cell):
-        if tag.startswith("<!"):  # a doctype belongs before a root
-            return False
-        tops += depth == 0 and bool(tag or text)
-        depth += -1 if tag.startswith("</") else bool(tag) and not tag.endswith("/>")
-    return tops > 1

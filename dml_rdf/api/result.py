@@ -35,6 +35,14 @@ class Statement(NamedTuple):
     line: int
 
 
+class Origin(NamedTuple):
+    """What a record says of a readable document, besides its statements."""
+
+    path: str
+    kind: str
+    subject: str  # the IRI by which it calls itself
+
+
 def public_statements(statements: list[terms.Statement], converter: "RdflibTerms") -> list[Statement]:
     term = converter.term
     return [Statement(term(s), term(p), term(o), source, line) for s, p, o, source, line in statements]
@@ -44,8 +52,14 @@ class Result(Triples):
     """The statements and problems of a document. `extract` makes one."""
 
     def __init__(
-        self, statements: list[terms.Statement], problems: list[Problem], iri: str, prefixes: dict[str, str]
+        self,
+        statements: list[terms.Statement],
+        problems: list[Problem],
+        iri: str,
+        prefixes: dict[str, str],
+        origin: Origin | None = None,
     ) -> None:
+        self._origin = origin
         self.problems = as_problems(problems)
         self._statements = statements
         self.iri = self._iri = iri  # of the document
@@ -55,6 +69,27 @@ class Result(Triples):
     def statements(self) -> list[Statement]:
         """In the order in which they were found, repeats included. Blank nodes are those of `graph`."""
         return public_statements(self._statements, self._converter)
+
+    @cached_property
+    def record(self) -> dict[str, Any] | None:
+        """Title, creators, date and so on, as in a catalogue. Read with `full=True` or `enrich=True` to fill it.
+
+        An unreadable document has none, and neither has a chapter of a book.
+        """
+        from dml_rdf.catalogue.record import Work
+
+        if self._origin is None:
+            return None
+        return Work(self._statements, self._origin.subject).record(self.iri, self._origin.path, self._origin.kind)
+
+    def items(self, type: str | None = None) -> list[dict[str, Any]]:
+        """The graph as nested dicts, with a list under every property: the things that nothing else refers to.
+
+        With `type`, such as "Recipe" or "foaf:Person", it gives all the things of that type.
+        """
+        from dml_rdf.writers.items import items_of
+
+        return items_of(self._statements, self._prefixes, None if type is None else str(type))
 
     @cached_property
     def processor_graph(self) -> "rdflib.Graph":
@@ -97,7 +132,7 @@ class Result(Triples):
         """The tree of parts that `enrich=True` describes, with the metadata of each."""
         from dml_rdf.display.outlines import Outline
 
-        return Outline(self._statements, self._prefixes)
+        return Outline(self._statements, self._prefixes, self.problems)
 
     def _all_statements(self) -> list[terms.Statement]:
         return self._statements

@@ -68,7 +68,7 @@ class Rows(Triples, Sequence["ResultRow"]):
         return write_again(self._answer, shape, common_prefixes() | dict(self._prefixes)).content.decode()
 
     def to_pandas(self) -> "pandas.DataFrame":
-        """A column holds numbers, booleans or dates if all its values convert without loss, and else text."""
+        """A column holds numbers, booleans or dates if all its values are such, and else text."""
         require("notebook", "to_pandas()", "pandas")
         from dml_rdf.display.frames import rows_frame
 
@@ -83,6 +83,6 @@ class Rows(Triples, Sequence["ResultRow"]):
 
     def _all_statements(self, most: int | None = None) -> list[Statement]:
         if self._answer.form != "graph":
-            raise ValueError("only a CONSTRUCT or DESCRIBE query gives a graph")
+            raise UsageError("only a CONSTRUCT or DESCRIBE query gives a graph")
         rows: list[Any] = self._answer.rows
         return [(subject, predicate, value, "", 0) for subject, predicate, value in rows[:most]]

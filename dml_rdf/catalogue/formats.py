@@ -26,6 +26,7 @@ class ListingFormat(NamedTuple):
     suffix: str
     write: Callable[[Sheet, IO[bytes]], None]
     file_mark: bytes = b""  # begins a file, but not standard output
+    is_binary: bool = False
 
 
 def cell_text(value: Any) -> str:
@@ -85,7 +86,7 @@ _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _OF_ANY_LISTING = [
     ListingFormat("table", "text/plain", ".txt", _write_table),
     ListingFormat("csv", "text/csv", ".csv", _write_csv, b"\xef\xbb\xbf"),  # without the mark, Excel misreads UTF-8
-    ListingFormat("xlsx", _XLSX, ".xlsx", _write_xlsx),
+    ListingFormat("xlsx", _XLSX, ".xlsx", _write_xlsx, is_binary=True),
     ListingFormat("json", "application/json", ".json", _write_json),
 ]
 _OF_RECORDS = [

@@ -122,6 +122,8 @@ class Work:
             return [name for statement in statements if (name := self._name(statement))]
         if field == "license":
             statements = sorted(statements, key=lambda statement: not isinstance(statement[2], str))
+        if field == "date":  # one with a datatype is ISO 8601, and one without may be in any spelling
+            statements = sorted(statements, key=lambda statement: isinstance(statement[2], str) or not statement[2][2])
         values: dict[str, Value] = {}
         for statement in statements:
             label, address = self._text(statement, _LABELS), _address(statement)
