@@ -7,14 +7,15 @@ from typing import Any, Final
 import turbohtml
 
 from dml_rdf.markup.decoding import codec_name, declared_encoding, is_utf8, marked_encoding, utf8_lead
-from dml_rdf.model.events import SVG, XHTML, Attributes, Begin, Handler, Name, Root
+from dml_rdf.model.events import SVG, XHTML, Attributes, Begin, Handler, Name, Root, Selective
 from dml_rdf.model.page import Page
 from dml_rdf.model.problems import Reporter, Unreadable
 
 _NAMESPACES: Final = {"html": XHTML, "svg": SVG}
 _MATHML: Final = "http://www.w3.org/1998/Math/MathML"
 _BROWSER_DEPTH: Final = 512
-_RAW_TEXT: Final = "title, textarea, script, style, iframe, noembed, noframes, xmp, plaintext"
+_RAW_TEXT: Final = "title textarea script style iframe noembed noframes xmp plaintext".split()
+_MARKUP: Final = re.compile(r"<(?i:(?!/body|/html)/?[a-z])")
 _SELF_CLOSED: Final = "non-void-html-element-start-tag-with-trailing-solidus"
 
 
@@ -84,27 +85,36 @@ def read_html(
     base = bases[0].attr("href") if bases else None
     name = Name(XHTML, "html", "html")
     handler = begin(Root(name, _attributes(root), root.source_line or 1, doctype, True, base, Page(root, source)))
-    if (line := _walk(root, handler)) > 0:
+    if isinstance(handler, Selective):
+        _Sender(handler).send_selected(root, handler)
+    else:
+        _Sender(handler).send_whole(root)
+    deepest: Any = page.xpath("/*" * _BROWSER_DEPTH)
+    if deepest:
         message = f"elements nest {_BROWSER_DEPTH} deep, and deeper ones were flattened as in a browser; close the tags"
-        report.warning("html-flattened", message, source, line)
+        report.warning("html-flattened", message, source, deepest[0].source_line or 1)
 
 
 def _warn_of_swallowed(page: Any, source: str, report: Reporter) -> None:
     """HTML ignores the slash of `<title/>`, and takes all up to the next `</title>` for text."""
-    suspects = [
-        element
-        for element in page.select(_RAW_TEXT)
-        if element.namespace.value == "html" and re.search(r"(?i)<(?!/body|/html)/?[a-z]", element.text)
-    ]
+    suspects = [element for tag in _RAW_TEXT for element in _holding_markup(page.select(tag), tag)]
     if not suspects:
         return
     self_closed = {(error.line, error.col) for error in page.errors if error.code == _SELF_CLOSED}
-    for element in suspects:
-        if (element.source_line, element.source_col) in self_closed:
+    for element in sorted(suspects, key=lambda element: element.position):
+        if element.position in self_closed:
             tag = element.tag
             cause = f"<{tag}/> stays open in HTML, so the markup after it was read as its text"
             message = f"{cause}; write <{tag}></{tag}>, or use --host xhtml5"
             report.warning("unclosed-element", message, source, element.source_line)
+
+
+def _holding_markup(elements: list[Any], tag: str) -> list[Any]:
+    """Scripts are long. One that stayed open has taken in the start of the next, or else is the last."""
+    if tag in ("script", "style"):
+        lower, upper = "<" + tag, "<" + tag.upper()
+        elements = [one for one in elements[:-1] if lower in (text := one.text) or upper in text] + elements[-1:]
+    return [element for element in elements if element.namespace.value == "html" and _MARKUP.search(element.text)]
 
 
 def _attributes(element: Any) -> Attributes:
@@ -112,39 +122,75 @@ def _attributes(element: Any) -> Attributes:
     return {name: value if type(value) is str else element.attr(name) for name, value in element.attrs.items()}
 
 
-def _walk(root: Any, handler: Handler) -> int:
-    """Send the events, without the inert content of templates. Gives the first line that nests too deep, or 0."""
-    element_type: Any = turbohtml.Element
-    text_type: Any = turbohtml.Text
-    names: dict[tuple[Any, str], Name] = {}
-    waiting: list[Iterator[Any]] = [iter((root,))]
-    namespaces = [""]
-    line, too_deep = 1, 0
-    while waiting:
-        for node in waiting[-1]:
-            kind = type(node)
-            if kind is text_type:
-                handler.text(node.data)
-            elif kind is element_type:
-                key = (node.namespace, node.tag)
-                name = names.get(key)
-                if name is None:
-                    name = names[key] = Name(_NAMESPACES.get(node.namespace.value, _MATHML), node.tag, node.tag)
-                attributes = _attributes(node)
-                if name.namespace != namespaces[-1]:
-                    attributes["xmlns"] = name.namespace
-                line = node.source_line or line
-                handler.start(name, attributes, line)
-                waiting.append(iter(node.children))
-                namespaces.append(name.namespace)
-                if len(waiting) > _BROWSER_DEPTH and not too_deep:
-                    too_deep = line
-                break
-            elif kind is turbohtml.Comment:
-                handler.aside(f"<!--{node.data}-->")
-        else:
-            waiting.pop()
-            namespaces.pop()
-            if waiting:
-                handler.end()
-    return too_deep
+class _Sender:
+    """Sends a tree to a handler, as events."""
+
+    def __init__(self, handler: Handler) -> None:
+        self._handler = handler
+        self._names: dict[tuple[Any, str], Name] = {}
+        self._namespaces = [""]  # of the open elements
+        self._line = 1
+
+    def send_whole(self, element: Any) -> None:
+        self._start(element)
+        self._send_content(element)
+        self._end()
+
+    def send_selected(self, root: Any, handler: Selective) -> None:
+        """Send only the root, the elements that matter, their ancestors, and the content that is asked for."""
+        opened: dict[Any, bool] = {}  # outermost first, each with whether all its content has been sent
+        for element in [root, *root.select(handler.selector())]:
+            path = [element]
+            parent = element.parent
+            while opened and parent not in opened:
+                path.append(parent)
+                parent = parent.parent
+            if opened.get(parent):
+                continue
+            while opened and next(reversed(opened)) != parent:
+                opened.popitem()
+                self._end()
+            for node in reversed(path):
+                self._start(node)
+                opened[node] = False
+            if handler.wants_content():
+                opened[element] = True
+                self._send_content(element)
+        for _ in opened:
+            self._end()
+
+    def _start(self, element: Any) -> None:
+        key = (element.namespace, element.tag)
+        name = self._names.get(key)
+        if name is None:
+            name = self._names[key] = Name(_NAMESPACES.get(element.namespace.value, _MATHML), element.tag, element.tag)
+        attributes = _attributes(element)
+        if name.namespace != self._namespaces[-1]:
+            attributes["xmlns"] = name.namespace
+        self._namespaces.append(name.namespace)
+        self._line = element.source_line or self._line
+        self._handler.start(name, attributes, self._line)
+
+    def _end(self) -> None:
+        self._namespaces.pop()
+        self._handler.end()
+
+    def _send_content(self, element: Any) -> None:
+        element_type: Any = turbohtml.Element
+        text_type: Any = turbohtml.Text
+        waiting: list[Iterator[Any]] = [iter(element.children)]
+        while waiting:
+            for node in waiting[-1]:
+                kind = type(node)
+                if kind is text_type:
+                    self._handler.text(node.data)
+                elif kind is element_type:
+                    self._start(node)
+                    waiting.append(iter(node.children))
+                    break
+                elif kind is turbohtml.Comment:
+                    self._handler.aside(f"<!--{node.data}-->")
+            else:
+                waiting.pop()
+                if waiting:
+                    self._end()

@@ -1,7 +1,7 @@
 """The events by which a parser hands a document on, with its includes in place."""
 
 from collections.abc import Callable
-from typing import Final, NamedTuple, Protocol, TypeAlias
+from typing import Final, NamedTuple, Protocol, TypeAlias, runtime_checkable
 
 from dml_rdf.model.page import Page
 
@@ -43,6 +43,17 @@ class Handler(Protocol):
 
     def leave(self) -> None:
         """The innermost included file ends."""
+
+
+@runtime_checkable
+class Selective(Protocol):
+    """A handler to which most elements say nothing. A parser that has a tree may leave those out."""
+
+    def selector(self) -> str:
+        """A CSS selector for the elements that matter. Their ancestors are sent too."""
+
+    def wants_content(self) -> bool:
+        """Whether it needs all that is in the element which has just opened."""
 
 
 class Ignore:

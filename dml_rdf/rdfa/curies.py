@@ -27,7 +27,7 @@ class Curies:
     def __init__(self, scope: Scope, terms: Mapping[str, str], well_known: Mapping[str, str]) -> None:
         self.scope = scope
         self.out = scope.out
-        self._terms = dict(terms)
+        self.terms = dict(terms)
         self._well_known = well_known  # only for advice
 
     def resource(self, value: str) -> Node | None:
@@ -103,7 +103,7 @@ class Curies:
         scope = self.scope
         if scope.vocabulary and is_name(word[:1] + word[1:].replace("/", "")):
             return self.out.repaired(scope.vocabulary + word, word)
-        iri = self._terms.get(word.lower()) if scope.is_1_1 or is_relation else None
+        iri = self.terms.get(word.lower()) if scope.is_1_1 or is_relation else None
         if iri is None and not (is_relation and scope.host.link_words):
             advice = "set @vocab" if scope.is_1_1 else "set @vocab and use --rdfa 1.1"
             message = f"{quoted(word)} is no known term and is dropped; give it a prefix, or {advice}"

@@ -21,6 +21,7 @@ _EFFECTS: Final = {
     **dict.fromkeys(["xml:base", "xml:lang", "lang", "vocab", "prefix"], _SCOPES),
     "role": _IS_ROLE,
 }
+_SPEAKING: Final = r"[property],[typeof],[about],[resource],[rev],[inlist],[vocab],[prefix],[lang],[xml\:lang]"
 
 
 def _effects(attributes: Attributes) -> int:
@@ -103,6 +104,17 @@ class Processor:
     def leave(self) -> None:
         self.out.source, saved = self._includers.pop()
         self.scope.restore(saved)
+
+    def selector(self) -> str:
+        """@href and @src say nothing alone, nor does a link word such as "nofollow" where no @vocab applies."""
+        relations = "[rel]"
+        if self.scope.is_1_1 and self.scope.host.link_words:
+            relations = ",".join([f'[rel*="{word}" i]' for word in [":", *self.curies.terms]])
+            relations += ",[vocab] [rel]"
+        return f"{_SPEAKING},{relations}" + (",[role]" if self._role else "")
+
+    def wants_content(self) -> bool:
+        return self._values.is_collecting or self.context.incomplete is not None
 
     def subject(self) -> Node:
         """What a child of the innermost open element describes, unless it says otherwise."""

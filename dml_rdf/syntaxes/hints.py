@@ -12,8 +12,9 @@ def hint_at(unasked: list[Syntax], reading: Reading, handler: Handler) -> Handle
     if page is None:
         return _Watching(handler, unasked, out) if unasked else handler
     for syntax in unasked:
-        if found := page.select(syntax.sign.selector()):
-            _hint(syntax, out, page.place(found[0])[1])
+        selector = syntax.sign.selector()
+        if found := page.root.closest(selector) or page.root.select_one(selector):
+            _hint(syntax, out, page.place(found)[1])
     return handler
 
 

@@ -36,7 +36,7 @@ def _search_microformats(page: Page, run: RunReader, base: Base) -> None:
 
 
 _SCRIPTS = Sign("script", "type", ("application/ld+json", "text/turtle", "application/n-triples"))
-_ROOT_CLASSES = Sign("", "class", tuple("h-card h-entry h-event h-recipe h-review vcard hentry vevent hrecipe".split()))
+_ROOT_CLASSES = Sign("", "class", ("h-card", "h-entry", "h-event", "vcard", "hentry", "vevent"))
 
 SYNTAXES = (
     Syntax("embedded", "embedded RDF", _SCRIPTS, _search_embedded, _follow_embedded),
