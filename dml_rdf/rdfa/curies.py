@@ -138,7 +138,7 @@ class Curies:
         if not scope.is_1_1 and prefix in scope.prefixes:
             return scope.prefixes[prefix]
         lower = prefix.lower()
-        return scope.prefixes.get(lower) or scope.predeclared.get(lower)
+        return scope.prefixes.get(lower) or scope.predeclared.get(lower) or scope.assumed.get(lower)
 
     def _undeclared(self, prefix: str, outcome: str) -> None:
         iri = self._well_known.get(prefix.lower(), "IRI")

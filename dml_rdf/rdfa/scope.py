@@ -35,6 +35,7 @@ class Scope:
         self.vocabulary = ""
         self.language = ""
         self.predeclared = dict(predeclared)
+        self.assumed: dict[str, str] = {}  # for prefixes that a page ought to declare, with any meaning it likes
         self.prefixes: dict[str, str] = {}  # for CURIEs
         self.namespaces: dict[str, str] = {}  # for XML literals: by attribute name, as written
         self.declared: dict[str, str] = {}  # each prefix's first meaning, for writers

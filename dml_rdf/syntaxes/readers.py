@@ -28,8 +28,7 @@ class Readers:
         self._waiting: list[Statement] = []
         self._unasked_budget = Budget()  # what was not asked for must not cost the page its own statements
         if self._repairs:
-            scope = reading.processor.scope
-            scope.predeclared = KNOWN_PREFIXES | scope.predeclared
+            reading.processor.scope.assumed |= KNOWN_PREFIXES
 
     def add(self, syntax: Syntax, handler: Handler) -> Handler:
         """Have a syntax read. Gives the handler that must get the events from now on."""
