@@ -35,3 +35,8 @@ class DocumentType(NamedTuple):
 def warn_of_missing_namespace(root: Root, language: str, namespace: str, source: str, report: Reporter) -> None:
     message = f'the root has no namespace, and was read as {language}; add xmlns="{namespace}"'
     report.warning("missing-namespace", message, source, root.line)
+
+
+def hint_at_enrich(kind: str, root: Root, source: str, report: Reporter) -> None:
+    message = f"this is a document of the type {kind}; --enrich reads its title, creators, parts and links"
+    report.hint("known-type", message, source, root.line)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from dml_rdf.doctypes.doctype import DocumentType
+from dml_rdf.doctypes.doctype import DocumentType, hint_at_enrich
 from dml_rdf.doctypes.page.doctype import XML_TYPE
 from dml_rdf.doctypes.table import detect_type, detect_version, hint_at_mapping
 from dml_rdf.markup.reader import Reader
@@ -85,6 +85,8 @@ def read_document(
     pipeline = _Pipeline(document, options, sink, report, observer, landmarks, record_only)
     try:
         pipeline.run()
+        for chapter in document.chapters:
+            _read_chapter(chapter, options, sink, report, pipeline.outcome)
         return pipeline.outcome
     except Unreadable as failure:
         problem = failure.problem(document.path)
@@ -93,6 +95,16 @@ def read_document(
     report.add(problem)
     pipeline.outcome.is_readable = False
     return pipeline.outcome
+
+
+def _read_chapter(chapter: Document, options: Options, sink: Sink, report: Reporter, book: Outcome) -> None:
+    """A chapter that is unreadable adds its problem to the book, and nothing else."""
+    statements: list[Statement] = []
+    outcome = read_document(chapter, options, statements.extend, report)
+    if outcome.is_readable and statements:
+        book.count += len(statements)
+        book.prefixes.update(outcome.prefixes | book.prefixes)
+        sink(statements)
 
 
 def read_vocabulary(iri: str, path: str) -> list[tuple[Node, Node, Term]]:
@@ -177,6 +189,8 @@ class _Pipeline:
             self._filters += filters
         if options.enriches:
             self._pass_on_stated()
+        elif self._document.part_of:
+            hint_at_enrich("epub", root, self._document.path, self._out.report)
         return handler
 
     def _pass_on_stated(self) -> None:

@@ -41,12 +41,14 @@ def parse_opening(prolog: Prolog) -> etree._Element | None:
     return _parse(prolog.rest[:_OPENING_SIZE], recover=True) if prolog.root else None
 
 
-def parse_directly(prolog: Prolog, chunks: list[bytes], source: str) -> PlacedTree | None:
-    """The file's tree, unless it may hold RDFa, other RDF or includes, or is not well-formed."""
+def parse_directly(prolog: Prolog, chunks: list[bytes], source: str, as_it_is: bool) -> PlacedTree | None:
+    """The tree of a well-formed file. One that may hold RDF or includes gives none, unless it is wanted `as_it_is`."""
     if not prolog.root or _MORE_THAN_TEXT_ENTITIES.search(prolog.subset):
         return None
     content = b"".join([prolog.text, prolog.rest, *chunks])
-    if any(pattern.search(content) for pattern in _NEEDS_EVENTS) or (root := _parse(content)) is None:
+    if not as_it_is and any(pattern.search(content) for pattern in _NEEDS_EVENTS):
+        return None
+    if (root := _parse(content)) is None:
         return None
     places = _places_of_start_tags(content, len(prolog.text), source)
     return PlacedTree(root, _PlacesOnDemand(zip(root.iter(), places, strict=False)))

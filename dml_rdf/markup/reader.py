@@ -92,16 +92,29 @@ class Reader:
             warn = partial(self._report.warning, "wrong-encoding", source=document.path, line=1)
             self._read_xml(xml_as_utf8(chunks, self._encoding or document.charset, warn), begin, {}, None)
 
-    def skip_to_tree(self) -> "PlacedTree | None":
+    def skip_to_tree(self, *, as_it_is: bool) -> "PlacedTree | None":
         """For `begin` to call. If it gives the document's tree, the only events are the root's start and end."""
         if self.needs_events or self.document.tree is not None:
             return None
         from dml_rdf.markup.direct import parse_directly
 
         chunks = list(self._unparsed)
-        tree = parse_directly(self.prolog, chunks, self.document.path)
+        tree = parse_directly(self.prolog, chunks, self.document.path, as_it_is)
         self._unparsed, self._has_skipped = iter(chunks), tree is not None
         return tree
+
+    def tree(self) -> "PlacedTree":
+        """Read the document as XML for its elements alone."""
+        from dml_rdf.markup.tree import Tree
+
+        built, direct = Tree(self.document.path), []
+
+        def begin(_: Root) -> Handler:
+            direct.append(self.skip_to_tree(as_it_is=True))
+            return built
+
+        self.read(begin, "xml")
+        return direct[0] or built.placed()
 
     def survey(self, report: Reporter | None = None) -> None:
         """Find `parts` without reading on. Each file is parsed once, so an include bomb is refused at once."""

@@ -36,3 +36,4 @@ class Document(NamedTuple):
     members: tuple[str, ...] = ()  # if `path` is a package: the file that `open` gives, then those read along with it
     part_of: str = ""  # the IRI of the book whose chapter it is
     stated: tuple[Statement, ...] = ()  # what its package says of it, which enrichment passes on
+    chapters: tuple["Document", ...] = ()  # read after it, for a caller that takes a whole book as one document

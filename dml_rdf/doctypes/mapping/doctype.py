@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from dml_rdf.doctypes.doctype import DocumentType
+from dml_rdf.doctypes.doctype import DocumentType, hint_at_enrich
 from dml_rdf.doctypes.mapping.files import Mapping, all_mappings
 from dml_rdf.doctypes.mapping.syntax import ELEMENT_TEST
 from dml_rdf.markup.reader import Reader
@@ -53,8 +53,7 @@ def _stage(mapping: Mapping, reader: Reader, record_only: bool, reading: Reading
     if mapping.rdfa == "none":
         after = Ignore()
     if not reading.options.enriches:
-        message = f"this is a document of the type {mapping.name}; --enrich reads its title, creators, parts and links"
-        reading.processor.out.report.hint("known-type", message, reading.document.path, reading.root.line)
+        hint_at_enrich(mapping.name, reading.root, reading.document.path, reading.processor.out.report)
         return Stage(after)
     from dml_rdf.doctypes.mapping.stage import mapping_stage
 

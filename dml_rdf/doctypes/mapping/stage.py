@@ -25,7 +25,7 @@ def mapping_stage(mapping: Mapping, reader: Reader, record_only: bool, reading: 
     if mapping.rdfa == "odf":
         after = OdfRdfa(after, reading.processor.scope)
     alias = alias_of(reading.subject, reading.root.attributes)
-    handler = _Mapped(mapping, reading, after, reader.skip_to_tree(), record_only)
+    handler = _Mapped(mapping, reading, after, reader.skip_to_tree(as_it_is=mapping.rdfa == "none"), record_only)
     return Stage(handler, [Shapes(reading.processor.out, reading.subject, alias, retypes=False)])
 
 
@@ -97,17 +97,16 @@ class _Mapped(Tree):
 
     def _append_member(self, tree: PlacedTree, name: str) -> None:
         """Another file of the package becomes the root's last child. A broken one loses only its own values."""
-        document, out, member = self._reading.document, self._scope.out, Tree(name)
+        document, out = self._reading.document, self._scope.out
         assert document.files is not None
         file = document._replace(path=name, open=partial(document.files.open, name))
         try:
-            Reader(file, out.report, out.budget, encoding=None, xinclude=False).read(lambda _: member, "xml")
+            root, places = Reader(file, out.report, out.budget, encoding=None, xinclude=False).tree()
         except Unreadable as failure:
             out.report.add(failure.problem(name))
             return
-        root, places = member.placed()
+        tree.places.update({element: places[element] for element in root.iter()})
         tree.root.append(root)
-        tree.places.update(places)
 
     def _report_failure(self, xpath: str, reason: str) -> None:
         mapping, path = self._mapping, self._reading.document.path
