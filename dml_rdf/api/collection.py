@@ -3,10 +3,11 @@
 import io
 import os
 import shutil
+import warnings
 import weakref
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import IO, TYPE_CHECKING, Any, Self, Unpack
+from typing import IO, TYPE_CHECKING, Any, Self, TypedDict, Unpack
 
 from dml_rdf.api.problems import Problems
 from dml_rdf.collection import reading
@@ -16,15 +17,28 @@ from dml_rdf.display.tables import MOST_LISTED, counts_view, documents_view
 from dml_rdf.display.views import Shown, Span, View
 from dml_rdf.display.wording import Names
 from dml_rdf.extraction.options import FilePath, Keywords, Several
+from dml_rdf.model.keywords import with_keywords
 from dml_rdf.model.problems import Problem
 from dml_rdf.writers.formats import load_json, open_writer, rdf_format
 
 if TYPE_CHECKING:
     import rdflib
 
+    from dml_rdf.api.listings import Catalogue, Hits, Links
     from dml_rdf.api.result import Statement
     from dml_rdf.api.rows import Rows
     from dml_rdf.collection.counts import Summary
+
+
+class FilterKeywords(TypedDict, total=False):
+    """A work must pass all that are given. `since` and `until` are a year, a month or a day."""
+
+    creator: str | None
+    subject: str | None
+    kind: str | None
+    language: str | None
+    since: str | int | None
+    until: str | int | None
 
 
 class Collection(Shown):
@@ -85,6 +99,41 @@ class Collection(Shown):
 
         return Rows(on_collection(self.path, make_query(query, bindings), partial(answer, timeout=timeout)), {})
 
+    def catalogue(self, *, missing: str | None = None, **filters: Unpack[FilterKeywords]) -> "Catalogue":
+        """The record of each work that passes the filters, and that lacks the field `missing` if one is named."""
+        from dml_rdf.api.listings import Catalogue
+        from dml_rdf.api.searching import stored_records
+
+        return Catalogue(stored_records(self.path, {"missing": missing, **filters}))
+
+    def search(self, words: str, *, limit: int | None = 20, **filters: Unpack[FilterKeywords]) -> "Hits":
+        """The passages that hold all the words, best first. They may be "phrases", prefix* and -excluded."""
+        from dml_rdf.api.searching import find_hits
+
+        notes: list[str] = []
+        hits = find_hits(self.path, words, limit, filters, notes.append)
+        if notes and not hits:
+            warnings.warn(with_keywords(notes[-1]), stacklevel=2)
+        return hits
+
+    def counts(self, words: str | None = None, **filters: Unpack[FilterKeywords]) -> dict[str, dict[str, int]]:
+        """The number of works by `creator`, `subject`, `kind`, `language` and `year`, of those that hold the words."""
+        from dml_rdf.api.searching import count_works
+
+        return count_works(self.path, words, filters)
+
+    def links(self, *, broken: bool = False) -> "Links":
+        """Each link from one document to another; or, if `broken`, each link whose file or id is missing."""
+        from dml_rdf.api.searching import list_links
+
+        return list_links(self.path, broken)
+
+    def verify(self) -> list[str]:
+        """Check the database and the indexes. Returns a sentence for each index that had to be rebuilt."""
+        from dml_rdf.collection.verifying import verify
+
+        return verify(self.path)
+
     def export(
         self,
         format: str | None = None,
@@ -110,15 +159,16 @@ class Collection(Shown):
             writer.close(reading.prefixes(database))
         return None if output else buffer.getvalue().decode()
 
-    def graph(self, iri: str | None = None) -> "rdflib.Graph":
-        """An rdflib graph of all the documents, or of the one named `iri`."""
+    def graph(self, iri: str | None = None, *, normalize: bool = False) -> "rdflib.Graph":
+        """An rdflib graph of all the documents, or of the one named `iri`. `normalize` spells values as rdflib does."""
         from dml_rdf.writers.rdflib_terms import new_graph
 
         with connected(self.path) as database:
             if iri and not database.execute("SELECT 1 FROM documents WHERE iri = ?", [str(iri)]).fetchone():
                 raise CollectionError(f"the collection has no document {iri}; documents() lists them")
             batches = reading.graphs(database, iri and str(iri))
-            return new_graph((statement for _, batch in batches for statement in batch), reading.prefixes(database))
+            statements = (statement for _, batch in batches for statement in batch)
+            return new_graph(statements, reading.prefixes(database), normalize=normalize)
 
     def status(self) -> dict[str, Any]:
         """The numbers of `documents`, distinct `triples` and `failed` documents, the `format` and the `sources`."""

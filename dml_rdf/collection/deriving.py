@@ -76,7 +76,7 @@ def derive(document: Extracted) -> Derived:
         "details": [(digest.digest(), *details)],
         "addresses": list(addresses.items()),
         "links": list(find_links(document.statements, document.iri, document.subject, record.get("url"), ids)),
-        **(_part_rows(document) if work.is_part else _record_rows(document.kind, record, values)),
+        **(_part_rows(document) if work.is_part else record_rows(document.kind, record, values)),
     }
     checksums = [checksum(term if isinstance(term, str) else term[0]) for term in terms]
     return Derived(digest.digest(), list(paths), list(terms), checksums, statements, passage_rows, tables)
@@ -114,7 +114,7 @@ def _part_rows(document: Extracted) -> dict[str, list[Row]]:
     return {"parts": [(whole,) for whole in wholes if isinstance(whole, str)][:1]}
 
 
-def _record_rows(kind: str, record: Record, values: dict[str, list[Value]]) -> dict[str, list[Row]]:
+def record_rows(kind: str, record: Record, values: dict[str, list[Value]]) -> dict[str, list[Row]]:
     names = {
         (field, key_of(value.text), value.orcid or ""): value.text
         for field, key_of in KEYS.items()

@@ -3,12 +3,13 @@
 import json
 import re
 import sqlite3
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from dml_rdf.catalogue.record import WORK_FIELDS
 from dml_rdf.collection.names import KEYS, as_orcid
 from dml_rdf.collection.reading import storable
-from dml_rdf.model.problems import UsageError, printable, quoted
+from dml_rdf.model.problems import ArgumentError, UsageError, quoted
 
 _DATE = re.compile(r"[0-9]{4}(?:-(?:0[1-9]|1[0-2])(?:-(?:0[1-9]|[12][0-9]|3[01]))?)?")
 # A name without an ORCID is taken for the person who has that name with one, unless there are several.
@@ -46,11 +47,21 @@ class Filters(NamedTuple):
     def check(self) -> None:
         for name, date in (("since", self.since), ("until", self.until)):
             if date and not _DATE.fullmatch(date):
-                raise UsageError(
-                    printable(f"--{name} takes a date such as 2020, 2020-05 or 2020-05-31, not {quoted(date)}")
-                )
+                raise UsageError(f"--{name} takes a date such as 2020, 2020-05 or 2020-05-31, not {quoted(date)}")
         if self.missing and self.missing not in WORK_FIELDS:
-            raise UsageError(printable(f"--missing takes one of {', '.join(WORK_FIELDS)}; not {quoted(self.missing)}"))
+            raise UsageError(f"--missing takes one of {', '.join(WORK_FIELDS)}; not {quoted(self.missing)}")
+
+
+def make_filters(keywords: Mapping[str, object]) -> Filters:
+    """From a caller's keywords, among which a year may be a number and a day a date."""
+    for name, value in keywords.items():
+        if name not in Filters._fields:
+            raise ArgumentError(f"unexpected keyword argument {name!r}; the filters are {', '.join(Filters._fields)}")
+        if isinstance(value, list | tuple | set):
+            raise UsageError(f"--{name} takes one value, not several")
+    filters = Filters(**{name: str(value).strip() for name, value in keywords.items() if value is not None})
+    filters.check()
+    return filters
 
 
 def condition(database: sqlite3.Connection, filters: Filters) -> tuple[str, dict[str, object]]:

@@ -4,10 +4,11 @@ A snapshot is built in a folder of its own and published by a rename. It is dele
 a reader holds the shared one, since Oxigraph does not survive the loss of files that it has open.
 """
 
-import json
 import os
 import re
 import shutil
+import threading
+import weakref
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
@@ -15,23 +16,28 @@ from typing import TypeVar
 
 from dml_rdf.collection.database import HARVEST_LOCK, CollectionError, connected
 from dml_rdf.collection.locks import locked
+from dml_rdf.collection.manifests import MANIFEST, is_intact, write_manifest
+from dml_rdf.sparql.query import QueryCrashed
 from dml_rdf.workers import Worker, WorkerDied
 
 T = TypeVar("T")
-_MANIFEST = "manifest.json"
 _LOCK = "readers.lock"
 _SNAPSHOT = re.compile(r"(\d+)-(\w+)-\w+")
 
 
-def _inventory(snapshot: str) -> dict[str, list[int]]:
-    with os.scandir(os.path.join(snapshot, "store")) as entries:
-        return {entry.name: [entry.stat().st_size, entry.stat().st_mtime_ns] for entry in entries}
+class _TemporarySnapshot:
+    """For a collection in which no index can be written. Its folder is deleted when nothing refers to it."""
+
+    def __init__(self, generation: object) -> None:
+        from tempfile import mkdtemp
+
+        self.generation = generation
+        self.path = mkdtemp(prefix="dml-rdf-")
+        weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
 
 
-def _is_intact(snapshot: str) -> bool:
-    """Oxigraph may hang on a damaged file instead of failing, so any that was touched counts as damaged."""
-    with open(os.path.join(snapshot, _MANIFEST), "rb") as file:
-        return bool(json.load(file).items() <= _inventory(snapshot).items())
+_temporary: dict[str, _TemporarySnapshot] = {}  # the latest of each collection, so that a process builds it once
+_building_temporary = threading.Lock()
 
 
 def _build(folder: str, target: str, start: str | None, generation: int) -> str:
@@ -40,26 +46,39 @@ def _build(folder: str, target: str, start: str | None, generation: int) -> str:
     return build(folder, target, start, generation)
 
 
+def _hold(snapshot: str, held: ExitStack) -> bool:
+    """Take the snapshot's shared lock until `held` closes. False if it is being deleted, or has no sound lock."""
+    lock = os.path.join(snapshot, _LOCK)
+    try:
+        return held.enter_context(locked(lock, shared=True))
+    except OSError:
+        is_sound = False
+        with suppress(OSError):
+            is_sound = os.access(lock, os.R_OK) and os.path.getsize(lock) == 0
+        if is_sound:  # so the fault is this process's, such as a lack of file descriptors
+            raise
+        return False
+
+
 class Index:
     def __init__(self, folder: str) -> None:
         self._folder = folder
         self._home = os.path.join(folder, "index")
 
     def use(self, work: Callable[[str], T]) -> T:
-        """Call `work` with the folder of an Oxigraph store. One that proves damaged is rebuilt."""
+        """Call `work` with the folder of an Oxigraph store. If it dies of a damaged one, try again on a new one."""
         with self.reading() as store:
             try:
                 return work(store)
-            except TimeoutError:
-                raise
-            except OSError:
-                with suppress(OSError):
-                    os.truncate(os.path.join(os.path.dirname(store), _MANIFEST), 0)
+            except (OSError, RuntimeError, QueryCrashed):
+                if is_intact(os.path.dirname(store), thorough=True):
+                    raise
         with self.reading() as store:
             return work(store)
 
     @contextmanager
     def reading(self) -> Iterator[str]:
+        """The folder of an Oxigraph store, which stays until the block ends. It is stale only during a harvest."""
         with ExitStack() as held:
             snapshot, _, is_current = self._newest(held)
             if not is_current and (snapshot is None or not self._is_harvesting()):
@@ -69,11 +88,21 @@ class Index:
                     self.publish()
                     snapshot, _, _ = self._newest(held)
             if snapshot is None:  # on a read-only or full disk
-                from tempfile import TemporaryDirectory
-
-                snapshot = held.enter_context(TemporaryDirectory(prefix="dml-rdf-"))
-                self._build_in_child(snapshot, None, 0)
+                temporary = self._temporary_snapshot()
+                snapshot = temporary.path
             yield os.path.join(snapshot, "store")
+
+    def verify(self) -> list[str]:
+        """Compare every file with its checksum, and rebuild if one differs. Returns a sentence if it rebuilt."""
+        with ExitStack() as held:
+            snapshot, _, _ = self._newest(held)
+            is_sound = is_intact(snapshot, thorough=True) if snapshot else not any(map(_SNAPSHOT.match, self._names()))
+        with self.reading() as store:
+            if is_sound:
+                return []
+            if store.startswith(self._home):
+                return ["The query index was damaged or out of date, and has been rebuilt."]
+            return ["The query index is damaged or out of date, and cannot be written; queries build a temporary one."]
 
     def publish(self) -> None:
         """Bring the index up to the database, and delete the snapshots that nobody reads."""
@@ -83,6 +112,26 @@ class Index:
                 if not is_current:
                     newest = self._add_snapshot(newest, generation)
             self._sweep(newest)
+
+    def finish_harvest(self) -> None:
+        """Publish, and forget the changes that the index now holds. The caller has the harvest lock, as this writes."""
+        self.publish()
+        with suppress(CollectionError), connected(self._folder) as database:  # on a full disk it can wait
+            database.execute("DELETE FROM changes")
+            database.execute("DELETE FROM generations WHERE number < (SELECT max(number) FROM generations)")
+            database.execute("COMMIT")
+
+    def _temporary_snapshot(self) -> _TemporarySnapshot:
+        with connected(self._folder, any_format=True) as database:
+            generation = database.execute("SELECT max(number), token FROM generations").fetchone()
+        with _building_temporary:
+            snapshot = _temporary.get(self._folder)
+            if snapshot is None or snapshot.generation != generation or not is_intact(snapshot.path):
+                snapshot = _TemporarySnapshot(generation)
+                self._build_in_child(snapshot.path, None, 0)
+                write_manifest(snapshot.path, None)
+                _temporary[self._folder] = snapshot
+            return snapshot
 
     def _add_snapshot(self, start: str | None, generation: int) -> str:
         if not os.path.isdir(self._home):
@@ -94,8 +143,7 @@ class Index:
         try:
             os.makedirs(working)
             name = self._build_in_child(working, start, generation)
-            with open(os.path.join(working, _MANIFEST), "w", encoding="ascii") as file:
-                json.dump(_inventory(working), file)
+            write_manifest(working, start)
             open(os.path.join(working, _LOCK), "x").close()
             os.rename(working, snapshot := os.path.join(self._home, f"{name}-{unique}"))
             return snapshot
@@ -129,17 +177,15 @@ class Index:
         while True:
             names = self._names()
             matches = sorted(filter(None, map(_SNAPSHOT.fullmatch, names)), key=lambda match: -int(match[1]))
-            with connected(self._folder) as database:
+            with connected(self._folder, any_format=True) as database:
                 latest = database.execute("SELECT max(number) FROM generations").fetchone()[0]
                 # The token tells a generation from one of the same number in a database since restored from a backup.
                 known = "SELECT 1 FROM generations WHERE number = ? AND token = ?"
                 matches = [match for match in matches if database.execute(known, (int(match[1]), match[2])).fetchone()]
             for match in matches:
                 snapshot = os.path.join(self._home, match[0])
-                with suppress(OSError, ValueError, AttributeError), ExitStack() as attempt:
-                    if attempt.enter_context(locked(os.path.join(snapshot, _LOCK), shared=True)) and _is_intact(
-                        snapshot
-                    ):
+                with ExitStack() as attempt:
+                    if _hold(snapshot, attempt) and is_intact(snapshot):
                         held.push(attempt.pop_all())
                         return snapshot, int(match[1]), int(match[1]) == latest
             if names == self._names():  # or a writer has just replaced what was listed
@@ -152,5 +198,5 @@ class Index:
                 with suppress(OSError), locked(os.path.join(path, _LOCK)) as is_unread:
                     if not is_unread:
                         continue
-                    os.remove(os.path.join(path, _MANIFEST))  # no reader takes a snapshot that has none
+                    os.remove(os.path.join(path, MANIFEST))  # no reader takes a snapshot that has none
                 shutil.rmtree(path, ignore_errors=True)  # only now, as Windows cannot delete an open lock

@@ -20,7 +20,7 @@ _COLUMNS = {
     "passages": "section title text depth has_record blocks",
     "statements": "position subject predicate object path line",
 }
-_INSERT = {
+INSERT = {
     table: f"INSERT INTO {table} (document, {', '.join(columns.split())}) VALUES (?{', ?' * len(columns.split())})"
     for table, columns in _COLUMNS.items()
 }
@@ -50,7 +50,7 @@ class ContentTables:
     def add(self, document: int, derived: Derived) -> None:
         database, ids = self._database, self._term_ids(derived.terms, derived.checksums)
         database.executemany(
-            _INSERT["statements"],
+            INSERT["statements"],
             (
                 (document, position, ids[subject], ids[predicate], ids[value], path, line)
                 for position, (subject, predicate, value, path, line) in enumerate(derived.statements)
@@ -58,10 +58,10 @@ class ContentTables:
         )
         for table, rows in derived.tables.items():
             if rows:
-                database.executemany(_INSERT[table], [(document, *row) for row in rows])
+                database.executemany(INSERT[table], [(document, *row) for row in rows])
         for row, words in derived.passages:
             terms = (None if term is None else ids[term] for term in row[:3])
-            passage = database.execute(_INSERT["passages"], (document, *terms, *row[3:])).lastrowid
+            passage = database.execute(INSERT["passages"], (document, *terms, *row[3:])).lastrowid
             if words and passage:
                 self._new_words[passage] = (passage, *words)
                 self._pending += sum(map(len, words))

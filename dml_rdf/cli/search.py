@@ -1,0 +1,69 @@
+"""`dml-rdf search`."""
+
+import os
+import re
+import sys
+from typing import Any
+
+import click
+
+from dml_rdf.api.frontends import printable
+from dml_rdf.api.listings import Hits
+from dml_rdf.api.reporting import Messages
+from dml_rdf.api.searching import find_hits
+from dml_rdf.api.stored import opened
+from dml_rdf.cli.filters import filter_options, take_filters
+from dml_rdf.flags import collection_option, jobs_option, reading_options
+
+_FLAG = re.compile(r"--|--[a-z][a-z-]*(=.*)?|-[cfhj]|-j\d+|-f(table|csv|json)", re.DOTALL)
+
+
+class _TakesAnyWords(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """A space in front keeps Click from reading "-clock tide" as the flag -c."""
+        spaced = [" " + text if re.match("-.", text) and not _FLAG.fullmatch(text) else text for text in args]
+        return super().parse_args(ctx, spaced)
+
+
+@click.command(cls=_TakesAnyWords)
+@click.argument("words")
+@click.argument("sources", metavar="[SOURCE]...", nargs=-1)
+@collection_option(required=False)
+@click.option("-f", "--format", type=click.Choice(["table", "csv", "json"]), help="Default: table.")
+@click.option("--limit", type=click.IntRange(1), default=20, metavar="N", help="The number of hits. Default: 20.")
+@filter_options
+@jobs_option
+@reading_options
+def search(
+    words: str, sources: tuple[str, ...], collection: str | None, format: str | None, limit: int, **options: Any
+) -> None:
+    """Find words in a collection, or straight in sources, and show each passage.
+
+    WORDS may hold "phrases", prefix* and -excluded words. Case and accents do not matter.
+
+    \b
+    Examples:
+      dml-rdf search lighthouse library/
+      dml-rdf search '"sea wall" tide* -ferry' -c library.db --since 2020
+    """
+    filters, notes = take_filters(options), list[str]()
+    if collection and not any(map(os.path.exists, sources)):  # they are more words, which were not put in quotes
+        words, sources = " ".join((words, *sources)), ()
+    with Messages(bool(options["strict"])) as messages, opened(sources, collection, messages, **options) as stored:
+        hits = find_hits(stored.path, words, limit, filters, notes.append)
+    if format is None and sys.stdout.isatty():
+        _show(hits)
+    elif hits or format in ("csv", "json"):
+        hits.write(format=format)
+    for note in ([] if hits else ["Nothing was found."]) + notes:
+        messages.say(note)
+    sys.exit(messages.has_failed)
+
+
+def _show(hits: Hits) -> None:
+    """A table would have to cut the snippets to fit a terminal."""
+    for hit in hits:
+        titles = " › ".join(dict.fromkeys(filter(None, (hit["title"], hit["section_title"]))))
+        path = hit["path"].removeprefix(os.path.join(os.getcwd(), ""))
+        click.echo(f"{click.style(printable(titles), bold=True)}  {printable(path)}:{hit['line']}".lstrip())
+        click.echo(f"    {printable(hit['snippet'])}\n")
