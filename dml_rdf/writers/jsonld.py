@@ -1,141 +1,111 @@
-"""JSON-LD, compacted or framed by PyLD, which is never allowed to fetch."""
+"""JSON-LD. With only prefixes for a context, it is written here as PyLD would compact it, several times as fast."""
 
 import json
-import warnings
-from collections import Counter
-from collections.abc import Collection, Mapping
-from copy import deepcopy
-from typing import Any, Final, NoReturn
+from collections.abc import Mapping
+from json.encoder import encode_basestring as json_string
+from typing import Any
 
-from pyld import jsonld
-
-from dml_rdf.model.problems import printable, quoted
-from dml_rdf.writers.curies import Curies
-from dml_rdf.writers.errors import WriteError, refusal
-from dml_rdf.writers.gathering import Graphs, statements_of
-from dml_rdf.writers.jsonld_expanded import Expanded
+from dml_rdf.model.terms import RDF_NIL, RDF_TYPE, Node, Term
+from dml_rdf.writers.gathering import Graphs, Labels, Subjects
+from dml_rdf.writers.jsonld_prefixes import prefix_context
+from dml_rdf.writers.layout import Layout
 from dml_rdf.writers.ntriples import escape_controls
 
-_MOST_PREFIXES: Final = 50  # PyLD tries each of them on every IRI
+
+def _is_type(predicate: Node, value: Term) -> bool:
+    """A literal or blank type stays under rdf:type, as any other property's value would."""
+    return predicate == RDF_TYPE and isinstance(value, str) and value[0] != "_"
 
 
-def _refuse(url: str, options: object = None) -> NoReturn:
-    raise WriteError(
-        f"it refers to {quoted(url)}, and contexts are never fetched; put that context's content in its place"
-    )
+def _spelt_iris(layout: Layout) -> dict[str, None]:
+    """The IRIs that the JSON will hold. The cells of a list are not spelt out, nor is rdf:type under `@type`."""
+    terms: list[Term] = [member for members in layout.lists.values() for member in members]
+    for subject in [*layout.tops, *sorted(layout.nested)]:
+        terms.append(subject)
+        for predicate, values in layout.subjects.get(subject, {}).items():
+            terms += [value for value in values if value != RDF_NIL or predicate == RDF_TYPE]
+            if predicate != RDF_TYPE or not all(_is_type(predicate, value) for value in values):
+                terms.append(predicate)
+    nodes = [term if isinstance(term, str) else term[2] for term in terms]
+    return {node: None for node in nodes if node and node[0] != "_"}
 
 
-def _options(**more: bool) -> dict[str, Any]:
-    return {"documentLoader": _refuse, "base": "", **more}
+def _block(opening: str, members: list[str], closing: str, margin: str) -> str:
+    """An object or an array. `margin` is a line break and the indentation of its brackets."""
+    inner = margin + "  "
+    return opening + inner + ("," + inner).join(members) + margin + closing if members else opening + closing
 
 
-def _prefix_context(iris: Collection[str], prefixes: Mapping[str, str]) -> dict[str, str]:
-    """The prefixes that shorten most of `iris` and change the meaning of none."""
-    # JSON-LD takes a plain term for a prefix only if its IRI ends in a delimiter,
-    # and would read the IRI `og:title` as a prefixed name, and the name `ex://a` as an IRI.
-    delimited = {name: iri for name, iri in prefixes.items() if iri.endswith(tuple(":/?#[]@"))}
-    curies = Curies(delimited, avoid={iri.partition(":")[0] for iri in iris})
-    uses = Counter(parts[:2] for parts in map(curies.split, iris) if parts)
-    return {
-        name: namespace
-        for (name, namespace), _ in sorted(uses.most_common(_MOST_PREFIXES))
-        if not any(iri.startswith(namespace + "//") for iri in iris)
-    }
+class _Document:
+    """Calls nest only as deep as the layout."""
 
+    def __init__(self, subjects: Subjects, prefixes: Mapping[str, str]) -> None:
+        self._layout = Layout(subjects)
+        self._labels = Labels()
+        self._context = prefix_context(_spelt_iris(self._layout), prefixes)
+        self._namespaces = tuple(self._context.values())
+        self._names: dict[Node, str] = {}
 
-def _contexts_of(value: Any) -> list[Any]:
-    """A context as a list of its parts, whether or not it has the outer "@context"."""
-    if isinstance(value, Mapping) and "@context" in value:
-        value = value["@context"]
-    return value if isinstance(value, list) else [dict(value) if isinstance(value, Mapping) else value]
+    def text(self) -> str:
+        context = json.dumps(self._context, indent=2, ensure_ascii=False).replace("\n", "\n  ")
+        members = [f'"@context": {context}'] if self._context else []
+        tops = self._layout.tops
+        if len(tops) == 1:
+            members += self._members(tops[0], tops[0] not in self._layout.anonymous, "\n  ")
+        elif tops:
+            nodes = [self._node(top, top not in self._layout.anonymous, "\n    ") for top in tops]
+            members.append('"@graph": ' + _block("[", nodes, "]", "\n  "))
+        return _block("{", members, "}", "\n") + "\n"
 
+    def _name(self, node: Node) -> str:
+        """As a JSON string: a blank node's label, or the shortest spelling of an IRI."""
+        name = self._names.get(node)
+        if name is None:
+            name = "_:" + self._labels[node] if node[0] == "_" else node
+            if node.startswith(self._namespaces):
+                fitting = [(prefix, iri) for prefix, iri in self._context.items() if node.startswith(iri)]
+                curies = [f"{prefix}:{node[len(iri) :]}" for prefix, iri in fitting if node != iri]
+                name = min(sorted(curies), key=len) if curies else node
+            name = self._names[node] = json_string(name)
+        return name
 
-def _meaning(expanded: Any, key: str = "") -> Any:
-    """Expanded JSON-LD as a value that is equal to another's if they say the same."""
-    if isinstance(expanded, list):
-        return (tuple if key == "@list" else frozenset)(map(_meaning, expanded))
-    if isinstance(expanded, dict):
-        return frozenset((key, _meaning(value, key)) for key, value in expanded.items())
-    return expanded.casefold() if key == "@language" else str(expanded)
+    def _node(self, subject: Node, is_named: bool, margin: str) -> str:
+        return _block("{", self._members(subject, is_named, margin + "  "), "}", margin)
 
+    def _members(self, subject: Node, is_named: bool, margin: str) -> list[str]:
+        members = ['"@id": ' + self._name(subject)] if is_named else []
+        properties = self._layout.subjects.get(subject, {})
+        types = [self._name(str(kind)) for kind in properties.get(RDF_TYPE, {}) if _is_type(RDF_TYPE, kind)]
+        if types:
+            members.append('"@type": ' + (types[0] if len(types) == 1 else _block("[", types, "]", margin)))
+        for predicate in sorted(properties):
+            values = [value for value in properties[predicate] if not _is_type(predicate, value)]
+            if len(values) == 1:
+                members.append(f"{self._name(predicate)}: {self._value(values[0], margin)}")
+            elif values:
+                members.append(f"{self._name(predicate)}: {self._array(values, margin)}")
+        return members
 
-def _compact_exactly(nodes: list[dict[str, Any]], context: list[Any]) -> Any:
-    """Compaction can lose data without a word, as when a term for a list meets two lists. So read it back."""
-    meanings = {_meaning(node): node for node in nodes}
-    document = jsonld.compact(nodes, context, _options(skipExpansion=True))
-    kept = _meaning(jsonld.expand(document, _options()))
-    for meaning, node in meanings.items():
-        if meaning not in kept:
-            subject = quoted(node["@id"]) if "@id" in node else "a blank node"
-            raise WriteError(
-                f"it would change or lose what is said of {subject}; JSON-LD without it, or Turtle, would not"
-            )
-    return document
+    def _array(self, values: list[Term], margin: str) -> str:
+        return _block("[", [self._value(value, margin + "  ") for value in values], "]", margin)
 
-
-class _Framer(jsonld.JsonLdProcessor):  # type: ignore[misc]
-    """Framing ends by compacting what the frame chose, and that step needs the same check."""
-
-    def compact(self, chosen: Any, context: list[Any], options: dict[str, Any]) -> Any:
-        _compact_exactly(jsonld.expand(chosen, _options()), context)
-        return super().compact(chosen, context, options)
-
-
-def _refuse_spaced_names(graphs: Graphs) -> None:
-    """An IRI may hold a no-break space, but PyLD's expansion drops such a property and rejects such a datatype."""
-    for statement in statements_of(graphs):
-        predicate, value = statement[1:3]
-        for iri in (predicate, "" if isinstance(value, str) else value[2]):
-            if not iri.isascii() and any(map(str.isspace, iri)):
-                cause = f"a JSON-LD context or frame cannot be used with {quoted(iri)}, which holds a Unicode space"
-                raise refusal(statement, f"{cause}; JSON-LD without one, or Turtle, can express it")
-
-
-def _shape(graph: Expanded, prefixes: Mapping[str, str], context: Any, frame: Any) -> Any:
-    contexts = [] if context is None else _contexts_of(context)
-    if frame is None:
-        return _compact_exactly(graph.nodes, contexts)
-    if isinstance(frame, list) and len(frame) == 1:
-        frame = frame[0]
-    if not isinstance(frame, Mapping):
-        raise WriteError("a frame must be one JSON object")
-    if "@context" in frame:
-        contexts = contexts + _contexts_of(frame)
-    elif context is None:
-        contexts = [_prefix_context(graph.iris, prefixes)]
-    return _Framer().frame(graph.nodes, {**frame, "@context": contexts}, _options())
-
-
-def _explain(error: BaseException) -> str:
-    """PyLD wraps an error in others that say less, so look for the innermost one that is meant for people."""
-    reason = f"it is not valid ({error})"
-    cause: BaseException | None = error
-    while cause is not None:
-        if isinstance(cause, WriteError):
-            return str(cause)
-        if isinstance(cause, RecursionError):
-            return 'it nests too deeply; in a frame, set "@embed": "@never" on the property that makes the chain'
-        if isinstance(cause, jsonld.JsonLdError):
-            details = cause.details if isinstance(cause.details, dict) else {}
-            named = [f"{key} {quoted(str(details[key]))}" for key in ("term", "iri", "value") if key in details]
-            reason = str(cause.args[0]).rstrip(".") + (f" ({', '.join(named)})" if named else "")
-        cause = cause.__cause__ or cause.__context__
-    return reason
-
-
-def _dump(document: Any) -> str:
-    return escape_controls(json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False)) + "\n"
+    def _value(self, value: Term, margin: str) -> str:
+        if isinstance(value, str):
+            if value in self._layout.nested:
+                return self._node(value, False, margin)
+            if value in self._layout.lists:
+                return f'{{{margin}  "@list": {self._array(self._layout.lists[value], margin + "  ")}{margin}}}'
+            return f'{{{margin}  "@id": {self._name(value)}{margin}}}'
+        text, language, datatype = value
+        if not (language or datatype):
+            return json_string(text)
+        kind = f'"@language": {json_string(language)}' if language else f'"@type": {self._name(datatype)}'
+        return f'{{{margin}  {kind},{margin}  "@value": {json_string(text)}{margin}}}'
 
 
 def render_jsonld(graphs: Graphs, prefixes: Mapping[str, str], context: Any = None, frame: Any = None) -> str:
-    """With a frame, `context` comes before the frame's own. With neither context, the prefixes serve."""
-    graph = Expanded(graphs.get("", {}))
     if context is None and frame is None:
-        return _dump(jsonld.compact(graph.nodes, _prefix_context(graph.iris, prefixes), _options(skipExpansion=True)))
-    _refuse_spaced_names(graphs)
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            return _dump(_shape(graph, prefixes, deepcopy(context), deepcopy(frame)))
-    except Exception as error:  # PyLD meets some malformed contexts with a TypeError or a KeyError
-        what = " or ".join(name for name, value in (("context", context), ("frame", frame)) if value is not None)
-        raise WriteError(printable(f"the JSON-LD {what} cannot be used: {_explain(error)}")) from error
+        return escape_controls(_Document(graphs.get("", {}), prefixes).text())
+    from dml_rdf.writers.jsonld_shaped import render_shaped
+
+    return render_shaped(graphs, prefixes, context, frame)
