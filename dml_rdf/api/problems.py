@@ -85,7 +85,7 @@ class Problems(Shown, list[Problem]):
         archive = path
         while archive and not os.path.exists(archive):
             archive = os.path.dirname(archive)
-        is_zip = archive.lower().endswith((".zip", ".epub"))
+        is_zip = archive.lower().endswith((".zip", ".epub", ".odt"))
         if not os.path.isfile(archive) or (not is_zip and os.path.getsize(archive) > _LARGEST_TAR):
             raise FileNotFoundError(source)
         from dml_rdf.sources.archives import Archive
