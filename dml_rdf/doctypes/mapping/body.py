@@ -2,15 +2,16 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
+
+from lxml import etree
 
 from dml_rdf.doctypes.common.parts import OTHER_PART, REFERENCES, SECTION, TITLE
 from dml_rdf.doctypes.mapping.finder import Finder, Value, holder
 from dml_rdf.doctypes.mapping.record import doi_address
 from dml_rdf.doctypes.mapping.statements import Statements
-from dml_rdf.doctypes.mapping.text import Element, Event, Flow
-from dml_rdf.model.landmarks import Block
+from dml_rdf.doctypes.mapping.text import Element, Flow, Prose
 from dml_rdf.model.terms import CITO, DCT, DOCO, RDF_TYPE, SCHEMA, XSD, Node
 
 _CLASSES = {  # by table. An element that two tables select belongs to the later
@@ -31,18 +32,17 @@ _BETWEEN_ADDRESSES = re.compile(r"\s+(?=#|https?:)")
 class _Part:
     iri: Node
     element: Element
+    prose: Prose  # a part that is no section adds to that of the part around it
+    has_own_text: bool = True
     level: int = 0  # of a heading, whose section lasts until the next of its level or above
     children: int = 0
-    passages: list[tuple[Element, str]] = field(default_factory=list)  # shared with its parts, sections aside
-    has_own_text: bool = True
 
 
 class Body:
     def __init__(self, finder: Finder, say: Statements, keeps_text: bool) -> None:
         self._finder = finder
         self._say = say
-        self._flow = Flow(finder.root, finder.roles, with_notes=True)
-        self._open = [_Part(say.document, finder.root)]
+        self._open = [_Part(say.document, finder.root, Prose())]
         self._tables = {element: table for table in _CLASSES for element in self._elements(table, "each")}
         self._tables.pop(finder.root, None)
         self._with_text = set(self._elements("text", "within") if keeps_text else ())
@@ -53,30 +53,30 @@ class Body:
         root_id = finder.value("parts", "id", finder.root)
         self._root_fragment = "#" + root_id.text if root_id else ""
         self._fragments = {self._root_fragment}  # those that are taken
+        self._flow = Flow(finder.roles("skip"), Prose())
+        self._flow.stops, self._flow.sights = self._with_text.union(self._tables), set(self._links)
+        self._ways = _with_ancestors([*self._flow.stops, *self._links])
 
     def describe(self) -> None:
-        flow = self._flow
-        flow.breaks = self._with_text.union(self._tables)
-        flow.marked = self._with_text.union(self._tables, self._links)
-        for event, element, passage in flow:
-            if event is Event.OPEN:
+        root = self._finder.root
+        self._open_element(root)
+        for element, opens in self._flow.walk(root):
+            if opens:
                 self._open_element(element)
-            elif event is Event.CLOSE:
+            else:
                 self._close_element(element)
-            elif self._text_depth:
-                self._open[-1].passages.append((element, passage))
         while self._open:
             self._close_part()
         if landmarks := self._say.out.landmarks:
             for xpath in ("descendant-or-self::*/@xml:id", "descendant-or-self::*/@id"):
-                landmarks.ids.update(name.strip() for name in self._finder.evaluate(xpath, self._finder.root))
+                landmarks.ids.update(name.strip() for name in self._finder.evaluate(xpath, root))
 
     def _elements(self, table: str, key: str) -> list[Element]:
-        return [node for node in self._finder.nodes(table, key) if isinstance(node, Element)]
+        return [node for node in self._finder.nodes(table, key) if etree.iselement(node)]
 
     def _note_links(self, key: str, references_in: Callable[[str], list[str]]) -> None:
         for node in self._finder.nodes("links", key):
-            text = "".join(node.itertext()) if isinstance(node, Element) else str(node)
+            text = "".join(node.itertext()) if etree.iselement(node) else str(node)
             self._links.setdefault(holder(node, self._finder.root), []).extend(filter(None, references_in(text)))
 
     def _open_element(self, element: Element) -> None:
@@ -86,12 +86,21 @@ class Body:
         for reference in self._links.get(element, ()):
             target = self._say.document if reference == self._root_fragment else self._say.iri(reference, element)
             self._say.at(element, self._open[-1].iri, REFERENCES, target)
+        self._direct_text()
 
     def _close_element(self, element: Element) -> None:
         self._text_depth -= element in self._with_text
         if element in self._tables and (part := self._innermost_element_part()).element is element:
             while self._close_part() is not part:
                 pass
+        self._direct_text()
+
+    def _direct_text(self) -> None:
+        """Where text is not wanted, the walk goes only where there is something else to find."""
+        if self._text_depth:
+            self._flow.prose, self._flow.only = self._open[-1].prose, None
+        else:
+            self._flow.prose, self._flow.only = Prose(), self._ways
 
     def _innermost_element_part(self) -> _Part:
         """The innermost open part that is an element, and not what follows a heading."""
@@ -104,9 +113,9 @@ class Body:
             self._close_part()
         parent = self._innermost_element_part() if table == "citations" else self._open[-1]
         parent.children += 1
-        part = _Part(say.iri(self._fragment(find("id")), element), element, level)
+        part = _Part(say.iri(self._fragment(find("id")), element), element, Prose(), level=level)
         if table != "sections":
-            part.passages, part.has_own_text = self._open[-1].passages, False
+            part.prose, part.has_own_text = self._open[-1].prose, False
         self._open.append(part)
         say.at(element, parent.iri, DCT + "hasPart", part.iri)
         say.out.emit(part.iri, RDF_TYPE, _CLASSES[table])
@@ -126,7 +135,7 @@ class Body:
             if landmarks := self._say.out.landmarks:
                 landmarks.ids.add(name.text)
             return fragment
-        return f"#element(/{'/'.join(map(str, self._flow.positions[:-1]))})"
+        return f"#element(/{'/'.join(map(str, self._flow.positions()))})"
 
     def _cite(self, part: _Part, doi: Value | None) -> None:
         say = self._say
@@ -138,21 +147,21 @@ class Body:
 
     def _close_part(self) -> _Part:
         part = self._open.pop()
-        if part.has_own_text and part.passages:
-            text = " ".join([passage for _, passage in part.passages])
-            self._say.text(part.iri, SCHEMA + "text", Value(text, part.element, True))
-            if landmarks := self._say.out.landmarks:
-                landmarks.blocks[part.iri] = self._blocks(part)
+        if part.has_own_text and (text := part.prose.text()):
+            say = self._say
+            say.text(part.iri, SCHEMA + "text", Value(text, part.element, True))
+            if landmarks := say.out.landmarks:
+                landmarks.blocks[part.iri] = [(offset, *say.places[block]) for offset, block in part.prose.paragraphs()]
         return part
 
-    def _blocks(self, part: _Part) -> list[Block]:
-        blocks: list[Block] = []
-        offset, previous = 0, None
-        for element, passage in part.passages:
-            if element is not previous:
-                blocks.append((offset, *self._say.places[element]))
-            offset, previous = offset + len(passage) + 1, element
-        return blocks
+
+def _with_ancestors(elements: list[Element]) -> set[Element]:
+    found: set[Element] = set()
+    for element in elements:
+        while element is not None and element not in found:
+            found.add(element)
+            element = element.getparent()
+    return found
 
 
 def _level(value: Value | None) -> int:

@@ -1,10 +1,12 @@
 """A mapping as a document type, and the choice of a mapping for a document."""
 
-from functools import partial
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Any
 
 from dml_rdf.doctypes.doctype import DocumentType, hint_at_enrich
 from dml_rdf.doctypes.mapping.files import Mapping, all_mappings
-from dml_rdf.doctypes.mapping.syntax import ELEMENT_TEST
+from dml_rdf.doctypes.mapping.syntax import element_test
 from dml_rdf.markup.reader import Reader
 from dml_rdf.model.events import Handler, Ignore, Root
 from dml_rdf.model.options import Options
@@ -19,34 +21,36 @@ def mapped_type(root: Root, reader: Reader, options: Options, record_only: bool)
         mappings = all_mappings(options.mappings)
     except UsageError as mistake:  # the file was right when the run began
         raise Unreadable("invalid-mapping", str(mistake)) from None
+    opening = cache(partial(_opening, reader))
     for mapping in mappings:
-        if _recognises(mapping, root, reader):
+        if _recognises(mapping, root, opening):
             stage = partial(_stage, mapping, reader, record_only)
             return DocumentType(mapping.name, (), lambda *_: HOSTS["xml"], stage)
     return None
 
 
-def _recognises(mapping: Mapping, root: Root, reader: Reader) -> bool:
+def _recognises(mapping: Mapping, root: Root, opening: Callable[[], Any]) -> bool:
     """A name without a prefix stands for a root in any namespace."""
-    for written in mapping.xpaths("", "root"):
-        test = ELEMENT_TEST.fullmatch(written)
-        if not test or test["local"] not in (root.name.local, "*"):
-            continue
-        if test["prefix"] and mapping.prefixes.get(test["prefix"]) != root.name.namespace:
-            continue
-        if not test["condition"] or _holds(test["condition"], mapping, root, reader):
+    for prefix, local, condition in map(element_test, mapping.xpaths("", "root")):
+        is_named = local in (root.name.local, "*") and (
+            not prefix or mapping.prefixes.get(prefix) == root.name.namespace
+        )
+        if is_named and (not condition or _holds(condition, mapping, opening(), root.doctype)):
             return True
     return False
 
 
-def _holds(condition: str, mapping: Mapping, root: Root, reader: Reader) -> bool:
-    from dml_rdf.doctypes.mapping.finder import Finder
+def _opening(reader: Reader) -> Any:
     from dml_rdf.markup.direct import parse_opening
 
-    opening = parse_opening(reader.prolog)
-    if opening is None:
-        return False
-    return bool(Finder(mapping, opening, root.doctype, lambda *_: None).evaluate("self::*" + condition, opening))
+    return parse_opening(reader.prolog)
+
+
+def _holds(condition: str, mapping: Mapping, opening: Any, doctype: str) -> bool:
+    from dml_rdf.doctypes.mapping.finder import Finder
+
+    finder = None if opening is None else Finder(mapping, opening, lambda *_: None)
+    return bool(finder and finder.evaluate(condition, opening, doctype=doctype))
 
 
 def _stage(mapping: Mapping, reader: Reader, record_only: bool, reading: Reading, after: Handler) -> Stage:

@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 from functools import cache, lru_cache
 from typing import Any
 
-from dml_rdf.doctypes.mapping.syntax import ELEMENT_TEST, wrong_name
+from dml_rdf.doctypes.mapping.syntax import element_test, wrong_name
 from dml_rdf.markup.decoding import marked_encoding
 from dml_rdf.model.data import data_path
 from dml_rdf.model.lexical import is_name
@@ -65,7 +65,9 @@ class Mapping:
 
         for (table, key), xpaths in self._xpaths.items():
             for xpath in xpaths:
-                if reason := wrong_name(xpath, self.prefixes) or why_invalid(xpath, self):
+                if reason := wrong_name(xpath, self.prefixes, () if table else ["$doctype"]) or why_invalid(
+                    xpath, self
+                ):
                     raise self.mistake(table, key, f"in {quoted(xpath)}, {reason}", xpath)
 
     def line_of(self, table: str, key: str, value: str = "") -> int:
@@ -127,15 +129,10 @@ class Mapping:
         for string in strings:
             if not isinstance(string, str) or not string.strip():
                 raise self.mistake(table, key, f"{key} has no XPath; write one in quotes, or several in [brackets]")
-            if key in _ELEMENT_LISTS and not _is_element_test(string, key):
+            if key in _ELEMENT_LISTS and element_test(string).local in (("", "*") if table else ("",)):
                 cure = """write "note" or "note[@type='x']", and several in a list"""
                 raise self.mistake(table, key, f"{quoted(string)} is no element's name; {cure}", string)
         return strings
-
-
-def _is_element_test(text: str, key: str) -> bool:
-    test = ELEMENT_TEST.fullmatch(text)
-    return test is not None and (test["local"] != "*" or key == "root")
 
 
 def _refusal(path: str, line: int, message: str) -> UsageError:

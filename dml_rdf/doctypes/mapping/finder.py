@@ -1,13 +1,13 @@
 """A mapping's XPaths, evaluated on one tree. They can call only the functions here, so they read nothing else."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property, partial
-from typing import Any, NamedTuple, Protocol
+from functools import cached_property, lru_cache, partial
+from typing import Any, NamedTuple, Protocol, cast
 
 from lxml import etree
 
-from dml_rdf.doctypes.mapping.syntax import ELEMENT_TEST, OWN_PREFIX, first_path, pieces, qualified
-from dml_rdf.doctypes.mapping.text import Element, Role, Roles, collapse, text_of
+from dml_rdf.doctypes.mapping.syntax import OWN_PREFIX, element_test, first_path, pieces, plain_attribute, qualified
+from dml_rdf.doctypes.mapping.text import BLOCK, HIDDEN, INLINE, Element, Roles, collapse, text_of
 from dml_rdf.model.events import XML
 
 ID_ATTRIBUTES = (f"{{{XML}}}id", "id")
@@ -30,11 +30,10 @@ class Value(NamedTuple):
 class Finder:
     """`on_error` is told of an XPath that cannot be evaluated, which then finds nothing."""
 
-    def __init__(self, mapping: XPaths, root: Element, doctype: str, on_error: Callable[[str, str], None]) -> None:
+    def __init__(self, mapping: XPaths, root: Element, on_error: Callable[[str, str], None]) -> None:
         self.root = root
         self.charge: Callable[[int], None] = lambda _: None  # told the size of each text that is gathered
         self._mapping = mapping
-        self._doctype = doctype
         self._on_error = on_error
         self._namespace = root.tag[1:].rpartition("}")[0] if isinstance(root.tag, str) else ""
         self._namespaces = mapping.prefixes | ({OWN_PREFIX: self._namespace} if self._namespace else {})
@@ -47,9 +46,13 @@ class Finder:
         return next(filter(None, map(list, self.alternatives(table, key, context))), [])
 
     def value(self, table: str, key: str, context: Element) -> Value | None:
-        for values in self.alternatives(table, key, context):
-            for value in values:
-                return value
+        for xpath in self._mapping.xpaths(table, key):
+            if attribute := plain_attribute(xpath):  # as most ids are; XPath would take five times as long
+                if text := collapse(context.get(attribute, "")):
+                    return Value(text, context, False)
+            else:
+                for value in self._values(xpath, context):
+                    return value
         return None
 
     def whole(self, element: Element) -> Value | None:
@@ -68,54 +71,59 @@ class Finder:
                 return nodes
         return []
 
-    def evaluate(self, xpath: str, context: Element) -> Any:
+    def evaluate(self, xpath: str, context: Element, **variables: str) -> Any:
         try:
-            return (self._compiled.get(xpath) or self._compile(xpath))(context, doctype=self._doctype)
+            return (self._compiled.get(xpath) or self._compile(xpath))(context, **variables)
         except (etree.XPathError, TypeError, ValueError) as error:  # the last two are from calls to our functions
             self._on_error(xpath, "a function has the wrong arguments" if type(error) is TypeError else str(error))
             return []
 
-    @cached_property
-    def roles(self) -> Roles:
-        tests: dict[object, list[tuple[Role, str]]] = {}
-        for role in reversed(Role):
-            for test in filter(None, map(ELEMENT_TEST.fullmatch, self._mapping.xpaths("text", role.value))):
-                namespace = self._namespaces.get(test["prefix"] or OWN_PREFIX)
-                tag = f"{{{namespace}}}{test['local']}" if namespace else test["local"]
-                tests.setdefault(tag, []).append((role, test["condition"] and "self::*" + test["condition"]))
-        return {tag: partial(self._role, found) for tag, found in tests.items()}
+    def roles(self, *hidden: str) -> Roles:
+        """What the [text] table says of each tag. `hidden` are the keys whose elements are left out."""
+        tests: dict[str, list[tuple[int, str]]] = {}
+        for key in (*hidden, "blocks"):
+            for prefix, local, condition in map(element_test, self._mapping.xpaths("text", key)):
+                namespace = self._namespaces.get(prefix or OWN_PREFIX)
+                tag = f"{{{namespace}}}{local}" if namespace else local
+                tests.setdefault(tag, []).append((HIDDEN if key in hidden else BLOCK, condition))
+        return {tag: partial(self._role, found) if found[0][1] else found[0][0] for tag, found in tests.items()}
 
     def close(self) -> None:
         """Drop what refers back to this finder, so that the tree is freed at once."""
         self._compiled.clear()
-        self.roles = {}
+        self._value_roles = {}
 
-    def _role(self, tests: list[tuple[Role, str]], element: Element) -> Role | None:
-        for role, condition in tests:
-            if not condition or self.evaluate(condition, element):
-                return role
-        return None
+    @cached_property
+    def _value_roles(self) -> Roles:
+        return self.roles("skip", "notes")
+
+    def _role(self, tests: list[tuple[int, str]], element: Element) -> int:
+        return next((role for role, condition in tests if not condition or self.evaluate(condition, element)), INLINE)
 
     def _compile(self, xpath: str) -> etree.XPath:
-        functions = {"by-id": self._by_id, "join": self._join, "split": self._split, "lower-case": self._lower_case}
-        extensions: Any = {(None, name): function for name, function in functions.items()}
         text = qualified(xpath, bool(self._namespace))
-        compiled = etree.XPath(text, namespaces=self._namespaces, extensions=extensions, regexp=False)
+        functions = {"by-id": self._by_id, "join": self._join, "split": self._split, "lower-case": self._lower_case}
+        if extensions := {(None, name): function for name, function in functions.items() if name in text}:
+            compiled = etree.XPath(text, namespaces=self._namespaces, extensions=cast(Any, extensions), regexp=False)
+        else:
+            compiled = _compiled_for_all(text, tuple(self._namespaces.items()))
         return self._compiled.setdefault(xpath, compiled)
 
     def _values(self, xpath: str, context: Element) -> Iterator[Value]:
         found = self.evaluate(xpath, context)
+        if not found:
+            return
         origin = None  # of what a function has made
         if (path := first_path(xpath)) != xpath or not isinstance(found, list):
-            nodes = self.evaluate(path, context) if found else None
+            nodes = self.evaluate(path, context)
             origin = holder(nodes[0], context) if nodes and isinstance(nodes, list) else context
         for node in found if isinstance(found, list) else [found]:
             if text := self._text(node):
-                yield Value(text, holder(node, context) if origin is None else origin, isinstance(node, Element))
+                yield Value(text, holder(node, context) if origin is None else origin, etree.iselement(node))
 
     def _text(self, node: object) -> str:
-        if isinstance(node, Element):
-            self.charge(len(text := text_of(node, self.roles)))
+        if etree.iselement(node):
+            self.charge(len(text := text_of(node, self._value_roles)))
             return text
         if isinstance(node, float):
             return f"{node:.15g}" if node == node else ""  # NaN is XPath's "no number"
@@ -143,9 +151,15 @@ class Finder:
         return [self._ids[name] for name in names if name and name in self._ids]
 
 
+@lru_cache(maxsize=512)
+def _compiled_for_all(xpath: str, namespaces: tuple[tuple[str, str], ...]) -> etree.XPath:
+    """An XPath that calls none of our functions is tied to no tree."""
+    return etree.XPath(xpath, namespaces=dict(namespaces), regexp=False)
+
+
 def holder(node: Any, default: Element) -> Element:
     """The node itself if it is an element, or the element that holds the attribute or text."""
-    if isinstance(node, Element):
+    if etree.iselement(node):
         return node
     parent: Element | None = node.getparent() if hasattr(node, "getparent") else None
     return default if parent is None or parent.tag == "text-root" else parent  # lxml's holder for what split() gives
@@ -155,6 +169,6 @@ def why_invalid(xpath: str, mapping: XPaths) -> str:
     """Why an XPath cannot be evaluated even on an empty document, with the cure; "" if it can."""
     reasons: list[str] = []
     root = etree.Element("root")
-    Finder(mapping, root, "", lambda _, reason: reasons.append(reason)).evaluate(xpath, root)
+    Finder(mapping, root, lambda _, reason: reasons.append(reason)).evaluate(xpath, root, doctype="")
     cure = "check its brackets, quotes and arguments, and that it does not end with a slash"
     return f"the XPath is not valid ({reasons[0]}); {cure}" if reasons else ""

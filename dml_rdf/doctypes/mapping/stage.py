@@ -87,7 +87,7 @@ class _Mapped(Tree):
         say = Statements(self._scope, reading.subject, tree.places, self._bases)
         for kind in dict.fromkeys(["Document", self._mapping.type]):
             say.at(tree.root, reading.subject, RDF_TYPE, BIBO + kind)
-        finder = Finder(self._mapping, tree.root, reading.root.doctype, self._report_failure)
+        finder = Finder(self._mapping, tree.root, self._report_failure)
         finder.charge = say.out.budget.collect_literal
         describe_record(finder, say)
         if not self._record_only:

@@ -6,6 +6,9 @@ libxml2 notices an unknown prefix or function only when a document leads it ther
 import re
 from collections.abc import Collection, Iterator
 from functools import lru_cache
+from typing import NamedTuple
+
+from dml_rdf.model.events import XML
 
 OWN_PREFIX = "root-namespace"  # stands for the namespace of the document's root
 _FUNCTIONS = """
@@ -19,7 +22,29 @@ _TOKEN = re.compile(
     rf"(?P<value>{_LITERAL}|[\d.]+|[)\]])|(?P<name>\*|\$?{_NAME}(?::(?:{_NAME}|\*))?)(?P<mark>\s*\(|\s*::)?|\S"
 )
 _CALL = re.compile(rf"(?s)\s*(?!(?:id|node|text)\b)(?:{_NAME})\s*\((.*)\)\s*")
-ELEMENT_TEST = re.compile(rf"(?s)\s*(?:(?P<prefix>{_NAME}):)?(?P<local>{_NAME}|\*)\s*(?P<condition>\[.*\])?\s*")
+_ELEMENT_TEST = re.compile(rf"(?s)\s*(?:({_NAME}):)?({_NAME}|\*)\s*(\[.*\])?\s*")
+
+
+class ElementTest(NamedTuple):
+    """An element's name with perhaps a condition, as in `tei:note[@place = 'foot']`."""
+
+    prefix: str
+    local: str  # "" if the text is no such test
+    condition: str  # as an XPath from the element; "" if there is none
+
+
+@lru_cache(maxsize=1024)
+def element_test(text: str) -> ElementTest:
+    match = _ELEMENT_TEST.fullmatch(text)
+    prefix, local, condition = match.groups("") if match else ("", "", "")
+    return ElementTest(prefix, local, condition and "self::*" + condition)
+
+
+@lru_cache(maxsize=1024)
+def plain_attribute(xpath: str) -> str:
+    """lxml's name for the attribute, if the XPath is no more than `@name` or `@xml:name`; otherwise ""."""
+    match = re.fullmatch(rf"@(xml:)?({_NAME})", xpath)
+    return "" if not match else f"{{{XML}}}{match[2]}" if match[1] else match[2]
 
 
 def _names(xpath: str) -> Iterator[tuple[str, re.Match[str]]]:
@@ -35,15 +60,15 @@ def _names(xpath: str) -> Iterator[tuple[str, re.Match[str]]]:
         follows_value, previous = bool(token["value"]) or (is_operand and not mark), name or token[0]
 
 
-def wrong_name(xpath: str, prefixes: Collection[str]) -> str:
+def wrong_name(xpath: str, prefixes: Collection[str], variables: Collection[str]) -> str:
     """What is wrong with the first name that means nothing, with the cure; "" if there is none."""
     for role, token in _names(xpath):
         name = token["name"]
         prefix = name.rpartition(":")[0]
         if role == "function" and name not in _FUNCTIONS:
             return f"there is no function {name}(); use those of XPath 1.0, or join(), split() or lower-case()"
-        if role == "variable" and name != "$doctype":
-            return f"there is no variable {name}; the only one is $doctype"
+        if role == "variable" and name not in variables:
+            return f"there is no variable {name}; the only one is $doctype, in the conditions of root"
         if prefix not in ("", "xml", *prefixes):
             return f'the prefix "{prefix}" is not declared; add {prefix} = "its namespace" under [prefixes]'
     return ""

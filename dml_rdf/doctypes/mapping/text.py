@@ -1,29 +1,14 @@
-"""The text of an element, as a reader sees it: words run on within a paragraph, and paragraphs stand apart."""
+"""The text of a tree as a reader sees it: words run on within a paragraph, and paragraphs stand apart."""
 
-from collections.abc import Callable, Collection, Iterator
-from enum import Enum
+from collections.abc import Callable, Iterator
+from typing import Any, Final, TypeAlias
 
-from lxml import etree
-
-Element = etree._Element
-_SPACE = " \t\n\r"
-
-
-class Role(Enum):
-    """What a mapping says of an element's text. The values are the keys of its [text] table, weakest first."""
-
-    BLOCK = "blocks"
-    NOTE = "notes"  # a block in running text, and no part of a title or another value
-    SKIPPED = "skip"
-
-
-class Event(Enum):
-    OPEN = 1
-    CLOSE = 2
-    PASSAGE = 3
-
-
-Roles = dict[object, Callable[[Element], Role | None]]  # by tag
+Element: TypeAlias = Any  # lxml's. This module is compiled, where lxml's types are not known
+INLINE: Final = 0
+BLOCK: Final = 1
+HIDDEN: Final = 2
+Roles: TypeAlias = dict[str, int | Callable[[Element], int]]  # by tag: one of those three, or a way to find out
+_SPACE: Final = " \t\n\r"
 
 
 def collapse(text: str) -> str:
@@ -31,79 +16,127 @@ def collapse(text: str) -> str:
     return b" ".join(text.encode().split()).decode()
 
 
+class Prose:
+    """Text in pieces, which remembers the block that holds each paragraph."""
+
+    def __init__(self) -> None:
+        self.pieces: list[str] = []
+        self._starts: list[int] = []
+        self._blocks: list[Element] = []
+
+    def continue_in(self, block: Element) -> None:
+        self._starts.append(len(self.pieces))
+        self._blocks.append(block)
+        self.pieces.append(" ")
+
+    def text(self) -> str:
+        return collapse("".join(self.pieces))
+
+    def paragraphs(self) -> list[tuple[int, Element]]:
+        """Where each paragraph begins in `text()`, with its block."""
+        found: list[tuple[int, Element]] = []
+        offset = 0
+        for start, end, block in zip(self._starts, [*self._starts[1:], len(self.pieces)], self._blocks, strict=False):
+            if end - start > 1 and (paragraph := collapse("".join(self.pieces[start:end]))):
+                if not found or found[-1][1] is not block:
+                    found.append((offset, block))
+                offset += len(paragraph) + 1
+        return found
+
+
+class _Open:
+    """An element that the walk is in."""
+
+    def __init__(self, element: Element, outer: "_Open | None", is_block: bool, is_apart: bool) -> None:
+        self.element = element
+        self.children: Iterator[Element] = iter(element)
+        self.position = 0  # of the child that the walk has come to
+        self.is_apart = is_apart
+        self.block: Element = element if is_apart or outer is None else outer.block
+        self.has_text: bool = is_block or _has_own_text(element)  # and so the text of its children runs on
+        self.is_in_text: bool = self.has_text or (outer is not None and outer.is_in_text)
+
+
 def _has_own_text(element: Element) -> bool:
-    if (element.text or "").strip(_SPACE):
+    text: str | None = element.text
+    if text and text.strip(_SPACE):
         return True
-    return any((child.tail or "").strip(_SPACE) for child in element)
+    for child in element:
+        text = child.tail
+        if text and text.strip(_SPACE):
+            return True
+    return False
 
 
 class Flow:
-    """A walk through `top` that gives its passages of text, and says when a `marked` element opens and closes.
+    """A walk that adds text to `prose`, which may be exchanged on the way.
 
-    A passage ends at a block, at one of the `breaks`, and at any element that is not within running text.
+    An element is set apart if it is a block, one of the `stops`, or outside running text.
     """
 
-    def __init__(self, top: Element, roles: Roles, *, with_notes: bool) -> None:
-        self.positions = [0]  # of each open element among its siblings, and then how many children it has had
-        self.marked: Collection[Element] = ()
-        self.breaks: Collection[Element] = ()
-        self._top = top
+    def __init__(self, roles: Roles, prose: Prose) -> None:
+        self.prose = prose
+        self.stops: set[Element] = set()  # the walk yields as each of them opens, and again as it closes
+        self.sights: set[Element] = set()  # it yields as each of them opens
+        self.only: set[Element] | None = None  # if set, the text is not wanted, and only these are entered
         self._roles = roles
-        self._hidden = (Role.SKIPPED,) if with_notes else (Role.SKIPPED, Role.NOTE)
+        self._open: list[_Open] = []
 
-    def __iter__(self) -> Iterator[tuple[Event, Element, str]]:
-        """A passage comes with the innermost block that holds it. One loop, as it runs for every element."""
-        roles, marked, breaks, positions = self._roles, self.marked, self.breaks, self.positions
-        pieces: list[str] = []
-        block = self._top
-        has_text = in_text = False  # the innermost open element holds running text; it or an ancestor does
-        outer: list[tuple[Element, bool, bool, bool]] = []
-        walk = etree.iterwalk(self._top, events=("start", "end"))
-        for event, element in walk:
-            if event == "start":
-                positions[-1] += 1
-                positions.append(0)
-                role = test(element) if (test := roles.get(element.tag)) else None
-                if role in self._hidden and outer:
-                    walk.skip_subtree()
-                    outer.append((block, has_text, in_text, False))
-                    continue
-                is_apart = role is not None or not in_text or element in breaks
-                outer.append((block, has_text, in_text, is_apart))
-                if is_apart:
-                    if pieces and (passage := _taken(pieces)):
-                        yield Event.PASSAGE, block, passage
-                    block = element
-                if element in marked:
-                    yield Event.OPEN, element, ""
-                has_text = role is not None or not len(element) or _has_own_text(element)
-                in_text = in_text or has_text
-                if has_text and (text := element.text):
-                    pieces.append(text)
-                continue
-            inner = block
-            block, has_text, in_text, is_apart = outer.pop()
-            positions.pop()
-            if is_apart:
-                if pieces and (passage := _taken(pieces)):
-                    yield Event.PASSAGE, inner, passage
-                if element in breaks:
-                    yield Event.CLOSE, element, ""
-            if has_text:
-                if text := element.tail:
-                    pieces.append(text)
-            elif not is_apart and (element.tail or element.getnext() is not None):  # the parts of a name, say
-                pieces.append(" ")
+    def positions(self) -> list[int]:
+        """The place among its siblings of the element that is opening, and of each ancestor, outermost first."""
+        return [1] + [ancestor.position for ancestor in self._open]
 
+    def walk(self, top: Element) -> Iterator[tuple[Element, bool]]:
+        """Yield each stop and sight below `top`, and whether it opens or closes."""
+        self._enter(_Open(top, None, self._role(top) == BLOCK, True))
+        while self._open:
+            parent = self._open[-1]
+            for element in parent.children:
+                parent.position += 1
+                role = HIDDEN if self.only is not None and element not in self.only else self._role(element)
+                is_stop = role != HIDDEN and element in self.stops
+                if is_stop or (role != HIDDEN and element in self.sights):
+                    yield element, True
+                is_apart = is_stop or role == BLOCK or not parent.is_in_text
+                if role != HIDDEN and (is_stop or len(element)):
+                    self._enter(_Open(element, parent, role == BLOCK, is_apart))
+                    break
+                if role != HIDDEN:
+                    self._add(element if is_apart else None, element.text)
+                self._leave(element, parent, is_apart and role != HIDDEN)
+            else:
+                self._open.pop()
+                if self._open:
+                    if parent.element in self.stops:
+                        yield parent.element, False
+                    self._leave(parent.element, self._open[-1], parent.is_apart)
 
-def _taken(pieces: list[str]) -> str:
-    passage = collapse("".join(pieces))
-    pieces.clear()
-    return passage
+    def _role(self, element: Element) -> int:
+        role = self._roles.get(element.tag, INLINE)
+        return role if isinstance(role, int) else role(element)
+
+    def _enter(self, opened: _Open) -> None:
+        self._open.append(opened)
+        if opened.has_text or (opened.is_apart and opened.is_in_text):
+            self._add(opened.element if opened.is_apart else None, opened.element.text)
+
+    def _leave(self, element: Element, parent: _Open, was_apart: bool) -> None:
+        if parent.has_text:
+            self._add(parent.block if was_apart else None, element.tail)
+        elif parent.is_in_text and (was_apart or element.tail or element.getnext() is not None):
+            self._add(parent.block if was_apart else None, " ")  # between the parts of a name, say
+
+    def _add(self, new_block: Element | None, text: str | None) -> None:
+        if new_block is not None:
+            self.prose.continue_in(new_block)
+        if text:
+            self.prose.pieces.append(text)
 
 
 def text_of(element: Element, roles: Roles) -> str:
     """An element's text as one value."""
     if not len(element):
         return collapse(element.text or "")
-    return " ".join([passage for _, _, passage in Flow(element, roles, with_notes=False)])
+    flow = Flow(roles, Prose())
+    next(flow.walk(element), None)  # with no stops, it runs to the end
+    return flow.prose.text()
