@@ -5,8 +5,8 @@ import re
 from hashlib import blake2b
 from typing import Any, NamedTuple
 
+from dml_rdf.catalogue.linking import find_addresses, find_links, pack_ids
 from dml_rdf.catalogue.record import WORK_FIELDS, Record, Value, Work
-from dml_rdf.collection.linking import find_addresses, find_links
 from dml_rdf.collection.names import KEYS, surname_first
 from dml_rdf.collection.passages import Passage, find_passages, indexed_words, place_record
 from dml_rdf.collection.schema import checksum
@@ -40,6 +40,7 @@ class Derived(NamedTuple):
     terms: list[Term]
     checksums: list[int]
     statements: list[tuple[int, int, int, int, int]]
+    links: dict[int, int]  # the address that a statement links to, by its position
     passages: list[tuple[Row, Row | None]]  # each with its row in the full-text index, if it has one
     tables: dict[str, list[Row]]  # the other rows, by table
 
@@ -69,17 +70,17 @@ def derive(document: Extracted) -> Derived:
         None if document.subject == document.iri else document.subject,
         compact_json(record),
         compact_json(places),
-        None if ids is None else compact_json(sorted(ids)),
+        None if ids is None else pack_ids(ids),
     )
     digest = blake2b(ascii((details, [row for row, _ in passage_rows], sorted(addresses))).encode(), digest_size=8)
     tables: dict[str, list[Row]] = {
         "details": [(digest.digest(), *details)],
         "addresses": list(addresses.items()),
-        "links": list(find_links(document.statements, document.iri, document.subject, record.get("url"), ids)),
         **(_part_rows(document) if work.is_part else record_rows(document.kind, record, values)),
     }
+    links = find_links(document.statements, document.iri, document.subject, record.get("url"), ids)
     checksums = [checksum(term if isinstance(term, str) else term[0]) for term in terms]
-    return Derived(digest.digest(), list(paths), list(terms), checksums, statements, passage_rows, tables)
+    return Derived(digest.digest(), list(paths), list(terms), checksums, statements, links, passage_rows, tables)
 
 
 def _stored_record(work: Work, document: Extracted, values: dict[str, list[Value]]) -> Record:

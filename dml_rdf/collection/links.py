@@ -12,14 +12,14 @@ from functools import lru_cache
 from typing import NamedTuple
 from urllib.parse import unquote
 
-from dml_rdf.collection.linking import site_of
+from dml_rdf.catalogue.linking import SITE_SHIFT, address_number, unpack_ids
 from dml_rdf.collection.reading import storable
 from dml_rdf.model.addresses import address_key, lacks_id
 from dml_rdf.model.iri import resolve
 from dml_rdf.sources.local import media_type_of
 from dml_rdf.sources.table import SOURCE_KINDS
 
-_ANSWERING = "FROM addresses WHERE addresses.address = links.address"
+_ANSWERING = "FROM addresses WHERE address = link"
 # The very IRI wins, and then the best address. A document that shares that with others means itself.
 _TARGET = f"""coalesce(
     (SELECT id FROM documents WHERE iri = substr(href.text, 1, instr(href.text || '#', '#') - 1)),
@@ -27,12 +27,11 @@ _TARGET = f"""coalesce(
     (SELECT document {_ANSWERING} ORDER BY rank, document LIMIT 1)
 )"""
 _LINKS = f"""
-SELECT source.iri, target.iri, href.text, source.paths, statements.path, line, target.id FROM links
-CROSS JOIN statements USING (document, position)
+SELECT source.iri, target.iri, href.text, source.paths, links.path, line, target.id FROM statements AS links
 CROSS JOIN terms AS href ON href.id = object
 CROSS JOIN documents AS source ON source.id = links.document
 LEFT JOIN documents AS target ON target.id = {_TARGET}
-WHERE {{}} ORDER BY source.path, links.document, position
+WHERE link IS NOT NULL AND {{}} ORDER BY source.path, links.document, position
 """
 _ID = "(SELECT id FROM documents WHERE iri = :{})"
 _paths = lru_cache(maxsize=16)(json.loads)
@@ -64,7 +63,7 @@ def links(database: sqlite3.Connection, source: str | None = None, target: str |
     if source:
         conditions.append(f"links.document = {_ID.format('source')}")
     if target:
-        conditions.append(f"links.address IN (SELECT address FROM addresses WHERE document = {_ID.format('target')})")
+        conditions.append(f"link IN (SELECT address FROM addresses WHERE document = {_ID.format('target')})")
         conditions.append("+target.iri = :target")
     names = {"source": storable(source or ""), "target": storable(target or "")}
     return (link for link, _ in _found(database, " AND ".join(conditions), names))
@@ -76,12 +75,14 @@ def broken_links(database: sqlite3.Connection) -> list[Link]:
     @lru_cache(maxsize=1024)
     def ids_of(document: int) -> frozenset[str] | None:
         (ids,) = database.execute("SELECT ids FROM details WHERE document = ?", [document]).fetchone()
-        return None if ids is None else frozenset(json.loads(ids))
+        return None if ids is None else unpack_ids(ids)
 
     roots = _roots(database)
-    sites = ", ".join(str(site) for site in {site_of(key) for key in roots})
+    sites = ", ".join(str(site) for site in {address_number(root.iri) >> SITE_SHIFT for root in roots.values()})
+    is_answered = f"EXISTS (SELECT 1 {_ANSWERING})"
+    has_fragment = "(SELECT instr(text, '#') FROM terms WHERE id = object)"
     broken = []
-    for link, target in _found(database, f"iif(EXISTS (SELECT 1 {_ANSWERING}), has_fragment, site IN ({sites}))", {}):
+    for link, target in _found(database, f"iif({is_answered}, {has_fragment}, link >> {SITE_SHIFT} IN ({sites}))", {}):
         if target is None:
             is_broken = _is_missing(link.href, roots)
         else:

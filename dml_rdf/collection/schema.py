@@ -78,11 +78,13 @@ CREATE TABLE statements (
     object INTEGER NOT NULL,
     path INTEGER NOT NULL,
     line INTEGER NOT NULL,
+    link INTEGER,                   -- if it is a link, the address that its object names
     PRIMARY KEY (document, position)
 ) WITHOUT ROWID;
 CREATE INDEX statements_by_subject ON statements (subject);
 CREATE INDEX statements_by_predicate ON statements (predicate);
 CREATE INDEX statements_by_object ON statements (object);
+CREATE INDEX statements_by_link ON statements (link) WHERE link IS NOT NULL;
 CREATE TABLE details (
     document INTEGER PRIMARY KEY,
     digest BLOB NOT NULL,           -- of all that is derived and that the document's own digest does not cover
@@ -90,7 +92,7 @@ CREATE TABLE details (
     subject TEXT,                   -- the IRI by which it calls itself, if that is another
     record TEXT NOT NULL,           -- the fields that have a value
     places TEXT NOT NULL,           -- by field, the path, line and any ORCID of each value
-    ids TEXT                        -- that a fragment may name; NULL if they are not known
+    ids BLOB                        -- that a fragment may name, compressed; NULL if they are not known
 );
 CREATE TABLE parts (document INTEGER PRIMARY KEY, whole TEXT NOT NULL);  -- a chapter, and the IRI of its book
 CREATE TABLE records (              -- what filters, counts and sorts a work, in rows short enough to scan quickly
@@ -126,22 +128,13 @@ CREATE TABLE passages (             -- a document's own text, and then each sect
 );
 CREATE INDEX passages_by_document ON passages (document);
 {SEARCH_TABLE};
-CREATE TABLE addresses (            -- those that a document answers to, each as a hash of its key
+CREATE TABLE addresses (            -- those that a document answers to, each as a number from catalogue/linking.py
     address INTEGER NOT NULL,
     rank INTEGER NOT NULL,          -- of several documents with one address, the lowest gets the links
     document INTEGER NOT NULL,
     PRIMARY KEY (address, rank, document)
 ) WITHOUT ROWID;
 CREATE INDEX addresses_by_document ON addresses (document);
-CREATE TABLE links (
-    document INTEGER NOT NULL,
-    position INTEGER NOT NULL,      -- of the statement whose object is the target
-    address INTEGER NOT NULL,
-    site INTEGER NOT NULL,          -- a hash of the target's host
-    has_fragment INTEGER NOT NULL,
-    PRIMARY KEY (document, position)
-) WITHOUT ROWID;
-CREATE INDEX links_by_address ON links (address);
 CREATE TABLE prefixes (name TEXT, iri TEXT, documents INTEGER NOT NULL, PRIMARY KEY (name, iri)) WITHOUT ROWID;
 CREATE TABLE problem_counts (
     code TEXT,

@@ -16,9 +16,8 @@ _COLUMNS = {
     "records": "kind language date lacks title_order creator_order creators subjects",
     "names": "field key orcid label",
     "addresses": "address rank",
-    "links": "position address site has_fragment",
     "passages": "section title text depth has_record blocks",
-    "statements": "position subject predicate object path line",
+    "statements": "position subject predicate object path line link",
 }
 INSERT = {
     table: f"INSERT INTO {table} (document, {', '.join(columns.split())}) VALUES (?{', ?' * len(columns.split())})"
@@ -52,7 +51,7 @@ class ContentTables:
         database.executemany(
             INSERT["statements"],
             (
-                (document, position, ids[subject], ids[predicate], ids[value], path, line)
+                (document, position, ids[subject], ids[predicate], ids[value], path, line, derived.links.get(position))
                 for position, (subject, predicate, value, path, line) in enumerate(derived.statements)
             ),
         )

@@ -19,7 +19,7 @@ _LETTERS = str.maketrans(dict(zip("łøđðħŧıŋ", "loddhtin", strict=True)) 
 _UNSPACED = re.compile(
     "[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3005-\u3007\u3040-\u3098\u309b-\u9fff\uac00-\ud7af\U00020000-\U0003ffff]"
 )
-_NOT_ASCII = re.compile(r"[^\x00-\x7f][^\x00-\x7f]*")
+_ASCII = bytes(range(128))
 _IN_WORD = "0-9a-z\x80-\U0010ffff"
 _WORD = re.compile(f"[{_IN_WORD}]+")
 _QUOTES = '"“”„«»「」'
@@ -39,9 +39,9 @@ def _fold_character(character: str) -> str:
     if category == "Cf" and character != "\u200b":  # such as a soft hyphen, which stands inside a word
         return ""
     if category[0] not in "LNM":
-        return " "
+        return character if character.isascii() else " "
     plain = _ACCENTS.sub("", unicodedata.normalize("NFKD", unicodedata.normalize("NFKD", character).casefold()))
-    plain = plain.translate(_LETTERS)
+    plain = plain.translate(_LETTERS).lower()
     stands_alone = category == "No" or _UNSPACED.match(unicodedata.normalize("NFKC", character))
     return f" {plain} " if stands_alone else plain
 
@@ -51,8 +51,13 @@ _FOLDS = _Folds()
 
 def fold(text: str) -> str:
     """`text` in lower case and without accents. Only ASCII characters part its words."""
+    # Most text has few kinds of other character, and replacing each kind is far faster than looking at every letter.
+    others = "" if text.isascii() else text.encode(errors="replace").translate(None, _ASCII).decode()
+    for character in set(others):
+        if (folded := _FOLDS[ord(character)]).isascii():
+            text = text.replace(character, folded)
     if not text.isascii():
-        text = _NOT_ASCII.sub(lambda run: run[0].translate(_FOLDS), text)
+        text = text.translate(_FOLDS)
         for voicing in "\u3099\u309a":  # when written apart from its kana, it joins it
             text = text.replace(" " + voicing, voicing + " ")
     return text.lower()

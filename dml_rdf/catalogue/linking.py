@@ -1,11 +1,12 @@
 """The addresses that a document answers to, and the links that it makes."""
 
+import json
 import os
 import re
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from hashlib import blake2b
-from zlib import crc32
+from zlib import compress, crc32, decompress
 
 from dml_rdf.catalogue.record import Record
 from dml_rdf.model.addresses import address_key, lacks_id
@@ -24,20 +25,27 @@ _IDENTIFYING = frozenset(
     + [SCHEMA + name for name in ("url", "sameAs", "identifier")]
 )
 _ADDRESS = re.compile(r"(?i)(?:https?://|doi:|10\.\d{4,9}/)\S+")
+SITE_SHIFT = 52
 OWN, INCLUDED, CANONICAL, IDENTIFIER = range(4)  # the ranks of a document's addresses
 
 
-def _hash(key: str) -> int:
-    return int.from_bytes(blake2b(key.encode(errors="surrogatepass"), digest_size=8).digest(), signed=True)
+def address_number(address: str) -> int:
+    """A hash of the address's key. Its first bits are of the host alone, so links to other sites are easy to skip."""
+    key = address_key(address).encode(errors="surrogatepass")
+    site = crc32(key.removeprefix(b"//").partition(b"/")[0]) % (1 << 63 - SITE_SHIFT)
+    return site << SITE_SHIFT | int.from_bytes(blake2b(key, digest_size=8).digest()) % (1 << SITE_SHIFT)
 
 
-def site_of(key: str) -> int:
-    """A short hash of the host in an address's key, by which most links to other sites are passed over unread."""
-    return crc32(key.removeprefix("//").partition("/")[0].encode(errors="surrogatepass")) % 32768
+def pack_ids(ids: Iterable[str]) -> bytes:
+    return compress(json.dumps(sorted(ids)).encode(), 1)
+
+
+def unpack_ids(packed: bytes) -> frozenset[str]:
+    return frozenset(json.loads(decompress(packed)))
 
 
 def find_addresses(iri: str, subject: Node, path: str, files: Iterable[str], record: Record) -> dict[int, int]:
-    """The rank of each address, by its hash. A book also answers for the `files` that it includes."""
+    """The rank of each address, by its number. A book also answers for the `files` that it includes."""
     ranked = [(text, IDENTIFIER) for text in record.get("identifiers", ()) if _ADDRESS.fullmatch(text)]
     ranked += [(address, CANONICAL) for address in (record.get("url"), subject) if address]
     for file in set(files) - {path}:
@@ -45,24 +53,26 @@ def find_addresses(iri: str, subject: Node, path: str, files: Iterable[str], rec
             ranked.append(
                 (resolve("./" + path_as_reference(os.path.relpath(file, os.path.dirname(path))), iri), INCLUDED)
             )
-    return {_hash(address_key(address)): rank for address, rank in [*ranked, (iri, OWN)]}
+    return {address_number(address): rank for address, rank in [*ranked, (iri, OWN)]}
 
 
 def find_links(
     statements: list[Statement], iri: str, subject: Node, url: str | None, ids: Collection[str] | None
-) -> Iterator[tuple[int, int, int, bool]]:
-    """Rows of the table `links`, without the document. A link within the document is kept only if it is broken."""
-    seen = set()
-    for position, target in _targets(statements):
-        is_inner = without_fragment(target) in (iri, subject)
-        place = (target, *statements[position][3:])
-        if place not in seen and (not is_inner or (ids is not None and lacks_id(target, ids))):
-            seen.add(place)
-            key = address_key(iri if is_inner else _as_published(target, subject, url))
-            yield position, _hash(key), site_of(key), "#" in target
+) -> dict[int, int]:
+    """The address of each link, by its statement's position. A link within the document counts only if it is broken."""
+    first: dict[tuple[str, str, int], int] = {}
+    for position, target in link_targets(statements):
+        first.setdefault((target, *statements[position][3:]), position)
+    links = {}
+    for (target, _, _), position in first.items():
+        if without_fragment(target) not in (iri, subject):
+            links[position] = address_number(_as_published(target, subject, url))
+        elif ids is not None and lacks_id(target, ids):
+            links[position] = address_number(iri)
+    return links
 
 
-def _targets(statements: list[Statement]) -> Iterator[tuple[int, str]]:
+def link_targets(statements: list[Statement]) -> Iterator[tuple[int, str]]:
     """A cited work may be a blank node or an entry in the bibliography. Its address or DOI is then the target."""
     cited = set()
     for position, (_, predicate, value, _, _) in enumerate(statements):
