@@ -140,7 +140,7 @@ class _Sender:
         """Send only the root, the elements that matter, their ancestors, and the content that is asked for."""
         opened: dict[Any, bool] = {}  # outermost first, each with whether all its content has been sent
         for element in [root, *root.select(handler.selector())]:
-            path = [element]
+            path: list[Any] = [element]
             parent = element.parent
             while opened and parent not in opened:
                 path.append(parent)
@@ -150,7 +150,7 @@ class _Sender:
             while opened and next(reversed(opened)) != parent:
                 opened.popitem()
                 self._end()
-            for node in reversed(path):
+            for node in path[::-1]:
                 self._start(node)
                 opened[node] = False
             if handler.wants_content():
