@@ -57,9 +57,9 @@ class Queries:
         self.timeout = timeout
         self._folder = folder
 
-    def prepare(self) -> None:
-        """Builds the index if it is missing or damaged, so that the first clients need not wait for that."""
-        Index(self._folder).use(lambda _store: None)
+    def verify_index(self) -> list[str]:
+        """Compares the index with its checksums, and builds it if need be. Returns what was mended, as sentences."""
+        return Index(self._folder).verify()
 
     def answer(self, query: Query, rows_format: str, graph_format: str, worker: Worker) -> Written:
         """The whole answer, in the one of the two formats that fits it."""

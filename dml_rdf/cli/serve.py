@@ -1,10 +1,17 @@
 """`dml-rdf serve`."""
 
+import os
+import signal
+import sys
+from contextlib import ExitStack
+from typing import Any
+
 import click
 
-from dml_rdf.api.collection import Collection
 from dml_rdf.api.frontends import require
-from dml_rdf.flags import collection_option
+from dml_rdf.api.reporting import Messages
+from dml_rdf.api.stored import opened
+from dml_rdf.flags import collection_option, jobs_option, reading_options
 
 
 def _seconds(_context: click.Context, _parameter: click.Parameter, value: float) -> float:
@@ -13,8 +20,15 @@ def _seconds(_context: click.Context, _parameter: click.Parameter, value: float)
     return value
 
 
+def _title(places: list[str]) -> str:
+    """The name of the one folder, file or collection that is served."""
+    name = os.path.basename(os.path.abspath(places[0])).removesuffix(".db")
+    return name if name and len(places) == 1 and "*" not in name else "Library"
+
+
 @click.command()
-@collection_option()
+@click.argument("sources", metavar="[SOURCE]...", nargs=-1)
+@collection_option(required=False)
 @click.option("--bind", metavar="ADDRESS", default="127.0.0.1", help="The address to listen on. Default: 127.0.0.1.")
 @click.option(
     "--port", metavar="N", type=click.IntRange(0, 65535), default=7878, help="Default: 7878; 0 takes any free port."
@@ -22,18 +36,28 @@ def _seconds(_context: click.Context, _parameter: click.Parameter, value: float)
 @click.option(
     "--timeout", metavar="SECONDS", default=30.0, callback=_seconds, help="Stop a query after this long. Default: 30."
 )
-def serve(collection: str, bind: str, port: int, timeout: float) -> None:
-    """Serve a collection as a read-only SPARQL endpoint.
+@jobs_option
+@reading_options
+def serve(
+    sources: tuple[str, ...], collection: str | None, bind: str, port: int, timeout: float, **options: Any
+) -> None:
+    """Serve documents as a site to search and read, with a read-only SPARQL endpoint.
 
-    It has a page to query and browse it.
+    Sources are read as with --full, into a collection that is removed at the end.
 
     \b
-    Example:
-      dml-rdf serve -c library.db
+    Examples:
+      dml-rdf serve library/
+      dml-rdf serve -c library.db --port 8000
     """
     require("serve", "dml-rdf serve")
     from dml_rdf.server.listening import listen, serve_collection
 
-    folder = Collection(collection, create=False).path
-    with listen(bind, port) as listener:
-        serve_collection(folder, listener, bind, timeout, lambda message: click.echo(message, err=True))
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a half-read collection is removed too
+    with listen(bind, port) as listener, ExitStack() as held:  # a port that is taken should not wait for the reading
+        with Messages(bool(options["strict"]), listed_by="open the site's Curation page") as messages:
+            served = held.enter_context(opened(sources, collection, messages, **options))
+        if messages.has_failed and (options["strict"] or not served.status()["documents"]):
+            sys.exit(1)
+        title = _title([collection] if collection else list(sources))
+        serve_collection(served.path, title, listener, bind, timeout, messages.say)

@@ -81,15 +81,16 @@ def greeting(address: str, port: int) -> str:
 
 
 def serve_collection(
-    folder: str, listener: socket.socket, name: str, timeout: float, tell: Callable[[str], object]
+    folder: str, title: str, listener: socket.socket, name: str, timeout: float, tell: Callable[[str], object]
 ) -> None:
-    """Returns after Ctrl-C or SIGTERM. `name` is the address of the `listener` as the user gave it."""
+    """Returns after Ctrl-C or SIGTERM. `title` heads the pages, and `name` is what the user gave as the address."""
     queries = Queries(folder, timeout)
-    queries.prepare()
+    for mended in queries.verify_index():
+        tell(mended)
     with closing(Pool(timeout)) as pool:
         address, port = listener.getsockname()[:2]
         config = uvicorn.Config(
-            Guard(application(folder, pool, queries), name, address),
+            Guard(application(folder, title, pool, queries), name, address),
             http="h11",
             ws="none",
             lifespan="off",

@@ -1,10 +1,8 @@
-"""The routes. `/sparql` and `/` are public; those under `/_/` serve the page, and change with it."""
+"""The routes. Those under `/_/` serve the pages, and change with them."""
 
-import html
-import json
-import os
-import re
+from collections.abc import Callable
 from functools import partial
+from http import HTTPStatus
 from pathlib import Path
 from typing import Any
 
@@ -14,63 +12,112 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 from starlette.routing import Route
 
-from dml_rdf.api.frontends import Failure, printable
-from dml_rdf.api.library import ROLES, statements_of
-from dml_rdf.api.serving import Queries, WorkerDied, common_prefixes
+from dml_rdf.api.frontends import Failure, UsageError, printable
+from dml_rdf.api.library import CATALOGUE_FORMATS, Library, catalogue_file, open_library
+from dml_rdf.api.serving import Queries, WorkerDied
+from dml_rdf.server import catalogue_pages, curation_pages, document_page, graph_pages
+from dml_rdf.server.addresses import FACETS_WITH_PAGES, Address
 from dml_rdf.server.endpoint import Endpoint
 from dml_rdf.server.guard import refusal
 from dml_rdf.server.pool import Pool
-from dml_rdf.server.protocol import only, read_parameters
+from dml_rdf.server.rendering import View, templates
 
-_HERE = Path(__file__).parent
-_ASSETS = {".css": "text/css", ".js": "text/javascript"}
-
-
-async def _statements(folder: str, pool: Pool, request: Request) -> Response:
-    parameters = await read_parameters(request)
-    resource, role, skip = (only(parameters, name) for name in ("resource", "role", "skip"))
-    if role not in ROLES or not re.fullmatch("[0-9]{1,15}", skip):
-        raise HTTPException(400, f"role is one of {', '.join(ROLES)}, and skip is a number")
-    work = partial(statements_of, folder, resource, role, int(skip))
-    found = await pool.run(lambda worker: worker.call(work), request.receive)
-    return Response(json.dumps(found), media_type="application/json")
-
-
-def _fixed(path: str, content: str, media_type: str) -> Route:
-    async def answer(_request: Request) -> Response:
-        return Response(content, media_type=media_type)
-
-    return Route(path, answer)
+Page = Callable[[Library, Address], View]
+PAGES: dict[str, Page] = {
+    "": catalogue_pages.front,
+    "search": catalogue_pages.search,
+    **{facet: partial(catalogue_pages.works_with, facet) for facet in FACETS_WITH_PAGES},
+    **{f"{facet}s": partial(catalogue_pages.all_values, facet) for facet in (*FACETS_WITH_PAGES, "kind", "language")},
+    "sitemap.xml": catalogue_pages.sitemap,
+    "document": document_page.document,
+    "curation": curation_pages.curation,
+    "problems": curation_pages.problems,
+    "resource": graph_pages.resource,
+    "statements": graph_pages.statements,
+    "query": graph_pages.editor,
+}
+_STATIC_TYPES = {".css": "text/css", ".js": "text/javascript"}
+_ERRORS = (HTTPException, ClientDisconnect, UsageError, Failure, WorkerDied, OSError, MemoryError)
 
 
-def _page(folder: str) -> str:
-    settings = json.dumps({"name": os.path.basename(folder), "prefixes": common_prefixes()})
-    return (_HERE / "page.html").read_text("utf-8").replace("{settings}", html.escape(settings))
+def _address_of(request: Request) -> Address:
+    parameters = {name: value.strip() for name, value in request.query_params.items()}
+    return Address(request.scope["path"].removeprefix("/"), parameters)
 
 
-async def _refuse(request: Request, error: Any) -> Response:
+def _as_http_error(request: Request, error: Exception) -> HTTPException:
     if isinstance(error, ClientDisconnect):
-        error = HTTPException(400, "the client left")
-    elif not isinstance(error, HTTPException):
-        error = HTTPException(500, printable(f"the request failed: {str(error) or 'out of memory'}"))
-    elif error.status_code == 404:
-        error.detail = "there is nothing here; the endpoint is at /sparql, and its page at /"
-    elif error.status_code == 405 and error.headers:
+        return HTTPException(400, "the client left")
+    if isinstance(error, UsageError):
+        return HTTPException(400, printable(str(error)))
+    if isinstance(error, TimeoutError):
+        return HTTPException(504, "the request timed out; ask for less, or serve with a longer --timeout")
+    if not isinstance(error, HTTPException):
+        return HTTPException(500, printable(f"the request failed: {str(error) or 'out of memory'}"))
+    if "endpoint" not in request.scope:  # no route has this path
+        return HTTPException(404, "there is nothing here; the endpoint is at /sparql, and the site at /")
+    if error.status_code == 405 and error.headers:
         allowed = ", ".join(sorted(error.headers["Allow"].split(", ")))
-        error = HTTPException(405, f"{request.method} is not allowed here; use {allowed}", {"Allow": allowed})
-    return refusal(error)
+        return HTTPException(405, f"{request.method} is not allowed here; use {allowed}", {"Allow": allowed})
+    return error
 
 
-def application(folder: str, pool: Pool, queries: Queries) -> Starlette:
-    endpoint = Endpoint(queries, pool)
-    assets = [path for path in _HERE.iterdir() if path.suffix in _ASSETS]
+class _Site:
+    def __init__(self, folder: str, name: str, pool: Pool, timeout: float) -> None:
+        self._folder, self._pool, self._timeout = folder, pool, timeout
+        self._templates = templates(name)
+
+    def page(self, page: Page, request: Request) -> Response:
+        """It is no coroutine, so Starlette calls it in a thread."""
+        with open_library(self._folder, self._timeout) as library:
+            view = page(library, _address_of(request))
+        return self._render(view, request)
+
+    async def download(self, format: str, request: Request) -> Response:
+        """A child writes it, as a large catalogue would hold up every page."""
+        here = _address_of(request)
+        filters, order = catalogue_pages.filters_of(here), catalogue_pages.order_of(here)
+        write = partial(catalogue_file, self._folder, filters, order, format)
+        async for _ in request.stream():  # after the body, the only message is a disconnect
+            pass
+        content = await self._pool.run(lambda worker: worker.call(write), request.receive)
+        headers = {"Content-Disposition": f'attachment; filename="{here.path}"'}
+        return Response(content, headers=headers, media_type=CATALOGUE_FORMATS[format].media_type)
+
+    async def refuse(self, request: Request, failure: Any) -> Response:
+        """A browser gets a page. The endpoint's clients, and any other, get plain text."""
+        error = _as_http_error(request, failure)
+        if "text/html" not in request.headers.get("accept", "") or request.scope["path"] == "/sparql":
+            return refusal(error)
+        view = View("error.html", {"heading": HTTPStatus(error.status_code).phrase, "reason": error.detail})
+        return self._render(view, request, status_code=error.status_code, headers=error.headers)
+
+    def _render(self, view: View, request: Request, **keywords: Any) -> Response:
+        here = _address_of(request)
+        common = {"here": here, "root": "../" * here.path.count("/"), "site": request.base_url}
+        text = self._templates.get_template(view.template).render(common | view.values)
+        return Response(text.encode(errors="replace"), media_type=view.media_type, **keywords)  # paths may not be UTF-8
+
+
+def _static(path: Path) -> Route:
+    content = path.read_bytes()
+
+    async def answer(_request: Request) -> Response:
+        return Response(content, media_type=_STATIC_TYPES[path.suffix])
+
+    return Route(f"/_/{path.name}", answer)
+
+
+def application(folder: str, name: str, pool: Pool, queries: Queries) -> Starlette:
+    """`name` heads every page."""
+    endpoint, site = Endpoint(queries, pool), _Site(folder, name, pool, queries.timeout)
+    downloads = [format for format in CATALOGUE_FORMATS.values() if format.suffix in catalogue_pages.DOWNLOADS]
     routes = [
         Route("/sparql", endpoint.sparql, methods=["GET", "POST"]),
-        _fixed("/", _page(folder), "text/html"),
+        *(Route(f"/{path}", partial(site.page, page)) for path, page in PAGES.items()),
+        *(Route(f"/catalogue{format.suffix}", partial(site.download, format.name)) for format in downloads),
         Route("/_/table", endpoint.table, methods=["POST"]),
         Route("/_/spreadsheet", endpoint.spreadsheet, methods=["POST"]),
-        Route("/_/statements", partial(_statements, folder, pool), methods=["POST"]),
-        *(_fixed(f"/_/{path.name}", path.read_text("utf-8"), _ASSETS[path.suffix]) for path in assets),
+        *map(_static, Path(__file__).with_name("static").iterdir()),
     ]
-    errors = (HTTPException, ClientDisconnect, Failure, WorkerDied, OSError, MemoryError)
-    return Starlette(routes=routes, exception_handlers=dict.fromkeys(errors, _refuse))
+    return Starlette(routes=routes, exception_handlers=dict.fromkeys(_ERRORS, site.refuse))

@@ -5,7 +5,6 @@ import re
 import signal
 import socket
 import subprocess
-import sys
 import urllib.error
 import urllib.request
 from contextlib import contextmanager
@@ -20,7 +19,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from rdflib.plugins.stores.sparqlstore import SPARQLStore
 from starlette.responses import PlainTextResponse
-from support import COMMAND, canonical, dml, run, turtle, write
+from support import COMMAND, IS_WINDOWS, canonical, dml, run, turtle, write
 
 from dml_rdf.server.guard import Guard
 from dml_rdf.server.listening import greeting
@@ -38,7 +37,6 @@ GRAPH = "CONSTRUCT WHERE { ?d dct:title ?t }"
 TITLE_GRAPH = f'<{A}> dct:title "=Café" . <{B}> dct:title "Bee" .'
 JSON, XML = "application/sparql-results+json", "application/sparql-results+xml"
 DIRECT = {"Content-Type": "application/sparql-query"}
-IS_WINDOWS = sys.platform == "win32"
 ENDING_SIGNALS = [signal.CTRL_BREAK_EVENT] if IS_WINDOWS else [signal.SIGTERM, signal.SIGINT]
 
 
@@ -64,11 +62,12 @@ def harvested(folder, files):
 @contextmanager
 def serving(collection, *options, command=COMMAND):
     """A server that must end with status 0, having said nothing after its address."""
-    arguments = [*command, "serve", "-c", str(collection), "--port", "0", *options]
+    arguments = [*command, "serve", *(["-c", collection] if collection else []), "--port", "0", *options]
     group = subprocess.CREATE_NEW_PROCESS_GROUP if IS_WINDOWS else 0  # so that Ctrl-Break reaches it alone
     with subprocess.Popen(arguments, stderr=subprocess.PIPE, encoding="utf-8", creationflags=group) as process:
         try:
-            url = re.match(r"Serving (http://127\.0\.0\.1:\d+/) ", process.stderr.readline())[1]
+            greeting = next(line for line in iter(process.stderr.readline, "") if line.startswith("Serving"))
+            url = re.match(r"Serving (http://127\.0\.0\.1:\d+/) ", greeting)[1]
             with httpx.Client(base_url=url, trust_env=False, timeout=60) as client:
                 yield Server(process, url, client)
             if process.poll() is None:
@@ -247,7 +246,7 @@ def test_another_address_brings_a_warning_and_takes_any_host():
     assert asyncio.run(httpx.AsyncClient(transport=transport).get("http://example.org/")).text == "let in"
 
 
-@pytest.mark.parametrize("path", ["", "sparql", "sparql?query=x", "missing", "_/page.js"])
+@pytest.mark.parametrize("path", ["", "sparql", "sparql?query=x", "missing", "_/query.js"])
 def test_no_answer_is_open_to_other_sites(server, path):
     headers = server.client.get(path, headers={"Origin": "https://example.org"}).headers
     assert "access-control-allow-origin" not in headers

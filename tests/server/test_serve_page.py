@@ -1,13 +1,17 @@
-"""The page, in headless Chromium."""
+"""The query editor and the site, in headless Chromium."""
 
 import json
 import shutil
+from contextlib import closing, contextmanager
 from urllib.parse import urlencode
 
 import pytest
 from support import dml
-from test_serve import GRAPH, TITLES, A, B, harvested, serving
+from test_serve import GRAPH, SITE, TITLES, A, B, harvested, serving
 from test_serve_process import ENDLESS
+from test_serve_site import library_in
+
+import dml_rdf
 
 playwright = pytest.importorskip("playwright.sync_api")
 expect = playwright.expect
@@ -25,6 +29,9 @@ LIBRARY = {
     "b.dml": dml('<title property="dct:title">Bée</title>'),
     "c.dml": dml("".join(f'<p about="#n{n}" rel="ex:in" resource="urn:ex:hub"/>' for n in range(1200))),
 }
+HUB = "SELECT ?s { ?s ?p <urn:ex:hub> } ORDER BY ?s"
+WIDE = "SELECT * { ?s ?p <urn:ex:hub> " + "".join(f"BIND (?s AS ?v{n}) " for n in range(7)) + "}"
+PHONE = {"width": 360, "height": 740}
 
 
 @pytest.fixture(scope="module")
@@ -33,32 +40,56 @@ def folder(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def site(folder):
+def browser():
     if not (chromium := shutil.which("chromium")):
         pytest.skip("needs chromium on PATH")
     flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
-    with serving(harvested(folder, LIBRARY)) as server, playwright.sync_playwright() as driver:
+    with playwright.sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=chromium, args=flags)
-        yield browser.new_context(base_url=server.url), server.url
+        yield browser
         browser.close()
 
 
-@pytest.fixture
-def page(site):
+@pytest.fixture(scope="module")
+def server(browser, folder):
+    with serving(harvested(folder, LIBRARY)) as server:
+        yield server
+
+
+@pytest.fixture(scope="module")
+def site(browser, folder):
+    dml_rdf.Collection(folder / "site.db").harvest(library_in(folder / "site"), base_folder=SITE, full=True, jobs=1)
+    with serving(folder / "site.db") as server:
+        yield server
+
+
+@contextmanager
+def watched_page(browser, url, **options):
     """A page that must raise no error, open no dialog, break no policy and ask no other server."""
-    context, url = site
-    page, faults = context.new_page(), []
+    page, faults = browser.new_page(base_url=url, **options), []
     page.on("pageerror", faults.append)
     page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
-    page.on("console", lambda message: "status of 400" in message.text or faults.append(message.text))
+    page.on("console", lambda message: "status of 40" in message.text or faults.append(message.text))
     page.on("request", lambda request: request.url.removeprefix("blob:").startswith(url) or faults.append(request.url))
-    yield page
-    page.close()
+    with closing(page):
+        yield page
     assert faults == []
 
 
+@pytest.fixture
+def page(browser, server):
+    with watched_page(browser, server.url) as page:
+        yield page
+
+
 def visit(page, **fragment):
-    page.goto("/#" + urlencode(fragment))
+    page.goto("/query#" + urlencode(fragment))
+
+
+def queries_sent(page):
+    sent = []
+    page.on("request", lambda request: request.url.endswith("_/table") and sent.append(request))
+    return sent
 
 
 def download(page, label):
@@ -70,8 +101,8 @@ def download(page, label):
 def test_it_opens_with_an_answer_and_every_example_runs(page):
     visit(page)
     expect(page.locator("#summary")).to_contain_text("3 rows")
-    for name in page.locator("#examples option").all_inner_texts()[1:]:
-        page.select_option("#examples", name)
+    for example in page.locator("#examples button").all():
+        example.click()
         expect(page.locator("#summary")).to_contain_text(" ms.")
 
 
@@ -104,23 +135,120 @@ def test_a_mistake_is_marked_at_its_place(page):
     expect(page.locator("#query")).to_have_value('SELECT * {\n  ?s ?p "😀" ; xnope:title ?t }')
 
 
-def test_a_query_can_be_stopped(page):
+def test_a_query_can_be_stopped_and_stays_so(page):
     visit(page, query=ENDLESS)
     page.click("#stop")
     expect(page.locator("#summary")).to_have_text("Stopped.")
+    page.locator("#examples button").first.click()
+    expect(page.locator("#summary")).to_contain_text("3 rows")
+    sent = queries_sent(page)
+    for come_back in (page.go_back, page.reload):
+        come_back()
+        expect(page.locator("#query")).to_have_value(ENDLESS)
+        expect(page.locator("#summary")).to_have_text("Stopped.")
+    assert sent == []
+
+
+def test_links_from_the_front_page_lead_to_the_editor_and_to_a_resource(page):
+    page.goto("/#" + urlencode({"query": TITLES}))
+    expect(page.locator("#results td")).to_have_text(["=1+1", "Bée"])
+    page.goto("/#" + urlencode({"resource": B}))
+    expect(page.locator("#resource-view h1")).to_have_text("Bée")
+    page.go_back()
+    expect(page.locator("#query")).to_have_value(TITLES)
+
+
+def test_a_draft_outlives_an_example_back_a_reload_and_a_walk_round_the_site(page):
+    editor, draft = page.locator("#query"), "SELECT ?unfinished {"
+    visit(page, query=TITLES)
+    editor.fill(draft)
+    page.reload()
+    expect(editor).to_have_value(draft)
+    page.get_by_role("button", name="Classes in use").click()
+    expect(editor).not_to_have_value(draft)
+    page.go_back()
+    expect(editor).to_have_value(draft)
+    page.get_by_role("link", name="Catalogue").click()
+    page.get_by_role("link", name="Query").click()
+    expect(editor).to_have_value(draft)
+
+
+def test_a_draft_outlives_its_entry_of_the_history_until_it_is_run(page):
+    visit(page, query=TITLES)
+    page.get_by_role("button", name="Classes in use").click()
+    page.fill("#query", "ASK {}")
+    page.go_back()
+    page.get_by_role("button", name="Properties in use").click()
+    page.get_by_role("button", name="ASK {}").click()
+    expect(page.locator("#query")).to_have_value("ASK {}")
+    page.keyboard.press("Control+Enter")
+    expect(page.locator("#results .text")).to_have_text("true")
+    expect(page.locator("#drafts li")).to_have_count(0)
+
+
+def test_the_keyboard_moves_among_the_examples_without_running_one(page):
+    visit(page, query=TITLES)
+    expect(page.locator("#summary")).to_contain_text("2 rows")
+    sent = queries_sent(page)
+    page.locator("#examples button").first.focus()
+    page.keyboard.press("ArrowDown")
+    page.keyboard.press("Tab")
+    expect(page.locator("#query")).to_have_value(TITLES)
+    page.keyboard.press("Enter")
+    expect(page.locator("#results th")).to_have_text(["class", "resources"])
+    assert len(sent) == 1
+
+
+def test_back_finds_the_place_in_a_list_without_asking_again(page):
+    visit(page, query=HUB)
+    link = page.locator("#results a").nth(700)
+    link.focus()
+    sent = queries_sent(page)
+    page.keyboard.press("Enter")
+    expect(page.locator("#as-subject")).to_be_visible()
+    page.go_back()
+    expect(link).to_be_in_viewport()
+    expect(link).to_be_focused()
+    assert sent == []
+
+
+def test_a_failed_download_is_reported_under_its_own_query_alone(page):
+    unwritable, held = r'SELECT ("\u0001" AS ?x) {}', []
+    visit(page, query=unwritable)
+    page.get_by_role("button", name="XML").click()
+    expect(page.locator("#error")).to_contain_text("control character")
+    page.route("**/sparql", lambda route: held.append(route))
+    page.get_by_role("button", name="XML").click()
+    page.locator("#examples button").first.click()
+    expect(page.locator("#summary")).to_contain_text("3 rows")
+    with page.expect_event("requestfinished"):
+        held[0].continue_()
+    download(page, "CSV")
+    expect(page.locator("#error")).to_be_hidden()
+
+
+def test_of_a_large_answer_only_what_is_in_view_is_laid_out_and_a_phone_cuts_none_off(page):
+    visit(page, query=WIDE)
+    expect(page.locator("#summary")).to_contain_text("1,200 rows")
+    is_laid_out = "cell => cell.checkVisibility({contentVisibilityAuto: true})"
+    assert not page.locator("#results td").last.evaluate(is_laid_out)
+    page.set_viewport_size(PHONE)
+    edges = "cells => cells.map(cell => cell.getBoundingClientRect().right)"
+    assert max(page.locator("#results tbody tr:first-child td").evaluate_all(edges)) <= PHONE["width"]
 
 
 def test_a_resource_shows_file_and_line_and_back_returns(page, folder):
     visit(page, query="SELECT ?d { ?d dct:title 'Bée' }")
     page.click("#results a")
     expect(page.locator("#as-subject td")).to_have_text(["dct:title", "Bée", f"{folder}/lib/b.dml:1"])
-    expect(page.locator("#as-object td")).to_have_text([A, "dct:references", f"{folder}/lib/a.dml:2"])
+    expect(page.locator("#as-object td")).to_have_text(["=1+1", "dct:references", f"{folder}/lib/a.dml:2"])
     page.locator("#as-object a").first.click()
-    page.locator("#as-subject a", has_text="_:").click()
+    page.locator("#as-subject a", has_text="Ada").click()
+    expect(page.locator("#resource-view h1")).to_have_text("Ada")
     expect(page.locator("#as-subject")).to_contain_text("Ada")
     page.go_back()
     page.reload()
-    expect(page.locator("#resource-view h1")).to_have_text(A)
+    expect(page.locator("#resource-view h1")).to_have_text("=1+1")
     page.go_back()
     page.go_back()
     expect(page.locator("#results a")).to_have_text(B)
@@ -132,20 +260,23 @@ def test_a_resource_is_looked_up_and_its_statements_come_in_parts(page):
     for name, where, text in (
         ("dct:title", "#as-predicate h2", "2 statements"),
         ("urn:ex:nothing", "#resource-view", "No statement"),
-        ("<urn:ex:hub>", "#as-object h2", "500 of 1,200 statements"),
+        ("<urn:ex:hub>", "#as-object h2", "1,200 statements"),
     ):
         page.fill("#wanted", name)
         page.press("#wanted", "Enter")
         expect(page.locator(where)).to_contain_text(text)
-    for count in (1000, 1200):
-        page.click("#as-object > button")
-        expect(page.locator("#as-object tbody tr")).to_have_count(count)
-    assert len(set(page.locator("#as-object td:first-child").all_text_contents())) == 1200
-    expect(page.locator("#as-object > button")).to_be_hidden()
+    subjects = set()
+    for number in range(1, 7):
+        page.get_by_role("link", name=str(number), exact=True).click()
+        expect(page.locator("#as-object [aria-current]")).to_have_text(str(number))
+        page.wait_for_load_state()
+        subjects |= set(page.locator("#as-object td:first-child").all_text_contents())
+    assert len(subjects) == 1200
+    expect(page.get_by_role("link", name="Next")).to_be_hidden()
 
 
 def test_document_text_stays_text_and_only_web_addresses_lead_outside(page):
-    outside = page.locator("a[href]:not([href^='#'])")
+    outside = page.locator("a[href^=http], a[href^=javascript]")
     visit(page, query=f"SELECT ?o {{ <{A}> ?p ?o }}")
     expect(page.locator("#results")).to_contain_text(MARKUP)
     visit(page, resource=A)
@@ -157,3 +288,31 @@ def test_document_text_stays_text_and_only_web_addresses_lead_outside(page):
     visit(page, resource=MARKUP)
     expect(page.locator("#resource-view h1")).to_have_text(MARKUP)
     expect(page.locator("body img, body script")).to_have_count(0)
+
+
+def test_the_site_is_used_by_keyboard_and_without_scripts(browser, site):
+    with watched_page(browser, site.url, java_script_enabled=False) as page:
+        page.goto("/")
+        for key in ("Tab", "Enter", "Tab", "Tab"):  # skip to the content, and on to the search box
+            page.keyboard.press(key)
+        page.keyboard.type("ending40\n")
+        page.get_by_role("link", name="Part 40").press("Enter")
+        expect(page.locator("#hit")).to_be_in_viewport()
+
+
+@pytest.mark.parametrize(
+    "look", [{"color_scheme": "light"}, {"color_scheme": "dark", "viewport": PHONE}], ids=["desk", "phone"]
+)
+def test_each_page_fits_its_screen_and_axe_finds_no_fault(browser, site, look):
+    axe = pytest.importorskip("axe_playwright_python.sync_playwright").Axe()
+    addresses = f"""
+        / search?kind=html search?q=tide creator?name=Marta+Oller subjects curation problems?code=untyped-date missing
+        document?iri={SITE}harbour/book.dml&q=tide document?iri={SITE}hostile.dml resource?iri={SITE}guessed.html query
+        """
+    with watched_page(browser, site.url, **look) as page:
+        for address in addresses.split():
+            page.goto(address)
+            expect(page.locator("#stop")).to_be_hidden()
+            assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), address
+            results = axe.run(page, options={"resultTypes": ["violations"], "preload": False})
+            assert results.violations_count == 0, address + results.generate_report()

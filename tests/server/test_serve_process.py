@@ -1,5 +1,6 @@
 """The server as a process: its start and end, its children, and its load."""
 
+import os
 import select
 import socket
 import subprocess
@@ -122,6 +123,17 @@ def test_idle_connections_are_closed_and_busy_ones_are_not(collection):
                     while connection.recv(1000):  # until it is closed, or the test's own time-out raises
                         pass
         assert select.select([busy], [], [], 0)[0] == []
+
+
+def test_a_changed_byte_of_the_index_is_mended_at_the_start(tmp_path):
+    collection = harvested(tmp_path, LIBRARY)
+    table = max((collection / "index").rglob("*.sst"), key=lambda path: path.stat().st_size)
+    before, content = table.stat(), table.read_bytes()
+    table.write_bytes(content[:20] + bytes([content[20] ^ 1]) + content[21:])
+    os.utime(table, ns=(before.st_atime_ns, before.st_mtime_ns))
+    with serving(collection) as server:
+        assert not table.exists()
+        assert values(server.get(TITLES)) == ["=Café", "Bee"]
 
 
 def test_a_harvest_is_seen_without_a_restart(tmp_path):

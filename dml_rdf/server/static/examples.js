@@ -3,7 +3,8 @@ export const EXAMPLES = {
   "Documents": `# Each document is a named graph, and the default graph is their union.
 SELECT ?document (SAMPLE(?name) AS ?title) ?triples
 WHERE {
-  { SELECT ?document (COUNT(*) AS ?triples) { GRAPH ?document { ?s ?p ?o } } GROUP BY ?document }
+  { SELECT ?document (COUNT(*) AS ?triples)
+    { GRAPH ?document { ?s ?p ?o } } GROUP BY ?document }
   OPTIONAL { ?document dct:title ?name }
 }
 GROUP BY ?document ?triples

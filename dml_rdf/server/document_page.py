@@ -1,0 +1,112 @@
+"""The page of one document: its record, outline, text, links and problems."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from starlette.exceptions import HTTPException
+
+from dml_rdf.api.frontends import printable
+from dml_rdf.api.library import Library, Paragraph, Section, StoredDocument, marks
+from dml_rdf.api.serving import quoted
+from dml_rdf.server.addresses import Address, Paging, paging
+from dml_rdf.server.rendering import View
+
+_CHARACTERS_A_PAGE = 60_000
+_LEAST_WEIGHT = 100  # in characters; so that many short paragraphs do not make one huge page
+_LONGEST_OUTLINE = 300
+_ROWS_A_PAGE = 50
+
+
+class Block(NamedTuple):
+    """A heading or a paragraph of the text, with the page that it is on."""
+
+    page: int
+    section: Section
+    number: int  # of its section
+    paragraph: Paragraph | None  # None for the heading
+
+
+def document_of(library: Library, here: Address) -> StoredDocument:
+    iri = here.required("iri")
+    if not (document := library.document(iri)):
+        raise HTTPException(404, f"the collection has no document {printable(quoted(iri))}")
+    return document
+
+
+def _blocks(sections: list[Section], title: str | None) -> Iterator[Block]:
+    """A section's text begins with its title, which is shown once, as a heading."""
+    page, filled = 1, 0
+    for number, section in enumerate(sections):
+        paragraphs: list[Paragraph | None] = list(section.paragraphs)
+        if section.paragraphs and section.paragraphs[0].text == (section.title or title):
+            del paragraphs[0]
+        may_break = True
+        for paragraph in [None, *paragraphs] if section.iri else paragraphs:
+            if filled > _CHARACTERS_A_PAGE and may_break:
+                page, filled = page + 1, 0
+            filled += max(_LEAST_WEIGHT, len(paragraph.text) if paragraph else 0)
+            may_break = paragraph is not None or not paragraphs  # a heading stays with its first paragraph
+            yield Block(page, section, number, paragraph)
+
+
+def _hit(blocks: list[Block], here: Address) -> Block | None:
+    """The block that holds the offset `at` of the text of `section`."""
+    if not here.text("at"):
+        return None
+    offset, section = here.number("at", 0), here.text("section") or None
+    before = [b for b in blocks if b.section.iri == section and (not b.paragraph or b.paragraph.offset <= offset)]
+    return before[-1] if before else None
+
+
+def _outline(blocks: list[Block]) -> list[Block]:
+    """The headings, of as many levels as make a list that can be read."""
+    headings = [block for block in blocks if not block.paragraph and block.section.title]
+    for deepest in (3, 2, 1):
+        outline = [heading for heading in headings if heading.section.depth <= deepest]
+        if len(outline) <= _LONGEST_OUTLINE:
+            break
+    return outline
+
+
+def _text(library: Library, here: Address, document: StoredDocument, title: str | None) -> dict[str, object]:
+    blocks = list(_blocks(library.sections(document.iri), title))
+    hit = _hit(blocks, here)
+    page = paging(here, 1, blocks[-1].page if blocks else 0, "text")
+    if hit:
+        page = page._replace(number=hit.page)
+    return {
+        "blocks": [block for block in blocks if block.page == page.number],
+        "has_text": any(block.paragraph for block in blocks),
+        "outline": _outline(blocks),
+        "hit": hit,
+        "text_paging": page,
+    }
+
+
+def document(library: Library, here: Address) -> View:
+    found = document_of(library, here)
+    iri = found.iri
+    lists: dict[str, Sequence[Any]] = {
+        "chapters": library.parts_of(iri),
+        "cites": list(dict.fromkeys(link.target for link in library.links_between(source=iri))),
+        "cited": list(dict.fromkeys(link.source for link in library.links_between(target=iri))),
+        "bibliography": library.bibliography(iri),
+        "elsewhere": library.links_elsewhere(iri),
+        "problems": found.problems,
+    }
+    pages: dict[str, Paging] = {key: paging(here, _ROWS_A_PAGE, len(items), key) for key, items in lists.items()}
+    shown = {key: items[pages[key].items] for key, items in lists.items()}
+    titles = library.titles([iri, found.whole or iri, *shown["chapters"], *shown["cites"], *shown["cited"]])
+    language = (found.record or {}).get("language") or ""
+    values = {
+        "document": found,
+        "titles": titles,
+        "language": language if re.fullmatch(r"[a-z]{2,3}(-[A-Za-z0-9]+)*", language) else "",
+        "shown": shown,
+        "pages": pages,
+        "words": here.text("q"),
+        "marks": marks,
+        "page": Address(here.path, {"iri": iri, "q": here.text("q")}),
+    }
+    return View("document.html", values | _text(library, here, found, titles.get(iri)))
