@@ -76,7 +76,9 @@ class Metadata(Filter):
 
     def _check_namespaces(self, attributes: Attributes) -> None:
         for name, value in attributes.items():
-            if name.startswith("xmlns") or name == "vocab":
+            if name == "vocab":
+                self._terms.check_vocabulary(value.strip())
+            elif name.startswith("xmlns"):
                 self._terms.check_namespace(value.strip(), name[6:])
             elif name == "prefix":
                 for prefix, namespace in pairwise(value.split()):

@@ -6,7 +6,7 @@ from dml_rdf.checker.rules import Breach, Outline
 from dml_rdf.checker.spelling import Speller, either
 from dml_rdf.doctypes.doctype import Schema
 from dml_rdf.markup.elements import XINCLUDE_NAMESPACES
-from dml_rdf.model.events import DML, Attributes, Ignore, Name
+from dml_rdf.model.events import DML, Attributes, Name
 from dml_rdf.model.lexical import is_language_tag
 from dml_rdf.model.problems import Reporter, quoted
 
@@ -16,8 +16,6 @@ _EXCERPT = 30
 
 class _Open:
     """An open element. A foreign or unknown one has no kind, and may hold anything."""
-
-    __slots__ = ("children", "element", "is_own", "kind", "name", "nodes")
 
     def __init__(self, name: str, element: int, kind: Kind | None, is_own: bool) -> None:
         self.name = name
@@ -36,8 +34,8 @@ def _only(names: list[str]) -> str:
     return f"only {_listed(names)} may stand here" if names else "nothing more may stand here"
 
 
-class Structure(Ignore):
-    """A `Handler`."""
+class Structure:
+    """Takes the events of the document, and reports in `finish`."""
 
     def __init__(self, schema: Schema, source: str, report: Reporter) -> None:
         self._language = schema.language
@@ -92,7 +90,7 @@ class Structure(Ignore):
             parent.nodes.append(excerpt[:_EXCERPT])
             self._outline.text()
 
-    def enter(self, source: str, reference: str) -> None:
+    def enter(self, source: str) -> None:
         self._sources.append(source)
 
     def leave(self) -> None:

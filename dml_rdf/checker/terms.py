@@ -72,6 +72,14 @@ class Terms:
         if meant and namespace != XSD.rstrip("#"):  # which is right in XML, and wrong only in a CURIE
             self._warn_of_namespace(namespace, meant)
 
+    def check_vocabulary(self, iri: str) -> None:
+        """A term is appended to `@vocab` with nothing between them."""
+        if self._near_miss(iri, ""):
+            self.check_namespace(iri)
+        elif iri[-1:].isalnum():
+            cause = f'with no final "/" or "#" in @vocab, the term "name" means {quoted(iri + "name")}'
+            self._out.warning("near-miss-namespace", f"{cause}; write {quoted(iri + '/')}", iri)
+
     def check_term(self, iri: str, word: str, is_type: bool, may_be_link_word: bool) -> None:
         """`word` is the term as it was written."""
         if iri in self.seen:

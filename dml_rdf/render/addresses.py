@@ -1,0 +1,96 @@
+"""Where a page's links lead, and where its images come from."""
+
+import posixpath
+from collections.abc import Mapping
+from typing import Final, NamedTuple
+
+from dml_rdf.extraction.neighbours import failure_to_open, path_of, relative_path, relative_reference
+from dml_rdf.model.document import Document
+from dml_rdf.model.iri import is_absolute, repair
+from dml_rdf.model.problems import Reporter, quoted
+from dml_rdf.render.tree import Element
+from dml_rdf.sources.local import path_as_reference
+
+_HARMLESS: Final = tuple(f"{scheme}:" for scheme in "doi ftp ftps geo http https irc mailto news tel urn xmpp".split())
+# For each kind of file that a page shows or offers, its HTML element. A site copies no other kind.
+MEDIA_ELEMENTS: Final = {
+    **dict.fromkeys([".svg", ".png", ".jpg", ".jpeg", ".gif", ".webp", ".avif", ".bmp"], "img"),
+    **dict.fromkeys([".mp4", ".ogv", ".webm"], "video"),
+    **dict.fromkeys([".flac", ".m4a", ".mp3", ".oga", ".ogg", ".opus", ".wav"], "audio"),
+    **dict.fromkeys([".pdf", ".eps", ".tif", ".tiff"], "a"),
+}
+
+
+class Place(NamedTuple):
+    """Where a page will stand."""
+
+    page: str = ""  # its path in a site, with slashes; "" for a page on its own
+    targets: Mapping[str, tuple[str, str]] = {}  # by the IRI of each source file: its page, and its root's id there
+    way_back: str = ""  # from a page on its own to the folder of its source, where its images stay
+
+
+def suffix_of(reference: str) -> str:
+    return posixpath.splitext(path_of(reference))[1].lower()
+
+
+class Addresses:
+    def __init__(
+        self, document: Document, subject: str, place: Place, included: Mapping[str, str], report: Reporter
+    ) -> None:
+        self.media: dict[str, str] = {}  # for a site to copy: each file's path there, and its path from the document
+        self._document = document
+        self._own_files = {**included, document.iri: "", subject: ""}  # each with the id of its root
+        self._place = place
+        self._report = report
+
+    def link(self, element: Element, reference: str) -> str | None:
+        """The `href`, which starts with "#" if it stays on the page. None if it could run a script."""
+        if reference.startswith("#"):
+            return reference
+        iri = repair(element.base.resolve(reference))
+        file, _, fragment = iri.partition("#")
+        if file in self._own_files:
+            return "#" + (fragment or self._own_files[file])
+        if file not in self._place.targets:
+            return self._outside(element, reference, iri)
+        page, root_id = self._place.targets[file]
+        return self._from_page(page) + (f"#{fragment or root_id}" if fragment or root_id else "")
+
+    def embed(self, element: Element, reference: str) -> str | None:
+        """The `src` of an image or other medium, or None if it could run a script."""
+        if reference.lower().startswith("data:image/"):  # no image can, where it is shown as one
+            return reference
+        address = self._outside(element, reference, repair(element.base.resolve(reference)))
+        if address is None or is_absolute(address) or address.startswith("/"):
+            return address
+        if not self._place.page or suffix_of(address) not in MEDIA_ELEMENTS:
+            return self._place.way_back + address
+        path = path_of(address)
+        if failure := failure_to_open(self._document, path):
+            message = f"{quoted(reference)} cannot be copied: {getattr(failure, 'strerror', None) or failure}"
+            self._report.warning("missing-image", message, element.source, element.line, path)
+            return address
+        steps = posixpath.normpath(posixpath.join(posixpath.dirname(self._place.page), path)).split("/")
+        copy = "/".join(["_" if step in ("..", "") else step for step in steps])  # so that it stays inside the site
+        self.media[copy] = path
+        return self._from_page(copy)
+
+    def exists(self, element: Element, reference: str) -> bool:
+        address = relative_reference(repair(element.base.resolve(reference)), self._document.iri)
+        return address is not None and failure_to_open(self._document, path_of(address)) is None
+
+    def _from_page(self, path: str) -> str:
+        return path_as_reference(relative_path(path, self._place.page))
+
+    def _outside(self, element: Element, reference: str, iri: str) -> str | None:
+        """What the author wrote without a host stays so, and works wherever the page is published."""
+        if not is_absolute(reference):
+            if reference.startswith("/") and iri.startswith("file://"):
+                return iri.removeprefix("file:" if reference.startswith("//") else "file://")
+            if not reference.startswith("/") and (relative := relative_reference(iri, self._document.iri)):
+                return relative
+        if iri.lower().startswith(_HARMLESS):
+            return iri
+        message = f"the page does not link to {quoted(reference)}; write an http:, https:, mailto: or relative address"
+        self._report.warning("unsafe-address", message, element.source, element.line)
+        return None
