@@ -25,7 +25,7 @@ class _Contents:
         self.members: dict[str, Callable[[], IO[bytes]]] = {}
         self.faults: list[Problem] = []
         try:
-            if path.lower().endswith((".zip", ".epub")):
+            if path.lower().endswith((".zip", ".epub", ".odt")):
                 self._list_zip(zipfile.ZipFile(path))
             else:
                 self._list_tar(tarfile.open(path))  # noqa: SIM115
@@ -94,11 +94,8 @@ class Archive:
     def documents(self, iri: str, is_wanted: Callable[[str], bool]) -> Iterator[Document | Problem]:
         contents = self._open()
         yield from (fault._replace(source=self._path) for fault in contents.faults)
-        is_epub = self._path.lower().endswith(".epub")
         for member in contents.members:
-            # An EPUB's package file has attributes named like RDFa's, with another meaning.
-            is_packaging = is_epub and (member.startswith("META-INF/") or not media_type_of(member))
-            if is_wanted(member) and not is_packaging:
+            if is_wanted(member):
                 path = os.path.join(self._path, member)
                 address = f"{iri.removesuffix('/')}/{path_as_reference(member)}"
                 yield Document(path, address, partial(self.open, path), self, media_type_of(member))

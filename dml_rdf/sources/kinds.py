@@ -24,6 +24,7 @@ class Scan(NamedTuple):
     include_root: str | None = None
     exclude: Collection[str] = ()
     max_size: int = MAX_SIZE
+    enriches: bool = False  # so an EPUB's package is a document too
 
     def excludes(self, relative: str) -> bool:
         """A pattern is tried on the path, on each of its folders, and on every tail of those."""
@@ -77,6 +78,7 @@ class ItemKind(NamedTuple):
     is_stream: bool = False  # it can be read only once
     holds_many: bool = False
     members_include: bool = False  # the documents in it may include each other
+    is_one_work: bool = False  # its first document is a book, and the others are its chapters
 
 
 class Item(NamedTuple):

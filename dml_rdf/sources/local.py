@@ -19,6 +19,7 @@ MEDIA_TYPES = {
     ".svgz": "image/svg+xml",
     ".dml": _XML,
     ".ctr": _XML,
+    ".fodt": _XML,
     ".xml": _XML,
 }
 

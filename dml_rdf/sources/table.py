@@ -18,6 +18,18 @@ def _open_archive(item: Item, scan: Scan, _session: Session) -> Iterator[Opened]
     return Archive(item.path, item.stamp).documents(item.iri, scan.wants_member)
 
 
+def _open_epub(item: Item, scan: Scan, _session: Session) -> Iterator[Opened]:
+    from dml_rdf.sources.packages import open_epub
+
+    return open_epub(item, scan)
+
+
+def _open_odt(item: Item, scan: Scan, _session: Session) -> Iterator[Opened]:
+    from dml_rdf.sources.packages import open_odt
+
+    return open_odt(item, scan)
+
+
 def _open_warc(item: Item, scan: Scan, session: Session) -> Iterator[Opened]:
     try:
         require("warc", "reading a WARC file")
@@ -43,9 +55,11 @@ def _list_sitemap(source: Source, session: Session) -> Iterator[Listed]:
 
 
 CONTAINERS = {
-    (".zip", ".epub", ".tar", ".tgz", ".tbz2", ".txz", ".tar.gz", ".tar.bz2", ".tar.xz"): ItemKind(
+    (".zip", ".tar", ".tgz", ".tbz2", ".txz", ".tar.gz", ".tar.bz2", ".tar.xz"): ItemKind(
         _open_archive, holds_many=True, members_include=True
     ),
+    (".epub",): ItemKind(_open_epub, holds_many=True, members_include=True, is_one_work=True),
+    (".odt",): ItemKind(_open_odt),
     (".warc", ".warc.gz"): ItemKind(_open_warc, holds_many=True),
 }
 
