@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, Unpack
 
 from dml_rdf.collection.counts import Counts, Summary
-from dml_rdf.collection.database import HARVEST_LOCK, connected
+from dml_rdf.collection.database import HARVEST_LOCK, connected, upgrade
 from dml_rdf.collection.locks import locked
 from dml_rdf.collection.snapshots import Index
 from dml_rdf.collection.sources import Request, options_in, sources_for
@@ -66,6 +66,7 @@ def harvest_into(
     lock = locked(os.path.join(folder, HARVEST_LOCK), waiting=lambda: on_problem and on_problem(waiting))
     with lock, Progress("Harvesting") as progress:
         counts = Counts(progress.listening(on_problem))
+        upgrade(folder)
         with (
             connected(folder) as database,
             Pool(jobs, scheduler) as pool,
@@ -74,7 +75,7 @@ def harvest_into(
             harvest.run(sources_for(request, database), counts)
         if builds_index:
             progress.finish_with("building the index")
-            Index(folder).publish()
+            Index(folder).finish_harvest()
     return counts.summary()
 
 
