@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from keyword import iskeyword
+from types import ModuleType
 from typing import Any
 
 import click
@@ -83,7 +84,8 @@ def _queried(name: str, variables: dict[str, Any]) -> Result | Collection:
     if isinstance(found, Result | Collection):
         return found
     fit = [key for key, value in variables.items() if isinstance(value, Result | Collection) and key[0] != "_"]
-    cause = f"{name} holds a {type(found).__name__}" if name in variables else f"there is no variable {name}"
+    sort = "module" if isinstance(found, ModuleType) else type(found).__name__
+    cause = f"{name} holds a {sort}" if name in variables else f"there is no variable {name}"
     raise UsageError(
         f"{cause + '; ' if name else ''}write %%sparql NAME, where the variable NAME holds a result or a collection"
         + (f", as in %%sparql {fit[-1]}" if fit else "")

@@ -1,7 +1,6 @@
 """The catalogue of some sources or of a collection: as a list, and written as `dml-rdf catalogue` writes it."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import ExitStack
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any, TypeAlias, Unpack
 
@@ -11,7 +10,7 @@ from dml_rdf.api.reporting import Messages
 from dml_rdf.api.running import ReportedRun, make_run
 from dml_rdf.catalogue.formats import choose_format
 from dml_rdf.catalogue.record import Record, Value, Work, about_records
-from dml_rdf.collection.filters import Filters
+from dml_rdf.collection.filters import Filters, make_filters
 from dml_rdf.display.progress import Progress
 from dml_rdf.extraction.options import Keywords, Several
 from dml_rdf.extraction.pipeline import Outcome, read_document
@@ -43,10 +42,9 @@ def catalogue(
     """
     if not sources:
         raise UsageError("name the sources to catalogue; a collection has a catalogue() of its own")
-    filters = Filters(creator, subject, kind, language, since, until, missing)
+    filters = make_filters(Filters(creator, subject, kind, language, since, until, missing)._asdict())
     problems: list[Problem] = []
     found: list[Found] = []
-    filters.check()
     run = make_run(sources, _in_full({**options, "exclude": exclude, "jobs": jobs}), problems.append)
     with run, Progress("Cataloguing", run.total, enabled=run.total != 1) as progress:
         for done, (_, (outcome, works)) in enumerate(run.map(_works_in), 1):
@@ -68,32 +66,29 @@ def write_catalogue(
     **keywords: Any,
 ) -> None:
     """The `keywords` are filters and reading options. Records are written as they come."""
-    filters = Filters(*(keywords.pop(name, None) for name in Filters._fields))
-    filters.check()
+    filters = make_filters({name: keywords.pop(name) for name in Filters._fields})
     chosen = choose_format(Catalogue.formats, format, output)
     if bool(sources) == bool(collection):
         raise UsageError("give either the sources to catalogue, or a collection with -c")
     if collection and any(value is not None for name, value in keywords.items() if name != "jobs"):
         raise UsageError("a collection is read with the options of its harvest; give them to dml-rdf harvest")
-    with open_destination(output) as destination, ExitStack() as stack:
+    ignored = keywords["ignore"] or []
+
+    def tell(problem: Problem) -> None:
+        if problem.code not in ignored:
+            messages.tell(problem)
+
+    with open_destination(output) as destination:
         if chosen.is_binary and destination.file.isatty():
             raise UsageError(f"{chosen.name} is not for a terminal; name a file, as in -o catalogue{chosen.suffix}")
+        write = partial(Catalogue.write_rows, format=chosen, file=destination.file, is_file=destination.can_take_back)
         if collection:
-            records = _stored(stack, collection, filters, destination)
-        else:
-            ignore = [*(keywords["ignore"] or ()), "no-statements"]
-            run = stack.enter_context(
-                ReportedRun(sources, _in_full(keywords | {"ignore": ignore}), messages, destination)
-            )
-            read = run.read(_works_in, shows_bar=chosen.name == "table" or not destination.file.isatty())
-            records = _passing((work for _, _, works in read for work in works), filters)
-        tell = partial(_tell_unless_ignored, messages.tell, keywords["ignore"] or ())
-        Catalogue.write_rows(records, chosen, destination.file, tell, is_file=destination.can_take_back)
-
-
-def _tell_unless_ignored(tell: Callable[[Problem], object], ignore: Sequence[str], problem: Problem) -> None:
-    if problem.code not in ignore:
-        tell(problem)
+            write(_stored(collection, filters, destination), on_problem=tell)
+            return
+        reading = _in_full(keywords | {"ignore": [*ignored, "no-statements"]})
+        with ReportedRun(sources, reading, messages, destination) as run:
+            read = run.read(_works_in, shows_bar=not (chosen.streams and destination.file.isatty()))
+            write(_passing((work for _, _, works in read for work in works), filters), on_problem=tell)
 
 
 def _in_full(keywords: Mapping[str, Any]) -> dict[str, Any]:
@@ -120,11 +115,11 @@ def _passing(found: Iterable[Found], filters: Filters) -> Iterator[Record]:
     return sifted(found, filters)
 
 
-def _stored(stack: ExitStack, folder: str, filters: Filters, destination: Destination) -> Iterator[Record]:
-    from dml_rdf.collection.database import connected, prepare
+def _stored(folder: str, filters: Filters, destination: Destination) -> Iterator[Record]:
+    from dml_rdf.api.searching import stored_records
+    from dml_rdf.collection.database import prepare
     from dml_rdf.collection.reading import files_in_use
-    from dml_rdf.collection.records import records
 
     prepare(folder, create=False)
     destination.refuse_to_overwrite(files_in_use(folder))
-    return records(stack.enter_context(connected(folder)), filters)
+    return stored_records(folder, filters._asdict())

@@ -27,6 +27,7 @@ class ListingFormat(NamedTuple):
     write: Callable[[Sheet, IO[bytes]], None]
     file_mark: bytes = b""  # begins a file, but not standard output
     is_binary: bool = False
+    streams: bool = True  # writes each row as it comes
 
 
 def cell_text(value: Any) -> str:
@@ -84,9 +85,9 @@ def _write_bibtex(sheet: Sheet, file: IO[bytes]) -> None:
 
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _OF_ANY_LISTING = [
-    ListingFormat("table", "text/plain", ".txt", _write_table),
+    ListingFormat("table", "text/plain", ".txt", _write_table, streams=False),
     ListingFormat("csv", "text/csv", ".csv", _write_csv, b"\xef\xbb\xbf"),  # without the mark, Excel misreads UTF-8
-    ListingFormat("xlsx", _XLSX, ".xlsx", _write_xlsx, is_binary=True),
+    ListingFormat("xlsx", _XLSX, ".xlsx", _write_xlsx, is_binary=True, streams=False),
     ListingFormat("json", "application/json", ".json", _write_json),
 ]
 _OF_RECORDS = [

@@ -8,6 +8,7 @@ import click
 from dml_rdf.api.cataloguing import write_catalogue
 from dml_rdf.api.listings import Catalogue
 from dml_rdf.api.reporting import Messages
+from dml_rdf.cli.filters import filter_options
 from dml_rdf.flags import collection_option, jobs_option, reading_options
 
 
@@ -19,6 +20,7 @@ from dml_rdf.flags import collection_option, jobs_option, reading_options
 )
 @click.option("-o", "--output", metavar="FILE", help="Replace this file instead of printing.")
 @click.option("--missing", metavar="FIELD", help="Only works that lack this field, such as date or creators.")
+@filter_options
 @jobs_option
 @reading_options
 def catalogue(sources: tuple[str, ...], collection: str | None, **options: Any) -> None:
