@@ -12,7 +12,6 @@ _CITATION = DCT + "bibliographicCitation"
 _NAMING = [DCT + "title", FOAF + "name", SCHEMA + "name", SKOS + "prefLabel", RDFS + "label", DC11 + "title"]
 _NAMING += [SCHEMA + "headline", "http://ogp.me/ns#title", SKOS + "altLabel", _CITATION]
 _NAMES_WEIGHED = 20  # every document may name a well-known resource again
-_DOCUMENT = "(SELECT id FROM documents WHERE iri = ?)"
 
 
 def names_of(database: sqlite3.Connection, nodes: Iterable[Node]) -> dict[Node, str]:
@@ -47,8 +46,9 @@ def bibliography(database: sqlite3.Connection, iri: str) -> list[str]:
 def links_elsewhere(database: sqlite3.Connection, iri: str) -> list[str]:
     """The addresses that a document links to, and that no document of the collection answers to."""
     rows = database.execute(
-        "SELECT text FROM links CROSS JOIN statements USING (document, position) CROSS JOIN terms ON id = object "
-        f"WHERE document = {_DOCUMENT} AND address NOT IN (SELECT address FROM addresses) ORDER BY position",
+        "SELECT text FROM documents CROSS JOIN statements ON document = documents.id "
+        "CROSS JOIN terms ON terms.id = object WHERE iri = ? AND link IS NOT NULL "
+        "AND NOT EXISTS (SELECT 1 FROM addresses WHERE address = link) ORDER BY position",
         [storable(iri)],
     )
     return list(dict.fromkeys(address for (address,) in rows))

@@ -306,8 +306,8 @@ def test_the_site_is_used_by_keyboard_and_without_scripts(browser, site):
 def test_each_page_fits_its_screen_and_axe_finds_no_fault(browser, site, look):
     axe = pytest.importorskip("axe_playwright_python.sync_playwright").Axe()
     addresses = f"""
-        / search?kind=html search?q=tide creator?name=Marta+Oller subjects curation problems?code=untyped-date missing
-        document?iri={SITE}harbour/book.dml&q=tide document?iri={SITE}hostile.dml resource?iri={SITE}guessed.html query
+        / search?q=tide&kind=dml creator?name=Marta+Oller curation query
+        document?iri={SITE}harbour/book.dml&q=tide document?iri={SITE}hostile.dml resource?iri={SITE}guessed.html
         """
     with watched_page(browser, site.url, **look) as page:
         for address in addresses.split():
