@@ -20,6 +20,7 @@ class Reading:
         self.subject = subject  # the IRI by which the document calls itself: its base at the root
         self.processor = processor
         self.page = root.page  # the stage of the syntaxes gives XHTML one too, if an option needs it
+        self.record_only = False  # if set, statements that no record needs may be left out
 
 
 class StatementFilter(Protocol):

@@ -20,7 +20,7 @@ _WORD: Final = r"(?:true|false|null|-?[0-9]++(?:\.[0-9]++)?(?:[eE][+-]?[0-9]++)?
 # One match is a member of an object, with its key, or else a value or a bracket.
 _TOKEN: Final = re.compile(rf"(?s){_GAP}(?:{_STRING}{_GAP}:{_GAP})?+(?:{_STRING}|({_WORD}|.|\Z))")
 _ESCAPE: Final = re.compile(r'(?s)\\(?:u[0-9A-Fa-f]{4}|["\\/bfnrt]|(.))')
-_HALF_CHARACTER: Final = re.compile("[\ud800-\udfff]")
+_HALF_CHARACTER: Final = re.compile(r"[\ud800-\udfff]")
 _CONSTANTS: Final[dict[str, bool | None]] = {"true": True, "false": False, "null": None}
 _DECODER: Final = json.JSONDecoder(strict=False, parse_int=len)  # pages often have raw line breaks in strings
 
