@@ -49,9 +49,7 @@ data_folders = sorted({path.parent for path in Path("vocabularies").rglob("*.*")
 setup(
     packages=find_packages(include=["dml_rdf*"]) + [".".join(("dml_rdf", *folder.parts)) for folder in data_folders],
     package_dir={"dml_rdf": "dml_rdf", "dml_rdf.vocabularies": "vocabularies"},
-    package_data={
-        "": ["py.typed", "*.json", "*.toml", "*.svg", "*.ttl", "*.txt", "*.rng", "*.sch", "*.html", "*.css", "*.js"]
-    },
+    package_data={"": ["py.typed", *(f"*.{suffix}" for suffix in DATA_SUFFIXES), "static/*", "templates/*"]},
     ext_modules=extensions(),
     cmdclass={"build_ext": BuildOrStayPlain},
 )

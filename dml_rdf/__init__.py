@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from dml_rdf.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from dml_rdf.api.cataloguing import catalogue as catalogue
     from dml_rdf.api.checking import check as check
     from dml_rdf.api.collection import Collection as Collection
     from dml_rdf.api.errors import DocumentError as DocumentError
@@ -34,6 +35,7 @@ _HOMES = {
     "Result": "api.result",
     "Rows": "api.rows",
     "Statement": "api.result",
+    "catalogue": "api.cataloguing",
     "check": "api.checking",
     "extract": "api.extracting",
     "extract_all": "api.extracting",

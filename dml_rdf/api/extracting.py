@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 from dml_rdf.api.errors import DocumentError
 from dml_rdf.api.inputs import Source, as_document
 from dml_rdf.api.problems import Problems
-from dml_rdf.api.result import Result, Statement, public_statements
+from dml_rdf.api.result import Origin, Result, Statement, public_statements
 from dml_rdf.api.running import gather, make_run
 from dml_rdf.extraction.options import Keywords, Several, make_options
 from dml_rdf.extraction.pipeline import Outcome, nothing_found, read_document
@@ -63,7 +63,8 @@ def _results(run: Run, faults: list[Problem]) -> Iterator[Result]:
 
 def _result(document: Document, options: Options, outcome: Outcome, statements: list[terms.Statement]) -> Result:
     problems = Problems(outcome.problems, document, {"": options.encoding})
-    return Result(statements, problems, document.iri, outcome.prefixes)
+    origin = Origin(document.path, outcome.kind, outcome.subject) if outcome.is_readable else None
+    return Result(statements, problems, document.iri, outcome.prefixes, origin)
 
 
 def raise_on_failure(outcome: Outcome, document: Document, options: Options, *, errors_were_told: bool) -> None:

@@ -44,11 +44,11 @@ def with_prefixes(query: Query, declarations: Iterable[Mapping[str, str]]) -> Qu
 
 def on_collection(folder: str, query: Query, run: Callable[[str, Query], T]) -> T:
     from dml_rdf.collection.database import connected
-    from dml_rdf.collection.reading import declarations
+    from dml_rdf.collection.reading import agreed_prefixes
     from dml_rdf.collection.snapshots import Index
 
-    with connected(folder) as database:
-        query = with_prefixes(query, declarations(database))
+    with connected(folder, any_format=True) as database:
+        query = with_prefixes(query, [agreed_prefixes(database)])
     return Index(folder).use(lambda store: run(store, query))
 
 

@@ -13,9 +13,12 @@ import click
 from dml_rdf.api.frontends import CLOSED_PIPE, Error, Failure, UsageError, describe_version, prepare_console, printable
 
 _MODULES = {
+    "catalogue": "catalogue",
     "extract": "extract",
     "check": "check",
     "harvest": "harvest",
+    "search": "search",
+    "links": "links",
     "query": "query",
     "export": "stored",
     "status": "stored",

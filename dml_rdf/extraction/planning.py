@@ -21,7 +21,7 @@ class Skipped(NamedTuple):
 
 
 def scan_for(options: Options, exclude: Collection[str] = ()) -> Scan:
-    return Scan(options.base, options.base_folder, options.include_root, exclude, options.max_size)
+    return Scan(options.base, options.base_folder, options.include_root, exclude, options.max_size, options.enriches)
 
 
 def is_document(found: Document, item: Item) -> bool:

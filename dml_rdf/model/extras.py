@@ -6,7 +6,7 @@ from dml_rdf.model.problems import Failure
 
 _MODULES = {
     "notebook": ("pandas", "networkx", "pygraphviz", "IPython"),
-    "serve": ("starlette", "uvicorn"),
+    "serve": ("jinja2", "starlette", "uvicorn"),
     "web": ("httpx", "protego"),
     "warc": ("warcio",),
     "microformats": ("mf2py",),

@@ -152,7 +152,7 @@ def serialize(
     frame: Any = None,
 ) -> str:
     out = io.BytesIO()
-    writer = open_writer(find_format(format_name), out, context, frame)
+    writer = open_writer(ITEMS if format_name == ITEMS.name else find_format(format_name), out, context, frame)
     writer.write(statements, graph)
     writer.close(prefixes or {})
     return out.getvalue().decode()
