@@ -2,6 +2,7 @@
 
 import io
 import os
+from collections.abc import Sequence
 from functools import partial
 from typing import IO, Any, TypeAlias
 
@@ -58,14 +59,23 @@ def _named(name: str, options: Options) -> Document:
     """A source that cannot be had is a document that says why when it is opened."""
     if name.lstrip().startswith("<") and not os.path.exists(name):
         raise UsageError("the source looks like markup, not a path; pass markup as data=")
-    source = source_named(name, scan_for(options))
+    source = source_named(name, scan_for(options)._replace(enriches=True))  # so that a book is listed itself
     with Session() as session:
         found: object = next(source.kind.list(source, session), None)
+        if isinstance(found, Item) and found.is_named and found.kind.is_one_work:
+            return _whole_book(list(documents_in(found, source.scan, options, session)), found.iri)
         if isinstance(found, Item) and found.is_named and not found.kind.holds_many:
             found = next(documents_in(found, source.scan, options, session))
     if not isinstance(found, Document | Problem):
         raise UsageError(f"{name} stands for many documents; use dml_rdf.catalogue(), extract_all() or a Collection()")
     return found if isinstance(found, Document) else unreadable_document(found, options.base or iri_of(name))
+
+
+def _whole_book(opened: Sequence[object], iri: str) -> Document:
+    """The first document of a package, with the rest as its chapters. A damaged package has only its faults."""
+    faults = [unreadable_document(found, iri) for found in opened if isinstance(found, Problem)]
+    book, *chapters = [found for found in opened if isinstance(found, Document)] + faults
+    return book._replace(chapters=tuple(chapters))
 
 
 def _tree(source: Any, options: Options) -> Document:

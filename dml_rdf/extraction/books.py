@@ -1,5 +1,6 @@
 """Which files are parts of a book, and so no documents of their own."""
 
+import re
 from collections.abc import Collection, Mapping
 
 from dml_rdf.markup.decoding import read_chunks
@@ -12,6 +13,7 @@ from dml_rdf.rdfa.hosts import HOSTS
 
 # The end of XInclude's namespace, in UTF-8 and, whatever the byte order, UTF-16 and UTF-32.
 _XINCLUDE_MARKS = [b"/XInclude", "/XInclude".encode("utf-16-le")[:-1], "/XInclude".encode("utf-32-le")[:-3]]
+_EXTERNAL_ENTITY = re.compile(rb"<!ENTITY\s+(?:%\s+)?\S+\s+(?:SYSTEM|PUBLIC)\s++(?![^>]{0,500}NDATA)")
 
 
 def survey(document: Document, options: Options, *, had_parts: bool = False) -> tuple[set[str], bool]:
@@ -20,12 +22,14 @@ def survey(document: Document, options: Options, *, had_parts: bool = False) -> 
     if is_html or not options.xinclude or document.once or document.files is None:
         return set(), False
     try:
-        if not (had_parts or _mentions_xinclude(document, options)):
+        if not (had_parts or _may_include(document, options)):
             return set(), False
     except Unreadable:  # reading the document will report it
         return set(), True
     report = Reporter()
-    reader = Reader(document, report, Budget(options.max_size), encoding=options.encoding, xinclude=True)
+    reader = Reader(
+        document, report, Budget(options.max_size), encoding=options.encoding, xinclude=True, entities=options.enriches
+    )
     try:
         reader.survey(report)
     except Unreadable:
@@ -33,11 +37,13 @@ def survey(document: Document, options: Options, *, had_parts: bool = False) -> 
     return reader.parts, any(problem.severity == "error" for problem in report.problems)
 
 
-def _mentions_xinclude(document: Document, options: Options) -> bool:
+def _may_include(document: Document, options: Options) -> bool:
     tail = b""
     for chunk in read_chunks(document.open, Budget(options.max_size)):
         text = tail + chunk
         if _XINCLUDE_MARKS[0] in text or (b"\0" in text and any(mark in text for mark in _XINCLUDE_MARKS)):
+            return True
+        if options.enriches and not tail and _EXTERNAL_ENTITY.search(chunk[:65536].replace(b"\0", b"")):
             return True
         tail = chunk[-40:]
     return False

@@ -19,6 +19,24 @@ _MARKS = (  # UTF-32's little-endian mark starts with UTF-16's
 _UNMARKED = re.compile(
     rb"(?P<utf_32_le>[<\s]\0\0\0)|(?P<utf_32_be>\0\0\0[<\s])|(?P<utf_16_le>[<\s]\0[^\0]\0)|(?P<utf_16_be>\0[<\s]\0[^\0])"
 )
+# What is labelled with one of these encodings is written in its superset, as the web's Encoding Standard knows.
+_SUPERSETS = {
+    "ascii": "utf-8",
+    "utf-8-sig": "utf-8",
+    "iso8859-1": "cp1252",
+    "iso8859-9": "cp1254",
+    "iso8859-11": "cp874",
+    "tis-620": "cp874",
+    "shift_jis": "cp932",
+    "euc_jp": "euc_jis_2004",
+    "iso2022_jp": "iso2022_jp_ext",
+    "gb2312": "gb18030",
+    "gbk": "gb18030",
+    "euc_kr": "cp949",
+    "big5": "cp950",
+}
+_WEB_NAMES = {"windows-874": "cp874", "iso-8859-8-i": "iso8859-8", "x-mac-cyrillic": "mac-cyrillic"}  # new to Python
+_WITH_GAPS = ("cp1252", "cp1254", "cp874")  # the web reads their unassigned bytes as Latin-1 does
 _DECLARATION = re.compile(rb"""(?is)(?:\s|<!--.*?-->)*+<\?xml\s[^>]*?encoding\s*=\s*["']([^"'>]+)["']""")
 
 
@@ -81,17 +99,27 @@ def utf8_lead(data: bytes) -> int:
     return len(valid) - len(valid.encode("ascii", "ignore")) - faults
 
 
+def _python_name(label: str) -> str:
+    try:
+        return codecs.lookup(label).name
+    except LookupError:  # the HTML parser knows all the web's labels, such as Windows-31J
+        import turbohtml
+
+        name = str(turbohtml.parse(b"", encoding=label).encoding).lower()
+        return codecs.lookup(_WEB_NAMES.get(name, name)).name
+
+
 def codec_name(label: str) -> str:
     """Python's name for an encoding. As on the web, Latin-1 means the superset that Windows saves under its name."""
     try:
-        name = codecs.lookup(label).name
+        name = _python_name(label)
         b"".decode(name) + "x".encode(name).decode(name)  # refuses base64 and other codecs that are not for text
         if name in ("idna", "punycode", "unicode-escape", "raw-unicode-escape"):  # for text, but not for files
             raise LookupError(name)
     except (LookupError, ValueError):
         message = f"{quoted(label)} is no known encoding; name the right one with --encoding"
         raise Unreadable("invalid-encoding", message) from None
-    return {"iso8859-1": "cp1252", "ascii": "utf-8", "utf-8-sig": "utf-8"}.get(name, name)
+    return _SUPERSETS.get(name, name)
 
 
 def _unassigned_as_latin_1(error: UnicodeError) -> tuple[str, int]:
@@ -108,7 +136,7 @@ def not_encoded_in(encoding: str, line: int) -> Unreadable:
 
 
 def decode(chunks: Iterable[bytes], encoding: str) -> Iterator[str]:
-    decoder = codecs.getincrementaldecoder(encoding)("dml-rdf-latin-1" if encoding == "cp1252" else "strict")
+    decoder = codecs.getincrementaldecoder(encoding)("dml-rdf-latin-1" if encoding in _WITH_GAPS else "strict")
     line = 1
     for chunk in chain(chunks, [b""]):
         try:
@@ -120,17 +148,28 @@ def decode(chunks: Iterable[bytes], encoding: str) -> Iterator[str]:
         yield text
 
 
-def xml_as_utf8(chunks: Iterator[bytes], given: str | None, warn: Callable[[str], None]) -> Iterator[bytes]:
-    """A byte order mark wins over the `given` encoding, and that over the declaration."""
+def _stated_encoding(head: bytes, served: str | None, warn: Callable[[str], None]) -> str:
+    """The encoding that the server or else the file states, unless the bytes plainly belie it."""
+    try:
+        encoding = codec_name(label := served or declared_encoding(head) or "utf-8")
+    except Unreadable:
+        if not served:
+            raise
+        return _stated_encoding(head, None, warn)
+    if encoding.startswith(("utf-16", "utf-32")):  # its first bytes would have given it away
+        return "utf-8"
+    if encoding != "utf-8" and is_utf8(head):
+        claim, cure = ("is served as", "server's charset") if served else ("declares", "declaration")
+        warn(f"the file {claim} {quoted(label)} but is UTF-8, and was read so; mend the {cure}")
+        return "utf-8"
+    return encoding
+
+
+def xml_as_utf8(
+    chunks: Iterator[bytes], given: str | None, warn: Callable[[str], None], served: str | None = None
+) -> Iterator[bytes]:
+    """A byte order mark wins over the user's `given` encoding, that over the `served`, and that over the declared."""
     head = next(chunks, b"")
-    encoding = marked_encoding(head) or given
-    if encoding is None:
-        encoding = codec_name(declared := declared_encoding(head) or "utf-8")
-        if encoding.startswith(("utf-16", "utf-32")):  # the declaration could not have been read, were it true
-            encoding = "utf-8"
-        elif encoding != "utf-8" and is_utf8(head):
-            warn(f"the file declares {quoted(declared)} but is UTF-8, and was read so; mend the declaration")
-            encoding = "utf-8"
-    encoding = codec_name(encoding)
+    encoding = codec_name(marked_encoding(head) or given or _stated_encoding(head, served, warn))
     whole = chain([head] if head else [], chunks)
     return whole if encoding == "utf-8" else (text.encode("utf-8", "surrogatepass") for text in decode(whole, encoding))

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any, Final, Protocol
 
+from dml_rdf.markup.prolog import ENTITY_ROOT
 from dml_rdf.model.events import XHTML, XML, Attributes, Handler, Name
 from dml_rdf.model.iri import is_absolute, resolve
 from dml_rdf.model.limits import MAX_DEPTH, exceeded
@@ -57,14 +58,15 @@ class Elements:
         self.source = source
         self.folder = ""  # where relative xml:base values lead, from this file
         self.next_line: Callable[[], int] | None = None  # for markup that is not in its original layout
-        self._assembly = assembly
+        self.is_muted = False  # inside an include or a template
+        self.is_entity = False  # so the root only holds its content together
+        self.assembly = assembly
         self._inherited = inherited
         self._parser: Any = None
         self._open: list[str] = []
         self._lines: list[int] = []
         self._watches: list[_Watch] = []
         self._watched_level = 0
-        self._is_muted = False  # inside an include or a template
 
     def begin(self, parser: Any) -> None:
         self._parser = parser
@@ -73,7 +75,7 @@ class Elements:
         return f"<{self._open[-1]}> of line {self._lines[-1]}" if self._open else ""
 
     def start(self, written: str, attributes: Attributes) -> None:
-        assembly = self._assembly
+        assembly = self.assembly
         line: int = self._parser.CurrentLineNumber if self.next_line is None else self.next_line()
         if not self._open and self._inherited:
             attributes = inherit(self._inherited, attributes)
@@ -87,7 +89,7 @@ class Elements:
                 self._read_special_attributes(attributes, line)
                 break
         name = assembly.names.get(written)
-        if name is None or self._is_muted:
+        if name is None or self.is_muted:
             self._start_unusual(written, attributes, line)
         else:
             assembly.handler.start(name, attributes, line)
@@ -95,29 +97,29 @@ class Elements:
     def end(self, written: str) -> None:
         if len(self._open) == self._watched_level:
             self._end_watched(self._watches.pop())
-        elif not self._is_muted:
-            self._assembly.handler.end()
+        elif not self.is_muted:
+            self.assembly.handler.end()
         self._open.pop()
         self._lines.pop()
-        self._assembly.depth -= 1
+        self.assembly.depth -= 1
 
     def text(self, data: str) -> None:
-        if not self._is_muted:
-            self._assembly.handler.text(data)
+        if not self.is_muted:
+            self.assembly.handler.text(data)
 
     def aside(self, markup: str) -> None:
-        if not self._is_muted:
-            self._assembly.handler.aside(markup)
+        if not self.is_muted:
+            self.assembly.handler.aside(markup)
 
     def _watch(self) -> _Watch:
         if self._watched_level != len(self._open):
             self._watched_level = len(self._open)
-            self._watches.append(_Watch(self._watched_level, self._is_muted, self.folder))
-            self._watches[-1].is_passed_on = not self._is_muted
+            self._watches.append(_Watch(self._watched_level, self.is_muted, self.folder))
+            self._watches[-1].is_passed_on = not self.is_muted
         return self._watches[-1]
 
     def _read_special_attributes(self, attributes: Attributes, line: int) -> None:
-        assembly = self._assembly
+        assembly = self.assembly
         prefixed: list[str] = []
         for attribute, value in attributes.items():
             prefix, colon, local = attribute.partition(":")
@@ -139,33 +141,35 @@ class Elements:
 
     def _resolve(self, written: str, line: int) -> Name:
         prefix, _, local = written.rpartition(":")
-        namespace = self._assembly.namespaces.get(prefix)
+        namespace = self.assembly.namespaces.get(prefix)
         if namespace is None:
             iri = XINCLUDE_NAMESPACES[0] if local == "include" else "IRI"
             message = f'the prefix of {quoted(written)} is not declared; add xmlns:{prefix}="{iri}" to the root element'
-            self._assembly.report.error("undeclared-namespace", message, self.source, line, prefix)
+            self.assembly.report.error("undeclared-namespace", message, self.source, line, prefix)
             namespace = "undeclared:" + prefix
         return Name(namespace, local, written)
 
     def _start_unusual(self, written: str, attributes: Attributes, line: int) -> None:
         """A name not seen before, or one that is never remembered because it needs attention."""
-        assembly = self._assembly
+        assembly = self.assembly
         name = self._resolve(written, line)
         includer = assembly.includer if name.namespace in XINCLUDE_NAMESPACES else None
-        if self._is_muted:
+        if self.is_muted:
             if includer is not None and name.local == "fallback":
                 self._start_fallback()
+        elif self.is_entity and written == ENTITY_ROOT:
+            self._watch().is_passed_on = False
         elif includer is not None and name.local == "include":
             watch = self._watch()
             watch.is_passed_on = False
             watch.failure = includer.include(attributes, self, line)
-            self._is_muted = True
+            self.is_muted = True
         else:
             assembly.handler.start(name, attributes, line)
             if (name.namespace, name.local) == _TEMPLATE:  # its content is inert, as in HTML
                 self._watch()
-                self._is_muted = True
-            elif includer is None and len(assembly.names) < 4096:
+                self.is_muted = True
+            elif includer is None and written != ENTITY_ROOT and len(assembly.names) < 4096:
                 assembly.names[written] = name
 
     def _start_fallback(self) -> None:
@@ -173,12 +177,12 @@ class Elements:
             if include.failure and include.level == len(self._open) - 1:
                 include.failure = ""
                 self._watch()
-                self._is_muted = False
+                self.is_muted = False
 
     def _end_watched(self, watch: _Watch) -> None:
-        assembly = self._assembly
+        assembly = self.assembly
         self._watched_level = self._watches[-1].level if self._watches else 0
-        self._is_muted, self.folder = watch.was_muted, watch.folder
+        self.is_muted, self.folder = watch.was_muted, watch.folder
         if watch.failure:
             assembly.report.error("include-failed", watch.failure, self.source, self._lines[-1])
         if watch.is_passed_on:

@@ -5,11 +5,12 @@ So both go, and HTML's entities, which such DTDs nearly always stand for, are de
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from dml_rdf.model.limits import MIB
 
+ENTITY_ROOT = "end-of-entity"  # a message may show its end tag
 _MISC = rb"(?:\s|\xef\xbb\xbf|<!--.*?-->|<\?.*?\?>)*+"
 _QUOTED = rb""""[^"]*"|'[^']*'"""
 _PROLOG = re.compile(
@@ -18,6 +19,7 @@ _PROLOG = re.compile(
     % (_MISC, _QUOTED, _QUOTED, _MISC)
 )
 _DECLARATION = rb"(?is)<!--.*?-->|(\xef\xbb\xbf|<\?xml\s.*?\?>)"
+_TEXT_DECLARATION = rb"(?is)\A(?:\xef\xbb\xbf)?(?:\s*<\?xml\s.*?\?>)?"
 _PARAMETER_REFERENCE = rb"(?s)<!--.*?-->|<\?.*?\?>|%s|(%%[^\s%%;]+;)" % _QUOTED
 _OTHER_ENTITY = re.compile(rb"&(?!amp;|lt;|gt;|quot;|apos;)(\w+);")
 _XML_ENTITIES = ("amp", "lt", "gt", "quot", "apos")
@@ -53,8 +55,15 @@ def _html_entities(used: set[bytes] | None) -> bytes:
     ).encode()
 
 
-def read_prolog(chunks: Iterator[bytes]) -> Prolog:
-    """Takes the first chunks from `chunks`."""
+def entity_as_document(content: bytes, subset: bytes) -> bytes:
+    """An external entity, which may hold many elements, as a document with the same lines and the given entities."""
+    root, one_line = ENTITY_ROOT.encode(), re.sub(rb"[\r\n]", b" ", subset)
+    content = re.sub(_TEXT_DECLARATION, lambda match: re.sub(rb"[^\r\n]", b"", match[0]), content)
+    return b"<!DOCTYPE x [%s]><%s>%s</%s>" % (one_line, root, content, root)
+
+
+def read_prolog(chunks: Iterator[bytes], load: Callable[[str], bytes] | None = None) -> Prolog:
+    """Takes the first chunks from `chunks`. With `load`, the files of entities that the DOCTYPE names are read."""
     head = next(chunks, b"")
     head += (more := next(chunks, b""))
     while not (match := _PROLOG.match(head)) and more and len(head) < 16 * MIB:
@@ -62,7 +71,11 @@ def read_prolog(chunks: Iterator[bytes]) -> Prolog:
     if not match:
         return Prolog(b"", head, "", "")
     doctype, subset, gap, after = (match[part] or b"" for part in ("doctype", "subset", "gap", "after"))
-    entities = _html_entities(None if more else set(_OTHER_ENTITY.findall(head)))
+    if load and b"%" in subset:
+        from dml_rdf.markup.entities import EntityFiles
+
+        subset = EntityFiles(load).expanded(subset)
+    entities = _html_entities(None if more else {*_OTHER_ENTITY.findall(head), *_OTHER_ENTITY.findall(subset)})
     own = _blank_out(_PARAMETER_REFERENCE, subset) if subset else b""
     before = _blank_out(_DECLARATION, match["before"])
     text = b"%s<!DOCTYPE x %s[%s%s]%s>%s" % (before, _line_ends(doctype), own, entities, gap, after)

@@ -57,7 +57,14 @@ class _BaseFinder(Ignore):
 
 class Reader:
     def __init__(
-        self, document: Document, report: Reporter, budget: Budget, *, encoding: str | None, xinclude: bool
+        self,
+        document: Document,
+        report: Reporter,
+        budget: Budget,
+        *,
+        encoding: str | None,
+        xinclude: bool,
+        entities: bool = False,
     ) -> None:
         self.parts: set[str] = set()  # the files that the document includes as XML
         self.files: set[str] = set()  # those, and the text files that it needed
@@ -70,6 +77,7 @@ class Reader:
         self._budget = budget
         self._encoding = encoding
         self._xinclude = xinclude
+        self._entities = entities  # external ones are read, as includes are
         self._only_counts = False
 
     def read(self, begin: Begin, parser: str = "", repairs: bool = False) -> None:
@@ -90,7 +98,7 @@ class Reader:
             self._read_html(b"".join(chunks), begin, self._encoding)
         else:
             warn = partial(self._report.warning, "wrong-encoding", source=document.path, line=1)
-            self._read_xml(xml_as_utf8(chunks, self._encoding or document.charset, warn), begin, {}, None)
+            self._read_xml(xml_as_utf8(chunks, self._encoding, warn, document.charset), begin, {}, None)
 
     def skip_to_tree(self, *, as_it_is: bool) -> "PlacedTree | None":
         """For `begin` to call. If it gives the document's tree, the only events are the root's start and end."""
@@ -120,7 +128,7 @@ class Reader:
         """Find `parts` without reading on. Each file is parsed once, so an include bomb is refused at once."""
         report = report or Reporter()
         reader = Reader(self.document, report, Budget(self._budget.max_size), encoding=self._encoding, xinclude=True)
-        reader.parts, reader._only_counts = self.parts, True
+        reader.parts, reader._entities, reader._only_counts = self.parts, self._entities, True
         try:
             reader.read(lambda _: Ignore(), "xml")
         except LimitExceeded:
@@ -155,7 +163,7 @@ class Reader:
 
     def _fault_as_xml(self, whole: list[bytes]) -> Unreadable | None:
         try:
-            utf8 = xml_as_utf8(iter(whole), self._encoding or self.document.charset, lambda _: None)
+            utf8 = xml_as_utf8(iter(whole), self._encoding, lambda _: None, self.document.charset)
             parse_xml(read_prolog(utf8), utf8, None, Budget(), self.document.path)
         except Unreadable as fault:
             return fault
@@ -169,13 +177,7 @@ class Reader:
     def _read_xml(
         self, chunks: Iterator[bytes], begin: Begin, inherited: Attributes, next_line: Callable[[], int] | None
     ) -> None:
-        document = self.document
-        prolog = self.prolog = read_prolog(chunks)
-        base = None
-        if prolog.root.rpartition(":")[2] == "html":  # <base> also governs what comes before it
-            rest = list(chunks)
-            base, chunks = self._find_base(prolog, rest), iter(rest)
-        self._unparsed = chunks
+        path = self.document.path
 
         def open_root(name: Name, attributes: Attributes, line: int) -> Handler:
             handler = book.assembly.handler = begin(Root(name, attributes, line, prolog.doctype, False, base))
@@ -185,24 +187,37 @@ class Reader:
                 raise _NoMoreEvents
             return handler
 
-        book = Book(document, _Opening(open_root), self._report, self._budget, self._encoding)
+        book = self._book(_Opening(open_root))
+        prolog = self.prolog = book.prolog_of(chunks, path)
+        base = None
+        if prolog.root.rpartition(":")[2] == "html":  # <base> also governs what comes before it
+            rest = list(chunks)
+            base, chunks = self._find_base(prolog, rest), iter(rest)
+        self._unparsed = chunks
+        elements = Elements(book.assembly, path, inherited)
+        elements.next_line = next_line
+        unparsed = iter(lambda: next(self._unparsed, None), None)  # `skip_to_tree` may exchange it
+        with suppress(_NoMoreEvents):
+            parse_xml(prolog, unparsed, elements, self._budget, path, book.entity_reader(prolog.subset, path, elements))
+
+    def _book(self, handler: Handler) -> Book:
+        book = Book(self.document, handler, self._report, self._budget, self._encoding)
         book.parts, book.files = self.parts, self.files
+        book.reads_entities = self._entities and self._xinclude
         if not self._xinclude:
             book.assembly.includer = None
         if self._only_counts:
             book.costs = {}
-        elif not document.once:
+        elif not self.document.once:
             book.look_ahead = self.survey
-        elements = Elements(book.assembly, document.path, inherited)
-        elements.next_line = next_line
-        with suppress(_NoMoreEvents):
-            parse_xml(prolog, iter(lambda: next(self._unparsed, None), None), elements, self._budget, document.path)
+        return book
 
     def _find_base(self, prolog: Prolog, rest: list[bytes]) -> str | None:
         finder = _BaseFinder()
         if rest or b"base" in prolog.rest:
             path = self.document.path
-            parse_xml(prolog, rest, Elements(Assembly(finder, Reporter(), None), path, {}), Budget(), path)
+            elements = Elements(Assembly(finder, Reporter(), None), path, {})
+            parse_xml(prolog, rest, elements, Budget(), path, on_entity=lambda *_: None)
         return finder.base
 
     def _read_tree(self, begin: Begin, parser: str) -> None:

@@ -2,7 +2,7 @@
 
 import pyexpat
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import chain
 from typing import Any, Protocol
 
@@ -63,14 +63,16 @@ class _Entities:
         return total
 
 
-def _refuse_external_entity(_context: str, _base: str | None, system_id: str | None, _public_id: str | None) -> int:
-    message = f"the external entity {quoted(system_id or '')} is never read; use XInclude in its place"
+OnEntity = Callable[[str, int], object]  # takes the address and the line of an external entity that is used
+
+
+def _refuse_entity(address: str, _line: int) -> None:
+    message = f"the external entity {quoted(address)} is never read without --enrich; add that, or use XInclude"
     raise Unreadable("external-entity", message, line=0)
 
 
 def _new_parser(tags: Tags | None) -> Any:
     parser = pyexpat.ParserCreate("utf-8", intern=None)  # interning names costs more than it saves
-    parser.ExternalEntityRefHandler = _refuse_external_entity
     if tags is not None:
         tags.begin(parser)
         parser.buffer_text = True
@@ -82,9 +84,22 @@ def _new_parser(tags: Tags | None) -> Any:
     return parser
 
 
-def parse_xml(prolog: Prolog, chunks: Iterable[bytes], tags: Tags | None, budget: Budget, source: str) -> None:
+def parse_xml(
+    prolog: Prolog,
+    chunks: Iterable[bytes],
+    tags: Tags | None,
+    budget: Budget,
+    source: str,
+    on_entity: OnEntity | None = None,
+) -> None:
     """With no `tags`, only find out whether the file is well-formed."""
+
+    def use_entity(_context: str, _base: str | None, address: str, _public_id: str | None) -> int:
+        (on_entity or _refuse_entity)(address, parser.CurrentLineNumber)
+        return 1  # for Expat, success
+
     parser = _new_parser(tags)
+    parser.ExternalEntityRefHandler = use_entity
     entities = _Entities()
     parser.EntityDeclHandler = entities.declare
     chunk, position = prolog.text, 0
@@ -106,6 +121,7 @@ def parse_xml(prolog: Prolog, chunks: Iterable[bytes], tags: Tags | None, budget
         failure.place(source, failure.line if failure.code == "invalid-encoding" else parser.CurrentLineNumber)
         raise
     finally:
+        parser.ExternalEntityRefHandler = None
         if tags is not None:
             tags.begin(None)  # frees the parser's buffers now, not when the cycle is collected
 

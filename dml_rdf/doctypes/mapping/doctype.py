@@ -22,20 +22,21 @@ def mapped_type(root: Root, reader: Reader, options: Options, record_only: bool)
     except UsageError as mistake:  # the file was right when the run began
         raise Unreadable("invalid-mapping", str(mistake)) from None
     opening = cache(partial(_opening, reader))
+    doctype = root.doctype + reader.prolog.subset.decode(errors="replace")
     for mapping in mappings:
-        if _recognises(mapping, root, opening):
+        if _recognises(mapping, root, opening, doctype):
             stage = partial(_stage, mapping, reader, record_only)
             return DocumentType(mapping.name, (), lambda *_: HOSTS["xml"], stage)
     return None
 
 
-def _recognises(mapping: Mapping, root: Root, opening: Callable[[], Any]) -> bool:
+def _recognises(mapping: Mapping, root: Root, opening: Callable[[], Any], doctype: str) -> bool:
     """A name without a prefix stands for a root in any namespace."""
     for prefix, local, condition in map(element_test, mapping.xpaths("", "root")):
         is_named = local in (root.name.local, "*") and (
             not prefix or mapping.prefixes.get(prefix) == root.name.namespace
         )
-        if is_named and (not condition or _holds(condition, mapping, opening(), root.doctype)):
+        if is_named and (not condition or _holds(condition, mapping, opening(), doctype)):
             return True
     return False
 
