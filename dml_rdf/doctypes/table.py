@@ -16,9 +16,7 @@ from dml_rdf.rdfa.hosts import HOSTS, Host
 DOCUMENT_TYPES = (PAGE_TYPE, TECHREP_TYPE, DML_TYPE, SVG_TYPE, XML_TYPE)
 
 
-def detect_type(
-    root: Root, reader: Reader, options: Options, report: Reporter, record_only: bool
-) -> tuple[DocumentType, Host]:
+def detect_type(root: Root, reader: Reader, options: Options, report: Reporter) -> tuple[DocumentType, Host]:
     """Mappings are tried on what would otherwise be plain XML."""
     if options.host:
         forced = HOSTS[options.host]
@@ -29,7 +27,7 @@ def detect_type(
     if doctype is XML_TYPE:
         from dml_rdf.doctypes.mapping.doctype import mapped_type
 
-        if mapped := mapped_type(root, reader, options, record_only):
+        if mapped := mapped_type(root, reader, options):
             return mapped, host
     for problem in hints.problems:
         report.add(problem)

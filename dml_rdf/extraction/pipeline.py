@@ -177,7 +177,7 @@ class _Pipeline:
     def _begin(self, root: Root) -> Handler:
         """Only the root element can say which stages the document needs."""
         options, outcome = self._options, self.outcome
-        doctype, host = detect_type(root, self._reader, options, self._out.report, self._record_only)
+        doctype, host = detect_type(root, self._reader, options, self._out.report)
         if doctype is XML_TYPE and not options.host:
             self._unknown_root = root
         processor = self._processor(root, doctype, host)
@@ -185,6 +185,7 @@ class _Pipeline:
         outcome.subject = processor.scope.base_of_root(root.attributes)
         outcome.prefixes.update(options.prefixes)
         reading = Reading(self._document, options, root, outcome.subject, processor)
+        reading.record_only = self._record_only
         handler = doctype.hints(processor) if doctype.hints and not options.enriches else processor
         for make_stage in _stages(doctype) + ([partial(self._observer, doctype)] if self._observer else []):
             handler, filters = make_stage(reading, handler)

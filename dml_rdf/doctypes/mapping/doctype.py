@@ -15,7 +15,7 @@ from dml_rdf.rdfa.hosts import HOSTS
 from dml_rdf.rdfa.stages import Reading, Stage
 
 
-def mapped_type(root: Root, reader: Reader, options: Options, record_only: bool) -> DocumentType | None:
+def mapped_type(root: Root, reader: Reader, options: Options) -> DocumentType | None:
     """The type of the first mapping that recognises the document."""
     try:
         mappings = all_mappings(options.mappings)
@@ -25,7 +25,7 @@ def mapped_type(root: Root, reader: Reader, options: Options, record_only: bool)
     doctype = root.doctype + reader.prolog.subset.decode(errors="replace")
     for mapping in mappings:
         if _recognises(mapping, root, opening, doctype):
-            stage = partial(_stage, mapping, reader, record_only)
+            stage = partial(_stage, mapping, reader)
             return DocumentType(mapping.name, (), lambda *_: HOSTS["xml"], stage)
     return None
 
@@ -54,7 +54,7 @@ def _holds(condition: str, mapping: Mapping, opening: Any, doctype: str) -> bool
     return bool(finder and finder.evaluate(condition, opening, doctype=doctype))
 
 
-def _stage(mapping: Mapping, reader: Reader, record_only: bool, reading: Reading, after: Handler) -> Stage:
+def _stage(mapping: Mapping, reader: Reader, reading: Reading, after: Handler) -> Stage:
     if mapping.rdfa == "none":
         after = Ignore()
     if not reading.options.enriches:
@@ -62,4 +62,4 @@ def _stage(mapping: Mapping, reader: Reader, record_only: bool, reading: Reading
         return Stage(after)
     from dml_rdf.doctypes.mapping.stage import mapping_stage
 
-    return mapping_stage(mapping, reader, record_only, reading, after)
+    return mapping_stage(mapping, reader, reading, after)

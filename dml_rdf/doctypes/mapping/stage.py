@@ -21,26 +21,23 @@ from dml_rdf.model.terms import BIBO, RDF_TYPE
 from dml_rdf.rdfa.stages import Reading, Stage
 
 
-def mapping_stage(mapping: Mapping, reader: Reader, record_only: bool, reading: Reading, after: Handler) -> Stage:
+def mapping_stage(mapping: Mapping, reader: Reader, reading: Reading, after: Handler) -> Stage:
     if mapping.rdfa == "odf":
         after = OdfRdfa(after, reading.processor.scope)
     alias = alias_of(reading.subject, reading.root.attributes)
-    handler = _Mapped(mapping, reading, after, reader.skip_to_tree(as_it_is=mapping.rdfa == "none"), record_only)
+    handler = _Mapped(mapping, reading, after, reader.skip_to_tree(as_it_is=mapping.rdfa == "none"))
     return Stage(handler, [Shapes(reading.processor.out, reading.subject, alias, retypes=False)])
 
 
 class _Mapped(Tree):
     """Passes the events on to the RDFa processor, and builds the tree from them unless it is `given`."""
 
-    def __init__(
-        self, mapping: Mapping, reading: Reading, after: Handler, given: PlacedTree | None, record_only: bool
-    ) -> None:
+    def __init__(self, mapping: Mapping, reading: Reading, after: Handler, given: PlacedTree | None) -> None:
         super().__init__(reading.document.path)
         self._mapping = mapping
         self._reading = reading
         self._after = after
         self._given = given
-        self._record_only = record_only
         self._scope = reading.processor.scope
         self._bases: dict[Element, Base] = {}
 
@@ -90,7 +87,7 @@ class _Mapped(Tree):
         finder = Finder(self._mapping, tree.root, self._report_failure)
         finder.charge = say.out.budget.collect_literal
         describe_record(finder, say)
-        if not self._record_only:
+        if not reading.record_only:
             Body(finder, say, reading.options.text).describe()
         finder.close()
         self._given, self.root, self.written, self._bases = None, None, {}, {}  # frees the tree now, not in a cycle
