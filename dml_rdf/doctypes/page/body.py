@@ -18,7 +18,7 @@ _NO_DESTINATIONS = ("#", "javascript:", "data:", "about:")
 
 
 def leads_somewhere(reference: str) -> bool:
-    return bool(reference) and not reference[:11].lower().startswith(_NO_DESTINATIONS)
+    return reference != "" and not reference[:11].lower().startswith(_NO_DESTINATIONS)
 
 
 def describe_body(view: View, reading: Reading) -> list[Statement]:

@@ -1,6 +1,7 @@
 """The people in a byline, such as "By Ada Byron and Ben Ode, staff writers"."""
 
 import re
+from collections.abc import Iterable
 
 from dml_rdf.doctypes.common.dates import find_dates
 
@@ -9,17 +10,21 @@ _VERBS = (
     "written|posted|published|reported|submitted|geschrieben|veröffentlicht|verfasst|erstellt|gespeichert|gepostet"
     "|écrit|publié|escrito|publicado"
 )
-_NOUNS = r"authors?|autor(?:in|en|a|es)?|auteur|autore|text|texte|texto|interview"
+_BY = "by|von|par|por|door|przez"
+_NOUNS = r"authors?|autor(?:/?in|en|a|es)?|auteur|autore|text|texte|texto|interview"
 # The words that introduce a name. "Von" and "Par" may also begin one, so in lower case they need a verb.
 LEAD_IN = re.compile(
-    rf"(?i)(?:(?:(?:{_VERBS}|an? article|eine? \w+|words|story|text) )?(?:by|von|par|por|door|przez)\b:?"
-    rf"|(?:{_NOUNS}) ?:) *"
+    rf"(?i)(?:(?:(?:{_VERBS}|an? article|(?:eine? )?(?:artikel|beitrag|kolumne)|words|story|text) )?\b(?:{_BY})\b:?"
+    rf"|\b(?:{_NOUNS}) ?:) *"
 )
+_LABEL = re.compile(rf"(?i)(?:{_NOUNS}) ?:?|(?!photo|foto|image|bild|illustr|edit)(?:\w+ ){{0,2}}(?:{_BY}):?")
 _ABOUT = re.compile(r"(?i)(?:about|über|sobre) (?:(?:the|den|die|el) \w+:? ?)?")  # as the box on an author begins
-_ADDRESS = re.compile(r"(?i)[(<]?(?:(?:https?://|www\.|mailto:)\S+|(?<!\S)\S*@\S+)")
+_ADDRESS = re.compile(r"(?i)[(<]?(?:(?:https?://|www\.|mailto:|(?<!\S)[a-z0-9-]+\.[a-z]+/)\S+|(?<!\S)\S*@\S+)")
+_TAG = re.compile(r"</?[a-z]+(?: [^<>]*)?>")
 _ASIDE = re.compile(r"\([^()]*\)")
 _HARD_BREAK = re.compile(r" [-–—/] | ?[|·•] ?")
 _AND = re.compile(r"(?i),? (?:and|und|et|y|e|en|och|og|i|&) |, ?")
+_END_OF_NAMES = re.compile(r" [-–—/] | ?[|·•(/]| (?:on|am|in|at|vom|le|el|um|for|für)(?: |$)|[ ,][0-9]")
 _SUFFIX = re.compile(r"(?i)(?:jr|sr|ii|iii|ph\.? ?d|m\.?d|inc|ltd|llc)\.?")
 _ROLE = re.compile(
     r"(?i)\b(?:editor|writer|reporter|correspondent|contributor|columnist|journalist|redakteur|korrespondent)(?:s|in)?\b"
@@ -38,7 +43,7 @@ def people(byline: str) -> list[str]:
     """The names in a byline, in order. An address is no name, and "Byron, Ada" or "Fish and Game Board" is one."""
     if len(byline) > _LONGEST:
         return [name for part in byline.split(";") if (name := part.strip())]
-    text = " ".join(byline.split())
+    text = " ".join(_TAG.sub(" ", byline).split())
     if lead_in := LEAD_IN.match(text):
         text = text[lead_in.end() :]
     if "@" in text or "/" in text or "www." in text:
@@ -78,5 +83,21 @@ def name_at_start(text: str) -> str:
         text = text[lead_in.end() :]
     if dates := find_dates(text):
         text = text[: dates[0][0].start()]
-    text = re.split(r" [-–—/] | ?[|·•(/]| (?:on|am|in|at|vom|le|el|um)(?: |$)|[ ,][0-9]", text, maxsplit=1)[0]
-    return text.strip(" ,:.-–—")
+    return _END_OF_NAMES.split(text, 1)[0].strip(" ,:.-–—")
+
+
+def joined(pieces: Iterable[str]) -> str:
+    """The text of a byline's nodes, with the breaks that only a style sheet shows.
+
+    A node that is a whole name ends that name. A first node that is a label, in whatever words, becomes "By".
+    """
+    first, *others = [text for piece in pieces if (text := " ".join(piece.split()))] or [""]
+    if others and _LABEL.fullmatch(first):
+        first, others = "By", others[others[0] in (":", "|") :]
+    text, follows_name = "", False
+    for piece in [first, *others]:
+        is_name = is_personal_name(LEAD_IN.sub("", piece, 1)) and not _LABEL.fullmatch(piece)
+        is_joint = _AND.match(f" {piece} ") or piece.startswith(",")
+        text += " " if is_joint or not follows_name else ", " if is_name else " | "
+        text, follows_name = text + piece, is_name
+    return text.replace(" ,", ",").replace(" :", ":").strip()

@@ -71,10 +71,10 @@ class Core:
 
     def _complete_own(self) -> None:
         """The page's own creators get their `foaf:name`, and its own date gets its ISO spelling."""
-        for said in self._own.about(self._document, CREATOR, PUBLISHER):
+        for said in self._own.listed(self._document, CREATOR, PUBLISHER):
             if (value := self._evidence.value(said)).node and value.text:
                 self._say_name(value.node, value)
-        for said in self._own.about(self._document, _DATE, _ISSUED)[:1]:
+        for said in self._own.listed(self._document, _DATE, _ISSUED)[:1]:
             if not iso_date((value := self._evidence.value(said)).text) and (typed := read_date(value.text)):
                 self._say(self._document, _DATE, typed, value)
 
@@ -83,8 +83,8 @@ class Core:
 
     def say_texts(self, predicate: Node, values: list[Value]) -> None:
         """The first in each language."""
-        for language, value in {value.language: value for value in reversed(values)}.items().__reversed__():
-            self._say(self._document, predicate, (value.text, language, ""), value)
+        for value in _first_of_each(values, lambda value: value.language):
+            self._say(self._document, predicate, (value.text, value.language, ""), value)
 
     def say_first(self, predicate: Node, values: list[Value]) -> None:
         self.say_each(predicate, values[:1])
@@ -138,11 +138,15 @@ class Core:
         self._say(note, RDF + "predicate", predicate, value)
 
 
-def _distinct(values: list[Value]) -> list[Value]:
+def _first_of_each(values: list[Value], key: Callable[[Value], str]) -> list[Value]:
     found: dict[str, Value] = {}
     for value in values:
-        found.setdefault(value.text.casefold() or value.node, value)
+        found.setdefault(key(value), value)
     return list(found.values())
+
+
+def _distinct(values: list[Value]) -> list[Value]:
+    return _first_of_each(values, lambda value: value.text.casefold() or value.node)
 
 
 class Field(NamedTuple):

@@ -9,17 +9,20 @@ from dml_rdf.doctypes.common.values import bare_url, plain_text
 from dml_rdf.doctypes.common.walk import collapse
 from dml_rdf.doctypes.page.graph import NAMES, TITLES, Graph, main_subjects
 from dml_rdf.doctypes.page.titles import Heading, agreeing_heading, headings, letters, without_site
-from dml_rdf.doctypes.page.view import View
+from dml_rdf.doctypes.page.view import View, ancestors
 from dml_rdf.model.addresses import address_key
 from dml_rdf.model.iri import resolve
-from dml_rdf.model.terms import HTML_LITERAL, SCHEMA, SKOS, XML_LITERAL, Node, Statement, is_blank
+from dml_rdf.model.terms import HTML_LITERAL, SCHEMA, XML_LITERAL, Node, Statement, is_blank
 
 SITE_NAMES = "og:site_name application-name apple-mobile-web-app-title twitter:app:name:iphone".split()
+PUBLISHER_NAMES = "publisher dc.publisher citation_journal_title twitter:site".split()
 _ENTRIES = "article, .hentry, .h-entry"
 _OTHER_MATTER = (
-    f"{_ENTRIES}, figure, .h-cite, [class*=related i], [class*=teaser i], [class*=comment-], [class*=caption i]"
+    f"{_ENTRIES}, figure, blockquote, .h-cite, "
+    "[class*=related i], [class*=teaser i], [class*=comment-], [class*=caption i]"
 )
-_MOST_TITLES, _MOST_CANDIDATES = 10, 40
+_MOST_TITLES, _MOST_CANDIDATES = 10, 100
+_LONGEST = 3000  # characters; an element with more is no byline or date, but a part of the layout
 
 
 class Value(NamedTuple):
@@ -57,7 +60,7 @@ class Evidence:
         """The values of a property, for each node that speaks for the document."""
         for subject in self.subjects:
             if predicate in self.graph.things.get(subject, ()):
-                yield [self.value(statement) for statement in self.graph.about(subject, predicate)]
+                yield [self.value(statement) for statement in self.graph.listed(subject, predicate)]
 
     def value(self, statement: Statement) -> Value:
         _, _, term, source, line = statement
@@ -68,10 +71,14 @@ class Evidence:
         text = collapse(term[0])
         return Value(self.view.as_seen(text, source, line) if self.view else text, source, line, term[1])
 
-    def shown(self, element: Any, text: str) -> Value:
-        """A value that is, or is taken from, the text or an attribute of an element."""
+    def shown(self, start: Any, text: str) -> Value:
+        """A value from the text that begins at the node `start`, at the line of its first word."""
         assert self.view is not None
-        return Value(text, *self.view.place(element), self.view.language(element))
+        return Value(text, *self.view.place_of_text(start, text), self.view.language(start))
+
+    def in_attribute(self, element: Any, text: str) -> Value:
+        assert self.view is not None
+        return Value(text, *self.view.place(element))
 
     @cached_property
     def language(self) -> str:
@@ -113,50 +120,56 @@ class Evidence:
         return set(map(letters, names)) - {""}
 
     @cached_property
+    def house_names(self) -> set[str]:
+        """Those, and the `letters` of the names of its publisher."""
+        names = [value.text for values in self.stated(SCHEMA + "publisher") for value in values]
+        names += [value.text for name in PUBLISHER_NAMES for value in self.meta(name)]
+        return self.site_names | set(map(letters, names)) - {""}
+
+    @cached_property
     def agreeing_heading(self) -> Heading | None:
         """The heading that shows one of the declared titles."""
         stated = [values[0] for predicate in TITLES for values in self.stated(predicate)]
-        titles = [without_site(title.text, self.site_names) for title in [*stated[:_MOST_TITLES], *self.titles]]
-        return agreeing_heading(self.view.root, titles, self.site_names) if self.view else None
+        titles = [without_site(title.text, self.house_names) for title in [*stated[:_MOST_TITLES], *self.titles]]
+        return agreeing_heading(self.view.root, titles, self.house_names) if self.view else None
 
     @cached_property
     def heading(self) -> Heading | None:
         """The main heading: the one that shows the title, or else the first of the content."""
         if self.view is None or self.agreeing_heading:
             return self.agreeing_heading
-        found = (one for tag in ("h1", "h2") for one in headings(self.view.root, tag, self.site_names))
+        found = (one for tag in ("h1", "h2") for one in headings(self.view.root, tag, self.house_names))
         return next((one for one in found if self.view.is_content(one.element)), None)
 
-    def of_own_work(self, selector: str) -> Iterator[Any]:
-        """The elements that match and are not of a comment, a teaser or the like: those after the main heading, then
-        those before it, nearest first."""
-        if self.view is None or not (elements := self.view.root.select(selector)):
+    def of_own_work(self, selector: str, in_margins: bool = False) -> Iterator[Any]:
+        """The elements that match and are not of a comment, a teaser or the like, nearest to the main heading first.
+
+        Those in sidebars count only `in_margins`.
+        """
+        if self.view is None:
             return
-        start, around = 0, set()
-        if self.heading:
-            heading = self.heading.element
-            start = self.view.root.select(f"{selector}, {heading.tag}")
-            start = sum(one.matches(selector) for one in start[: start.index(heading)])
-            around = set(heading.ancestors)
-        for element in elements[start : start + _MOST_CANDIDATES] + elements[:start][::-1][:_MOST_CANDIDATES]:
+        around = self._around_heading
+        is_in_entry = any(holder.matches(_ENTRIES) for holder in around)
+        for element in sorted(self.view.root.select(selector)[:_MOST_CANDIDATES], key=self._distance):
             other = element.closest(_OTHER_MATTER)
-            is_own = other is None or other in around or (other.matches(_ENTRIES) and not self._is_in_entry)
-            if is_own and element not in around and self.view.is_content(element):
+            is_own = other is None or other in around or (other.matches(_ENTRIES) and not is_in_entry)
+            is_own = is_own and element not in around and self.view.is_content(element, in_margins)
+            if is_own and len(element.text) <= _LONGEST:
                 yield element
 
     @cached_property
-    def _is_in_entry(self) -> bool:
-        return self.heading is not None and self.heading.element.closest(_ENTRIES) is not None
+    def _around_heading(self) -> dict[Any, int]:
+        """The elements that hold the main heading, each with its distance from it."""
+        return {one: steps for steps, one in enumerate(ancestors(self.heading.element))} if self.heading else {}
+
+    def _distance(self, element: Any) -> int:
+        around = self._around_heading
+        return next((around[holder] for holder in element.ancestors if holder in around), 0)
 
     def _thing(self, node: Node, source: str, line: int) -> Value:
-        names = self.graph.about(node, *NAMES, SCHEMA + "value", SKOS + "prefLabel")
-        if not names:
-            names = self.graph.about(node, SCHEMA + "givenName")[:1] + self.graph.about(node, SCHEMA + "familyName")[:1]
-        else:
-            names = [name for name in names if not isinstance(name[2], str) and name[2][0].strip()][:1]
-        values = [self.value(name) for name in names if not isinstance(name[2], str)]
-        text = " ".join(value.text for value in values).strip()
-        return values[0]._replace(text=text, node=node) if text else Value("", source, line, node=node)
+        parts = [self.value(said) for said in self.graph.naming(node)]
+        text = " ".join(part.text for part in parts)
+        return parts[0]._replace(text=text, node=node) if parts else Value("", source, line, node=node)
 
 
 def address_of(value: Value) -> Node:

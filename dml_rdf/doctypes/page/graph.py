@@ -1,9 +1,24 @@
 """What a document's syntaxes state, and the search for its main work among the things that they describe."""
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
+from itertools import chain, islice
 
 from dml_rdf.model.addresses import address_key
-from dml_rdf.model.terms import DC11, DCT, FOAF, RDF, RDF_FIRST, RDF_REST, RDF_TYPE, SCHEMA, XHV, Node, Statement, Term
+from dml_rdf.model.terms import (
+    DC11,
+    DCT,
+    FOAF,
+    RDF_FIRST,
+    RDF_REST,
+    RDF_TYPE,
+    SCHEMA,
+    SKOS,
+    Node,
+    Statement,
+    Term,
+    is_blank,
+)
 from dml_rdf.syntaxes.schema_org import is_a
 
 NAMESPACES = {
@@ -11,8 +26,7 @@ NAMESPACES = {
     "dc": DC11,
     "dct": DCT,
     "foaf": FOAF,
-    "rdf": RDF,
-    "xhv": XHV,
+    "skos": SKOS,
     "og": "http://ogp.me/ns#",
     "article": "http://ogp.me/ns/article#",
     "eli": "http://data.europa.eu/eli/ontology#",
@@ -32,15 +46,18 @@ def _all(curies: str) -> list[Node]:
 
 
 NAMES = _all("foaf:name schema:name")
+_LABELS = _all("schema:value skos:prefLabel")  # of an identifier or a subject
+_NAME_PARTS = _all("schema:givenName schema:familyName")
 TITLES = _all("schema:headline schema:name dct:title dc:title eli:title")
 _TOPICS = _all("schema:mainEntity foaf:primaryTopic")
 _ADDRESSES = _all("schema:url schema:mainEntityOfPage foaf:isPrimaryTopicOf")
 _EXPRESSIONS = _all("eli:is_realized_by")  # ELI dates a law, and titles its version in each language
-_HOLDERS = frozenset(_all("schema:hasPart schema:blogPost schema:about") + _TOPICS)
-LINKS = frozenset([*NAMES, *TITLES, *_ADDRESSES, *_HOLDERS, RDF_TYPE, RDF_FIRST, RDF_REST])
+_HOLDERS = frozenset(_all("schema:hasPart schema:blogPost") + _TOPICS)
+LINKS = frozenset([*NAMES, *_LABELS, *_NAME_PARTS, *TITLES, *_ADDRESSES, *_HOLDERS, RDF_TYPE, RDF_FIRST, RDF_REST])
 _OTHER_WORKS = frozenset(_all("foaf:Document sioc:Item sioc:Post eli:LegalResource eli:LegalExpression dcat:Dataset"))
 # These are on many pages, and say nothing of the one that they are on.
 _SURROUNDINGS = "WebSite WebPageElement Comment ImageObject Organization Person ListItem ItemList".split()
+_MOST_SUBJECTS = 10
 
 
 class Graph:
@@ -49,22 +66,34 @@ class Graph:
         for statement in statements:
             self.things.setdefault(statement[0], {}).setdefault(statement[1], []).append(statement)
 
-    def about(self, subject: Term, *predicates: Node) -> list[Statement]:
-        """The statements with this subject and one of these predicates. A list is replaced by its members."""
+    def about(self, subject: Term, *predicates: Node) -> Iterator[Statement]:
+        """The statements with this subject and one of these predicates."""
         properties = self.things.get(subject, {})
+        return chain.from_iterable([properties[name] for name in predicates if name in properties])
+
+    def listed(self, subject: Term, *predicates: Node) -> list[Statement]:
+        """The same, with each RDF list replaced by its members. No list is followed twice."""
         seen: set[Term] = set()
-        return [one for name in predicates for said in properties.get(name, ()) for one in self._members(said, seen)]
+        return [member for said in self.about(subject, *predicates) for member in self._members(said, seen)]
 
     def objects(self, subject: Term, *predicates: Node) -> list[str]:
-        """Their objects: a node, or the text of a literal."""
+        """The objects of those statements: a node, or the text of a literal."""
         return [term if isinstance(term, str) else term[0] for _, _, term, _, _ in self.about(subject, *predicates)]
 
-    def types(self, thing: Term) -> list[Node]:
-        return [said[2] for said in self.things.get(thing, {}).get(RDF_TYPE, ()) if isinstance(said[2], str)]
+    def naming(self, thing: Node) -> list[Statement]:
+        """The statement of a thing's name, or else those of its given name and its family name."""
+
+        def first(*predicates: Node) -> list[Statement]:
+            texts = (
+                said for said in self.about(thing, *predicates) if not isinstance(said[2], str) and said[2][0].strip()
+            )
+            return list(islice(texts, 1))
+
+        return first(*NAMES, *_LABELS) or [said for part in _NAME_PARTS for said in first(part)]
 
     def is_a(self, thing: Term, *kinds: str) -> bool:
-        """Whether it has one of these types of schema.org, or a type below one."""
-        return any(is_a(iri, kind) for iri in self.types(thing) for kind in kinds)
+        """Whether it has one of these types of schema.org, or a narrower one."""
+        return any(_is_any(said[2], kinds) for said in self.things.get(thing, {}).get(RDF_TYPE, ()))
 
     def _members(self, statement: Statement, seen: set[Term]) -> Iterator[Statement]:
         cell = statement[2]
@@ -76,57 +105,70 @@ class Graph:
             cell = properties.get(RDF_REST, [statement])[0][2]
 
 
+@lru_cache(4096)
+def _is_any(kind: Term, names: tuple[str, ...]) -> bool:
+    return isinstance(kind, str) and any(is_a(kind, name) for name in names)
+
+
 def main_subjects(graph: Graph, document: Node, addresses: set[str], is_title: Callable[[str], bool]) -> list[Node]:
     """The nodes that speak for the document, best first: its main work, then the page itself.
 
     `addresses` are those of the page, as `address_key`s. `is_title` tells whether the page bears a given title.
     """
     things = [thing for thing in graph.things if isinstance(thing, str) and not graph.is_a(thing, *_SURROUNDINGS)]
-    free = _unattached(graph, things)
-    here = [thing for thing in things if "#" not in thing and address_key(thing) in addresses]
+    here = dict.fromkeys(thing for thing in things if _is_at(graph, thing, addresses))
+    details = _details(graph)
     pages = [thing for thing in things if graph.is_a(thing, "WebPage")]
-    works = [thing for thing in things if _is_work(graph, thing)]
-
-    def is_here(thing: Node) -> bool:
-        return any(address_key(address) in addresses for address in [thing, *graph.objects(thing, *_ADDRESSES)])
-
-    pages = [page for page in pages if is_here(page)] or _only([page for page in pages if page in free])
-    selves = dict.fromkeys([document, *here, *pages])
-    topics = [topic for one in selves for topic in graph.objects(one, *_TOPICS) if topic in graph.things]
-    topics = [topic for topic in topics if not graph.is_a(topic, "Question") or len(topics) == 1]
-    for thing in things:
-        links = graph.objects(thing, *_ADDRESSES)
-        if thing not in selves and any(link in selves or _is_page(link, addresses) for link in links):
-            topics.append(thing)
-    works = [work for work in works if work in free]
-    titled = [work for work in works if any(map(is_title, graph.objects(work, *TITLES)))]
-    topics += titled or ([] if topics else _only([work for work in works if is_here(work)]) or _only(works))
-    topics += [version for topic in topics for version in graph.objects(topic, *_EXPRESSIONS)]
-    topics.sort(key=lambda topic: not graph.is_a(topic, "Article"))
-    return list(dict.fromkeys([*topics, *selves]))
+    pages = [page for page in pages if page in here] or _only([page for page in pages if page not in details])
+    selves = dict.fromkeys([document, *(thing for thing in here if _is_one_of(thing, addresses)), *pages])
+    works = [thing for thing in things if thing not in details and _is_work(graph, thing)]
+    main = _tied(graph, things, selves, addresses)
+    main += [work for work in works if any(map(is_title, graph.objects(work, *TITLES)))]
+    main = main or _only([work for work in works if work in here]) or _only(works)
+    main = sorted(dict.fromkeys(main), key=lambda work: not graph.is_a(work, "Article"))[:_MOST_SUBJECTS]
+    versions = [version for work in [*main, document] for version in graph.objects(work, *_EXPRESSIONS)]
+    return list(dict.fromkeys([*main, *versions[:_MOST_SUBJECTS], *islice(selves, _MOST_SUBJECTS)]))
 
 
-def _is_page(link: str, addresses: set[str]) -> bool:
-    return "#" not in link.rstrip("#") and address_key(link) in addresses
+def _is_at(graph: Graph, thing: Node, addresses: set[str]) -> bool:
+    """Whether the thing is the page, or is somewhere on it."""
+    links = [thing, *graph.objects(thing, *_ADDRESSES)]
+    return any(not is_blank(link) and address_key(link) in addresses for link in links)
+
+
+def _is_one_of(link: str, addresses: set[str]) -> bool:
+    return "#" not in link.rstrip("#") and not is_blank(link) and address_key(link) in addresses
+
+
+def _tied(graph: Graph, things: list[Node], selves: dict[Node, None], addresses: set[str]) -> list[Node]:
+    """What the page names as its main entity, and what names the page as its own."""
+    named = [topic for one in selves for topic in graph.objects(one, *_TOPICS) if topic in graph.things]
+    if len(named) > 1:  # as a page of questions and answers has
+        named = [topic for topic in named if not graph.is_a(topic, "Question")]
+    return named + [
+        thing
+        for thing in things
+        if (thing not in selves or _is_work(graph, thing))
+        and any(link in selves or _is_one_of(link, addresses) for link in graph.objects(thing, *_ADDRESSES))
+    ]
 
 
 def _is_work(graph: Graph, thing: Node) -> bool:
     if graph.is_a(thing, "WebPage", "Blog"):
         return False
-    return graph.is_a(thing, "CreativeWork") or not _OTHER_WORKS.isdisjoint(graph.types(thing))
+    return graph.is_a(thing, "CreativeWork") or not _OTHER_WORKS.isdisjoint(graph.objects(thing, RDF_TYPE))
 
 
-def _unattached(graph: Graph, things: list[Node]) -> set[Node]:
-    """The things that are no mere detail of another, as a review, a cited work or an item of a list is."""
-    details = {
+def _details(graph: Graph) -> set[Term]:
+    """The things that only describe another, as a review, a cited work or an item of a list does."""
+    return {
         said[2]
         for subject, properties in graph.things.items()
         for predicate, statements in properties.items()
-        if predicate not in _HOLDERS and predicate not in _ADDRESSES and predicate.startswith(SCHEMA)
+        if predicate.startswith(SCHEMA) and predicate not in _HOLDERS and predicate not in _ADDRESSES
         for said in statements
         if said[2] != subject
     }
-    return {thing for thing in things if thing not in details}
 
 
 def _only(things: list[Node]) -> list[Node]:

@@ -8,7 +8,10 @@ import turbohtml
 from dml_rdf.doctypes.common.values import INLINE_HTML
 from dml_rdf.doctypes.common.walk import collapse
 
-HEADINGS: Final = {"h1": 1, "h2": 2, "h3": 3, "h4": 4, "h5": 5, "h6": 6}
+_ELEMENT: Final[Any] = turbohtml.Element
+_TEXT: Final[Any] = turbohtml.Text
+_SPACE: Final = " \t\n\r\f"
+_HEADINGS: Final = {"h1": 1, "h2": 2, "h3": 3, "h4": 4, "h5": 5, "h6": 6}
 UNSEEN: Final = frozenset({"head", "metadata", "script", "style", "noscript", "iframe", "template"})
 _CONTAINERS: Final = frozenset({"section", "article", "main"})  # a heading's section ends with these at the latest
 # Navigation, comments and footers: by HTML's elements and ARIA's roles, then by the names that most sites give them.
@@ -36,9 +39,9 @@ def is_furniture(element: Any) -> bool:
 
 def seen_text(element: Any) -> str:
     """The element's text on one line, with its blocks set apart, and without scripts and styles."""
-    if len(element) == 1 and type(element[0]) is turbohtml.Text:
+    if len(element) == 1 and type(element[0]) is _TEXT:
         return collapse(element[0].data)
-    return " ".join([paragraph.text for paragraph in Layout(element, None).paragraphs])
+    return " ".join([paragraph.text for paragraph in Layout(element).paragraphs])
 
 
 class Section:
@@ -64,8 +67,9 @@ class Section:
 class Paragraph:
     """The text between two edges of blocks."""
 
-    def __init__(self, text: str, start: Any, is_furniture: bool) -> None:
-        self.text = text
+    def __init__(self, pieces: list[str], start: Any, is_furniture: bool) -> None:
+        self.text = collapse("".join(pieces))
+        self.pieces = pieces  # the text of each of its nodes
         self.start = start  # its block; or its first text node, if it follows a block or a line break
         self.is_furniture = is_furniture
 
@@ -81,6 +85,7 @@ class _Open:
         self.elements: int = 0  # how many of the children so far were elements
         self.is_block = is_block
         self.is_furniture: bool = parent is not None and parent.is_furniture
+        self.is_heading: bool = parent is not None and parent.is_heading  # or in one
         self.is_container = False
         self.outer_section: Section | None = None  # of a container: what goes on after it
         self.outer_floor: Section | None = None
@@ -90,10 +95,11 @@ class Layout:
     """The paragraphs and sections under `root`. `spine` holds the elements around the content, which are never
     furniture, whatever they are called. Without it, only paragraphs are read."""
 
-    def __init__(self, root: Any, spine: set[Any] | None) -> None:
+    def __init__(self, root: Any, spine: set[Any] | None = None, reads_furniture: bool = True) -> None:
         self.paragraphs: list[Paragraph] = []
         self.sections: list[Section] = []
         self._spine = spine
+        self._reads_furniture = reads_furniture
         self._pieces: list[str] = []
         self._start: Any = root
         self._section: Section | None = None  # the innermost
@@ -101,19 +107,12 @@ class Layout:
         self._read(_Open(root, None, True))
 
     def _read(self, parent: _Open | None) -> None:
-        element_type: Any = turbohtml.Element
-        text_type: Any = turbohtml.Text
-        pieces = self._pieces
         while parent is not None:
             for node in parent.children:
                 kind = type(node)
-                if kind is text_type:
-                    data: str = node.data
-                    if pieces or data.strip(" \t\n\r\f"):
-                        pieces.append(data)
-                        if self._start is None:
-                            self._start = node
-                elif kind is element_type:
+                if kind is _TEXT:
+                    self._take_text(node)
+                elif kind is _ELEMENT:
                     parent.elements += 1
                     if (opened := self._enter(node, parent)) is not None:
                         parent = opened
@@ -123,25 +122,38 @@ class Layout:
                     self._leave_block(parent)
                 parent = parent.parent
 
+    def _take_text(self, node: Any) -> None:
+        data: str = node.data
+        if self._pieces or data.strip(_SPACE):
+            self._pieces.append(data)
+            if self._start is None:
+                self._start = node
+
     def _enter(self, element: Any, parent: _Open) -> _Open | None:
         """Open the element, unless there is nothing in it to read."""
         tag: str = element.tag
+        size = len(element)
         if tag in INLINE_HTML:
-            return _Open(element, parent, False)
+            if size == 1 and type(child := element[0]) is _TEXT:  # as most are
+                self._take_text(child)
+                return None
+            return _Open(element, parent, False) if size else None
         if self._pieces:
             self._end_paragraph(parent)
-        if tag in UNSEEN or not len(element):
-            self._start = None
+        self._start = None
+        if not size or tag in UNSEEN:
             return None
-        self._start = element
         opened = _Open(element, parent, True)
-        if self._spine is not None and not parent.is_furniture:
+        if self._spine is not None and not parent.is_furniture and not parent.is_heading:
             if is_furniture(element) and element not in self._spine:
+                if not self._reads_furniture:
+                    return None
                 opened.is_furniture = True
-            elif tag in HEADINGS:
-                self._take_heading(opened, HEADINGS[tag])
+            elif tag in _HEADINGS:
+                self._take_heading(opened, _HEADINGS[tag])
             elif tag in _CONTAINERS:
                 self._take_container(opened)
+        self._start = element
         return opened
 
     def _leave_block(self, opened: _Open) -> None:
@@ -152,7 +164,7 @@ class Layout:
             self._section, self._floor = opened.outer_section, opened.outer_floor
 
     def _end_paragraph(self, holder: _Open) -> None:
-        paragraph = Paragraph(collapse("".join(self._pieces)), self._start, holder.is_furniture)
+        paragraph = Paragraph(self._pieces.copy(), self._start, holder.is_furniture)
         self._pieces.clear()
         self.paragraphs.append(paragraph)
         if self._section is not None and not holder.is_furniture:
@@ -166,6 +178,7 @@ class Layout:
 
     def _take_heading(self, heading: _Open, rank: int) -> None:
         """A heading is the title of a `section` that has none yet. Any other begins a section of its own."""
+        heading.is_heading = True
         if not heading.element.text.strip():
             return
         section = self._section

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from dml_rdf.doctypes.page import guesses
 from dml_rdf.doctypes.page.bylines import LEAD_IN
-from dml_rdf.doctypes.page.evidence import SITE_NAMES, Evidence, Value
+from dml_rdf.doctypes.page.evidence import PUBLISHER_NAMES, SITE_NAMES, Evidence, Value
 from dml_rdf.doctypes.page.graph import expanded
 from dml_rdf.doctypes.page.layout import seen_text
 from dml_rdf.model.terms import Node
@@ -22,6 +22,11 @@ class Source(NamedTuple):
     is_guess: bool = False
     predicate: Node = ""  # of the statements that it needs
     meta: str = ""  # the `meta` name that it needs
+
+    @property
+    def is_metadata(self) -> bool:
+        """Whether its values are hidden from readers, and so may be whatever some software has filled in."""
+        return bool(self.predicate or self.meta)
 
 
 def _properties(curies: str) -> list[Source]:
@@ -43,20 +48,20 @@ def _read_meta(evidence: Evidence, name: str) -> list[list[Value]]:
     return [evidence.meta(name)] if name in evidence.metas else []
 
 
-def _markup(*selectors: str) -> list[Source]:
-    return [Source("markup", selector, partial(_read_markup, selector=selector)) for selector in selectors]
+def _markup(*selectors: str, text_of: Callable[[Any], str] = seen_text) -> list[Source]:
+    return [Source("markup", one, partial(_read_markup, selector=one, text_of=text_of)) for one in selectors]
 
 
-def _read_markup(evidence: Evidence, selector: str) -> Iterator[list[Value]]:
-    """By the rules of microformats, an attribute may hold the value. Only the page's own entry counts."""
-    elements = list(evidence.of_own_work(selector))
-    for parent in dict.fromkeys(element.parent for element in elements):
-        yield [evidence.shown(element, _value_of(element)) for element in elements if element.parent == parent]
+_bylines = partial(_markup, text_of=guesses.names_in)
 
 
-def _value_of(element: Any) -> str:
-    title = element.attr("title") if element.tag == "abbr" else None
-    return element.attr("datetime") or element.attr("content") or title or seen_text(element)
+def _read_markup(evidence: Evidence, selector: str, text_of: Callable[[Any], str]) -> Iterator[list[Value]]:
+    """Matches in one block, as several authors or tags are, make one alternative."""
+    groups: dict[Any, list[Any]] = {}
+    for element in evidence.of_own_work(selector):
+        groups.setdefault(element.parent.closest("p, div, ul, header, footer, address, article"), []).append(element)
+    for group in groups.values():
+        yield [guesses.value_of(evidence, element, text_of) for element in group]
 
 
 def _twitter_label(evidence: Evidence) -> Iterator[list[Value]]:
@@ -94,23 +99,17 @@ SOURCES: dict[str, list[Source]] = {
         *_metas("article:author"),
         *_properties("dc:creator dct:creator sioc:has_creator eli:passed_by"),
         *_metas("DC.creator.personalName DC.creator.corporateName", is_exact=True),
-        *_metas("DC.creator DCTERMS.creator citation_authors author parsely-author sailthru.author"),
+        *_metas("DC.creator DCTERMS.creator citation_authors author article:author_name byl"),
+        *_metas("parsely-author sailthru.author cXenseParse:author"),
         Source(
             "`meta`", "twitter:data1", _twitter_label, meta="twitter:label1 twitter:label2 twitter:data1 twitter:data2"
         ),
-        *_markup(
-            ".p-author .p-name",
-            ".p-author",
-            ".author .fn",
-            "a[rel~=author]",
-            ".author.vcard a",
-            "[itemprop~=author] [itemprop~=name]",
-            "[itemprop~=author]",
-            ".hentry .author a",
-        ),
+        *_bylines(".p-author .p-name", ".p-author", ".author .fn", ".vcard[class*=author] .fn", "a[rel~=author]"),
+        *_bylines("[itemprop~=author] [itemprop~=name]", "[itemprop~=author]", ".hentry .author"),
         *_guess('"By" and a name, near the heading', guesses.written_bylines),
         *_guess("an element named as a byline", guesses.marked_bylines),
         *_guess('a paragraph that begins with "By" or "Author:"', guesses.credits),
+        *_guess("an element named as a byline, in a sidebar", partial(guesses.marked_bylines, in_margins=True)),
     ],
     "date": [
         *_metas("citation_publication_date"),
@@ -120,22 +119,19 @@ SOURCES: dict[str, list[Source]] = {
         *_metas("DC.date.issued DC.issued DC.date DCTERMS.issued DCTERMS.date citation_date citation_online_date"),
         *_metas("bepress_citation_date eprints.date prism.publicationDate prism.coverDate citation_year"),
         *_properties("schema:dateCreated schema:uploadDate dct:created"),
-        *_metas("DC.date.created DCTERMS.created date pubdate publishdate publish_date publication_date"),
-        *_metas("published_time parsely-pub-date sailthru.date"),
-        *_markup(
-            ".dt-published",
-            "[itemprop~=datePublished]",
-            ".published",
-            "time[pubdate]",
-            ".entry-date",
-            "time[datetime]",
-            ".hentry .updated",
-        ),
+        *_metas("DC.date.created DCTERMS.created pubdate publishdate publish_date publication_date published_time"),
+        *_metas("parsely-pub-date sailthru.date cXenseParse:publishtime"),
+        *_markup(".dt-published", "[itemprop~=datePublished]", ".published", "time[pubdate]", ".entry-date"),
+        *_markup("time[datetime]", "time"),
+        *_metas("date"),
+        *_markup(".hentry .updated"),
         *_guess("a day in the page's address", guesses.date_in_address),
         *_guess("a date near the heading", guesses.dates_near_heading),
         *_guess("an element named as a date", guesses.marked_dates),
+        *_guess("a date of publication in a script's data", guesses.date_in_script),
         *_guessed(_properties("schema:dateModified") + _metas("article:modified_time og:updated_time")),
         *_guess("a date in any short paragraph", guesses.dates_in_text),
+        *_guess("an element named as a date, in a sidebar", partial(guesses.marked_dates, in_margins=True)),
     ],
     "description": [
         *_properties("schema:abstract schema:description eli:description og:description"),
@@ -185,6 +181,7 @@ SOURCES: dict[str, list[Source]] = {
 META_NAMES = frozenset(
     [
         *SITE_NAMES,
+        *PUBLISHER_NAMES,
         "twitter:url",
         *(name for sources in SOURCES.values() for one in sources for name in one.meta.split()),
     ]

@@ -23,7 +23,7 @@ def enrichment(reading: Reading, after: Handler) -> Stage:
     shapes = Shapes(reading.processor.out, reading.subject, "", retypes=False)
     scope = reading.processor.scope
     if scope.is_1_1:  # Open Graph's `article:` gives the same IRIs as when undeclared, but no warning
-        scope.predeclared.setdefault("article", "article:")
+        scope.assumed.setdefault("article", "article:")
     if reading.page is not None:
         return Stage(after, [_Enricher(reading, {}), shapes])
     walk = Walk(after, reading.processor, reading.subject)
@@ -55,11 +55,13 @@ class _Enricher:
         if reading.page is None:
             added = Core(Evidence(document, own, self._metas, None), own, out, guesses=False).statements()
         else:
-            view = View(reading.page, reading.processor.scope, document)
+            view = View(reading.page, reading.processor.scope, document, reading.options.text)
             evidence = Evidence(document, Graph(reading.page.statements), read_head(view), view)
             added = [(document, RDF_TYPE, BIBO + "Document", *view.place(view.root))]
-            guesses = reading.options.guess and BIBO + "DocumentPart" not in own.types(document)
-            added += Core(evidence, own, out, guesses).statements() + describe_body(view, reading)
+            guesses = reading.options.guess and BIBO + "DocumentPart" not in own.objects(document, RDF_TYPE)
+            added += Core(evidence, own, out, guesses).statements()
+            if not reading.record_only:
+                added += describe_body(view, reading)
         out.budget.write(sum([len(s) + len(p) + len(o if isinstance(o, str) else o[0]) for s, p, o, _, _ in added]))
         return added
 

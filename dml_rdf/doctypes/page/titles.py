@@ -8,6 +8,7 @@ from dml_rdf.doctypes.page.layout import seen_text
 
 _WORD = re.compile(r"[^\W_]+")
 _SEPARATOR = re.compile(r"( ?[|│｜] ?| (?:[-–—·•»«›/~]|::|--|//|>>?) |: )")
+_BAR = re.compile(r" [|│｜] |｜")
 _HOME = re.compile(r"(?:(?:https?:)?//[^/]+)?/(?:index\.\w+)?|https?://[^/]+")
 _MOST_HEADINGS = 30
 _MOST_PIECES = 20
@@ -35,12 +36,19 @@ def without_site(title: str, site_names: set[str]) -> str:
         ends = range(start + 1, len(pieces) + 1, 2)
         return next((end for end in reversed(ends) if letters("".join(pieces[start:end])) in site_names), None)
 
-    if end := end_of_site(0):
+    if (end := end_of_site(0)) and pieces[end : end + 1] != [": "]:
         pieces = pieces[end + 1 :]
     for start in range(2, len(pieces), 2):
         if pieces[start - 1] != ": " and end_of_site(start):
             return "".join(pieces[: start - 1])
     return "".join(pieces)
+
+
+def before_bar(title: str) -> str:
+    """A vertical bar nearly always sets off a site's name or a rubric, which is rarely far longer than the title."""
+    first, *others = _BAR.split(title)
+    longest = max(others, key=len, default="")
+    return longest if len(longest) > 3 * len(first) and len(longest.split()) > 4 else first or title
 
 
 def likeness(one: str, other: str) -> float:

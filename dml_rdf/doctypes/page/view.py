@@ -2,6 +2,7 @@
 
 import re
 from functools import cached_property
+from itertools import chain, islice
 from typing import Any
 
 import turbohtml
@@ -14,17 +15,22 @@ from dml_rdf.model.page import Page
 from dml_rdf.model.terms import Node
 from dml_rdf.rdfa.scope import Scope
 
+_OF_ARTICLE = ":is(article, .article, .hentry) :is(footer, .footer, aside, [role=contentinfo])"
+_MOST_NODES = 50
+_LONGEST = 10_000  # characters, of a property that is looked at again
+_MARGINS = "aside, .sidebar, #sidebar, [role=complementary], [role=banner]"
 _SHORT_PROPERTY = re.compile(r"(?i)name|headline|title|author|creator|publisher|description|abstract|date|keywords")
 
 
 class View:
-    def __init__(self, page: Page, scope: Scope, document: Node) -> None:
+    def __init__(self, page: Page, scope: Scope, document: Node, needs_all_text: bool) -> None:
         self.root = page.root
         self.place = page.place
         self._out = scope.out
         self._base = Base(document)
         self._has_xml_base = scope.host.xml_base and page.root.select_one(r"[xml\:base]") is not None
         self._page = page
+        self._needs_all_text = needs_all_text
 
     def language(self, element: Any) -> str:
         tag = self._page.language(element)
@@ -35,21 +41,20 @@ class View:
         self._out.source, self._out.line = self.place(element)
         base = self._base
         if self._has_xml_base:
-            for holder in reversed([element, *_ancestors(element)][:-1]):  # the root's is in the document's IRI
+            for holder in reversed([element, *ancestors(element)][:-1]):  # the root's is in the document's IRI
                 if (written := holder.attr("xml:base")) is not None:
                     base = Base(self._out.iri(written, base))
         return self._out.iri(reference, base)
 
     @cached_property
     def layout(self) -> Layout:
-        return Layout(self.root, self._spine)
+        return Layout(self.root, self._spine, self._needs_all_text)
 
-    def is_content(self, element: Any) -> bool:
-        """Whether the element is outside the furniture. The footer of an article belongs to that article."""
-        return not any(
-            is_furniture(holder) and holder not in self._spine and not holder.matches("article footer, .hentry footer")
-            for holder in [element, *_ancestors(element)]
-        )
+    def is_content(self, element: Any, in_margins: bool = False) -> bool:
+        """Whether the element is outside the furniture. An article's own footer and asides belong to that article."""
+        allowed = f"{_OF_ARTICLE}, {_MARGINS}" if in_margins else _OF_ARTICLE
+        holders = [element, *ancestors(element)]
+        return not any(is_furniture(one) and one not in self._spine and not one.matches(allowed) for one in holders)
 
     def as_seen(self, text: str, source: str, line: int) -> str:
         """RDFa and Microdata run an element's text together. A reader sees its blocks apart, and no scripts."""
@@ -58,13 +63,17 @@ class View:
 
     def start_of(self, paragraph: Paragraph) -> tuple[str, int]:
         start = paragraph.start
-        return (
-            self.place_in_text(start, len(start.data) - len(start.data.lstrip()))
-            if _is_text(start)
-            else self.place(start)
-        )
+        return self.place_of_text(start, paragraph.text) if type(start) is turbohtml.Text else self.place(start)
 
-    def place_in_text(self, node: Any, offset: int) -> tuple[str, int]:
+    def place_of_text(self, start: Any, text: str) -> tuple[str, int]:
+        """Where the first word of `text` stands, in the node `start` or shortly after it."""
+        word = text.partition(" ")[0]
+        for node in islice(chain([start], start.descendants, start.following), _MOST_NODES):
+            if type(node) is turbohtml.Text and (offset := node.data.find(word)) >= 0:
+                return self._place_in(node, offset)
+        return self._place_in(start, 0) if type(start) is turbohtml.Text else self.place(start)
+
+    def _place_in(self, node: Any, offset: int) -> tuple[str, int]:
         """Text has no line of its own, so the line breaks since the last start tag are counted."""
         breaks = node.data.count("\n", 0, offset)
         while type(node) is not turbohtml.Element:
@@ -80,21 +89,18 @@ class View:
     def _spine(self) -> set[Any]:
         """The elements around the content. A class such as "sidebar" on one of them only says that it has one."""
         marks = [self.root.select_one(selector) for selector in ("body", "main, [role=main]", "h1", ".hentry")]
-        holders = {holder for mark in marks if mark is not None for holder in [mark, *_ancestors(mark)]}
+        holders = {holder for mark in marks if mark is not None for holder in [mark, *ancestors(mark)]}
         return {holder for holder in holders if not holder.closest("nav, footer, aside, [role=banner]")}
 
     @cached_property
     def _properties(self) -> dict[tuple[str, str, int], Any]:
         found = {}
         for element in self.root.select("[property]:not([content]), [itemprop]:not([content], [itemscope])"):
-            if len(element) > 1 and _SHORT_PROPERTY.search(element.attr("property") or element.attr("itemprop") or ""):
-                found[(collapse(element.text), *self.place(element))] = element
+            is_short = _SHORT_PROPERTY.search(element.attr("property") or element.attr("itemprop") or "")
+            if is_short and element.select_one("*") is not None and len(text := element.text) <= _LONGEST:
+                found[(collapse(text), *self.place(element))] = element
         return found
 
 
-def _is_text(node: Any) -> bool:
-    return type(node) is turbohtml.Text
-
-
-def _ancestors(element: Any) -> list[Any]:
+def ancestors(element: Any) -> list[Any]:
     return [holder for holder in element.ancestors if type(holder) is turbohtml.Element]
