@@ -7,7 +7,7 @@ import os
 import sys
 from pathlib import Path
 
-from setuptools import find_packages, setup
+from setuptools import find_namespace_packages, setup
 from setuptools.command.build_ext import build_ext
 
 # No class in these may inherit from one outside them: it compiles, and then crashes when it is collected.
@@ -47,9 +47,10 @@ def extensions():
 
 data_folders = sorted({path.parent for path in Path("vocabularies").rglob("*.*")})
 setup(
-    packages=find_packages(include=["dml_rdf*"]) + [".".join(("dml_rdf", *folder.parts)) for folder in data_folders],
+    packages=find_namespace_packages(include=["dml_rdf*"], exclude=["*.__pycache__"])
+    + [".".join(("dml_rdf", *folder.parts)) for folder in data_folders],
     package_dir={"dml_rdf": "dml_rdf", "dml_rdf.vocabularies": "vocabularies"},
-    package_data={"": ["py.typed", *(f"*.{suffix}" for suffix in DATA_SUFFIXES), "static/*", "templates/*"]},
+    package_data={"": ["py.typed", *(f"*.{suffix}" for suffix in DATA_SUFFIXES)]},
     ext_modules=extensions(),
     cmdclass={"build_ext": BuildOrStayPlain},
 )
