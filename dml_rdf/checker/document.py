@@ -1,4 +1,4 @@
-"""All the checks of one document, in one reading."""
+"""The checks that follow one reading of a document."""
 
 from dml_rdf.checker.links import Links
 from dml_rdf.checker.literals import check_literals
@@ -8,7 +8,7 @@ from dml_rdf.checker.tee import Tee
 from dml_rdf.checker.terms import read_own_names
 from dml_rdf.doctypes.dml.islands import Islands
 from dml_rdf.doctypes.doctype import DocumentType
-from dml_rdf.extraction.pipeline import Outcome, read_document
+from dml_rdf.extraction.pipeline import Outcome
 from dml_rdf.model.document import Document
 from dml_rdf.model.events import Handler
 from dml_rdf.model.options import Options
@@ -17,14 +17,7 @@ from dml_rdf.model.terms import Statement
 from dml_rdf.rdfa.stages import Reading, Stage
 
 # Hints about extraction, and losses whose cause the checks name.
-_ABOUT_EXTRACTION = ("section-metadata", "no-statements", "missing-title", "unknown-affiliation")
-
-
-def check_document(document: Document, options: Options) -> list[Problem]:
-    """The problems by file, in reading order, and then by line."""
-    check = Check(document, options, of_metadata=True)
-    plain = options._replace(enrich=False, text=False, guess=False, expand=False)  # what these add is not the author's
-    return check.finish(read_document(document, plain, check.take, check.report, observer=check.observe))
+_ABOUT_EXTRACTION = "section-metadata no-statements known-type unknown-type missing-title unknown-affiliation".split()
 
 
 class Check:
@@ -42,6 +35,7 @@ class Check:
         self._is_piece = False  # of a book that we do not see
 
     def finish(self, outcome: Outcome) -> list[Problem]:
+        """The problems by file, in reading order, and then by line."""
         problems = self.report.problems
         fatal = None if outcome.is_readable else problems[-1]
         for check in (self._structure, self._links):

@@ -66,7 +66,9 @@ class Outline:
         """An element that is not of the language has no name."""
         kept = ""
         if name and not self._wanted.isdisjoint(attributes):
-            kept = "".join(f' {key}="{escape(attributes[key].strip())}"' for key in self._wanted & attributes.keys())
+            kept = "".join(
+                f' {key}="{escape(attributes[key].strip())}"' for key in self._wanted.intersection(attributes)
+            )
         self._xml += f'<{name or "other:element"} n="{number}"{kept}>'.encode()
 
     def end(self, name: str | None) -> None:

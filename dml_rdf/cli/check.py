@@ -15,18 +15,21 @@ from dml_rdf.flags import jobs_option, reading_options
 @click.command()
 @click.argument("sources", metavar="SOURCE...", nargs=-1, required=True)
 @click.option("-f", "--format", type=click.Choice(["text", "json"]), default="text", help="Default: text.")
+@click.option("--shapes", metavar="FILE", help="Also check against these SHACL shapes. Needs the shapes extra.")
 @jobs_option
 @reading_options
-def check(sources: tuple[str, ...], format: str, **options: Any) -> None:
+def check(sources: tuple[str, ...], format: str, shapes: str | None, **options: Any) -> None:
     """List the problems in the structure and metadata of documents.
 
     A SOURCE is a file, a folder, a glob, an archive, a URL, or - for standard input.
+    In a folder or several files, links and images are checked too.
     The exit status is 1 if there is an error, or with --strict a warning.
 
     \b
     Examples:
       dml-rdf check book.dml
       dml-rdf check library/ --strict --ignore version-difference
+      dml-rdf check library/ --shapes record.ttl
       dml-rdf check page.html -f json
     """
     problems: list[Problem] = []
@@ -37,7 +40,7 @@ def check(sources: tuple[str, ...], format: str, **options: Any) -> None:
             sys.stdout.buffer.write("".join(f"{problem}\n" for problem in found).encode())
             sys.stdout.buffer.flush()
 
-    skipped = check_sources(sources, options, tell, shows_bar=not (format == "text" and sys.stdout.isatty()))
+    skipped = check_sources(sources, shapes, options, tell, shows_bar=not (format == "text" and sys.stdout.isatty()))
     if format == "json":
         print(json.dumps([problem._asdict() for problem in problems], indent=2))
     Messages().tell_skipped(skipped)

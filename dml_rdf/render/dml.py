@@ -150,7 +150,7 @@ def _lines(group: Element, role: str) -> Iterator[_Line]:
     row = group.made("group", []) if group.first("group") else group
     for are_groups, children in groupby(group.solid_children(), lambda one: getattr(one, "name", "") == "group"):
         if are_groups:
-            yield from (line for child in children if isinstance(child, Element) for line in _lines(child, role))
+            yield from [line for child in children if isinstance(child, Element) for line in _lines(child, role)]
         else:
             yield row, role, list(children)
 

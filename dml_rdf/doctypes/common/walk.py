@@ -16,7 +16,9 @@ _PIECE_COST: Final = 8  # what holding one more piece of text takes, however sho
 
 
 def collapse(text: str) -> str:
-    return _SPACES.sub(" ", text).strip(" ")
+    text = text.strip(_SPACE)
+    is_tidy = "  " not in text and "\n" not in text and "\t" not in text and "\r" not in text and "\f" not in text
+    return text if is_tidy else _SPACES.sub(" ", text)
 
 
 class Paragraph:
