@@ -17,7 +17,8 @@ COMPILED = """
     markup/elements markup/html_parser
     doctypes/common/parts doctypes/common/shapes doctypes/common/walk
     doctypes/dml/rdfa doctypes/dml/rules doctypes/dml/section_hint doctypes/dml/values
-    writers/gathering writers/layout writers/ntriples writers/turtle
+    doctypes/mapping/text doctypes/page/layout syntaxes/emitter syntaxes/json_ld syntaxes/lenient_json
+    writers/gathering writers/jsonld writers/layout writers/ntriples writers/turtle
     """.split()
 DATA_SUFFIXES = "css html js json rng sch svg toml ttl txt".split()
 

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from dml_rdf.api.extracting import extract_all as extract_all
     from dml_rdf.api.extracting import iter_statements as iter_statements
     from dml_rdf.api.harvesting import write_shards as write_shards
+    from dml_rdf.api.rendering import render as render
     from dml_rdf.api.result import Result as Result
     from dml_rdf.api.result import Statement as Statement
     from dml_rdf.api.rows import Rows as Rows
@@ -40,6 +41,7 @@ _HOMES = {
     "extract": "api.extracting",
     "extract_all": "api.extracting",
     "iter_statements": "api.extracting",
+    "render": "api.rendering",
     "write_shards": "api.harvesting",
 }
 __all__ = list(_HOMES)

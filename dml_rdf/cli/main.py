@@ -24,6 +24,7 @@ _MODULES = {
     "status": "stored",
     "locate": "stored",
     "serve": "serve",
+    "render": "render",
 }
 
 
