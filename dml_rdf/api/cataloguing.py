@@ -1,7 +1,7 @@
 """The catalogue of some sources or of a collection: as a list, and written as `dml-rdf catalogue` writes it."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import partial
+from itertools import chain, islice
 from typing import Any, TypeAlias, Unpack
 
 from dml_rdf.api.errors import DocumentError
@@ -78,17 +78,22 @@ def write_catalogue(
         if problem.code not in ignored:
             messages.tell(problem)
 
+    def write(records: Iterator[Record]) -> None:
+        first = list(islice(records, 1))
+        Catalogue.write_rows(chain(first, records), chosen, destination.file, tell, is_file=destination.can_take_back)
+        if not (first or messages.has_failed):
+            messages.say("No work passes the filters." if any(filters) else "No work was found.")
+
     with open_destination(output) as destination:
         if chosen.is_binary and destination.file.isatty():
             raise UsageError(f"{chosen.name} is not for a terminal; name a file, as in -o catalogue{chosen.suffix}")
-        write = partial(Catalogue.write_rows, format=chosen, file=destination.file, is_file=destination.can_take_back)
         if collection:
-            write(_stored(collection, filters, destination), on_problem=tell)
+            write(_stored(collection, filters, destination))
             return
         reading = _in_full(keywords | {"ignore": [*ignored, "no-statements"]})
         with ReportedRun(sources, reading, messages, destination) as run:
             read = run.read(_works_in, shows_bar=not (chosen.streams and destination.file.isatty()))
-            write(_passing((work for _, _, works in read for work in works), filters), on_problem=tell)
+            write(_passing((work for _, _, works in read for work in works), filters))
 
 
 def _in_full(keywords: Mapping[str, Any]) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 from dml_rdf.display.tables import MOST_ROWS
 from dml_rdf.display.views import Cell, Passage, Row, Shown, Span, Table, View, counted, heading
-from dml_rdf.display.wording import clipped, clipped_name, common_folder, place, short_path, tip
+from dml_rdf.display.wording import clipped, clipped_name, common_folder, file_name, in_folder, place, tip
 from dml_rdf.model.terms import DCT, RDF_TYPE, Statement, Term
 
 Rows: TypeAlias = Sequence[Mapping[str, Any]]
@@ -31,13 +31,12 @@ def catalogue_view(records: Rows) -> View:
             cell(record, "creators", creators),
             cell(record, "date", date, "place"),
             [Span(record["kind"], "tag")],
-            [Span(clipped_name(record["path"].removeprefix(folder)), "name", tip(record["iri"]))],
+            [file_name(record["path"], folder)],
         ]
         return Row(cells, look="rule")
 
-    home = [Span(f"in {short_path(folder)}", "faint")] if folder else []
     table = Table(["title", "creators", "date", "kind", "file"], list(map(row, shown)))
-    return [[*heading(len(records), len(shown), "work"), *home], *([table] if shown else [])]
+    return [[*heading(len(records), len(shown), "work"), *in_folder(folder)], *([table] if shown else [])]
 
 
 class Completeness(Shown, dict[str, int]):

@@ -1,6 +1,5 @@
 """The views of statements, rows, problems and collections. Each looks only at what it shows."""
 
-import os
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import islice
@@ -8,7 +7,7 @@ from operator import attrgetter
 from typing import Any
 
 from dml_rdf.display.views import Cell, Panel, Row, Span, Table, View, counted, heading
-from dml_rdf.display.wording import Names, clipped, place, short_path, tip
+from dml_rdf.display.wording import Names, clipped, common_folder, file_name, in_folder, place, short_path, tip
 from dml_rdf.model.keywords import with_keywords
 from dml_rdf.model.problems import Problem
 from dml_rdf.model.terms import XSD, Statement, Term
@@ -92,23 +91,18 @@ def errors_view(problems: Sequence[Problem]) -> View:
 
 
 def documents_view(documents: Sequence[Mapping[str, Any]], total: int, failed: int) -> View:
-    folders = [os.path.dirname(document["path"]) for document in documents]
-    folder = os.path.commonpath(folders).rstrip(os.sep) if all(map(os.path.isabs, folders)) else ""
+    folder = common_folder([document["path"] for document in documents])
 
     def row(document: Mapping[str, Any]) -> Row:
         state = [Span("failed", "error")] if document["state"] == "failed" else []
         texts = (document["title"] or "", ", ".join(document["creators"][:10]))
         title, creators = ([Span(clipped(text, 80))] for text in texts)
         date, size = [Span(clipped(document["date"] or "", 25), "place")], [Span(f"{document['triples']:,}")]
-        name = document["path"][len(folder) + 1 :] if folder else short_path(document["path"])
-        return Row(
-            [[Span(name, "term" if len(name) <= 40 else "name"), *state], title, creators, date, size], look="rule"
-        )
+        return Row([[file_name(document["path"], folder), *state], title, creators, date, size], look="rule")
 
     failures = [Span(f"{failed:,} failed: see problems()", "error")] if failed else []
     table = Table(["file", "title", "creators", "date", "triples"], list(map(row, documents)), [4])
-    home = [Span(f"in {short_path(folder)}", "faint")] if folder else []
-    return [[*heading(total, len(documents), "document"), *home, *failures], table]
+    return [[*heading(total, len(documents), "document"), *in_folder(folder), *failures], table]
 
 
 def counts_view(counts: Sequence[tuple[str, int]], names: Names, noun: str, plural: str, unit: str) -> Panel:

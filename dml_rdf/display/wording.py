@@ -38,6 +38,16 @@ def common_folder(paths: Sequence[str]) -> str:
     return start[: max(start.rfind(os.sep), start.rfind("/")) + 1]
 
 
+def in_folder(folder: str) -> list[Span]:
+    return [Span(f"in {short_path(folder)}", "faint")] if folder.strip(os.sep) else []
+
+
+def file_name(path: str, folder: str) -> Span:
+    """The name of a file in the `folder` that `in_folder` has shown. A short one stays on one line."""
+    name = clipped_name(path.removeprefix(folder) if folder.strip(os.sep) else short_path(path))
+    return Span(name, "term" if len(name) <= 40 else "name")
+
+
 def place(source: str, line: int, beside: str = "") -> Span:
     """A file in or below the folder of the document `beside` is named from there."""
     folder = os.path.join(os.path.dirname(beside), "")

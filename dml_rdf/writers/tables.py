@@ -13,6 +13,7 @@ from dml_rdf.model.terms import XSD, Term
 
 _WIDEST_PADDING = 80  # a longer value pushes its own row aside, not every row
 _NARROWEST_CUT = 10
+_TOLD_BY_THEIR_END = ("path", "href", "target")  # columns whose values lose their start when they are cut
 _NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?")
 _UNESCAPED_CONTROLS = re.compile("[\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
@@ -31,7 +32,7 @@ def aligned(header: Sequence[str], rows: Iterable[Sequence[str]], width: int | N
     if width:
         while sum(widths) + 2 * len(widths) > width and max(widths) > _NARROWEST_CUT:
             widths[widths.index(max(widths))] -= 1
-        cells = [list(map(_cut, row, widths)) for row in cells]
+        cells = [list(map(_cut, row, widths, header)) for row in cells]
     cells.insert(1, ["-" * width for width in widths])
     lines = (
         "  ".join(cell + " " * (width - text_width(cell)) for cell, width in zip(row, widths, strict=True))
@@ -40,13 +41,14 @@ def aligned(header: Sequence[str], rows: Iterable[Sequence[str]], width: int | N
     return "".join(line.rstrip() + "\n" for line in lines)
 
 
-def _cut(text: str, width: int) -> str:
+def _cut(text: str, width: int, column: str) -> str:
     if text_width(text) <= width:
         return text
-    text = text[:width]
+    direction = -1 if column in _TOLD_BY_THEIR_END else 1
+    text = text[::direction][:width]
     while text_width(text) >= width:
         text = text[:-1]
-    return text + "…"
+    return (text + "…")[::direction]
 
 
 def spreadsheet(header: Sequence[str], rows: Iterable[Iterable[Term | None]]) -> str:

@@ -108,3 +108,8 @@ def test_a_mistake_is_refused_before_anything_is_written(tmp_path, arguments, me
     source = write(tmp_path, {"a.dml": titled("A")})
     done = run("catalogue", *arguments, cwd=tmp_path)
     assert (done.returncode, message in done.stderr, list(tmp_path.iterdir())) == (2, True, [source])
+
+
+def test_an_empty_catalogue_says_so(library):
+    done = run("catalogue", "-c", library.path, "--kind", "tei", "-f", "json")
+    assert (done.returncode, done.stdout, done.stderr) == (0, "[]\n", "No work passes the filters.\n")

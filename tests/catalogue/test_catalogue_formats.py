@@ -150,3 +150,16 @@ def test_an_unknown_suffix_is_refused(tmp_path):
     with pytest.raises(ValueError, match=r"\.xlsx"):
         Catalogue().write(tmp_path / "a.ods")
     assert list(tmp_path.iterdir()) == []
+
+
+def test_on_a_terminal_the_table_fits_and_a_path_keeps_its_end(monkeypatch):
+    class Terminal(io.BytesIO):
+        def isatty(self):
+            return True
+
+    monkeypatch.setenv("COLUMNS", "70")
+    work = record(title="港" * 50, path="folder/" * 20 + "eels.html")
+    Catalogue.write_rows([work], Catalogue.formats["table"], out := Terminal(), is_file=False)
+    line = out.getvalue().decode().splitlines()[2]
+    assert re.fullmatch(r"港+… +html +….*/eels\.html", line)
+    assert len(line) + line.count("港") <= 70

@@ -126,3 +126,45 @@ def test_a_short_harvest_shows_one_bar_and_is_queried(kernel):
     assert (first.xpath("//progress/@value"), last.xpath("//progress/@value")) == (["0"], ["100"])
     assert "4/4, done" in last.text_content()
     assert kernel.run("%%sparql library\nSELECT (COUNT(*) AS ?n) { ?s dct:title ?o }").split() == ["n", "0", "4"]
+
+
+def test_sparql_stores_its_frame(kernel):
+    kernel.run(COUNT.replace("book", "book --into chapters"))
+    assert kernel.run("chapters.to_dict('list')") == "{'n': [2]}"
+    assert "name of a variable" in kernel.run(COUNT.replace("book", "book --into 2nd"), "error")
+
+
+def test_the_bar_says_when_the_index_is_built(kernel):
+    _, messages = kernel.messages(f"dml_rdf.Collection().harvest({str(EXAMPLES / 'drafts')!r});")
+    assert any("building the index" in content.get("data", {}).get("text/html", "") for _, content in messages)
+
+
+def test_a_mistyped_folder_shows_its_cause_under_the_bar(kernel):
+    _, messages = kernel.messages("typo = dml_rdf.Collection(); typo.harvest('libary');")
+    last = [content["data"] for kind, content in messages if kind == "update_display_data"][-1]
+    page = html.fromstring(last["text/html"])
+    assert page.xpath("//progress/@value") == ["0"]
+    for text in (page.text_content(), last["text/plain"]):
+        assert ("1 error" in text, "libary" in text, "done" in text) == (True, True, False)
+    assert "libary" in kernel.run("typo.problems()")
+
+
+@pytest.mark.parametrize(
+    ("code", "message"),
+    [
+        ("book.query('SELCT ?s { ?s ?p ?o }')", "did you mean SELECT?"),
+        ("book.query('ASK {}').draw()", "CONSTRUCT"),
+        ("book.serialize('turtel')", "turtle"),
+        ("book.draw(focus='#nowhere')", "no node"),
+        ("dml_rdf.extract('.')", "extract_all"),
+        ("dml_rdf.extract(data='<p/>', enrch=True)", "enrich"),
+        ("dml_rdf.extract(data='<p>long</p>', max_size=4)", "max_size="),
+        ("dml_rdf.Collection().harvest('.', base='urn:ex:a')", "base_folder="),
+        ("dml_rdf.catalogue('.', since='May')", "since= takes"),
+    ],
+)
+def test_an_error_is_a_few_lines_and_names_no_flag(kernel, code, message):
+    text = kernel.run(code, "error")
+    assert message in text
+    assert len(text.splitlines()) <= 4
+    assert "--" not in text
