@@ -1,6 +1,5 @@
 import json
 import os
-import pty
 import re
 import subprocess
 import sys
@@ -8,7 +7,7 @@ from contextlib import suppress
 
 import pyoxigraph as ox
 import pytest
-from support import BASE, COMMAND, EXAMPLES, canonical, dml, run, turtle, write
+from support import BASE, COMMAND, EXAMPLES, canonical, dml, posix_only, run, turtle, write
 
 import dml_rdf
 
@@ -117,7 +116,10 @@ def test_a_closed_pipe_ends_the_program_quietly(tmp_path):
         assert (process.stderr.read(), process.wait()) == (b"", 0)
 
 
+@posix_only
 def test_long_work_shows_a_bar_on_a_terminal():
+    import pty
+
     screen, terminal = pty.openpty()
     patience = "import dml_rdf.display.progress as p, dml_rdf.cli.main as m; p._PATIENCE = 0; m.main()"
     command = [sys.executable, "-c", patience, "extract", EXAMPLES / "library"]

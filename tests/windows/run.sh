@@ -5,6 +5,7 @@ checkout=$(cd "$(dirname "$0")/../.." && pwd)
 home=${DML_RDF_WINDOWS:-$checkout/.venv-windows}
 python=${PYTHON:-python3}
 export WINEDEBUG=-all WINEPREFIX=$home/wine
+export WINEDLLOVERRIDES=msvcp140=n  # with Wine's own C++ runtime, closing an Oxigraph store never returns
 
 for tool in wine x86_64-w64-mingw32-gcc micromamba; do
     command -v $tool >/dev/null || {
