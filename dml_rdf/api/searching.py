@@ -9,7 +9,6 @@ from dml_rdf.collection import facets, search
 from dml_rdf.collection.contents import titles
 from dml_rdf.collection.database import connected
 from dml_rdf.collection.filters import make_filters
-from dml_rdf.collection.links import broken_links, links
 from dml_rdf.collection.records import records
 from dml_rdf.model.problems import ArgumentError, UsageError
 
@@ -64,6 +63,8 @@ def _by_label(counts: list[facets.Count]) -> dict[str, int]:
 
 
 def list_links(folder: str, broken: bool) -> Links:
+    from dml_rdf.collection.links import broken_links, links
+
     with connected(folder) as database:
         found = broken_links(database) if broken else list(links(database))
         named = titles(database, {iri for link in found for iri in link[:2] if iri})

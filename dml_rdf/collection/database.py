@@ -120,7 +120,9 @@ def _explained(folder: str) -> Iterator[None]:
         yield
     except (sqlite3.Error, OSError) as error:
         reason, code = getattr(error, "strerror", None) or str(error), getattr(error, "sqlite_errorcode", 0)
-        if code & 0xFF in _DAMAGED:
+        if code == sqlite3.SQLITE_CORRUPT_VTAB:
+            reason = "its search index is damaged; dml-rdf status --verify rebuilds it"
+        elif code & 0xFF in _DAMAGED:
             raise damaged(folder, reason) from None
         if code in _NO_ROOM_IN_SQLITE or getattr(error, "errno", 0) in _NO_ROOM:
             reason += "; what was stored before is kept: free some space, and try again"

@@ -9,6 +9,7 @@ import posixpath
 import sqlite3
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import accumulate, takewhile
 from typing import NamedTuple
 from urllib.parse import unquote
 
@@ -123,9 +124,16 @@ def _is_missing(href: str, roots: dict[str, _Root]) -> bool:
         if not slash:
             return False
         names.insert(0, unquote(name, errors="surrogateescape"))
-    if root.folder is None:
-        return address == href.partition("#")[0] and (
-            bool(media_type_of(address)) or not posixpath.splitext(address)[1]
-        )
-    path = os.path.join(root.folder, *names)
-    return not any(os.path.exists(path + ending) for ending in ("", ".html"))
+    if root.folder is not None and not _is_in_archive(root.folder, names):
+        path = os.path.normpath(os.path.join(root.folder, *names))
+        is_inside = os.path.join(path, "").startswith(os.path.join(root.folder, ""))  # a name may hide a separator
+        return is_inside and not any(os.path.exists(path + ending) for ending in ("", ".html"))
+    # We cannot look, so only what would have been harvested is known to be missing.
+    return address == href.partition("#")[0] and (bool(media_type_of(address)) or not posixpath.splitext(address)[1])
+
+
+def _is_in_archive(folder: str, names: list[str]) -> bool:
+    folders = accumulate(
+        takewhile(lambda name: name == os.path.basename(name), names[:-1]), os.path.join, initial=folder
+    )
+    return any(map(os.path.isfile, folders))

@@ -86,7 +86,8 @@ def _hit(database: sqlite3.Connection, row: tuple[object, ...], document: Stored
     heading = section.title
     if document.whole:
         title, heading = titles(database, [document.whole]).get(document.whole, title), heading or title
-    snippet = _snippet(place.text, wanted)
+    is_heading = len(section.paragraphs) > 1 and place is places[0] and place.text == (heading or title)
+    snippet = _snippet(f"{place.text} {places[1].text}" if is_heading else place.text, wanted)
     found = (snippet, place.path, place.line, list(find_marks(snippet, wanted)))
     return Hit(document.iri, title, section.iri, heading, *found, None if place.offset < 0 else place.offset)
 

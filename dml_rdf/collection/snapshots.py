@@ -49,6 +49,11 @@ def _build(folder: str, target: str, start: str | None, generation: int) -> str:
 def _hold(snapshot: str, held: ExitStack) -> bool:
     """Take the snapshot's shared lock until `held` closes. False if it is being deleted, or has no sound lock."""
     lock = os.path.join(snapshot, _LOCK)
+    if not os.path.lexists(lock):  # format 1 had none
+        with suppress(OSError), locked(lock):
+            pass
+        if not os.path.lexists(lock):  # where nothing can be written, nothing is deleted
+            return True
     try:
         return held.enter_context(locked(lock, shared=True))
     except OSError:

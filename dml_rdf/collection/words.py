@@ -12,16 +12,17 @@ from typing import NamedTuple
 
 Mark = tuple[int, int]  # where a match starts and ends
 
-_ACCENTS = re.compile("[\u0300-\u036f\u0591-\u05c7\u0640\u064b-\u065f\u0670\u1ab0-\u1aff\u1dc0-\u1dff\ufe00-\ufe2f]")
-# Unicode does not decompose these.
-_LETTERS = str.maketrans(dict(zip("łøđðħŧıŋ", "loddhtin", strict=True)) | {"æ": "ae", "œ": "oe", "þ": "th", "ʼ": " "})
+# The next two patterns are slow to compile, and so are left until a character outside ASCII needs them.
+_ACCENTS = "[\u0300-\u036f\u0591-\u05c7\u0640\u064b-\u065f\u0670\u1ab0-\u1aff\u1dc0-\u1dff\ufe00-\ufe2f]"
 # Thai, Lao, Myanmar, Khmer, kana, Han and Hangul. Each character is indexed alone, and a word is found as a phrase.
-_UNSPACED = re.compile(
+_UNSPACED = (
     "[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3005-\u3007\u3040-\u3098\u309b-\u9fff\uac00-\ud7af\U00020000-\U0003ffff]"
 )
+# Unicode does not decompose these.
+_LETTERS = str.maketrans(dict(zip("łøđðħŧıŋ", "loddhtin", strict=True)) | {"æ": "ae", "œ": "oe", "þ": "th", "ʼ": " "})
 _ASCII = bytes(range(128))
-_IN_WORD = "0-9a-z\x80-\U0010ffff"
-_WORD = re.compile(f"[{_IN_WORD}]+")
+_BETWEEN = r"\x00-/:-`{-\x7f"  # what parts the words of folded text
+_WORD = re.compile(f"[^{_BETWEEN}]+")
 _QUOTES = '"“”„«»「」'
 _TYPED_TERM = re.compile(rf"((?<!\S)-(?!-))?(?:[{_QUOTES}]([^{_QUOTES}]*)[{_QUOTES}](\*?)|([^\s{_QUOTES}]+))")
 
@@ -40,9 +41,9 @@ def _fold_character(character: str) -> str:
         return ""
     if category[0] not in "LNM":
         return character if character.isascii() else " "
-    plain = _ACCENTS.sub("", unicodedata.normalize("NFKD", unicodedata.normalize("NFKD", character).casefold()))
+    plain = re.sub(_ACCENTS, "", unicodedata.normalize("NFKD", unicodedata.normalize("NFKD", character).casefold()))
     plain = plain.translate(_LETTERS).lower()
-    stands_alone = category == "No" or _UNSPACED.match(unicodedata.normalize("NFKC", character))
+    stands_alone = category == "No" or re.match(_UNSPACED, unicodedata.normalize("NFKC", character))
     return f" {plain} " if stands_alone else plain
 
 
@@ -77,8 +78,10 @@ class Phrase(NamedTuple):
         return f'"{" ".join(self.words)}"' + "*" * self.is_prefix
 
     def pattern(self) -> str:
-        words = f"[^{_IN_WORD}]+".join(map(re.escape, self.words))
-        return f"(?<![{_IN_WORD}]){words}" + (f"[{_IN_WORD}]*" if self.is_prefix else f"(?![{_IN_WORD}])")
+        """It starts with the first word, and only then looks behind, as a fixed start is found much faster."""
+        first, *rest = map(re.escape, self.words)
+        words = f"[{_BETWEEN}]+".join([f"{first}(?<![^{_BETWEEN}]{first})", *rest])
+        return words + (f"[^{_BETWEEN}]*" if self.is_prefix else f"(?![^{_BETWEEN}])")
 
 
 class Search(NamedTuple):

@@ -1,0 +1,164 @@
+"""Collections of earlier releases, and damage to the database or its indexes."""
+
+import errno
+import os
+import shutil
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from support import posix_only, run, titled, titles, write
+
+import dml_rdf
+from dml_rdf.collection import manifests
+from dml_rdf.collection.snapshots import Index
+from dml_rdf.sparql.query import QueryCrashed
+
+STORED = Path(__file__).parents[1] / "stored"
+
+
+def sql(folder, statement):
+    with closing(sqlite3.connect(Path(folder, "collection.sqlite"))) as database, database:
+        return database.execute(statement).fetchall()
+
+
+def version(folder):
+    return sql(folder, "PRAGMA user_version")[0][0]
+
+
+@pytest.fixture
+def old(tmp_path):
+    return shutil.copytree(STORED / "version-1", tmp_path / "old")
+
+
+def assert_is_whole(old):
+    collection = dml_rdf.Collection(old)
+    assert collection.export("nquads") == (STORED / "version-1.nq").read_text("utf-8")
+    records = [(record["title"], record["kind"]) for record in collection.catalogue()]
+    assert records == [("Book", "dml"), ("Café", "html")]
+    assert [hit["path"] for hit in collection.search("cafe")] == ["/srv/library/page.html"]
+    return collection
+
+
+def test_format_1_migrates_without_its_sources(old):
+    assert (assert_is_whole(old).verify(), version(old)) == ([], 2)
+    with dml_rdf.Collection() as new:
+        names = "SELECT m.name, c.name FROM sqlite_master m LEFT JOIN pragma_table_info(m.name) c ORDER BY 1, cid"
+        assert sql(old, names) == sql(new.path, names)
+
+
+def test_a_migration_that_is_killed_leaves_format_1(old):
+    dying = "storing.ContentTables.flush = lambda _: os._exit(9); dml_rdf.Collection(sys.argv[1])"
+    program = f"import os, sys, dml_rdf; from dml_rdf.collection import storing; {dying}"
+    assert (subprocess.run([sys.executable, "-c", program, old]).returncode, version(old)) == (9, 1)
+    assert_is_whole(old)
+
+
+def test_format_1_is_read_on_a_full_disk(old):
+    done = run("status", "-c", old, file_size=40_000)
+    assert (done.returncode, "documents: 2" in done.stdout, version(old)) == (0, True, 1)
+    assert "free some space" in run("harvest", "-c", old, file_size=40_000).stderr
+    assert_is_whole(old)
+
+
+@posix_only
+def test_format_1_is_read_where_it_cannot_be_written(old):
+    for lock in ("harvest.lock", "index.lock"):
+        (old / lock).symlink_to("no/such/folder")
+    assert (titles(assert_is_whole(old)), version(old)) == (["Book", "Café", "Part"], 1)
+
+
+@pytest.fixture
+def collection(tmp_path):
+    collection = dml_rdf.Collection(tmp_path / "c")
+    collection.harvest(write(tmp_path, {"a.dml": titled("first", "<p>A keeper</p>")}), text=True)
+    return collection
+
+
+def snapshots(collection):
+    return os.listdir(Path(collection.path, "index"))
+
+
+def change_a_byte(collection, *, keeps_time):
+    table = max(Path(collection.path, "index").rglob("*.sst"), key=os.path.getsize)
+    content, modified = bytearray(table.read_bytes()), table.stat().st_mtime_ns
+    content[len(content) // 4] ^= 1
+    table.write_bytes(content)
+    os.utime(table, ns=(modified, modified if keeps_time else modified + 10**9))
+
+
+def test_a_changed_byte_is_noticed_when_a_time_differs(collection):
+    before = snapshots(collection)
+    change_a_byte(collection, keeps_time=False)
+    assert (titles(collection), snapshots(collection) != before) == (["first"], True)
+
+
+def test_verify_notices_a_changed_byte_whatever_the_times(collection):
+    change_a_byte(collection, keeps_time=True)
+    assert "has been rebuilt" in run("status", "--verify", "-c", collection.path).stderr
+    assert (collection.verify(), titles(collection)) == ([], ["first"])
+
+
+def test_a_query_that_dies_is_tried_again_only_if_the_index_is_damaged(collection):
+    stores = []
+
+    def die_once(store):
+        stores.append(store)
+        if len(stores) == 1:
+            raise QueryCrashed("it crashed")
+
+    with pytest.raises(QueryCrashed):
+        Index(collection.path).use(die_once)
+    stores.clear()
+    change_a_byte(collection, keeps_time=True)
+    Index(collection.path).use(die_once)
+    assert len(set(stores)) == 2
+
+
+def test_a_lack_of_file_descriptors_is_no_damage(collection, monkeypatch):
+    def refuse(*_arguments, **_keywords):
+        raise OSError(errno.EMFILE, "Too many open files")
+
+    before = snapshots(collection)
+    with pytest.raises(OSError, match="open files"):
+        Index(collection.path).use(refuse)
+    with monkeypatch.context() as patch, pytest.raises(OSError, match="open files"):
+        patch.setattr(manifests, "open", refuse, raising=False)
+        Index(collection.path).use(str)
+    assert (titles(collection), snapshots(collection)) == (["first"], before)
+
+
+@posix_only
+def test_a_copy_with_other_times_keeps_its_index_where_nothing_can_be_written(collection, tmp_path):
+    copy = shutil.copytree(collection.path, tmp_path / "copy", copy_function=shutil.copyfile)
+    (copy / "index.lock").unlink()
+    (copy / "index.lock").symlink_to("no/such/folder")
+    assert Index(str(copy)).use(Path).is_relative_to(copy)
+    shutil.rmtree(copy / "index")
+    assert Index(str(copy)).use(Path) == Index(str(copy)).use(Path)  # a temporary one is built once
+
+
+def test_verify_rebuilds_the_search_index(collection):
+    sql(collection.path, "UPDATE words_data SET block = x'0000000400' WHERE id > 10")
+    assert collection.verify() == ["The search index was damaged, and has been rebuilt."]
+    assert len(collection.search("keeper")) == 1
+
+
+@pytest.mark.parametrize("damage", [lambda data: data.replace(b"A keeper", b"A beeper"), lambda data: data[:8192]])
+def test_a_damaged_database_says_how_to_recover(collection, damage):
+    database = Path(collection.path, "collection.sqlite")
+    database.write_bytes(damage(database.read_bytes()))
+    with pytest.raises(dml_rdf.CollectionError, match=r"is damaged: .* restore the folder from a backup"):
+        dml_rdf.Collection(collection.path).verify()
+
+
+def test_nothing_is_left_of_what_was_replaced(collection, tmp_path):
+    tables = ("generations", "changes", "terms", "statements", "passages", "addresses", "prefixes", "words_docsize")
+    before = [sql(collection.path, f"SELECT count(*) FROM {table}") for table in tables]
+    write(tmp_path, {"a.dml": titled("second", "<p>A gull</p>")})
+    collection.harvest()
+    assert [sql(collection.path, f"SELECT count(*) FROM {table}") for table in tables] == before
+    assert before[:2] == [[(1,)], [(0,)]]

@@ -1,0 +1,232 @@
+"""Searching a collection's text, and choosing works by their records."""
+
+import json
+import re
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import DML, XINCLUDE, dml, write
+
+import dml_rdf
+from dml_rdf.cli.search import search
+from dml_rdf.collection.words import marks, words_of
+
+BOOK = dml(
+    """
+<title>Tides</title>
+<section xml:id="one"><title>The lamp</title>
+  <p>The keeper trims the wick.</p>
+  <p>A gull sits on the sea wall, at five o'clock.</p>
+</section>
+<xi:include href="part.dml"/>"""
+)
+PART = f"""<section {DML} {XINCLUDE} xml:id="two"><title>Mud</title>
+<p>Tides, tides, tides: the lamp sees tides, and the wall sees the sea.</p>
+
+<p>Glasswort grows here.</p></section>"""
+SCRIPTS = """<!DOCTYPE html><title>Scripts</title>
+<p>Η Ηλέκτρα και ο Ορέστης
+<p>Łódź i Gdańsk, Straße, CAFÉ, nai\u0308ve, hy\u00adphen, ﬁsh, Brand™
+<p>私は東京タワーへ行きました。か\u3099っこう
+<p>我们在北京大学学习SQLite数据库
+<p>Ёлка हिन्दी 서울은"""
+PAGE = """<!DOCTYPE html><title>Ferries</title><meta name="description" content="On timetables">
+<nav>Homeward</nav>
+<main><h1>Ferries</h1>
+<p>The first boat leaves at dawn.
+<h2>Fares</h2>
+<p>A bicycle goes free.</main>"""
+
+
+def harvested(folder, files, **options):
+    write(folder / "library", files)
+    collection = dml_rdf.Collection(folder / "c")
+    assert collection.harvest(folder / "library", jobs=1, **options).failed == 0
+    return collection
+
+
+@pytest.fixture(scope="module")
+def library(tmp_path_factory):
+    files = {"book.dml": BOOK, "part.dml": PART, "scripts.html": SCRIPTS, "page.html": PAGE}
+    return harvested(tmp_path_factory.mktemp("search"), files, text=True, base_folder="https://example.org/")
+
+
+def places(hits):
+    return [(re.split(r"[/\\]", hit["path"])[-1], hit["line"]) for hit in hits]
+
+
+def test_a_hit_names_its_section_and_the_file_and_line_of_its_paragraph(library):
+    (hit,) = library.search("glasswort")
+    assert places([hit]) == [("part.dml", 4)]
+    assert hit | {"path": ""} == {
+        "document": "https://example.org/book.dml",
+        "title": "Tides",
+        "section": "https://example.org/book.dml#two",
+        "section_title": "Mud",
+        "snippet": "Glasswort grows here.",
+        "path": "",
+        "line": 4,
+    }
+
+
+@pytest.mark.parametrize(
+    ("words", "found"),
+    [
+        ("tides", [("book.dml", 2), ("part.dml", 2)]),  # a title beats any repeating
+        ("lamp", [("book.dml", 3), ("part.dml", 2)]),  # and so does a heading
+        ('"sea wall"', [("book.dml", 5)]),
+        ("“sea wall”", [("book.dml", 5)]),
+        ("wall -gull", [("part.dml", 2)]),
+        ('wall -"sea wall"', [("part.dml", 2)]),
+        ("glass*", [("part.dml", 4)]),
+        ("glass", []),
+        ("the gull", [("book.dml", 5)]),  # the paragraph that has the most of them
+        ('"wick a gull"', [("book.dml", 5)]),
+        ("o'clock", [("book.dml", 5)]),
+        ('gull AND "', []),
+        ("(gull) ^ {sits}:", [("book.dml", 5)]),
+        ("-gull", []),
+        ("", []),
+    ],
+)
+def test_what_can_be_typed(library, words, found):
+    assert places(library.search(words)) == found
+
+
+@pytest.mark.parametrize(
+    ("words", "line"),
+    [(words, 2) for words in ("ηλεκτρα", "ΟΡΕΣΤΗΣ", "ορεσ*")]
+    + [(words, 3) for words in ("lodz", "GDAŃSK", "strasse", "cafe", "naïve", "hyphen", "fish", "brand")]
+    + [(words, 4) for words in ("東京", "タワー", "ﾀﾜｰ", "がっこう")]
+    + [(words, 5) for words in ("北京大学", "sqlite", "数据库")]
+    + [(words, 6) for words in ("елка", "हिन्दी", "서울")],
+)
+def test_case_accents_and_scripts(library, words, line):
+    assert places(library.search(words)) == [("scripts.html", line)]
+
+
+@pytest.mark.parametrize("words", ["京東", "かっこう", "हि"])
+def test_other_words_of_the_same_characters_are_not_found(library, words):
+    assert library.search(words) == []
+
+
+@pytest.mark.parametrize(("words", "line"), [("bicycle", 6), ("ferries", 3), ("homeward", 2), ("timetables", 1)])
+def test_a_passage_is_one_hit_though_the_page_and_its_section_hold_it(library, words, line):
+    assert places(library.search(words)) == [("page.html", line)]
+
+
+@settings(max_examples=200, derandomize=True)
+@given(st.text(st.one_of(st.sampled_from('"*-() :^+\0\udc80'), st.characters())))
+def test_nothing_typed_is_an_error(library, words):
+    assert len(library.search(words, limit=2)) <= 2
+
+
+@settings(max_examples=200, derandomize=True)
+@given(st.text(), st.text(), st.sampled_from(["Straße", "Ηλέκτρα", "東京", "ﬁsh"]))
+def test_a_mark_covers_its_word_whatever_stands_around_it(before, after, word):
+    text = f"{before} {word} {after}"
+    assert (len(before) + 1, len(before) + 1 + len(word)) in marks(text, " ".join(words_of(word)).join('""'))
+
+
+def test_a_long_paragraph_is_cut_around_the_word(tmp_path):
+    collection = harvested(tmp_path, {"a.html": f"<p>{'Größe ' * 5000} needle {'straw ' * 5000}"}, text=True)
+    assert re.fullmatch(r"…(Größe ){5,15}needle( straw){15,25}…", collection.search("needle")[0]["snippet"])
+
+
+def test_the_index_follows_changes(tmp_path):
+    collection = harvested(tmp_path, {"a.html": "<p>Łódź old", "b.html": "<p>old too"}, text=True)
+    write(tmp_path / "library", {"a.html": "<p>Łódź is new"})
+    (tmp_path / "library" / "b.html").unlink()
+    collection.harvest(jobs=1)
+    assert [len(collection.search(words)) for words in ("old", "new", "lodz")] == [0, 1, 1]
+    assert collection.verify() == []
+
+
+def test_without_text_the_records_are_searched(tmp_path):
+    collection = harvested(tmp_path, {"page.html": PAGE}, enrich=True)
+    assert [hit["snippet"] for hit in collection.search("timetables")] == ["On timetables"]
+    with pytest.warns(UserWarning, match="text=True"):
+        assert collection.search("bicycle") == []
+    assert "--text" in CliRunner().invoke(search, ["ferries", "-c", collection.path]).stderr
+
+
+def test_the_command(library):
+    def said(*arguments):
+        return CliRunner().invoke(search, [*arguments, "-c", library.path], catch_exceptions=False)
+
+    assert json.loads(said("-cat -gull wall", "-f", "json").stdout) == library.search("wall -gull") != []
+    assert json.loads(said("sea", "gull", "-fjson").stdout) == library.search("sea gull") != []
+    assert "best 1 of 2 hits" in said("lamp", "--limit", "1").stderr
+    assert (said("absent").stdout, said("absent", "-f", "json").stdout) == ("", "[]\n")
+    for mistake in (["--since", "last year"], ["--kind", "dml", "--kind", "html"], ["--text"]):
+        assert CliRunner().invoke(search, ["lamp", "-c", library.path, *mistake]).exit_code != 0
+
+
+def test_the_command_reads_sources_in_full(tmp_path):
+    done = CliRunner().invoke(search, ["bicycle", str(write(tmp_path, {"page.html": PAGE})), "-f", "json"])
+    assert places(json.loads(done.stdout)) == [("page.html", 6)]
+
+
+def work(title, creator, orcid="", date="2020", language="en", subject="Tides"):
+    identifier = f'<link property="dcterms:identifier" href="https://orcid.org/0000-0002-0000-000{orcid}">' * bool(orcid)
+    return f"""<!DOCTYPE html><html lang="{language}"><title>{title}</title><meta property="dcterms:date" content="{date}">
+    <meta property="dcterms:subject" content="{subject}">
+    <p property="dcterms:creator" typeof="foaf:Person"><meta property="foaf:name" content="{creator}">{identifier}Sand"""
+
+
+@pytest.fixture(scope="module")
+def works(tmp_path_factory):
+    pages = [
+        work("a", "Kofi Mensah", date="2019-12-31"),
+        work("b", "Mensah, Kofi", "1", language="en-GB", subject="tides"),
+        work("c", "K. A. Mensah", "1", date="2020-06-15", language="de", subject="C++"),
+        work("d", "Wei Wang", "2", date="2021-01", subject="C"),
+        work("e", "Wei Wang", "3", date="2022"),
+    ]
+    return harvested(tmp_path_factory.mktemp("works"), {f"{n}.html": page for n, page in enumerate(pages)}, text=True)
+
+
+@pytest.mark.parametrize(
+    ("filters", "titles"),
+    [
+        ({"creator": "Kofi Mensah"}, "abc"),
+        ({"creator": "mensah, k. a."}, "abc"),
+        ({"creator": "0000-0002-0000-0001"}, "abc"),
+        ({"creator": "Wang, Wei"}, "de"),
+        ({"creator": "https://orcid.org/0000-0002-0000-0002"}, "d"),
+        ({"creator": "Nobody"}, ""),
+        ({"subject": "TIDES"}, "abe"),
+        ({"subject": "c++"}, "c"),
+        ({"language": "EN"}, "abde"),
+        ({"language": "en_gb"}, "b"),
+        ({"kind": "dml"}, ""),
+        ({"since": 2020, "until": 2020}, "bc"),
+        ({"since": "2020-07"}, "bde"),
+        ({"until": "2020-06-14", "kind": "html"}, "ab"),
+    ],
+)
+def test_filters(works, filters, titles):
+    assert "".join(record["title"] for record in works.catalogue(**filters)) == titles
+    assert "".join(sorted(hit["title"] for hit in works.search("sand", **filters))) == titles
+
+
+def test_counts_join_spellings_but_not_people(works):
+    orcid = "https://orcid.org/0000-0002-0000-000"
+    assert works.counts() == {
+        "creator": {"K. A. Mensah": 3, f"Wei Wang ({orcid}2)": 1, f"Wei Wang ({orcid}3)": 1},
+        "subject": {"Tides": 3, "C": 1, "C++": 1},
+        "kind": {"html": 5},
+        "language": {"en": 4, "de": 1},
+        "year": {"2019": 1, "2020": 2, "2021": 1, "2022": 1},
+    }
+    assert works.counts("d sand", since=2020)["year"] == {"2021": 1}
+    assert [record["creators"] for record in works.catalogue()[:2]] == [["Kofi Mensah"], ["Mensah, Kofi"]]
+
+
+def test_a_wrong_filter_is_refused(works):
+    assert (len(works.catalogue(missing="license")), works.catalogue(missing="title")) == (5, [])
+    for filters in ({"since": "2020-13"}, {"missing": "colour"}, {"creator": ["a", "b"]}, {"author": "a"}):
+        with pytest.raises(dml_rdf.Error, match=next(iter(filters))):
+            works.catalogue(**filters)
