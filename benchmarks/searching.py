@@ -20,7 +20,8 @@ COMMONEST, ORDINARY = WORDS[0], WORDS[1000]
 SITE = "https://example.org/"
 CONTAINS = f'SELECT ?section {{ ?section schema:text ?text FILTER CONTAINS(LCASE(?text), "{ORDINARY}") }}'
 LOOKUP = f"SELECT ?title {{ <{SITE}0/7.dml> dct:title ?title }}"
-_ARTICLE = """<dml xmlns="http://purl.oclc.org/NET/dml/1.0/" xmlns:dct="http://purl.org/dc/terms/" xml:lang="{language}">
+_ARTICLE = """<dml xmlns="http://purl.oclc.org/NET/dml/1.0/" xmlns:dct="http://purl.org/dc/terms/"
+  xml:lang="{language}">
 <title>{title}</title>
 <metadata><list><item property="dct:creator">{creator}</item><item property="dct:date">{year}</item>
 <item property="dct:subject">{subject}</item></list></metadata>

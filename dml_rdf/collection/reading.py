@@ -57,10 +57,6 @@ def files_in_use(folder: str) -> Iterator[str]:
         yield from [os.fsdecode(path) for (path,) in database.execute(read)]
 
 
-def declarations(database: sqlite3.Connection) -> Iterator[dict[str, str]]:
-    yield agreed_prefixes(database)
-
-
 def prefixes(database: sqlite3.Connection) -> dict[str, str]:
     """Each prefix as the first document to declare it does."""
     merged: dict[str, str] = {}

@@ -12,12 +12,11 @@ from dml_rdf.collection.words import Mark, Phrase, find_marks, fold, parse_searc
 
 # BM25 levels off as a word repeats, so with these weights no repeating in the text beats a title, nor a heading.
 _RANK = "bm25(words, 1e8, 1e4, 3, 1)"
-_MATCHES = "words CROSS JOIN passages ON passages.id = words.rowid WHERE words MATCH :words"
 # A chapter counts as its book.
 _WORK = """coalesce(
     (SELECT id FROM parts JOIN documents ON iri = whole WHERE parts.document = passages.document), passages.document
 )"""
-WORKS_WITH_WORDS = f"SELECT {_WORK} FROM {_MATCHES}"
+WORKS_WITH_WORDS = f"SELECT {_WORK} FROM words CROSS JOIN passages ON id = words.rowid WHERE words MATCH :words"
 _BEFORE, _LENGTH = 70, 200  # characters of a snippet
 
 
@@ -39,10 +38,9 @@ def has_text(database: sqlite3.Connection) -> bool:
 
 def _matches(database: sqlite3.Connection, words: str, filters: Filters) -> tuple[str, dict[str, object]]:
     passes, parameters = condition(database, filters)
-    chosen = (
-        f" AND EXISTS (SELECT 1 FROM records WHERE records.document = {_WORK} AND {passes})" if any(filters) else ""
-    )
-    return _MATCHES + chosen, parameters | {"words": parse_search(words).for_sqlite()}
+    work = f"(SELECT {_WORK} FROM passages WHERE id = words.rowid)"
+    chosen = f" AND EXISTS (SELECT 1 FROM records WHERE records.document = {work} AND {passes})" if any(filters) else ""
+    return f"words WHERE words MATCH :words{chosen}", parameters | {"words": parse_search(words).for_sqlite()}
 
 
 def count_hits(database: sqlite3.Connection, words: str, filters: Filters) -> int:
@@ -54,7 +52,7 @@ def hits(database: sqlite3.Connection, words: str, filters: Filters, offset: int
     """The passages that hold all the words, best first. A negative `limit` gives all."""
     matches, parameters = _matches(database, words, filters)
     best = database.execute(
-        f"SELECT passages.id FROM {matches} ORDER BY {_RANK}, passages.id LIMIT :limit OFFSET :offset",
+        f"SELECT rowid FROM {matches} ORDER BY {_RANK}, rowid LIMIT :limit OFFSET :offset",
         parameters | {"limit": limit, "offset": offset},
     )
     phrases = parse_search(words).wanted
@@ -68,7 +66,8 @@ def hits(database: sqlite3.Connection, words: str, filters: Filters, offset: int
         return found
 
     rows = (database.execute(f"{PASSAGES} WHERE passages.id = ?", passage).fetchone() for passage in best.fetchall())
-    return [_hit(database, row, document_of(row[-1]), phrases) for row in rows]
+    # A word stays in the index after its passage is gone, if a newer Unicode folds it differently.
+    return [_hit(database, row, document_of(row[-1]), phrases) for row in rows if row]
 
 
 def _hit(database: sqlite3.Connection, row: tuple[object, ...], document: StoredDocument, phrases: list[Phrase]) -> Hit:
