@@ -48,6 +48,14 @@ def _connect(folder: str, mode: str) -> sqlite3.Connection:
     return sqlite3.connect(address, uri=True, timeout=60, isolation_level=None)
 
 
+def last_change(folder: str) -> int | None:
+    """When the database was last written to, found without opening it; None if it is gone."""
+    try:
+        return os.stat(os.path.join(folder, _FILE)).st_mtime_ns
+    except OSError:
+        return None
+
+
 def _format_of(folder: str, database: sqlite3.Connection) -> int:
     """Refuses a database that is not ours, or too new."""
     application, version = (

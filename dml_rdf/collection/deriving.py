@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from dml_rdf.catalogue.linking import find_addresses, find_links, pack_ids
 from dml_rdf.catalogue.record import WORK_FIELDS, Record, Value, Work
-from dml_rdf.collection.names import KEYS, surname_first
+from dml_rdf.collection.names import KEYS, language_key, surname_first
 from dml_rdf.collection.passages import Passage, find_passages, indexed_words, place_record
 from dml_rdf.collection.schema import checksum
 from dml_rdf.collection.words import words_of
@@ -127,7 +127,7 @@ def record_rows(kind: str, record: Record, values: dict[str, list[Value]]) -> di
     date = re.match(r"\d{4}(?:-\d\d){0,2}(?!\d)", record.get("date", ""))
     row = (
         kind,
-        record.get("language", "").lower().replace("_", "-") or None,
+        language_key(record.get("language", "")) or None,
         date and date[0],
         sum(1 << place for place, field in enumerate(WORK_FIELDS) if field not in record),
         " ".join(words_of(record.get("title", "")))[:_ORDER_LENGTH] or None,

@@ -10,13 +10,8 @@ from dml_rdf.collection.reading import state_token, storable
 from dml_rdf.collection.search import WORKS_WITH_WORDS
 from dml_rdf.collection.words import parse_search
 
-_COLUMNS = {
-    "creator": "creators",
-    "subject": "subjects",
-    "kind": "kind",
-    "language": "language",
-    "year": "substr(date, 1, 4)",
-}
+# Kinds, languages and years have few values, so their combinations are counted at one go.
+_COLUMNS = ("creators", "subjects", "kind || '\t' || ifnull(language, '') || '\t' || ifnull(substr(date, 1, 4), '')")
 _SPELLINGS_WEIGHED = 100
 _implied: dict[str, dict[str, str]] = {}  # the implied ORCIDs of the last state that was counted, by its token
 
@@ -35,8 +30,6 @@ def counts(
     for key, orcid in _implied_orcids(database).items():
         if key in tallies["creator"]:
             tallies["creator"][orcid] += tallies["creator"].pop(key)
-    for tag in [tag for tag in tallies["language"] if "-" in tag]:
-        tallies["language"][tag.partition("-")[0]] += tallies["language"].pop(tag)
     years = [Count(year, year, works) for year, works in sorted(tallies.pop("year").items())]
     return {field: _commonest(database, field, tally, most) for field, tally in tallies.items()} | {"year": years}
 
@@ -47,9 +40,16 @@ def _tallies(database: sqlite3.Connection, filters: Filters, words: str | None) 
     if words:
         passes += f" AND document IN ({WORKS_WITH_WORDS})"
         parameters["words"] = parse_search(words).for_sqlite()
-    columns = ", ".join(f"group_concat({column}, '\n')" for column in _COLUMNS.values())
+    columns = ", ".join(f"group_concat({column}, '\n')" for column in _COLUMNS)
     row = database.execute(f"SELECT {columns} FROM records WHERE {passes}", parameters).fetchone()
-    return {field: Counter(lines.split("\n") if lines else ()) for field, lines in zip(_COLUMNS, row, strict=True)}
+    creators, subjects, combinations = (Counter(lines.split("\n") if lines else ()) for lines in row)
+    tallies = {"creator": creators, "subject": subjects, "kind": Counter(), "language": Counter(), "year": Counter()}
+    for combination, works in combinations.items():
+        kind, language, year = combination.rsplit("\t", 2)
+        for field, value in (("kind", kind), ("language", language.partition("-")[0]), ("year", year)):
+            if value:
+                tallies[field][value] += works
+    return tallies
 
 
 def _implied_orcids(database: sqlite3.Connection) -> dict[str, str]:

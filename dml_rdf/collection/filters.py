@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from dml_rdf.catalogue.record import WORK_FIELDS
-from dml_rdf.collection.names import KEYS, as_orcid
+from dml_rdf.collection.names import KEYS, as_orcid, language_key
 from dml_rdf.collection.reading import storable
 from dml_rdf.model.problems import ArgumentError, UsageError, quoted
 
@@ -20,7 +20,7 @@ _ORCID_OF_KEY = """(
 # Two dates are compared as far as both are precise, so a work of 2020 is one since June 2020.
 _CONDITIONS = {
     "kind": "records.kind = lower(:kind)",
-    "language": "substr(language || '-', 1, length(:language) + 1) = replace(lower(:language), '_', '-') || '-'",
+    "language": "language >= :language AND language < :language || '.'",  # in ASCII the full stop follows the hyphen
     "since": "date >= substr(:since, 1, length(date))",
     "until": "substr(date, 1, length(:until)) <= :until",
     "missing": "lacks & :missing",
@@ -71,6 +71,8 @@ def condition(database: sqlite3.Connection, filters: Filters) -> tuple[str, dict
     parameters: dict[str, object] = dict(given)
     if filters.missing:
         parameters["missing"] = 1 << WORK_FIELDS.index(filters.missing)
+    if filters.language:
+        parameters["language"] = language_key(given["language"])
     if filters.subject:
         parameters["subject"] = KEYS["subject"](given["subject"])
     if filters.creator:

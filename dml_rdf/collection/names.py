@@ -1,4 +1,4 @@
-"""When two spellings name the same creator or subject."""
+"""When two spellings name the same creator, subject or language."""
 
 import re
 
@@ -20,6 +20,10 @@ def creator_key(name: str) -> str:
 def subject_key(subject: str) -> str:
     """Case, accents and punctuation do not count, but C, C++ and C# stay three subjects."""
     return " ".join(words_of(subject)) + "".join(re.findall("[+#]", subject)) or " ".join(subject.split())
+
+
+def language_key(tag: str) -> str:
+    return tag.lower().replace("_", "-")
 
 
 KEYS = {"creator": creator_key, "subject": subject_key}

@@ -3,11 +3,14 @@
 import json
 import os
 import sqlite3
+import sys
 from collections.abc import Iterator
+from itertools import islice
 
 from dml_rdf.catalogue.record import FIELDS, LIST_FIELDS, WORK_FIELDS, Record
 from dml_rdf.collection.filters import Filters, condition
 
+_MOST_KEPT_IN_ORDER = 2_000  # with a LIMIT above this, SQLite is slower than if it sorts all the rows
 ORDERS = {
     "path": "(SELECT path FROM documents WHERE id = document)",
     "title": "title_order",
@@ -32,11 +35,11 @@ def records(
 ) -> Iterator[Record]:
     """In one of the `ORDERS`. Works that lack the value come last."""
     passes, parameters = condition(database, filters)
-    chosen = database.execute(
-        f"SELECT document FROM records WHERE {passes} "
-        f"ORDER BY {ORDERS[sort]} {'DESC' if descending else ''} NULLS LAST, document LIMIT :limit OFFSET :offset",
-        parameters | {"limit": limit, "offset": offset},
-    )
+    order = f"{ORDERS[sort]} {'DESC' if descending else ''} NULLS LAST, document"
+    end = None if limit < 0 else min(offset + limit, sys.maxsize)
+    first_few = f"LIMIT {end}" if end is not None and end <= _MOST_KEPT_IN_ORDER else ""
+    rows = database.execute(f"SELECT document FROM records WHERE {passes} ORDER BY {order} {first_few}", parameters)
+    chosen = islice(rows, min(offset, sys.maxsize), end)
     columns = "SELECT iri, path, kind, record FROM documents JOIN details ON document = id WHERE id = ?"
     return (whole_record(*database.execute(columns, document).fetchone()) for document in chosen)
 

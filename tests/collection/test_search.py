@@ -170,10 +170,10 @@ def test_the_command_reads_sources_in_full(tmp_path):
 
 
 def work(title, creator, orcid="", date="2020", language="en", subject="Tides"):
-    identifier = f'<link property="dcterms:identifier" href="https://orcid.org/0000-0002-0000-000{orcid}">' * bool(orcid)
-    return f"""<!DOCTYPE html><html lang="{language}"><title>{title}</title><meta property="dcterms:date" content="{date}">
-    <meta property="dcterms:subject" content="{subject}">
-    <p property="dcterms:creator" typeof="foaf:Person"><meta property="foaf:name" content="{creator}">{identifier}Sand"""
+    identifier = f'<link property="dc:identifier" href="https://orcid.org/0000-0002-0000-000{orcid}">' if orcid else ""
+    return f"""<!DOCTYPE html><html lang="{language}"><title>{title}</title>
+    <meta property="dc:date" content="{date}"><meta property="dc:subject" content="{subject}">
+    <p property="dc:creator" typeof="foaf:Person"><meta property="foaf:name" content="{creator}">{identifier}Sand"""
 
 
 @pytest.fixture(scope="module")
