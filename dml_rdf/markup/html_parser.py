@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
-from typing import Any, Final
+from typing import Any, Final, cast
 
 import turbohtml
 
@@ -11,7 +11,8 @@ from dml_rdf.model.events import SVG, XHTML, Attributes, Begin, Handler, Name, R
 from dml_rdf.model.page import Page
 from dml_rdf.model.problems import Reporter, Unreadable
 
-_NAMESPACES: Final = {"html": XHTML, "svg": SVG}
+_HTML: Final = turbohtml.Namespace.HTML
+_SVG: Final = turbohtml.Namespace.SVG
 _MATHML: Final = "http://www.w3.org/1998/Math/MathML"
 _BROWSER_DEPTH: Final = 512
 _RAW_TEXT: Final = "title textarea script style iframe noembed noframes xmp plaintext".split()
@@ -79,14 +80,14 @@ def read_html(
     doctypes: list[Any] = [node for node in page.children if type(node) is turbohtml.Doctype]
     doctype = " ".join([f"{node.public_id} {node.system_id}" for node in doctypes])
     for template in root.select("template"):
-        if template.namespace.value == "html":
+        if template.namespace is _HTML:
             template.clear()  # its content is inert
     bases = [base for base in root.select("base[href]") if not base.closest("template, svg")]
     base = bases[0].attr("href") if bases else None
     name = Name(XHTML, "html", "html")
     handler = begin(Root(name, _attributes(root), root.source_line or 1, doctype, True, base, Page(root, source)))
-    if isinstance(handler, Selective):
-        _Sender(handler).send_selected(root, handler)
+    if hasattr(handler, "selector"):  # `isinstance` is slow with a protocol
+        _Sender(handler).send_selected(root, cast(Selective, handler))
     else:
         _Sender(handler).send_whole(root)
     deepest: Any = page.xpath("/*" * _BROWSER_DEPTH)
@@ -114,7 +115,7 @@ def _holding_markup(elements: list[Any], tag: str) -> list[Any]:
     if tag in ("script", "style"):
         lower, upper = "<" + tag, "<" + tag.upper()
         elements = [one for one in elements[:-1] if lower in (text := one.text) or upper in text] + elements[-1:]
-    return [element for element in elements if element.namespace.value == "html" and _MARKUP.search(element.text)]
+    return [element for element in elements if element.namespace is _HTML and _MARKUP.search(element.text)]
 
 
 def _attributes(element: Any) -> Attributes:
@@ -127,7 +128,7 @@ class _Sender:
 
     def __init__(self, handler: Handler) -> None:
         self._handler = handler
-        self._names: dict[tuple[Any, str], Name] = {}
+        self._names: dict[str, Name] = {}
         self._namespaces = [""]  # of the open elements
         self._line = 1
 
@@ -160,10 +161,11 @@ class _Sender:
             self._end()
 
     def _start(self, element: Any) -> None:
-        key = (element.namespace, element.tag)
-        name = self._names.get(key)
-        if name is None:
-            name = self._names[key] = Name(_NAMESPACES.get(element.namespace.value, _MATHML), element.tag, element.tag)
+        tag: str = element.tag
+        namespace = XHTML if element.namespace is _HTML else SVG if element.namespace is _SVG else _MATHML
+        name = self._names.get(tag)
+        if name is None or name.namespace != namespace:
+            name = self._names[tag] = Name(namespace, tag, tag)
         attributes = _attributes(element)
         if name.namespace != self._namespaces[-1]:
             attributes["xmlns"] = name.namespace

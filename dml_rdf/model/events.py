@@ -1,7 +1,7 @@
 """The events by which a parser hands a document on, with its includes in place."""
 
 from collections.abc import Callable
-from typing import Final, NamedTuple, Protocol, TypeAlias, runtime_checkable
+from typing import Final, NamedTuple, Protocol, TypeAlias
 
 from dml_rdf.model.page import Page
 
@@ -45,7 +45,6 @@ class Handler(Protocol):
         """The innermost included file ends."""
 
 
-@runtime_checkable
 class Selective(Protocol):
     """A handler to which most elements say nothing. A parser that has a tree may leave those out."""
 

@@ -26,6 +26,7 @@ class Readers:
         self._consults = consults
         self._searched: list[Syntax] = []
         self._waiting: list[Statement] = []
+        self._has_finished = False  # what comes after that is the enrichment's
         self._unasked_budget = Budget()  # what was not asked for must not cost the page its own statements
         if self._repairs:
             reading.processor.scope.assumed |= KNOWN_PREFIXES
@@ -46,12 +47,15 @@ class Readers:
         return handler
 
     def take(self, statements: list[Statement]) -> list[Statement]:
-        meant = repaired(statements) if self._repairs or self._consults else statements
+        if self._has_finished or not (self._repairs or self._consults):
+            return statements
+        meant = repaired(statements)
         if self._consults and self._reading.page:
             self._reading.page.statements += meant
         return meant if self._repairs else statements
 
     def finish(self) -> list[Statement]:
+        self._has_finished = True
         if page := self._reading.page:
             for syntax in self._searched:
                 syntax.search(page, partial(self._run, syntax), Base(self._reading.subject))

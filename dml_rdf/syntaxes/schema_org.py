@@ -2,7 +2,7 @@
 
 import json
 import re
-from functools import cache
+from functools import cache, lru_cache
 
 from dml_rdf.model.data import data_path
 from dml_rdf.model.terms import SCHEMA, Node
@@ -24,6 +24,7 @@ def _parents() -> dict[Node, list[Node]]:
     return {SCHEMA + name: [SCHEMA + parent[1:] for parent in parents.split(", ")] for name, parents in lines}
 
 
+@lru_cache(4096)
 def is_a(kind: Node, name: str) -> bool:
     """Whether a type is schema.org's class of this name, or a narrower one."""
     return kind == SCHEMA + name or any(is_a(parent, name) for parent in _parents().get(kind, ()))
