@@ -138,7 +138,7 @@ def medium(page: Page, element: Element, reference: str, kind: str, description:
     attributes = f'src="{escape(address)}"' + (f' style="{style}"' if style else "")
     if name == "img":
         return f'<img {attributes} alt="{escape(description)}">'
-    link = linked(address, escape(description or reference))
+    link = linked(address, escape(f"{description} ({reference})" if description else reference))
     return link if name == "a" else f"<{name} {attributes} controls>{link}</{name}>"
 
 

@@ -1,0 +1,121 @@
+"""A folder as a static site, and the files that `render` may write."""
+
+import re
+from xml.etree import ElementTree
+
+import pytest
+from support import codes, dml, run, titled, write
+
+import dml_rdf
+
+ADDRESS = "https://example.org/shelf/"
+LINKS = ["../book/book.dml#two", "../book/one.xml", "../index.dml", "notes.pdf", "/top", "https://else.example/a.dml"]
+LIBRARY = {
+    "articles/a b.dml": titled(
+        "Tides &amp; &lt;b>",
+        '<p property="dct:issued">2024-03</p><p property="dct:description">&lt;script></p>'
+        + "".join(f'<p href="{link}">link</p>' for link in LINKS)
+        + '<object src="../images/é.png"/>',
+    ),
+    "book/book.dml": titled("Book", '<xi:include href="one.xml"/><section xml:id="two"><title>Two</title></section>'),
+    "book/one.xml": dml('<title>One</title><object src="plate.png"/>', 'xml:id="one"', root="section"),
+    "book/plate.png": b"plate",
+    "images/é.png": b"image",
+    "index.dml": titled("Welcome", '<p property="dct:issued">2025-01-02</p>'),
+    "other.html": "<title>No DML</title>",
+}
+
+
+def files_in(folder):
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def addresses(path):
+    return re.findall(r'<(?:a href|img src)="(.*?)"', path.read_text("utf-8"))
+
+
+@pytest.fixture
+def library(tmp_path):
+    write(tmp_path / "library", LIBRARY)
+    return tmp_path / "library"
+
+
+@pytest.fixture
+def site(library):
+    assert dml_rdf.render(library, library.parent / "site", base_folder=ADDRESS).problems == []
+    return library.parent / "site"
+
+
+def test_a_site_has_pages_images_and_mended_links(site):
+    assert set(files_in(site)) == {
+        *("articles/a b.html", "book/book.html", "index.dml.html", "book/plate.png", "images/é.png"),
+        *("index.html", "feed.xml", "sitemap.xml", ".dml-rdf-site"),
+    }
+    assert addresses(site / "articles" / "a b.html") == [
+        *("../index.html", "../book/book.html#two", "../book/book.html#one", "../index.dml.html", "notes.pdf"),
+        *("https://example.org/top", "https://else.example/a.dml", "../images/%C3%A9.png"),
+    ]
+    assert addresses(site / "index.html") == ["feed.xml", "index.dml.html", "articles/a%20b.html", "book/book.html"]
+
+
+def test_the_feed_and_the_sitemap_have_whole_addresses_and_inert_text(site):
+    items = [{field.tag: field.text for field in item} for item in ElementTree.parse(site / "feed.xml").iter("item")]
+    assert [item["title"] for item in items] == ["Welcome", "Tides & <b>", "Book"]
+    assert (items[1]["link"], items[1]["description"]) == (ADDRESS + "articles/a%20b.html", "&lt;script&gt;")
+    assert items[1]["pubDate"] == "Fri, 01 Mar 2024 00:00:00 +0000"
+    listed = [url[0].text for url in ElementTree.parse(site / "sitemap.xml").getroot()]
+    assert listed == [ADDRESS + "index.html", *(item["link"] for item in items)]
+
+
+def test_a_site_is_brought_up_to_date_but_for_files_that_are_not_its_own(library, site):
+    before = files_in(site)
+    dml_rdf.render(library, site, base_folder=ADDRESS)
+    assert files_in(site) == before
+    write(library, {"index.dml": titled("Hello"), "new.dml": titled("New"), "book/plate.png": b"better"})
+    write(site, {"new.html": "mine", "book/book.html": "edited"})
+    problems = dml_rdf.render(library, site, base_folder=ADDRESS).problems
+    assert [(problem.code, problem.source) for problem in problems] == [
+        ("file-in-the-way", str(site / name)) for name in ("book/book.html", "new.html")
+    ]
+    after = files_in(site)
+    assert (after["new.html"], after["book/book.html"]) == (b"mine", b"edited") and b"Hello" in after["index.dml.html"]
+
+
+def test_a_site_in_its_own_sources_leaves_them_alone(library):
+    before = files_in(library)
+    for _ in range(2):
+        assert codes(dml_rdf.render(library, library).problems) == ["no-site-address"]
+    assert before.items() < files_in(library).items()
+
+
+def test_only_images_within_the_include_root_are_copied(tmp_path):
+    objects = "".join(f'<object src="{name}"/>' for name in ("gone.png", "../out.png", "keys.txt"))
+    write(tmp_path, {"in/a.dml": titled("A", objects), "in/keys.txt": "secret", "out.png": b"out"})
+    index = dml_rdf.render(tmp_path / "in", tmp_path / "site", base_folder=ADDRESS + "in")
+    assert codes(index.problems) == ["missing-image", "missing-image"]
+    assert not {b"secret", b"out"} & set(files_in(tmp_path / "site").values())
+    dml_rdf.render(tmp_path / "in", tmp_path / "site", include_root=tmp_path)
+    assert files_in(tmp_path / "site")["_/out.png"] == b"out"
+
+
+def test_a_page_on_its_own_points_to_its_images_and_replaces_only_a_page_of_ours(library, tmp_path):
+    book, page = library / "book" / "book.dml", tmp_path / "book.html"
+    for _ in range(2):
+        assert dml_rdf.render(book, page) == page.read_bytes().decode()
+    assert "library/book/plate.png" in addresses(page)
+    before = files_in(library)
+    for output, words in [("book/one.xml", "the source"), ("other.html", "did not write"), ("a.pdf", "pandoc")]:
+        with pytest.raises(dml_rdf.Error, match=words):
+            dml_rdf.render(book, library / output)
+    with pytest.raises(dml_rdf.Error, match="needs a folder"):
+        dml_rdf.render(library, page)
+    assert files_in(library) == before
+
+
+def test_the_command_renders_what_it_can_and_fails_on_an_error(library, tmp_path):
+    write(library, {"cut.dml": titled("Cut")[:-3], "odd.dml": titled("Odd", "<para>kept</para>")})
+    done = run("render", "library", "-o", "site", "--jobs", "2", cwd=tmp_path)
+    assert done.returncode == 1
+    assert re.findall(r"\[(.*)\]", done.stderr) == ["not-well-formed", "unknown-element", "no-site-address"]
+    assert "lists 4 pages" in done.stderr and "kept" in (tmp_path / "site" / "odd.html").read_text("utf-8")
+    assert run("render", "-", input=titled("Piped")).stdout.count("<title>Piped</title>") == 1
