@@ -6,12 +6,13 @@ import os
 import re
 import sqlite3
 import threading
+import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 
 from dml_rdf.collection.locks import locked, sqlite_address
 from dml_rdf.collection.schema import APPLICATION_ID, FORMAT_VERSION, SCHEMA
-from dml_rdf.model.problems import Failure, Problem
+from dml_rdf.model.problems import Failure, Problem, printable
 
 _FILE = "collection.sqlite"
 HARVEST_LOCK = "harvest.lock"
@@ -30,8 +31,8 @@ class CollectionError(Failure):
 
 def damaged(folder: str, reason: object) -> CollectionError:
     return CollectionError(
-        f"the collection {folder} is damaged: {_FILE}: {reason}; restore the folder from a backup, or harvest the "
-        "sources into a new one"
+        f"the collection {folder} is damaged: {_FILE}: {printable(str(reason))[:200]}; restore the folder from a "
+        "backup, or harvest the sources into a new one"
     )
 
 
@@ -130,7 +131,8 @@ def _explained(folder: str) -> Iterator[None]:
         reason, code = getattr(error, "strerror", None) or str(error), getattr(error, "sqlite_errorcode", 0)
         if code == sqlite3.SQLITE_CORRUPT_VTAB:
             reason = "its search index is damaged; dml-rdf status --verify rebuilds it"
-        elif code & 0xFF in _DAMAGED:
+        # An OperationalError with no code was raised in Python, over a value that makes no sense.
+        elif code & 0xFF in _DAMAGED or (isinstance(error, sqlite3.OperationalError) and not code):
             raise damaged(folder, reason) from None
         if code in _NO_ROOM_IN_SQLITE or getattr(error, "errno", 0) in _NO_ROOM:
             reason += "; what was stored before is kept: free some space, and try again"
@@ -161,6 +163,8 @@ def connected(folder: str, *, any_format: bool = False) -> Iterator[sqlite3.Conn
     except sqlite3.Error:
         with _explained(folder):
             raise
+    except (json.JSONDecodeError, zlib.error):
+        raise damaged(folder, "a stored value cannot be read") from None
 
 
 def _migrated_copy(folder: str, old: sqlite3.Connection) -> sqlite3.Connection:

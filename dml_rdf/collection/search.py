@@ -62,7 +62,8 @@ def hits(database: sqlite3.Connection, words: str, filters: Filters, offset: int
         found = stored_document(
             database, database.execute("SELECT iri FROM documents WHERE id = ?", [id]).fetchone()[0]
         )
-        assert found is not None
+        if found is None:
+            raise sqlite3.OperationalError("a document is missing from its index")
         return found
 
     rows = (database.execute(f"{PASSAGES} WHERE passages.id = ?", passage).fetchone() for passage in best.fetchall())

@@ -105,9 +105,9 @@ class Index:
         with self.reading() as store:
             if is_sound:
                 return []
-            if store.startswith(self._home):
-                return ["The query index was damaged or out of date, and has been rebuilt."]
-            return ["The query index is damaged or out of date, and cannot be written; queries build a temporary one."]
+            is_mended = store.startswith(self._home)
+            cure = "It has been rebuilt." if is_mended else "It cannot be written, so queries build a temporary one."
+            return [f"The query index was damaged, or too old to check. {cure}"]
 
     def publish(self) -> None:
         """Bring the index up to the database, and delete the snapshots that nobody reads."""

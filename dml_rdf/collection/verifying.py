@@ -9,6 +9,14 @@ from dml_rdf.collection.schema import checksum
 from dml_rdf.collection.snapshots import Index
 from dml_rdf.collection.storing import rebuild_words
 
+_JSON_COLUMNS = {
+    "sources": "options problems",
+    "files": "watched includes problems",
+    "documents": "problems paths prefixes summary",
+    "details": "record places",
+    "passages": "blocks",
+}
+
 
 def verify(folder: str) -> list[str]:
     """Returns a sentence for each thing that was mended. Raises `CollectionError` for damage that cannot be."""
@@ -18,6 +26,10 @@ def verify(folder: str) -> list[str]:
         if verdict != "ok":
             raise damaged(folder, verdict.splitlines()[-1])
         # SQLite checks the structure of its file, but not the text in it.
+        for table, columns in _JSON_COLUMNS.items():
+            is_faulty = " OR ".join(f"NOT json_valid(ifnull({column}, 0))" for column in columns.split())
+            if database.execute(f"SELECT 1 FROM {table} WHERE {is_faulty}").fetchone():
+                raise damaged(folder, f"a value in the table {table} cannot be read")
         for stored, text in database.execute("SELECT checksum, CAST(text AS BLOB) FROM terms"):
             if checksum(text.decode(errors="replace")) != stored:
                 raise damaged(folder, "the text of a statement has changed")
