@@ -3,7 +3,7 @@
 import io
 import re
 import sqlite3
-import time
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache
@@ -14,7 +14,7 @@ from dml_rdf.catalogue.formats import CATALOGUE_FORMATS
 from dml_rdf.catalogue.record import Record
 from dml_rdf.collection import browsing, contents, facets, links, reading, records, search
 from dml_rdf.collection.contents import Paragraph, Section, StoredDocument
-from dml_rdf.collection.database import connected
+from dml_rdf.collection.database import connected, last_change
 from dml_rdf.collection.facets import Count
 from dml_rdf.collection.filters import Filters
 from dml_rdf.collection.words import marks
@@ -30,6 +30,7 @@ __all__ = [
     "Section",
     "StoredDocument",
     "catalogue_file",
+    "last_change",
     "marks",
     "open_library",
 ]
@@ -79,14 +80,14 @@ class Library:
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Library) and self._state == other._state
 
-    page_of_records = _method(_page_of_records, kept=64)
-    count_records = _method(records.count_records, kept=64)
+    page_of_records = _method(_page_of_records, kept=256)
+    count_records = _method(records.count_records, kept=256)
     work_iris = _method(browsing.work_iris)
-    counts = _method(facets.counts, kept=64)
+    counts = _method(facets.counts, kept=256)
     all_counts = _method(facets.counts, kept=2)
     label_of = _method(facets.label_of)
-    hits = _method(search.hits, kept=64)
-    count_hits = _method(search.count_hits, kept=64)
+    hits = _method(search.hits, kept=256)
+    count_hits = _method(search.count_hits, kept=256)
     has_text = _method(search.has_text, kept=1)
 
     document = _method(contents.stored_document)
@@ -133,9 +134,9 @@ class Library:
 @contextmanager
 def open_library(folder: str, timeout: float) -> Iterator[Library]:
     """Reading that goes on for more than `timeout` seconds raises `TimeoutError`."""
-    deadline = time.monotonic() + timeout
     with connected(folder) as database:
-        database.set_progress_handler(lambda: time.monotonic() > deadline, 1_000_000)
+        alarm = threading.Timer(timeout, database.interrupt)
+        alarm.start()
         try:
             yield Library(database)
         except sqlite3.OperationalError as error:
@@ -143,7 +144,8 @@ def open_library(folder: str, timeout: float) -> Iterator[Library]:
                 raise TimeoutError from None
             raise
         finally:
-            database.set_progress_handler(None, 0)
+            alarm.cancel()
+            alarm.join()
 
 
 def catalogue_file(folder: str, filters: Filters, order: str, format: str) -> bytes:

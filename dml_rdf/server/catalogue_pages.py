@@ -15,7 +15,7 @@ ORDERS = {"title": "Title", "creator": "Creator", "-date": "Newest", "date": "Ol
 DOWNLOADS = {".csv": "CSV", ".xlsx": "Excel", ".json": "JSON", ".csl.json": "CSL-JSON", ".bib": "BibTeX"}
 _WORKS_A_PAGE = 20
 _COUNTS_SHOWN = 8
-_MOST_PERIODS = 10
+_MOST_PERIODS = 15
 _COUNTS_A_PAGE = 150
 _ADDRESSES_A_SITEMAP = 10_000
 

@@ -84,6 +84,23 @@ def _text(library: Library, here: Address, document: StoredDocument, title: str 
     }
 
 
+def _neighbours(library: Library, chapter: StoredDocument) -> dict[str, str]:
+    """The chapters before and after this one, by the labels of their links."""
+    chapters = library.parts_of(chapter.whole) if chapter.whole else []
+    if chapter.iri not in chapters:
+        return {}
+    place = chapters.index(chapter.iri)
+    places = {"← Previous chapter": place - 1, "Next chapter →": place + 1}
+    return {label: chapters[other] for label, other in places.items() if 0 <= other < len(chapters)}
+
+
+def _language(library: Library, document: StoredDocument) -> str:
+    """For the `lang` of its text: the language of the work, if that is a tag that a browser knows."""
+    work = library.document(document.whole) if document.whole else document
+    language = work and work.record and work.record["language"]
+    return language if language and re.fullmatch(r"[a-z]{2}(-[A-Za-z0-9]+)*", language) else ""
+
+
 def document(library: Library, here: Address) -> View:
     found = document_of(library, here)
     iri = found.iri
@@ -98,11 +115,11 @@ def document(library: Library, here: Address) -> View:
     pages: dict[str, Paging] = {key: paging(here, _ROWS_A_PAGE, len(items), key) for key, items in lists.items()}
     shown = {key: items[pages[key].items] for key, items in lists.items()}
     titles = library.titles([iri, found.whole or iri, *shown["chapters"], *shown["cites"], *shown["cited"]])
-    language = (found.record or {}).get("language") or ""
     values = {
         "document": found,
         "titles": titles,
-        "language": language if re.fullmatch(r"[a-z]{2,3}(-[A-Za-z0-9]+)*", language) else "",
+        "language": _language(library, found),
+        "neighbours": _neighbours(library, found),
         "shown": shown,
         "pages": pages,
         "words": here.text("q"),

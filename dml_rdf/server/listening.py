@@ -16,6 +16,7 @@ from dml_rdf.api.serving import Queries
 from dml_rdf.server.guard import LARGEST_REQUEST, Guard, is_loopback
 from dml_rdf.server.pool import Pool
 from dml_rdf.server.routes import application
+from dml_rdf.server.warming import kept_warm
 
 _GRACE_SECONDS = 1
 IDLE_SECONDS = 30
@@ -87,7 +88,7 @@ def serve_collection(
     queries = Queries(folder, timeout)
     for mended in queries.verify_index():
         tell(mended)
-    with closing(Pool(timeout)) as pool:
+    with closing(Pool(timeout)) as pool, kept_warm(folder, timeout):
         address, port = listener.getsockname()[:2]
         config = uvicorn.Config(
             Guard(application(folder, title, pool, queries), name, address),

@@ -118,6 +118,6 @@ def application(folder: str, name: str, pool: Pool, queries: Queries) -> Starlet
         *(Route(f"/catalogue{format.suffix}", partial(site.download, format.name)) for format in downloads),
         Route("/_/table", endpoint.table, methods=["POST"]),
         Route("/_/spreadsheet", endpoint.spreadsheet, methods=["POST"]),
-        *map(_static, Path(__file__).with_name("static").iterdir()),
+        *(_static(path) for path in Path(__file__).with_name("static").iterdir() if path.suffix in _STATIC_TYPES),
     ]
     return Starlette(routes=routes, exception_handlers=dict.fromkeys(_ERRORS, site.refuse))

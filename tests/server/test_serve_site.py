@@ -6,6 +6,7 @@ import json
 import os
 import re
 import shutil
+import zipfile
 from urllib.parse import urlencode, urlsplit
 
 import lxml.html
@@ -37,20 +38,41 @@ FILES = {
         )
     ),
     "guessed.html": """<!DOCTYPE html><html lang="en"><title>Eel Traps</title><body><article><h1>Eel Traps</h1>
-        <p class="byline">By <a rel="author">Nora Quill</a>, <time class="published">3 March 1987</time></p>
+        <p class="byline">By Nora Quill</p><p>3 March 1987</p>
         <p>They are woven of willow. See <a href="gone.html">the old page</a>.</p></article>""",
     "bare.html": "<!DOCTYPE html><p>Nothing is known of this one.",
     "twins.html": """<!DOCTYPE html><html lang="pl"><title>Łódź | a study</title>
         <meta name="citation_author" content="Oller, Marta"><meta name="citation_author" content="Zofia Nowak">
         <meta name="citation_doi" content="10.1234/abc"><meta name="citation_publisher" content="Estuary Press">
         <link rel="canonical" href="https://example.org/lodz"><p>Text.""",
+    "citing.dml": dml(
+        """<title property="dct:title">Sources</title><p href="https://example.com/eels">see</p>
+        <p about="#quill" property="dct:bibliographicCitation">Quill, Eels, 1987</p>"""
+    ),
     "torn.dml": "<dml",
+}
+BOOK = {
+    "mimetype": "application/epub+zip",
+    "META-INF/container.xml": """<container xmlns="urn:oasis:names:tc:opendocument:xmlns:container">
+        <rootfiles><rootfile full-path="book.opf" media-type="application/oebps-package+xml"/></rootfiles>
+        </container>""",
+    "book.opf": """<package xmlns="http://www.idpf.org/2007/opf" version="3.0">
+        <metadata><title xmlns="http://purl.org/dc/elements/1.1/">Two Shores</title></metadata><manifest>
+        <item id="n" href="North.xhtml" media-type="application/xhtml+xml"/>
+        <item id="s" href="South.xhtml" media-type="application/xhtml+xml"/>
+        </manifest><spine><itemref idref="n"/><itemref idref="s"/></spine></package>""",
+} | {
+    f"{name}.xhtml": f'<html xmlns="http://www.w3.org/1999/xhtml"><head><title>{name}</title></head><body/></html>'
+    for name in ("North", "South")
 }
 
 
 def library_in(folder):
     shutil.copytree(EXAMPLES / "library", folder)
     write(folder, FILES)
+    with zipfile.ZipFile(folder / "shores.epub", "w") as book:
+        for name, content in BOOK.items():
+            book.writestr(name, content)
     return folder
 
 
@@ -151,11 +173,29 @@ def test_a_document_has_its_record_outline_text_and_links(server):
     assert "The Harbour at Saltmere" in texts(follow(server, page, "Mud and Lamplight"), "//*[@id='cites']//a")
 
 
+def test_a_book_lists_its_chapters_and_each_leads_to_the_next(server):
+    chapter = follow(server, follow(server, visit(server, "search", kind="epub"), "Two Shores"), "North")
+    chapter = follow(server, chapter, "Next chapter")
+    assert texts(chapter, "//h1") == ["South"] and "Next chapter →" not in texts(chapter, "//a")
+    assert texts(follow(server, chapter, "Two Shores"), "//*[@id='chapters']//a") == ["North", "South"]
+
+
+def test_a_report_shows_its_bibliography_and_its_links_elsewhere(server):
+    page = visit(server, "document", iri=SITE + "citing.dml")
+    assert texts(page, "//*[@id='bibliography']//li") == ["Quill, Eels, 1987"]
+    assert page.xpath("//*[@id='elsewhere']//a/@href") == ["https://example.com/eels"]
+
+
 def test_a_value_leads_to_its_file_and_line(server):
     page = follow(server, visit(server, "document", iri=SITE + "harbour/book.dml"), "book.dml:19")
     [row] = page.xpath("//tbody/tr[td='dct:publisher']")
     assert texts(row, "td")[:3] == ["The Harbour at Saltmere", "dct:publisher", "Estuary Press"]
     assert texts(row, "td")[3].endswith(os.path.join("lib", "harbour", "book.dml:19"))
+
+
+def test_a_guessed_value_is_marked(server):
+    page = visit(server, "document", iri=SITE + "guessed.html")
+    assert texts(page, "//dl//li/span[span[@class='tag guessed']]") == ["Nora Quill guessed", "1987-03-03 guessed"]
 
 
 def test_harvesting_the_site_gives_the_same_catalogue(server, collection):
