@@ -19,7 +19,7 @@ from dml_rdf.writers.tables import text_width
 _WORD = re.compile(
     r'''(?sx) \#[^\n]*
     | (?: """(?:\\.|[^\\])*?""" | \'\'\'(?:\\.|[^\\])*?\'\'\' | "(?:\\.|[^"\\\n])*" | '(?:\\.|[^'\\\n])*' ) (?:@[\w-]+)?
-    | <[^<>\s]*> | [?$]\w+ | \d*\.\d+(?:[eE][+-]?\d+)? | \d+\.?[eE][+-]?\d+
+    | <[^<>\s]*> | [?$]\w+ | [+-]?(?:\d*\.\d+|\d+\.(?=[eE][+-]?\d)|\d+)(?:[eE][+-]?\d+)?
     | (?:\w[\w.-]*)?: (?:(?:[\w:%.-]|\\.)*(?:[\w:%-]|\\.))? | \w+
     | <<\(? | \)?>> | \{\| | \|\} | [!<>=]= | && | \|\| | \^\^ | \S'''
 )
@@ -79,7 +79,8 @@ def syntax_error(query: str, prefixes: dict[str, str], engine_says: str) -> Quer
     words = words_of(query)
     if not words:
         return QueryError("the query is empty; try SELECT * { ?s ?p ?o } LIMIT 10")
-    word, reason = _wrong_name(words, prefixes) or _first_mistake(query, words, prefixes, engine_says)
+    mistakes = filter(None, [_wrong_name(words, prefixes), _first_mistake(query, words, prefixes, engine_says)])
+    word, reason = min(mistakes, key=lambda mistake: mistake.word.start)
     lines = query[: word.start].split("\n")
     before, after = (printable(text.replace("\t", " ")) for text in (lines[-1][-80:], _line(query[word.start :])[:80]))
     marks = " " * text_width(before) + "^" * max(1, text_width(printable(_line(word.text)[:80])))

@@ -66,3 +66,15 @@ def test_any_broken_query_gets_a_short_message(words):
     assert message.startswith("syntax error at line")
     assert len(message.split("\n")) == 3
     assert "\x1b" not in message
+
+
+VALID = """PREFIX é.x: <urn:ex:> SELECT DISTINCT ?s (GROUP_CONCAT(?o; SEPARATOR="}") AS ?all) { # {
+    ?s ^é.x:a.b/dct:c*|!dct:d+ -1, +2.5e-3, .5, 1.e2, "x"^^xsd:int, '''a\n"b'''@en-GB, _:b, [], () .
+    FILTER(?o<=-1 && ?o-1 != 2 || NOT EXISTS { ?s a $o }) VALUES ?v { UNDEF true } } GROUP BY ?s LIMIT 1"""
+
+
+def test_a_mistake_is_found_after_any_valid_beginning():
+    assert len(EMPTY.query(VALID)) == 0
+    for place in (place for place, letter in enumerate(VALID) if letter == " " and VALID[place - 1] != "#"):
+        _, line, marks = error_of(f"{VALID[:place]} ¤{VALID[place:]}").split("\n")
+        assert line[marks.index("^") :].startswith("¤")
