@@ -27,7 +27,7 @@ lint: $(VENV)/.lint
 
 notebook: $(VENV)/.notebook
 	$(BIN)/jupyter trust notebooks/*.ipynb
-	$(BIN)/jupyter lab notebooks/tour.ipynb
+	$(BIN)/jupyter lab notebooks/library.ipynb
 
 # From a compiled wheel, with the peers in an environment of their own. `make bench ONLY=extraction` runs one group.
 bench:

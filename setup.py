@@ -20,7 +20,7 @@ COMPILED = """
     doctypes/mapping/text doctypes/page/layout syntaxes/emitter syntaxes/json_ld syntaxes/lenient_json
     writers/gathering writers/jsonld writers/layout writers/ntriples writers/turtle
     """.split()
-DATA_SUFFIXES = "css html js json rng sch svg toml ttl txt".split()
+DATA_SUFFIXES = "css html js json rng sch svg toml ttl txt xml".split()
 
 
 class BuildOrStayPlain(build_ext):

@@ -8,9 +8,8 @@ import sys
 from contextlib import ExitStack, contextmanager
 from statistics import median
 
-import endpoint
 import workloads
-from measuring import OURS, Job, Row, faster, lines, memory_under, prints, within
+from measuring import OURS, Job, faster, lines, memory_under, prints, within
 
 JOIN = "SELECT ?who (COUNT(*) AS ?n) (MAX(?title) AS ?last) { ?part dct:creator ?who ; dct:title ?title } GROUP BY ?who"
 
@@ -115,11 +114,3 @@ def cluster(bench):
     yield faster("50,000 documents to shards, two Dask workers", two, one, "one worker", 1.6)
     yield within("the same, the driver's memory", runs[0][1].memory, shard(*small, 2).memory, "5,000", 1.2, "MB")
     shutil.rmtree(large[0])
-
-
-def serving(bench):
-    found = endpoint.load([OURS], bench.folder / "served.db", _library(bench, 2_000)[0])
-    work = f"endpoint, 32 clients for a minute during {found['harvests']} harvests"
-    served = f"{found['requests']:,} requests, median {found['p50_ms']:.0f} ms"
-    faults = f"{found['errors']} errors, {found['wrong']} wrong"
-    yield Row(work, served, "", faults, "none", not found["errors"] and not found["wrong"])

@@ -29,7 +29,7 @@ def extraction(bench):
         triples = write(path, megabytes * 1e6)
         rapper = Job(["rapper", "-q", "-i", "rdfa", "-o", "ntriples", path], lines(triples))
         ours, theirs = bench.compare(extract(path, triples), rapper, rounds=3)
-        yield within(f"{work} N-Triples", ours.cpu, theirs.cpu, "rapper", 0.75)
+        yield within(f"{work} N-Triples", ours.cpu, theirs.cpu, "rapper", 0.5)
         ours, theirs = bench.compare(extract(path, triples), Job(bench.peer("write", path, "nt"), lines(triples)))
         yield faster(f"{work} N-Triples", ours.cpu, theirs.cpu, "pyRdfa3", 15)
         commands = [sys.executable, "-P", "-c", TO_GRAPH, path], bench.peer("graph", path)
@@ -39,7 +39,9 @@ def extraction(bench):
     ours, plain = bench.compare(turtle, extract(path, triples), rounds=3)
     yield within(f"{work} Turtle", ours.cpu, plain.cpu, "our N-Triples", 2)
     commands = [OURS, "extract", path, "-f", "jsonld"], bench.peer("write", path, "json-ld")
-    ours, theirs = bench.compare(*(Job(command, parses_to(triples, "jsonld")) for command in commands))
+    jobs = [Job(command, parses_to(triples, "jsonld")) for command in commands]
+    ours, theirs, plain = bench.compare(*jobs, extract(path, triples))
+    yield within(f"{work} JSON-LD", ours.cpu, plain.cpu, "our N-Triples", 3)
     yield faster(f"{work} JSON-LD", ours.cpu, theirs.cpu, "pyRdfa3", 3)
 
 

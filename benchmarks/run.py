@@ -6,13 +6,15 @@ import subprocess
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from corpora import cluster, collection, serving, warc
+from corpora import cluster, collection, warc
 from documents import extraction, html, scale, small
+from endpoint import serving, site
 from measuring import OURS, Bench
 from notebook import notebook
 
 GROUPS = {
-    group.__name__: group for group in (extraction, small, html, scale, collection, warc, cluster, serving, notebook)
+    group.__name__: group
+    for group in (extraction, small, html, scale, collection, warc, cluster, serving, site, notebook)
 }
 
 

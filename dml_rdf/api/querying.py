@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from dml_rdf.api.reporting import Messages
 from dml_rdf.model.data import common_prefixes
 from dml_rdf.model.problems import Problem, UsageError
-from dml_rdf.model.terms import Statement
+from dml_rdf.model.terms import Statement, Term
 from dml_rdf.sparql.query import Memory, Query, QueryError, Shape, Written, in_memory
 from dml_rdf.sparql.running import start_child, written
 from dml_rdf.sparql.tables import shape_for
@@ -26,8 +26,12 @@ def make_query(text: str, bindings: Mapping[str, Any] | None) -> Query:
 
     from dml_rdf.writers.rdflib_terms import plain_term
 
-    terms = {name: v if isinstance(v, rdflib.term.Node) else rdflib.Literal(v) for name, v in bindings.items()}
-    return Query(text, bindings={name.lstrip("?$"): plain_term(term) for name, term in terms.items()})
+    def term(value: Any) -> Term:
+        if isinstance(value, rdflib.BNode):  # one that we gave out has the stored label after a stem of its own
+            return "_:" + re.sub("^N[0-9a-f]{32}(?=.)", "", value)
+        return plain_term(value if isinstance(value, rdflib.term.Node) else rdflib.Literal(value))
+
+    return Query(text, bindings={name.lstrip("?$"): term(value) for name, value in bindings.items()})
 
 
 def with_prefixes(query: Query, declarations: Iterable[Mapping[str, str]]) -> Query:

@@ -4,6 +4,7 @@ import atexit
 import gc
 import os
 import sys
+import warnings
 from contextlib import suppress
 from importlib import import_module
 from typing import Any
@@ -90,6 +91,7 @@ def command_line() -> None:
 def main() -> None:
     gc.set_threshold(100_000)  # extraction makes millions of tuples and hardly a cycle
     prepare_console()
+    warnings.formatwarning = lambda message, *_, **__: f"warning: {printable(str(message))}\n"
     try:
         command_line(prog_name="dml-rdf", windows_expand_args=False)  # globs are ours to expand, and a query has * too
     except SystemExit as end:

@@ -2,9 +2,11 @@
 
 import os
 import re
+import warnings
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any, TypedDict
 
+from dml_rdf.model.data import data_path
 from dml_rdf.model.extras import require
 from dml_rdf.model.iri import is_absolute, repair, without_fragment
 from dml_rdf.model.lexical import is_name
@@ -115,6 +117,19 @@ def _encoding(name: str) -> str:
         raise UsageError(f"{quoted(name)} is no known encoding") from None
 
 
+def _codes(given: str | Collection[str]) -> list[str]:
+    """An unknown code is only a warning, so that a script may name one that a later release has."""
+    codes = sorted({given} if isinstance(given, str) else set(given))
+    with open(data_path("problem-codes.txt"), encoding="utf-8") as file:
+        known = file.read().split()
+    for code in (code for code in codes if code not in known):
+        from difflib import get_close_matches
+
+        meant = "".join(f"; did you mean {near}?" for near in get_close_matches(str(code), known, 1))
+        warnings.warn(f"no problem has the code {quoted(str(code))}, so there is none to ignore{meant}", stacklevel=1)
+    return codes
+
+
 def _size(value: int | str) -> int:
     match = re.fullmatch(r"(?i)(\d+(?:\.\d+)?)\s*(?:([kmgt])(i?))?(b?)", str(value).strip())
     if not match or not float(match[1]):
@@ -134,5 +149,5 @@ _CHECKS: dict[str, Any] = {
     "encoding": _encoding,
     "include_root": lambda path: _existing(path, folder=True),
     "max_size": _size,
-    "ignore": lambda codes: sorted({codes} if isinstance(codes, str) else set(codes)),
+    "ignore": _codes,
 }

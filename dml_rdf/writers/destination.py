@@ -29,6 +29,8 @@ class Destination:
 def open_destination(path: str | None) -> Iterator[Destination]:
     if path is None or path == "-":
         yield Destination(sys.stdout.buffer)
+    elif not os.path.basename(path) or os.path.isdir(path):
+        raise UsageError(f"{path} names a folder; the output is one file")
     elif os.path.exists(path) and not os.path.isfile(path):  # a device or a pipe cannot be replaced
         with open(path, "wb") as file:
             yield Destination(file)

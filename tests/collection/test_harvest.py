@@ -159,7 +159,7 @@ def contents(folder):
 @pytest.mark.parametrize("command", [["harvest", "."], ["status"], ["query", "ASK {}"], ["export"]], ids=lambda c: c[0])
 def test_a_newer_format_or_another_folder_is_refused_untouched(library, collection, command):
     with closing(sqlite3.connect(Path(collection.path, "collection.sqlite"))) as database:
-        database.execute("PRAGMA user_version = 2")
+        database.execute("PRAGMA user_version = 99")
     before = contents(library.parent)
     for folder, cause in (
         (collection.path, "newer format"),
@@ -195,6 +195,18 @@ EDITS = st.one_of(
 )
 
 
+def edit(folder, edits):
+    for action, path, detail in edits:
+        if action == "write":
+            body = f'<p about="urn:s" property="ex:p" datatype="xsd:integer">{detail[0]}</p><p typeof="ex:A"/>'
+            body += "".join(
+                f'<xi:include href="{(folder / part).as_uri()}"><xi:fallback/></xi:include>' for part in detail[1]
+            )
+            write(folder, {path: dml(body)})
+        elif (folder / path).exists():
+            (folder / path).replace(folder / detail) if action == "rename" else (folder / path).unlink()
+
+
 @settings(max_examples=8)
 @given(st.lists(st.lists(EDITS, min_size=2, max_size=5), min_size=2, max_size=4))
 def test_after_any_edits_the_collection_equals_a_fresh_one(rounds):
@@ -202,20 +214,51 @@ def test_after_any_edits_the_collection_equals_a_fresh_one(rounds):
         folder = Path(name)
         (folder / "d").mkdir()
         for edits in rounds:
-            for action, path, detail in edits:
-                if action == "write":
-                    body = f'<p about="urn:s" property="ex:p" datatype="xsd:integer">{detail[0]}</p><p typeof="ex:A"/>'
-                    body += "".join(
-                        f'<xi:include href="{folder / part}"><xi:fallback/></xi:include>' for part in detail[1]
-                    )
-                    write(folder, {path: dml(body)})
-                elif (folder / path).exists():
-                    (folder / path).rename(folder / detail) if action == "rename" else (folder / path).unlink()
+            edit(folder, edits)
             kept.harvest(folder, prune=True, jobs=1)
         fresh.harvest(folder, jobs=1)
         assert kept.export("nquads") == fresh.export("nquads")
         everything = "SELECT * { { ?s ?p ?o } UNION { GRAPH ?g { ?s ?p ?o } } }"
         assert sorted(str(kept.query(everything)).splitlines()) == sorted(str(fresh.query(everything)).splitlines())
+
+
+SOURCES = st.sampled_from([".", "d", "a.dml", "*.dml", "**/e.dml"])
+
+
+@settings(max_examples=8)
+@given(st.lists(st.tuples(st.lists(EDITS, max_size=3), SOURCES, st.booleans()), min_size=3, max_size=5))
+def test_overlapping_sources_in_any_order_end_as_a_fresh_harvest_of_those_that_remain(steps):
+    with tempfile.TemporaryDirectory() as name, dml_rdf.Collection() as kept, dml_rdf.Collection() as fresh:
+        folder = Path(name)
+        write(folder, {path: titled(path) for path in ("a.dml", "b.dml", "d/e.dml")})
+        for edits, source, forgets in steps:
+            edit(folder, edits)
+            if forgets and str(folder / source) in [stored["source"] for stored in kept.status()["sources"]]:
+                kept.harvest(forget=folder / source, jobs=1)
+            else:
+                kept.harvest(folder / source, prune=True, jobs=1)
+        if remembered := [stored["source"] for stored in kept.status()["sources"]]:
+            kept.harvest(prune=True, jobs=1)
+            fresh.harvest(remembered, jobs=1)
+        assert kept.export("nquads") == fresh.export("nquads")
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "is_read"),
+    [("EXTRACTOR_VERSION", -1, True), ("EXPAT_VERSION", "0", True), ("_installed", str, True), ("__doc__", "", False)],
+)
+def test_a_document_is_stale_when_the_extractor_or_a_parser_has_another_version(
+    library, collection, monkeypatch, name, value, is_read
+):
+    time.sleep(0.05)
+    collection.harvest()
+    opened = []
+    monkeypatch.setattr(f"dml_rdf.collection.signatures.{name}", value)
+    monkeypatch.setattr(
+        "dml_rdf.collection.planning.survey", lambda *given, **_: opened.append(given) or (set(), False)
+    )
+    collection.harvest()
+    assert bool(opened) == is_read
 
 
 def named(tmp_path, *names):

@@ -1,0 +1,92 @@
+"""Bindings, time-outs, documents' prefixes, and writing rows."""
+
+import openpyxl
+import pytest
+import rdflib
+from support import dml, read, run, titled, write
+
+import dml_rdf
+
+PEOPLE = dml("".join(f'<p typeof="foaf:Person"><em property="foaf:name">{name}</em></p>' for name in ("Ada", "Ben")))
+ENDLESS = "SELECT (COUNT(*) AS ?n) {" + " ".join(f"VALUES ?v{n} {{ 0 1 2 3 4 5 6 7 8 9 }}" for n in range(12)) + "}"
+
+
+@pytest.fixture(scope="module", params=["result", "collection"])
+def people(request, tmp_path_factory):
+    path = write(tmp_path_factory.mktemp("people"), {"a.dml": PEOPLE})
+    with dml_rdf.Collection() as collection:
+        if request.param == "collection":
+            collection.harvest(path)
+        yield collection if request.param == "collection" else dml_rdf.extract(path)
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "SELECT ?n { ?p foaf:name ?n FILTER(?n = ?wanted) }",
+        "SELECT ?n { { ?p foaf:name ?n FILTER(?n = $wanted) } UNION { FILTER(false) } VALUES (?x) { (1) } }",
+        "SELECT ?n { SELECT ?n { ?p foaf:name ?wanted , ?n } }",
+        "SELECT (?wanted AS ?n) { # a { in a comment\n ?p foaf:name ?wanted FILTER(?wanted != '{') }",
+        "CONSTRUCT WHERE { ?p foaf:name ?wanted }",
+    ],
+)
+def test_a_binding_holds_wherever_its_variable_stands(people, query):
+    assert [str(row[-1]) for row in people.query(query, bindings={"wanted": "Ben"})] == ["Ben"]
+    assert not people.query(query, bindings={"wanted": '" } UNION { ?p foaf:name ?n } #'})
+
+
+def test_a_blank_node_from_one_answer_can_be_bound_in_the_next(people):
+    (ada,) = people.query("SELECT ?p { ?p foaf:name 'Ada' }")
+    assert [str(row.n) for row in people.query("SELECT ?n { ?p foaf:name ?n }", bindings={"?p": ada.p})] == ["Ada"]
+
+
+@pytest.mark.parametrize(
+    ("bindings", "cause"), [({"typo": 1}, "no variable"), ({"s": rdflib.URIRef("x")}, "no RDF term")]
+)
+def test_a_wrong_binding(people, bindings, cause):
+    with pytest.raises(dml_rdf.QueryError, match=cause):
+        people.query("SELECT * { ?s ?p ?o }", bindings=bindings)
+
+
+def test_a_query_is_stopped_at_its_timeout_and_the_next_one_runs(people):
+    with pytest.raises(dml_rdf.QueryError, match=r"stopped after 0\.2 seconds") as caught:
+        people.query(ENDLESS, timeout=0.2)
+    assert isinstance(caught.value, TimeoutError)
+    assert people.query("ASK { ?s ?p ?o }", timeout=60)
+
+
+def test_the_documents_prefixes_work_unless_two_disagree(tmp_path):
+    def stating(namespace):
+        return dml('<p property="my:p">x</p>', f'xmlns:my="urn:my:" xmlns:our="{namespace}" xmlns:skos="urn:wrong:"')
+
+    folder = write(tmp_path / "l", {"a.dml": stating("urn:a:"), "b.dml": stating("urn:b:")}).parent
+    collection = dml_rdf.Collection(tmp_path / "c")
+    collection.harvest(folder)
+    query = "ASK { ?s my:p 'x' FILTER(STRSTARTS(STR(skos:broader), 'http')) }"
+    assert collection.query(query)
+    assert run("query", query, folder).stdout == run("query", query, "-c", collection.path).stdout == "true\n"
+    with pytest.raises(dml_rdf.QueryError, match='"our" is not declared'):
+        collection.query("ASK { ?s our:p ?o }")
+    assert '"our" is not declared' in run("query", "ASK { ?s our:p ?o }", folder).stderr
+
+
+@pytest.mark.parametrize(
+    ("query", "format"),
+    [
+        *(("SELECT ?o ?none ?s (1.5 AS ?n) { ?s ?p ?o }", format) for format in ("table", "csv", "tsv", "json", "xml")),
+        ("ASK {}", "json"),
+        ("SELECT ?none {}", "json"),
+        ("CONSTRUCT WHERE { ?s ?p ?o }", "turtle"),
+    ],
+)
+def test_rows_are_serialized_as_the_command_prints_them(query, format):
+    markup = titled('=a\tb "é"\\\n')
+    printed = run("query", query, "-", "--base", "urn:d", "-f", format, input=markup).stdout
+    assert (
+        read(markup, base="urn:d").query(query).serialize(format).strip().splitlines() == printed.strip().splitlines()
+    )
+
+
+def test_a_query_writes_the_workbook_that_its_suffix_names(tmp_path):
+    run("query", "SELECT ?o (7 AS ?n) { ?s ?p ?o }", "-", "-o", tmp_path / "t.xlsx", input=titled("007"))
+    assert list(openpyxl.load_workbook(tmp_path / "t.xlsx").active.values) == [("o", "n"), ("007", 7)]
