@@ -31,7 +31,7 @@ PAUSE_SECONDS = 5  # in which the server counts the whole collection again
 PAGES = {
     "the front page": ("/", "Most recent"),
     "the catalogue": ("/search", "Work "),
-    "its last page, by creator": ("/search?sort=creator&page=999999", "Work "),
+    "its last page, by creator": ("/search?sort=creator&page=999999", "Previous"),
     "the catalogue, filtered": ("/search?subject=topic+1&since=2000&sort=-date", "Work "),
     "the catalogue, with a filter that all pass": ("/search?kind=dml", "Work "),
     "a search for an ordinary word": ("/search?q=word500", "<mark>word500</mark>"),

@@ -43,8 +43,11 @@ class Address(NamedTuple):
         return self.with_(**{key: number if number > 1 else None}) + ("" if key == "page" else f"#{key}")
 
     def narrowed(self, facet: str, value: str) -> str:
-        """This search with one filter more. A year may be a range, as `1990/1999`."""
-        if facet in FACETS_WITH_PAGES and not self.parameters:
+        """This search with one filter more. A year may be a range, as `1990/1999`.
+
+        A creator or subject leads to its own page if there is nothing to narrow, or if the search has one already.
+        """
+        if facet in FACETS_WITH_PAGES and (not self.parameters or facet in self.parameters):
             return link(facet, name=value)
         if facet == "year":
             return self.with_(since=value.partition("/")[0], until=value.rpartition("/")[2])

@@ -49,11 +49,13 @@ def _periods(years: list[Count]) -> list[Count]:
 def _side_counts(library: Library, search: Address) -> dict[str, Any]:
     """The `counts` to narrow a search by, and the facets that have `more` values than those."""
     found = library.counts(filters_of(search), search.text("q"), _COUNTS_SHOWN + 1)
-    counts = {
-        facet: _periods(values) if facet == "year" else values[:_COUNTS_SHOWN]
-        for facet, values in found.items()
-        if values and (facet in FACETS_WITH_PAGES or not search.text(facet))
-    }
+    counts = {}
+    for facet, values in found.items():
+        if chosen := search.text(facet):  # only another creator or subject is news
+            label = library.label_of(facet, chosen) if facet in FACETS_WITH_PAGES else None
+            values = [value for value in values if label and value.label != label]
+        if values:
+            counts[facet] = _periods(values) if facet == "year" else values[:_COUNTS_SHOWN]
     return {
         "counts": counts,
         "more": [facet for facet in counts if facet != "year" and found[facet][_COUNTS_SHOWN:]],

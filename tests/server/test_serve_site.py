@@ -213,6 +213,7 @@ def test_a_creators_page_has_their_works_under_any_spelling(server, collection):
     assert texts(page, "//h1") == ["Marta Oller"]
     assert sorted(works(page)) == sorted(record["title"] for record in collection.catalogue(creator="Marta Oller"))
     assert len(works(page)) > 2
+    assert texts(page, "//aside/h2[.='related creators']/following::ul[1]//a") == ["Zofia Nowak"]
     assert works(follow(server, visit(server, "creators"), "Marta Oller")) == works(page)
 
 

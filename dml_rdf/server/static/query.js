@@ -149,6 +149,7 @@ function show({ isReload } = {}) {
 
 function open(address, draft) {
   history.pushState({ draft }, "", address);
+  history.scrollRestoration = "auto";
   show();
 }
 
