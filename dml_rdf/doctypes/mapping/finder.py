@@ -6,8 +6,9 @@ from typing import Any, NamedTuple, Protocol, cast
 
 from lxml import etree
 
+from dml_rdf.doctypes.common.walk import collapse
 from dml_rdf.doctypes.mapping.syntax import OWN_PREFIX, element_test, first_path, pieces, plain_attribute, qualified
-from dml_rdf.doctypes.mapping.text import BLOCK, HIDDEN, INLINE, Element, Roles, collapse, text_of
+from dml_rdf.doctypes.mapping.text import BLOCK, HIDDEN, INLINE, Element, Roles, text_of
 from dml_rdf.model.events import XML
 
 ID_ATTRIBUTES = (f"{{{XML}}}id", "id")

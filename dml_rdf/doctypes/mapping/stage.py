@@ -14,6 +14,7 @@ from dml_rdf.doctypes.mapping.statements import Statements
 from dml_rdf.doctypes.mapping.text import Element
 from dml_rdf.markup.reader import Reader
 from dml_rdf.markup.tree import PlacedTree, Tree
+from dml_rdf.model.collector import collector_paused
 from dml_rdf.model.events import Attributes, Handler, Name
 from dml_rdf.model.iri import Base
 from dml_rdf.model.problems import Unreadable, quoted
@@ -52,7 +53,8 @@ class _Mapped(Tree):
         self._after.end()
         if not self._open:
             saved, source = self._scope.save(), self._scope.out.source
-            self._describe(self._given or self.placed())
+            with collector_paused():
+                self._describe(self._given or self.placed())
             self._scope.restore(saved)
             self._scope.out.source = source
 

@@ -3,17 +3,14 @@
 from collections.abc import Callable, Iterator
 from typing import Any, Final, TypeAlias
 
+from dml_rdf.doctypes.common.walk import collapse
+
 Element: TypeAlias = Any  # lxml's. This module is compiled, where lxml's types are not known
 INLINE: Final = 0
 BLOCK: Final = 1
 HIDDEN: Final = 2
 Roles: TypeAlias = dict[str, int | Callable[[Element], int]]  # by tag: one of those three, or a way to find out
 _SPACE: Final = " \t\n\r"
-
-
-def collapse(text: str) -> str:
-    """Bytes are split at ASCII's white space only, so a no-break space stays."""
-    return b" ".join(text.encode().split()).decode()
 
 
 class Prose:
