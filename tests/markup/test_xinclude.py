@@ -124,3 +124,41 @@ def test_data_and_file_objects_include_only_from_a_given_root(tmp_path):
     assert codes(dml_rdf.extract(data=content).problems) == ["include-failed"]
     assert codes(dml_rdf.extract(io.BytesIO(content)).problems) == ["include-failed"]
     assert len(dml_rdf.extract(data=content, include_root=tmp_path).statements) == 3
+
+
+@pytest.mark.parametrize(
+    ("xpath", "texts"),
+    [
+        ("//p[2]", "bd"),
+        ("(//p)[3]", "c"),
+        ("/r/s[2]/p[1]/text()", ""),
+        ("/r/s[2]/p[1]", "c"),
+        ("//p[@n='x']", "acd"),
+        ("//p[@n='x'][2]", "d"),
+        ("//s[p='c']/p", "cd"),
+        ("//s[1]/p[1] | //s[2]/p[2]", "ad"),
+        ("/r/s[2]/p[2]/preceding-sibling::p[1]", "c"),
+    ],
+)
+def test_pointers_that_share_an_index_select_what_xpath_does(tmp_path, xpath, texts):
+    a, b, c, d = (f'<p n="{n}" property="ex:p">{text}</p>' for n, text in zip("xyxx", "abcd", strict=True))
+    include = f'<xi:include href="a.xml" xpointer="xpointer({xpath})"/>'
+    result = book(tmp_path, include * 2, {"a.xml": f"<r><s>{a}{b}</s><s>{c}{d}</s></r>"})
+    assert "".join(str(s.object) for s in result.statements) == texts * 2
+    assert "include-failed" not in codes(result.problems)
+
+
+def test_fragid_selects_as_xpointer_does(tmp_path):
+    result = book(tmp_path, '<xi:include href="a.dml" fragid="b"/>', {"a.dml": PART})
+    assert graph_of(result) == turtle('<> ex:p "two" .')
+
+
+@pytest.mark.parametrize(
+    ("fragid", "text"),
+    [("line=1,2", "two\n"), ("line=2,", "three"), ("line=,1;length=13", "one\n"), ("char=1,3", "ne"), ("two", "")],
+)
+def test_fragid_selects_lines_or_characters_of_a_text(tmp_path, fragid, text):
+    body = f'<p property="ex:p"><xi:include parse="text" href="t.txt" fragid="{fragid}"/></p>'
+    result = book(tmp_path, body, {"t.txt": "one\r\ntwo\r\nthree"})
+    assert [str(s.object) for s in result.statements] == [text]
+    assert codes(result.problems) == ([] if text else ["include-failed"])

@@ -244,3 +244,33 @@ def test_a_name_of_the_fifth_edition_is_refused_with_its_cause(markup, character
     (problem,) = dml_rdf.check(data=markup)
     assert problem.code == "not-well-formed"
     assert (f'a name holds "{character}"' in problem.message) == ("Fifth Edition" in problem.message) == bool(character)
+
+
+@pytest.mark.parametrize(
+    ("label", "codec", "text"),
+    [
+        ("Shift_JIS", "cp932", "①"),
+        ("Windows-31J", "cp932", "髙"),
+        ("x-sjis", "cp932", "①"),
+        ("EUC-JP", "euc_jis_2004", "①"),
+        ("GB2312", "gbk", "镕"),
+        ("EUC-KR", "cp949", "똠"),
+        ("windows-874", "cp874", "ก€"),
+        ("ISO-8859-9", "cp1254", "ğ€"),
+    ],
+)
+def test_a_label_means_the_webs_wider_encoding(label, codec, text):
+    markup = f'<?xml version="1.0" encoding="{label}"?>' + dml(f'<p property="ex:p">{text}</p>')
+    assert graph_of(read(markup.encode(codec))) == turtle(f'<> ex:p "{text}" .')
+
+
+@pytest.mark.parametrize(
+    ("charset", "encoding", "problems"),
+    [("ISO-8859-1", "utf-8", ["wrong-encoding"]), ("ISO-8859-1", "latin-1", []), ("none", "utf-8", [])],
+)
+def test_a_servers_charset_counts_unless_the_bytes_belie_it(tmp_path, charset, encoding, problems):
+    body = dml('<p property="ex:p">café</p>').encode(encoding)
+    response = f"HTTP/1.1 200 OK\r\nContent-Type: application/xml; charset={charset}\r\n\r\n".encode() + body
+    head = f"WARC/1.0\r\nWARC-Type: response\r\nWARC-Target-URI: {BASE}\r\nContent-Length: {len(response)}\r\n\r\n"
+    (result,) = dml_rdf.extract_all(write(tmp_path, {"a.warc": head.encode() + response + b"\r\n\r\n"}))
+    assert (graph_of(result), codes(result.problems)) == (turtle('<> ex:p "café" .'), problems)

@@ -1,0 +1,213 @@
+"""The format of a mapping file, and the engine that applies one."""
+
+import re
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import BASE, EXAMPLES, PROJECT, codes, graph_of, read, turtle, write
+
+import dml_rdf
+
+MINUTES = EXAMPLES / "minutes"
+NEEDS_EVENTS = '<x rel=""/>'  # the look of RDFa keeps a document from being parsed directly
+
+
+@pytest.fixture
+def mapped(tmp_path):
+    def mapped(mapping, body, **options):
+        path = write(tmp_path, {"own.toml": f'root = "r"\n{mapping}'})
+        return read(f"<r>{body}</r>", **{"mappings": path, "enrich": True} | options)
+
+    return mapped
+
+
+def lines_of(result):
+    return sorted((re.split("[/#]", s.predicate)[-1], s.line) for s in result.statements)
+
+
+def test_the_manuals_example():
+    result = dml_rdf.extract(MINUTES / "march.xml", mappings=MINUTES / "minutes.toml", text=True, base=BASE)
+    assert graph_of(result) == turtle("""
+        <> a bibo:Document ; dct:language "en" ; dct:title "Harbour board, spring meeting"@en ;
+            dct:date "2024-03-12"^^xsd:date ; dct:subject "dredging"@en, "tide gauges"@en ;
+            dct:creator _:marta ; bibo:authorList (_:marta) ; dct:hasPart <#dredging>, <#gauges> ;
+            cito:cites <https://doi.org/10.5555/gauges.2019> .
+        _:marta a foaf:Agent ; foaf:name "Marta Oller" .
+        <#dredging> a doco:Section ; schema:position 1 ; dct:title "Dredging the channel"@en ;
+            dct:references <https://example.org/survey> ;
+            schema:text "Dredging the channel The channel has lost half a metre since the last survey."@en .
+        <#gauges> a doco:Section ; schema:position 2 ; dct:title "A second tide gauge"@en ;
+            dct:hasPart <#element(/1/2/2/3)> ;
+            schema:text '''A second tide gauge The board agreed to buy one, of the kind that this paper describes: \
+Radar gauges in small harbours (2019)'''@en .
+        <#element(/1/2/2/3)> a bibo:DocumentPart ; schema:position 1 ;
+            dct:bibliographicCitation "Radar gauges in small harbours (2019)"@en ;
+            dct:identifier "https://doi.org/10.5555/gauges.2019" .""")
+    assert (result.record["kind"], result.problems) == ("minutes", [])
+    manual = (PROJECT / "docs" / "mappings.md").read_text("utf-8")
+    assert all(file.read_text("utf-8") in manual for file in MINUTES.iterdir())
+
+
+@pytest.mark.parametrize("path", sorted((PROJECT / "vocabularies" / "mappings").iterdir()), ids=lambda path: path.name)
+def test_our_own_mappings_pass_the_checks_of_a_users(path):
+    assert codes(read("<r/>", mappings=path, enrich=True).problems) == ["unknown-type"]
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "cure"),
+    [
+        ('root = "r"\n[record]\n\ntitel = "t"', 4, 'write "title"'),
+        ('root = "r"\n[record]\nauthor = "t"', 3, "write a table [creators]"),
+        ('root = "r"\ntitle = "t"', 2, "move it under [record]"),
+        ('[record]\nroot = "r"', 1, "above the first [table]"),
+        ('root = "r"\n[section]\neach = "s"', 2, 'write "sections"'),
+        ('root = "r"\n[[sections]]\neach = "s"', 2, "write [sections] once"),
+        ('root = "r"\n[record]\ntitle = "t"\n[sections]\ntitle = "t"', 4, "add each ="),
+        ('root = "r"\n[record]\ntitle = "t"\n[sections]\neach = "s"\ntitle = "t["', 6, "check its brackets"),
+        ('root = "r"\n[record]\ntitle = [\n"a",\n"b[c]/x:d",\n]', 5, 'add x = "its namespace" under [prefixes]'),
+        ('root = "x:r"', 1, "under [prefixes]"),
+        ("root = \"r\"\n[record]\ntitle = \"t[document('/etc/passwd')]\"", 3, "there is no function document()"),
+        ('root = "r"\n[record]\ntitle = "t[$v]"', 3, "there is no variable $v"),
+        ('root = "r"\n[record]\ntitle = "split()"', 3, "wrong arguments"),
+        ('root = "r"\n[record]\ntitle = 3', 3, "write one in quotes"),
+        ('root = "r"\n[record]\ntitle = head/title', 3, 'key = "value"'),
+        ('root = "r"\n[text]\nskip = "//a"', 3, "is no element's name"),
+        ('root = "r"\ntype = "Novel"', 2, "choose from AcademicArticle"),
+        ('root = "r"\n[prefixes]\nx = 1', 3, "a name and a namespace"),
+        (b'root = "r"\n# caf\xe9', 2, "save it as UTF-8"),
+    ],
+)
+def test_a_wrong_mapping_is_refused_before_any_document_is_read(tmp_path, text, line, cure):
+    with pytest.raises(dml_rdf.UsageError, match=rf"own\.toml:{line}: .*{re.escape(cure)}"):
+        dml_rdf.extract(tmp_path / "missing.xml", mappings=write(tmp_path, {"own.toml": text}))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_mapping_may_be_saved_as_notepad_saves_it(tmp_path, encoding):
+    path = write(tmp_path, {"own.toml": 'root = "r"\r\n[record]\r\ntitle = "é"\r\n'.encode(encoding)})
+    assert read("<r><é>T</é></r>", mappings=path, enrich=True).record["title"] == "T"
+
+
+@settings(max_examples=150, derandomize=True, deadline=None)
+@given(st.lists(st.sampled_from("a div * / // @ . .. ( ) [ ] | , 'x' 1 = - id( join( split( text() self:: x:".split())))
+def test_any_xpath_is_refused_or_read(tmp_path_factory, tokens):
+    mapping = 'root = "r"\n[record]\ntitle = "{0}"\n[sections]\neach = "{0}"\n[links]\nids = "{0}"\n[creators]\neach = "{0}"'
+    path = write(tmp_path_factory.getbasetemp(), {"any.toml": mapping.format("".join(tokens))})
+    try:
+        result = read('<r xmlns="urn:r" a="x"><a id="x">t<div/>u</a></r>', mappings=path, text=True)
+    except dml_rdf.UsageError as refusal:
+        assert re.search(r"any\.toml:3: ", str(refusal))
+    else:
+        assert result.record["kind"] == "any"
+
+
+def test_an_xpath_that_fails_on_a_document_loses_only_its_value(mapped):
+    result = mapped("[record]\ntitle = \"t[count('a')]\"\nnumber = 't'", "<t>7</t>")
+    assert graph_of(result) == turtle('<> a bibo:Document ; bibo:number "7" .')
+    assert [(problem.code, problem.line) for problem in result.problems] == [("invalid-mapping", 3)]
+
+
+def test_a_mapping_replaces_ours_of_its_name(tmp_path):
+    path = write(tmp_path, {"mine.toml": 'name = "techrep1"\nroot = "other"'})
+    kinds = [read(f"<{root}/>", mappings=path, enrich=True).record["kind"] for root in ("zprava", "other")]
+    assert kinds == ["xml", "techrep1"]
+
+
+def test_hints_name_the_option_that_would_help():
+    (known, _), (unknown, _) = read("<zprava/>").problems, read("<recipe/>").problems
+    assert (known.code, unknown.code) == ("known-type", "unknown-type")
+    assert "--enrich" in known.message and "--mapping" in unknown.message
+    assert read('<recipe><p property="dc:title">RDFa is enough</p></recipe>').problems == []
+
+
+def test_a_missing_or_repeated_element_costs_nothing_else(mapped):
+    result = mapped("[record]\ntitle = ['none', 'empty', 't']\ndate = 'd'", "<empty> </empty><t>one</t><t>two</t>")
+    assert graph_of(result) == turtle('<> a bibo:Document ; dct:title "one" .')
+
+
+@pytest.mark.parametrize(
+    ("written", "date"),
+    [
+        ("v1.2, 3 March 2020", "2020-03-03"),
+        ("01/02/2020", "2020"),
+        ("<day>9</day><month>3</month><year>2020</year>", "2020-03-09"),
+        ("<month>Mar</month><year>2020</year>", "2020-03"),
+        ("<day>31</day><month>2</month><year>2020</year>", "2020-02"),
+        ("<season>Spring</season><year>2020</year>", "2020"),
+    ],
+)
+def test_a_date_is_as_precise_as_is_certain(mapped, written, date):
+    assert mapped("[record]\ndate = 'd'", f"<d>soon</d><d>{written}</d>").record["date"] == date
+
+
+@pytest.mark.parametrize(
+    ("markup", "text"),
+    [
+        ("H<sub>2</sub>O\u00a0 is\n wet", "H2O\u00a0 is wet"),
+        ("<given>Ada</given><family>King</family>", "Ada King"),
+        ("By <name><given>Ada</given><family>King</family></name>, 1843", "By Ada King, 1843"),
+        ("<p><b>W</b><i>ord</i></p><p>one<p>two</p>three</p>", "Word one two three"),
+        ("A<note>b</note>, c<x>d</x><x k=''>e</x><!-- f -->", "A, cd"),
+    ],
+)
+def test_the_text_of_a_value(mapped, markup, text):
+    mapping = "[record]\ntitle = 't'\n[text]\nblocks = 'p'\nnotes = 'note'\nskip = 'x[@k]'"
+    assert mapped(mapping, f"<t>{markup}</t>").record["title"] == text
+
+
+def test_headings_start_sections_and_a_repeated_id_names_one_part(mapped):
+    mapping = "[sections]\neach = 'h'\nlevel = '@n'\ntitle = '.'\n[tables]\neach = 'tab'"
+    body = '0<h n="1" id="a">A</h>1<h n="3" id="b">B</h><tab id="a">2</tab><h n="1" id="c">C</h>3'
+    assert graph_of(mapped(mapping, body, text=True)) == turtle("""
+        <> a bibo:Document ; schema:text "0" ; dct:hasPart <#a>, <#c> .
+        <#a> a doco:Section ; schema:position 1 ; dct:title "A" ; schema:text "A 1" ; dct:hasPart <#b> .
+        <#b> a doco:Section ; schema:position 1 ; dct:title "B" ; schema:text "B 2" ; dct:hasPart <#element(/1/3)> .
+        <#element(/1/3)> a doco:Table ; schema:position 1 .
+        <#c> a doco:Section ; schema:position 2 ; dct:title "C" ; schema:text "C 3" .""")
+
+
+@pytest.mark.parametrize("rdfa", ["", NEEDS_EVENTS])
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+def test_a_statement_has_the_line_where_its_start_tag_begins(mapped, rdfa, end):
+    body = '<!-- <a>\n--><![CDATA[<b>]]><t\nx=">"\n>T</t>\n<k>a,b</k>' + "\n" * 70_000 + '<n\nv="1"/>' + rdfa
+    mapping = "[record]\ntitle = 't'\nsubjects = 'split(k, \",\")'\nnumber = 'concat(\"no. \", n/@v)'"
+    expected = [("number", 70_005), ("subject", 5), ("subject", 5), ("title", 2), ("type", 1)]
+    assert lines_of(mapped(mapping, body.replace("\n", end))) == expected
+
+
+ELEMENTS = st.recursive(
+    st.sampled_from(["word", " ", "\n", "&amp;", "&eacute;", "<!--c-->", "<![CDATA[<s>]]>", "<?p i?>"]),
+    lambda inner: st.builds(
+        lambda name, attribute, content: f"<{name}{attribute}>{''.join(content)}</{name}>",
+        st.sampled_from("spth"),
+        st.sampled_from(["", ' id="a"', '\n to="#a"', ' xml:lang="ca"']),
+        st.lists(inner, max_size=4),
+    ),
+)
+
+
+@settings(max_examples=60, derandomize=True, deadline=None)
+@given(st.lists(ELEMENTS, max_size=5).map("".join))
+def test_a_file_parsed_directly_gives_what_its_events_give(tmp_path_factory, body):
+    mapping = 'root = "r"\n[sections]\neach = "//s"\ntitle = "t"\n[links]\naddresses = "//@to"\n[text]\nblocks = "p"'
+    path = write(tmp_path_factory.getbasetemp(), {"both.toml": mapping})
+    direct, by_events = (read(f"<r>{body}{end}</r>", mappings=path, text=True) for end in ("<x/>", NEEDS_EVENTS))
+    assert list(direct.statements) == list(by_events.statements)
+
+
+@pytest.mark.parametrize("rdfa", ['property="dc:source"', "property\n= 'dc:source'", 'x=">" property="dc:source"'])
+def test_rdfa_is_read_beside_the_mapping(mapped, rdfa):
+    result = mapped("[record]\ntitle = 't'", f"<t {rdfa}>T</t>")
+    assert graph_of(result) == turtle('<> a bibo:Document ; dct:title "T" ; dct:source "T" .')
+
+
+def test_a_mapped_document_may_nest_as_deep_as_any(mapped):
+    result = mapped("[sections]\neach = '//s[not(s)]'", "<s>" * 1990 + "deep" + "</s>" * 1990, text=True)
+    assert [str(s.object) for s in result.statements if s.predicate.endswith("text")] == ["deep"]
+
+
+def test_a_search_finds_the_section_and_the_line_of_the_paragraph():
+    with dml_rdf.Collection() as library:
+        library.harvest(MINUTES, mappings=MINUTES / "minutes.toml", text=True)
+        assert [(hit["section_title"], hit["line"]) for hit in library.search("metre")] == [("Dredging the channel", 12)]
