@@ -193,7 +193,11 @@ def test_an_entity_that_cannot_be_read_loses_only_itself(tmp_path, address):
 @pytest.mark.parametrize("doctype", ['SYSTEM "secret.dtd"', '[<!ENTITY % p SYSTEM "../secret.dtd">%p;]'])
 def test_no_dtd_and_no_file_outside_the_include_root_declares_an_entity(tmp_path, monkeypatch, doctype):
     secret = '<!ENTITY s "Secret">'
-    files = {"in/a.xml": f"<!DOCTYPE zprava {doctype}><zprava>&s;</zprava>", "in/secret.dtd": secret, "secret.dtd": secret}
+    files = {
+        "in/a.xml": f"<!DOCTYPE zprava {doctype}><zprava>&s;</zprava>",
+        "in/secret.dtd": secret,
+        "secret.dtd": secret,
+    }
     path = write(tmp_path, files)
     monkeypatch.chdir(path.parent)
     with pytest.raises(dml_rdf.DocumentError, match="&s; is not declared"):
@@ -278,7 +282,13 @@ def test_an_epub_is_a_book_with_its_chapters_in_reading_order(tmp_path, version)
     assert ("Ebb", "book.epub/OPS/b.opf", 2) in titles_with_places(result, tmp_path)
     (record,) = dml_rdf.catalogue(tmp_path)
     assert record == result.record
-    assert fields(result, "path", "kind", "title", "creators", "date") == (str(path), "epub", "Ebb", ["Marta Oller"], "2012")
+    assert fields(result, "path", "kind", "title", "creators", "date") == (
+        str(path),
+        "epub",
+        "Ebb",
+        ["Marta Oller"],
+        "2012",
+    )
 
 
 def test_a_chapter_is_xhtml_if_the_manifest_says_so(tmp_path):
@@ -308,7 +318,9 @@ ODF_BODY = """<office:body><office:text><text:h xml:id="a" text:outline-level="1
     <text:p><text:meta xhtml:about="urn:x:a" xhtml:property="dc:source">low<text:s/>tide</text:meta>,
     <text:bookmark-start text:name="b" xhtml:about="urn:x:b" xhtml:property="dc:source"/>high</text:p>
     <text:h xml:id="b" text:outline-level="2"><text:span> T</text:span><text:span>wo</text:span></text:h>
-    <text:p><text:bookmark-end text:name="b"/>end</text:p></office:text></office:body>""".replace("\n    <text:h", "<text:h")
+    <text:p><text:bookmark-end text:name="b"/>end</text:p></office:text></office:body>""".replace(
+    "\n    <text:h", "<text:h"
+)
 
 
 @pytest.mark.parametrize("is_flat", [True, False])

@@ -67,7 +67,7 @@ def test_our_own_mappings_pass_the_checks_of_a_users(path):
         ('root = "r"\n[record]\ntitle = "t"\n[sections]\neach = "s"\ntitle = "t["', 6, "check its brackets"),
         ('root = "r"\n[record]\ntitle = [\n"a",\n"b[c]/x:d",\n]', 5, 'add x = "its namespace" under [prefixes]'),
         ('root = "x:r"', 1, "under [prefixes]"),
-        ("root = \"r\"\n[record]\ntitle = \"t[document('/etc/passwd')]\"", 3, "there is no function document()"),
+        ('root = "r"\n[record]\ntitle = "t[document(\'/etc/passwd\')]"', 3, "there is no function document()"),
         ('root = "r"\n[record]\ntitle = "t[$v]"', 3, "there is no variable $v"),
         ('root = "r"\n[record]\ntitle = "split()"', 3, "wrong arguments"),
         ('root = "r"\n[record]\ntitle = 3', 3, "write one in quotes"),
@@ -92,7 +92,9 @@ def test_a_mapping_may_be_saved_as_notepad_saves_it(tmp_path, encoding):
 @settings(max_examples=150, derandomize=True, deadline=None)
 @given(st.lists(st.sampled_from("a div * / // @ . .. ( ) [ ] | , 'x' 1 = - id( join( split( text() self:: x:".split())))
 def test_any_xpath_is_refused_or_read(tmp_path_factory, tokens):
-    mapping = 'root = "r"\n[record]\ntitle = "{0}"\n[sections]\neach = "{0}"\n[links]\nids = "{0}"\n[creators]\neach = "{0}"'
+    mapping = (
+        'root = "r"\n[record]\ntitle = "{0}"\n[sections]\neach = "{0}"\n[links]\nids = "{0}"\n[creators]\neach = "{0}"'
+    )
     path = write(tmp_path_factory.getbasetemp(), {"any.toml": mapping.format("".join(tokens))})
     try:
         result = read('<r xmlns="urn:r" a="x"><a id="x">t<div/>u</a></r>', mappings=path, text=True)
@@ -210,4 +212,6 @@ def test_a_mapped_document_may_nest_as_deep_as_any(mapped):
 def test_a_search_finds_the_section_and_the_line_of_the_paragraph():
     with dml_rdf.Collection() as library:
         library.harvest(MINUTES, mappings=MINUTES / "minutes.toml", text=True)
-        assert [(hit["section_title"], hit["line"]) for hit in library.search("metre")] == [("Dredging the channel", 12)]
+        assert [(hit["section_title"], hit["line"]) for hit in library.search("metre")] == [
+            ("Dredging the channel", 12)
+        ]
