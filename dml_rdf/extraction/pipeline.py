@@ -209,6 +209,8 @@ class _Pipeline:
         scope = Scope(host, is_1_1, self._document.iri, {**predeclared, **options.prefixes}, self._out)
         if root.base is not None and host.base_element:
             scope.set_base(root.base)
+        if host.lang_attribute:  # in HTML, the server's language is that of text with no `lang` above it
+            scope.language = self._document.language
         terms = context["terms"] | (context["xhtml-terms"] if host.xhtml_terms or not is_1_1 else {})
         if not is_1_1:
             del terms["describedby"]  # the one term that RDFa 1.1 added

@@ -32,6 +32,7 @@ class Document(NamedTuple):
     once: bool = False  # a stream, which cannot be opened again
     folder: str | None = None  # where its includes lie, if `path` does not say
     captured: str | None = None  # when a copy of a web page was made; of two with one IRI, the later wins
+    language: str = ""  # from its Content-Language header
     tree: Any = None  # an lxml element, read in place of the bytes
     members: tuple[str, ...] = ()  # if `path` is a package: the file that `open` gives, then those read along with it
     part_of: str = ""  # the IRI of the book whose chapter it is
