@@ -10,6 +10,7 @@ _START = re.compile(
     r"(?:<!doctype\s*(?P<doctype>[^\s\[>]*)[^\[>]*(?:\[.*?\]\s*)?>(?:\s|<!--.*?-->|<\?.*?>)*+)?"
     r"(?:<(?P<root>[^\W\d][\w.:-]*)(?P<attributes>[\s/][^>]*)?(?:>|$))?"
 )
+_ARTICLE_HEADER = re.compile(r"\s*(?:<title>[^<]*</title>\s*)?<(?:front|articleinfo|artheader|info)[\s>]")
 # Elements that a page or a piece of one starts with, and DML and other XML hardly do.
 _HTML_ROOTS = """
     article aside base bdi bdo blockquote body br button canvas center datalist dd div dl dt fieldset figcaption footer
@@ -61,4 +62,6 @@ def sniff(head: bytes) -> str:
         return "html"
     # JATS and DocBook have an `article` too, and JATS declares only prefixes.
     has_namespace = ("xmlns" if root == "article" else "xmlns=") in attributes
-    return "html" if root in _HTML_ROOTS and not (start["declaration"] or start["doctype"] or has_namespace) else "xml"
+    is_announced = start["declaration"] or start["doctype"] or has_namespace
+    has_xml_header = _ARTICLE_HEADER.match(start.string, start.end())
+    return "html" if root in _HTML_ROOTS and not (is_announced or has_xml_header) else "xml"

@@ -42,9 +42,11 @@ def test_jats(namespace):
         <title-group><article-title>CO<sub>2</sub> in tides<xref ref-type="fn">*</xref></article-title></title-group>
         <contrib-group>
           <contrib contrib-type="author"><contrib-id contrib-id-type="orcid">0000-0002-1825-0097</contrib-id>
-            <name><surname>Oller</surname><given-names>Marta</given-names></name><xref ref-type="aff" rid="a1"/></contrib>
+            <name><surname>Oller</surname><given-names>Marta</given-names></name>
+            <xref ref-type="aff" rid="a1"/></contrib>
           <contrib contrib-type="author"><collab>The Tide Group<contrib-group>
-            <contrib contrib-type="author"><name><surname>Member</surname></name></contrib></contrib-group></collab></contrib>
+            <contrib contrib-type="author"><name><surname>Member</surname></name></contrib>
+          </contrib-group></collab></contrib>
           <contrib contrib-type="editor"><string-name>Ed Itor</string-name></contrib></contrib-group>
         <aff id="a1"><label>1</label>Harbour Institute</aff>
         <pub-date pub-type="collection"><year>2021</year></pub-date>
@@ -58,9 +60,9 @@ def test_jats(namespace):
         <back><ref-list><ref id="r1"><element-citation><source>Sea</source>
           <pub-id pub-id-type="doi">10.5555/a&lt;1></pub-id></element-citation></ref>
           <ref id="r2"><label>2</label><mixed-citation>A letter.</mixed-citation></ref></ref-list></back>
-        <sub-article id="reply"><front-stub><title-group><article-title>Reply</article-title></title-group><contrib-group>
-          <contrib contrib-type="author"><string-name>Re Viewer</string-name></contrib></contrib-group></front-stub>
-        </sub-article></article>"""
+        <sub-article id="reply"><front-stub><title-group><article-title>Reply</article-title></title-group>
+          <contrib-group><contrib contrib-type="author"><string-name>Re Viewer</string-name></contrib></contrib-group>
+        </front-stub></sub-article></article>"""
     assert graph_of(read(markup, enrich=True)) == turtle("""
         <> a bibo:Document, bibo:AcademicArticle ; dct:title "CO2 in tides" ; dct:abstract "Short." ;
             dct:identifier "https://doi.org/10.5555/tides" ; dct:date "2020-12-02"^^xsd:date ; dct:subject "tides" ;
@@ -134,7 +136,7 @@ NAME = "<firstname>Marta</firstname><surname>Oller</surname>"
         f"""<book lang="ca"><title>Ebb<indexterm><primary>e</primary></indexterm></title><bookinfo><authorgroup>
             <author>{NAME}</author><editor>{NAME}</editor><corpauthor>Board</corpauthor></authorgroup>
             <copyright><year>2002-2004</year></copyright></bookinfo></book>""",
-        f"""<d:chapter xmlns:d="http://docbook.org/ns/docbook" xml:lang="ca"><d:info><d:title>Ebb</d:title>
+        """<d:chapter xmlns:d="http://docbook.org/ns/docbook" xml:lang="ca"><d:info><d:title>Ebb</d:title>
             <d:author><d:personname>Marta Oller</d:personname></d:author><d:author><d:orgname>Board</d:orgname>
             </d:author><d:date>2002</d:date></d:info></d:chapter>""",
     ],
@@ -155,7 +157,8 @@ SPLIT_BOOK = {
         <chapter><title>&sea; caf\xe9</title><figure><graphic fileref="a.png"/></figure></chapter>
         &two;<chapter><title>More</title></chapter>""".encode("latin-1"),
     "shared/two.xml": "<chapter><title>Two</title></chapter>",
-    "three.xml": '<!DOCTYPE appendix [<!ENTITY % n SYSTEM "shared/names.ent">%n;]><appendix><title>&sea;</title></appendix>',
+    "three.xml": '<!DOCTYPE appendix [<!ENTITY % n SYSTEM "shared/names.ent">%n;]>'
+    "<appendix><title>&sea;</title></appendix>",
 }
 
 
@@ -244,7 +247,8 @@ EPUB_3 = {
     "item": 'properties="nav" media-type="application/xhtml+xml"',
     "contents": f"""<html {XHTML} xmlns:e="http://www.idpf.org/2007/ops"><body>
         <nav e:type="landmarks"><a href="../z%20z.html">Start</a></nav><nav e:type="toc">
-        <a href="../z%20z.html">First</a><a href="../z%20z.html#x">Within</a><a href="../a.txt#y">Second</a></nav></body></html>""",
+        <a href="../z%20z.html">First</a><a href="../z%20z.html#x">Within</a>
+        <a href="../a.txt#y">Second</a></nav></body></html>""",
 }
 EPUB_2 = {
     "metadata": """<dc:title>Ebb</dc:title><dc:date opf:event="modification">2020</dc:date>
@@ -253,7 +257,8 @@ EPUB_2 = {
     "item": 'media-type="application/x-dtbncx+xml"',
     "contents": """<ncx xmlns="http://www.daisy.org/z3986/2005/ncx/"><navMap>
         <navPoint><navLabel><text>First</text></navLabel><content src="../z%20z.html"/>
-        <navPoint><navLabel><text>Second</text></navLabel><content src="../a.txt#y"/></navPoint></navPoint></navMap></ncx>""",
+        <navPoint><navLabel><text>Second</text></navLabel><content src="../a.txt#y"/></navPoint>
+        </navPoint></navMap></ncx>""",
 }
 
 
@@ -336,7 +341,8 @@ def test_odt(tmp_path, is_flat):
         <> a bibo:Document ; dct:title "Ebb" ; dct:subject "sea" ; dct:creator _:m ; bibo:authorList (_:m) ;
             dct:contributor [ a foaf:Agent ; foaf:name "Last Saver" ] ; dct:hasPart <#a> .
         _:m a foaf:Agent ; foaf:name "Marta Oller" .
-        <#a> a doco:Section ; schema:position 1 ; dct:title "One" ; schema:text "One low tide, high" ; dct:hasPart <#b> .
+        <#a> a doco:Section ; schema:position 1 ; dct:title "One" ; schema:text "One low tide, high" ;
+            dct:hasPart <#b> .
         <#b> a doco:Section ; schema:position 1 ; dct:title "Two" ; schema:text "Two end" .
         <urn:x:a> <http://purl.org/dc/elements/1.1/source> "low tide" .
         <urn:x:b> <http://purl.org/dc/elements/1.1/source> "high Two\\n    " .""")

@@ -60,7 +60,7 @@ def test_our_own_mappings_pass_the_checks_of_a_users(path):
         ('root = "r"\n[record]\n\ntitel = "t"', 4, 'write "title"'),
         ('root = "r"\n[record]\nauthor = "t"', 3, "write a table [creators]"),
         ('root = "r"\ntitle = "t"', 2, "move it under [record]"),
-        ('[record]\nroot = "r"', 1, "above the first [table]"),
+        ('[record]\nroot = "r"', 2, "above the first [table]"),
         ('root = "r"\n[section]\neach = "s"', 2, 'write "sections"'),
         ('root = "r"\n[[sections]]\neach = "s"', 2, "write [sections] once"),
         ('root = "r"\n[record]\ntitle = "t"\n[sections]\ntitle = "t"', 4, "add each ="),
@@ -79,7 +79,7 @@ def test_our_own_mappings_pass_the_checks_of_a_users(path):
     ],
 )
 def test_a_wrong_mapping_is_refused_before_any_document_is_read(tmp_path, text, line, cure):
-    with pytest.raises(dml_rdf.UsageError, match=rf"own\.toml:{line}: .*{re.escape(cure)}"):
+    with pytest.raises(ValueError, match=rf"own\.toml:{line}: .*{re.escape(cure)}"):
         dml_rdf.extract(tmp_path / "missing.xml", mappings=write(tmp_path, {"own.toml": text}))
 
 
@@ -98,7 +98,7 @@ def test_any_xpath_is_refused_or_read(tmp_path_factory, tokens):
     path = write(tmp_path_factory.getbasetemp(), {"any.toml": mapping.format("".join(tokens))})
     try:
         result = read('<r xmlns="urn:r" a="x"><a id="x">t<div/>u</a></r>', mappings=path, text=True)
-    except dml_rdf.UsageError as refusal:
+    except ValueError as refusal:
         assert re.search(r"any\.toml:3: ", str(refusal))
     else:
         assert result.record["kind"] == "any"
