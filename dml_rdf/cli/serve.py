@@ -2,13 +2,12 @@
 
 import os
 import signal
-import sys
 from contextlib import ExitStack
 from typing import Any
 
 import click
 
-from dml_rdf.api.frontends import require
+from dml_rdf.api.frontends import Failure, require
 from dml_rdf.api.reporting import Messages
 from dml_rdf.api.stored import opened
 from dml_rdf.flags import collection_option, jobs_option, reading_options
@@ -57,7 +56,9 @@ def serve(
     with listen(bind, port) as listener, ExitStack() as held:  # a port that is taken should not wait for the reading
         with Messages(bool(options["strict"]), listed_by="open the site's Curation page") as messages:
             served = held.enter_context(opened(sources, collection, messages, **options))
-        if messages.has_failed and (options["strict"] or not served.status()["documents"]):
-            sys.exit(1)
+        if options["strict"] and messages.has_failed:
+            raise Failure("nothing is served, as --strict was given and the documents have problems")
+        if sources and not served.catalogue():
+            raise Failure("there is nothing to serve: the sources hold no document that can be read")
         title = _title([collection] if collection else list(sources))
         serve_collection(served.path, title, listener, bind, timeout, messages.say)

@@ -59,14 +59,16 @@ def _hit(blocks: list[Block], here: Address) -> Block | None:
     return before[-1] if before else None
 
 
-def _outline(blocks: list[Block]) -> list[Block]:
-    """The headings, of as many levels as make a list that can be read."""
+def _outline(blocks: list[Block], page: int) -> list[Block]:
+    """The headings, of as many levels as make a list that can be read. If even one is too long, those near `page`."""
     headings = [block for block in blocks if not block.paragraph and block.section.title]
     for deepest in (3, 2, 1):
         outline = [heading for heading in headings if heading.section.depth <= deepest]
         if len(outline) <= _LONGEST_OUTLINE:
             break
-    return outline
+    before = sum(heading.page < page for heading in outline)
+    start = max(0, min(before - _LONGEST_OUTLINE // 3, len(outline) - _LONGEST_OUTLINE))
+    return outline[start : start + _LONGEST_OUTLINE]
 
 
 def _text(library: Library, here: Address, document: StoredDocument, title: str | None) -> dict[str, object]:
@@ -78,7 +80,7 @@ def _text(library: Library, here: Address, document: StoredDocument, title: str 
     return {
         "blocks": [block for block in blocks if block.page == page.number],
         "has_text": any(block.paragraph for block in blocks),
-        "outline": _outline(blocks),
+        "outline": _outline(blocks, page.number),
         "hit": hit,
         "text_paging": page,
     }

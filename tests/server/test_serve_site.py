@@ -296,5 +296,6 @@ def test_sources_are_served_in_full_from_a_collection_that_is_removed(tmp_path, 
 
 def test_it_needs_sources_or_a_collection(collection, tmp_path):
     assert run("serve").returncode == run("serve", tmp_path, "-c", collection.path).returncode == 2
-    missing = run("serve", tmp_path / "missing", "--port", "0")
-    assert missing.returncode == 1 and "missing" in missing.stderr
+    for arguments, reason in (([tmp_path], "nothing to serve"), ([tmp_path / "gone", "--strict"], "gone")):
+        done = run("serve", *arguments, "--port", "0")
+        assert done.returncode == 1 and reason in done.stderr
