@@ -8,9 +8,8 @@ WINDOWS_TESTS ?= -n 2 api cli collection server sparql
 .PHONY: demo test test-windows lint notebook bench clean
 
 demo: $(VENV)/.core
-	$(BIN)/dml-rdf extract examples/library/harbour/book.dml --base https://example.org/library/harbour/book.dml
-	$(BIN)/dml-rdf harvest examples/library -c library.db --text --base-folder https://example.org/library/
-	$(BIN)/dml-rdf query examples/queries/catalogue.rq -c library.db
+	$(BIN)/dml-rdf catalogue examples/library
+	$(BIN)/dml-rdf search lighthouse examples/library
 
 test: $(VENV)/.test
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
@@ -34,11 +33,11 @@ bench:
 	@command -v rapper >/dev/null || { [ "$$(id -u)" = 0 ] || sudo=sudo; $$sudo apt-get update && $$sudo apt-get install -y raptor2-utils; } \
 		|| { echo "Install rapper: raptor2-utils on Debian, raptor in Homebrew."; exit 1; }
 	$(PYTHON) -m venv $(BENCH)/ours && $(BENCH)/ours/bin/pip install --quiet ".[all]"
-	$(PYTHON) -m venv $(BENCH)/peers && $(BENCH)/peers/bin/pip install --quiet pyRdfa3 extruct warcio
+	$(PYTHON) -m venv $(BENCH)/peers && $(BENCH)/peers/bin/pip install --quiet --requirement benchmarks/peers.txt
 	$(BENCH)/ours/bin/python benchmarks/run.py --peers $(BENCH)/peers/bin/python $(ONLY)
 
 clean:
-	rm -rf $(VENV) $(BENCH) .venv-windows build dist *.egg-info library.db
+	rm -rf $(VENV) $(BENCH) .venv-windows build dist *.egg-info
 
 $(VENV)/.core: pyproject.toml setup.py
 	$(PYTHON) -m venv $(VENV)

@@ -15,7 +15,7 @@ PROJECT = Path(__file__).resolve().parent.parent
 EXAMPLES = PROJECT / "examples"
 COMMAND = [sys.executable, "-m", "dml_rdf"]
 IS_WINDOWS = sys.platform == "win32"
-posix_only = pytest.mark.skipif(IS_WINDOWS, reason="Windows has no such thing")
+posix_only = pytest.mark.skipif(IS_WINDOWS, reason="it needs what Windows or Wine lacks, such as symbolic links")
 BASE = "https://example.org/docs/doc"
 PREFIXES = {
     "bibo": "http://purl.org/ontology/bibo/",

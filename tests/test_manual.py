@@ -44,12 +44,12 @@ def test_the_commands_run(page, checkout):
     assert done.returncode == 0, done.stderr
 
 
-@pytest.mark.parametrize("page", [PROJECT / "README.md", PROJECT / "docs" / "python.md"], ids=lambda page: page.name)
+@pages_with("python")
 def test_the_programs_run(page, checkout):
     program = "".join(blocks(page, "python"))
     done = subprocess.run([sys.executable, "-c", program], cwd=checkout, capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
-    assert "Marta Oller" in done.stdout
+    assert "Marta Oller" in done.stdout or page.name not in ("README.md", "python.md")
 
 
 def test_the_queries_find_something():

@@ -84,7 +84,7 @@ def test_an_element_inherits_from_its_ancestors():
         ({"source": BOOK, "base": "book"}, ValueError, "absolute"),
         ({"source": BOOK, "host": "word"}, ValueError, "choose from"),
         ({"source": BOOK, "encoding": "base64"}, ValueError, "no known encoding"),
-        ({"source": "missing.dml"}, dml_rdf.DocumentError, "missing.dml:1: error: .*No such file"),
+        ({"source": "missing.dml"}, dml_rdf.DocumentError, "missing.dml:1: error: .*(No such file|not find|not found)"),
         ({"data": dml('<p property="no:p">x</p>'), "strict": True}, dml_rdf.DocumentError, "undeclared-prefix"),
     ],
 )
@@ -167,7 +167,7 @@ def test_rdflib_gets_the_rest_of_a_book_and_nothing_of_a_broken_file():
 
 
 def test_any_file_that_gives_text_is_read(tmp_path):
-    with tempfile.NamedTemporaryFile("w+", encoding="utf-16", dir=tmp_path) as file:
+    with tempfile.NamedTemporaryFile("w+", encoding="utf-16", dir=tmp_path, delete=False) as file:
         file.write(TITLE)
         file.seek(0)
         with open(file.name, "rb") as raw:

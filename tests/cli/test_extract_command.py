@@ -59,10 +59,11 @@ def test_the_output_file_is_left_alone_when_all_fails(tmp_path, source, limits):
     assert {path.name: path.read_text()[:3] for path in tmp_path.iterdir()} == {"a.dml": source[:3], "out.nt": "old"}
 
 
-@pytest.mark.parametrize("target", ["a.dml", "b.dml", "link"])
+@pytest.mark.parametrize("target", ["a.dml", "b.dml", pytest.param("link", marks=posix_only)])
 def test_a_source_is_never_overwritten(tmp_path, target):
     write(tmp_path, {"a.dml": dml('<xi:include href="b.dml"/>'), "b.dml": TITLE})
-    (tmp_path / "link").symlink_to("a.dml")
+    if target == "link":
+        (tmp_path / "link").symlink_to("a.dml")
     assert run("extract", "a.dml", "-o", target, cwd=tmp_path).returncode == 2
     assert (tmp_path / target).read_text().startswith("<dml")
 
