@@ -5,7 +5,7 @@ So both go, and HTML's entities, which such DTDs nearly always stand for, are de
 """
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
 from dml_rdf.model.limits import MIB
@@ -21,7 +21,9 @@ _PROLOG = re.compile(
 _DECLARATION = rb"(?is)<!--.*?-->|(\xef\xbb\xbf|<\?xml\s.*?\?>)"
 _TEXT_DECLARATION = rb"(?is)\A(?:\xef\xbb\xbf)?(?:\s*<\?xml\s.*?\?>)?"
 _PARAMETER_REFERENCE = rb"(?s)<!--.*?-->|<\?.*?\?>|%s|(%%[^\s%%;]+;)" % _QUOTED
-_OTHER_ENTITY = re.compile(rb"&(?!amp;|lt;|gt;|quot;|apos;)(\w+);")
+_OTHER_ENTITY = re.compile(rb"&(?!amp;|lt;|gt;|quot;|apos;)([A-Za-z_][\w.-]*);")
+_USE = re.compile(rb"(?s)<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:\]\]>|\Z)|&([\w.-]+);")
+_DECLARED = re.compile(rb"(?s)<!--.*?-->|<!ENTITY\s+(\S+)")
 _XML_ENTITIES = ("amp", "lt", "gt", "quot", "apos")
 
 
@@ -31,6 +33,7 @@ class Prolog(NamedTuple):
     doctype: str
     root: str  # its name as written; "" if none was found
     subset: bytes = b""  # the file's own declarations
+    undeclared: Mapping[str, int] = {}  # entities that stay in the text as they are written, with their first lines
 
 
 def _line_ends(text: bytes) -> bytes:
@@ -63,7 +66,10 @@ def entity_as_document(content: bytes, subset: bytes) -> bytes:
 
 
 def read_prolog(chunks: Iterator[bytes], load: Callable[[str], bytes] | None = None) -> Prolog:
-    """Takes the first chunks from `chunks`. With `load`, the files of entities that the DOCTYPE names are read."""
+    """Takes the first chunks from `chunks`.
+
+    With `load`, the files of entities that a DOCTYPE names are read, and an entity that none declares is no obstacle.
+    """
     head = next(chunks, b"")
     head += (more := next(chunks, b""))
     while not (match := _PROLOG.match(head)) and more and len(head) < 16 * MIB:
@@ -75,9 +81,23 @@ def read_prolog(chunks: Iterator[bytes], load: Callable[[str], bytes] | None = N
         from dml_rdf.markup.entities import EntityFiles
 
         subset = EntityFiles(load).expanded(subset)
-    entities = _html_entities(None if more else {*_OTHER_ENTITY.findall(head), *_OTHER_ENTITY.findall(subset)})
+    used = {*_OTHER_ENTITY.findall(head), *_OTHER_ENTITY.findall(subset)} if load or not more else set()
     own = _blank_out(_PARAMETER_REFERENCE, subset) if subset else b""
+    entities = _html_entities(None if more else used)
+    undeclared = _first_lines(used - set(_DECLARED.findall(own + entities)), head) if load and doctype and used else {}
+    entities += "".join(f'<!ENTITY {name} "&#38;#38;{name};">' for name in undeclared).encode()
     before = _blank_out(_DECLARATION, match["before"])
     text = b"%s<!DOCTYPE x %s[%s%s]%s>%s" % (before, _line_ends(doctype), own, entities, gap, after)
     root = match["root"].decode(errors="replace")
-    return Prolog(text, head[match.end() :], doctype.decode(errors="replace"), root, own)
+    return Prolog(text, head[match.end() :], doctype.decode(errors="replace"), root, own, undeclared)
+
+
+def _first_lines(entities: set[bytes], markup: bytes) -> dict[str, int]:
+    """Where each of the entities is first used, if it is outside comments and CDATA."""
+    lines: dict[str, int] = {}
+    line, counted = 1, 0
+    for use in _USE.finditer(markup) if entities else ():
+        if use[1] in entities:
+            line += markup.count(b"\n", counted, counted := use.start())
+            lines.setdefault(use[1].decode(), line)
+    return lines

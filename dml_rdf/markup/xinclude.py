@@ -67,7 +67,13 @@ class Book:
         return "".join(failures)
 
     def prolog_of(self, chunks: Iterator[bytes], source: str) -> Prolog:
-        return read_prolog(chunks, partial(self._entity_file, source) if self.reads_entities else None)
+        prolog = read_prolog(chunks, partial(self._entity_file, source) if self.reads_entities else None)
+        for name, line in prolog.undeclared.items():
+            message = (
+                f"the entity &{name}; is not declared, and stays as it is; declare it in the DOCTYPE, as no DTD is read"
+            )
+            self.assembly.report.error("undeclared-entity", message, source, line, name)
+        return prolog
 
     def entity_reader(self, subset: bytes, source: str, file: Elements | None) -> OnEntity | None:
         """What to do with the external entities in `file`, which the `subset` of the file `source` declares."""

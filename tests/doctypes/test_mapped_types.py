@@ -197,14 +197,14 @@ def test_an_entity_that_cannot_be_read_loses_only_itself(tmp_path, address):
 def test_no_dtd_and_no_file_outside_the_include_root_declares_an_entity(tmp_path, monkeypatch, doctype):
     secret = '<!ENTITY s "Secret">'
     files = {
-        "in/a.xml": f"<!DOCTYPE zprava {doctype}><zprava>&s;</zprava>",
+        "in/a.xml": f"<!DOCTYPE zprava {doctype}><zprava><!-- &t; -->\n<nazev>&s;</nazev></zprava>",
         "in/secret.dtd": secret,
         "secret.dtd": secret,
     }
     path = write(tmp_path, files)
     monkeypatch.chdir(path.parent)
-    with pytest.raises(dml_rdf.DocumentError, match="&s; is not declared"):
-        dml_rdf.extract(path, enrich=True)
+    result = dml_rdf.extract(path, enrich=True)
+    assert (result.record["title"], [(p.code, p.line) for p in result.problems]) == ("&s;", [("undeclared-entity", 2)])
 
 
 def test_entities_that_multiply_are_refused(tmp_path):
@@ -242,8 +242,10 @@ def test_oai_dc():
 EPUB_3 = {
     "metadata": """<dc:title id="s">A series</dc:title><dc:title id="t">Ebb</dc:title>
         <meta refines="#t" property="title-type">main</meta><dc:date>2012</dc:date>
-        <dc:creator id="i">Ina Ink</dc:creator><meta refines="#i" property="role">ill</meta>
-        <dc:creator id="m">Marta Oller</dc:creator><meta refines="#m" property="role">aut</meta>""",
+        <dc:creator id="j">Jon Berg</dc:creator><meta refines="#j" property="display-seq">2</meta>
+        <dc:creator id="m">Marta Oller</dc:creator><meta refines="#m" property="display-seq">1</meta>
+        <dc:contributor>Ina Ink</dc:contributor>
+        <dc:contributor id="p">A program</dc:contributor><meta refines="#p" property="role">bkp</meta>""",
     "item": 'properties="nav" media-type="application/xhtml+xml"',
     "contents": f"""<html {XHTML} xmlns:e="http://www.idpf.org/2007/ops"><body>
         <nav e:type="landmarks"><a href="../z%20z.html">Start</a></nav><nav e:type="toc">
@@ -253,7 +255,8 @@ EPUB_3 = {
 EPUB_2 = {
     "metadata": """<dc:title>Ebb</dc:title><dc:date opf:event="modification">2020</dc:date>
         <dc:date opf:event="publication">2012</dc:date>
-        <dc:creator opf:role="ill">Ina Ink</dc:creator><dc:creator opf:role="aut">Marta Oller</dc:creator>""",
+        <dc:creator opf:role="aut">Marta Oller</dc:creator><dc:creator>Jon Berg</dc:creator>
+        <dc:contributor>Ina Ink</dc:contributor><dc:contributor opf:role="bkp">A program</dc:contributor>""",
     "item": 'media-type="application/x-dtbncx+xml"',
     "contents": """<ncx xmlns="http://www.daisy.org/z3986/2005/ncx/"><navMap>
         <navPoint><navLabel><text>First</text></navLabel><content src="../z%20z.html"/>
@@ -287,13 +290,8 @@ def test_an_epub_is_a_book_with_its_chapters_in_reading_order(tmp_path, version)
     assert ("Ebb", "book.epub/OPS/b.opf", 2) in titles_with_places(result, tmp_path)
     (record,) = dml_rdf.catalogue(tmp_path)
     assert record == result.record
-    assert fields(result, "path", "kind", "title", "creators", "date") == (
-        str(path),
-        "epub",
-        "Ebb",
-        ["Marta Oller"],
-        "2012",
-    )
+    assert fields(result, "path", "kind", "title") == (str(path), "epub", "Ebb")
+    assert fields(result, "creators", "date") == (["Marta Oller", "Jon Berg"], "2012")
 
 
 def test_a_chapter_is_xhtml_if_the_manifest_says_so(tmp_path):

@@ -66,6 +66,8 @@ def test_our_own_mappings_pass_the_checks_of_a_users(path):
         ('root = "r"\n[record]\ntitle = "t"\n[sections]\ntitle = "t"', 4, "add each ="),
         ('root = "r"\n[record]\ntitle = "t"\n[sections]\neach = "s"\ntitle = "t["', 6, "check its brackets"),
         ('root = "r"\n[record]\ntitle = [\n"a",\n"b[c]/x:d",\n]', 5, 'add x = "its namespace" under [prefixes]'),
+        ('root = "r"\n[record]\ntitle = "r/t"', 3, 'leave out "r/"'),
+        ('root = "r"\n[links]\nids = "string(a)"', 3, "a path that selects nodes"),
         ('root = "x:r"', 1, "under [prefixes]"),
         ('root = "r"\n[record]\ntitle = "t[document(\'/etc/passwd\')]"', 3, "there is no function document()"),
         ('root = "r"\n[record]\ntitle = "t[$v]"', 3, "there is no variable $v"),
@@ -99,7 +101,7 @@ def test_any_xpath_is_refused_or_read(tmp_path_factory, tokens):
     try:
         result = read('<r xmlns="urn:r" a="x"><a id="x">t<div/>u</a></r>', mappings=path, text=True)
     except ValueError as refusal:
-        assert re.search(r"any\.toml:3: ", str(refusal))
+        assert re.search(r"any\.toml:[35]: ", str(refusal))
     else:
         assert result.record["kind"] == "any"
 
@@ -156,6 +158,12 @@ def test_a_date_is_as_precise_as_is_certain(mapped, written, date):
 def test_the_text_of_a_value(mapped, markup, text):
     mapping = "[record]\ntitle = 't'\n[text]\nblocks = 'p'\nnotes = 'note'\nskip = 'x[@k]'"
     assert mapped(mapping, f"<t>{markup}</t>").record["title"] == text
+
+
+def test_a_person_may_be_an_empty_element(mapped):
+    mapping = "[creators]\neach = 'by'\nname = 'id(@who) | @name'\norder = '@n'"
+    body = '<by name="Ada"/><by/><by who="#b" n="1"/><person xml:id="b">Ben</person>'
+    assert mapped(mapping, body).record["creators"] == ["Ben", "Ada"]
 
 
 def test_headings_start_sections_and_a_repeated_id_names_one_part(mapped):

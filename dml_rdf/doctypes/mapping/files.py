@@ -13,7 +13,7 @@ from dml_rdf.model.data import data_path
 from dml_rdf.model.lexical import is_name
 from dml_rdf.model.problems import UsageError, printable, quoted
 
-_PERSON = ("each", "name", "orcid", "affiliation")
+_PERSON = ("each", "name", "orcid", "affiliation", "order")
 _PART = ("each", "id", "title")
 # The tables whose values are XPaths, and their keys.
 _TABLES = {
@@ -61,13 +61,9 @@ class Mapping:
         return self._xpaths.get((table, key), _DEFAULTS.get(key, ()))
 
     def check_xpaths(self) -> None:
-        from dml_rdf.doctypes.mapping.finder import why_invalid
-
         for (table, key), xpaths in self._xpaths.items():
             for xpath in xpaths:
-                if reason := wrong_name(xpath, self.prefixes, () if table else ["$doctype"]) or why_invalid(
-                    xpath, self
-                ):
+                if reason := self._fault_in(xpath, table, key):
                     raise self.mistake(table, key, f"in {quoted(xpath)}, {reason}", xpath)
 
     def line_of(self, table: str, key: str, value: str = "") -> int:
@@ -81,6 +77,16 @@ class Mapping:
 
     def mistake(self, table: str, key: str, message: str, value: str = "") -> UsageError:
         return _refusal(self.path, self.line_of(table, key, value), message)
+
+    def _fault_in(self, xpath: str, table: str, key: str) -> str:
+        from dml_rdf.doctypes.mapping.finder import why_invalid
+
+        root, *other_roots = {element_test(test).local for test in self._xpaths["", "root"]}
+        if not other_roots and is_name(root) and xpath.startswith(root + "/"):
+            return f'the path already starts at the root; leave out "{root}/", or write "./{root}/" for a child'
+        must_select = table == "links" or key == "within" or (key == "each" and "name" not in _TABLES[table])
+        variables = () if table else ["$doctype"]
+        return wrong_name(xpath, self.prefixes, variables) or why_invalid(xpath, self, must_select)
 
     def _parse(self, text: str) -> dict[str, Any]:
         try:

@@ -40,6 +40,7 @@ class Finder:
         self._namespaces = mapping.prefixes | ({OWN_PREFIX: self._namespace} if self._namespace else {})
         self._compiled: dict[str, etree.XPath] = {}
         self._ids: dict[str, Element] = {}
+        self._current = root  # where the XPath that is being evaluated started
         self._unindexed = root.iter()
 
     def values(self, table: str, key: str, context: Element) -> list[Value]:
@@ -63,6 +64,11 @@ class Finder:
     def alternatives(self, table: str, key: str, context: Element) -> Iterator[Iterator[Value]]:
         """For each of a key's XPaths, the values that are not empty."""
         return (self._values(xpath, context) for xpath in self._mapping.xpaths(table, key))
+
+    def each(self, table: str) -> list[Value]:
+        """What `each` finds, in order. An element counts even if it is empty, and comes without its text."""
+        found = (list(self._values(xpath, self.root, bare=True)) for xpath in self._mapping.xpaths(table, "each"))
+        return next(filter(None, found), [])
 
     def nodes(self, table: str, key: str) -> list[Any]:
         """What the first fruitful alternative selects, in no order. libxml2's `|` would take quadratic time."""
@@ -103,14 +109,17 @@ class Finder:
 
     def _compile(self, xpath: str) -> etree.XPath:
         text = qualified(xpath, bool(self._namespace))
+        functions: dict[str, Callable[..., object]]
         functions = {"by-id": self._by_id, "join": self._join, "split": self._split, "lower-case": self._lower_case}
+        functions["current"] = lambda _: [self._current]
         if extensions := {(None, name): function for name, function in functions.items() if name in text}:
             compiled = etree.XPath(text, namespaces=self._namespaces, extensions=cast(Any, extensions), regexp=False)
         else:
             compiled = _compiled_for_all(text, tuple(self._namespaces.items()))
         return self._compiled.setdefault(xpath, compiled)
 
-    def _values(self, xpath: str, context: Element) -> Iterator[Value]:
+    def _values(self, xpath: str, context: Element, bare: bool = False) -> Iterator[Value]:
+        self._current = context
         found = self.evaluate(xpath, context)
         if not found:
             return
@@ -119,7 +128,9 @@ class Finder:
             nodes = self.evaluate(path, context)
             origin = holder(nodes[0], context) if nodes and isinstance(nodes, list) else context
         for node in found if isinstance(found, list) else [found]:
-            if text := self._text(node):
+            if bare and etree.iselement(node):
+                yield Value("", node, True)
+            elif text := self._text(node):
                 yield Value(text, holder(node, context) if origin is None else origin, etree.iselement(node))
 
     def _text(self, node: object) -> str:
@@ -166,10 +177,14 @@ def holder(node: Any, default: Element) -> Element:
     return default if parent is None or parent.tag == "text-root" else parent  # lxml's holder for what split() gives
 
 
-def why_invalid(xpath: str, mapping: XPaths) -> str:
-    """Why an XPath cannot be evaluated even on an empty document, with the cure; "" if it can."""
+def why_invalid(xpath: str, mapping: XPaths, must_select: bool) -> str:
+    """What an empty document shows to be wrong with an XPath, with the cure; "" if nothing."""
     reasons: list[str] = []
     root = etree.Element("root")
-    Finder(mapping, root, lambda _, reason: reasons.append(reason)).evaluate(xpath, root, doctype="")
-    cure = "check its brackets, quotes and arguments, and that it does not end with a slash"
-    return f"the XPath is not valid ({reasons[0]}); {cure}" if reasons else ""
+    found = Finder(mapping, root, lambda _, reason: reasons.append(reason)).evaluate(xpath, root, doctype="")
+    if reasons:
+        cure = "check its brackets, quotes and arguments, and that it does not end with a slash"
+        return f"the XPath is not valid ({reasons[0]}); {cure}"
+    return (
+        "the result is a value; write a path that selects nodes" if must_select and not isinstance(found, list) else ""
+    )

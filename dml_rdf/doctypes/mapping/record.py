@@ -1,5 +1,6 @@
 """The statements of a mapped document's record: its title, creators, date and so on."""
 
+import math
 import re
 from collections.abc import Iterator
 from itertools import chain
@@ -84,7 +85,7 @@ def _describe_date(finder: Finder, say: Statements) -> None:
 def _date_in_parts(element: Element) -> Literal | None:
     """The date of an element that holds `year`, and perhaps `month` and `day`."""
     year, month, day = ((element.findtext("{*}" + name) or "").strip() for name in ("year", "month", "day"))
-    if not month.isdigit():
+    if not month.isdecimal():
         return _date_in_text(f"{day} {month} {year}".strip()) if year else None
     return calendar_date(year, month, day) or iso_date(f"{year}-{month:0>2}") or iso_date(year)
 
@@ -121,7 +122,12 @@ def _describe_people(finder: Finder, say: Statements) -> None:
 
 def _people(finder: Finder, table: str) -> Iterator[tuple[Value, Value]]:
     """Each person that has a name, with the name. Where `each` selects text, that is the name."""
-    for person in finder.values(table, "each", finder.root):
+
+    def order(person: Value) -> float:
+        number = finder.value(table, "order", person.element)
+        return float(number.text) if number and number.text.isdecimal() else math.inf
+
+    for person in sorted(finder.each(table), key=order):
         if name := finder.value(table, "name", person.element) if person.is_whole else person:
             yield person, name
 

@@ -84,6 +84,8 @@ class _Mapped(Tree):
         for name in reading.document.members[1:]:
             self._append_member(tree, name)
         say = Statements(self._scope, reading.subject, tree.places, self._bases)
+        if reading.document.members:  # within a package, addresses are resolved as if it were a folder
+            say.base = Base(reading.subject.removesuffix("/") + "/")
         for kind in dict.fromkeys(["Document", self._mapping.type]):
             say.at(tree.root, reading.subject, RDF_TYPE, BIBO + kind)
         finder = Finder(self._mapping, tree.root, self._report_failure)

@@ -21,7 +21,8 @@ class Statements:
         self.places = places
         self._scope = scope
         self._bases = bases
-        self._base = Base(document)
+        self._own = Base(document)
+        self.base = self._own  # the root's
         self._language = ""
 
     def set_language(self, tag: str) -> None:
@@ -59,5 +60,5 @@ class Statements:
     def iri(self, reference: str, element: Element) -> Node:
         """A fragment means a part of the document, even in an included file."""
         self.out.source, self.out.line = self.places[element]
-        self._scope.base = self._base if reference.startswith("#") else self._bases.get(element, self._base)
+        self._scope.base = self._own if reference.startswith("#") else self._bases.get(element, self.base)
         return self._scope.iri(reference)
