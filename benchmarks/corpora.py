@@ -1,5 +1,6 @@
 """Many documents at a time. Work that runs in parallel is in wall time."""
 
+import hashlib
 import json
 import shutil
 import socket
@@ -65,6 +66,19 @@ def collection(bench):
     yield within("100,000 documents, first harvest", cost.wall, first, "10,000", 12)
     yield memory_under("the same, memory of all processes", max(sizes), 1000)
     shutil.rmtree(large)
+
+
+def jobs(bench):
+    library, triples = _library(bench, 10_000)
+    for format, check in (("nquads", lines(triples)), ("turtle", lines(lambda count: count > 10_000))):
+        digests = set()
+
+        def is_same(output, check=check, digests=digests):
+            digests.add(hashlib.sha256(output.read_bytes()).digest())
+            return len(digests) == 1 and check(output)
+
+        one, two = bench.compare(*(Job([OURS, "extract", library, "-f", format, "-j", n], is_same) for n in "12"))
+        yield faster(f"10,000 documents to {format}, `--jobs 2`", two.wall, one.wall, "`--jobs 1`", 1.6)
 
 
 def warc(bench):
