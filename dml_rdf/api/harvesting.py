@@ -8,16 +8,15 @@ from dml_rdf.collection.counts import Counts, Summary
 from dml_rdf.collection.database import HARVEST_LOCK, connected, upgrade
 from dml_rdf.collection.locks import locked
 from dml_rdf.collection.snapshots import Index
-from dml_rdf.collection.sources import Request, options_in, sources_for
+from dml_rdf.collection.sources import Request, scan_in, sources_for
 from dml_rdf.collection.sync import Harvest
 from dml_rdf.display.progress import Progress
 from dml_rdf.extraction.options import FilePath, Keywords, Several, given_options, path_list
-from dml_rdf.extraction.planning import scan_for
 from dml_rdf.extraction.pool import Pool
 from dml_rdf.extraction.run import check_jobs
 from dml_rdf.model.problems import Problem, UsageError
-from dml_rdf.sources.kinds import Source, is_url
-from dml_rdf.sources.table import SITEMAP, check_base, source_named
+from dml_rdf.sources.kinds import Source
+from dml_rdf.sources.table import SITEMAP, check_base, remote_source, repository_source, source_named
 
 OnProblem = Callable[[Problem], object] | None
 
@@ -26,6 +25,9 @@ def make_request(
     sources: Iterable[Several],
     *,
     sitemap: Several = None,
+    oai: Several = None,
+    oai_set: Several = None,
+    oai_prefix: str | None = None,
     forget: Several = None,
     exclude: Several = None,
     prune: bool = False,
@@ -33,7 +35,10 @@ def make_request(
 ) -> Request:
     """Check what a harvest is asked to do, before anything is written."""
     given = given_options(options) | ({} if exclude is None else {"exclude": path_list(exclude)})
-    scan = scan_for(options_in(given), path_list(exclude))
+    if (path_list(oai_set) or oai_prefix) and not path_list(oai):
+        raise UsageError("--oai-set and --oai-prefix need the repository that they are for: name it with --oai")
+    given |= {"oai_prefix": oai_prefix} if oai_prefix else {}
+    scan = scan_in(given)
 
     def absolute(name: str) -> Source:
         if not name:
@@ -42,13 +47,14 @@ def make_request(
         return source._replace(location=source.kind.absolute(source.location))
 
     named = [absolute(name) for name in path_list(*sources)]
-    for url in path_list(sitemap):
-        if not is_url(url):
-            raise UsageError(f"--sitemap takes an HTTP or HTTPS URL, not {url}")
-        named.append(Source(url, SITEMAP, scan))
+    named += [remote_source(url, SITEMAP, scan) for url in path_list(sitemap)]
+    repositories = [repository_source(url, name, scan) for url in path_list(oai) for name in path_list(oai_set) or [""]]
+    named += repositories
     named = list({source.location: source for source in named}.values())
     check_base(named, scan)
-    return Request(named, [absolute(name).location for name in path_list(forget)], given, prune)
+    # Dublin Core records hold no RDFa, so without enrichment they would give nothing.
+    defaults = {source.location: {"enrich": True} for source in repositories if oai_prefix in (None, "oai_dc")}
+    return Request(named, [absolute(name).location for name in path_list(forget)], given, prune, defaults)
 
 
 def harvest_into(
@@ -83,6 +89,9 @@ def write_shards(
     *sources: Several,
     output: FilePath,
     sitemap: Several = None,
+    oai: Several = None,
+    oai_set: Several = None,
+    oai_prefix: str | None = None,
     exclude: Several = None,
     prune: bool = False,
     jobs: int | None = None,
@@ -94,7 +103,16 @@ def write_shards(
     from dml_rdf.collection.shards import harvest_into_shards
 
     check_jobs(jobs)
-    request = make_request(sources, sitemap=sitemap, exclude=exclude, prune=prune, **options)
+    request = make_request(
+        sources,
+        sitemap=sitemap,
+        oai=oai,
+        oai_set=oai_set,
+        oai_prefix=oai_prefix,
+        exclude=exclude,
+        prune=prune,
+        **options,
+    )
     if not request.sources:
         raise UsageError("name the sources to write as shards")
     counts = Counts(on_problem)

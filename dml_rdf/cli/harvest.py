@@ -18,7 +18,12 @@ from dml_rdf.flags import collection_option, jobs_option, reading_options
 @click.option(
     "--shards", metavar="URL", help="Write gzipped N-Quads to this folder or fsspec URL, not to a collection."
 )
-@click.option("--sitemap", metavar="URL", multiple=True, help="Harvest the pages that this sitemap lists.")
+@click.option(
+    "--sitemap", metavar="URL", multiple=True, help="Harvest the pages that this sitemap, feed or robots.txt lists."
+)
+@click.option("--oai", metavar="URL", multiple=True, help="Harvest the records of this OAI-PMH repository.")
+@click.option("--oai-set", metavar="SET", multiple=True, help="Only the records of this set.")
+@click.option("--oai-prefix", metavar="PREFIX", help="The format of the records. The default is oai_dc.")
 @click.option("--forget", metavar="SOURCE", multiple=True, help="Take a source and its documents out.")
 @click.option("--prune", is_flag=True, help="Remove the documents of a source that is missing or empty.")
 @jobs_option
@@ -41,6 +46,7 @@ def harvest(
       dml-rdf harvest library/ -c library.db --enrich
       dml-rdf harvest -c library.db
       dml-rdf harvest --sitemap https://example.org/sitemap.xml -c site.db
+      dml-rdf harvest --oai https://example.org/oai -c theses.db
       dml-rdf harvest crawl/ --shards out/ --scheduler tcp://scheduler:8786
     """
     if bool(shards) == bool(collection) or (shards and options.pop("forget")):

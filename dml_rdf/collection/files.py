@@ -3,6 +3,7 @@
 import json
 import os
 import sqlite3
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import starmap
 from typing import Any, NamedTuple
@@ -11,6 +12,8 @@ from dml_rdf.collection.database import problems_as_json, problems_from_json
 from dml_rdf.collection.writing import DocumentWriter
 from dml_rdf.model.document import Document
 from dml_rdf.model.problems import Problem
+
+_NO_SOURCE = 0
 
 
 @dataclass(slots=True)
@@ -73,9 +76,27 @@ class FileTable:
             found.setdefault(file, []).append(problems_from_json(problems))
         return found
 
-    def iri_of(self, file: FileRecord) -> str | None:
-        row = self._database.execute("SELECT iri FROM documents WHERE file = ?", [file.id]).fetchone()
-        return row[0] if row else None
+    def first_document(self, file: FileRecord) -> tuple[str, str]:
+        """The IRI of the file's document, and its path if it has ever been readable; both empty if there is none."""
+        query = "SELECT iri, path, size FROM documents WHERE file = ? ORDER BY id"
+        iri, path, size = self._database.execute(query, [file.id]).fetchone() or ("", b"", None)
+        return iri, "" if size is None else os.fsdecode(path)
+
+    def statements_of(self, iri: str) -> int:
+        return int(self._database.execute("SELECT total(size) FROM documents WHERE iri = ?", [iri]).fetchone()[0])
+
+    def problems_of_others(self, file: FileRecord, round: str) -> Iterator[list[Problem]]:
+        """The problems of each of the file's documents that this round did not find."""
+        rows = self._database.execute("SELECT problems FROM documents WHERE file = ? AND round != ?", (file.id, round))
+        return (problems_from_json(problems) for (problems,) in rows)
+
+    def note_mistyped(self, location: str, problems: list[Problem]) -> None:
+        """Keep the problems of what is not remembered as a source, until the next harvest."""
+        if not self._database.execute("SELECT 1 FROM files WHERE path = ?", [os.fsencode(location)]).fetchone():
+            self.save_file(FileRecord(None, location, _NO_SOURCE, problems=problems))
+
+    def forget_mistyped(self) -> None:
+        self._database.execute("DELETE FROM files WHERE source = ?", [_NO_SOURCE])
 
     def save_file(self, file: FileRecord) -> None:
         file.id = self._database.execute(
@@ -101,8 +122,14 @@ class FileTable:
 
     def remove_documents(self, file: FileRecord, but_of_round: str = "") -> int:
         """Delete the file's documents, except those that this round found. Returns how many had been readable."""
+        return self._remove("file = ? AND round != ?", file.id, but_of_round)
+
+    def remove_document(self, file: FileRecord, iri: str) -> int:
+        return self._remove("iri = ? AND file = ?", iri, file.id)
+
+    def _remove(self, condition: str, *values: object) -> int:
         rows = self._database.execute(
-            "SELECT id, iri, size, captured FROM documents WHERE file = ? AND round != ?", (file.id, but_of_round)
+            f"SELECT id, iri, size, captured FROM documents WHERE {condition}", values
         ).fetchall()
         for document, iri, size, captured in rows:
             self._writer.remove(document, iri, size or 0)

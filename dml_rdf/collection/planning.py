@@ -3,9 +3,9 @@
 import os
 from collections.abc import Container, Iterator
 from dataclasses import dataclass, field
-from pathlib import Path
 
 from dml_rdf.collection.files import FileRecord
+from dml_rdf.collection.guards import in_doubt
 from dml_rdf.collection.sources import StoredSource
 from dml_rdf.extraction.books import find_parts, identity, survey
 from dml_rdf.extraction.options import given_options
@@ -13,7 +13,8 @@ from dml_rdf.extraction.pipeline import read_vocabulary
 from dml_rdf.extraction.planning import is_document
 from dml_rdf.model.document import Document
 from dml_rdf.model.problems import Problem, UsageError
-from dml_rdf.sources.kinds import Cursor, Deleted, Item, Listed, Session
+from dml_rdf.sources.ahead import listings
+from dml_rdf.sources.kinds import Cursor, Item, Listed, Session
 from dml_rdf.sources.listing import stamp_at, unreadable
 from dml_rdf.sources.local import file_document
 from dml_rdf.sources.watching import watching
@@ -48,32 +49,31 @@ class Changes:
 
     def __init__(self, sources: list[StoredSource], known: dict[str, FileRecord], session: Session, own: str) -> None:
         self.entries: dict[str, Entry] = {}
-        self.cursors: dict[int, str] = {}  # of the sources that listed only changes
         self._known = known
-        self._deleted: set[str] = set()
-        listed = {source.id: self._list(source, session, os.path.join(own, "")) for source in sources}
+        readable = [source for source in sources if _can_be_read(source)]
+        listed: dict[int, list[str]] = {source.id: [] for source in sources}
+        for source, listing in zip(readable, listings([s.to_list() for s in readable], session), strict=True):
+            listed[source.id] = self._list(source, listing, os.path.join(own, ""))
         stored = {path for path, record in known.items() if record.documents}
         for entry in self.entries.values():
             _examine(entry, stored)
         unlisted = [record for record in known.values() if record.source in listed and record.path not in self.entries]
-        kept = {record.path for record in unlisted if record.source in self.cursors}
+        kept: set[str] = set()
         for source in sources:
-            entries = map(self.entries.__getitem__, listed[source.id])
-            is_empty = all(entry.item.kind.is_plain_file and entry.record.skipped for entry in entries)
-            kept |= _in_doubt(source, unlisted, is_empty=is_empty and source.id not in self.cursors)
-        kept -= self._deleted
+            entries = [self.entries[path] for path in listed[source.id]]
+            kept |= in_doubt(source, [(entry.item, entry.record) for entry in entries], unlisted)
+        self._look_again_for_originals()
         self.gone = {record.path: record for record in unlisted if record.path not in kept}
+        self.remaining = sorted((known.keys() | self.entries.keys()) - self.gone.keys())
         self.outdated_sources = self._mark_parts()
 
-    def _list(self, source: StoredSource, session: Session, own_folder: str) -> list[str]:
+    def _list(self, source: StoredSource, listing: Iterator[Listed], own_folder: str) -> list[str]:
         paths = []
-        for found in _listing(source, session):
+        for found in listing:
             if isinstance(found, Problem):
                 source.problems.append(found)
             elif isinstance(found, Cursor):
-                self.cursors[source.id] = found.value
-            elif isinstance(found, Deleted):
-                self._deleted.add(found.path)
+                source.cursor = found.value
             elif found.kind.is_stream:
                 source.problems.append(unreadable(found.path, "it is not a regular file, and could not be read again"))
             elif not found.path.startswith(own_folder):
@@ -81,6 +81,13 @@ class Changes:
                 record = self._known.get(found.path) or FileRecord(None, found.path, 0)
                 self.entries[found.path] = Entry(found, source, record)
         return paths
+
+    def _look_again_for_originals(self) -> None:
+        """A new or changed crawl may hold the pages that another one's revisit records lacked."""
+        crawls = [entry for entry in self.entries.values() if entry.item.kind.holds_many]
+        if any(entry.is_changed for entry in crawls):
+            for entry in crawls:
+                entry.is_changed |= any(problem.code == "missing-original" for problem in entry.record.problems)
 
     def _mark_parts(self) -> set[int]:
         """Mark the listed files that books include. Returns the other sources in which a mark is now wrong."""
@@ -97,28 +104,29 @@ class Changes:
         return {record.source for record in others if is_mistaken(record)}
 
 
-def _listing(source: StoredSource, session: Session) -> Iterator[Listed]:
+def _can_be_read(source: StoredSource) -> bool:
     """A source whose vocabulary or mapping has gone cannot be read, and the others still can."""
     if source.is_forgotten:
-        return
+        return False
     try:
         given_options({"mappings": source.options.mappings})
         for iri, path in source.options.vocabularies.items() if source.options.expand else ():
             read_vocabulary(iri, path)
     except UsageError as error:
         source.is_pruned = False
-        yield unreadable(source.location, error.for_command())
-    else:
-        yield from source.kind.list(source.to_list(), session)
+        source.problems.append(unreadable(source.location, error.for_command()))
+        return False
+    return True
 
 
 def _examine(entry: Entry, stored: Container[str]) -> None:
     """Decide whether the file is to be read. It is opened only if it, or one that it includes, has changed."""
     item, record = entry.item, entry.record
     entry.is_changed = (
-        not item.stamp
+        not (item.stamp or item.is_former)
         or (entry.source.is_pruned and bool(record.problems))
-        or (record.signature, record.stamp) != (entry.source.signature, item.stamp)
+        or record.signature != entry.source.signature
+        or (record.stamp != item.stamp and not item.is_former)
         or any(stamp_at(name) != stamp for name, stamp in record.watched.items())
     )
     if entry.is_changed and item.kind.is_plain_file:
@@ -128,33 +136,3 @@ def _examine(entry: Entry, stored: Container[str]) -> None:
         record.skipped = int(not (record.documents or is_document(document, item)))
         if not record.skipped:
             entry.note_parts(document, known, stored)
-
-
-def _in_doubt(source: StoredSource, unlisted: list[FileRecord], *, is_empty: bool) -> set[str]:
-    """The unlisted files to keep: what is missing, unreadable or suddenly empty may be an unmounted disk."""
-    if source.is_pruned and not source.is_new and not source.kind.is_remote:
-        source.problems = [problem for problem in source.problems if problem.source != source.location]
-    if source.is_forgotten or source.is_pruned:
-        return set()
-    is_folder = source.stem == os.path.join(source.location, "") and not source.kind.is_remote
-    own = [r for r in unlisted if r.source == source.id or (is_folder and (r.path + os.sep).startswith(source.stem))]
-    errors = [problem for problem in source.problems if problem.severity == "error"]
-    if is_empty and any(record.documents for record in own):
-        reason = errors[0].message if errors else "it has no documents any more"
-        source.problems = [source_missing(source.location, reason), *errors[1:]]
-        return {record.path for record in own}
-    if source.kind.is_remote:
-        return {record.path for record in own if errors}
-    links = _broken_links({os.path.dirname(record.path) for record in own if record.documents})
-    source.problems += [source_missing(link, "the link leads nowhere") for link in links]
-    doubtful = tuple(os.path.join(path, "") for path in [*links, *(problem.source for problem in errors)])
-    return {record.path for record in own if (record.path + os.sep).startswith(doubtful)}
-
-
-def source_missing(path: str, reason: str) -> Problem:
-    return Problem("error", "source-missing", f"{reason}; its documents are kept: --prune removes them", path, 1)
-
-
-def _broken_links(folders: set[str]) -> list[str]:
-    above = {str(path) for folder in map(Path, folders) for path in (folder, *folder.parents)}
-    return sorted(path for path in above if os.path.islink(path) and not os.path.exists(path))

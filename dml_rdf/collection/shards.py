@@ -15,11 +15,10 @@ from tempfile import SpooledTemporaryFile
 from typing import IO, Any
 
 from dml_rdf.collection.counts import Counts
-from dml_rdf.collection.planning import source_missing
 from dml_rdf.collection.signatures import signature_of
-from dml_rdf.collection.sources import Request, options_in
+from dml_rdf.collection.sources import Request, options_in, scan_in
 from dml_rdf.extraction.pipeline import read_document
-from dml_rdf.extraction.planning import Plan, documents_in, scan_for
+from dml_rdf.extraction.planning import Plan, documents_in
 from dml_rdf.extraction.pool import Crash, Pool
 from dml_rdf.model.document import Document
 from dml_rdf.model.extras import require
@@ -27,8 +26,10 @@ from dml_rdf.model.limits import MIB
 from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem, UsageError
 from dml_rdf.model.terms import Statement
-from dml_rdf.sources.kinds import Item, Scan, Session
+from dml_rdf.sources.ahead import giving
+from dml_rdf.sources.kinds import Item, Scan, Session, Withdrawn
 from dml_rdf.sources.listing import stamp_at
+from dml_rdf.sources.local import source_missing
 from dml_rdf.sources.watching import watching
 from dml_rdf.writers.ntriples import nquads
 
@@ -36,7 +37,15 @@ _USUAL_FILES = 256  # in a shard
 _MOST_FILES = 1024
 _MOST_BYTES = 64 * MIB
 _SUFFIX = ".nq.gz"
-_LOSSES = ("damaged-archive", "fetch-failed", "invalid-sitemap", "source-missing", "unreadable-file", "worker-died")
+_LOSSES = (
+    "damaged-archive",
+    "fetch-failed",
+    "invalid-sitemap",
+    "oai-error",
+    "source-missing",
+    "unreadable-file",
+    "worker-died",
+)
 
 
 @dataclass(frozen=True)
@@ -46,6 +55,33 @@ class Shard:
     items: list[Item]
     options: Options
     scan: Scan
+
+
+def _fetched(plan: Plan, scan: Scan, session: Session) -> Iterator[Item | Problem]:
+    """Each remote document, as an item that holds its bytes. Only one process asks the servers, to stay polite."""
+    for item in plan.items():
+        if isinstance(item, Problem) or not item.kind.is_remote:
+            yield item
+            continue
+        if item.kind.holds_many:  # a repository is fruitful only if it has records
+            plan.fruitful.discard(item.path)
+        for found in item.kind.open(item, scan, session):
+            if isinstance(found, Document):
+                plan.fruitful.update([item.path] if item.kind.holds_many else ())
+                yield _held(found, item)
+            elif isinstance(found, Withdrawn):
+                yield found.warning
+            elif isinstance(found, Problem):
+                yield found
+
+
+def _held(document: Document, item: Item) -> Item:
+    """Its stamp is a digest, so that a shard whose pages are all as they were is not written again."""
+    with document.open() as file:
+        content = file.read()
+    served = ascii((document.media_type, document.charset, document.language)).encode()
+    stamp = f"{len(content)} {blake2b(served + content).hexdigest()}"
+    return Item(document.path, document.iri, giving([document]), item.root, stamp, item.is_named)
 
 
 def _groups(items: Iterable[Item | Problem], faults: list[Problem]) -> Iterator[list[Item]]:
@@ -133,9 +169,7 @@ def write_shard(shard: Shard) -> tuple[bool, dict[str, Any]]:
 
     _write_whole(files, stem + _SUFFIX, write)
     problems = [*faults, *(problem for problems in receipt["problems"] for problem in problems)]
-    is_settled = all(item.stamp for item in shard.items) and all(
-        problem.code != "unreadable-file" for problem in problems
-    )
+    is_settled = all(problem.code != "unreadable-file" for problem in problems)
     receipt |= {"bytes": files.size(stem + _SUFFIX), "is_settled": is_settled}
     _write_whole(files, stem + ".json", lambda file: file.write(json.dumps(receipt).encode()))
     return True, receipt
@@ -168,18 +202,17 @@ class _Shards:
         self._counts.add_source_problems(faults, self._options)
         self._is_complete &= all(fault.severity != "error" or fault.code not in _LOSSES for fault in faults)
 
-    def write(self, plan: Plan, pool: Pool, on_progress: Callable[[int, int | None], None]) -> None:
+    def write(self, plan: Plan, session: Session, pool: Pool, on_progress: Callable[[int, int | None], None]) -> None:
         self._files.makedirs(self._folder, exist_ok=True)
         signature, done = signature_of(self._options, sorted(self._scan.exclude)), 0
         faults: list[Problem] = []
 
         def shard_of(group: list[Item]) -> Shard:
-            salt = b"" if all(item.stamp for item in group) else os.urandom(8)  # a page's last shard must stay as it is
             files = [(item.path, item.iri, item.root, item.stamp) for item in group]
-            name = blake2b(ascii((signature, files)).encode(), digest_size=10, salt=salt).hexdigest()
+            name = blake2b(ascii((signature, files)).encode(), digest_size=10).hexdigest()
             return Shard(self._url, "shard-" + name, group, self._options, self._scan)
 
-        shards = map(shard_of, _groups(plan.items(), faults))
+        shards = map(shard_of, _groups(_fetched(plan, self._scan, session), faults))
         for shard, written in pool.map(((shard, partial(write_shard, shard)) for shard in shards), largest_batch=1):
             if isinstance(written, Crash):
                 faults += [written.problem(item.path) for item in shard.items]
@@ -223,10 +256,10 @@ class _Shards:
 def harvest_into_shards(
     url: str, request: Request, counts: Counts, pool: Pool, on_progress: Callable[[int, int | None], None]
 ) -> None:
-    options = options_in(request.given)
-    scan = scan_for(options, request.given.get("exclude", ()))
+    given = {name: value for first in request.defaults.values() for name, value in first.items()} | request.given
+    options, scan = options_in(given), scan_in(given)
     with Session() as session:
         plan = Plan(request.sources, scan, options, session)
         shards = _Shards(url, options, scan, counts)
-        shards.write(plan, pool, on_progress)
+        shards.write(plan, session, pool, on_progress)
     shards.finish([source.location for source in request.sources], plan.fruitful, prune=request.prune)

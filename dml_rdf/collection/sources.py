@@ -15,6 +15,7 @@ from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem, UsageError
 from dml_rdf.sources.kinds import Scan, Source, SourceKind
 from dml_rdf.sources.table import SOURCE_KINDS, check_base
+from dml_rdf.sources.urls import Login
 
 
 class Request(NamedTuple):
@@ -22,12 +23,17 @@ class Request(NamedTuple):
 
     sources: list[Source]
     forget: list[str]
-    given: dict[str, Any]  # the options that were named, and `exclude`
+    given: dict[str, Any]  # the options that were named, and `exclude` and `oai_prefix`
     prune: bool
+    defaults: Mapping[str, dict[str, Any]] = {}  # by location, the options that a source starts with if it is new
 
 
 def options_in(keywords: Mapping[str, Any]) -> Options:
     return Options(**{name: value for name, value in keywords.items() if name in Options._fields})
+
+
+def scan_in(keywords: Mapping[str, Any]) -> Scan:
+    return scan_for(options_in(keywords), keywords.get("exclude", ()))._replace(oai_prefix=keywords.get("oai_prefix"))
 
 
 @dataclass
@@ -38,8 +44,9 @@ class StoredSource:
     rank: int  # of two sources that list one file, the one with the higher rank reads it
     here: str
     keywords: dict[str, Any]  # all that were ever given for it
-    cursor: str | None = None
+    cursor: str | None = None  # what its last listing left to remember: a feed's pages, or a folder's disks
     # The rest is of this harvest alone.
+    login: Login | None = None
     is_new: bool = False
     is_forgotten: bool = False
     is_pruned: bool = False
@@ -51,7 +58,7 @@ class StoredSource:
 
     @cached_property
     def scan(self) -> Scan:
-        return scan_for(self.options, self.keywords.get("exclude", ()))
+        return scan_in(self.keywords)
 
     @cached_property
     def signature(self) -> str:
@@ -62,12 +69,7 @@ class StoredSource:
         return self.kind.stem(self.location)
 
     def to_list(self) -> Source:
-        """A cursor holds only while the options stay: with others, every item is to be read again."""
-        signature, _, cursor = (self.cursor or "").partition(" ")
-        return Source(self.location, self.kind, self.scan, self.here, cursor if signature == self.signature else None)
-
-    def advance(self, cursor: str) -> None:
-        self.cursor = f"{self.signature} {cursor}"
+        return Source(self.location, self.kind, self.scan, self.here, self.cursor, self.login)
 
     def change_options(self, given: Mapping[str, Any]) -> None:
         if "base" in given or "base_folder" in given:
@@ -78,14 +80,14 @@ class StoredSource:
     def save(self, database: sqlite3.Connection) -> None:
         place = (self.id, os.fsencode(self.location), self.kind.name, self.rank, os.fsencode(self.here))
         database.execute(
-            "INSERT OR REPLACE INTO sources (id, location, kind, rank, here, options, problems) "
-            "VALUES (?, ?, ?, ?, ?, ?, ?)",
-            (*place, json.dumps(self.keywords), problems_as_json(self.problems)),
+            "INSERT OR REPLACE INTO sources (id, location, kind, rank, here, options, problems, cursor) "
+            "VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+            (*place, json.dumps(self.keywords), problems_as_json(self.problems), self.cursor),
         )
 
 
 def stored_sources(database: sqlite3.Connection) -> list[StoredSource]:
-    rows = database.execute("SELECT id, location, kind, rank, here, options, NULL FROM sources")
+    rows = database.execute("SELECT id, location, kind, rank, here, options, cursor FROM sources")
     return [
         StoredSource(id, os.fsdecode(location), SOURCE_KINDS[kind], rank, os.fsdecode(here), json.loads(given), cursor)
         for id, location, kind, rank, here, given, cursor in rows
@@ -109,19 +111,20 @@ def with_overlapping(chosen: Collection[StoredSource], known: Iterable[StoredSou
 def sources_for(request: Request, database: sqlite3.Connection) -> list[StoredSource]:
     """The sources that a harvest visits, with their options as the request changes them."""
     known = {source.location: source for source in stored_sources(database)}
-    for location in request.forget:
-        if location not in known:
-            raise UsageError(f"{location} is no source of this collection; it has: {', '.join(known) or 'none'}")
-        known[location].is_forgotten = True
+    leaving = [source for location in request.forget for source in _meant_by(location, known)]
+    for source in leaving:
+        source.is_forgotten = True
     last = max((max(source.id, source.rank) for source in known.values()), default=0)
-    for rank, (location, kind, *_) in enumerate(request.sources, last + 1):
+    for rank, named in enumerate(request.sources, last + 1):
+        location, kind, defaults = named.location, named.kind, request.defaults.get(named.location, {})
         source = known.setdefault(location, StoredSource(rank, location, kind, 0, os.getcwd(), {}, is_new=True))
-        if kind.is_remote and not kind.is_single(location):  # a page's address may prove to be a sitemap's
-            source.kind = kind
+        source.login = named.login
+        if kind.is_remote and not kind.is_single(location) and kind != source.kind:
+            source.kind, source.keywords = kind, defaults | source.keywords  # it was first taken for a page
         if request.given:  # merely naming a file of an enriched folder must not undo that
             source.rank = rank
-        if source.is_forgotten:  # and named again: it starts afresh
-            source.keywords, source.cursor, source.is_forgotten = {}, None, False
+        if source.is_new or source.is_forgotten:  # one that is forgotten and named again starts afresh
+            source.keywords, source.cursor, source.is_forgotten = dict(defaults), None, False
     if not known:
         raise UsageError("the collection has no sources yet; name a file, a folder or a URL to harvest")
     only_forgets = request.forget and not request.given
@@ -130,4 +133,12 @@ def sources_for(request: Request, database: sqlite3.Connection) -> list[StoredSo
         source.change_options(request.given)
         source.is_pruned = request.prune
     check_base([source.to_list() for source in chosen], Scan(request.given.get("base")))
-    return with_overlapping([*chosen, *(known[location] for location in request.forget)], known.values())
+    return with_overlapping([*chosen, *leaving], known.values())
+
+
+def _meant_by(location: str, known: Mapping[str, StoredSource]) -> list[StoredSource]:
+    """The source at this location or, for a repository's address, all its sets."""
+    sets = [source for name, source in known.items() if name.startswith((location + "?set=", location + "&set="))]
+    if location not in known and not sets:
+        raise UsageError(f"{location} is no source of this collection; it has: {', '.join(known) or 'none'}")
+    return [known[location]] if location in known else sets

@@ -2,13 +2,16 @@
 
 import os
 import sqlite3
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import chain
 
 from dml_rdf.collection.counts import Counts
 from dml_rdf.collection.files import Claim, FileRecord, FileTable
-from dml_rdf.collection.planning import Changes, Entry, source_missing
+from dml_rdf.collection.guards import has_no_markup
+from dml_rdf.collection.planning import Changes, Entry
 from dml_rdf.collection.preparing import Prepared, prepare_document
 from dml_rdf.collection.sources import StoredSource, stored_sources, with_overlapping
 from dml_rdf.collection.writing import DocumentWriter
@@ -17,12 +20,21 @@ from dml_rdf.extraction.planning import Skipped, open_item, same_iri
 from dml_rdf.extraction.pool import Crash, Pool
 from dml_rdf.model.document import LIVE, Document
 from dml_rdf.model.iri import repair
-from dml_rdf.sources.kinds import Session, Version, Withdrawn
+from dml_rdf.model.problems import Problem
+from dml_rdf.sources.ahead import opened_ahead
+from dml_rdf.sources.kinds import Deleted, Item, Session, Version, Withdrawn
 from dml_rdf.sources.listing import stamp_at
-from dml_rdf.sources.local import file_document, unreadable_document
+from dml_rdf.sources.local import file_document, source_missing, unreadable_document
 
 # These say nothing of the file itself, so it is tried again though it has not changed.
-_PASSING_FAULTS = ("worker-died", "fetch-failed", "duplicate-iri", "unreadable-file", "robots-disallowed")
+_PASSING_FAULTS = (
+    "worker-died",
+    "fetch-failed",
+    "duplicate-iri",
+    "unreadable-file",
+    "robots-disallowed",
+    "source-missing",
+)
 
 
 @dataclass
@@ -30,11 +42,16 @@ class _Visit:
     """One reading of a file."""
 
     entry: Entry
+    item: Item  # with what the collection knows of it
     stamp: str
     round: str = field(default_factory=lambda: os.urandom(6).hex())  # marks the documents that this reading found
     has_failed_document: bool = False
     is_complete: bool = True  # so a document that it did not give is gone
     is_settled: bool = True  # so it need not be read again while it stays as it is
+    moved_to: str = ""  # the address to which a stored page now leads
+
+
+_Step = tuple[_Visit, Document | Deleted | None]  # None ends the visit
 
 
 class Harvest(Session):
@@ -49,6 +66,7 @@ class Harvest(Session):
         self._entries: dict[str, Entry] = {}
 
     def run(self, sources: list[StoredSource], counts: Counts) -> None:
+        self._files.forget_mistyped()
         changes = self._update(sources, counts)
         if others := self._outdated_by(changes, sources):
             later = Counts(None)
@@ -69,6 +87,7 @@ class Harvest(Session):
 
     def _update(self, sources: list[StoredSource], counts: Counts) -> Changes:
         changes = Changes(sources, self._files.all(), self, self._folder)
+        self.stored_files = changes.remaining
         self._entries, self._counts = changes.entries, counts
         for source in sources:
             counts.add_source_problems(source.problems, source.options)
@@ -77,10 +96,6 @@ class Harvest(Session):
         self._writer.commit()
         self._count_unchanged([entry for entry in self._entries.values() if not entry.is_changed])
         self._read([entry for entry in self._entries.values() if entry.is_changed])
-        for source in sources:  # only now, so that a harvest that is cut off asks for the same changes again
-            if source.id in changes.cursors:
-                source.advance(changes.cursors[source.id])
-                self._remember(source)
         return changes
 
     def _remember(self, source: StoredSource) -> None:
@@ -89,7 +104,9 @@ class Harvest(Session):
         )
         if source.is_forgotten:
             self._database.execute("DELETE FROM sources WHERE id = ?", [source.id])
-        elif not is_mistyped:
+        elif is_mistyped:
+            self._files.note_mistyped(source.location, source.problems)
+        else:
             source.save(self._database)
 
     def _count_unchanged(self, entries: list[Entry]) -> None:
@@ -104,63 +121,111 @@ class Harvest(Session):
             counts.numbers["skipped"] += record.skipped
 
     def _read(self, entries: list[Entry]) -> None:
+        items = opened_ahead([(self._as_known(entry), entry.source.scan) for entry in entries], self)
+        visits = (_Visit(entry, item, item.stamp) for entry, item in zip(entries, items, strict=True))
+        moves: dict[str, list[_Visit]] = {}
         done = 0
-        for (visit, document), prepared in self._pool.map(job for entry in entries for job in self._jobs(entry)):
-            if document is None or prepared is None:
-                self._finish(visit)
+        for (visit, found), prepared in self._pool.map(chain.from_iterable(map(self._jobs, visits))):
+            if isinstance(found, Deleted):
+                self._counts.numbers["removed"] += self._files.remove_document(visit.entry.record, found.iri)
+            elif found is None or prepared is None:
+                moves.setdefault(visit.moved_to, []).append(visit) if visit.moved_to else self._finish(visit)
                 self._on_progress(done := done + 1, len(entries))
-            elif isinstance(prepared, Crash):
-                lost = unreadable_document(prepared.problem(document.path), document.iri)
-                self._store(visit, document, prepare_document(lost, visit.entry.source.options))
             else:
-                self._store(visit, document, prepared)
+                self._store(visit, *self._checked(visit, found, prepared))
             self._writer.commit(if_due=True)
+        self._finish_moves(moves.values(), entries)
 
-    def _jobs(self, entry: Entry) -> Iterator[tuple[tuple[_Visit, Document | None], Callable[[], Prepared] | None]]:
-        """A job for each of the file's documents, and then an empty one that marks its end."""
+    def _as_known(self, entry: Entry) -> Item:
+        """A remote item, with what its server must be told so that it sends only changes."""
         item, record, source = entry.item, entry.record, entry.source
-        visit = _Visit(entry, item.stamp)
-        known_stamp = record.stamp if record.signature == source.signature else None if source.is_new else ""
-        record.source, record.signature, record.problems = source.id, "", []
-        self._files.save_file(record)  # as unread, in case the harvest is cut short
-        documents: Iterable[Document] = []
+        if not item.kind.is_remote:
+            return item
+        is_current = record.signature == source.signature and not (source.is_pruned and item.kind.gives_changes)
+        stamp = record.stamp if is_current else None if source.is_new else ""
+        is_guarded = record.documents and not (source.is_pruned or item.kind.holds_many)
+        return item._replace(
+            known_stamp=stamp, known_address=self._files.first_document(record)[1] if is_guarded else ""
+        )
+
+    def _jobs(self, visit: _Visit) -> Iterator[tuple[_Step, Callable[[], Prepared] | None]]:
+        """A job for each of the file's documents, and then an empty one that marks its end."""
+        item, record, source = visit.item, visit.entry.record, visit.entry.source
+        record.source, record.problems = source.id, []
+        if not (item.kind.gives_changes and item.known_stamp):
+            record.signature = ""  # as unread, in case the harvest is cut short
+        self._files.save_file(record)
+        steps: Iterable[Document | Deleted] = []
         if not item.kind.is_plain_file:
-            documents = self._opened(visit, known_stamp)
+            steps = self._opened(visit)
         elif not (record.skipped or record.is_part):  # planning has looked into it already
-            documents = [file_document(item.path, item.iri, item.root)]
-        for document in documents:
-            yield (visit, document), partial(prepare_document, document, source.options)
+            steps = [file_document(item.path, item.iri, item.root)]
+        for step in steps:
+            yield (visit, step), None if isinstance(step, Deleted) else partial(prepare_document, step, source.options)
         yield (visit, None), None
 
-    def _opened(self, visit: _Visit, known_stamp: str | None) -> Iterator[Document]:
-        entry, record, source = visit.entry, visit.entry.record, visit.entry.source
-        item, is_empty = entry.item._replace(known_stamp=known_stamp), True
-        parts_of = partial(entry.note_parts, known=record.includes)
+    def _opened(self, visit: _Visit) -> Iterator[Document | Deleted]:
+        item, entry, record, source = visit.item, visit.entry, visit.entry.record, visit.entry.source
+        parts_of, is_empty = partial(entry.note_parts, known=record.includes), True
         record.skipped, record.includes = 0, {}
-        record.is_shadowed &= not item.kind.holds_many
+        record.is_shadowed &= not item.kind.holds_many or bool(item.known_stamp)
         for found in open_item(item, source.scan, self, parts_of):
-            if isinstance(found, Document):
+            if isinstance(found, Skipped) and item.known_address:
+                found = source_missing(item.path, "the server no longer gives markup for it")
+            if isinstance(found, Document | Deleted):
                 is_empty = False
                 yield found
             elif isinstance(found, Skipped):
                 record.skipped += 1
             elif isinstance(found, Version):
-                visit.stamp, visit.is_complete = found.stamp, not found.is_unchanged
-                if found.is_unchanged:
-                    self._count_unchanged([entry])
+                visit.stamp, visit.is_complete = found.stamp, not found.is_partial
             elif isinstance(found, Withdrawn):
                 record.problems.append(found.warning)
                 visit.is_complete = found.is_gone
-                self._counts.numbers["unchanged"] += 0 if found.is_gone else record.documents
             elif item.kind.holds_many:
                 record.problems.append(found)
-                visit.is_complete &= found.code == "invalid-member" or source.is_pruned
+                if found.severity == "error" and found.code != "invalid-member":
+                    visit.is_complete &= source.is_pruned and not item.kind.is_remote
+                    visit.is_settled &= not item.kind.is_remote
             else:
-                iri = self._files.iri_of(record) or item.iri or repair(item.path)
-                yield unreadable_document(found, iri)._replace(captured=LIVE)
-        if item.kind.holds_many and is_empty and record.documents and not (record.problems or source.is_pruned):
-            record.problems.append(source_missing(record.path, "the archive has no documents any more"))
+                yield self._stand_in(visit, found)
+        has_failed = any(problem.severity == "error" for problem in record.problems)
+        if (
+            item.kind.holds_many
+            and is_empty
+            and record.documents
+            and visit.is_complete
+            and not (has_failed or source.is_pruned)
+        ):
+            record.problems.append(source_missing(record.path, "it has no documents any more"))
             visit.is_complete = visit.is_settled = False
+
+    def _stand_in(self, visit: _Visit, problem: Problem) -> Document:
+        """An unreadable document in the place of the stored one, which so keeps its statements."""
+        iri, path = self._files.first_document(visit.entry.record)
+        document = unreadable_document(problem, iri or visit.item.iri or repair(visit.item.path))
+        visit.is_complete = False
+        return document._replace(path=path or document.path, captured=LIVE)
+
+    def _checked(self, visit: _Visit, document: Document, prepared: Prepared | Crash) -> tuple[Document, Prepared]:
+        """The document as it is to be stored. One that has lost its markup, or killed its worker, is unreadable."""
+        source, address = visit.entry.source, visit.item.known_address
+        if isinstance(prepared, Crash):
+            problem = prepared.problem(document.path)
+        elif self._is_emptied(visit, document, prepared):
+            problem = source_missing(document.path, "it is now empty, or holds no markup")
+        else:
+            visit.moved_to = document.path if address and address != document.path else ""
+            return document, prepared
+        lost = self._stand_in(visit, problem) if address else unreadable_document(problem, document.iri)
+        return document._replace(iri=lost.iri, path=lost.path), prepare_document(lost, source.options)
+
+    def _is_emptied(self, visit: _Visit, document: Document, prepared: Prepared) -> bool:
+        record = visit.entry.record
+        if not record.documents or visit.entry.source.is_pruned or prepared.derived is None:
+            return False
+        iri = self._files.first_document(record)[0] if visit.item.known_address else document.iri
+        return len(prepared.derived.statements) < self._files.statements_of(iri) and has_no_markup(document)
 
     def _store(self, visit: _Visit, document: Document, prepared: Prepared) -> None:
         entry, problems = visit.entry, prepared.outcome.problems
@@ -192,14 +257,29 @@ class Harvest(Session):
             other.record.is_shadowed = True
         return True
 
+    def _finish_moves(self, moves: Iterable[list[_Visit]], entries: list[Entry]) -> None:
+        """If most of a site's pages move to one address, that is a notice that the site is down, and they are kept."""
+        pages = Counter(entry.source.id for entry in entries if entry.record.documents)
+        for visits in moves:
+            for visit in visits:
+                if len(visits) > max(1, pages[visit.entry.source.id] / 2):
+                    reason = f"it now leads to {visit.moved_to}, as {len(visits):,} pages do"
+                    visit.entry.record.problems.append(source_missing(visit.item.path, reason))
+                    visit.is_complete = False
+                self._finish(visit)
+
     def _finish(self, visit: _Visit) -> None:
         entry, record = visit.entry, visit.entry.record
         if visit.is_complete:
             self._counts.numbers["removed"] += self._files.remove_documents(record, visit.round)
+        elif visit.item.kind.is_remote:
+            for problems in self._files.problems_of_others(record, visit.round):
+                self._counts.add_document("unchanged", problems, entry.source.options, is_news=False)
         still_watched = record.watched if visit.has_failed_document else {}
         record.watched = {name: stamp_at(name) for name in still_watched} | entry.watched
         is_settled = visit.is_settled and not any(problem.code in _PASSING_FAULTS for problem in record.problems)
-        record.signature, record.stamp = entry.source.signature if is_settled else "", visit.stamp
+        if is_settled:  # else it stays unread, or keeps the stamp since which its changes are still to be read
+            record.signature, record.stamp = entry.source.signature, visit.stamp
         self._files.save_file(record)
         self._counts.add_source_problems(record.problems, entry.source.options)
         self._counts.numbers["skipped"] += record.skipped

@@ -2,7 +2,8 @@
 
 import os
 import re
-from collections.abc import Callable, Collection, Iterator
+from _thread import allocate_lock
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack
 from fnmatch import fnmatchcase
 from typing import Any, NamedTuple, TypeVar
@@ -11,6 +12,8 @@ from dml_rdf.model.document import Document
 from dml_rdf.model.limits import MAX_SIZE
 from dml_rdf.model.problems import Problem
 from dml_rdf.sources.local import file_iri
+from dml_rdf.sources.urls import Login, normal_url
+from dml_rdf.sources.urls import is_url as is_url
 
 T = TypeVar("T")
 LITTER = re.compile(r"^\.[_#]|(?:~|\.bak|\.orig|\.swp)$")  # what editors and macOS leave beside a document
@@ -25,6 +28,7 @@ class Scan(NamedTuple):
     exclude: Collection[str] = ()
     max_size: int = MAX_SIZE
     enriches: bool = False  # so an EPUB's package is a document too
+    oai_prefix: str | None = None
 
     def excludes(self, relative: str) -> bool:
         """A pattern is tried on the path, on each of its folders, and on every tail of those."""
@@ -46,20 +50,29 @@ class Session(ExitStack):
     def __init__(self) -> None:
         super().__init__()
         self.containers: list[Item] = []  # the run's items that hold many documents, if they are known in advance
+        self.stored_files: Sequence[str] = ()  # the paths of all a collection's items, if the run is a harvest
         self._shared: dict[object, Any] = {}
+        self._making = allocate_lock()
 
     def shared(self, make: Callable[["Session"], AbstractContextManager[T]]) -> T:
-        if make not in self._shared:
-            self._shared[make] = self.enter_context(make(self))
+        with self._making:
+            if make not in self._shared:
+                self._shared[make] = self.enter_context(make(self))
         value: T = self._shared[make]
         return value
 
 
 class Version(NamedTuple):
-    """The stamp of an item that has none until it is opened, such as a web page."""
+    """The stamp of an item that has none until it is opened, such as a web page. It comes last."""
 
     stamp: str
-    is_unchanged: bool = False  # since the item's `known_stamp`, so no document follows
+    is_partial: bool = False  # only what changed since the item's `known_stamp` was given, so the rest is still there
+
+
+class Deleted(NamedTuple):
+    """An item that gives only its changes says that this document is gone."""
+
+    iri: str
 
 
 class Withdrawn(NamedTuple):
@@ -69,7 +82,7 @@ class Withdrawn(NamedTuple):
     is_gone: bool  # and not merely closed to us
 
 
-Opened = Document | Problem | Version | Withdrawn
+Opened = Document | Problem | Version | Deleted | Withdrawn
 
 
 class ItemKind(NamedTuple):
@@ -79,6 +92,8 @@ class ItemKind(NamedTuple):
     holds_many: bool = False
     members_include: bool = False  # the documents in it may include each other
     is_one_work: bool = False  # its first document is a book, and the others are its chapters
+    is_remote: bool = False
+    gives_changes: bool = False  # since its `known_stamp`, which stays valid until all of them are stored
 
 
 class Item(NamedTuple):
@@ -90,23 +105,20 @@ class Item(NamedTuple):
     root: str | None = None  # for includes
     stamp: str = ""  # changes when the content does; empty if only opening the item can tell
     is_named: bool = False  # by the user, who is then told if it is not markup
-    site: str = ""  # the sitemap that lists it, whose site it may not leave
+    sites: tuple[str, ...] = ()  # of the sitemaps that led to it, which it may not leave
+    login: Login | None = None
+    is_former: bool = False  # it has scrolled out of a feed, so it is kept, and not asked for again without need
     known_stamp: str | None = None  # when a collection last read it; empty to read it again, None if it never has
-
-
-class Deleted(NamedTuple):
-    """A source that lists only changes says that this item is gone."""
-
-    path: str
+    known_address: str = ""  # where the document was found that a collection has of it
 
 
 class Cursor(NamedTuple):
-    """Ends a listing that gave only changes, so an item that it left out is still there. The next one gets `value`."""
+    """What a source asks a collection to remember for its next listing."""
 
     value: str
 
 
-Listed = Item | Problem | Deleted | Cursor
+Listed = Item | Problem | Cursor
 
 
 class SourceKind(NamedTuple):
@@ -123,13 +135,10 @@ class Source(NamedTuple):
     kind: SourceKind
     scan: Scan
     here: str = "."  # the folder that `base_folder` stands for, if the source is a file or a glob
-    cursor: str | None = None  # from the last listing whose items were all read
-
-
-def is_url(source: str) -> bool:
-    return source[:8].lower().startswith(("http://", "https://"))
+    cursor: str | None = None
+    login: Login | None = None
 
 
 def iri_of(name: str) -> str:
     """The IRI of a path or a URL."""
-    return name if is_url(name) else file_iri(name)
+    return normal_url(name) if is_url(name) else file_iri(name)

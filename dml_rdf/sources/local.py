@@ -8,7 +8,7 @@ from functools import partial
 from typing import IO, cast
 
 from dml_rdf.model.document import Document, Forbidden
-from dml_rdf.model.problems import Problem, Unreadable
+from dml_rdf.model.problems import Problem, Unreadable, printable
 
 _XML = "application/xml"
 MEDIA_TYPES = {
@@ -22,18 +22,29 @@ MEDIA_TYPES = {
     ".fodt": _XML,
     ".xml": _XML,
 }
+WARC_SUFFIXES = (".warc", ".warc.gz", ".warc.zst", ".wacz")
 
 
 def media_type_of(name: str) -> str:
     return MEDIA_TYPES.get(os.path.splitext(name.lower().removesuffix(".gz"))[1], "")
 
 
+def served_type(header: str) -> tuple[str, str | None]:
+    """The media type and charset of a Content-Type header. Of a repeated one the last counts, as in a browser."""
+    media_type, charset = "", None
+    for value in re.findall(r'(?:"[^"]*"|[^,])+', header):
+        named = value.partition(";")[0].strip().lower()
+        if "/" in named and named != "*/*":
+            found = re.search(r"""(?i);\s*charset\s*=\s*["']?([^\s;"']+)""", value)
+            media_type, charset = named, found[1] if found else charset if named == media_type else None
+    return media_type, charset
+
+
 def parse_content_type(header: str) -> tuple[str, str | None]:
     """The media type, if it is one of markup, and the charset."""
-    media_type = header.partition(";")[0].strip().lower()
-    charset = re.search(r"""(?i);\s*charset\s*=\s*["']?([^\s;"']+)""", header)
+    media_type, charset = served_type(header)
     is_markup = media_type in ("text/html", "text/xml", _XML) or media_type.endswith("+xml")
-    return media_type if is_markup else "", charset[1] if charset else None
+    return media_type if is_markup else "", charset
 
 
 def path_as_reference(path: str) -> str:
@@ -108,6 +119,11 @@ def _refuse(problem: Problem) -> IO[bytes]:
 def unreadable_document(problem: Problem, iri: str) -> Document:
     """Stands for a document that cannot be had, and says why when it is opened."""
     return Document(problem.source, iri, partial(_refuse, problem))
+
+
+def source_missing(path: str, reason: str) -> Problem:
+    message = printable(f"{reason}; its documents are kept: --prune removes them")
+    return Problem("error", "source-missing", message, path, 1)
 
 
 def data_iri(content: bytes) -> str:

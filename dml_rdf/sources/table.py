@@ -7,14 +7,16 @@ from functools import partial
 
 from dml_rdf.model.extras import MissingExtra, require
 from dml_rdf.model.problems import Problem, UsageError
-from dml_rdf.sources.kinds import Item, ItemKind, Listed, Opened, Scan, Session, Source, SourceKind, is_url
+from dml_rdf.sources.kinds import Item, ItemKind, Listed, Opened, Scan, Session, Source, SourceKind
 from dml_rdf.sources.listing import FILE, is_glob, list_glob, list_path, list_stdin, matches
-from dml_rdf.sources.local import as_path
+from dml_rdf.sources.local import WARC_SUFFIXES, as_path
+from dml_rdf.sources.urls import is_url, login_in, normal_url, origin_of, saved_login, without_login
 
 
-def _open_archive(item: Item, scan: Scan, _session: Session) -> Iterator[Opened]:
-    from dml_rdf.sources.archives import Archive
+def _open_archive(item: Item, scan: Scan, session: Session) -> Iterator[Opened]:
+    from dml_rdf.sources.archives import Archive, closing_archives
 
+    session.shared(closing_archives)
     return Archive(item.path, item.stamp).documents(item.iri, scan.wants_member)
 
 
@@ -40,18 +42,30 @@ def _open_warc(item: Item, scan: Scan, session: Session) -> Iterator[Opened]:
     return open_warc(item, scan, session)
 
 
-def _list_url(source: Source, _session: Session) -> Iterator[Listed]:
+def _logged_in(source: Source) -> Source:
     require("web", "reading a URL")
-    from dml_rdf.sources.web import PAGE
+    return source._replace(login=source.login or saved_login(source.location))
 
-    yield Item(source.location, source.scan.base or "", PAGE, source.scan.include_root, is_named=True)
+
+def _list_url(source: Source, _session: Session) -> Iterator[Listed]:
+    login, scan = _logged_in(source).login, source.scan
+    from dml_rdf.sources.pages import PAGE
+
+    yield Item(source.location, scan.base or "", PAGE, scan.include_root, is_named=True, login=login)
 
 
 def _list_sitemap(source: Source, session: Session) -> Iterator[Listed]:
-    require("web", "reading a URL")
+    source = _logged_in(source)
     from dml_rdf.sources.sitemaps import list_sitemap
 
     return list_sitemap(source, session)
+
+
+def _list_repository(source: Source, session: Session) -> Iterator[Listed]:
+    source = _logged_in(source)
+    from dml_rdf.sources.oai import list_repository
+
+    return list_repository(source, session)
 
 
 CONTAINERS = {
@@ -60,17 +74,13 @@ CONTAINERS = {
     ),
     (".epub",): ItemKind(_open_epub, holds_many=True, members_include=True, is_one_work=True),
     (".odt",): ItemKind(_open_odt),
-    (".warc", ".warc.gz"): ItemKind(_open_warc, holds_many=True),
+    WARC_SUFFIXES: ItemKind(_open_warc, holds_many=True),
 }
 
 
 def _kind_of_file(path: str) -> ItemKind:
     name = path.lower()
     return next((kind for suffixes, kind in CONTAINERS.items() if name.endswith(suffixes)), FILE)
-
-
-def _site(url: str) -> str:
-    return "/".join(url.split("/")[:3]) + "/"
 
 
 def _absolute_glob(pattern: str) -> str:
@@ -84,8 +94,9 @@ def _refuse_stdin(_location: str) -> str:
 
 
 STDIN = SourceKind("stdin", list_stdin, lambda _: True, str, _refuse_stdin)
-URL = SourceKind("url", _list_url, lambda _: True, _site, is_remote=True)
-SITEMAP = SourceKind("sitemap", _list_sitemap, lambda _: False, _site, is_remote=True)
+URL = SourceKind("url", _list_url, lambda _: True, origin_of, is_remote=True)
+SITEMAP = SourceKind("sitemap", _list_sitemap, lambda _: False, origin_of, is_remote=True)
+OAI = SourceKind("oai", _list_repository, lambda _: False, origin_of, is_remote=True)
 PATH = SourceKind(
     "path",
     partial(list_path, _kind_of_file),
@@ -100,13 +111,33 @@ GLOB = SourceKind(
     stem=lambda pattern: os.path.join(os.path.dirname(re.split(r"[*?[]", pattern)[0]), ""),
     absolute=_absolute_glob,
 )
-SOURCE_KINDS = {kind.name: kind for kind in (STDIN, URL, SITEMAP, PATH, GLOB)}
+SOURCE_KINDS = {kind.name: kind for kind in (STDIN, URL, SITEMAP, OAI, PATH, GLOB)}
 
 
 def source_named(name: str, scan: Scan) -> Source:
     """The source that a user means by a path, a glob, a URL or "-"."""
-    name = as_path(name)
-    return Source(name, STDIN if name == "-" else URL if is_url(name) else GLOB if is_glob(name) else PATH, scan)
+    if is_url(name):
+        return remote_source(name, URL, scan)
+    name = as_path(without_login(name) if "://" in name else name)
+    return Source(name, STDIN if name == "-" else GLOB if is_glob(name) else PATH, scan)
+
+
+def remote_source(url: str, kind: SourceKind, scan: Scan) -> Source:
+    if not is_url(url):
+        raise UsageError(f"--{kind.name} takes an HTTP or HTTPS URL, not {without_login(url)}")
+    return Source(normal_url(url), kind, scan, login=login_in(url))
+
+
+def repository_source(url: str, set_name: str | None, scan: Scan) -> Source:
+    """Each set is a source of its own, named by the URL with `set=`. A `verb=` that was pasted along is dropped."""
+    from urllib.parse import quote
+
+    source = remote_source(url, OAI, scan)
+    address, _, query = source.location.partition("?")
+    dropped = ("verb=", "set=") if set_name else ("verb=",)
+    arguments = [argument for argument in query.split("&") if argument and not argument.startswith(dropped)]
+    arguments += ["set=" + quote(set_name, ":", errors="replace")] if set_name else []
+    return source._replace(location=f"{address}?{'&'.join(arguments)}".removesuffix("?"))
 
 
 def check_base(sources: Collection[Source], scan: Scan) -> None:
