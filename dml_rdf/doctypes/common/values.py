@@ -13,8 +13,8 @@ from dml_rdf.model.terms import HTML_LITERAL, XML_LITERAL, XSD, Literal, Node
 
 INLINE_HTML: Final = frozenset(
     """
-    a abbr acronym b bdi bdo big cite code data del dfn em font i ins kbd label link mark meta nobr q s samp small span
-    strike strong sub sup time tspan tt u var wbr
+    a abbr acronym b bdi bdo big cite code data del dfn em font i ins kbd label link mark meta nobr q rb ruby s samp
+    small span strike strong sub sup time tspan tt u var wbr
     """.split()
 )
 _DATE_TYPES: Final = frozenset(XSD + name for name in ("date", "dateTime", "gYear", "gYearMonth"))

@@ -7,11 +7,10 @@ from typing import NamedTuple
 from dml_rdf.doctypes.common.dates import read_date
 from dml_rdf.doctypes.common.shapes import CREATOR, NAME, PUBLISHER
 from dml_rdf.doctypes.common.values import iso_date, warn_of_date
-from dml_rdf.doctypes.page import fields
+from dml_rdf.doctypes.page import dating, fields
 from dml_rdf.doctypes.page.evidence import Evidence, Value
-from dml_rdf.doctypes.page.fields import Offer
 from dml_rdf.doctypes.page.graph import LINKS, Graph
-from dml_rdf.doctypes.page.sources import SOURCES
+from dml_rdf.doctypes.page.sources import KEYS, SOURCES, Offer
 from dml_rdf.model.terms import (
     BIBO,
     DCT,
@@ -32,7 +31,7 @@ from dml_rdf.rdfa.output import Output
 
 _DATE, _ISSUED = DCT + "date", DCT + "issued"
 _ORCID = re.compile(r"(?:https?://orcid\.org/)?((?:[0-9]{4}-){3}[0-9]{3}[0-9X])")
-ORCID_LINKS = (SCHEMA + "sameAs", SCHEMA + "identifier", SCHEMA + "url")
+_ORCID_LINKS = (SCHEMA + "sameAs", SCHEMA + "identifier", SCHEMA + "url")
 
 
 class Core:
@@ -57,7 +56,7 @@ class Core:
 
     def _offers(self, field: str) -> Iterator[Offer]:
         for source in SOURCES[field]:
-            if self._guesses or not source.is_guess:
+            if source.key in self._evidence.keys and (self._guesses or not source.is_guess):
                 for values in source.read(self._evidence):
                     yield Offer(source, values)
 
@@ -108,7 +107,7 @@ class Core:
         values = _distinct(values)
         agents = [self._say_agent(predicate, value, value.node) for value in values]
         for agent, value in zip(agents, values, strict=True):
-            links = [value.orcid, *self._evidence.graph.objects(value.node, *ORCID_LINKS)]
+            links = [value.orcid, *self._evidence.graph.objects(value.node, *_ORCID_LINKS)]
             for orcid in [match[1] for link in links if (match := _ORCID.fullmatch(link))][:1]:
                 self._say(agent, DCT + "identifier", ("https://orcid.org/" + orcid, "", ""), value)
         if len(agents) > 1:
@@ -158,7 +157,7 @@ class Field(NamedTuple):
 FIELDS = {
     "title": Field(DCT + "title", fields.title, Core.say_texts),
     "creators": Field(CREATOR, fields.creators, Core.say_creators),
-    "date": Field(_DATE, fields.date, Core.say_date),
+    "date": Field(_DATE, dating.date, Core.say_date),
     "description": Field(DCT + "description", fields.text, Core.say_texts),
     "language": Field(DCT + "language", fields.language, Core.say_first),
     "subjects": Field(DCT + "subject", fields.subjects, Core.say_each),
@@ -168,7 +167,4 @@ FIELDS = {
     "url": Field(SCHEMA + "url", fields.url, Core.say_first),
 }
 # All that a document which streams has to remember.
-PREDICATES = frozenset(
-    [*LINKS, *ORCID_LINKS, _ISSUED, *(field.predicate for field in FIELDS.values())]
-    + [source.predicate for sources in SOURCES.values() for source in sources]
-)
+PREDICATES = frozenset([*KEYS, *LINKS, *_ORCID_LINKS, *(field.predicate for field in FIELDS.values())])

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
-from urllib.parse import urlsplit
 
 from dml_rdf.doctypes.common.values import bare_url, plain_text
 from dml_rdf.doctypes.common.walk import collapse
@@ -81,8 +80,13 @@ class Evidence:
         return Value(text, *self.view.place(element))
 
     @cached_property
+    def keys(self) -> set[str]:
+        """The `meta` names that the page has, the predicates of its `subjects`, and the empty key."""
+        return {"", *self.metas, *(key for subject in self.subjects for key in self.graph.things.get(subject, ()))}
+
+    @cached_property
     def language(self) -> str:
-        return next((value.language for value in self.metas.get("<lang>", ())), "")
+        return next((value.language for value in self.metas.get("@lang", ())), "")
 
     @cached_property
     def addresses(self) -> list[Value]:
@@ -109,11 +113,17 @@ class Evidence:
 
     @cached_property
     def site_names(self) -> set[str]:
-        """The `letters` of the site's name, in each spelling that the page gives, and of its host's."""
+        """The `letters` of the site's name, in each spelling that the page gives."""
         names = [value.text for name in SITE_NAMES for value in self.meta(name)]
         for thing in self.graph.things:
             if self.graph.is_a(thing, "WebSite"):
                 names += self.graph.objects(thing, *NAMES, SCHEMA + "alternateName")
+        return set(map(letters, names)) - {""}
+
+    @cached_property
+    def host_names(self) -> set[str]:
+        """The `letters` of the page's host, and of the parts of it that a site may call itself by."""
+        names = []
         for address in [self.document, *(value.text for value in self.addresses)]:
             labels = _host(address).removeprefix("www.").split(".")
             names += [".".join(labels), ".".join(labels[:-1]), ".".join(labels[-2:]), labels[0]]
@@ -121,10 +131,10 @@ class Evidence:
 
     @cached_property
     def house_names(self) -> set[str]:
-        """Those, and the `letters` of the names of its publisher."""
+        """The `letters` of every name of the site, its host and its publisher."""
         names = [value.text for values in self.stated(SCHEMA + "publisher") for value in values]
         names += [value.text for name in PUBLISHER_NAMES for value in self.meta(name)]
-        return self.site_names | set(map(letters, names)) - {""}
+        return self.site_names | self.host_names | set(map(letters, names)) - {""}
 
     @cached_property
     def agreeing_heading(self) -> Heading | None:
@@ -178,10 +188,7 @@ def address_of(value: Value) -> Node:
 
 
 def _host(address: str) -> str:
-    try:
-        return urlsplit(address).hostname or ""
-    except ValueError:
-        return ""
+    return address.partition("//")[2].partition("/")[0].partition(":")[0].lower()
 
 
 def _path(address: str) -> str:

@@ -18,6 +18,7 @@ _BYLINES = (
 )
 _NAMES = f"[class*=name i], .fn, .author, {_AUTHOR_LINKS}"
 _DATES = "time, [class*=date i], [class*=datum i], [class*=publish i], [class*=fecha i], [class*=time i]"
+_DATE_METAS = "head meta:is([name*=date i], [name*=publi i], [name*=creat i], [property*=date i], [property*=publi i])"
 _CHANGED = re.compile(r"(?i)updat|modif|aktualis|geändert|actualiz|mis à jour")
 _DAY_IN_ADDRESS = re.compile(r"(?<![0-9])(?:19|20)[0-9]{2}([-/]?)[01][0-9]\1[0-3][0-9](?![0-9])")
 _SHORT_YEAR = re.compile(r"(?<![0-9.])([0-3][0-9]\.[01][0-9]\.)([0-4][0-9])(?![0-9]|\.[0-9])")
@@ -111,6 +112,21 @@ def dates_near_heading(evidence: Evidence) -> Iterator[list[Value]]:
 def dates_in_text(evidence: Evidence) -> Iterator[list[Value]]:
     paragraphs, start = _paragraphs(evidence)
     return _dates_in(evidence, [one for one in paragraphs[start:] + paragraphs[:start] if len(one.text) <= _SHORT])
+
+
+def opening_dates(evidence: Evidence) -> Iterator[list[Value]]:
+    """A report or a press release begins with a place and a day, and runs on in the same paragraph."""
+    paragraphs, start = _paragraphs(evidence)
+    for paragraph in paragraphs[start : start + _AFTER]:
+        yield from (
+            [evidence.shown(paragraph.start, day)] for day in _days(paragraph.text[: _SHORT // 2].rpartition(" ")[0])
+        )
+
+
+def dates_in_other_metas(evidence: Evidence) -> Iterator[list[Value]]:
+    for element in evidence.view.root.select(_DATE_METAS) if evidence.view else ():
+        if not _CHANGED.search(element.html) and find_dates(element.attr("content") or ""):
+            yield [value_of(evidence, element)]
 
 
 def date_in_script(evidence: Evidence) -> Iterator[list[Value]]:

@@ -13,6 +13,7 @@ _TEXT: Final[Any] = turbohtml.Text
 _SPACE: Final = " \t\n\r\f"
 _HEADINGS: Final = {"h1": 1, "h2": 2, "h3": 3, "h4": 4, "h5": 5, "h6": 6}
 UNSEEN: Final = frozenset({"head", "metadata", "script", "style", "noscript", "iframe", "template"})
+_WITHIN_LINES: Final = frozenset({"img", "rt", "rp"})  # the last two only say how ruby text is pronounced
 _CONTAINERS: Final = frozenset({"section", "article", "main"})  # a heading's section ends with these at the latest
 # Navigation, comments and footers: by HTML's elements and ARIA's roles, then by the names that most sites give them.
 _FURNITURE_ELEMENTS: Final = frozenset({"nav", "footer", "aside", "dialog"})
@@ -138,6 +139,10 @@ class Layout:
                 self._take_text(child)
                 return None
             return _Open(element, parent, False) if size else None
+        if tag in _WITHIN_LINES:
+            if tag == "img" and self._pieces:
+                self._pieces.append(" ")
+            return None
         if self._pieces:
             self._end_paragraph(parent)
         self._start = None

@@ -6,7 +6,7 @@ from dml_rdf.doctypes.common.walk import Text, Walk
 from dml_rdf.doctypes.page.body import leads_somewhere
 from dml_rdf.doctypes.page.evidence import Metas, Value, meta_names
 from dml_rdf.doctypes.page.layout import UNSEEN
-from dml_rdf.doctypes.page.sources import META_NAMES
+from dml_rdf.doctypes.page.sources import KEYS
 from dml_rdf.model.events import Attributes, Name
 from dml_rdf.model.iri import without_fragment
 
@@ -34,7 +34,7 @@ class XmlRules:
             self._root = name
             self._outline.begin(attributes)
             self._outline.keep_text()
-            self._note("<lang>", walk.scope.language or attributes.get("lang", ""))
+            self._note("@lang", walk.scope.language or attributes.get("lang", ""))
         elif kind == "a":
             self._link(attributes.get("href", attributes.get("xlink:href", "")).strip())
         elif kind == "meta" and "content" in attributes:
@@ -57,7 +57,7 @@ class XmlRules:
 
     def _note(self, written: str, text: str) -> None:
         walk = self._walk
-        for name in meta_names(written) & META_NAMES:
+        for name in meta_names(written) & KEYS:
             if len(values := self.metas.setdefault(name, [])) < _MOST_VALUES:
                 values.append(Value(text, walk.out.source, walk.out.line, walk.scope.language))
 

@@ -1,15 +1,17 @@
 """The table of sources: where each field of a page's record comes from, best first. The manual prints it."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from itertools import islice
 from typing import Any, NamedTuple
 
 from dml_rdf.doctypes.page import guesses
 from dml_rdf.doctypes.page.bylines import LEAD_IN
-from dml_rdf.doctypes.page.evidence import PUBLISHER_NAMES, SITE_NAMES, Evidence, Value
+from dml_rdf.doctypes.page.evidence import PUBLISHER_NAMES, SITE_NAMES, Evidence, Value, address_of
 from dml_rdf.doctypes.page.graph import expanded
 from dml_rdf.doctypes.page.layout import seen_text
-from dml_rdf.model.terms import Node
+from dml_rdf.model.terms import RDF_TYPE, SCHEMA
 
 Reader = Callable[[Evidence], Iterable[list[Value]]]  # gives alternatives, best first; each may be several values
 
@@ -20,42 +22,44 @@ class Source(NamedTuple):
     read: Reader
     is_exact: bool = False  # its convention gives each value whole and alone, so none is cut or split
     is_guess: bool = False
-    predicate: Node = ""  # of the statements that it needs
-    meta: str = ""  # the `meta` name that it needs
-
-    @property
-    def is_metadata(self) -> bool:
-        """Whether its values are hidden from readers, and so may be whatever some software has filled in."""
-        return bool(self.predicate or self.meta)
+    key: str = ""  # the predicate or the `meta` name without which it has nothing; "" if it reads the page's body
 
 
-def _properties(curies: str) -> list[Source]:
+class Offer(NamedTuple):
+    source: Source
+    values: list[Value]
+
+
+Offers = Iterator[Offer]  # best first, and read only as far as is needed
+
+
+def _properties(curies: str, kind: str = "property") -> list[Source]:
     """Of the main work or the page, in RDFa, JSON-LD or Microdata."""
     iris = {curie: expanded(curie) for curie in curies.split()}
-    return [
-        Source("property", name, partial(Evidence.stated, predicate=iri), predicate=iri) for name, iri in iris.items()
-    ]
+    return [Source(kind, name, partial(Evidence.stated, predicate=iri), key=iri) for name, iri in iris.items()]
 
 
-def _metas(names: str, is_exact: bool = False, kind: str = "`meta`") -> list[Source]:
-    return [
-        Source(kind, name, partial(_read_meta, name=name.lower()), is_exact, meta=name.lower())
-        for name in names.split()
-    ]
+def _metas(names: str, is_exact: bool = False, kind: str = "meta") -> list[Source]:
+    return [Source(kind, name, partial(_read_meta, name.lower()), is_exact, key=name.lower()) for name in names.split()]
 
 
-def _read_meta(evidence: Evidence, name: str) -> list[list[Value]]:
-    return [evidence.meta(name)] if name in evidence.metas else []
+def _read_meta(name: str, evidence: Evidence) -> list[list[Value]]:
+    return [evidence.meta(name)]
+
+
+def _open_graph(name: str) -> list[Source]:
+    """It is meant to be RDFa, but pages also write it as `name`, or in RDFa 1.0 without its prefix."""
+    return _properties(name, kind="meta") + _metas(name)
 
 
 def _markup(*selectors: str, text_of: Callable[[Any], str] = seen_text) -> list[Source]:
-    return [Source("markup", one, partial(_read_markup, selector=one, text_of=text_of)) for one in selectors]
+    return [Source("markup", selector, partial(_read_markup, selector, text_of)) for selector in selectors]
 
 
 _bylines = partial(_markup, text_of=guesses.names_in)
 
 
-def _read_markup(evidence: Evidence, selector: str, text_of: Callable[[Any], str]) -> Iterator[list[Value]]:
+def _read_markup(selector: str, text_of: Callable[[Any], str], evidence: Evidence) -> Iterator[list[Value]]:
     """Matches in one block, as several authors or tags are, make one alternative."""
     groups: dict[Any, list[Any]] = {}
     for element in evidence.of_own_work(selector):
@@ -64,107 +68,129 @@ def _read_markup(evidence: Evidence, selector: str, text_of: Callable[[Any], str
         yield [guesses.value_of(evidence, element, text_of) for element in group]
 
 
-def _twitter_label(evidence: Evidence) -> Iterator[list[Value]]:
-    """A card may have two labelled values. Blog software makes the first "Written by", in the site's language."""
-    for number in "12":
-        for label in evidence.meta("twitter:label" + number):
-            if LEAD_IN.fullmatch(label.text):
-                yield evidence.meta("twitter:data" + number)
+def _sole_entry_title(evidence: Evidence) -> list[list[Value]]:
+    """A page with several entries is a list of them, and has the title of none."""
+    selector = ".h-entry .p-name:not(.h-card, .h-card *, .h-cite *), .hentry .entry-title"
+    found = evidence.view.root.select(selector) if evidence.view else []
+    return list(_read_markup(selector, seen_text, evidence)) if len(found) == 1 else []
 
 
-def _guess(name: str, read: Reader) -> list[Source]:
-    return [Source("guess", name, read, is_guess=True)]
+def _written_by(evidence: Evidence) -> Iterator[list[Value]]:
+    """A Twitter card may have a value with a label, which blog software makes "Written by" in the site's language."""
+    if any(LEAD_IN.fullmatch(label.text) for label in evidence.meta("twitter:label1")):
+        yield evidence.meta("twitter:data1")
 
 
-def _guessed(sources: list[Source]) -> list[Source]:
-    return [source._replace(kind=f"guess: {source.kind}", is_guess=True) for source in sources]
+def _dois(evidence: Evidence) -> Iterator[list[Value]]:
+    """A work that has a DOI is often named by it."""
+    for subject in evidence.subjects:
+        for _, _, _, source, line in islice(evidence.graph.about(subject, RDF_TYPE), 1):
+            yield [Value(subject, source, line)] if "doi.org/" in subject else []
+    for values in evidence.stated(SCHEMA + "sameAs"):
+        yield [value for value in values if "doi.org/" in address_of(value)]
+
+
+def _licence_in_rights(evidence: Evidence) -> Iterator[list[Value]]:
+    """A statement of rights is as often a mere copyright notice."""
+    values = evidence.meta("dc.rights") + evidence.meta("dcterms.rights")
+    yield [
+        value for value in values if re.search(r"(?i)licen[cs]|lizenz|creative ?commons|\bCC[- ]?(?:BY|0)", value.text)
+    ]
+
+
+def _guess(name: str, read: Reader) -> Source:
+    return Source("guess", name, read, is_guess=True)
+
+
+def _last_change(evidence: Evidence) -> Iterator[list[Value]]:
+    yield from evidence.stated(SCHEMA + "dateModified")
+    yield evidence.meta("article:modified_time") + evidence.meta("og:updated_time")
 
 
 SOURCES: dict[str, list[Source]] = {
     "title": [
         *_properties("schema:headline schema:name eli:title"),
-        *_properties("og:title"),
-        *_metas("og:title"),
+        *_open_graph("og:title"),
         *_properties("dc:title dct:title"),
         *_metas("DC.title DCTERMS.title"),
         *_metas("citation_title bepress_citation_title eprints.title prism.title", is_exact=True),
         *_metas("twitter:title"),
+        Source("other", "the `.p-name` or `.entry-title` of the page's only entry", _sole_entry_title),
         *_metas("<title>", kind="markup"),
-        *_markup(".h-entry .p-name", ".entry-title"),
-        *_guess("the first heading of the content", guesses.first_heading),
+        _guess("the first heading of the content", guesses.first_heading),
     ],
     "creators": [
         *_metas("citation_author bepress_citation_author eprints.creators_name", is_exact=True),
-        *_properties("schema:author schema:creator article:author"),
-        *_metas("article:author"),
+        *_properties("schema:author schema:creator"),
+        *_open_graph("article:author"),
         *_properties("dc:creator dct:creator sioc:has_creator eli:passed_by"),
         *_metas("DC.creator.personalName DC.creator.corporateName", is_exact=True),
         *_metas("DC.creator DCTERMS.creator citation_authors author article:author_name byl"),
         *_metas("parsely-author sailthru.author cXenseParse:author"),
-        Source(
-            "`meta`", "twitter:data1", _twitter_label, meta="twitter:label1 twitter:label2 twitter:data1 twitter:data2"
-        ),
+        Source("other", '`twitter:data1` with a label such as "Written by"', _written_by, key="twitter:data1"),
         *_bylines(".p-author .p-name", ".p-author", ".author .fn", ".vcard[class*=author] .fn", "a[rel~=author]"),
         *_bylines("[itemprop~=author] [itemprop~=name]", "[itemprop~=author]", ".hentry .author"),
-        *_guess('"By" and a name, near the heading', guesses.written_bylines),
-        *_guess("an element named as a byline", guesses.marked_bylines),
-        *_guess('a paragraph that begins with "By" or "Author:"', guesses.credits),
-        *_guess("an element named as a byline, in a sidebar", partial(guesses.marked_bylines, in_margins=True)),
+        _guess('"By" and a name near the heading', guesses.written_bylines),
+        _guess("an element that is called a byline or an author", guesses.marked_bylines),
+        _guess('a short paragraph that begins with "By" or "Author:"', guesses.credits),
+        _guess("a byline in a sidebar", partial(guesses.marked_bylines, in_margins=True)),
     ],
     "date": [
         *_metas("citation_publication_date"),
-        *_properties("schema:datePublished eli:date_publication eli:date_document article:published_time"),
-        *_metas("article:published_time"),
+        *_properties("schema:datePublished eli:date_publication eli:date_document"),
+        *_open_graph("article:published_time"),
         *_properties("dct:issued dc:date dct:date"),
         *_metas("DC.date.issued DC.issued DC.date DCTERMS.issued DCTERMS.date citation_date citation_online_date"),
         *_metas("bepress_citation_date eprints.date prism.publicationDate prism.coverDate citation_year"),
         *_properties("schema:dateCreated schema:uploadDate dct:created"),
         *_metas("DC.date.created DCTERMS.created pubdate publishdate publish_date publication_date published_time"),
         *_metas("parsely-pub-date sailthru.date cXenseParse:publishtime"),
-        *_markup(".dt-published", "[itemprop~=datePublished]", ".published", "time[pubdate]", ".entry-date"),
-        *_markup("time[datetime]", "time"),
+        *_markup(".dt-published", "[itemprop~=datePublished]", ".published", "time[pubdate]", ".entry-date", "time"),
         *_metas("date"),
         *_markup(".hentry .updated"),
-        *_guess("a day in the page's address", guesses.date_in_address),
-        *_guess("a date near the heading", guesses.dates_near_heading),
-        *_guess("an element named as a date", guesses.marked_dates),
-        *_guess("a date of publication in a script's data", guesses.date_in_script),
-        *_guessed(_properties("schema:dateModified") + _metas("article:modified_time og:updated_time")),
-        *_guess("a date in any short paragraph", guesses.dates_in_text),
-        *_guess("an element named as a date, in a sidebar", partial(guesses.marked_dates, in_margins=True)),
+        _guess("a day in the page's address", guesses.date_in_address),
+        _guess("a date near the heading", guesses.dates_near_heading),
+        _guess("an element that is called a date", guesses.marked_dates),
+        _guess("a date with which the text opens", guesses.opening_dates),
+        _guess("any other `meta` that is called a date", guesses.dates_in_other_metas),
+        _guess("a date of publication in a script's data", guesses.date_in_script),
+        _guess("the date of the last change", _last_change),
+        _guess("a date in any short paragraph", guesses.dates_in_text),
+        _guess("a date in a sidebar", partial(guesses.marked_dates, in_margins=True)),
     ],
     "description": [
-        *_properties("schema:abstract schema:description eli:description og:description"),
-        *_metas("og:description"),
+        *_properties("schema:abstract schema:description eli:description"),
+        *_open_graph("og:description"),
         *_properties("dc:description dct:description dct:abstract"),
         *_metas("DC.description DCTERMS.description DC.description.abstract DCTERMS.abstract citation_abstract"),
         *_metas("eprints.abstract description twitter:description"),
-        *_markup(".h-entry .p-summary"),
+        *_markup(".h-entry .p-summary", ".hentry .entry-summary"),
     ],
     "language": [
-        *_properties("schema:inLanguage og:locale"),
-        *_metas("og:locale"),
+        *_properties("schema:inLanguage"),
+        *_open_graph("og:locale"),
         *_properties("dc:language dct:language"),
         *_metas("DC.language DCTERMS.language citation_language"),
-        *_metas("<lang>", kind="markup"),
+        *_metas("@lang", kind="markup"),
         *_metas("content-language"),
     ],
     "subjects": [
         *_properties("schema:keywords dc:subject dct:subject eli:is_about"),
-        *_metas("article:tag", is_exact=True),
-        *_metas("citation_keywords DC.subject DCTERMS.subject eprints.keywords prism.keyword news_keywords keywords"),
+        *_metas("article:tag citation_keywords DC.subject DCTERMS.subject eprints.keywords prism.keyword"),
+        *_metas("news_keywords keywords"),
         *_markup(".p-category", "a[rel~=tag]"),
     ],
     "identifiers": [
         *_metas("citation_doi bepress_citation_doi prism.doi DC.identifier.doi eprints.id_number citation_isbn"),
         *_metas("DC.identifier DC.identifier.uri DCTERMS.identifier book:isbn"),
         *_properties("schema:identifier schema:isbn dc:identifier dct:identifier eli:id_local"),
+        Source("other", "a DOI as the work's IRI or `schema:sameAs`", _dois),
     ],
     "license": [
         *_properties("schema:license dct:license cc:license eli:license"),
         *_metas("DCTERMS.license DC.rights.license"),
         *_metas("rel=license", kind="markup"),
-        *_metas("DC.rights DCTERMS.rights"),
+        Source("other", "`DC.rights` or `DCTERMS.rights` that names a licence", _licence_in_rights),
     ],
     "publisher": [
         *_metas("citation_publisher citation_dissertation_institution citation_technical_report_institution"),
@@ -178,11 +204,9 @@ SOURCES: dict[str, list[Source]] = {
         *_metas("citation_public_url citation_abstract_html_url bepress_citation_abstract_html_url prism.url"),
     ],
 }
-META_NAMES = frozenset(
-    [
-        *SITE_NAMES,
-        *PUBLISHER_NAMES,
-        "twitter:url",
-        *(name for sources in SOURCES.values() for one in sources for name in one.meta.split()),
-    ]
+# All the predicates and `meta` names that are read.
+KEYS = frozenset(
+    [source.key for sources in SOURCES.values() for source in sources if source.key]
+    + [*SITE_NAMES, *PUBLISHER_NAMES, "twitter:url", "twitter:label1", "dc.rights", "dcterms.rights"]
+    + ["article:modified_time", "og:updated_time"]
 )

@@ -58,8 +58,8 @@ def likeness(one: str, other: str) -> float:
 
 
 def headings(root: Any, selector: str, site_names: set[str]) -> list[Heading]:
-    """The first headings of a kind, but for those that name the site or lead to its home page."""
-    elements = [element for element in root.select(selector)[:_MOST_HEADINGS] if not _leads_home(element)]
+    """The first headings of a kind, except those that name the site or are navigation."""
+    elements = [element for element in root.select(selector)[:_MOST_HEADINGS] if not _is_navigation(element)]
     found = [Heading(one, without_site(seen_text(one).removesuffix("¶").strip(), site_names)) for one in elements]
     return [heading for heading in found if letters(heading.text)]
 
@@ -89,6 +89,8 @@ def _without_kicker(heading: Heading, pieces: set[str]) -> Heading:
     )
 
 
-def _leads_home(heading: Any) -> bool:
+def _is_navigation(heading: Any) -> bool:
+    if heading.closest("nav"):
+        return True
     link = heading.select_one("a[href]") or heading.closest("a[href]")
     return link is not None and _HOME.fullmatch(link.attr("href")) is not None

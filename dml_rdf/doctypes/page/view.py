@@ -18,6 +18,7 @@ from dml_rdf.rdfa.scope import Scope
 _OF_ARTICLE = ":is(article, .article, .hentry) :is(footer, .footer, aside, [role=contentinfo])"
 _MOST_NODES = 50
 _LONGEST = 10_000  # characters, of a property that is looked at again
+_NEVER_CONTENT = "nav, footer, aside, dialog, #comments, .comments, .comment-list, .commentlist"
 _MARGINS = "aside, .sidebar, #sidebar, [role=complementary], [role=banner]"
 _SHORT_PROPERTY = re.compile(r"(?i)name|headline|title|author|creator|publisher|description|abstract|date|keywords")
 
@@ -41,7 +42,7 @@ class View:
         self._out.source, self._out.line = self.place(element)
         base = self._base
         if self._has_xml_base:
-            for holder in reversed([element, *ancestors(element)][:-1]):  # the root's is in the document's IRI
+            for holder in [element, *ancestors(element)][-2::-1]:  # the root's is in the document's IRI
                 if (written := holder.attr("xml:base")) is not None:
                     base = Base(self._out.iri(written, base))
         return self._out.iri(reference, base)
@@ -88,9 +89,8 @@ class View:
     @cached_property
     def _spine(self) -> set[Any]:
         """The elements around the content. A class such as "sidebar" on one of them only says that it has one."""
-        marks = [self.root.select_one(selector) for selector in ("body", "main, [role=main]", "h1", ".hentry")]
-        holders = {holder for mark in marks if mark is not None for holder in [mark, *ancestors(mark)]}
-        return {holder for holder in holders if not holder.closest("nav, footer, aside, [role=banner]")}
+        marks = self.root.select("body, main, [role=main], .hentry, h1:not(a *, :has(a))")[:_MOST_NODES]
+        return {one for mark in marks if not mark.closest(_NEVER_CONTENT) for one in [mark, *ancestors(mark)]}
 
     @cached_property
     def _properties(self) -> dict[tuple[str, str, int], Any]:

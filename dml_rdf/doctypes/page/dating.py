@@ -1,0 +1,78 @@
+"""The choice of a page's date of publication from the many dates that it offers."""
+
+import re
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from itertools import chain
+from typing import NamedTuple
+
+from dml_rdf.doctypes.common.dates import read_date
+from dml_rdf.doctypes.page.evidence import Evidence
+from dml_rdf.doctypes.page.guesses import dates_near_heading
+from dml_rdf.doctypes.page.sources import Offer, Offers
+
+_NO_DATE = re.compile(r"-?000[01]-|9999-|1970-01-01[T ]0|1969-12-31[T ]")  # what software writes when it has none
+_NUMBER = re.compile(r"[0-9]{1,4}")
+
+
+class _Candidate(NamedTuple):
+    offer: Offer  # of one value
+    iso: str  # "" if it cannot be read
+
+
+def date(evidence: Evidence, offers: Offers) -> Offer | None:
+    """The first date that can be read, unless a later one says it better. One that cannot be read stays text."""
+    best = unread = None
+    for candidate in _shown_first(evidence, _candidates(offers)):
+        if best and candidate.offer.source.is_guess and not _is_utc(best.iso):
+            break
+        if not candidate.iso:
+            unread = unread or (candidate.offer if candidate.offer.source.key else None)
+        elif best or not unread or _may_mean(unread.values[0].text, candidate.iso):
+            best = candidate if best is None or _refines(candidate.iso, best.iso) else best
+            if len(candidate.iso) >= 10 and not _is_utc(candidate.iso):
+                break
+    return best.offer if best else unread
+
+
+def _candidates(offers: Offers) -> Iterator[_Candidate]:
+    for source, values in offers:
+        for value in values:
+            if not _NO_DATE.match(value.text):
+                typed = read_date(value.text)
+                yield _Candidate(Offer(source, [value]), typed[0] if typed else "")
+
+
+def _shown_first(evidence: Evidence, candidates: Iterator[_Candidate]) -> Iterator[_Candidate]:
+    """Where the page's metadata names several days, the one that the page shows its readers comes first."""
+    stated = []
+    for candidate in candidates:
+        stated.append(candidate)
+        if not candidate.offer.source.key:
+            break
+    if len({one.iso[:10] for one in stated if one.offer.source.key}) > 1:
+        shown = {typed[0] for (value,) in dates_near_heading(evidence) if (typed := read_date(value.text))}
+        stated.sort(key=lambda one: not (one.offer.source.key and one.iso[:10] in shown))
+    return chain(stated, candidates)
+
+
+def _may_mean(unread: str, date: str) -> bool:
+    """Whether `date` may stand in for a text that cannot be read. For 01/02/2020, only its two readings may."""
+    numbers = [int(number) for number in _NUMBER.findall(unread)[:3]]
+    parts = [int(number) for number in _NUMBER.findall(date[:10])]
+    return len(numbers) < 3 or {part % 100 for part in parts} == {number % 100 for number in numbers}
+
+
+def _is_utc(date: str) -> bool:
+    """A moment in UTC may fall on another day for its publisher. Midnight stands for a plain day."""
+    return date.endswith(("Z", "+00:00")) and "T" in date and date[11:19] not in ("00:00:00", "24:00:00")
+
+
+def _refines(later: str, first: str) -> bool:
+    """Whether `later` adds the day to a year or month, or is the publisher's own day of a moment in UTC."""
+    if not _is_utc(first) or later[:10] == first[:10] or len(later) < 10:
+        return len(first) < min(10, len(later)) and later.startswith(first)
+    moment = datetime.fromisoformat(first)
+    if "T" in later:
+        return later[11:13] != "24" and datetime.fromisoformat(later) == moment
+    return later[:10] in [str((moment + timedelta(hours=zone)).date()) for zone in (-10, 12)]
