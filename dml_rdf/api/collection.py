@@ -12,6 +12,7 @@ from typing import IO, TYPE_CHECKING, Any, Self, TypedDict, Unpack
 from dml_rdf.api.problems import Problems
 from dml_rdf.collection import reading
 from dml_rdf.collection.database import CollectionError, connected, prepare
+from dml_rdf.collection.document_list import list_documents
 from dml_rdf.collection.overview import MOST_COUNTED, Overview, documents_and_failures, named_encodings, overview
 from dml_rdf.display.tables import MOST_LISTED, counts_view, documents_view
 from dml_rdf.display.views import Shown, Span, View
@@ -178,7 +179,7 @@ class Collection(Shown):
     def documents(self) -> list[dict[str, Any]]:
         """Each document's `iri`, `path`, `host`, `triples`, `title`, `creators`, `date` and `state`."""
         with connected(self.path) as database:
-            return list(reading.documents(database))
+            return list(list_documents(database))
 
     def problems(self) -> list[Problem]:
         """The problems found when each source and document was last read."""
@@ -200,7 +201,7 @@ class Collection(Shown):
         try:
             with connected(self.path) as database:
                 total, failed = documents_and_failures(database)
-                documents = list(reading.documents(database, MOST_LISTED))
+                documents = list(list_documents(database, MOST_LISTED))
                 counts = self._overview = overview(database, self._overview)
                 names = Names(reading.prefixes(database))
         except CollectionError as error:

@@ -42,7 +42,7 @@ def find_hits(
     chosen = make_filters(filters)
     with connected(folder) as database:
         found = search.hits(database, words, chosen, limit=-1 if limit is None else min(limit, _MOST_ROWS))
-        if tell and len(found) == limit and (total := search.count_hits(database, words, chosen)) > len(found):
+        if tell and 0 < len(found) == limit and (total := search.count_hits(database, words, chosen)) > len(found):
             tell(f"These are the best {limit:,} of {total:,} hits; --limit gives more.")
         if tell and not search.has_text(database):
             tell(_NO_TEXT)

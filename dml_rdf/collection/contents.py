@@ -14,7 +14,7 @@ from dml_rdf.model.problems import Problem
 from dml_rdf.model.terms import DCT
 
 PASSAGES = """
-SELECT section.text, title.text, depth, body.text, blocks, has_record, document FROM passages
+SELECT section.text, title.text, depth, body.text, blocks, fields, document FROM passages
 LEFT JOIN terms AS section ON section.id = passages.section
 LEFT JOIN terms AS title ON title.id = passages.title
 LEFT JOIN terms AS body ON body.id = passages.text

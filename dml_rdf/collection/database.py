@@ -104,6 +104,7 @@ def upgrade(folder: str) -> None:
 
 
 def _create(folder: str, path: str, *, is_wanted: bool) -> None:
+    """Make the database in a new or empty folder. If it is not wanted, only finish one that was begun."""
     if not os.path.lexists(folder):
         os.makedirs(folder, exist_ok=True)
     names = os.listdir(folder) if os.path.isdir(folder) else ["a file"]

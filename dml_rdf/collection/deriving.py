@@ -61,7 +61,7 @@ def derive(document: Extracted) -> Derived:
     record = _stored_record(work, document, values)
     ids = _ids(document)
     passages = find_passages(document.statements, document.subject, document.blocks)
-    place_record(passages, record.get("title"))
+    place_record(passages, record)
     passage_rows = [_passage_rows(passage, record, terms, paths) for passage in passages]
     places = {field: [(paths[v.source], v.line, v.orcid) for v in found] for field, found in values.items()}
     addresses = find_addresses(document.iri, document.subject, document.path, [*paths, *document.included], record)
@@ -103,11 +103,11 @@ def _ids(document: Extracted) -> set[str] | None:
 def _passage_rows(passage: Passage, record: Record, terms: _Numbers, paths: _Numbers) -> tuple[Row, Row | None]:
     section, title, text = (term and terms[term] for term in (passage.section, passage.title, passage.text))
     blocks = compact_json([(start, end, paths[source], line) for start, end, source, line in passage.spans])
-    row = (section, title, text, passage.depth, passage.has_record, blocks)
-    if not (passage.has_record or passage.text):
+    row = (section, title, text, passage.depth, passage.fields, blocks)
+    if not (passage.fields or passage.text):
         return row, None
     heading = passage.title[0] if passage.title else None
-    return row, indexed_words(record if passage.has_record else {}, heading, passage.paragraphs())
+    return row, indexed_words(record, passage.fields, heading, passage.paragraphs())
 
 
 def _part_rows(document: Extracted) -> dict[str, list[Row]]:

@@ -1,4 +1,4 @@
-"""A collection at a glance."""
+"""The counts that a notebook shows of a collection."""
 
 import json
 import os
@@ -8,7 +8,7 @@ from typing import NamedTuple
 from dml_rdf.collection.reading import term_ids
 from dml_rdf.model.terms import RDF_TYPE
 
-MOST_COUNTED = 250_000  # statements; no index serves these counts, and a glance should not take long
+MOST_COUNTED = 250_000  # statements; counting all of a huge collection would keep a notebook waiting
 
 
 class Overview(NamedTuple):
@@ -19,7 +19,7 @@ class Overview(NamedTuple):
 
 
 def overview(database: sqlite3.Connection, known: Overview | None) -> Overview:
-    """`known` is given back if the statements have not changed since it was made."""
+    """The commonest classes and properties. Returns `known` if the statements have not changed since it was made."""
     (generation,) = database.execute("SELECT token FROM generations ORDER BY number DESC").fetchone()
     if known and known.generation == generation:
         return known

@@ -1,9 +1,9 @@
 """A document as the passages that search finds: its own text with its record, and each of its sections."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from dml_rdf.catalogue.record import LIST_FIELDS, Record
+from dml_rdf.catalogue.record import Record
 from dml_rdf.collection.words import fold
 from dml_rdf.model.landmarks import Block
 from dml_rdf.model.terms import DCT, DOCO, RDF_TYPE, SCHEMA, Literal, Node, Statement
@@ -20,7 +20,7 @@ class Passage:
     title: Literal | None = None
     text: Literal | None = None
     spans: list[Span] = field(default_factory=list)
-    has_record: bool = False
+    fields: int = 0  # a bit for each of the record's `SEARCHED_FIELDS` that is searched as a part of it
 
     def paragraphs(self) -> list[str]:
         return [self.text[0][start:end] for start, end, _, _ in self.spans] if self.text else []
@@ -75,21 +75,28 @@ def _leave_out_repeats(own: Passage, sections: list[Passage]) -> None:
     own.spans = [span for span, text in zip(own.spans, own.paragraphs(), strict=True) if (text, span[3]) not in held]
 
 
-def place_record(passages: list[Passage], title: str | None) -> None:
-    """A page often repeats its title as its first heading. That section then stands for both, as one hit."""
-    own, *sections = passages
-    first = next((section for section in sections if section.text), None)
-    (first if first and first.title and first.title[0] == title else own).has_record = True
+def place_record(passages: list[Passage], record: Record) -> None:
+    """Add the record to one of the passages, so that what the text repeats of it is not a second hit.
+
+    That is the document's own, unless the title stands as the heading of a section instead, as it does in most pages.
+    """
+    own, title = passages[0], record.get("title", "").casefold()
+    has_own_title = any(text.casefold() == title for text in own.paragraphs()[:1])
+    headed = (one for one in passages if one.text and one.title and one.title[0].casefold() == title)
+    chosen = own if has_own_title else next(headed, own)
+    chosen.fields = (1 << len(SEARCHED_FIELDS)) - 1
+    description = record.get("description", "").rstrip(".… ")
+    if description and any(description in passage.text[0] for passage in passages if passage.text):
+        chosen.fields -= 1 << SEARCHED_FIELDS.index("description")
 
 
-def searched_values(record: Record) -> Iterable[tuple[str, int, str]]:
-    """The field, place in the field, and text of each value that search reads."""
-    for name in SEARCHED_FIELDS:
-        if value := record.get(name):
-            yield from ((name, place, text) for place, text in enumerate(value if name in LIST_FIELDS else [value]))
+def field_names(fields: int) -> list[str]:
+    return [name for bit, name in enumerate(SEARCHED_FIELDS) if fields >> bit & 1]
 
 
-def indexed_words(record: Record, heading: str | None, paragraphs: list[str]) -> tuple[str, str, str, str]:
-    """A passage's row in the full-text index. `record` is empty unless the passage has it."""
-    fields = " ".join(text for name, _, text in searched_values(record) if name != "title")
-    return fold(record.get("title") or ""), fold(heading or ""), fold(fields), fold(" ".join(paragraphs))
+def indexed_words(record: Record, fields: int, heading: str | None, paragraphs: list[str]) -> tuple[str, ...]:
+    """A passage's row in the full-text index."""
+    texts = {name: record.get(name, "") for name in field_names(fields)}
+    title = texts.pop("title", "")
+    others = " ".join(text if isinstance(text, str) else " ".join(text) for text in texts.values())
+    return fold(title), fold(heading or ""), fold(others), fold(" ".join(paragraphs))

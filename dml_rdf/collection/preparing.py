@@ -6,7 +6,7 @@ from hashlib import blake2b
 from typing import Any
 
 from dml_rdf.collection.deriving import Derived, Extracted, derive
-from dml_rdf.collection.summaries import summarise
+from dml_rdf.collection.document_list import summarise
 from dml_rdf.extraction.pipeline import Outcome, read_document
 from dml_rdf.markup.decoding import read_chunks
 from dml_rdf.model.document import Document
@@ -43,7 +43,8 @@ def prepare_document(document: Document, options: Options) -> Prepared:
         ids = landmarks.ids if options.enriches and prepared.is_whole else None
         found = (outcome.kind, outcome.subject, statements, outcome.files, landmarks.blocks, ids)
         prepared.derived = derive(Extracted(document.iri, document.path, *found))
-        prepared.digest, prepared.summary = _digest(document, options, statements), summarise(statements, outcome)
+        prepared.digest = _digest(document, options, statements)
+        prepared.summary = summarise(statements, outcome.subject, outcome.host)
     return prepared
 
 

@@ -21,7 +21,6 @@ _TERMS = (
     "CROSS JOIN terms s ON s.id = subject CROSS JOIN terms p ON p.id = predicate CROSS JOIN terms o ON o.id = object"
 )
 _BATCH = 5_000
-_NO_SUMMARY: dict[str, Any] = {"host": None, "triples": 0, "title": None, "creators": [], "date": None}
 _paths = lru_cache(maxsize=16)(json.loads)
 
 
@@ -125,13 +124,6 @@ def statements_with(
     return list(
         _located(database, f"SELECT * FROM statements WHERE (document, position) IN ({page})", "document")
     ), total
-
-
-def documents(database: sqlite3.Connection, limit: int = -1) -> Iterator[dict[str, Any]]:
-    rows = database.execute("SELECT iri, path, has_failed, summary FROM documents ORDER BY path LIMIT ?", [limit])
-    for iri, path, has_failed, summary in rows:
-        found = {"iri": iri, "path": os.fsdecode(path)} | (json.loads(summary) if summary else _NO_SUMMARY)
-        yield found | {"state": "failed" if has_failed else "ok"}
 
 
 def _problems_in(database: sqlite3.Connection, *tables: str) -> Iterator[Problem]:

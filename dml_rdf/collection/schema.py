@@ -123,7 +123,7 @@ CREATE TABLE passages (             -- a document's own text, and then each sect
     title INTEGER,
     text INTEGER,
     depth INTEGER NOT NULL,
-    has_record INTEGER NOT NULL,    -- the record is searched as a part of this passage
+    fields INTEGER NOT NULL,        -- a bit for each field of the record that is searched as a part of it
     blocks TEXT NOT NULL            -- the start, end, path and line of each paragraph of the text
 );
 CREATE INDEX passages_by_document ON passages (document);

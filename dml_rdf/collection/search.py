@@ -3,11 +3,19 @@
 import re
 import sqlite3
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from dml_rdf.collection.contents import PASSAGES, Paragraph, StoredDocument, section_of, stored_document, titles
+from dml_rdf.collection.contents import (
+    PASSAGES,
+    Paragraph,
+    Section,
+    StoredDocument,
+    section_of,
+    stored_document,
+    titles,
+)
 from dml_rdf.collection.filters import Filters, condition
-from dml_rdf.collection.passages import SEARCHED_FIELDS
+from dml_rdf.collection.passages import field_names
 from dml_rdf.collection.words import Mark, Phrase, find_marks, fold, parse_search
 
 # BM25 levels off as a word repeats, so with these weights no repeating in the text beats a title, nor a heading.
@@ -71,25 +79,28 @@ def hits(database: sqlite3.Connection, words: str, filters: Filters, offset: int
     return [_hit(database, row, document_of(row[-1]), phrases) for row in rows if row]
 
 
-def _hit(database: sqlite3.Connection, row: tuple[object, ...], document: StoredDocument, phrases: list[Phrase]) -> Hit:
-    section, has_record = section_of(row, document.paths), row[-2]
-    values = [value for field in SEARCHED_FIELDS if has_record for value in document.values.get(field, ())]
-    places = section.paragraphs + [Paragraph(value.text, -1, value.source, value.line) for value in values]
-    if section.title and places:  # its text need not repeat it
-        places.append(places[0]._replace(text=section.title))
-    # A phrase may run from one paragraph into the next. Its words are then shown where they stand.
-    for wanted in (phrases, [Phrase((word,), phrase.is_prefix) for phrase in phrases for word in phrase.words]):
-        place, count = _best_place(places, wanted)
-        if count:
-            break
-    title = next((value.text for value in document.values.get("title", ())), None)
-    heading = section.title
+def _hit(database: sqlite3.Connection, row: Any, document: StoredDocument, phrases: list[Phrase]) -> Hit:
+    section = section_of(row, document.paths)
+    title, heading = next((value.text for value in document.values.get("title", ())), None), section.title
     if document.whole:
         title, heading = titles(database, [document.whole]).get(document.whole, title), heading or title
+    places = _places(section, document, row[-2])
+    place, count = _best_place(places, phrases)
+    if not count:  # a phrase may run from one paragraph into the next; its words are then shown where they stand
+        phrases = [Phrase((word,), phrase.is_prefix) for phrase in phrases for word in phrase.words]
+        place, _ = _best_place(places, phrases)
+    # A heading alone would only repeat the hit's title, so its snippet goes on into the text.
     is_heading = len(section.paragraphs) > 1 and place is places[0] and place.text == (heading or title)
-    snippet = _snippet(f"{place.text} {places[1].text}" if is_heading else place.text, wanted)
-    found = (snippet, place.path, place.line, list(find_marks(snippet, wanted)))
+    snippet = _snippet(f"{place.text} {places[1].text}" if is_heading else place.text, phrases)
+    found = (snippet, place.path, place.line, list(find_marks(snippet, phrases)))
     return Hit(document.iri, title, section.iri, heading, *found, None if place.offset < 0 else place.offset)
+
+
+def _places(section: Section, document: StoredDocument, fields: int) -> list[Paragraph]:
+    """Where a passage's words may stand: in its paragraphs, in the values of the record, and in its heading."""
+    values = [value for field in field_names(fields) for value in document.values.get(field, ())]
+    places = section.paragraphs + [Paragraph(value.text, -1, value.source, value.line) for value in values]
+    return [*places, places[0]._replace(text=section.title)] if section.title else places
 
 
 def _best_place(places: list[Paragraph], phrases: list[Phrase]) -> tuple[Paragraph, int]:

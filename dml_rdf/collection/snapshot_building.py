@@ -24,7 +24,10 @@ DROP SILENT GRAPH <{0}>
 
 
 def build(folder: str, target: str, start: str | None, generation: int) -> str:
-    """Make `target`/store, from the snapshot `start` of `generation` if few changes follow it. Gives its generation."""
+    """Make `target`/store, and return the name of the generation that it holds.
+
+    If few changes follow `generation`, they are applied to a copy of its snapshot, `start`.
+    """
     scratch = os.path.join(target, "scratch")
     with connected(folder) as database:
         number, token = database.execute("SELECT * FROM generations ORDER BY number DESC").fetchone()

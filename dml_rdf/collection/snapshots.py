@@ -116,7 +116,7 @@ class Index:
                 newest, generation, is_current = self._newest(held)
                 if not is_current:
                     newest = self._add_snapshot(newest, generation)
-            self._sweep(newest)
+            self._delete_unread(newest)
 
     def finish_harvest(self) -> None:
         """Publish, and forget the changes that the index now holds. The caller has the harvest lock, as this writes."""
@@ -142,7 +142,7 @@ class Index:
         if not os.path.isdir(self._home):
             with suppress(FileNotFoundError):
                 os.remove(self._home)
-        self._sweep(start)
+        self._delete_unread(start)
         unique = os.urandom(4).hex()
         working = os.path.join(self._home, "working-" + unique)
         try:
@@ -196,7 +196,8 @@ class Index:
             if names == self._names():  # or a writer has just replaced what was listed
                 return None, 0, False
 
-    def _sweep(self, kept: str | None) -> None:
+    def _delete_unread(self, kept: str | None) -> None:
+        """Delete all that nobody reads in the index's folder, but for the snapshot `kept`."""
         for name in self._names():
             path = os.path.join(self._home, name)
             if path != kept:

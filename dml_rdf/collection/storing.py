@@ -16,7 +16,7 @@ _COLUMNS = {
     "records": "kind language date lacks title_order creator_order creators subjects",
     "names": "field key orcid label",
     "addresses": "address rank",
-    "passages": "section title text depth has_record blocks",
+    "passages": "section title text depth fields blocks",
     "statements": "position subject predicate object path line link",
 }
 INSERT = {
@@ -130,14 +130,14 @@ class ContentTables:
 def _indexed_passages(database: sqlite3.Connection, condition: str, parameters: list[int]) -> Iterator[Row]:
     """Rows of the full-text index, made again from what is stored. FTS5 needs a row's words to delete it."""
     rows = database.execute(
-        "SELECT passages.id, iif(has_record, record, '{}'), title.text, body.text, blocks FROM passages "
+        "SELECT passages.id, iif(fields, record, '{}'), fields, title.text, body.text, blocks FROM passages "
         "JOIN details USING (document) LEFT JOIN terms AS title ON title.id = passages.title "
-        f"LEFT JOIN terms AS body ON body.id = passages.text WHERE (has_record OR passages.text) AND {condition}",
+        f"LEFT JOIN terms AS body ON body.id = passages.text WHERE (fields OR passages.text) AND {condition}",
         parameters,
     )
-    for passage, record, heading, text, blocks in rows:
+    for passage, record, fields, heading, text, blocks in rows:
         paragraphs = [text[start:end] for start, end, _, _ in json.loads(blocks)]
-        yield passage, *indexed_words(json.loads(record), heading, paragraphs)
+        yield passage, *indexed_words(json.loads(record), fields, heading, paragraphs)
 
 
 def rebuild_words(database: sqlite3.Connection) -> None:

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import psutil
 import pytest
-from support import COMMAND, dml, run, titled, titles, wait_until, write
+from support import COMMAND, dml, posix_only, run, titled, titles, wait_until, write
 
 import dml_rdf
 from dml_rdf.collection.snapshots import Index
@@ -88,6 +88,7 @@ def test_a_harvest_killed_at_any_moment_loses_nothing(library, is_repeated):
             assert_consistent(library)
 
 
+@posix_only
 def test_ctrl_c(library):
     with start(library) as harvest:
         wait_until(psutil.Process(harvest.pid).children)
@@ -145,6 +146,7 @@ def test_a_damaged_index_is_rebuilt(tmp_path, damage):
     assert titles(collection) == ["a"]
 
 
+@posix_only
 def test_a_query_is_answered_where_no_index_can_be_written(tmp_path):
     collection = dml_rdf.Collection(tmp_path / "c")
     collection.harvest(write(tmp_path, {"a.dml": titled("a")}))

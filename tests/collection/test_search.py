@@ -135,6 +135,11 @@ def test_a_long_paragraph_is_cut_around_the_word(tmp_path):
     assert re.fullmatch(r"…(Größe ){5,15}needle( straw){15,25}…", collection.search("needle")[0]["snippet"])
 
 
+def test_a_description_that_the_text_repeats_is_no_second_hit(tmp_path):
+    collection = harvested(tmp_path, {"page.html": PAGE.replace("On timetables", "A bicycle goes…")}, text=True)
+    assert places(collection.search("bicycle")) == [("page.html", 6)]
+
+
 def test_the_index_follows_changes(tmp_path):
     collection = harvested(tmp_path, {"a.html": "<p>Łódź old", "b.html": "<p>old too"}, text=True)
     write(tmp_path / "library", {"a.html": "<p>Łódź is new"})
