@@ -70,7 +70,8 @@ class Check:
         return Stage(Tee(handler, self._structure, links, self._files))
 
     def take(self, statements: list[Statement]) -> None:
-        check_literals(statements, self.report)
+        if self._own_names is not None:
+            check_literals(statements, self.report)
         if self._links is not None:
             self._links.note_statements(statements)
 

@@ -76,7 +76,7 @@ class Terms:
         """A term is appended to `@vocab` with nothing between them."""
         if self._near_miss(iri, ""):
             self.check_namespace(iri)
-        elif iri[-1:].isalnum():
+        elif "//" in iri and iri[-1].isalnum():
             cause = f'with no final "/" or "#" in @vocab, the term "name" means {quoted(iri + "name")}'
             self._out.warning("near-miss-namespace", f"{cause}; write {quoted(iri + '/')}", iri)
 

@@ -28,7 +28,8 @@ def relative_path(path: str, start: str) -> str:
     while shared < min(len(steps) - 1, len(folders)) and steps[shared] == folders[shared]:
         shared += 1
     reference = "../" * (len(folders) - shared) + "/".join(steps[shared:])
-    return "./" + reference if re.match(r"$|/|[^/]*:", reference) else reference  # or it would mean something else
+    first = reference.partition("/")[0]
+    return reference if first and ":" not in first else "./" + reference  # or it would mean something else
 
 
 def relative_reference(iri: str, base: str) -> str | None:
@@ -41,7 +42,7 @@ def relative_reference(iri: str, base: str) -> str | None:
 
 
 def path_of(reference: str) -> str:
-    return unquote(re.split("[?#]", reference)[0], errors="surrogateescape")
+    return unquote(reference.partition("#")[0].partition("?")[0], errors="surrogateescape")
 
 
 def open_beside(document: Document, path: str) -> IO[bytes]:

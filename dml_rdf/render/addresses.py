@@ -1,5 +1,6 @@
 """Where a page's links lead, and where its images come from."""
 
+import os
 import posixpath
 from collections.abc import Mapping
 from typing import Final, NamedTuple
@@ -8,6 +9,7 @@ from dml_rdf.extraction.neighbours import failure_to_open, path_of, relative_pat
 from dml_rdf.model.document import Document
 from dml_rdf.model.iri import is_absolute, repair
 from dml_rdf.model.problems import Reporter, quoted
+from dml_rdf.render.listings import FEED, INDEX
 from dml_rdf.render.tree import Element
 from dml_rdf.sources.local import path_as_reference
 
@@ -26,11 +28,16 @@ class Place(NamedTuple):
 
     page: str = ""  # its path in a site, with slashes; "" for a page on its own
     targets: Mapping[str, tuple[str, str]] = {}  # by the IRI of each source file: its page, and its root's id there
+    folder: str = ""  # the site's
     way_back: str = ""  # from a page on its own to the folder of its source, where its images stay
 
 
 def suffix_of(reference: str) -> str:
     return posixpath.splitext(path_of(reference))[1].lower()
+
+
+def _is_relative(address: str) -> bool:
+    return not is_absolute(address) and not address.startswith("/")
 
 
 class Addresses:
@@ -52,7 +59,8 @@ class Addresses:
         if file in self._own_files:
             return "#" + (fragment or self._own_files[file])
         if file not in self._place.targets:
-            return self._outside(element, reference, iri)
+            address = self._outside(element, reference, iri)
+            return self._in_site(element, address, "broken-link") if address else None
         page, root_id = self._place.targets[file]
         return self._from_page(page) + (f"#{fragment or root_id}" if fragment or root_id else "")
 
@@ -61,19 +69,28 @@ class Addresses:
         if reference.lower().startswith("data:image/"):  # no image can, where it is shown as one
             return reference
         address = self._outside(element, reference, repair(element.base.resolve(reference)))
-        if address is None or is_absolute(address) or address.startswith("/"):
-            return address
-        if not self._place.page or suffix_of(address) not in MEDIA_ELEMENTS:
+        if address and self._place.way_back and _is_relative(address):
             return self._place.way_back + address
-        path = path_of(address)
-        if failure := failure_to_open(self._document, path):
-            message = f"{quoted(reference)} cannot be copied: {getattr(failure, 'strerror', None) or failure}"
-            self._report.warning("missing-image", message, element.source, element.line, path)
+        return self._in_site(element, address, "missing-image") if address else None
+
+    def _in_site(self, element: Element, address: str, code: str) -> str:
+        """Has the file copied, if it is an image or the like. Warns with `code` if the site will lack it."""
+        place = self._place
+        if not place.page or not _is_relative(address):
             return address
-        steps = posixpath.normpath(posixpath.join(posixpath.dirname(self._place.page), path)).split("/")
+        path = path_of(address)
+        steps = posixpath.normpath(posixpath.join(posixpath.dirname(place.page), path)).split("/")
         copy = "/".join(["_" if step in ("..", "") else step for step in steps])  # so that it stays inside the site
-        self.media[copy] = path
-        return self._from_page(copy)
+        is_medium = suffix_of(address) in MEDIA_ELEMENTS
+        failure = failure_to_open(self._document, path) if is_medium else None
+        if is_medium and failure is None:
+            self.media[copy] = path
+            return self._from_page(copy) + "".join(address.partition("#")[1:])
+        if copy not in (INDEX, FEED) and not os.path.exists(os.path.join(place.folder, *steps)):
+            cause = getattr(failure, "strerror", None) or failure or "only DML, Techrep, PDF and media are published"
+            message = f"the site lacks {quoted(path)}: {cause}"
+            self._report.warning(code, message, element.source, element.line, path)
+        return address
 
     def exists(self, element: Element, reference: str) -> bool:
         address = relative_reference(repair(element.base.resolve(reference)), self._document.iri)

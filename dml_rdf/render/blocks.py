@@ -3,10 +3,10 @@
 import re
 from collections.abc import Callable
 from functools import partial
-from html import escape
 from typing import Final
 
 from dml_rdf.render.addresses import MEDIA_ELEMENTS, suffix_of
+from dml_rdf.render.escaping import escape
 from dml_rdf.render.page import Heading, Label, Page, linked
 from dml_rdf.render.tree import Element, Node
 from dml_rdf.render.words import numeral
@@ -131,7 +131,8 @@ def medium(page: Page, element: Element, reference: str, kind: str, description:
     address = page.addresses.embed(element, reference) if reference else None
     if address is None:
         return None
-    name = MEDIA_ELEMENTS.get(suffix_of(address), "a" if suffix_of(address) and kind != "image" else "img")
+    suffix = suffix_of(address)
+    name = MEDIA_ELEMENTS.get(suffix, "a" if suffix and kind != "image" else "img")
     name = "img" if address.lower().startswith("data:") else kind if kind in ("audio", "video") else name
     sizes = [(side, _LENGTH.fullmatch(element.get(side))) for side in ("width", "height")]
     style = ";".join([f"{side}:{found[1]}{found[2] or 'px'}" for side, found in sizes if found])
@@ -151,7 +152,7 @@ def footnote(page: Page, element: Element) -> str:
 
 def footnotes(page: Page) -> str:
     written = []
-    for number, (note, content) in enumerate(page.footnotes.items(), 1):
+    for number, (note, content) in enumerate(list(page.footnotes.items()), 1):
         back = f' <a class="back" href="#mark:{number}" aria-label="↑ {number}">↑</a>'
         ends_paragraph = content.rstrip().endswith("</p>")
         written.append(

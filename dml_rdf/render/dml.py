@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterator
-from html import escape
+from functools import lru_cache
 from itertools import groupby, zip_longest
 from typing import Final
 
 from dml_rdf.render import blocks
+from dml_rdf.render.escaping import escape
 from dml_rdf.render.foreign import foreign, is_inline
 from dml_rdf.render.layout import Summary
 from dml_rdf.render.page import Page, Rule, has_blocks, is_footnote, linked, paragraph, renamed
@@ -91,10 +92,14 @@ def _property_name(element: Element) -> str:
         outer = outer.parent
     if not names or outer is None:
         return ""
-    name = re.sub("(?<=[a-z])(?=[A-Z])", " ", re.split("[:/#]", names[0])[-1]).capitalize()
     is_empty = not element.solid_children() and "href" not in element.attributes
     value = element.get("content") or element.get("resource") if is_empty else ""
-    return f'<span class="property">{escape(name)}</span> {escape(value)}'
+    return f'<span class="property">{_in_words(names[0])}</span> {escape(value)}'
+
+
+@lru_cache(maxsize=256)
+def _in_words(curie: str) -> str:
+    return escape(re.sub("(?<=[a-z])(?=[A-Z])", " ", re.split("[:/#]", curie)[-1]).capitalize())
 
 
 def _list(page: Page, element: Element) -> str:

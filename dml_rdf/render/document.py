@@ -9,6 +9,7 @@ from dml_rdf.checker.document import Check
 from dml_rdf.doctypes.doctype import DocumentType
 from dml_rdf.extraction.neighbours import relative_path
 from dml_rdf.extraction.pipeline import read_document
+from dml_rdf.model.collector import collector_paused
 from dml_rdf.model.document import Document
 from dml_rdf.model.events import Handler
 from dml_rdf.model.lexical import is_language_tag
@@ -32,10 +33,11 @@ class Language(NamedTuple):
     rules: Mapping[str, Rule]
     write: Callable[[Page, Element, Summary], str]  # the root
     prepare: Callable[[Element, Addresses], None] = lambda *_: None
+    omits_deleted: bool = False  # elements with status="deleted"
 
 
 LANGUAGES: Final = {  # by the kind of document
-    "dml": Language(DML_RULES, write_dml),
+    "dml": Language(DML_RULES, write_dml, omits_deleted=True),
     "techrep": Language(TECHREP_RULES, write_techrep),
     "techrep1": Language(TECHREP_RULES, write_techrep, upgrade),
 }
@@ -63,10 +65,12 @@ class _Observer:
             message = f"only DML and Techrep can be rendered, and this is {doctype.kind}; if it is DML, use --host dml"
             raise Unreadable("not-renderable", message, reading.document.path, reading.root.line)
         handler = self._check.observe(doctype, reading, handler).handler
-        self.tree = TreeBuilder(handler, reading.processor.scope, doctype.schema.namespaces if doctype.schema else ())
+        namespaces = doctype.schema.namespaces if doctype.schema else ()
+        self.tree = TreeBuilder(handler, reading.processor.scope, namespaces, LANGUAGES[doctype.kind].omits_deleted)
         return Stage(self.tree)
 
 
+@collector_paused()
 def render_document(document: Document, options: Options, place: Place) -> Rendered:
     check = Check(document, options, of_metadata=False)
     observer = _Observer(check)

@@ -44,7 +44,7 @@ class SiteFolder:
     def __init__(self, folder: str) -> None:
         if os.path.lexists(folder) and not os.path.isdir(folder):
             raise UsageError(f"{folder} is a file, and a site needs a folder; give -o a folder")
-        self._folder = folder
+        self.root = folder
         self._manifest = os.path.join(folder, MANIFEST)
         self._written = self._read_manifest() if os.path.lexists(self._manifest) else {}
 
@@ -72,7 +72,7 @@ class SiteFolder:
         return True
 
     def path(self, name: str) -> str:
-        return os.path.join(self._folder, *name.split("/"))
+        return os.path.join(self.root, *name.split("/"))
 
     def _note(self, name: str, digest: str) -> None:
         """One line at a time, so that a run that is killed forgets nothing."""

@@ -6,12 +6,12 @@ The visible page has no RDFa attribute, not even `role`, so that it states nothi
 
 import re
 from collections.abc import Callable, Iterable, Mapping
-from html import escape
 from typing import Final, NamedTuple
 from urllib.parse import unquote
 
 from dml_rdf.model.lexical import is_language_tag
 from dml_rdf.render.addresses import Addresses
+from dml_rdf.render.escaping import escape
 from dml_rdf.render.tree import Element, Node, elements_by_id
 from dml_rdf.render.words import words_in
 
@@ -57,9 +57,7 @@ class Page:
         rules = self._rules
         return "".join(
             [
-                node.replace("&", "&amp;").replace("<", "&lt;")
-                if isinstance(node, str)
-                else (rules.get(node.name) or rules[""])(self, node)
+                escape(node) if isinstance(node, str) else (rules.get(node.name) or rules[""])(self, node)
                 for node in nodes
             ]
         )
@@ -115,10 +113,11 @@ class Page:
         """Such as "Figure 3". An element without a number goes by its title, or else by its text."""
 
         def name() -> str:
-            if target in self.labels:
-                return self.labels[target].number if only_number else self.labels[target].name
-            text = (target.first("title") or target).plain_text()
-            return escape(text if len(text) <= 80 else text[:79] + "…")
+            if target not in self.labels:
+                text = (target.first("title") or target).plain_text()
+                text = escape(text if len(text) <= 80 else text[:79] + "…")
+                self.labels[target] = Label(text, text)
+            return self.labels[target].number if only_number else self.labels[target].name
 
         return self.later(name)
 

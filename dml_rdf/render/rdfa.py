@@ -4,12 +4,12 @@ They are not woven into the text, because a page's numbers, notes and white spac
 """
 
 import re
-from html import escape
 from typing import Final
 
 from dml_rdf.extraction.neighbours import relative_reference
 from dml_rdf.model.data import common_prefixes
 from dml_rdf.model.terms import HTML_LITERAL, XML_LITERAL, Node, Statement, Term
+from dml_rdf.render.escaping import escape
 from dml_rdf.render.layout import Head
 
 _NAMESPACE: Final = re.compile(r"[!-~]*[#/]|[^:]*:")

@@ -17,7 +17,6 @@ from dml_rdf.render.listings import FEED, INDEX, listings
 from dml_rdf.render.targets import names_of
 
 Pages = Mapping[str, str]  # by a document's IRI, its page's path in the site
-Targets = Mapping[str, tuple[str, str]]
 Tell = Callable[[Problem], object]
 
 
@@ -31,7 +30,7 @@ class Site:
         self._tell = tell
         self._title = ""
         self._paths: Pages = {}
-        self._targets: Targets = {}
+        self._targets: dict[str, tuple[str, str]] = {}
         self._written: dict[str, Summary] = {}  # by path
 
     def survey(self, sources: Sequence[str]) -> None:
@@ -47,8 +46,9 @@ class Site:
 
     def write(self, on_progress: Callable[[int], object]) -> str:
         """Writes all the files, and returns the index."""
+        task = partial(_render, self._paths, Place(targets=self._targets, folder=self._folder.root))
         with self._start_run(self._tell) as run:
-            for done, (document, rendered) in enumerate(run.map(partial(_render, self._paths, self._targets)), 1):
+            for done, (document, rendered) in enumerate(run.map(task), 1):
                 self._write_page(document, rendered, self._paths.get(document.iri, ""))
                 on_progress(done)
         address = (run.options.base_folder or "").rstrip("/")
@@ -62,7 +62,7 @@ class Site:
 
     def describe(self) -> str:
         count, others = len(self._written), self.total - len(self._paths)
-        text = f"{printable(self._folder.path(INDEX))} lists {count:,} page{'' if count == 1 else 's'}."
+        text = f"{count:,} page{'' if count == 1 else 's'} in {printable(self._folder.root)}."
         return f"{text} Documents left out, as they are neither DML nor Techrep: {others:,}." if others else text
 
     def _write_page(self, document: Document, rendered: Rendered, page: str) -> None:
@@ -80,10 +80,10 @@ class Site:
         return is_written
 
 
-def _render(pages: Pages, targets: Targets, document: Document, options: Options) -> Rendered:
+def _render(pages: Pages, place: Place, document: Document, options: Options) -> Rendered:
     if document.iri not in pages:
         return Rendered([])
-    return render_document(document, options, Place(pages[document.iri], targets))
+    return render_document(document, options, place._replace(page=pages[document.iri]))
 
 
 def _common_folder(documents: list[Document], sources: Sequence[str]) -> str:

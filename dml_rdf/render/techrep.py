@@ -2,11 +2,11 @@
 
 import re
 import unicodedata
-from html import escape
 from itertools import groupby
 from typing import Final
 
 from dml_rdf.render import blocks
+from dml_rdf.render.escaping import escape
 from dml_rdf.render.foreign import foreign, listing
 from dml_rdf.render.layout import Summary
 from dml_rdf.render.page import Label, Page, Rule, linked, paragraph, renamed
@@ -119,7 +119,8 @@ def _image(page: Page, element: Element) -> str:
         is_there = page.addresses.exists(source, source.get("file"))
         return written in ("PDF", "EPS") or not is_there, _FORMATS.index(written if written in _FORMATS else "")
 
-    sources, caption = element.all("source"), element.parent.first("caption") if element.parent else None
+    sources, parent = element.all("source"), element.parent
+    caption = parent.first("caption") if parent and parent.name == "figure" else None
     best = min(sources, key=rank, default=element)
     html = blocks.medium(page, best, best.get("file"), "", caption.plain_text() if caption else "") or ""
     rest = element.other_than("source") + [child for source in sources for child in source.children]

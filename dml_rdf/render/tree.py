@@ -81,13 +81,14 @@ Node = Element | str
 class TreeBuilder:
     """A `Handler` that passes the events on. It opens every text include, as a page needs them all."""
 
-    def __init__(self, after: Handler, scope: Scope, namespaces: Collection[str]) -> None:
+    def __init__(self, after: Handler, scope: Scope, namespaces: Collection[str], omits_deleted: bool) -> None:
         self._top = Element("", Name("", "", ""), {}, scope.base, "", 1)  # holds the root
         self.included: dict[str, str] = {}  # by the IRI of each included file, the id of its root or ""
         self._entered = ""
         self._after = after
         self._scope = scope
         self._namespaces = {"", *namespaces}
+        self._omits_deleted = omits_deleted
         self._open = [self._top]
         self._places = [0]
 
@@ -108,7 +109,7 @@ class TreeBuilder:
             own_name = name.local if name.namespace in self._namespaces else ""
             element = Element(own_name, name, attributes, self._scope.base, self._scope.out.source, line)
             element.parent, element.place = parent if len(places) > 1 else None, places[-1]
-            if "status" not in attributes or element.get("status") != "deleted":
+            if not (self._omits_deleted and "status" in attributes and element.get("status") == "deleted"):
                 parent.children.append(element)
             self._open.append(element)
         places.append(0)

@@ -22,6 +22,7 @@ LIBRARY = {
     "book/plate.png": b"plate",
     "images/é.png": b"image",
     "index.dml": titled("Welcome", '<p property="dct:issued">2025-01-02</p>'),
+    "articles/notes.pdf": b"%PDF",
     "other.html": "<title>No DML</title>",
 }
 
@@ -49,7 +50,7 @@ def site(library):
 def test_a_site_has_pages_images_and_mended_links(site):
     assert set(files_in(site)) == {
         *("articles/a b.html", "book/book.html", "index.dml.html", "book/plate.png", "images/é.png"),
-        *("index.html", "feed.xml", "sitemap.xml", ".dml-rdf-site"),
+        *("index.html", "feed.xml", "sitemap.xml", "articles/notes.pdf", ".dml-rdf-site"),
     }
     assert addresses(site / "articles" / "a b.html") == [
         *("../index.html", "../book/book.html#two", "../book/book.html#one", "../index.dml.html", "notes.pdf"),
@@ -90,9 +91,10 @@ def test_a_site_in_its_own_sources_leaves_them_alone(library):
 
 def test_only_images_within_the_include_root_are_copied(tmp_path):
     objects = "".join(f'<object src="{name}"/>' for name in ("gone.png", "../out.png", "keys.txt"))
+    objects += '<p href="keys.txt">a</p><p href="gone.dml">b</p><p href="index.html">c</p>'
     write(tmp_path, {"in/a.dml": titled("A", objects), "in/keys.txt": "secret", "out.png": b"out"})
     index = dml_rdf.render(tmp_path / "in", tmp_path / "site", base_folder=ADDRESS + "in")
-    assert codes(index.problems) == ["missing-image", "missing-image"]
+    assert codes(index.problems) == [*["missing-image"] * 3, "broken-link", "broken-link"]
     assert not {b"secret", b"out"} & set(files_in(tmp_path / "site").values())
     dml_rdf.render(tmp_path / "in", tmp_path / "site", include_root=tmp_path)
     assert files_in(tmp_path / "site")["_/out.png"] == b"out"
@@ -117,5 +119,5 @@ def test_the_command_renders_what_it_can_and_fails_on_an_error(library, tmp_path
     done = run("render", "library", "-o", "site", "--jobs", "2", cwd=tmp_path)
     assert done.returncode == 1
     assert re.findall(r"\[(.*)\]", done.stderr) == ["not-well-formed", "unknown-element", "no-site-address"]
-    assert "lists 4 pages" in done.stderr and "kept" in (tmp_path / "site" / "odd.html").read_text("utf-8")
+    assert "4 pages in site" in done.stderr and "kept" in (tmp_path / "site" / "odd.html").read_text("utf-8")
     assert run("render", "-", input=titled("Piped")).stdout.count("<title>Piped</title>") == 1

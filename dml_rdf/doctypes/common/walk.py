@@ -11,14 +11,13 @@ from dml_rdf.model.terms import SCHEMA, Literal, Node, Term
 from dml_rdf.rdfa.processor import Processor
 
 _SPACE: Final = " \t\n\r\f"  # a no-break space is the author's choice, and stays
-_SPACES: Final = re.compile(r"[ \t\n\r\f]{2,}|[\t\n\r\f]")
+_SPACES: Final = re.compile("  +")
 _PIECE_COST: Final = 8  # what holding one more piece of text takes, however short
 
 
 def collapse(text: str) -> str:
-    text = text.strip(_SPACE)
-    is_tidy = "  " not in text and "\n" not in text and "\t" not in text and "\r" not in text and "\f" not in text
-    return text if is_tidy else _SPACES.sub(" ", text)
+    text = text.strip(_SPACE).replace("\n", " ").replace("\t", " ").replace("\r", " ").replace("\f", " ")
+    return _SPACES.sub(" ", text) if "  " in text else text
 
 
 class Paragraph:
