@@ -13,7 +13,7 @@ from dml_rdf.model.problems import quoted
 MAX_JSON_DEPTH: Final = 100
 MAX_JSON_VALUES: Final = 2_000_000
 _GAP: Final = (
-    r"(?:[\s,;\ufeff\u200b-\u200d\u2060]++|//[^\n]*+|/\*.*?\*/|<!--(?!\s*+[\[{]).*?-->|<!--|-->|<!\[CDATA\[|\]\]>)*+"
+    r"(?:[\s,;\ufeff\u200b-\u200d\u2060]++|//[^\n]*+|/\*.*?\*/|<!--(?=\s*+[\[{])|<!--.*?-->|-->|<!\[CDATA\[|\]\]>)*+"
 )
 _STRING: Final = r'"([^"\\]*+(?:\\.[^"\\]*+)*+)"'
 _WORD: Final = r"(?:true|false|null|-?[0-9]++(?:\.[0-9]++)?(?:[eE][+-]?[0-9]++)?)(?![\w.-])"

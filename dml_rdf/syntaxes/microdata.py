@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from dml_rdf.model.iri import is_absolute
 from dml_rdf.model.lexical import temporal_datatype
@@ -27,6 +27,13 @@ _VISIT_COST = 50  # what looking at a property counts as output, so that `itemre
 Item = tuple[Any, str]  # an element with `itemscope`, and the vocabulary that it is read in
 
 
+class _Property(NamedTuple):
+    names: list[str]
+    reverse_names: list[str]
+    value: Term
+    vocabulary: str | None  # of a value that is an item; "" if that has no type, and so inherits one
+
+
 def _words(element: Any, attribute: str) -> list[str]:
     return list(dict.fromkeys((element.attr(attribute) or "").split()))
 
@@ -35,11 +42,11 @@ def _types(element: Any) -> list[str]:
     return [word for word in _words(element, "itemtype") if is_absolute(word)]
 
 
-def _vocabulary(element: Any, inherited: str) -> str:
+def _vocabulary(element: Any) -> str:
     """What the item's property names are appended to (6.3 steps 4 to 8, and 6.4)."""
     types = _types(element)
     if not types:
-        return inherited
+        return ""
     registered = (prefix for prefix in _REGISTRY if types[0].startswith(prefix))
     stem = next(registered, None) or types[0][: max(types[0].rfind("/"), types[0].rfind("#")) + 1] or types[0]
     return stem if stem.endswith(("/", "#")) else stem + "#"
@@ -61,6 +68,7 @@ class MicrodataReader:
             self._owned[_owner(element)].append(element)
         self._by_id: dict[str, Any] | None = None
         self._borrowed: dict[Any, list[Any]] = {}  # the properties that naming an element in `itemref` brings
+        self._read: dict[Any, _Property] = {}
         self._described: set[Item] = set()
         self._reached: set[Any] = set()
         self._open: set[Any] = set()  # the items that are being described
@@ -83,7 +91,7 @@ class MicrodataReader:
 
     def _read_item(self, element: Any) -> None:
         """Describe an item and those in it. `itemref` can chain more items than Python can recurse through."""
-        waiting: list[Iterator[Item]] = [iter([(element, _vocabulary(element, ""))])]
+        waiting: list[Iterator[Item]] = [iter([(element, _vocabulary(element))])]
         while waiting:
             item = next(waiting[-1], None)
             if item is None:
@@ -97,6 +105,7 @@ class MicrodataReader:
         self._reached.add(item)
         self._open.add(item)
         self._go_to(item)
+        self._out.budget.write(sum(len(item.attr(name, "")) for name in ("itemtype", "itemid", "itemref")))
         subject = self._subject(item)
         for kind in _types(item):
             self._out.emit(subject, RDF_TYPE, self._emitter.iri(kind))
@@ -105,10 +114,10 @@ class MicrodataReader:
                 self._warn(element, "itemref makes this item a part of itself, so that link is left out; end the loop")
                 continue
             self._go_to(element)
-            is_item = element.attr("itemscope") is not None
-            self._emit(subject, element, vocabulary, self._subject(element) if is_item else self._value(element))
-            if is_item:
-                yield element, _vocabulary(element, vocabulary)
+            found = self._property(element)
+            self._emit(subject, found, vocabulary)
+            if found.vocabulary is not None:
+                yield element, found.vocabulary or vocabulary
         self._open.remove(item)
 
     def _subject(self, item: Any) -> Node:
@@ -139,17 +148,32 @@ class MicrodataReader:
         self._out.budget.write(len(self._borrowed[target]))
         return self._borrowed[target]
 
-    def _emit(self, subject: Node, element: Any, vocabulary: str, value: Term) -> None:
-        for name in _words(element, "itemprop"):
+    def _property(self, element: Any) -> _Property:
+        """Each element is read once, however many items take it in."""
+        if element not in self._read:
+            is_item = element.attr("itemscope") is not None
+            self._read[element] = _Property(
+                _words(element, "itemprop"),
+                _words(element, "itemprop-reverse"),
+                self._subject(element) if is_item else self._value(element),
+                _vocabulary(element) if is_item else None,
+            )
+        return self._read[element]
+
+    def _emit(self, subject: Node, found: _Property, vocabulary: str) -> None:
+        value = found.value
+        for name in found.names:
             predicate = self._predicate(name, vocabulary)
             self._out.emit(subject, predicate, value)
             if predicate in _ALSO_TYPES and isinstance(value, str):
                 self._out.emit(subject, RDF_TYPE, value)
-        for name in _words(element, "itemprop-reverse"):
+        for name in found.reverse_names:
             if isinstance(value, str):
                 self._out.emit(value, self._predicate(name, vocabulary), subject)
             else:
-                self._warn(element, "itemprop-reverse needs an item or a link, so this text is left out")
+                message = "itemprop-reverse needs an item or a link, so this text is left out"
+                self._out.warning("invalid-microdata", message)
+                break
 
     def _predicate(self, name: str, vocabulary: str) -> Node:
         return self._emitter.iri(name if is_absolute(name) else (vocabulary or "#") + name)

@@ -4,9 +4,10 @@ import re
 from itertools import product
 from typing import Any
 
+import mf2py
 import turbohtml
+from bs4 import BeautifulSoup, Tag
 
-from dml_rdf.model.extras import require
 from dml_rdf.model.page import Page
 from dml_rdf.model.terms import RDF_TYPE, Node, Term
 from dml_rdf.syntaxes.emitter import Emitter
@@ -17,6 +18,13 @@ _TEXT_PROPERTIES = ("name", "summary", "content")  # these stay text even if the
 _VALUE_ATTRIBUTES = ("title", "datetime", "value", "content", "alt")
 
 
+class _Tag(Tag):
+    @property
+    def original(self) -> Tag:
+        """Without it, mf2py copies each element of a classic item for each rule, to keep markup that we never use."""
+        return self
+
+
 class MicroformatsReader:
     def __init__(self, page: Page, emitter: Emitter) -> None:
         self._page = page
@@ -25,9 +33,6 @@ class MicroformatsReader:
         self._elements: list[Any] = []  # by the `id` that their copies have
 
     def read(self) -> None:
-        require("microformats", "--microformats")
-        import mf2py
-
         try:
             # Given no `doc`, mf2py would fetch the address. The filter leaves out CSS classes such as `h-full`.
             items = mf2py.parse(doc=self._soup(), url=self._emitter.base.iri, filter_roots=True)["items"]
@@ -40,9 +45,7 @@ class MicroformatsReader:
 
     def _soup(self) -> Any:
         """A copy of the tree for mf2py. It gives no lines, but does give each item's `id`, so all elements get one."""
-        from bs4 import BeautifulSoup
-
-        soup = BeautifulSoup("", "html.parser")
+        soup = BeautifulSoup("", "html.parser", element_classes={Tag: _Tag})
         waiting: list[tuple[Any, Any]] = [(self._page.root, soup)]
         while waiting:
             node, parent = waiting.pop()
