@@ -28,7 +28,7 @@ def survey(document: Document, options: Options, *, had_parts: bool = False) -> 
         return set(), True
     report = Reporter()
     reader = Reader(
-        document, report, Budget(options.max_size), encoding=options.encoding, xinclude=True, entities=options.enriches
+        document, report, Budget(options.max_size), encoding=options.encoding, xinclude=True, enriches=options.enriches
     )
     try:
         reader.survey(report)

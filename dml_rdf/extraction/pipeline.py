@@ -148,7 +148,7 @@ class _Pipeline:
         self._out = Output(self._pass_on, report, budget, BlankNodes(document.iri), document.path)
         self._out.landmarks = landmarks
         self._reader = Reader(
-            document, report, budget, encoding=options.encoding, xinclude=options.xinclude, entities=options.enriches
+            document, report, budget, encoding=options.encoding, xinclude=options.xinclude, enriches=options.enriches
         )
         self._reader.needs_events = observer is not None or options.role
         self.outcome.files = self._reader.files

@@ -1,5 +1,6 @@
 """A document, sent as events through the parser that suits it."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
@@ -64,7 +65,7 @@ class Reader:
         *,
         encoding: str | None,
         xinclude: bool,
-        entities: bool = False,
+        enriches: bool = False,
     ) -> None:
         self.parts: set[str] = set()  # the files that the document includes as XML
         self.files: set[str] = set()  # those, and the text files that it needed
@@ -77,7 +78,7 @@ class Reader:
         self._budget = budget
         self._encoding = encoding
         self._xinclude = xinclude
-        self._entities = entities  # external ones are read, as includes are
+        self._enriches = enriches  # so external entities are read, and a page needs its tree
         self._only_counts = False
 
     def read(self, begin: Begin, parser: str = "", repairs: bool = False) -> None:
@@ -128,7 +129,7 @@ class Reader:
         """Find `parts` without reading on. Each file is parsed once, so an include bomb is refused at once."""
         report = report or Reporter()
         reader = Reader(self.document, report, Budget(self._budget.max_size), encoding=self._encoding, xinclude=True)
-        reader.parts, reader._entities, reader._only_counts = self.parts, self._entities, True
+        reader.parts, reader._enriches, reader._only_counts = self.parts, self._enriches, True
         try:
             reader.read(lambda _: Ignore(), "xml")
         except LimitExceeded:
@@ -180,7 +181,7 @@ class Reader:
         path = self.document.path
 
         def open_root(name: Name, attributes: Attributes, line: int) -> Handler:
-            handler = book.assembly.handler = begin(Root(name, attributes, line, prolog.doctype, False, base))
+            handler = book.assembly.handler = begin(Root(name, attributes, line, prolog.doctype, False, base, page))
             if self._has_skipped:
                 handler.start(name, attributes, line)
                 handler.end()
@@ -189,10 +190,14 @@ class Reader:
 
         book = self._book(_Opening(open_root))
         prolog = self.prolog = book.prolog_of(chunks, path)
-        base = None
+        base = page = None
         if prolog.root.rpartition(":")[2] == "html":  # <base> also governs what comes before it
             rest = list(chunks)
             base, chunks = self._find_base(prolog, rest), iter(rest)
+            if self._enriches and not (rest or self.needs_events or next_line):
+                from dml_rdf.markup.direct_xhtml import parse_page
+
+                page, prolog = parse_page(prolog, path) or (None, prolog)
         self._unparsed = chunks
         elements = Elements(book.assembly, path, inherited)
         elements.next_line = next_line
@@ -203,7 +208,7 @@ class Reader:
     def _book(self, handler: Handler) -> Book:
         book = Book(self.document, handler, self._report, self._budget, self._encoding)
         book.parts, book.files = self.parts, self.files
-        book.reads_entities = self._entities and self._xinclude
+        book.reads_entities = self._enriches and self._xinclude
         if not self._xinclude:
             book.assembly.includer = None
         if self._only_counts:
@@ -214,7 +219,7 @@ class Reader:
 
     def _find_base(self, prolog: Prolog, rest: list[bytes]) -> str | None:
         finder = _BaseFinder()
-        if rest or b"base" in prolog.rest:
+        if rest or re.search(rb"base(?<=[<:]base)", prolog.rest):
             path = self.document.path
             elements = Elements(Assembly(finder, Reporter(), None), path, {})
             parse_xml(prolog, rest, elements, Budget(), path, on_entity=lambda *_: None)

@@ -7,7 +7,15 @@ from typing import Any, NamedTuple, Protocol, cast
 from lxml import etree
 
 from dml_rdf.doctypes.common.walk import collapse
-from dml_rdf.doctypes.mapping.syntax import OWN_PREFIX, element_test, first_path, pieces, plain_attribute, qualified
+from dml_rdf.doctypes.mapping.syntax import (
+    OWN_PREFIX,
+    ElementTest,
+    branches,
+    element_test,
+    first_path,
+    plain_attribute,
+    qualified,
+)
 from dml_rdf.doctypes.mapping.text import BLOCK, HIDDEN, INLINE, Element, Roles, text_of
 from dml_rdf.model.events import XML
 
@@ -73,8 +81,11 @@ class Finder:
     def nodes(self, table: str, key: str) -> list[Any]:
         """What the first fruitful alternative selects, in no order. libxml2's `|` would take quadratic time."""
         for xpath in self._mapping.xpaths(table, key):
-            results = [self.evaluate(branch, self.root) for branch in pieces(xpath, "|")]
-            if nodes := [node for result in results if isinstance(result, list) for node in result]:
+            tests, others = branches(xpath)
+            nodes = list(self.root.iter(*map(self._tag, tests))) if tests else []  # one pass for all the names
+            for result in (self.evaluate(other, self.root) for other in others):
+                nodes += result if isinstance(result, list) else []
+            if nodes:
                 return nodes
         return []
 
@@ -89,10 +100,8 @@ class Finder:
         """What the [text] table says of each tag. `hidden` are the keys whose elements are left out."""
         tests: dict[str, list[tuple[int, str]]] = {}
         for key in (*hidden, "blocks"):
-            for prefix, local, condition in map(element_test, self._mapping.xpaths("text", key)):
-                namespace = self._namespaces.get(prefix or OWN_PREFIX)
-                tag = f"{{{namespace}}}{local}" if namespace else local
-                tests.setdefault(tag, []).append((HIDDEN if key in hidden else BLOCK, condition))
+            for test in map(element_test, self._mapping.xpaths("text", key)):
+                tests.setdefault(self._tag(test), []).append((HIDDEN if key in hidden else BLOCK, test.condition))
         return {tag: partial(self._role, found) if found[0][1] else found[0][0] for tag, found in tests.items()}
 
     def close(self) -> None:
@@ -103,6 +112,10 @@ class Finder:
     @cached_property
     def _value_roles(self) -> Roles:
         return self.roles("skip", "notes")
+
+    def _tag(self, test: ElementTest) -> str:
+        namespace = self._namespaces.get(test.prefix or OWN_PREFIX)
+        return f"{{{namespace}}}{test.local}" if namespace else test.local
 
     def _role(self, tests: list[tuple[int, str]], element: Element) -> int:
         return next((role for role, condition in tests if not condition or self.evaluate(condition, element)), INLINE)

@@ -88,7 +88,13 @@ def qualified(xpath: str, has_namespace: bool) -> str:
 
 
 @lru_cache(maxsize=1024)
-def pieces(xpath: str, separator: str) -> list[str]:
+def branches(xpath: str) -> tuple[list[ElementTest], list[str]]:
+    """The branches of a union: those of the form `//name`, and the others."""
+    names = {one: re.fullmatch(rf"\s*//((?:{_NAME}:)?{_NAME})\s*", one) for one in _pieces(xpath, "|")}
+    return [element_test(name[1]) for name in names.values() if name], [one for one in names if not names[one]]
+
+
+def _pieces(xpath: str, separator: str) -> list[str]:
     """The XPath, cut at each `separator` that stands outside all brackets and quotes."""
     found, depth, start = [], 0, 0
     for token in re.finditer(rf"{_LITERAL}|.", xpath):
@@ -103,7 +109,7 @@ def pieces(xpath: str, separator: str) -> list[str]:
 def first_path(xpath: str) -> str:
     """The path in a call such as concat('#', @id), whose node gives the result its line."""
     call = _CALL.fullmatch(xpath)
-    if not call or len(pieces(call[1] + ",", ",")) < 2 or re.match(r"[^(]*\)", call[1]):  # as in f(a) + g(b)
+    if not call or re.match(r"[^(]*\)", call[1]):  # as in f(a) + g(b)
         return xpath
-    arguments = (text for text in pieces(call[1], ",") if not re.fullmatch(rf"\s*(?:{_LITERAL}|)\s*", text))
+    arguments = (text for text in _pieces(call[1], ",") if not re.fullmatch(rf"\s*(?:{_LITERAL}|)\s*", text))
     return first_path(next(arguments, "."))
