@@ -53,7 +53,7 @@ def render(
         keywords = {**options, "exclude": exclude, "jobs": jobs}
         html = render_sources(path_list(names), path, keywords, problems.append)[0]
         shown = Problems(problems, None, {"": checked.encoding})
-    elif _is_folder(path):
+    elif is_folder(path):
         raise ArgumentError("only paths and URLs can become a site; give output= a file that ends in .html")
     else:
         document, checked = as_document(source, data, checked)
@@ -70,7 +70,7 @@ def render_sources(
     sources: Sequence[str], output: str | None, keywords: Mapping[str, Any], tell: Tell, *, shows_bar: bool = False
 ) -> tuple[str, str]:
     """Returns the page or the site's index, or "" if there is none; and for a site, a line that sums it up."""
-    if output and _is_folder(output):
+    if output and is_folder(output):
         site = Site(output, partial(make_run, sources, keywords), tell)
         site.survey(sources)
         with Progress("Pages", site.total, enabled=shows_bar) as progress:
@@ -82,7 +82,8 @@ def render_sources(
     return "".join(pages), ""
 
 
-def _is_folder(output: str | None) -> bool:
+def is_folder(output: str | None) -> bool:
+    """Whether the output is to be a site."""
     if not output or output == "-":
         return False
     return os.path.isdir(output) if os.path.exists(output) else not os.path.splitext(output)[1]

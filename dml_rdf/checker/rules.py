@@ -31,6 +31,7 @@ class _Rule:
         fires = "not" if check.tag == _SCH + "assert" else "boolean"
         path = f"descendant-or-self::{context}[{fires}({check.get('test')})]"
         self.attributes = re.findall(r"@(\w+)", path)
+        self.start_tag = f"<{re.split(r'[^a-z0-9]', context.partition(':')[2])[0]}".encode()  # of what it is about
         self._find = etree.XPath(path, namespaces=namespaces)
         self._check = check
         self._values = [
@@ -79,4 +80,5 @@ class Outline:
 
     def breaches(self) -> list[Breach]:
         root = etree.fromstring(bytes(self._xml) + b"</outline>", etree.XMLParser(huge_tree=True))
-        return [breach for rule in self._rules for breach in rule.breaches(root)]
+        rules = [rule for rule in self._rules if rule.start_tag in self._xml]  # each one searches the whole tree
+        return [breach for rule in rules for breach in rule.breaches(root)]

@@ -1,11 +1,12 @@
 """`dml-rdf render`."""
 
+import gc
 import sys
 from typing import Any
 
 import click
 
-from dml_rdf.api.rendering import render_sources
+from dml_rdf.api.rendering import is_folder, render_sources
 from dml_rdf.api.reporting import Messages
 from dml_rdf.flags import jobs_option, reading_options
 
@@ -26,6 +27,8 @@ def render(sources: tuple[str, ...], output: str, **options: Any) -> None:
       dml-rdf render book.dml -o book.html
       dml-rdf render library/ -o site/ --base-folder https://example.org/library/
     """
+    if not is_folder(output):
+        gc.disable()  # the run ends with this page, and freeing a long book's tree would add a fifth to it
     with Messages(bool(options["strict"])) as messages:
         _, summary = render_sources(sources, output, options, messages.tell, shows_bar=True)
     if summary:
