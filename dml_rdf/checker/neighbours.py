@@ -104,6 +104,6 @@ def broken_links(documents: list[Linking]) -> Iterator[Problem]:
         if target is None and link.is_missing:
             yield _warning("broken-link", f"the link {link.shown} leads to no file; mend it, or add the file", link)
         elif target is not None and lacks_id(link.reference.iri, target.ids):
-            meant = speller.nearest(fragment, sorted(target.ids))
+            meant = speller.nearest(fragment, target.ids)
             advice = f"did you mean {quoted('#' + meant)}?" if meant else "mend it, or give its target that id"
             yield _warning("broken-link", f"the link {link.shown} names an id that its document lacks; {advice}", link)

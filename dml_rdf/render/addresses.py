@@ -2,6 +2,7 @@
 
 import os
 import posixpath
+import re
 from collections.abc import Mapping
 from typing import Final, NamedTuple
 
@@ -14,6 +15,9 @@ from dml_rdf.render.tree import Element
 from dml_rdf.sources.local import path_as_reference
 
 _HARMLESS: Final = tuple(f"{scheme}:" for scheme in "doi ftp ftps geo http https irc mailto news tel urn xmpp".split())
+_WAY_OUT: Final = re.compile(
+    r"^(?:\.\.)?$|[\\:]"
+)  # in a step of a path: what could lead out of a site, also on Windows
 # For each kind of file that a page shows or offers, its HTML element. A site copies no other kind.
 MEDIA_ELEMENTS: Final = {
     **dict.fromkeys([".svg", ".png", ".jpg", ".jpeg", ".gif", ".webp", ".avif", ".bmp"], "img"),
@@ -80,7 +84,7 @@ class Addresses:
             return address
         path = path_of(address)
         steps = posixpath.normpath(posixpath.join(posixpath.dirname(place.page), path)).split("/")
-        copy = "/".join(["_" if step in ("..", "") else step for step in steps])  # so that it stays inside the site
+        copy = "/".join([_WAY_OUT.sub("_", step) for step in steps])
         is_medium = suffix_of(address) in MEDIA_ELEMENTS
         failure = failure_to_open(self._document, path) if is_medium else None
         if is_medium and failure is None:

@@ -23,6 +23,7 @@ def write_dml(page: Page, root: Element, summary: Summary) -> str:
     lines = [("authors", ", ".join(summary.creators)), ("date", summary.day)]
     byline = "".join([f'<p class="{css}">{escape(text)}</p>' for css, text in lines if text])
     body, first = root.without(title), root.first("section")
+    # DML's own specification marks its abstract only by the title.
     if first and not first.get("role") and [one.plain_text() for one in first.all("title")] == [page.words["Abstract"]]:
         first.attributes = first.attributes | {"role": "abstract"}
     if root.name not in ("dml", "section", "note"):  # a piece of a book, such as a table, is shown as itself
