@@ -13,6 +13,7 @@ import pytest
 from support import posix_only, run, titled, titles, write
 
 import dml_rdf
+from dml_rdf.catalogue.linking import address_number
 from dml_rdf.collection import manifests
 from dml_rdf.collection.snapshots import Index
 from dml_rdf.sparql.query import QueryCrashed
@@ -48,6 +49,19 @@ def test_format_1_migrates_without_its_sources(old):
     with dml_rdf.Collection() as new:
         names = "SELECT m.name, c.name FROM sqlite_master m LEFT JOIN pragma_table_info(m.name) c ORDER BY 1, cid"
         assert sql(old, names) == sql(new.path, names)
+
+
+def test_a_stored_format_2_opens_whole(tmp_path):
+    """It also shows that words, names and addresses are still given the keys that they were stored under."""
+    collection = dml_rdf.Collection(shutil.copytree(STORED / "version-2", tmp_path / "c"))
+    assert collection.export("nquads") == (STORED / "version-2.nq").read_text("utf-8")
+    assert [record["title"] for record in collection.catalogue(creator="Kofi Mensah")] == ["Book", "Café"]
+    found = [(hit["path"], hit["line"]) for words in ("lodz 東京", "ηλεκτρα") for hit in collection.search(words)]
+    assert found == [("/srv/library/part.dml", 3), ("/srv/library/page.html", 3)]
+    assert [[link["line"] for link in collection.links(broken=broken)] for broken in (False, True)] == [[3, 4], [4]]
+    assert (address_number("file:///srv/library/book.dml"),) in sql(collection.path, "SELECT address FROM addresses")
+    assert [(s.source, s.line) for s in collection.locate(object="Part")] == [("/srv/library/part.dml", 2)]
+    assert collection.verify() == []
 
 
 def test_a_migration_that_is_killed_leaves_format_1(old):
