@@ -9,9 +9,11 @@ from lxml import etree
 
 from dml_rdf.markup.prolog import Prolog
 from dml_rdf.markup.scanning import needs_events, places_of
-from dml_rdf.markup.tree import PlacedTree
+from dml_rdf.markup.tree import Place, PlacedTree
 
 _MORE_THAN_TEXT_ENTITIES = re.compile(rb"(?i)<(?!!ENTITY|!NOTATION|!--|\?)|&#(?:0*60|x0*3c);")
+_END_OF_TAG = re.compile(rb"[^<>]*+>")
+_MOST_LINES = 65_000  # past 65,535, lxml only guesses
 _OPENING_SIZE = 8_000
 
 
@@ -40,4 +42,22 @@ def parse_directly(prolog: Prolog, chunks: list[bytes], source: str, as_it_is: b
         return None
     if (root := _parse(content)) is None:
         return None
-    return PlacedTree(root, places_of(root.iter(), content, len(prolog.text), source))
+    counted = places_of(root.iter(), content, len(prolog.text), source)
+    if content.count(b"\n") >= _MOST_LINES or re.search(rb"\r(?!\n)", content):
+        return PlacedTree(root, counted)
+    return PlacedTree(root, _RecordedPlaces(content, source, counted))
+
+
+class _RecordedPlaces(dict[etree._Element, Place]):
+    """lxml records the line on which a start tag ends. Only if it may have begun on another must tags be counted."""
+
+    def __init__(self, content: bytes, source: str, counted: dict[etree._Element, Place]) -> None:
+        self._lines = content.split(b"\n")
+        self._source = source
+        self._counted = counted
+
+    def __missing__(self, element: etree._Element) -> Place:
+        line = element.sourceline
+        if line and not _END_OF_TAG.match(self._lines[line - 1]):
+            return self._source, line
+        return self._counted[element]

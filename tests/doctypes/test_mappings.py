@@ -179,10 +179,11 @@ def test_headings_start_sections_and_a_repeated_id_names_one_part(mapped):
 
 @pytest.mark.parametrize("rdfa", ["", NEEDS_EVENTS])
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
-def test_a_statement_has_the_line_where_its_start_tag_begins(mapped, rdfa, end):
-    body = '<!-- <a>\n--><![CDATA[<b>]]><t\nx=">"\n>T</t>\n<k>a,b</k>' + "\n" * 70_000 + '<n\nv="1"/>' + rdfa
+@pytest.mark.parametrize("gap", [1, 70_000])
+def test_a_statement_has_the_line_where_its_start_tag_begins(mapped, rdfa, end, gap):
+    body = '<!-- <a>\n--><![CDATA[<b>]]><t\nx=">"\n>T</t>\n<k>a,b</k>' + "\n" * gap + '<n\nv="1"/>' + rdfa
     mapping = "[record]\ntitle = 't'\nsubjects = 'split(k, \",\")'\nnumber = 'concat(\"no. \", n/@v)'"
-    expected = [("number", 70_005), ("subject", 5), ("subject", 5), ("title", 2), ("type", 1)]
+    expected = [("number", gap + 5), ("subject", 5), ("subject", 5), ("title", 2), ("type", 1)]
     assert lines_of(mapped(mapping, body.replace("\n", end))) == expected
 
 
