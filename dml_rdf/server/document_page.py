@@ -34,6 +34,18 @@ def document_of(library: Library, here: Address) -> StoredDocument:
     return document
 
 
+def _in_reading_order(sections: list[Section]) -> list[Section]:
+    """The document's own text is stored first, but what follows the last section, such as a footer, belongs there."""
+    if len(sections) < 2 or not sections[-1].paragraphs:
+        return sections
+    own, end = sections[0], sections[-1].paragraphs[-1]
+    before: list[Paragraph] = []
+    after: list[Paragraph] = []
+    for paragraph in own.paragraphs:
+        (after if paragraph.path == end.path and paragraph.line > end.line else before).append(paragraph)
+    return [own._replace(paragraphs=before), *sections[1:], own._replace(paragraphs=after)]
+
+
 def _blocks(sections: list[Section], title: str | None) -> Iterator[Block]:
     """A section's text begins with its title, which is shown once, as a heading."""
     page, filled = 1, 0
@@ -72,7 +84,7 @@ def _outline(blocks: list[Block], page: int) -> list[Block]:
 
 
 def _text(library: Library, here: Address, document: StoredDocument, title: str | None) -> dict[str, object]:
-    blocks = list(_blocks(library.sections(document.iri), title))
+    blocks = list(_blocks(_in_reading_order(library.sections(document.iri)), title))
     hit = _hit(blocks, here)
     page = paging(here, 1, blocks[-1].page if blocks else 0, "text")
     if hit:

@@ -173,6 +173,11 @@ def test_a_document_has_its_record_outline_text_and_links(server):
     assert "The Harbour at Saltmere" in texts(follow(server, page, "Mud and Lamplight"), "//*[@id='cites']//a")
 
 
+def test_what_follows_the_last_section_is_read_last(server):
+    page = visit(server, "document", iri=SITE + "reports/river-gauges.ctr")
+    assert texts(page, "//*[@id='text']//p")[-1] == texts(page, "//*[@id='bibliography']//li")[0]
+
+
 def test_a_book_lists_its_chapters_and_each_leads_to_the_next(server):
     chapter = follow(server, follow(server, visit(server, "search", kind="epub"), "Two Shores"), "North")
     chapter = follow(server, chapter, "Next chapter")

@@ -50,7 +50,7 @@ export function table(variables, rows) {
   const body = element("tbody", {}, ...rows.map((row) => element("tr", {}, ...row.map(cell))));
   const made = element("table", {}, element("thead", {}, head), body);
   const widths = columnWidths(variables, rows);
-  const least = widths.map((width) => Math.min(width, 20));
+  const least = widths.map((width) => Math.min(width, 14));
   made.style.setProperty("--columns", widths.map((width, column) => `minmax(${least[column]}ch, ${width}fr)`).join(" "));
   made.style.setProperty("--least", `${least.reduce((sum, width) => sum + width, 0)}ch`);
   return element("div", { className: "table", tabIndex: 0, role: "region", ariaLabel: "Results" }, made);
