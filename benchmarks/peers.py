@@ -47,5 +47,31 @@ def crawl(path):
     print(triples)
 
 
+def catalogue_pages(folder):
+    import json
+    from pathlib import Path
+
+    from trafilatura import extract_metadata
+
+    records = []
+    for path in sorted(Path(folder).glob("*.html")):
+        found = extract_metadata(path.read_bytes())
+        records.append({"path": path.name, "title": found.title, "creators": found.author, "date": found.date})
+    print(json.dumps(records))
+
+
+def extract_pages(folder):
+    """Every syntax but microformats, which `--full` leaves out too."""
+    from pathlib import Path
+
+    import extruct
+
+    paths = sorted(Path(folder).glob("*.html"))
+    syntaxes = ["rdfa", "json-ld", "microdata", "opengraph", "dublincore"]
+    for path in paths:
+        extruct.extract(path.read_bytes(), base_url=path.as_uri(), syntaxes=syntaxes, errors="ignore")
+    print(len(paths))
+
+
 if __name__ == "__main__":
     globals()[sys.argv[1]](*sys.argv[2:])

@@ -113,9 +113,11 @@ def fill_graph(
     public_id: str | None,
     media_type: str,
     content_type: str,
+    content_language: str = "",
     on_problem: OnProblem | None,
 ) -> None:
     """The work of rdflib's parser. `media_type` is the parser's own, and overrides a server's `content_type`."""
+    from dml_rdf.sources.transfer import served_language
     from dml_rdf.writers.curies import usable_prefixes
     from dml_rdf.writers.rdflib_terms import RdflibTerms
 
@@ -124,6 +126,7 @@ def fill_graph(
     document, options = as_document(source, data, make_options(keywords))
     served, charset = parse_content_type(content_type)
     document = document._replace(media_type=media_type or served or document.media_type, charset=charset)
+    document = document._replace(language=served_language(content_language))
     statements: list[terms.Statement] = []
     outcome = read_document(document, options, statements.extend, Reporter(options.ignore, on_problem))
     if outcome.is_readable:

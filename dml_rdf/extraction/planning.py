@@ -9,6 +9,7 @@ from dml_rdf.extraction.books import find_parts, identity, survey
 from dml_rdf.model.document import LIVE, Document
 from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem
+from dml_rdf.sources.ahead import listings, opened_ahead
 from dml_rdf.sources.kinds import Item, Opened, Scan, Session, Source, Withdrawn
 from dml_rdf.sources.local import file_document, media_type_of
 from dml_rdf.sources.table import check_base
@@ -79,6 +80,14 @@ class Plan:
         self._parts = find_parts(dict(self._books()))
 
     def items(self) -> Iterator[Item | Problem]:
+        """With several servers, all is listed first, so that each can be asked while the others are read."""
+        if sum(source.kind.is_remote for source in self._sources) < 2:
+            return self._items()
+        listed = list(self._items())
+        ahead = iter(opened_ahead(((item, self._scan) for item in listed if isinstance(item, Item)), self._session))
+        return (next(ahead) if isinstance(found, Item) else found for found in listed)
+
+    def _items(self) -> Iterator[Item | Problem]:
         paths: dict[str, str] = {}
         for found in self._listed(self._sources):
             if isinstance(found, Problem):
@@ -107,8 +116,8 @@ class Plan:
     def _listed(self, sources: list[Source]) -> Iterator[Item | Problem]:
         """A file that two sources list comes once."""
         seen: set[str] = set()
-        for source in sources:
-            for found in source.kind.list(source, self._session):
+        for source, listing in zip(sources, listings(sources, self._session), strict=True):
+            for found in listing:
                 if isinstance(found, Problem):
                     yield found
                 elif isinstance(found, Item):
