@@ -1,7 +1,8 @@
 """The page of one document: its record, outline, text, links and problems."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from starlette.exceptions import HTTPException
@@ -34,19 +35,21 @@ def document_of(library: Library, here: Address) -> StoredDocument:
     return document
 
 
-def _in_reading_order(sections: list[Section]) -> list[Section]:
-    """The document's own text is stored first, but what follows the last section, such as a footer, belongs there."""
-    if len(sections) < 2 or not sections[-1].paragraphs:
-        return sections
-    own, end = sections[0], sections[-1].paragraphs[-1]
-    before: list[Paragraph] = []
-    after: list[Paragraph] = []
-    for paragraph in own.paragraphs:
-        (after if paragraph.path == end.path and paragraph.line > end.line else before).append(paragraph)
-    return [own._replace(paragraphs=before), *sections[1:], own._replace(paragraphs=after)]
+def _in_reading_order(sections: list[Section]) -> Iterator[Section]:
+    """The document's own text is stored first. Its lines tell what stands between or after the sections."""
+    if not sections:
+        return
+    own = sections[0]
+    waiting = deque(own.paragraphs)
+    for section in sections[1:]:
+        start, before = section.paragraphs[0] if section.paragraphs else None, []
+        while waiting and not (start and waiting[0].path == start.path and waiting[0].line > start.line):
+            before.append(waiting.popleft())
+        yield from [own._replace(paragraphs=before), section] if before else [section]
+    yield own._replace(paragraphs=list(waiting))
 
 
-def _blocks(sections: list[Section], title: str | None) -> Iterator[Block]:
+def _blocks(sections: Iterable[Section], title: str | None) -> Iterator[Block]:
     """A section's text begins with its title, which is shown once, as a heading."""
     page, filled = 1, 0
     for number, section in enumerate(sections):

@@ -173,9 +173,9 @@ def test_a_document_has_its_record_outline_text_and_links(server):
     assert "The Harbour at Saltmere" in texts(follow(server, page, "Mud and Lamplight"), "//*[@id='cites']//a")
 
 
-def test_what_follows_the_last_section_is_read_last(server):
+def test_text_between_two_sections_is_read_there(server):
     page = visit(server, "document", iri=SITE + "reports/river-gauges.ctr")
-    assert texts(page, "//*[@id='text']//p")[-1] == texts(page, "//*[@id='bibliography']//li")[0]
+    assert texts(page, "//h3[.='Field Procedure']/preceding::p[1]") == texts(page, "//*[@id='bibliography']//li") != []
 
 
 def test_a_book_lists_its_chapters_and_each_leads_to_the_next(server):
