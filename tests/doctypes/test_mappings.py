@@ -160,6 +160,12 @@ def test_the_text_of_a_value(mapped, markup, text):
     assert mapped(mapping, f"<t>{markup}</t>").record["title"] == text
 
 
+def test_functions_may_stand_in_conditions_and_sums(mapped):
+    mapping = "[record]\ntitle = 't'\nnumber = 'count(id(t)) + count(t)'\n[text]\nskip = \"x[lower-case(.) = 'no']\""
+    result = mapped(mapping, "<t>T <x>N<x>O</x></x></t>")
+    assert (graph_of(result), result.problems) == (turtle('<> a bibo:Document ; dct:title "T" ; bibo:number "1" .'), [])
+
+
 def test_a_person_may_be_an_empty_element(mapped):
     mapping = "[creators]\neach = 'by'\nname = 'id(@who) | @name'\norder = '@n'"
     body = '<by name="Ada"/><by/><by who="#b" n="1"/><person xml:id="b">Ben</person>'

@@ -33,9 +33,8 @@ def mapped_type(root: Root, reader: Reader, options: Options) -> DocumentType | 
 def _recognises(mapping: Mapping, root: Root, opening: Callable[[], Any], doctype: str) -> bool:
     """A name without a prefix stands for a root in any namespace."""
     for prefix, local, condition in map(element_test, mapping.xpaths("", "root")):
-        is_named = local in (root.name.local, "*") and (
-            not prefix or mapping.prefixes.get(prefix) == root.name.namespace
-        )
+        is_in_namespace = not prefix or mapping.prefixes.get(prefix) == root.name.namespace
+        is_named = is_in_namespace and local in (root.name.local, "*")
         if is_named and (not condition or _holds(condition, mapping, opening(), doctype)):
             return True
     return False

@@ -19,7 +19,7 @@ from dml_rdf.doctypes.mapping.syntax import (
 from dml_rdf.doctypes.mapping.text import BLOCK, HIDDEN, INLINE, Element, Roles, text_of
 from dml_rdf.model.events import XML
 
-ID_ATTRIBUTES = (f"{{{XML}}}id", "id")
+_ID_ATTRIBUTES = (f"{{{XML}}}id", "id")
 
 
 class XPaths(Protocol):
@@ -118,7 +118,11 @@ class Finder:
         return f"{{{namespace}}}{test.local}" if namespace else test.local
 
     def _role(self, tests: list[tuple[int, str]], element: Element) -> int:
-        return next((role for role, condition in tests if not condition or self.evaluate(condition, element)), INLINE)
+        """A function in a condition sees all the text, or the condition would depend on itself."""
+        roles, self._value_roles = self._value_roles, {}
+        found = next((role for role, condition in tests if not condition or self.evaluate(condition, element)), INLINE)
+        self._value_roles = roles
+        return found
 
     def _compile(self, xpath: str) -> etree.XPath:
         text = qualified(xpath, bool(self._namespace))
@@ -171,7 +175,7 @@ class Finder:
         names = dict.fromkeys(name.removeprefix("#") for text in self._texts(nodes) for name in text.split())
         for name in names:
             while name not in self._ids and (element := next(self._unindexed, None)) is not None:
-                for attribute in ID_ATTRIBUTES:
+                for attribute in _ID_ATTRIBUTES:
                     self._ids.setdefault(element.get(attribute, "").strip(), element)
         return [self._ids[name] for name in names if name and name in self._ids]
 
@@ -198,6 +202,6 @@ def why_invalid(xpath: str, mapping: XPaths, must_select: bool) -> str:
     if reasons:
         cure = "check its brackets, quotes and arguments, and that it does not end with a slash"
         return f"the XPath is not valid ({reasons[0]}); {cure}"
-    return (
-        "the result is a value; write a path that selects nodes" if must_select and not isinstance(found, list) else ""
-    )
+    if must_select and not isinstance(found, list):
+        return "the result is a value; write a path that selects nodes"
+    return ""

@@ -109,7 +109,7 @@ def _pieces(xpath: str, separator: str) -> list[str]:
 def first_path(xpath: str) -> str:
     """The path in a call such as concat('#', @id), whose node gives the result its line."""
     call = _CALL.fullmatch(xpath)
-    if not call or re.match(r"[^(]*\)", call[1]):  # as in f(a) + g(b)
+    if not call or len(_pieces(xpath, ")")) != 2:  # the last bracket must close the first, unlike in f(a) + g(b)
         return xpath
     arguments = (text for text in _pieces(call[1], ",") if not re.fullmatch(rf"\s*(?:{_LITERAL}|)\s*", text))
     return first_path(next(arguments, "."))
