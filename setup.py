@@ -18,6 +18,9 @@ COMPILED = """
     doctypes/common/parts doctypes/common/shapes doctypes/common/walk
     doctypes/dml/rdfa doctypes/dml/rules doctypes/dml/section_hint doctypes/dml/values
     doctypes/mapping/text doctypes/page/layout syntaxes/emitter syntaxes/json_ld syntaxes/lenient_json
+    checker/links checker/rules checker/structure checker/tee extraction/neighbours
+    render/addresses render/blocks render/dml render/escaping render/foreign render/page render/rdfa render/techrep
+    render/tree
     writers/gathering writers/jsonld writers/layout writers/ntriples writers/turtle
     """.split()
 DATA_SUFFIXES = "css html js json rng sch svg toml ttl txt xml".split()
