@@ -15,7 +15,7 @@ from dml_rdf.model.landmarks import Landmarks
 from dml_rdf.model.limits import Budget
 from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem, Unreadable
-from dml_rdf.model.terms import Statement
+from dml_rdf.model.terms import BIBO, RDF_TYPE, Statement
 from dml_rdf.rdfa.stages import Reading, Stage
 from dml_rdf.sources.local import unreadable_document
 
@@ -62,7 +62,9 @@ def _check_enriched(
     elif shapes:
         from dml_rdf.checker.shacl import violations
 
-        problems += violations(statements, outcome.subject, document.path, shapes)
+        # A chapter of an EPUB is no work of its own, and shapes that target works must not find it.
+        unsaid = (outcome.subject, RDF_TYPE, BIBO + "Document") if document.part_of else None
+        problems += violations([one for one in statements if one[:3] != unsaid], outcome.subject, document.path, shapes)
     looks_around = is_one_of_many and outcome.is_readable
     for problem in [*problems, *(missing_images(document, statements, images) if looks_around else ())]:
         check.report.add(problem)

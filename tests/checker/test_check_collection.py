@@ -84,6 +84,17 @@ def test_the_example_asks_for_a_title_a_creator_a_date_and_a_licence():
     ]
 
 
+def test_an_epub_is_one_work(tmp_path):
+    package = """<package xmlns="http://www.idpf.org/2007/opf"><metadata/><spine><itemref idref="a"/></spine>
+        <manifest><item id="a" href="a.xhtml" media-type="application/xhtml+xml"/></manifest></package>"""
+    container = """<container xmlns="urn:oasis:names:tc:opendocument:xmlns:container">
+        <rootfiles><rootfile full-path="book.opf"/></rootfiles></container>"""
+    chapter = '<html xmlns="http://www.w3.org/1999/xhtml"/>'
+    write(tmp_path / "in", {"book.opf": package, "META-INF/container.xml": container, "a.xhtml": chapter})
+    os.rename(shutil.make_archive(tmp_path / "book", "zip", tmp_path / "in"), tmp_path / "book.epub")
+    assert codes(dml_rdf.check(tmp_path / "book.epub", shapes=RECORD)) == ["shape-violation"] * 4
+
+
 def test_a_violation_has_the_file_and_line_of_its_value_and_its_shapes_severity(tmp_path):
     part = dml('<title>P</title>\n<p property="ex:size">1</p>\n<p property="ex:size">x</p>', 'xml:id="p"', "section")
     book = write(tmp_path, {"book.dml": titled("B", '<xi:include href="part.xml"/>'), "part.xml": "\n" + part})
