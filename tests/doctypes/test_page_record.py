@@ -158,6 +158,8 @@ def test_the_title_is_without_the_sites_name(title, body, expected):
     ("byline", "names"),
     [
         ("By Ada Byron, Ben Ode and Cleo van Dam", ["Ada Byron", "Ben Ode", "Cleo van Dam"]),
+        ("Ada Byron, Ben Ode and the Survey Team", ["Ada Byron", "Ben Ode", "the Survey Team"]),
+        ("山田太郎、鈴木花子", ["山田太郎", "鈴木花子"]),
         ("Von Ada Byron und Ben Ode", ["Ada Byron", "Ben Ode"]),
         ("Byron, Ada; Ode, Ben", ["Byron, Ada", "Ode, Ben"]),
         ("Ada Byron, Staff Writer", ["Ada Byron"]),
@@ -236,6 +238,7 @@ def test_a_later_source_may_only_say_the_date_better(head, shown, expected, gues
     "shown",
     [
         "<p>By Ada Byron and Ben Ode, 3 March 2020</p>",
+        "<p>Posted in <a>Sea</a> by <a>Ada Byron</a> and Ben Ode Tuesday, March 3, 2020</p>",
         "<p>03.03.20 | von <a>Ada Byron</a><a>Ben Ode</a><a>Teilen</a></p>",
         '<p class="byline"><i>Filed by</i> Ada Byron &amp; Ben Ode</p><p class="post-date">March 3, 2020</p>',
         "<p>Updated 9 June 2021</p><p>3 March 2020</p>" + "<p>Text.</p>" * 20 + "<h4>Authors</h4>Ada Byron, Ben Ode",
@@ -261,7 +264,7 @@ def test_a_date_is_guessed_from_a_web_address_but_not_from_a_folder():
 
 
 def test_prose_is_no_byline():
-    body = "<h1>Tides</h1><p>A wall built by Harbour Works</p><p>Photo by Ada Byron</p><p>By the way</p>"
+    body = "<h1>Tides</h1><p>A wall built by Harbour Works</p><p>Photo by Ada Byron</p><p>Death By Salt Water</p><p>By the way</p>"
     assert record(body=body, guess=True)["creators"] == []
 
 

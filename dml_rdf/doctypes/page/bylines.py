@@ -12,7 +12,7 @@ _VERBS = (
 )
 _BY = "by|von|par|por|door|przez"
 _NOUNS = r"authors?|autor(?:/?in|en|a|es)?|auteur|autore|text|texte|texto|interview"
-# The words that introduce a name. "Von" and "Par" may also begin one, so in lower case they need a verb.
+# The words that introduce a name.
 LEAD_IN = re.compile(
     rf"(?i)(?:(?:(?:{_VERBS}|an? article|(?:eine? )?(?:artikel|beitrag|kolumne)|words|story|text) )?\b(?:{_BY})\b:?"
     rf"|\b(?:{_NOUNS}) ?:) *"
@@ -24,11 +24,13 @@ _TAG = re.compile(r"</?[a-z]+(?: [^<>]*)?>")
 _ASIDE = re.compile(r"\([^()]*\)")
 _HARD_BREAK = re.compile(r" [-–—/] | ?[|·•] ?")
 _AND = re.compile(r"(?i),? (?:and|und|et|y|e|en|och|og|i|&) |, ?")
-_END_OF_NAMES = re.compile(r" [-–—/] | ?[|·•(/]| (?:on|am|in|at|vom|le|el|um|for|für)(?: |$)|[ ,][0-9]")
-_SUFFIX = re.compile(r"(?i)(?:jr|sr|ii|iii|ph\.? ?d|m\.?d|inc|ltd|llc)\.?")
-_ROLE = re.compile(
-    r"(?i)\b(?:editor|writer|reporter|correspondent|contributor|columnist|journalist|redakteur|korrespondent)(?:s|in)?\b"
+_END_OF_NAMES = re.compile(
+    r" [-–—/] | ?[|·•(/]|[ ,][0-9]| (?:on|am|in|at|vom|le|el|um|for|für)(?: |$)"
+    rf"| (?i:{_VERBS}|updated|aktualisiert|(?:mon|tues|wednes|thurs|fri|satur|sun)day)\b"
 )
+_SUFFIX = re.compile(r"(?i)(?:jr|sr|ii|iii|ph\.? ?d|m\.?d|inc|ltd|llc)\.?")
+_ROLES = "editor|writer|reporter|correspondent|contributor|columnist|journalist|redakteur|korrespondent"
+_ROLE = re.compile(rf"(?i)\b(?:{_ROLES})(?:s|in)?\b")
 _BODY = re.compile(
     r"(?i)\b(?:of|for|für|the|agency|association|board|cent(?:er|re)|co|college|commission|committee|company|council"
     r"|department|foundation|gmbh|group|inc|institut\w*|laboratory|library|ltd|minist\w+|museum|office|organi[sz]ation"
@@ -41,15 +43,13 @@ _PARTICLES = frozenset("von van vom zu de del della der den di da dos du la le t
 
 def people(byline: str) -> list[str]:
     """The names in a byline, in order. An address is no name, and "Byron, Ada" or "Fish and Game Board" is one."""
-    if len(byline) > _LONGEST:
-        return [name for part in byline.split(";") if (name := part.strip())]
     text = " ".join(_TAG.sub(" ", byline).split())
     if lead_in := LEAD_IN.match(text):
         text = text[lead_in.end() :]
     if "@" in text or "/" in text or "www." in text:
         text = _ADDRESS.sub("", text).strip()
         text = text[1:-1] if _ASIDE.fullmatch(text) else text  # as feeds write it: ada@example.org (Ada Byron)
-    names = [name.strip(" ,:") for part in text.split(";") for name in _split(part.strip())]
+    names = [name.strip(" ,:") for part in re.split("[;；、]", text) for name in _split(part.strip())]
     return [name for name in names if any(map(str.isalnum, name)) and not _PLACEHOLDER.fullmatch(name)]
 
 
@@ -61,8 +61,11 @@ def _split(text: str) -> list[str]:
     names = [piece for piece in pieces if is_personal_name(piece)]
     if len(pieces) < 2 or names[:1] != pieces[:1]:
         return [text]
+    if len(names) > 1:  # what follows a comma may be a place or a role, but what follows "and" is an author
+        is_author = pieces[-1] not in names and not text.endswith(", " + pieces[-1]) and not _ROLE.search(text)
+        return names + pieces[-1:] if is_author else names
     has_affiliation = text.startswith(f"{names[0]},") and pieces[1].isupper()  # as in "Ada Byron, BBC"
-    return names if len(names) > 1 or has_affiliation or _ROLE.search(text) else [text]
+    return names if has_affiliation or _ROLE.search(text) else [text]
 
 
 def is_staff(name: str) -> bool:
@@ -72,7 +75,10 @@ def is_staff(name: str) -> bool:
 def is_personal_name(text: str) -> bool:
     """Whether the text is two to five words with capitals, such as "Ada K. Byron" or "Jan van der Berg"."""
     parts = [part for part in text.split() if part not in _PARTICLES]
-    is_capitalised = all(part[0].isupper() and not any(mark in part for mark in ",:0123456789") for part in parts)
+    is_capitalised = all(
+        part[0].isalpha() and not part[0].islower() and not any(mark in part for mark in ",:0123456789")
+        for part in parts
+    )
     return 2 <= len(parts) <= 5 and is_capitalised and not _ROLE.search(text) and not _BODY.search(text)
 
 
@@ -89,7 +95,8 @@ def name_at_start(text: str) -> str:
 def joined(pieces: Iterable[str]) -> str:
     """The text of a byline's nodes, with the breaks that only a style sheet shows.
 
-    A node that is a whole name ends that name. A first node that is a label, in whatever words, becomes "By".
+    A node that is a whole name ends that name, and one that begins with "by" starts afresh. A first node that is a
+    label, in whatever words, becomes "By".
     """
     first, *others = [text for piece in pieces if (text := " ".join(piece.split()))] or [""]
     if others and _LABEL.fullmatch(first):
@@ -97,7 +104,9 @@ def joined(pieces: Iterable[str]) -> str:
     text, follows_name = "", False
     for piece in [first, *others]:
         is_name = is_personal_name(LEAD_IN.sub("", piece, 1)) and not _LABEL.fullmatch(piece)
-        is_joint = _AND.match(f" {piece} ") or piece.startswith(",")
-        text += " " if is_joint or not follows_name else ", " if is_name else " | "
+        if follows_name and not _AND.match(f" {piece} ") and not piece.startswith(","):
+            text += ", " if is_name and not LEAD_IN.match(piece) else " | "
+        else:
+            text += " | " if text and LEAD_IN.match(piece) else " "
         text, follows_name = text + piece, is_name
     return text.replace(" ,", ",").replace(" :", ":").strip()

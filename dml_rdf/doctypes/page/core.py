@@ -8,9 +8,10 @@ from dml_rdf.doctypes.common.dates import read_date
 from dml_rdf.doctypes.common.shapes import CREATOR, NAME, PUBLISHER
 from dml_rdf.doctypes.common.values import iso_date, warn_of_date
 from dml_rdf.doctypes.page import dating, fields
-from dml_rdf.doctypes.page.evidence import Evidence, Value
+from dml_rdf.doctypes.page.evidence import Evidence
 from dml_rdf.doctypes.page.graph import LINKS, Graph
 from dml_rdf.doctypes.page.sources import KEYS, SOURCES, Offer
+from dml_rdf.doctypes.page.value import Value
 from dml_rdf.model.terms import (
     BIBO,
     DCT,

@@ -12,6 +12,7 @@ from dml_rdf.doctypes.page.guesses import dates_near_heading
 from dml_rdf.doctypes.page.sources import Offer, Offers
 
 _NO_DATE = re.compile(r"-?000[01]-|9999-|1970-01-01[T ]0|1969-12-31[T ]")  # what software writes when it has none
+_IN_NUMBERS = re.compile(r"[0-9]{1,2}/[0-9]{1,2}/[0-9]{2,4}")  # so plainly a date that it counts in the body too
 _NUMBER = re.compile(r"[0-9]{1,4}")
 
 
@@ -27,7 +28,8 @@ def date(evidence: Evidence, offers: Offers) -> Offer | None:
         if best and candidate.offer.source.is_guess and not _is_utc(best.iso):
             break
         if not candidate.iso:
-            unread = unread or (candidate.offer if candidate.offer.source.key else None)
+            source, (value,) = candidate.offer
+            unread = unread or (candidate.offer if source.key or _IN_NUMBERS.fullmatch(value.text) else None)
         elif best or not unread or _may_mean(unread.values[0].text, candidate.iso):
             best = candidate if best is None or _refines(candidate.iso, best.iso) else best
             if len(candidate.iso) >= 10 and not _is_utc(candidate.iso):
@@ -50,8 +52,8 @@ def _shown_first(evidence: Evidence, candidates: Iterator[_Candidate]) -> Iterat
         stated.append(candidate)
         if not candidate.offer.source.key:
             break
-    if len({one.iso[:10] for one in stated if one.offer.source.key}) > 1:
-        shown = {typed[0] for (value,) in dates_near_heading(evidence) if (typed := read_date(value.text))}
+    if evidence.shown and len({one.iso[:10] for one in stated if one.offer.source.key}) > 1:
+        shown = {typed[0] for value in dates_near_heading(evidence.shown) if (typed := read_date(value.text))}
         stated.sort(key=lambda one: not (one.offer.source.key and one.iso[:10] in shown))
     return chain(stated, candidates)
 

@@ -6,9 +6,10 @@ from itertools import tee
 from typing import TypeAlias
 
 from dml_rdf.doctypes.page.bylines import is_personal_name, is_staff, people
-from dml_rdf.doctypes.page.evidence import Evidence, Value, address_of
+from dml_rdf.doctypes.page.evidence import Evidence
 from dml_rdf.doctypes.page.sources import Offer, Offers, Source
 from dml_rdf.doctypes.page.titles import before_bar, letters, without_site, words
+from dml_rdf.doctypes.page.value import Value
 from dml_rdf.model.iri import repair, resolve
 from dml_rdf.model.lexical import is_language_tag
 from dml_rdf.model.terms import Node
@@ -53,11 +54,11 @@ def title(evidence: Evidence, offers: Offers) -> Offer | None:
     best = _first(offers, bare)
     if best is None:
         return text(evidence, again)  # a home page has the site's name as its title
-    heading = evidence.agreeing_heading
-    if best.source.is_exact or (heading and letters(heading.text) == letters(best.values[0].text)):
+    if best.source.is_exact:
         return best
-    if heading:
-        return Offer(best.source, [evidence.shown(*heading)])
+    if evidence.shown and (heading := evidence.shown.agreeing_heading):
+        is_same = letters(heading.text) == letters(best.values[0].text)
+        return best if is_same else Offer(best.source, [evidence.shown.value(*heading)])
     return Offer(best.source, [value._replace(text=before_bar(value.text)) for value in best.values])
 
 
@@ -70,9 +71,7 @@ def creators(evidence: Evidence, offers: Offers) -> Offer | None:
             best = Offer(source, named)
             if source.is_exact or len(named) > 1 or (" " in named[0].text and not _is_house(named[0].text, evidence)):
                 break
-        addresses = [
-            one for value in values if not people(value.text) for one in _with_address(value, address_of(value))
-        ]
+        addresses = [one for value in values if not people(value.text) for one in _with_address(value, value.address())]
         address = address or (Offer(source, addresses) if addresses else None)
     return best or address
 
@@ -118,7 +117,7 @@ def language(_: Evidence, offers: Offers) -> Offer | None:
 def subjects(_: Evidence, offers: Offers) -> Offer | None:
     """A source with one value lists its keywords in it. One with several has divided them already."""
     for source, values in offers:
-        found = [value for value in values if not value.text and address_of(value)]
+        found = [value for value in values if not value.text and value.address()]
         for value in values:
             parts = value.text.split(";" if ";" in value.text or len(values) > 1 or value.node else ",")
             found += [one for part in parts for one in _with_text(value, part.strip())]
@@ -130,7 +129,7 @@ def subjects(_: Evidence, offers: Offers) -> Offer | None:
 def identifiers(_: Evidence, offers: Offers) -> Offer | None:
     """Those of every source, as each may know another."""
     every = list(offers)
-    written = [value._replace(text=value.text or address_of(value)) for _, values in every for value in values]
+    written = [value._replace(text=value.text or value.address()) for _, values in every for value in values]
     found = [one for value in written for one in _with_text(value, _DOI.sub(r"https://doi.org/\1", value.text))]
     return Offer(every[0].source, found) if found else None
 
@@ -140,7 +139,7 @@ def licence(evidence: Evidence, offers: Offers) -> Offer | None:
 
     def address(_: Source, value: Value) -> list[Value]:
         match = _LICENCE_ADDRESS.search(value.text)
-        return _with_address(value, address_of(value) or (repair(match[0]) if match else ""))
+        return _with_address(value, value.address() or (repair(match[0]) if match else ""))
 
     offers, again = tee(offers)
     return _first(offers, address) or text(evidence, again)
@@ -149,8 +148,6 @@ def licence(evidence: Evidence, offers: Offers) -> Offer | None:
 def url(evidence: Evidence, offers: Offers) -> Offer | None:
     def address(_: Source, value: Value) -> list[Value]:
         is_relative = value.text.startswith("/")
-        return _with_address(
-            value, repair(resolve(value.text, evidence.document)) if is_relative else address_of(value)
-        )
+        return _with_address(value, repair(resolve(value.text, evidence.document)) if is_relative else value.address())
 
     return _first(offers, address)

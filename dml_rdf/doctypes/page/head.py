@@ -1,7 +1,7 @@
 """What the `meta` elements, the `title` and the typed links of a page declare."""
 
-from dml_rdf.doctypes.page.evidence import Metas, Value, meta_names
 from dml_rdf.doctypes.page.sources import KEYS
+from dml_rdf.doctypes.page.value import Metas, Value, meta_names
 from dml_rdf.doctypes.page.view import View
 
 _OF_ANOTHER_THING = "body [typeof], body [about], body [itemscope]"

@@ -4,9 +4,9 @@ from dml_rdf.doctypes.common.parts import REFERENCES, Outline
 from dml_rdf.doctypes.common.values import INLINE_HTML
 from dml_rdf.doctypes.common.walk import Text, Walk
 from dml_rdf.doctypes.page.body import leads_somewhere
-from dml_rdf.doctypes.page.evidence import Metas, Value, meta_names
 from dml_rdf.doctypes.page.layout import UNSEEN
 from dml_rdf.doctypes.page.sources import KEYS
+from dml_rdf.doctypes.page.value import Metas, Value, meta_names
 from dml_rdf.model.events import Attributes, Name
 from dml_rdf.model.iri import without_fragment
 

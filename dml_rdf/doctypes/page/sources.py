@@ -8,12 +8,19 @@ from typing import Any, NamedTuple
 
 from dml_rdf.doctypes.page import guesses
 from dml_rdf.doctypes.page.bylines import LEAD_IN
-from dml_rdf.doctypes.page.evidence import PUBLISHER_NAMES, SITE_NAMES, Evidence, Value, address_of
+from dml_rdf.doctypes.page.evidence import PUBLISHER_NAMES, SITE_NAMES, Evidence
 from dml_rdf.doctypes.page.graph import expanded
 from dml_rdf.doctypes.page.layout import seen_text
+from dml_rdf.doctypes.page.shown import Shown
+from dml_rdf.doctypes.page.value import Value
 from dml_rdf.model.terms import RDF_TYPE, SCHEMA
 
 Reader = Callable[[Evidence], Iterable[list[Value]]]  # gives alternatives, best first; each may be several values
+
+_BLOCKS = "p, div, ul, header, footer, address, article"
+_ENTRY_TITLES = ".h-entry .p-name:not(.h-card, .h-card *, .h-cite *), .hentry .entry-title"
+_LICENCE = re.compile(r"(?i)licen[cs]|lizenz|creative ?commons|\bCC[- ]?(?:BY|0)")
+_DAY_IN_ADDRESS = re.compile(r"(?<![0-9])(?:19|20)[0-9]{2}([-/]?)[01][0-9]\1[0-3][0-9](?![0-9])")
 
 
 class Source(NamedTuple):
@@ -52,27 +59,24 @@ def _open_graph(name: str) -> list[Source]:
     return _properties(name, kind="meta") + _metas(name)
 
 
-def _markup(*selectors: str, text_of: Callable[[Any], str] = seen_text) -> list[Source]:
-    return [Source("markup", selector, partial(_read_markup, selector, text_of)) for selector in selectors]
+def _markup(selectors: str, text_of: Callable[[Any], str] = seen_text) -> list[Source]:
+    """Each CSS selector of the list is a source."""
+    return [Source("markup", one, partial(_read_markup, one, selectors, text_of)) for one in selectors.split(", ")]
 
 
-_bylines = partial(_markup, text_of=guesses.names_in)
-
-
-def _read_markup(selector: str, text_of: Callable[[Any], str], evidence: Evidence) -> Iterator[list[Value]]:
+def _read_markup(selector: str, among: str, text_of: Callable[[Any], str], evidence: Evidence) -> Iterator[list[Value]]:
     """Matches in one block, as several authors or tags are, make one alternative."""
-    groups: dict[Any, list[Any]] = {}
-    for element in evidence.of_own_work(selector):
-        groups.setdefault(element.parent.closest("p, div, ul, header, footer, address, article"), []).append(element)
-    for group in groups.values():
-        yield [guesses.value_of(evidence, element, text_of) for element in group]
+    if shown := evidence.shown:
+        groups: dict[Any, list[Any]] = {}
+        for element in shown.elements(selector, among):
+            groups.setdefault(element.parent.closest(_BLOCKS), []).append(element)
+        yield from ([shown.value_of(element, text_of) for element in group] for group in groups.values())
 
 
-def _sole_entry_title(evidence: Evidence) -> list[list[Value]]:
+def _sole_entry_title(evidence: Evidence) -> Iterable[list[Value]]:
     """A page with several entries is a list of them, and has the title of none."""
-    selector = ".h-entry .p-name:not(.h-card, .h-card *, .h-cite *), .hentry .entry-title"
-    found = evidence.view.root.select(selector) if evidence.view else []
-    return list(_read_markup(selector, seen_text, evidence)) if len(found) == 1 else []
+    is_sole = evidence.shown and len(evidence.shown.view.select(_ENTRY_TITLES)) == 1
+    return _read_markup(_ENTRY_TITLES, "", seen_text, evidence) if is_sole else []
 
 
 def _written_by(evidence: Evidence) -> Iterator[list[Value]]:
@@ -87,19 +91,27 @@ def _dois(evidence: Evidence) -> Iterator[list[Value]]:
         for _, _, _, source, line in islice(evidence.graph.about(subject, RDF_TYPE), 1):
             yield [Value(subject, source, line)] if "doi.org/" in subject else []
     for values in evidence.stated(SCHEMA + "sameAs"):
-        yield [value for value in values if "doi.org/" in address_of(value)]
+        yield [value for value in values if "doi.org/" in value.address()]
 
 
 def _licence_in_rights(evidence: Evidence) -> Iterator[list[Value]]:
     """A statement of rights is as often a mere copyright notice."""
-    values = evidence.meta("dc.rights") + evidence.meta("dcterms.rights")
-    yield [
-        value for value in values if re.search(r"(?i)licen[cs]|lizenz|creative ?commons|\bCC[- ]?(?:BY|0)", value.text)
-    ]
+    yield [one for one in evidence.meta("dc.rights") + evidence.meta("dcterms.rights") if _LICENCE.search(one.text)]
 
 
-def _guess(name: str, read: Reader) -> Source:
+def _guess(name: str, find: Callable[[Shown], Iterable[Value]]) -> Source:
+    def read(evidence: Evidence) -> Iterable[list[Value]]:
+        return ([value] for value in find(evidence.shown)) if evidence.shown else []
+
     return Source("guess", name, read, is_guess=True)
+
+
+def _day_in_address(evidence: Evidence) -> Iterator[list[Value]]:
+    """Only a web address counts: the folders of a saved file say when it was saved."""
+    at_root = [root._replace(text=evidence.document) for root in evidence.metas["@lang"]]
+    for address in evidence.addresses + at_root:
+        if address.text.startswith("http") and (match := _DAY_IN_ADDRESS.search(address.text)):
+            yield [address._replace(text=match[0])]
 
 
 def _last_change(evidence: Evidence) -> Iterator[list[Value]]:
@@ -128,11 +140,14 @@ SOURCES: dict[str, list[Source]] = {
         *_metas("DC.creator DCTERMS.creator citation_authors author article:author_name byl"),
         *_metas("parsely-author sailthru.author cXenseParse:author"),
         Source("other", '`twitter:data1` with a label such as "Written by"', _written_by, key="twitter:data1"),
-        *_bylines(".p-author .p-name", ".p-author", ".author .fn", ".vcard[class*=author] .fn", "a[rel~=author]"),
-        *_bylines("[itemprop~=author] [itemprop~=name]", "[itemprop~=author]", ".hentry .author"),
+        *_markup(
+            ".p-author .p-name, .p-author, .author .fn, .vcard[class*=author] .fn, a[rel~=author], "
+            "[itemprop~=author] [itemprop~=name], [itemprop~=author], .hentry .author",
+            guesses.names_in,
+        ),
         _guess('"By" and a name near the heading', guesses.written_bylines),
         _guess("an element that is called a byline or an author", guesses.marked_bylines),
-        _guess('a short paragraph that begins with "By" or "Author:"', guesses.credits),
+        _guess('a short paragraph that begins with "By" or "Author:"', guesses.credit_lines),
         _guess("a byline in a sidebar", partial(guesses.marked_bylines, in_margins=True)),
     ],
     "date": [
@@ -145,16 +160,16 @@ SOURCES: dict[str, list[Source]] = {
         *_properties("schema:dateCreated schema:uploadDate dct:created"),
         *_metas("DC.date.created DCTERMS.created pubdate publishdate publish_date publication_date published_time"),
         *_metas("parsely-pub-date sailthru.date cXenseParse:publishtime"),
-        *_markup(".dt-published", "[itemprop~=datePublished]", ".published", "time[pubdate]", ".entry-date", "time"),
+        *_markup(".dt-published, [itemprop~=datePublished], .published, time[pubdate], .entry-date, time"),
         *_metas("date"),
         *_markup(".hentry .updated"),
-        _guess("a day in the page's address", guesses.date_in_address),
+        Source("guess", "a day in the page's address", _day_in_address, is_guess=True),
         _guess("a date near the heading", guesses.dates_near_heading),
         _guess("an element that is called a date", guesses.marked_dates),
         _guess("a date with which the text opens", guesses.opening_dates),
         _guess("any other `meta` that is called a date", guesses.dates_in_other_metas),
-        _guess("a date of publication in a script's data", guesses.date_in_script),
-        _guess("the date of the last change", _last_change),
+        _guess("a date of publication in a script's data", guesses.dates_in_scripts),
+        Source("guess", "the date of the last change", _last_change, is_guess=True),
         _guess("a date in any short paragraph", guesses.dates_in_text),
         _guess("a date in a sidebar", partial(guesses.marked_dates, in_margins=True)),
     ],
@@ -164,7 +179,7 @@ SOURCES: dict[str, list[Source]] = {
         *_properties("dc:description dct:description dct:abstract"),
         *_metas("DC.description DCTERMS.description DC.description.abstract DCTERMS.abstract citation_abstract"),
         *_metas("eprints.abstract description twitter:description"),
-        *_markup(".h-entry .p-summary", ".hentry .entry-summary"),
+        *_markup(".h-entry .p-summary, .hentry .entry-summary"),
     ],
     "language": [
         *_properties("schema:inLanguage"),
@@ -178,7 +193,7 @@ SOURCES: dict[str, list[Source]] = {
         *_properties("schema:keywords dc:subject dct:subject eli:is_about"),
         *_metas("article:tag citation_keywords DC.subject DCTERMS.subject eprints.keywords prism.keyword"),
         *_metas("news_keywords keywords"),
-        *_markup(".p-category", "a[rel~=tag]"),
+        *_markup(".p-category, a[rel~=tag]"),
     ],
     "identifiers": [
         *_metas("citation_doi bepress_citation_doi prism.doi DC.identifier.doi eprints.id_number citation_isbn"),

@@ -4,10 +4,11 @@ from dml_rdf.doctypes.common.shapes import Shapes
 from dml_rdf.doctypes.common.walk import Walk
 from dml_rdf.doctypes.page.body import describe_body
 from dml_rdf.doctypes.page.core import PREDICATES, Core
-from dml_rdf.doctypes.page.evidence import Evidence, Metas
+from dml_rdf.doctypes.page.evidence import Evidence
 from dml_rdf.doctypes.page.graph import Graph
 from dml_rdf.doctypes.page.head import read_head
 from dml_rdf.doctypes.page.rules import XmlRules
+from dml_rdf.doctypes.page.value import Metas
 from dml_rdf.doctypes.page.view import View
 from dml_rdf.model.events import Handler
 from dml_rdf.model.terms import BIBO, RDF_TYPE, Statement

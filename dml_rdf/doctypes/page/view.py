@@ -31,7 +31,14 @@ class View:
         self._base = Base(document)
         self._has_xml_base = scope.host.xml_base and page.root.select_one(r"[xml\:base]") is not None
         self._page = page
+        self._selected: dict[str, list[Any]] = {}
         self._needs_all_text = needs_all_text
+
+    def select(self, selector: str) -> list[Any]:
+        """Each search goes through the whole page, so its result is kept."""
+        if selector not in self._selected:
+            self._selected[selector] = self.root.select(selector)
+        return self._selected[selector]
 
     def language(self, element: Any) -> str:
         tag = self._page.language(element)
