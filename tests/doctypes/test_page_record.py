@@ -296,9 +296,24 @@ def test_xhtml_gives_the_same_record():
     assert (as_xhtml["creators"], as_xhtml["date"], as_xhtml["language"]) == (["Ada Byron"], "2020-03-03", "en")
 
 
-FRAGMENTS = (
-    "0 1 12 31 2020 9999 T24:00:00 T23:59:59 Z +14:00 - . / , : ; | ( ) @ < > May März de By von and Ada Ode ² ٣"
-)
+@pytest.mark.parametrize("options", [{}, {"full": True}])
+def test_a_placeholder_is_no_creator_whichever_syntaxes_are_output(options):
+    author = {"@type": "Person", "@id": "#author", "name": "admin"}
+    assert record(json_ld(article("Tides", author=author)), **options)["creators"] == []
+
+
+def test_an_image_has_the_record_that_its_editor_wrote():
+    namespaces = f'xmlns:rdf="{PREFIXES["rdf"]}" xmlns:dc="http://purl.org/dc/elements/1.1/"'
+    markup = f"""<svg xmlns="http://www.w3.org/2000/svg"><metadata><rdf:RDF {namespaces}><rdf:Description rdf:about="">
+        <dc:creator><rdf:Description><dc:title>Ada Byron</dc:title></rdf:Description></dc:creator>
+        <dc:subject><rdf:Bag><rdf:li>sea</rdf:li><rdf:li>moon</rdf:li></rdf:Bag></dc:subject>
+        </rdf:Description></rdf:RDF></metadata></svg>"""
+    found = read(markup, full=True).record
+    assert (found["creators"], found["subjects"]) == (["Ada Byron"], ["sea", "moon"])
+
+
+FRAGMENTS = "0 1 12 31 2020 9999 T24:00:00 T23:59:59 Z +14:00 - . / , : ; | ( ) @ < > ² ٣ "
+FRAGMENTS += "May März de By von and Ada Ode"
 scraps = st.lists(st.sampled_from([*FRAGMENTS.split(), " ", " ", "\xa0"]), max_size=12)
 
 

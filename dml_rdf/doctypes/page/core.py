@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from dml_rdf.doctypes.common.dates import read_date
 from dml_rdf.doctypes.common.shapes import CREATOR, NAME, PUBLISHER
-from dml_rdf.doctypes.common.values import iso_date, warn_of_date
+from dml_rdf.doctypes.common.values import bare_url, iso_date, warn_of_date
 from dml_rdf.doctypes.page import dating, fields
 from dml_rdf.doctypes.page.evidence import Evidence
 from dml_rdf.doctypes.page.graph import LINKS, Graph
@@ -26,7 +26,6 @@ from dml_rdf.model.terms import (
     Node,
     Statement,
     Term,
-    is_blank,
 )
 from dml_rdf.rdfa.output import Output
 
@@ -64,8 +63,9 @@ class Core:
     def _lacks(self, predicate: Node) -> bool:
         """An address does not stand in for a name. A blank node does: it says that the value is unknown."""
         for said in self._own.about(self._document, predicate, *([_ISSUED] if predicate == _DATE else [])):
-            is_address = predicate in (CREATOR, PUBLISHER) and isinstance(said[2], str) and not is_blank(said[2])
-            if self._evidence.value(said).text or (isinstance(said[2], str) and not is_address):
+            value = self._evidence.value(said)
+            is_address = predicate in (CREATOR, PUBLISHER) and (bare_url(value.text) if value.text else value.address())
+            if (value.text or value.node) and not is_address:
                 return False
         return True
 

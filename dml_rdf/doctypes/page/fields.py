@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from itertools import tee
 from typing import TypeAlias
 
+from dml_rdf.doctypes.common.values import bare_url
 from dml_rdf.doctypes.page.bylines import is_personal_name, is_staff, people
 from dml_rdf.doctypes.page.evidence import Evidence
 from dml_rdf.doctypes.page.sources import Offer, Offers, Source
@@ -71,7 +72,8 @@ def creators(evidence: Evidence, offers: Offers) -> Offer | None:
             best = Offer(source, named)
             if source.is_exact or len(named) > 1 or (" " in named[0].text and not _is_house(named[0].text, evidence)):
                 break
-        addresses = [one for value in values if not people(value.text) for one in _with_address(value, value.address())]
+        nameless = [value for value in values if not value.text or bare_url(value.text)]
+        addresses = [one for value in nameless for one in _with_address(value, value.address())]
         address = address or (Offer(source, addresses) if addresses else None)
     return best or address
 

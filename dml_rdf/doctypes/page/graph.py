@@ -9,6 +9,7 @@ from dml_rdf.model.terms import (
     DC11,
     DCT,
     FOAF,
+    RDF,
     RDF_FIRST,
     RDF_REST,
     RDF_TYPE,
@@ -46,14 +47,17 @@ def _all(curies: str) -> list[Node]:
 
 
 NAMES = _all("foaf:name schema:name")
-_LABELS = _all("schema:value skos:prefLabel")  # of an identifier or a subject
+_LABELS = _all("schema:value skos:prefLabel dc:title")  # of an identifier, a subject, and an agent in SVG
 _NAME_PARTS = _all("schema:givenName schema:familyName")
 TITLES = _all("schema:headline schema:name dct:title dc:title eli:title")
 _TOPICS = _all("schema:mainEntity foaf:primaryTopic")
 _ADDRESSES = _all("schema:url schema:mainEntityOfPage foaf:isPrimaryTopicOf")
 _EXPRESSIONS = _all("eli:is_realized_by")  # ELI dates a law, and titles its version in each language
 _HOLDERS = frozenset(_all("schema:hasPart schema:blogPost") + _TOPICS)
-LINKS = frozenset([*NAMES, *_LABELS, *_NAME_PARTS, *TITLES, *_ADDRESSES, *_HOLDERS, RDF_TYPE, RDF_FIRST, RDF_REST])
+_MEMBERS = [f"{RDF}_{place}" for place in range(1, 101)]  # of an rdf:Bag or rdf:Seq
+LINKS = frozenset(
+    [*NAMES, *_LABELS, *_NAME_PARTS, *TITLES, *_ADDRESSES, *_HOLDERS, *_MEMBERS, RDF_TYPE, RDF_FIRST, RDF_REST]
+)
 _OTHER_WORKS = frozenset(_all("foaf:Document sioc:Item sioc:Post eli:LegalResource eli:LegalExpression dcat:Dataset"))
 # These are on many pages, and say nothing of the one that they are on.
 _SURROUNDINGS = "WebSite WebPageElement Comment ImageObject Organization Person ListItem ItemList".split()
@@ -72,7 +76,7 @@ class Graph:
         return chain.from_iterable([properties[name] for name in predicates if name in properties])
 
     def listed(self, subject: Term, *predicates: Node) -> list[Statement]:
-        """The same, with each RDF list replaced by its members. No list is followed twice."""
+        """The same, with each RDF list or container replaced by its members. None is followed twice."""
         seen: set[Term] = set()
         return [member for said in self.about(subject, *predicates) for member in self._members(said, seen)]
 
@@ -97,7 +101,10 @@ class Graph:
 
     def _members(self, statement: Statement, seen: set[Term]) -> Iterator[Statement]:
         cell = statement[2]
-        if RDF_FIRST not in self.things.get(cell, ()):
+        if _MEMBERS[0] in self.things.get(cell, ()) and cell not in seen:
+            seen.add(cell)
+            yield from self.about(cell, *_MEMBERS)
+        elif RDF_FIRST not in self.things.get(cell, ()):
             yield statement
         while cell not in seen and RDF_FIRST in (properties := self.things.get(cell, {})):
             seen.add(cell)
