@@ -224,6 +224,7 @@ def test_an_ambiguous_date_stays_text_whatever_else_is_on_the_page(written):
         (meta(date="01/02/2020"), "2 January 2020", "2020-01-02", ["date"]),
         (meta(pubdate="2020-05-02T02:00:00Z"), "May 1, 2020", "2020-05-01", ["date"]),
         (meta(pubdate="2020-05-02T14:00:00Z"), "May 1, 2020", "2020-05-02T14:00:00Z", []),
+        (meta(pubdate="2020-05-02T02:00:00Z", date="2020-05-01T21:00:00"), "", "2020-05-01T21:00:00", []),
         (meta(citation_date="2020", pubdate="2020-05-01"), "", "2020-05-01", []),
         (meta(citation_date="2020-04-20", pubdate="2020-05-01"), "May 1, 2020", "2020-05-01", []),
         (meta(citation_date="2020-04-20"), "May 1, 2020", "2020-04-20", []),
@@ -264,7 +265,8 @@ def test_a_date_is_guessed_from_a_web_address_but_not_from_a_folder():
 
 
 def test_prose_is_no_byline():
-    body = "<h1>Tides</h1><p>A wall built by Harbour Works</p><p>Photo by Ada Byron</p><p>Death By Salt Water</p><p>By the way</p>"
+    body = "<h1>Tides</h1><p>A wall built by Harbour Works</p><p>Photo by Ada Byron</p>"
+    body += "<p>Death By Salt Water</p><p>By the way</p>"
     assert record(body=body, guess=True)["creators"] == []
 
 

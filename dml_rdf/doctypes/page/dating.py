@@ -75,6 +75,6 @@ def _refines(later: str, first: str) -> bool:
     if not _is_utc(first) or later[:10] == first[:10] or len(later) < 10:
         return len(first) < min(10, len(later)) and later.startswith(first)
     moment = datetime.fromisoformat(first)
-    if "T" in later:
+    if "T" in later and (later[-6] in "+-" or later.endswith("Z")):
         return later[11:13] != "24" and datetime.fromisoformat(later) == moment
     return later[:10] in [str((moment + timedelta(hours=zone)).date()) for zone in (-10, 12)]
