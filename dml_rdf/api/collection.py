@@ -71,6 +71,9 @@ class Collection(Shown):
         self,
         *sources: Several,
         sitemap: Several = None,
+        oai: Several = None,
+        oai_set: Several = None,
+        oai_prefix: str | None = None,
         forget: Several = None,
         exclude: Several = None,
         prune: bool = False,
@@ -86,7 +89,8 @@ class Collection(Shown):
         """
         from dml_rdf.api.harvesting import harvest_into, make_request
 
-        request = make_request(sources, sitemap=sitemap, forget=forget, exclude=exclude, prune=prune, **options)
+        servers: dict[str, Any] = {"sitemap": sitemap, "oai": oai, "oai_set": oai_set, "oai_prefix": oai_prefix}
+        request = make_request(sources, forget=forget, exclude=exclude, prune=prune, **servers, **options)
         return harvest_into(self.path, request, jobs=jobs, scheduler=scheduler, on_problem=on_problem)
 
     def query(self, query: str, *, bindings: Mapping[str, Any] | None = None, timeout: float | None = None) -> "Rows":

@@ -4,6 +4,7 @@ import errno
 import json
 import os
 import re
+import shutil
 import sqlite3
 import threading
 import zlib
@@ -99,7 +100,8 @@ def upgrade(folder: str) -> None:
             from dml_rdf.collection.migrations import migrate, shrink
 
             database.executescript("DROP VIEW temp.prefixes")
-            migrate(database)
+            if migrate(database):  # the index holds the passwords too
+                shutil.rmtree(os.path.join(folder, "index"), ignore_errors=True)
             shrink(database)
 
 

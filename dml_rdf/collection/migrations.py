@@ -6,6 +6,7 @@ import sqlite3
 from contextlib import suppress
 
 from dml_rdf.collection.deriving import Extracted, derive
+from dml_rdf.collection.old_urls import respell_urls
 from dml_rdf.collection.schema import CONTENT_TABLES
 from dml_rdf.collection.storing import ContentTables
 from dml_rdf.model.terms import BIBO, RDF_TYPE, Node, Statement
@@ -27,10 +28,11 @@ _KINDS = {"xhtml": "html"}  # every other host of format 1 has a kind of the sam
 _DOCUMENT_CLASSES = (BIBO + "Document", BIBO + "Report")
 
 
-def migrate(database: sqlite3.Connection) -> None:
-    """It is one transaction, so a crash or a full disk leaves format 1 as it was."""
+def migrate(database: sqlite3.Connection) -> bool:
+    """One transaction, so a crash or a full disk leaves format 1 as it was. Returns whether it held passwords."""
     database.execute("PRAGMA secure_delete = OFF")  # or dropping the old table would write as much as it holds
     database.executescript(_BEGIN)
+    had_passwords = respell_urls(database)
     tables = ContentTables(database)
     documents = database.execute("SELECT id, iri, path, problems, size, paths, prefixes, summary FROM documents")
     for document, iri, path, problems, size, paths, prefixes, summary in documents:
@@ -43,12 +45,14 @@ def migrate(database: sqlite3.Connection) -> None:
     tables.flush()
     database.execute("DROP TABLE old_statements")
     database.execute("COMMIT")
+    return had_passwords
 
 
 def shrink(database: sqlite3.Connection) -> None:
     """Give back the room that the old statements took. If there is no room to do so, later harvests fill it."""
     with suppress(sqlite3.OperationalError):
         database.execute("VACUUM")
+        database.execute("PRAGMA wal_checkpoint(TRUNCATE)")  # so that no file holds an old page, even beside a reader
 
 
 def _old_statements(database: sqlite3.Connection, document: int, paths: list[str]) -> list[Statement]:

@@ -19,7 +19,7 @@ CREATE TABLE sources (
     here BLOB NOT NULL,             -- the folder that base_folder stands for, for a file or a glob
     options TEXT NOT NULL,
     problems TEXT NOT NULL,
-    cursor TEXT                     -- where an incremental feed goes on
+    cursor TEXT                     -- what its last listing left to remember: a feed's pages, or a folder's disks
 );
 CREATE TABLE files (
     id INTEGER PRIMARY KEY,
