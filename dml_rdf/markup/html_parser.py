@@ -85,7 +85,8 @@ def read_html(
     bases = [base for base in root.select("base[href]") if not base.closest("template, svg")]
     base = bases[0].attr("href") if bases else None
     name = Name(XHTML, "html", "html")
-    handler = begin(Root(name, _attributes(root), root.source_line or 1, doctype, True, base, Page(root, source)))
+    whole = Page(root, source, content)
+    handler = begin(Root(name, _attributes(root), root.source_line or 1, doctype, True, base, whole))
     if hasattr(handler, "selector"):  # `isinstance` is slow with a protocol
         _Sender(handler).send_selected(root, cast(Selective, handler))
     else:

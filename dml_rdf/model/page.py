@@ -8,7 +8,8 @@ from dml_rdf.model.terms import Statement
 class Page:
     """The tree of an HTML or XHTML page. That of XHTML is complete only when the document has ended."""
 
-    def __init__(self, root: Any, source: str) -> None:
+    def __init__(self, root: Any, source: str, content: bytes = b"") -> None:
+        self.content = content  # the bytes that the HTML parser read
         self.root = root  # turbohtml's `html` element, with nothing in its templates
         self.statements: list[Statement] = []  # if the page is enriched: what all its syntaxes say, repaired
         self.places: dict[Any, tuple[str, int]] = {}  # of the elements that the HTML parser did not make

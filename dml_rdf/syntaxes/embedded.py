@@ -1,7 +1,7 @@
 """RDF embedded in a document: `rdf:RDF` elements, and `script` blocks of Turtle or JSON-LD."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
@@ -20,6 +20,7 @@ from dml_rdf.syntaxes.repair import decode_references
 JSON_LD = "application/ld+json"
 _RDF_XML = "application/rdf+xml"
 _SCRIPTS = {"text/turtle": "Turtle", "application/n-triples": "N-Triples", JSON_LD: "JSON-LD"}
+_TAG_OVER_LINES = re.compile(rb"<script[^<>\n]*+\n[^<>]*+>")
 # Wrappers that hide a script from old browsers and from XML.
 _OPENING = re.compile(r"(\s*+)(?://|#|/\*)?[ \t]*+(?:<!\[CDATA\[|<!--)(?: *\*/)?")
 _CLOSING = re.compile(r"(?://|#|/\*)? {0,9}(?:\]\]>|-->)(?: {0,9}\*/)?\Z")
@@ -38,9 +39,24 @@ def _media_type(written: str) -> str:
 
 def search_scripts(page: Page, run: RunReader, base: Base) -> None:
     """Read the blocks of an HTML page."""
-    for script in page.root.select("script[type]"):
-        if (media_type := _media_type(script.attr("type"))) in _SCRIPTS:
-            run(partial(read_block, Block(media_type, script.text, *page.place(script))), base)
+    scripts = page.root.select("script")
+    blocks = [(script, kind) for script in scripts if (kind := _media_type(script.attr("type", ""))) in _SCRIPTS]
+    if not blocks:
+        return
+    last_of_line = {script.source_line: script for script in scripts}
+    text_lines = {last_of_line.get(first): last for first, last in _tags_over_lines(page.content)}
+    for script, media_type in blocks:
+        source, line = page.place(script)
+        run(partial(read_block, Block(media_type, script.text, source, text_lines.get(script, line))), base)
+
+
+def _tags_over_lines(content: bytes) -> Iterator[tuple[int, int]]:
+    """The first and last line of each `script` tag that has several. The parser knows only the first."""
+    line, position = 1, 0
+    for tag in _TAG_OVER_LINES.finditer(content):
+        line += content.count(b"\n", position, tag.start())
+        position = tag.start()
+        yield line, line + tag[0].count(b"\n")
 
 
 class EmbeddedInXml(Filter):

@@ -39,7 +39,7 @@ _SCRIPTS = Sign("script", "type", ("application/ld+json", "text/turtle", "applic
 _ROOT_CLASSES = Sign("", "class", ("h-card", "h-entry", "h-event", "vcard", "hentry", "vevent"))
 
 SYNTAXES = (
-    Syntax("embedded", "embedded RDF", _SCRIPTS, _search_embedded, _follow_embedded),
+    Syntax("embedded", "JSON-LD or Turtle", _SCRIPTS, _search_embedded, _follow_embedded),
     Syntax("microdata", "Microdata", Sign("", "itemscope"), _search_microdata),
     # The enrichment looks at their classes itself, so that it needs no extra.
     Syntax("microformats", "microformats", _ROOT_CLASSES, _search_microformats, is_consulted=False),

@@ -1,5 +1,6 @@
 """A runner for the W3C RDFa test suite, in the layout of https://github.com/rdfa/rdfa.github.io."""
 
+import json
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,6 +10,13 @@ import dml_rdf
 
 SITE = "http://rdfa.info/"
 TEST_VOCABULARY = SITE + "vocabs/rdfa-test#"
+LEFT_OUT = {
+    "rdfa1.0/xml/0210": "It asks for HTML's <base> in plain XML, which the specification does not give it.",
+    "rdfa1.0/xml/0212": "It asks for the XHTML namespace in a document that has none.",
+}
+# The tests that only their query judges. The file lists them by reason.
+_REASONS = json.loads(Path(__file__).with_name("w3c_wrong_turtle.json").read_text("utf-8"))
+WRONG_TURTLE = {name for names in _REASONS.values() for name in names}
 
 
 class Case(NamedTuple):

@@ -152,6 +152,12 @@ def test_each_value_has_its_own_line(root, ending):
     assert [statement.line for statement in result.statements] == [4, 6, 7, 9, 10]
 
 
+def test_a_start_tag_may_take_several_lines():
+    first, second = (script(f'{{{SCHEMA}, "name": "{name}"}}') for name in "ab")
+    result = read("<html>" + first + second.replace(" type", "\ntype", 1).replace(">", "\n>", 1), embedded=True)
+    assert [statement.line for statement in result.statements] == [1, 3]
+
+
 def test_a_blank_node_label_holds_within_one_block():
     block = {"@id": "_:a", "urn:p": 1}
     assert graph_of(read_blocks(block, block)) == turtle("[] <urn:p> 1 . [] <urn:p> 1 .")
