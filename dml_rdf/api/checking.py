@@ -53,6 +53,8 @@ def check_sources(
 ) -> int:
     """Tell each document's problems in turn, and then the broken links. Returns how many files were skipped."""
     linkings = []
+    if shapes is not None:  # or an EPUB would be listed as its chapters alone
+        keywords = {**keywords, "enrich": True}
     with (
         make_run(sources, keywords, lambda problem: tell([problem])) as run,
         Progress("Documents", run.total, enabled=shows_bar) as progress,

@@ -28,7 +28,8 @@ class Checked(NamedTuple):
 def check_document(document: Document, options: Options, *, shapes: str | None, is_one_of_many: bool) -> Checked:
     """A document that is checked alone may have been taken from its folder, so the files beside it do not count."""
     document = _held(document, options) if document.once else document
-    check = Check(document, options, of_metadata=True)
+    # In a package, attributes that are named like RDFa's mean something else.
+    check = Check(document, options, of_metadata=not document.members)
     plain = options._replace(enrich=False, text=False, guess=False, expand=False)  # what these add is not the author's
     outcome = read_document(document, plain, check.take, check.report, observer=check.observe)
     linking = _check_enriched(document, options, check, shapes, is_one_of_many) if outcome.is_readable else None
