@@ -35,6 +35,6 @@ else
 fi
 
 cd "$checkout/tests"
-unset PYTHONPATH
+unset PYTHONPATH PYTHONDONTWRITEBYTECODE  # without cached bytecode, every child takes seconds to start
 # Wine's Python needs pipes: it cannot use a terminal or a plain file as its standard streams.
 true | WINEPATH="Z:$home/python/Library/bin" wine "$home/python/python.exe" -m pytest -q -p no:cacheprovider "$@" 2>&1 | cat
