@@ -58,6 +58,7 @@ class Check:
     def observe(self, doctype: DocumentType, reading: Reading, handler: Handler) -> Stage:
         schema, root, processor = doctype.schema, reading.root, reading.processor
         self._links = Links(processor.scope, schema)
+        self._links.is_whole = not self._document.members  # in OpenDocument, links name headings and bookmarks
         if self._own_names is not None:
             handler = Metadata(handler, processor.curies, self._links, self._own_names)
         if schema:

@@ -95,6 +95,14 @@ def test_an_epub_is_one_work(tmp_path):
     assert codes(dml_rdf.check(tmp_path / "book.epub", shapes=RECORD)) == ["shape-violation"] * 4
 
 
+def test_a_link_to_a_heading_of_an_odt_needs_no_id(tmp_path):
+    content = """<document-content xmlns="urn:oasis:names:tc:opendocument:xmlns:office:1.0"
+        xmlns:xlink="http://www.w3.org/1999/xlink"><a xlink:href="#1.Tides|outline"/></document-content>"""
+    write(tmp_path / "in", {"content.xml": content})
+    os.rename(shutil.make_archive(tmp_path / "a", "zip", tmp_path / "in"), tmp_path / "a.odt")
+    assert dml_rdf.check(tmp_path / "a.odt") == []
+
+
 def test_a_violation_has_the_file_and_line_of_its_value_and_its_shapes_severity(tmp_path):
     part = dml('<title>P</title>\n<p property="ex:size">1</p>\n<p property="ex:size">x</p>', 'xml:id="p"', "section")
     book = write(tmp_path, {"book.dml": titled("B", '<xi:include href="part.xml"/>'), "part.xml": "\n" + part})
