@@ -63,7 +63,10 @@ class Collection(Shown):
         self.close()
 
     def close(self) -> None:
-        """Deletes a temporary collection. Nothing is held open between calls."""
+        """Lets go of the index's files, and deletes a temporary collection."""
+        from dml_rdf.sparql.running import close_idle_children
+
+        close_idle_children()
         if self._remove:
             self._remove()
 

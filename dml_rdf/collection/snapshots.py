@@ -18,6 +18,7 @@ from dml_rdf.collection.database import HARVEST_LOCK, CollectionError, connected
 from dml_rdf.collection.locks import locked
 from dml_rdf.collection.manifests import MANIFEST, is_intact, write_manifest
 from dml_rdf.sparql.query import QueryCrashed
+from dml_rdf.sparql.running import close_idle_children
 from dml_rdf.workers import Worker, WorkerDied
 
 T = TypeVar("T")
@@ -120,6 +121,7 @@ class Index:
 
     def finish_harvest(self) -> None:
         """Publish, and forget the changes that the index now holds. The caller has the harvest lock, as this writes."""
+        close_idle_children()  # so that the snapshot which they have open can be deleted
         self.publish()
         with suppress(CollectionError), connected(self._folder) as database:  # on a full disk it can wait
             database.execute("DELETE FROM changes")

@@ -2,6 +2,7 @@
 
 import atexit
 import os
+from contextlib import suppress
 from functools import partial
 from importlib import import_module
 from typing import Any
@@ -72,6 +73,9 @@ def _call(work: "partial[Any]", worker: Worker | None, timeout: float | None) ->
 
 
 @atexit.register
-def _close_idle() -> None:
-    for worker in _idle.get(os.getpid(), ()):
-        worker.close()
+def close_idle_children() -> None:
+    """An idle child keeps its last index open, and Windows cannot delete an open file."""
+    idle = _idle.get(os.getpid(), [])
+    with suppress(IndexError):  # other threads may take them meanwhile
+        while True:
+            idle.pop().close()
