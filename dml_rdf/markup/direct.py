@@ -8,7 +8,7 @@ import re
 from lxml import etree
 
 from dml_rdf.markup.prolog import Prolog
-from dml_rdf.markup.scanning import needs_events, places_of
+from dml_rdf.markup.scanning import CountedPlaces, needs_events
 from dml_rdf.markup.tree import Place, PlacedTree
 
 _MORE_THAN_TEXT_ENTITIES = re.compile(rb"(?i)<(?!!ENTITY|!NOTATION|!--|\?)|&#(?:0*60|x0*3c);")
@@ -42,7 +42,7 @@ def parse_directly(prolog: Prolog, chunks: list[bytes], source: str, as_it_is: b
         return None
     if (root := _parse(content)) is None:
         return None
-    counted = places_of(root.iter(), content, len(prolog.text), source)
+    counted = CountedPlaces(root.iter(), content, len(prolog.text), source)
     if content.count(b"\n") >= _MOST_LINES or re.search(rb"\r(?!\n)", content):
         return PlacedTree(root, counted)
     return PlacedTree(root, _RecordedPlaces(content, source, counted))

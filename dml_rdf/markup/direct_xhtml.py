@@ -6,7 +6,7 @@ from typing import Any
 import turbohtml
 
 from dml_rdf.markup.prolog import Prolog
-from dml_rdf.markup.scanning import needs_events, places_of
+from dml_rdf.markup.scanning import CountedPlaces, needs_events
 from dml_rdf.model.events import XHTML
 from dml_rdf.model.page import Page
 
@@ -30,5 +30,5 @@ def parse_page(prolog: Prolog, source: str) -> tuple[Page, Prolog] | None:
     if root.attr("xmlns") != XHTML or root.select("* * head") or tree.xpath("/*" * _DEPTH):
         return None
     page = Page(root, source)
-    page.places = places_of(tree.iter_elements(), prolog.text + prolog.rest, len(prolog.text), source)
+    page.places = CountedPlaces(tree.iter_elements(), prolog.text + prolog.rest, len(prolog.text), source)
     return page, prolog._replace(rest=head + end_of_head + b"</html>")
