@@ -15,7 +15,7 @@ _HTML: Final = turbohtml.Namespace.HTML
 _SVG: Final = turbohtml.Namespace.SVG
 _MATHML: Final = "http://www.w3.org/1998/Math/MathML"
 _BROWSER_DEPTH: Final = 512
-_RAW_TEXT: Final = "title textarea script style iframe noembed noframes xmp plaintext".split()
+_RAW_TEXT: Final = "title, textarea, script, style, iframe, noembed, noframes, xmp, plaintext"
 _MARKUP: Final = re.compile(r"<(?i:(?!/body|/html)/?[a-z])")
 _SELF_CLOSED: Final = "non-void-html-element-start-tag-with-trailing-solidus"
 
@@ -99,24 +99,15 @@ def read_html(
 
 def _warn_of_swallowed(page: Any, source: str, report: Reporter) -> None:
     """HTML ignores the slash of `<title/>`, and takes all up to the next `</title>` for text."""
-    suspects = [element for tag in _RAW_TEXT for element in _holding_markup(page.select(tag), tag)]
-    if not suspects:
-        return
     self_closed = {(error.line, error.col) for error in page.errors if error.code == _SELF_CLOSED}
-    for element in sorted(suspects, key=lambda element: element.position):
-        if element.position in self_closed:
+    if not self_closed:
+        return
+    for element in page.select(_RAW_TEXT):
+        if element.position in self_closed and element.namespace is _HTML and _MARKUP.search(element.text):
             tag = element.tag
             cause = f"<{tag}/> stays open in HTML, so the markup after it was read as its text"
             message = f"{cause}; write <{tag}></{tag}>, or use --host xhtml5"
             report.warning("unclosed-element", message, source, element.source_line)
-
-
-def _holding_markup(elements: list[Any], tag: str) -> list[Any]:
-    """Scripts are long. One that stayed open has taken in the start of the next, or else is the last."""
-    if tag in ("script", "style"):
-        lower, upper = "<" + tag, "<" + tag.upper()
-        elements = [one for one in elements[:-1] if lower in (text := one.text) or upper in text] + elements[-1:]
-    return [element for element in elements if element.namespace is _HTML and _MARKUP.search(element.text)]
 
 
 def _attributes(element: Any) -> Attributes:
