@@ -6,6 +6,7 @@ at the start of the last complete listing, and the next one asks only for what h
 
 import io
 import json
+import os
 import re
 from base64 import b64decode, b64encode
 from collections.abc import Iterator
@@ -35,6 +36,7 @@ _PAYLOAD = re.compile(
     rb"(?s)(</(?:\w+:)?header>\s*<(?:\w+:)?metadata)\b([^<>]*(?<!/)>)(.*?)"
     rb"(?=</(?:\w+:)?metadata>\s*<(?:/(?:\w+:)?record|(?:\w+:)?about)\b|\Z)"
 )
+_SET_ASIDE = "base64-" + os.urandom(8).hex()  # an attribute that no server can write
 _MOST_EMPTY_PAGES = 100  # in a row
 _ADVICE = {
     "badResumptionToken": "; what was read is kept, and the next harvest finishes the job",
@@ -143,9 +145,6 @@ class _Repository:
         path = self.url(verb="GetRecord", metadataPrefix=prefix, identifier=name)
         changed = _moment(parts[_DATESTAMP].text if _DATESTAMP in parts else "").removesuffix("Z")
         return Document(path, iri, partial(io.BytesIO, markup), None, "application/xml", "utf-8", captured=changed)
-
-
-_SET_ASIDE = "dml-rdf-base64"
 
 
 def _fields_of(data: bytes, url: str) -> Fields:

@@ -4,65 +4,15 @@ import gzip
 import json
 import socket
 import sys
-import threading
 import time
-from contextlib import suppress
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from itertools import pairwise, repeat
 
 import pytest
+from servers import HTML, page, sitemap
 from support import changes, codes, run, titled, titles
 
 import dml_rdf
-from dml_rdf.sources import web
 from dml_rdf.sources.addresses import refusal
-
-HTML = {"Content-Type": "text/html"}
-
-
-def page(title, **headers):
-    return 200, HTML | headers, f'<p property="dc:title">{title}'.encode()
-
-
-def sitemap(*locations, root="urlset", entry="url"):
-    entries = "".join(f"<{entry}><loc> {location} </loc></{entry}>" for location in locations)
-    return 200, {}, f'<{root} xmlns="http://www.sitemaps.org/schemas/sitemap/0.9">{entries}</{root}>'.encode()
-
-
-class Site(BaseHTTPRequestHandler):
-    """A route is a status, headers and a body; a list of them, given in turn; or a function of this handler."""
-
-    def do_GET(self):
-        route = self.server.routes.get(self.path, (404, {}, b""))
-        route = route.pop(0) if isinstance(route, list) else route
-        with suppress(OSError):
-            if callable(route):
-                return route(self)
-            status, headers, body = route
-            asked = self.headers["If-None-Match"] or self.headers["If-Modified-Since"]
-            status = 304 if asked and asked in headers.values() else status
-            self.server.log.append((self.path, status, time.monotonic(), self.headers["User-Agent"]))
-            self.send_response(status)
-            for name, value in headers.items():
-                self.send_header(name, value)
-            self.end_headers()
-            for chunk in [] if status == 304 else [body] if isinstance(body, bytes) else body:
-                self.wfile.write(chunk)
-        return None
-
-    def log_message(self, *_):
-        pass
-
-
-@pytest.fixture
-def site(monkeypatch):
-    for name, value in {"PAUSE": 0.01, "SILENCE": 1.0, "PATIENCE": 1.5}.items():
-        monkeypatch.setattr(web, name, value)
-    with ThreadingHTTPServer(("127.0.0.1", 0), Site) as server:
-        server.routes, server.log, server.url = {}, [], f"http://127.0.0.1:{server.server_port}"
-        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        yield server
-        server.shutdown()
 
 
 def test_the_final_url_is_the_base_and_the_header_gives_host_and_charset(site):

@@ -1,0 +1,128 @@
+"""WARC as crawlers write it: packages, compressions, revisits, and captures that are not the whole page."""
+
+import gzip
+import zipfile
+from hashlib import sha1
+
+import brotli
+import pytest
+from servers import zstd
+from support import codes, write
+
+import dml_rdf
+
+SITE = "https://example.org/"
+
+
+def record(kind, path, year, block, **headers):
+    own = {"Type": kind, "Target-URI": SITE + path, "Date": f"{year}-01-01T00:00:00Z"}
+    own |= {"Record-ID": f"<urn:{kind}:{path}:{year}>"} | {k.replace("_", "-"): v for k, v in headers.items()}
+    head = "".join(f"WARC-{name}: {value}\r\n" for name, value in own.items() if value)
+    return f"WARC/1.1\r\n{head}Content-Length: {len(block)}\r\n\r\n".encode() + block + b"\r\n\r\n"
+
+
+def digest(title):
+    return "sha1:" + sha1(title.encode()).hexdigest()
+
+
+def http(*headers, status="200 OK"):
+    return "\r\n".join([f"HTTP/1.1 {status}", "Content-Type: text/html", *headers, "", ""]).encode()
+
+
+def response(path, year, title, *served, pack=bytes, **headers):
+    body = pack(f'<p property="dc:title">{title}</p>'.encode())
+    return record("response", path, year, http(*served) + body, Payload_Digest=digest(title), **headers)
+
+
+def request(path, year, method, **headers):
+    return record("request", path, year, f"{method} /{path} HTTP/1.1\r\n\r\n".encode(), **headers)
+
+
+def found(*sources):
+    results = dml_rdf.extract_all(*sources, jobs=1)
+    return {r.iri.removeprefix(SITE): str(r.statements[0].object) for r in results if r.statements}
+
+
+def check(tmp_path, stored, first, second, expected):
+    """The same result from one file and from two, in a run and in a collection that gets them one by one."""
+    one = write(tmp_path, {"one.warc": first + second})
+    later, earlier = write(tmp_path, {"two/2.warc": second}), write(tmp_path, {"two/1.warc": first})
+    assert found(one) == found(tmp_path / "two") == expected
+    stored.update(earlier)
+    assert ("failed" in stored.update(later), stored.titles()) == (False, sorted(expected.values()))
+
+
+REFERENCES = {
+    "digest": {"Payload_Digest": digest("A").upper(), "Truncated": "length"},
+    "id": {"Refers_To": "<urn:response:a:2020>"},
+    "address": {"Refers_To_Target_URI": SITE + "a", "Refers_To_Date": "2020-01-01T00:00:00Z"},
+}
+
+
+@pytest.mark.parametrize("reference", REFERENCES.values(), ids=REFERENCES)
+def test_a_revisit_gives_the_content_of_its_original(tmp_path, stored, reference):
+    captures = response("a", 2020, "A", "Content-Encoding: gzip", pack=gzip.compress) + response("a", 2021, "B")
+    revisits = record("revisit", "a", 2022, http(), **reference) + record("revisit", "copy", 2022, b"", **reference)
+    check(tmp_path, stored, captures, revisits, {"a": "A", "copy": "A"})
+
+
+def test_a_revisit_without_its_original_is_told_and_read_when_that_comes(tmp_path, stored):
+    write(tmp_path, {"crawl/2.warc": record("revisit", "copy", 2022, http(), Payload_Digest=digest("A"))})
+    assert (stored.update(tmp_path / "crawl"), stored.codes()) == ({}, ["missing-original"])
+    write(tmp_path, {"crawl/1.warc": response("a", 2020, "A")})
+    assert (stored.update(), stored.codes()) == ({"added": 2}, [])
+
+
+LESSER = {
+    "truncated": response("a", 2021, "cut", Truncated="length"),
+    "shorter than it says": response("a", 2021, "cut", "Content-Length: 999"),
+    "HEAD": record("response", "a", 2021, http("Content-Length: 99")),
+    "POST, named by the answer": request("a", 2021, "POST")
+    + response("a", 2021, "x", Concurrent_To="<urn:request:a:2021>"),
+    "POST, naming the answer": response("a", 2021, "x")
+    + request("a", 2021, "POST", Concurrent_To="<urn:response:a:2021>"),
+    "POST, unlinked": request("a", 2021, "POST") + response("a", 2021, "x"),
+    "not modified": record("revisit", "a", 2021, http(status="304 Not Modified"), Profile="x/server-not-modified"),
+}
+
+
+@pytest.mark.parametrize("lesser", LESSER.values(), ids=LESSER)
+def test_only_a_whole_page_replaces_a_whole_page(tmp_path, stored, lesser):
+    check(tmp_path, stored, request("a", 2020, "GET") + response("a", 2020, "whole"), lesser, {"a": "whole"})
+
+
+def test_a_truncated_capture_alone_is_read_as_far_as_it_goes(tmp_path, stored):
+    cut = response("a", 2020, "A", "Content-Encoding: gzip", pack=lambda b: gzip.compress(b)[:-8], Truncated="time")
+    stored.update(write(tmp_path, {"a.warc": cut}))
+    assert (stored.titles(), stored.codes()) == (["A"], ["truncated-capture"])
+
+
+def test_compressed_bodies_and_headers(tmp_path):
+    records = response("a", 2020, "A", "Content-Encoding: br", pack=brotli.compress)
+    records += response("b", 2020, "B", "Content-Encoding: zstd", "Content-Language: de", pack=zstd.compress)
+    records += response("", 2020, "C").replace(SITE.encode(), b"https://ada:s3cret@EXAMPLE.org:443")
+    path = write(tmp_path, {"a.warc": records})
+    assert found(path) == {"a": "A", "b": "B", "": "C"}
+    assert [result.statements[0].object.language for result in dml_rdf.extract_all(path)] == [None, "de", None]
+
+
+@pytest.mark.parametrize("has_dictionary", [False, True])
+def test_a_file_in_zstandard(tmp_path, has_dictionary):
+    records = [response(str(number), 2020, str(number)) for number in range(40)]
+    dictionary = zstd.train_dict(records, 1000) if has_dictionary else None
+    start = dictionary and zstd.compress(dictionary.dict_content)
+    start = b"\x5d\x2a\x4d\x18" + len(start).to_bytes(4, "little") + start if start else b""
+    packed = start + b"".join(zstd.compress(one, zstd_dict=dictionary) for one in records[:2])
+    assert found(write(tmp_path, {"a.warc.zst": packed})) == {"0": "0", "1": "1"}
+    results = dml_rdf.extract_all(write(tmp_path, {"cut.warc.zst": packed[:-9]}))
+    assert [codes(result.problems) for result in results] == [[], ["damaged-archive"]]
+
+
+def test_a_wacz_package(tmp_path, stored):
+    with zipfile.ZipFile(tmp_path / "a.wacz", "w") as package:
+        package.writestr("datapackage.json", "{}")
+        package.writestr("archive/1.warc.gz", gzip.compress(response("a", 2020, "A") + response("b", 2021, "B")))
+        package.writestr("archive/2.warc", record("revisit", "b", 2022, http(), Payload_Digest=digest("A")))
+    assert (found(tmp_path), stored.update(tmp_path / "a.wacz")) == ({"a": "A", "b": "A"}, {"added": 2})
+    write(tmp_path, {"a.wacz": (tmp_path / "a.wacz").read_bytes()[:-40]})
+    assert (stored.update(), stored.codes(), stored.titles()) == ({"failed": 1}, ["damaged-archive"], ["A", "A"])

@@ -1,0 +1,277 @@
+"""OAI-PMH, against the server oai_repo, and against a mock for what that never does."""
+
+import gzip
+import json
+from datetime import UTC, datetime, timedelta
+from urllib.parse import parse_qsl, urlsplit
+
+import oai_repo
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+from lxml import etree
+from servers import HTML, page
+from support import run
+
+import dml_rdf
+from dml_rdf.collection import sync
+from dml_rdf.sources import web
+
+DC = 'xmlns:oai_dc="http://www.openarchives.org/OAI/2.0/oai_dc/" xmlns:dc="http://purl.org/dc/elements/1.1/"'
+LONG_AGO = datetime(2020, 1, 1, tzinfo=UTC)
+
+
+def arguments(path):
+    return dict(parse_qsl(urlsplit(path).query))
+
+
+def listings(site):
+    """The arguments of each request that began a list."""
+    return [asked for asked in map(arguments, site.paths()) if "metadataPrefix" in asked]
+
+
+class Library(oai_repo.DataInterface):
+    limit = 2
+
+    def __init__(self, granularity):
+        self.granularity = granularity
+        self.records = {f"oai:example.org:{name}": (name, LONG_AGO, "xy"[name > "c"]) for name in "abcde"}
+
+    def get_identify(self):
+        identify = oai_repo.Identify()
+        identify.repository_name, identify.base_url = "Library", "https://example.org/oai"
+        identify.admin_email, identify.earliest_datestamp = (
+            ["a@example.org"],
+            "2020-01-01T00:00:00Z"[: len(self.granularity)],
+        )
+        identify.deleted_record, identify.granularity = "no", self.granularity
+        return identify
+
+    def get_metadata_formats(self, identifier=None):
+        return [oai_repo.MetadataFormat(name, "https://example.org/x", "urn:x") for name in ("oai_dc", "rdfa")]
+
+    def get_record_header(self, identifier):
+        return oai_repo.RecordHeader(identifier, self.records[identifier][1], [self.records[identifier][2]])
+
+    def get_record_metadata(self, identifier, metadataprefix):
+        title = self.records[identifier][0]
+        if metadataprefix == "rdfa":
+            return etree.fromstring(f'<work><name property="dc:title">RDFa {title}</name></work>')
+        return etree.fromstring(f"<oai_dc:dc {DC}><dc:title>{title}</dc:title></oai_dc:dc>")
+
+    def get_record_abouts(self, identifier):
+        return []
+
+    def list_identifiers(self, metadataprefix, filter_from=None, filter_until=None, filter_set=None, cursor=0):
+        found = [
+            name
+            for name, (_, changed, in_set) in self.records.items()
+            if changed >= (filter_from or LONG_AGO) and filter_set in (None, in_set)
+        ]
+        return found[cursor : cursor + self.limit], len(found), None
+
+
+def real_server(site, granularity="YYYY-MM-DDThh:mm:ssZ"):
+    library = Library(granularity)
+    repository = oai_repo.OAIRepository(library)
+    site.routes["/oai"] = lambda asked: (200, {}, bytes(repository.process(arguments(asked.path))))
+    return library
+
+
+@pytest.mark.parametrize(("granularity", "length"), [("YYYY-MM-DD", 10), ("YYYY-MM-DDThh:mm:ssZ", 20)])
+def test_a_repository_is_harvested_and_then_only_its_changes(site, stored, granularity, length):
+    library = real_server(site, granularity)
+    assert (stored.update(oai=site.url + "/oai"), stored.titles()) == ({"added": 5}, list("abcde"))
+    assert [document["iri"] for document in stored.documents()] == list(library.records)
+    assert stored.update() == {"unchanged": 5}
+    library.records["oai:example.org:b"] = ("B", datetime.now(UTC) + timedelta(seconds=5), "x")
+    assert (stored.update(), stored.titles()) == ({"changed": 1, "unchanged": 4}, list("Bacde"))
+    assert [len(asked.get("from", "")) for asked in listings(site)] == [0, length, length]
+
+
+def test_prune_finds_what_a_repository_dropped_without_a_word(site, stored):
+    library = real_server(site)
+    stored.update(oai=site.url + "/oai")
+    del library.records["oai:example.org:a"]
+    assert (stored.update(), stored.update(prune=True)) == ({"unchanged": 5}, {"removed": 1, "unchanged": 4})
+
+
+def test_sets_add_up_and_another_format_replaces(site, stored):
+    real_server(site)
+    url = site.url + "/oai"
+    assert (stored.update(oai=url + "?verb=Identify", oai_set="y"), stored.titles()) == ({"added": 2}, ["d", "e"])
+    assert stored.update(oai=url, oai_set="x") == {"added": 3}
+    assert stored.update(oai=url, oai_set="y", oai_prefix="rdfa", enrich=False) == {"changed": 2}
+    assert (stored.update(), stored.titles()) == ({"unchanged": 5}, ["RDFa d", "RDFa e", "a", "b", "c"])
+    assert stored.update(forget=url) == {"removed": 5}
+
+
+def test_the_command_the_method_and_shards(site, tmp_path):
+    real_server(site)
+    done = run("harvest", "--oai", site.url + "/oai", "--oai-set", "x", "--oai-prefix", "rdfa", "-c", tmp_path / "c")
+    assert (done.returncode, done.stderr.split(",")[0]) == (0, "3 added")
+    assert dml_rdf.Collection(tmp_path / "c").harvest(oai=site.url + "/oai", oai_set="y", jobs=1).added == 2
+    assert dml_rdf.write_shards(oai=site.url + "/oai", output=tmp_path / "s", jobs=1).added == 5
+    site.routes["/oai"] = mock(error("noRecordsMatch"))
+    assert dml_rdf.write_shards(oai=site.url + "/oai", output=tmp_path / "s", jobs=1).failed == 1
+    shards = json.loads((tmp_path / "s" / "manifest.json").read_bytes())["shards"]
+    assert b'"e" <oai:example.org:e> .' in gzip.decompress((tmp_path / "s" / shards[-1]["file"]).read_bytes())
+
+
+def answer(content, date="2001-01-01T00:00:00Z", status=200):
+    opening = f'<OAI-PMH xmlns="http://www.openarchives.org/OAI/2.0/" {DC}><responseDate>{date}</responseDate>'
+    return status, {"Content-Type": "text/xml"}, f"{opening}{content}</OAI-PMH>".encode(errors="surrogateescape")
+
+
+def record(name, title=None):
+    header = f"<header><identifier>oai:x:{name}</identifier><datestamp>2000-01-01</datestamp></header>"
+    return f"<record>{header}<metadata><oai_dc:dc><dc:title>{title or name}</dc:title></oai_dc:dc></metadata></record>"
+
+
+def deleted(name):
+    return f'<record><header status="deleted"><identifier>oai:x:{name}</identifier></header></record>'
+
+
+def listed(*records, token="", **keywords):
+    return answer(
+        f"<ListRecords>{''.join(records)}<resumptionToken>{token}</resumptionToken></ListRecords>", **keywords
+    )
+
+
+def error(code, **keywords):
+    return answer(f'<error code="{code}">No.</error>', **keywords)
+
+
+def mock(*answers):
+    """A repository that gives these answers in turn, and then the last for ever."""
+    waiting = list(answers)
+
+    def route(asked):
+        if arguments(asked.path)["verb"] == "Identify":
+            return answer("<Identify><granularity>YYYY-MM-DDThh:mm:ssZ</granularity></Identify>")
+        return waiting.pop(0) if len(waiting) > 1 else waiting[0]
+
+    return route
+
+
+def harvested(site, stored, *answers, **options):
+    site.routes["/oai"] = mock(*answers)
+    return stored.update(oai=site.url + "/oai", **options)
+
+
+def test_deletions_and_the_servers_clock(site, stored):
+    harvested(site, stored, listed(record("a"), token="+ &amp;/"), listed(record("b"), date="2002-02-02T00:00:00Z"))
+    assert arguments(site.paths()[-1]) == {"verb": "ListRecords", "resumptionToken": "+ &/"}
+    changes = listed(deleted("a"), deleted("unknown"), record("c"), deleted("c"), date="2003-03-03T05:00:00+02:00")
+    assert harvested(site, stored, changes) == {"added": 1, "removed": 2, "unchanged": 1}
+    assert harvested(site, stored, error("noRecordsMatch", status=422)) == {"unchanged": 1}
+    assert [asked.get("from") for asked in listings(site)] == [None, "2001-01-01T00:00:00Z", "2003-03-03T03:00:00Z"]
+
+
+FAULTS = {
+    "an expired token": error("badResumptionToken"),
+    "a server error": (500, {}, b""),
+    "a page": page("Maintenance"),
+    "nothing": (200, HTML, b""),
+    "a cut answer": (200, {}, listed(record("x"), record("y"))[2][:-90]),
+    "no list": answer(""),
+    "a loop": listed(record("b", "B"), token="next"),
+}
+
+
+@pytest.mark.parametrize("fault", FAULTS.values(), ids=FAULTS)
+def test_a_harvest_that_is_cut_off_loses_nothing_and_the_next_finishes(site, stored, fault):
+    harvested(site, stored, listed(record("a"), record("b")))
+    first = listed(record("b", "B"), token="next", date="2005-01-01T00:00:00Z")
+    assert (harvested(site, stored, first, fault)["failed"], stored.titles()) == (1, ["B", "a"])
+    assert harvested(site, stored, first, listed(record("c"))) == {"added": 1, "unchanged": 2}
+    assert (listings(site)[-1]["from"], stored.problems()) == ("2001-01-01T00:00:00Z", [])
+    assert (harvested(site, stored, first, fault, prune=True)["failed"], stored.titles()) == (1, ["B", "a", "c"])
+
+
+def test_an_interrupted_harvest_asks_for_the_same_changes_again(site, stored, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    harvested(site, stored, listed(record("a")))
+    changes = listed(record("b"), date="2005-01-01T00:00:00Z")
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(sync.Harvest, "_finish", interrupt)
+        harvested(site, stored, changes)
+    harvested(site, stored, changes)
+    assert (listings(site)[-1]["from"], stored.titles()) == ("2001-01-01T00:00:00Z", ["a", "b"])
+
+
+def test_a_record_that_failed_for_a_passing_reason_is_asked_for_again(site, stored, tmp_path):
+    (tmp_path / "a.html").write_bytes(page("file")[2])
+    stored.update(tmp_path / "a.html", base="oai:x:b")
+    harvested(site, stored, listed(record("a")))
+    changes = listed(record("b"), date="2005-01-01T00:00:00Z")
+    assert (harvested(site, stored, changes)["failed"], stored.codes()) == (1, ["duplicate-iri"])
+    stored.update(forget=tmp_path / "a.html")
+    harvested(site, stored, changes)
+    assert (listings(site)[-1]["from"], stored.titles()) == ("2001-01-01T00:00:00Z", ["a", "b"])
+
+
+def test_a_broken_record_fails_alone_and_keeps_its_statements(site, stored):
+    harvested(site, stored, listed(record("a")))
+    changes = listed(record("a", "<i>open"), record("b", "R&D\x0b&#2;\udcff"), "<record/>", token="next")
+    assert harvested(site, stored, changes, listed(record("c"))) == {"added": 2, "failed": 1}
+    assert stored.titles() == ["R&D \ufffd", "a", "c"]
+    print(*stored.problems(), sep="\n")
+    assert [problem.severity for problem in stored.problems()] == ["warning", "warning", "error"]
+    assert harvested(site, stored, error("noRecordsMatch")) == {"unchanged": 2, "failed": 1}
+
+
+def test_a_record_in_two_sets_stays_until_both_drop_it(site, stored):
+    harvested(site, stored, listed(record("a"), record("b")), oai_set=["x", "y"])
+    site.routes["/oai"] = lambda asked: mock(
+        listed(deleted("a") if "set=y" in asked.path else record("a"), record("b"))
+    )(asked)
+    stored.update()
+    assert stored.titles() == ["a", "b"]
+
+
+def test_a_server_that_claims_seconds_and_takes_only_days(site, stored):
+    harvested(site, stored, listed(record("a")))
+    assert harvested(site, stored, error("badArgument"), listed(record("b"))) == {"added": 1, "unchanged": 1}
+    assert listings(site)[-1]["from"] == "2001-01-01"
+
+
+@pytest.mark.parametrize(("agent", "expected"), [("*", {"added": 1}), ("dml-rdf", {"failed": 1})])
+def test_robots_txt_closes_a_repository_only_by_naming_us(site, stored, agent, expected):
+    site.routes["/robots.txt"] = (200, {}, f"User-agent: {agent}\nDisallow: /".encode())
+    assert harvested(site, stored, listed(record("a"))) == expected
+
+
+def test_mistakes_are_explained(site, stored):
+    site.routes["/home"] = page("Home")
+    assert (stored.update(oai=site.url + "/home"), stored.status()["sources"]) == ({"failed": 1}, [])
+    assert "not OAI-PMH" in stored.problems()[0].message
+    harvested(site, stored, error("noRecordsMatch"), oai_set="typo")
+    assert "ListSets" in stored.problems()[0].message
+    harvested(site, stored, error("cannotDisseminateFormat"), oai_prefix="typo")
+    assert "ListMetadataFormats" in stored.problems()[0].message
+    for mistake in ({"oai": "example.org/oai"}, {"oai_set": "x"}):
+        with pytest.raises(ValueError, match="oai="):
+            stored.update(**mistake)
+
+
+PIECES = [
+    *(f"<{end}{name}>" for name in ("record", "header", "identifier", "metadata", "ListRecords") for end in ("", "/")),
+    *("&", "&#0;", "<![CDATA[", "<!--", "\0", "\udcff", "<metadata/>", "<a:b>", "#"),
+    *(record("c"), deleted("c"), "<error/>", "<datestamp>9999-12-31T23:59:59-23:00</datestamp>", ""),
+]
+
+
+@settings(max_examples=60, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(st.lists(st.tuples(st.integers(0, 40), st.sampled_from(PIECES), st.booleans()), min_size=1, max_size=3))
+def test_no_mangled_answer_raises_or_removes_a_record(site, stored, monkeypatch, edits):
+    monkeypatch.setattr(web, "PAUSE", 0)
+    if not stored.titles():
+        harvested(site, stored, listed(record("kept")))
+    tags = listed(record("a"), record("b"))[2].decode().replace("><", ">\n<").split("\n")
+    for place, piece, replaces in edits:
+        tags[place % len(tags) : place % len(tags) + replaces] = [piece]
+    harvested(site, stored, (200, {}, "".join(tags).encode(errors="surrogateescape")))
+    assert "kept" in stored.titles()
