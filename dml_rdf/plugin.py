@@ -22,19 +22,24 @@ def _input(source: InputSource) -> tuple[Any, str | None]:
     return source.getByteStream(), None
 
 
+def _header(source: InputSource, name: str) -> str:
+    headers = getattr(source, "response_info", None)
+    return ", ".join(headers.get_all(name, ())) if headers else ""
+
+
 class RDFaParser(Parser):
     defaults: ClassVar[dict[str, str]] = {}
     media_type: ClassVar[str] = ""
 
     def parse(self, source: InputSource, sink: Graph, on_problem: OnProblem | None = None, **keywords: Any) -> None:
-        headers = getattr(source, "response_info", None)  # rdflib's own content_type lacks the charset
         fill_graph(
             sink,
             *_input(source),
             self.defaults | keywords,
             public_id=source.getPublicId(),
             media_type=self.media_type,
-            content_type=(headers and headers.get("Content-Type")) or source.content_type or "",
+            content_type=_header(source, "Content-Type") or source.content_type or "",  # rdflib's lacks the charset
+            content_language=_header(source, "Content-Language"),
             on_problem=on_problem,
         )
 

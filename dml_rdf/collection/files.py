@@ -3,9 +3,11 @@
 import json
 import os
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import starmap
+from sys import intern
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from dml_rdf.collection.database import problems_as_json, problems_from_json
@@ -13,6 +15,7 @@ from dml_rdf.collection.writing import DocumentWriter
 from dml_rdf.model.document import Document
 from dml_rdf.model.problems import Problem
 
+NOTHING: Mapping[str, Any] = MappingProxyType({})  # shared, as an empty dict for each of a million files adds up
 _NO_SOURCE = 0
 
 
@@ -25,12 +28,12 @@ class FileRecord:
     source: int
     signature: str = ""
     stamp: str = ""
-    watched: dict[str, str] = field(default_factory=dict)
-    includes: dict[str, list[str]] = field(default_factory=dict)
+    watched: Mapping[str, str] = field(default_factory=lambda: NOTHING)
+    includes: Mapping[str, list[str]] = field(default_factory=lambda: NOTHING)
     is_part: bool = False
     is_shadowed: bool = False
     skipped: int = 0
-    problems: list[Problem] = field(default_factory=list)
+    problems: Sequence[Problem] = ()
     documents: int = 0  # before this harvest
     is_whole: bool = False  # one of them is stored with no include missing
 
@@ -49,10 +52,10 @@ class Claim(NamedTuple):
 
 def _file_record(id: int, path: bytes, source: int, signature: str, stamp: str, *columns: Any) -> FileRecord:
     watched, includes, is_part, is_shadowed, skipped, problems, documents, is_whole = columns
-    record = FileRecord(id, os.fsdecode(path), source, signature, stamp)
-    record.watched, record.includes = ({} if text == "{}" else json.loads(text) for text in (watched, includes))
+    record = FileRecord(id, os.fsdecode(path), source, intern(signature), stamp)
+    record.watched, record.includes = (NOTHING if text == "{}" else json.loads(text) for text in (watched, includes))
     record.is_part, record.is_shadowed, record.skipped = is_part, is_shadowed, skipped
-    record.problems, record.documents, record.is_whole = problems_from_json(problems), documents, bool(is_whole)
+    record.problems, record.documents, record.is_whole = problems_from_json(problems) or (), documents, bool(is_whole)
     return record
 
 
@@ -107,8 +110,8 @@ class FileTable:
                 file.source,
                 file.signature,
                 file.stamp,
-                json.dumps(file.watched),
-                json.dumps(file.includes),
+                json.dumps(dict(file.watched)),
+                json.dumps(dict(file.includes)),
                 file.is_part,
                 file.is_shadowed,
                 file.skipped,

@@ -10,14 +10,13 @@ from dml_rdf.collection.files import FileRecord
 from dml_rdf.collection.sources import StoredSource
 from dml_rdf.markup.decoding import marked_encoding
 from dml_rdf.model.document import Document
-from dml_rdf.sources.kinds import Item
 from dml_rdf.sources.local import source_missing
 
 
-def in_doubt(source: StoredSource, listed: list[tuple[Item, FileRecord]], unlisted: list[FileRecord]) -> set[str]:
+def in_doubt(source: StoredSource, listed: list[str], unlisted: list[FileRecord], *, is_empty: bool) -> set[str]:
     """The paths of the unlisted files that are to be kept. The reasons are added to the source's problems."""
     is_local = not source.kind.is_remote
-    former_disks = _note_disks(source, [item.path for item, _ in listed]) if is_local else set()
+    former_disks = _note_disks(source, listed) if is_local else set()
     if source.is_pruned and not source.is_new and is_local:
         source.problems = [problem for problem in source.problems if problem.source != source.location]
     if source.is_forgotten or source.is_pruned:
@@ -28,7 +27,6 @@ def in_doubt(source: StoredSource, listed: list[tuple[Item, FileRecord]], unlist
     folders = _with_ancestors({os.path.dirname(record.path) for record in own if record.documents and is_local})
     if disks := sorted(former_disks & folders):  # they stay in doubt until they are back
         source.cursor = json.dumps(disks + json.loads(source.cursor or "[]"))
-    is_empty = all(item.kind.is_plain_file and record.skipped for item, record in listed)
     if is_empty and any(record.documents for record in own):
         reason = errors[0].message if errors else "it has no documents any more"
         source.problems = [source_missing(source.location, reason), *errors[1:]]

@@ -1,10 +1,10 @@
 """What a harvest has to do: which files are new, changed or gone, and which are parts of books."""
 
 import os
-from collections.abc import Container, Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
-from dml_rdf.collection.files import FileRecord
+from dml_rdf.collection.files import NOTHING, FileRecord
 from dml_rdf.collection.guards import in_doubt
 from dml_rdf.collection.sources import StoredSource
 from dml_rdf.extraction.books import find_parts, identity, survey
@@ -14,34 +14,67 @@ from dml_rdf.extraction.planning import is_document
 from dml_rdf.model.document import Document
 from dml_rdf.model.problems import Problem, UsageError
 from dml_rdf.sources.ahead import listings
-from dml_rdf.sources.kinds import Cursor, Item, Listed, Session
+from dml_rdf.sources.kinds import Cursor, Item, ItemKind, Listed, Session
 from dml_rdf.sources.listing import stamp_at, unreadable
-from dml_rdf.sources.local import file_document
+from dml_rdf.sources.local import file_document, path_as_reference
 from dml_rdf.sources.watching import watching
+
+_Files = Mapping[str, FileRecord]
 
 
 @dataclass(slots=True)
 class Entry:
-    """A listed file, and the record that the collection has or will have of it."""
+    """A listed file, and the record that the collection has or will have of it. There may be millions."""
 
-    item: Item
+    shared: Item  # what it has in common with its neighbours: no path or stamp, and an IRI without the file's name
+    stamp: str
     source: StoredSource
     record: FileRecord
     is_changed: bool = True
-    watched: dict[str, str] = field(default_factory=dict)  # the stamps of its includes, as found in this harvest
+    watched: Mapping[str, str] = field(default_factory=lambda: NOTHING)  # its includes' stamps, from this harvest
 
-    def note_parts(self, document: Document, known: dict[str, list[str]], stored: Container[str] = ()) -> set[str]:
-        """Find the files that the document includes, put them in the record, and return them.
+    @property
+    def kind(self) -> ItemKind:
+        return self.shared.kind
 
-        A broken book keeps its last good statements, so it keeps its `known` parts and takes no `stored` document.
+    @property
+    def item(self) -> Item:
+        if self.shared.path:  # it has nothing in common with them
+            return self.shared
+        path = self.record.path
+        return self.shared._replace(path=path, iri=self.shared.iri + _last_segment(path), stamp=self.stamp)
+
+    def watch(self, stamps: Mapping[str, str]) -> None:
+        if stamps:
+            self.watched = {**self.watched, **stamps}
+
+    def note_parts(
+        self, document: Document, books: dict[str, list[str]], known: Mapping[str, list[str]], files: _Files = NOTHING
+    ) -> set[str]:
+        """Find the files that the document includes, put them in `books`, and return them.
+
+        A broken book keeps its last good statements, so it keeps its `known` parts and takes no stored document.
         """
         before = known.get(identity(document), []) if known else []
-        parts, is_broken = survey(watching(document, self.watched), self.source.options, had_parts=bool(before))
+        stamps: dict[str, str] = {}
+        parts, is_broken = survey(watching(document, stamps), self.source.options, had_parts=bool(before))
+        self.watch(stamps)
         if is_broken:
-            parts = {*before, *(part for part in parts if not (self.record.is_whole and part in stored))}
+            stored = {part for part in parts if part in files and files[part].documents}
+            parts = {*before, *(parts - stored if self.record.is_whole else parts)}
         if parts:
-            self.record.includes[identity(document)] = sorted(parts)
+            books[identity(document)] = sorted(parts)
         return parts
+
+
+def _last_segment(path: str) -> str:
+    return path_as_reference(path.rpartition(os.sep)[2])
+
+
+def _shared_part(item: Item) -> Item:
+    if not item.kind.is_plain_file or not item.iri.endswith(name := _last_segment(item.path)):
+        return item
+    return item._replace(path="", iri=item.iri.removesuffix(name), stamp="")
 
 
 class Changes:
@@ -54,21 +87,24 @@ class Changes:
         listed: dict[int, list[str]] = {source.id: [] for source in sources}
         for source, listing in zip(readable, listings([s.to_list() for s in readable], session), strict=True):
             listed[source.id] = self._list(source, listing, os.path.join(own, ""))
-        stored = {path for path, record in known.items() if record.documents}
         for entry in self.entries.values():
-            _examine(entry, stored)
+            _examine(entry, known)
         unlisted = [record for record in known.values() if record.source in listed and record.path not in self.entries]
         kept: set[str] = set()
         for source in sources:
-            entries = [self.entries[path] for path in listed[source.id]]
-            kept |= in_doubt(source, [(entry.item, entry.record) for entry in entries], unlisted)
+            entries = map(self.entries.__getitem__, listed[source.id])
+            is_empty = all(entry.kind.is_plain_file and entry.record.skipped for entry in entries)
+            kept |= in_doubt(source, listed[source.id], unlisted, is_empty=is_empty)
         self._look_again_for_originals()
         self.gone = {record.path: record for record in unlisted if record.path not in kept}
-        self.remaining = sorted((known.keys() | self.entries.keys()) - self.gone.keys())
+        self.remaining = [
+            *self.entries,
+            *(path for path in known if path not in self.entries and path not in self.gone),
+        ]
         self.outdated_sources = self._mark_parts()
 
     def _list(self, source: StoredSource, listing: Iterator[Listed], own_folder: str) -> list[str]:
-        paths = []
+        paths, shared = [], None
         for found in listing:
             if isinstance(found, Problem):
                 source.problems.append(found)
@@ -77,14 +113,17 @@ class Changes:
             elif found.kind.is_stream:
                 source.problems.append(unreadable(found.path, "it is not a regular file, and could not be read again"))
             elif not found.path.startswith(own_folder):
-                paths.append(found.path)
                 record = self._known.get(found.path) or FileRecord(None, found.path, 0)
-                self.entries[found.path] = Entry(found, source, record)
+                # Equal values are kept once.
+                shared = shared if (own := _shared_part(found)) == shared else own
+                stamp = record.stamp if record.stamp == found.stamp else found.stamp
+                self.entries[record.path] = Entry(shared or own, stamp, source, record)
+                paths.append(record.path)
         return paths
 
     def _look_again_for_originals(self) -> None:
         """A new or changed crawl may hold the pages that another one's revisit records lacked."""
-        crawls = [entry for entry in self.entries.values() if entry.item.kind.holds_many]
+        crawls = [entry for entry in self.entries.values() if entry.kind.holds_many]
         if any(entry.is_changed for entry in crawls):
             for entry in crawls:
                 entry.is_changed |= any(problem.code == "missing-original" for problem in entry.record.problems)
@@ -99,7 +138,7 @@ class Changes:
             return record.is_part != (bool(parts) and os.path.realpath(record.path) in parts)
 
         for entry in self.entries.values():
-            if entry.item.kind.is_plain_file and is_mistaken(entry.record):
+            if entry.kind.is_plain_file and is_mistaken(entry.record):
                 entry.record.is_part, entry.is_changed = not entry.record.is_part, True
         return {record.source for record in others if is_mistaken(record)}
 
@@ -119,20 +158,21 @@ def _can_be_read(source: StoredSource) -> bool:
     return True
 
 
-def _examine(entry: Entry, stored: Container[str]) -> None:
+def _examine(entry: Entry, files: _Files) -> None:
     """Decide whether the file is to be read. It is opened only if it, or one that it includes, has changed."""
-    item, record = entry.item, entry.record
+    record = entry.record
     entry.is_changed = (
-        not (item.stamp or item.is_former)
-        or (entry.source.is_pruned and bool(record.problems))
+        (not entry.shared.is_former and (not entry.stamp or record.stamp != entry.stamp))
         or record.signature != entry.source.signature
-        or (record.stamp != item.stamp and not item.is_former)
+        or (entry.source.is_pruned and bool(record.problems))
         or any(stamp_at(name) != stamp for name, stamp in record.watched.items())
     )
-    if entry.is_changed and item.kind.is_plain_file:
+    if entry.is_changed and entry.kind.is_plain_file:
+        item = entry.item
         document = file_document(item.path, item.iri, item.root)
-        known, record.includes = record.includes, {}
         # A document that no longer looks like markup is damaged, not gone.
         record.skipped = int(not (record.documents or is_document(document, item)))
+        books: dict[str, list[str]] = {}
         if not record.skipped:
-            entry.note_parts(document, known, stored)
+            entry.note_parts(document, books, record.includes, files)
+        record.includes = books or NOTHING

@@ -9,7 +9,7 @@ from functools import partial
 from itertools import chain
 
 from dml_rdf.collection.counts import Counts
-from dml_rdf.collection.files import Claim, FileRecord, FileTable
+from dml_rdf.collection.files import NOTHING, Claim, FileTable
 from dml_rdf.collection.guards import has_no_markup
 from dml_rdf.collection.planning import Changes, Entry
 from dml_rdf.collection.preparing import Prepared, prepare_document
@@ -45,6 +45,7 @@ class _Visit:
     item: Item  # with what the collection knows of it
     stamp: str
     round: str = field(default_factory=lambda: os.urandom(6).hex())  # marks the documents that this reading found
+    problems: list[Problem] = field(default_factory=list)  # of the file as a whole
     has_failed_document: bool = False
     is_complete: bool = True  # so a document that it did not give is gone
     is_settled: bool = True  # so it need not be read again while it stays as it is
@@ -73,6 +74,7 @@ class Harvest(Session):
             self._update(others, later)
             counts.numbers.update({change: later.numbers[change] for change in ("added", "removed")})
         self._writer.commit()
+        self._entries, self.stored_files = {}, ()  # to leave the memory to the index
         has_statements = self._database.execute("SELECT 1 FROM documents WHERE size LIMIT 1").fetchone()
         if changes.entries and not has_statements and not counts.numbers["failed"]:
             counts.add_source_problems([nothing_found(sources[0].location)], sources[0].options)
@@ -116,13 +118,16 @@ class Harvest(Session):
             with_problems = stored.get(record.id or 0, [])
             for problems in with_problems:
                 counts.add_document("unchanged", problems, options, is_news=False)
-            counts.add_source_problems(record.problems, options)
+            counts.add_source_problems(list(record.problems), options)
             counts.numbers["unchanged"] += record.documents - len(with_problems)
             counts.numbers["skipped"] += record.skipped
 
     def _read(self, entries: list[Entry]) -> None:
-        items = opened_ahead([(self._as_known(entry), entry.source.scan) for entry in entries], self)
-        visits = (_Visit(entry, item, item.stamp) for entry, item in zip(entries, items, strict=True))
+        remote = ((self._as_known(entry), entry.source.scan) for entry in entries if entry.kind.is_remote)
+        fetched = iter(opened_ahead(remote, self))
+        visits = (
+            _Visit(entry, next(fetched) if entry.kind.is_remote else entry.item, entry.stamp) for entry in entries
+        )
         moves: dict[str, list[_Visit]] = {}
         done = 0
         for (visit, found), prepared in self._pool.map(chain.from_iterable(map(self._jobs, visits))):
@@ -139,8 +144,6 @@ class Harvest(Session):
     def _as_known(self, entry: Entry) -> Item:
         """A remote item, with what its server must be told so that it sends only changes."""
         item, record, source = entry.item, entry.record, entry.source
-        if not item.kind.is_remote:
-            return item
         is_current = record.signature == source.signature and not (source.is_pruned and item.kind.gives_changes)
         stamp = record.stamp if is_current else None if source.is_new else ""
         is_guarded = record.documents and not (source.is_pruned or item.kind.holds_many)
@@ -151,7 +154,7 @@ class Harvest(Session):
     def _jobs(self, visit: _Visit) -> Iterator[tuple[_Step, Callable[[], Prepared] | None]]:
         """A job for each of the file's documents, and then an empty one that marks its end."""
         item, record, source = visit.item, visit.entry.record, visit.entry.source
-        record.source, record.problems = source.id, []
+        record.source, record.problems = source.id, ()
         if not (item.kind.gives_changes and item.known_stamp):
             record.signature = ""  # as unread, in case the harvest is cut short
         self._files.save_file(record)
@@ -166,8 +169,9 @@ class Harvest(Session):
 
     def _opened(self, visit: _Visit) -> Iterator[Document | Deleted]:
         item, entry, record, source = visit.item, visit.entry, visit.entry.record, visit.entry.source
-        parts_of, is_empty = partial(entry.note_parts, known=record.includes), True
-        record.skipped, record.includes = 0, {}
+        books: dict[str, list[str]] = {}
+        parts_of, is_empty = partial(entry.note_parts, books=books, known=record.includes), True
+        record.skipped, record.includes = 0, books
         record.is_shadowed &= not item.kind.holds_many or bool(item.known_stamp)
         for found in open_item(item, source.scan, self, parts_of):
             if isinstance(found, Skipped) and item.known_address:
@@ -180,16 +184,16 @@ class Harvest(Session):
             elif isinstance(found, Version):
                 visit.stamp, visit.is_complete = found.stamp, not found.is_partial
             elif isinstance(found, Withdrawn):
-                record.problems.append(found.warning)
+                visit.problems.append(found.warning)
                 visit.is_complete = found.is_gone
             elif item.kind.holds_many:
-                record.problems.append(found)
+                visit.problems.append(found)
                 if found.severity == "error" and found.code != "invalid-member":
                     visit.is_complete &= source.is_pruned and not item.kind.is_remote
                     visit.is_settled &= not item.kind.is_remote
             else:
                 yield self._stand_in(visit, found)
-        has_failed = any(problem.severity == "error" for problem in record.problems)
+        has_failed = any(problem.severity == "error" for problem in visit.problems)
         if (
             item.kind.holds_many
             and is_empty
@@ -197,7 +201,7 @@ class Harvest(Session):
             and visit.is_complete
             and not (has_failed or source.is_pruned)
         ):
-            record.problems.append(source_missing(record.path, "it has no documents any more"))
+            visit.problems.append(source_missing(record.path, "it has no documents any more"))
             visit.is_complete = visit.is_settled = False
 
     def _stand_in(self, visit: _Visit, problem: Problem) -> Document:
@@ -229,17 +233,18 @@ class Harvest(Session):
 
     def _store(self, visit: _Visit, document: Document, prepared: Prepared) -> None:
         entry, problems = visit.entry, prepared.outcome.problems
-        entry.watched |= prepared.watched
+        entry.watch(prepared.watched)
         visit.has_failed_document |= not prepared.is_whole
         visit.is_settled &= not any(problem.code in _PASSING_FAULTS for problem in problems)
-        if self._may_claim(entry.record, document):
+        if self._may_claim(visit, document):
             # A broken document whose IRI has changed with the options is still the one that was stored.
-            visit.is_complete &= prepared.outcome.is_readable or not entry.item.kind.is_plain_file
+            visit.is_complete &= prepared.outcome.is_readable or not entry.kind.is_plain_file
             change = self._writer.put(entry.record.id, visit.round, document, prepared)
             self._counts.add_document(change, problems, entry.source.options)
 
-    def _may_claim(self, record: FileRecord, document: Document) -> bool:
+    def _may_claim(self, visit: _Visit, document: Document) -> bool:
         """Whether the document gets its IRI, which another file's may have."""
+        record = visit.entry.record
         rival = self._files.rival(record, document)
         if rival is None:
             return True
@@ -247,7 +252,7 @@ class Harvest(Session):
         if rival.captured is None and other and not document.iri.startswith(other.item.iri):
             return True  # it is about to get a new name
         if rival.captured is None or document.captured is None:
-            record.problems.append(same_iri(document.iri, document.path, rival.path))
+            visit.problems.append(same_iri(document.iri, document.path, rival.path))
             return False
         if Claim(record.path, document.path, document.captured).precedence() < rival.precedence():
             record.is_shadowed = True
@@ -264,7 +269,7 @@ class Harvest(Session):
             for visit in visits:
                 if len(visits) > max(1, pages[visit.entry.source.id] / 2):
                     reason = f"it now leads to {visit.moved_to}, as {len(visits):,} pages do"
-                    visit.entry.record.problems.append(source_missing(visit.item.path, reason))
+                    visit.problems.append(source_missing(visit.item.path, reason))
                     visit.is_complete = False
                 self._finish(visit)
 
@@ -276,10 +281,11 @@ class Harvest(Session):
             for problems in self._files.problems_of_others(record, visit.round):
                 self._counts.add_document("unchanged", problems, entry.source.options, is_news=False)
         still_watched = record.watched if visit.has_failed_document else {}
-        record.watched = {name: stamp_at(name) for name in still_watched} | entry.watched
-        is_settled = visit.is_settled and not any(problem.code in _PASSING_FAULTS for problem in record.problems)
+        record.watched = {**{name: stamp_at(name) for name in still_watched}, **entry.watched} or NOTHING
+        record.problems = visit.problems or ()
+        is_settled = visit.is_settled and not any(problem.code in _PASSING_FAULTS for problem in visit.problems)
         if is_settled:  # else it stays unread, or keeps the stamp since which its changes are still to be read
             record.signature, record.stamp = entry.source.signature, visit.stamp
         self._files.save_file(record)
-        self._counts.add_source_problems(record.problems, entry.source.options)
+        self._counts.add_source_problems(visit.problems, entry.source.options)
         self._counts.numbers["skipped"] += record.skipped

@@ -33,10 +33,11 @@ _HEADER, _METADATA = _RECORD + "/header", _RECORD + "/metadata"
 _IDENTIFIER, _DATESTAMP = _HEADER + "/identifier", _HEADER + "/datestamp"
 _WANTED = {_DATE, _ERROR, _IDENTIFY, _GRANULARITY, _LIST, _TOKEN, _RECORD, _HEADER, _METADATA, _IDENTIFIER, _DATESTAMP}
 _PAYLOAD = re.compile(
-    rb"(?s)(</(?:\w+:)?header>\s*<(?:\w+:)?metadata)\b([^<>]*(?<!/)>)(.*?)"
+    rb"(?s)(</(?:\w+:)?header>\s*<(?:\w+:)?metadata\b[^<>]*(?<!/)>)(.*?)"
     rb"(?=</(?:\w+:)?metadata>\s*<(?:/(?:\w+:)?record|(?:\w+:)?about)\b|\Z)"
 )
-_SET_ASIDE = "base64-" + os.urandom(8).hex()  # an attribute that no server can write
+_START_TAG = re.compile(rb"""\s*<([\w:.-]+)(?:\s+[\w:.-]+\s*=\s*(?:"[^"<]*"|'[^'<]*'))*\s*>""")
+_SET_ASIDE = os.urandom(8).hex().encode()  # marks text in base64, which no server can
 _MOST_EMPTY_PAGES = 100  # in a row
 _ADVICE = {
     "badResumptionToken": "; what was read is kept, and the next harvest finishes the job",
@@ -138,8 +139,7 @@ class _Repository:
         iri = repair(name.replace("#", "%23")) if is_absolute(name) else self.url(identifier=name)
         if parts[_HEADER].attributes.get("status") == "deleted":
             return Deleted(iri)
-        metadata = parts.get(_METADATA)
-        markup = metadata and (b64decode(metadata.text) if _SET_ASIDE in metadata.attributes else metadata.markup)
+        markup = _put_back(parts[_METADATA].markup) if _METADATA in parts else b""
         if not markup:
             return left_out(f"{quoted(name)} has no metadata")
         path = self.url(verb="GetRecord", metadataPrefix=prefix, identifier=name)
@@ -152,9 +152,11 @@ def _fields_of(data: bytes, url: str) -> Fields:
 
     def set_aside(match: re.Match[bytes]) -> bytes:
         try:
-            pick(mended(match[3]), url, ())
+            pick(mended(match[2]), url, ())
         except Unreadable:
-            return b'%s %s=""%s%s' % (match[1], _SET_ASIDE.encode(), match[2], b64encode(match[3].strip()))
+            start = _START_TAG.match(match[2])
+            tag, name, rest = (start[0], start[1], match[2][start.end() :]) if start else (b"<x>", b"x", match[2])
+            return b"%s%s%s%s</%s>" % (match[1], tag, _SET_ASIDE, b64encode(rest), name)
         return match[0]
 
     try:
@@ -163,6 +165,11 @@ def _fields_of(data: bytes, url: str) -> Fields:
         raise
     except Unreadable:
         return pick_leniently(_PAYLOAD.sub(set_aside, data), url, _WANTED)
+
+
+def _put_back(markup: bytes) -> bytes:
+    start, is_set_aside, rest = markup.partition(_SET_ASIDE)
+    return start + b64decode(rest.partition(b"<")[0]) if is_set_aside else markup
 
 
 def _moment(written: str) -> str:

@@ -10,7 +10,7 @@ from dml_rdf.sources import web
 FEEDS = {
     "RSS 2": (
         '<rss xmlns:atom="http://www.w3.org/2005/Atom"><channel><link>/home</link>{}</channel></rss>',
-        '<item><guid isPermaLink="false">/id</guid><atom:link rel="self" href="/no"/><link><![CDATA[{}]]></link></item>',
+        '<item><guid isPermaLink="false">/id</guid><atom:link rel="self" href="/"/><link><![CDATA[{}]]></link></item>',
     ),
     "RSS 2 with only guids": ("<rss><channel>{}</channel></rss>", "<item><guid>{}</guid></item>"),
     "RSS 1": ('<r:RDF xmlns:r="urn:r"><channel><link>/home</link></channel>{}</r:RDF>', "<item><link>{}</link></item>"),

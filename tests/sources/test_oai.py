@@ -218,7 +218,6 @@ def test_a_broken_record_fails_alone_and_keeps_its_statements(site, stored):
     changes = listed(record("a", "<i>open"), record("b", "R&D\x0b&#2;\udcff"), "<record/>", token="next")
     assert harvested(site, stored, changes, listed(record("c"))) == {"added": 2, "failed": 1}
     assert stored.titles() == ["R&D \ufffd", "a", "c"]
-    print(*stored.problems(), sep="\n")
     assert [problem.severity for problem in stored.problems()] == ["warning", "warning", "error"]
     assert harvested(site, stored, error("noRecordsMatch")) == {"unchanged": 2, "failed": 1}
 

@@ -186,6 +186,8 @@ def test_a_repeated_content_type(site, types):
 def test_content_language_is_the_language_of_last_resort(site, header, start, language):
     site.routes["/a"] = (200, HTML | {"Content-Language": header}, start.encode() + page("a")[2])
     assert dml_rdf.extract(site.url + "/a").statements[0].object.language == language
+    if "meta" not in start:
+        assert next(rdflib.Graph().parse(site.url + "/a").objects()).language == language
 
 
 def test_rdflib_still_gets_rdf_from_a_server_that_looks_at_the_first_type(site):
