@@ -3,56 +3,29 @@
 import os
 import sqlite3
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import chain
 
 from dml_rdf.collection.counts import Counts
-from dml_rdf.collection.files import NOTHING, Claim, FileTable
-from dml_rdf.collection.guards import has_no_markup
+from dml_rdf.collection.files import Claim, FileTable
 from dml_rdf.collection.planning import Changes, Entry
 from dml_rdf.collection.preparing import Prepared, prepare_document
 from dml_rdf.collection.sources import StoredSource, stored_sources, with_overlapping
+from dml_rdf.collection.visits import Visit, as_known
 from dml_rdf.collection.writing import DocumentWriter
 from dml_rdf.extraction.pipeline import nothing_found
-from dml_rdf.extraction.planning import Skipped, open_item, same_iri
+from dml_rdf.extraction.planning import same_iri
 from dml_rdf.extraction.pool import Crash, Pool
-from dml_rdf.model.document import LIVE, Document
-from dml_rdf.model.iri import repair
+from dml_rdf.model.document import Document
 from dml_rdf.model.problems import Problem
 from dml_rdf.sources.ahead import opened_ahead
-from dml_rdf.sources.kinds import Deleted, Item, Session, Version, Withdrawn
-from dml_rdf.sources.listing import stamp_at
-from dml_rdf.sources.local import file_document, source_missing, unreadable_document
+from dml_rdf.sources.kinds import Deleted, Session
+from dml_rdf.sources.local import source_missing
+from dml_rdf.sources.urls import host_of
 
-# These say nothing of the file itself, so it is tried again though it has not changed.
-_PASSING_FAULTS = (
-    "worker-died",
-    "fetch-failed",
-    "duplicate-iri",
-    "unreadable-file",
-    "robots-disallowed",
-    "source-missing",
-)
-
-
-@dataclass
-class _Visit:
-    """One reading of a file."""
-
-    entry: Entry
-    item: Item  # with what the collection knows of it
-    stamp: str
-    round: str = field(default_factory=lambda: os.urandom(6).hex())  # marks the documents that this reading found
-    problems: list[Problem] = field(default_factory=list)  # of the file as a whole
-    has_failed_document: bool = False
-    is_complete: bool = True  # so a document that it did not give is gone
-    is_settled: bool = True  # so it need not be read again while it stays as it is
-    moved_to: str = ""  # the address to which a stored page now leads
-
-
-_Step = tuple[_Visit, Document | Deleted | None]  # None ends the visit
+_MOST_HELD = 100  # groups of pages that are alike
+_Job = Callable[[], Prepared] | None
+_Page = tuple[Visit, Document, Prepared]
 
 
 class Harvest(Session):
@@ -83,6 +56,9 @@ class Harvest(Session):
         """What came or went may be a part of a book, or a page, that another source has too."""
         outdated = changes.outdated_sources | self._files.reopen_older_captures()
         done, known = {source.id for source in visited}, stored_sources(self._database)
+        logins = {source.id: source.login for source in visited}
+        for source in known:
+            source.login = logins.get(source.id)
         sites = [source for source in known if source.kind.is_remote]
         outdated |= {site.id for site in sites if any(path.startswith(site.stem) for path in changes.gone)} - done
         return with_overlapping([source for source in known if source.id in outdated], known)
@@ -123,128 +99,69 @@ class Harvest(Session):
             counts.numbers["skipped"] += record.skipped
 
     def _read(self, entries: list[Entry]) -> None:
-        remote = ((self._as_known(entry), entry.source.scan) for entry in entries if entry.kind.is_remote)
-        fetched = iter(opened_ahead(remote, self))
-        visits = (
-            _Visit(entry, next(fetched) if entry.kind.is_remote else entry.item, entry.stamp) for entry in entries
+        pages = Counter(
+            host_of(entry.record.path) for entry in entries if entry.kind.is_remote and entry.record.documents
         )
-        moves: dict[str, list[_Visit]] = {}
+        held: dict[str, list[_Page]] = {}
         done = 0
-        for (visit, found), prepared in self._pool.map(chain.from_iterable(map(self._jobs, visits))):
+        for (visit, found), prepared in self._pool.map(self._jobs(entries)):
             if isinstance(found, Deleted):
-                self._counts.numbers["removed"] += self._files.remove_document(visit.entry.record, found.iri)
+                self._counts.numbers["removed"] += self._files.remove_document(visit.record, found.iri)
             elif found is None or prepared is None:
-                moves.setdefault(visit.moved_to, []).append(visit) if visit.moved_to else self._finish(visit)
+                if not visit.is_held:
+                    self._finish(visit)
                 self._on_progress(done := done + 1, len(entries))
+            elif isinstance(prepared, Crash):
+                self._store_failure(visit, found, prepared.problem(found.path))
+            elif visit.is_emptied(found, prepared):
+                self._store_failure(visit, found, source_missing(found.path, "it is now empty, or holds no markup"))
+            elif likeness := visit.likeness(found, prepared):
+                visit.is_held = True
+                held.setdefault(likeness, []).append((visit, found, prepared))
             else:
-                self._store(visit, *self._checked(visit, found, prepared))
+                self._store(visit, found, prepared)
+            if found is None and len(held) > _MOST_HELD:
+                self._release(held.pop(min(held, key=lambda likeness: len(held[likeness]))), pages)
             self._writer.commit(if_due=True)
-        self._finish_moves(moves.values(), entries)
+        for alike in held.values():
+            self._release(alike, pages)
 
-    def _as_known(self, entry: Entry) -> Item:
-        """A remote item, with what its server must be told so that it sends only changes."""
-        item, record, source = entry.item, entry.record, entry.source
-        is_current = record.signature == source.signature and not (source.is_pruned and item.kind.gives_changes)
-        stamp = record.stamp if is_current else None if source.is_new else ""
-        is_guarded = record.documents and not (source.is_pruned or item.kind.holds_many)
-        return item._replace(
-            known_stamp=stamp, known_address=self._files.first_document(record)[1] if is_guarded else ""
-        )
+    def _jobs(self, entries: list[Entry]) -> Iterator[tuple[tuple[Visit, Document | Deleted | None], _Job]]:
+        """For each entry, a job for each of its documents, and then an empty one that marks its end."""
+        remote = ((as_known(entry, self._files), entry.source.scan) for entry in entries if entry.kind.is_remote)
+        fetched = iter(opened_ahead(remote, self))
+        for entry in entries:
+            visit = Visit(entry, next(fetched) if entry.kind.is_remote else entry.item, self._files)
+            for found in visit.begin(self):
+                job = partial(prepare_document, found, entry.source.options) if isinstance(found, Document) else None
+                yield (visit, found), job
+            yield (visit, None), None
 
-    def _jobs(self, visit: _Visit) -> Iterator[tuple[_Step, Callable[[], Prepared] | None]]:
-        """A job for each of the file's documents, and then an empty one that marks its end."""
-        item, record, source = visit.item, visit.entry.record, visit.entry.source
-        record.source, record.problems = source.id, ()
-        if not (item.kind.gives_changes and item.known_stamp):
-            record.signature = ""  # as unread, in case the harvest is cut short
-        self._files.save_file(record)
-        steps: Iterable[Document | Deleted] = []
-        if not item.kind.is_plain_file:
-            steps = self._opened(visit)
-        elif not (record.skipped or record.is_part):  # planning has looked into it already
-            steps = [file_document(item.path, item.iri, item.root)]
-        for step in steps:
-            yield (visit, step), None if isinstance(step, Deleted) else partial(prepare_document, step, source.options)
-        yield (visit, None), None
-
-    def _opened(self, visit: _Visit) -> Iterator[Document | Deleted]:
-        item, entry, record, source = visit.item, visit.entry, visit.entry.record, visit.entry.source
-        books: dict[str, list[str]] = {}
-        parts_of, is_empty = partial(entry.note_parts, books=books, known=record.includes), True
-        record.skipped, record.includes = 0, books
-        record.is_shadowed &= not item.kind.holds_many or bool(item.known_stamp)
-        for found in open_item(item, source.scan, self, parts_of):
-            if isinstance(found, Skipped) and item.known_address:
-                found = source_missing(item.path, "the server no longer gives markup for it")
-            if isinstance(found, Document | Deleted):
-                is_empty = False
-                yield found
-            elif isinstance(found, Skipped):
-                record.skipped += 1
-            elif isinstance(found, Version):
-                visit.stamp, visit.is_complete = found.stamp, not found.is_partial
-            elif isinstance(found, Withdrawn):
-                visit.problems.append(found.warning)
-                visit.is_complete = found.is_gone
-            elif item.kind.holds_many:
-                visit.problems.append(found)
-                if found.severity == "error" and found.code != "invalid-member":
-                    visit.is_complete &= source.is_pruned and not item.kind.is_remote
-                    visit.is_settled &= not item.kind.is_remote
+    def _release(self, alike: list[_Page], pages: Counter[str]) -> None:
+        """If most of a host's pages have become one and the same, that is a notice that the site is down."""
+        for visit, document, prepared in alike:
+            if len(alike) > max(1, pages[host_of(visit.item.path)] / 2):
+                reason = f"it is one of {len(alike):,} pages that now all show the same as {alike[0][1].path}"
+                self._store_failure(visit, document, source_missing(visit.item.path, reason))
             else:
-                yield self._stand_in(visit, found)
-        has_failed = any(problem.severity == "error" for problem in visit.problems)
-        if (
-            item.kind.holds_many
-            and is_empty
-            and record.documents
-            and visit.is_complete
-            and not (has_failed or source.is_pruned)
-        ):
-            visit.problems.append(source_missing(record.path, "it has no documents any more"))
-            visit.is_complete = visit.is_settled = False
+                self._store(visit, document, prepared)
+            self._finish(visit)
 
-    def _stand_in(self, visit: _Visit, problem: Problem) -> Document:
-        """An unreadable document in the place of the stored one, which so keeps its statements."""
-        iri, path = self._files.first_document(visit.entry.record)
-        document = unreadable_document(problem, iri or visit.item.iri or repair(visit.item.path))
-        visit.is_complete = False
-        return document._replace(path=path or document.path, captured=LIVE)
+    def _store_failure(self, visit: Visit, document: Document, problem: Problem) -> None:
+        unreadable = visit.stand_in(problem, document)
+        self._store(visit, unreadable, prepare_document(unreadable, visit.source.options))
 
-    def _checked(self, visit: _Visit, document: Document, prepared: Prepared | Crash) -> tuple[Document, Prepared]:
-        """The document as it is to be stored. One that has lost its markup, or killed its worker, is unreadable."""
-        source, address = visit.entry.source, visit.item.known_address
-        if isinstance(prepared, Crash):
-            problem = prepared.problem(document.path)
-        elif self._is_emptied(visit, document, prepared):
-            problem = source_missing(document.path, "it is now empty, or holds no markup")
-        else:
-            visit.moved_to = document.path if address and address != document.path else ""
-            return document, prepared
-        lost = self._stand_in(visit, problem) if address else unreadable_document(problem, document.iri)
-        return document._replace(iri=lost.iri, path=lost.path), prepare_document(lost, source.options)
-
-    def _is_emptied(self, visit: _Visit, document: Document, prepared: Prepared) -> bool:
-        record = visit.entry.record
-        if not record.documents or visit.entry.source.is_pruned or prepared.derived is None:
-            return False
-        iri = self._files.first_document(record)[0] if visit.item.known_address else document.iri
-        return len(prepared.derived.statements) < self._files.statements_of(iri) and has_no_markup(document)
-
-    def _store(self, visit: _Visit, document: Document, prepared: Prepared) -> None:
-        entry, problems = visit.entry, prepared.outcome.problems
-        entry.watch(prepared.watched)
-        visit.has_failed_document |= not prepared.is_whole
-        visit.is_settled &= not any(problem.code in _PASSING_FAULTS for problem in problems)
+    def _store(self, visit: Visit, document: Document, prepared: Prepared) -> None:
+        visit.note(prepared)
         if self._may_claim(visit, document):
             # A broken document whose IRI has changed with the options is still the one that was stored.
-            visit.is_complete &= prepared.outcome.is_readable or not entry.kind.is_plain_file
-            change = self._writer.put(entry.record.id, visit.round, document, prepared)
-            self._counts.add_document(change, problems, entry.source.options)
+            visit.is_complete &= prepared.outcome.is_readable or not visit.item.kind.is_plain_file
+            change = self._writer.put(visit.record.id, visit.round, document, prepared)
+            self._counts.add_document(change, prepared.outcome.problems, visit.source.options)
 
-    def _may_claim(self, visit: _Visit, document: Document) -> bool:
+    def _may_claim(self, visit: Visit, document: Document) -> bool:
         """Whether the document gets its IRI, which another file's may have."""
-        record = visit.entry.record
+        record = visit.record
         rival = self._files.rival(record, document)
         if rival is None:
             return True
@@ -262,30 +179,13 @@ class Harvest(Session):
             other.record.is_shadowed = True
         return True
 
-    def _finish_moves(self, moves: Iterable[list[_Visit]], entries: list[Entry]) -> None:
-        """If most of a site's pages move to one address, that is a notice that the site is down, and they are kept."""
-        pages = Counter(entry.source.id for entry in entries if entry.record.documents)
-        for visits in moves:
-            for visit in visits:
-                if len(visits) > max(1, pages[visit.entry.source.id] / 2):
-                    reason = f"it now leads to {visit.moved_to}, as {len(visits):,} pages do"
-                    visit.problems.append(source_missing(visit.item.path, reason))
-                    visit.is_complete = False
-                self._finish(visit)
-
-    def _finish(self, visit: _Visit) -> None:
-        entry, record = visit.entry, visit.entry.record
+    def _finish(self, visit: Visit) -> None:
+        record, counts, options = visit.record, self._counts, visit.source.options
         if visit.is_complete:
-            self._counts.numbers["removed"] += self._files.remove_documents(record, visit.round)
+            counts.numbers["removed"] += self._files.remove_documents(record, visit.round)
         elif visit.item.kind.is_remote:
             for problems in self._files.problems_of_others(record, visit.round):
-                self._counts.add_document("unchanged", problems, entry.source.options, is_news=False)
-        still_watched = record.watched if visit.has_failed_document else {}
-        record.watched = {**{name: stamp_at(name) for name in still_watched}, **entry.watched} or NOTHING
-        record.problems = visit.problems or ()
-        is_settled = visit.is_settled and not any(problem.code in _PASSING_FAULTS for problem in visit.problems)
-        if is_settled:  # else it stays unread, or keeps the stamp since which its changes are still to be read
-            record.signature, record.stamp = entry.source.signature, visit.stamp
-        self._files.save_file(record)
-        self._counts.add_source_problems(visit.problems, entry.source.options)
-        self._counts.numbers["skipped"] += record.skipped
+                counts.add_document("unchanged", problems, options, is_news=False)
+        visit.end()
+        counts.add_source_problems(visit.problems, options)
+        counts.numbers["skipped"] += record.skipped

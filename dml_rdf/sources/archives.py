@@ -29,9 +29,9 @@ _Opener = Callable[[], IO[bytes]]
 class _Copies:
     """Going back in a compressed tar means unpacking it from its start, so its documents are copied aside."""
 
-    def __init__(self, path: str) -> None:
+    def __init__(self, packed_size: int) -> None:
         self._file = SpooledTemporaryFile(16 * MIB)  # noqa: SIM115
-        self._room = 1024 * MIB + 100 * os.path.getsize(path)  # so that a bomb cannot fill the disk
+        self._room = 1024 * MIB + 100 * packed_size  # so that a bomb cannot fill the disk
 
     def add(self, content: bytes) -> _Opener | None:
         start = self._file.seek(0, os.SEEK_END)
@@ -54,7 +54,7 @@ class _Contents:
             if path.lower().endswith((".zip", ".epub", ".odt")):
                 self._list_zip(zipfile.ZipFile(path))
             else:
-                self._list_tar(tarfile.open(path), path)  # noqa: SIM115
+                self._list_tar(tarfile.open(path), os.path.getsize(path))  # noqa: SIM115
         except Exception as error:  # each decompressor has errors of its own
             reason = getattr(error, "strerror", None) or str(error).partition("\n")[0].rstrip(":")
             message = f"the archive is damaged, cut short or unreadable: {reason}"
@@ -94,10 +94,12 @@ class _Contents:
             elif not member.is_dir():
                 self._add(name, partial(archive.open, member))
 
-    def _list_tar(self, archive: tarfile.TarFile, path: str) -> None:
-        copies = None if isinstance(archive.fileobj, io.BufferedReader) else _Copies(path)
+    def _list_tar(self, archive: tarfile.TarFile, size: int) -> None:
+        copies = None if isinstance(archive.fileobj, io.BufferedReader) else _Copies(size)
         for member in archive:
             if member.isreg():
+                if not copies and member.offset_data + member.size > size and not member.issparse():
+                    raise EOFError("a member's end is missing")
                 opener = cast(_Opener, partial(archive.extractfile, member))
                 self._add(member.name, (copies and self._copy(member, opener, copies)) or opener)
             elif member.islnk():

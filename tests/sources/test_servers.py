@@ -32,6 +32,7 @@ OUTAGES = {
     "301 to a notice": redirect("/maintenance", 301),
     "302 to a 404": redirect("/none"),
     "301 to a 404": redirect("/none", 301),
+    "a notice": (200, HTML, b"<p>Back soon"),
     "JSON": (200, {"Content-Type": "application/json"}, b"{}"),
     "JSON as HTML": (200, HTML, b'{"error": "<b>down</b>"}'),
     "plain text": (200, {"Content-Type": "text/plain"}, b"Back soon"),
