@@ -27,9 +27,10 @@ from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem, UsageError
 from dml_rdf.model.terms import Statement
 from dml_rdf.sources.ahead import giving
-from dml_rdf.sources.kinds import Item, Scan, Session, Withdrawn
+from dml_rdf.sources.kinds import Item, Scan, Session, Source, Withdrawn
 from dml_rdf.sources.listing import stamp_at
 from dml_rdf.sources.local import source_missing
+from dml_rdf.sources.urls import without_login
 from dml_rdf.sources.watching import watching
 from dml_rdf.writers.ntriples import nquads
 
@@ -109,7 +110,7 @@ def _file_system(url: str) -> tuple[Any, str]:
     try:
         files, folder = fsspec.core.url_to_fs(url)
     except (ValueError, ImportError) as error:
-        raise UsageError(f"cannot write shards to {url}: {error}") from None
+        raise UsageError(f"cannot write shards to {without_login(url)}: {without_login(str(error))}") from None
     return files, folder
 
 
@@ -185,17 +186,17 @@ class _Shards:
         self._listed: list[dict[str, Any]] = []
         self._is_complete = True  # no source, archive or page failed as a whole
         self._manifest = f"{self._folder}/manifest.json"
-        self._earlier = self._earlier_sources()
+        self._earlier, self._earlier_statements = self._earlier_contents()
 
-    def _earlier_sources(self) -> set[str]:
+    def _earlier_contents(self) -> tuple[set[str], int]:
         if not self._files.exists(self._manifest):
-            return set()
+            return set(), 0
         try:
             manifest = json.loads(self._files.cat_file(self._manifest))
-            return set(manifest["fruitful_sources"])
+            return set(manifest["fruitful_sources"]), int(manifest["statements"])
         except (ValueError, KeyError, TypeError):
             raise UsageError(
-                f"{self._url} has another program's manifest.json; shards need a folder of their own"
+                f"{without_login(self._url)} has another program's manifest.json; shards need a folder of their own"
             ) from None
 
     def tell(self, faults: list[Problem]) -> None:
@@ -221,16 +222,18 @@ class _Shards:
             on_progress(done := done + len(shard.items), plan.total)
         self.tell(faults)
 
-    def finish(self, sources: list[str], fruitful: set[str], *, prune: bool) -> None:
+    def finish(self, sources: list[Source], fruitful: set[str], *, prune: bool) -> None:
         """Write the manifest, and remove the shards that it no longer lists, unless a source may only be away."""
+        totals = {key: sum(shard[key] for shard in self._listed) for key in ("documents", "statements")}
+        if self._earlier_statements and not totals["statements"]:  # a site that is down may still answer for each page
+            fruitful = fruitful - {source.location for source in sources if source.kind.is_remote}
         if self._is_complete and not prune:
-            emptied = [source for source in sources if source in self._earlier and source not in fruitful]
-            self.tell([source_missing(source, "it has no documents any more") for source in emptied])
+            emptied = sorted({source.location for source in sources} & self._earlier - fruitful)
+            self.tell([source_missing(location, "it has no documents any more") for location in emptied])
         if self._earlier and not (self._is_complete or prune):
             message = "the manifest and its shards stay as they were, so as to lose nothing; --prune replaces them"
-            self.tell([Problem("warning", "source-missing", message, self._url, 1)])
+            self.tell([Problem("warning", "source-missing", message, without_login(self._url), 1)])
             return
-        totals = {key: sum(shard[key] for shard in self._listed) for key in ("documents", "statements")}
         manifest = {"format": 1, **totals, "fruitful_sources": sorted(fruitful), "shards": self._listed}
         _write_whole(self._files, self._manifest, lambda file: file.write(json.dumps(manifest, indent=1).encode()))
         current = {shard["file"].removesuffix(_SUFFIX) for shard in self._listed}
@@ -262,4 +265,4 @@ def harvest_into_shards(
         plan = Plan(request.sources, scan, options, session)
         shards = _Shards(url, options, scan, counts)
         shards.write(plan, session, pool, on_progress)
-    shards.finish([source.location for source in request.sources], plan.fruitful, prune=request.prune)
+    shards.finish(request.sources, plan.fruitful, prune=request.prune)

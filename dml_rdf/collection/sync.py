@@ -30,7 +30,7 @@ _Page = tuple[Visit, Document, Prepared]
 
 class Harvest(Session):
     def __init__(
-        self, database: sqlite3.Connection, folder: str, pool: Pool, on_progress: Callable[[int, int], None]
+        self, database: sqlite3.Connection, folder: str, pool: Pool, on_progress: Callable[[int, int | None], None]
     ) -> None:
         super().__init__()
         self._database, self._folder, self._pool, self._on_progress = database, folder, pool, on_progress
@@ -103,14 +103,14 @@ class Harvest(Session):
             host_of(entry.record.path) for entry in entries if entry.kind.is_remote and entry.record.documents
         )
         held: dict[str, list[_Page]] = {}
-        done = 0
+        # A repository is one entry, which may take hours, so its records are counted, towards no known total.
+        done, total = 0, None if any(entry.kind.gives_changes for entry in entries) else len(entries)
         for (visit, found), prepared in self._pool.map(self._jobs(entries)):
             if isinstance(found, Deleted):
                 self._counts.numbers["removed"] += self._files.remove_document(visit.record, found.iri)
             elif found is None or prepared is None:
                 if not visit.is_held:
                     self._finish(visit)
-                self._on_progress(done := done + 1, len(entries))
             elif isinstance(prepared, Crash):
                 self._store_failure(visit, found, prepared.problem(found.path))
             elif visit.is_emptied(found, prepared):
@@ -120,6 +120,8 @@ class Harvest(Session):
                 held.setdefault(likeness, []).append((visit, found, prepared))
             else:
                 self._store(visit, found, prepared)
+            if (found is None) != visit.item.kind.gives_changes:
+                self._on_progress(done := done + 1, total)
             if found is None and len(held) > _MOST_HELD:
                 self._release(held.pop(min(held, key=lambda likeness: len(held[likeness]))), pages)
             self._writer.commit(if_due=True)

@@ -2,10 +2,10 @@
 
 import os
 import re
-from _thread import allocate_lock
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack
 from fnmatch import fnmatchcase
+from threading import Lock
 from typing import Any, NamedTuple, TypeVar
 
 from dml_rdf.model.document import Document
@@ -52,7 +52,7 @@ class Session(ExitStack):
         self.containers: list[Item] = []  # the run's items that hold many documents, if they are known in advance
         self.stored_files: Sequence[str] = ()  # the paths of all a collection's items, if the run is a harvest
         self._shared: dict[object, Any] = {}
-        self._making = allocate_lock()
+        self._making = Lock()
 
     def shared(self, make: Callable[["Session"], AbstractContextManager[T]]) -> T:
         with self._making:

@@ -1,6 +1,7 @@
 """What real servers do: go down, ask for passwords, stall, and mislabel what they send."""
 
 import gzip
+import json
 import shutil
 import sqlite3
 import ssl
@@ -62,6 +63,12 @@ def test_a_page_that_moves_is_followed_and_prune_accepts_a_detour(site, stored):
     assert (stored.update()["failed"], stored.titles()) == (1, ["C", "b", "x"])
     stored.update(prune=True)
     assert (stored.update(), stored.titles()) == ({"unchanged": 3}, ["C", "x", "y"])
+
+
+def test_shards_outlast_a_site_that_answers_with_nothing(site, stored, tmp_path):
+    site.routes = {"/map": sitemap("/a"), "/a": [page("a"), OUTAGES["nothing"]]}
+    assert [dml_rdf.write_shards(sitemap=site.url + "/map", output=tmp_path / "s").failed for _ in range(2)] == [0, 1]
+    assert json.loads((tmp_path / "s" / "manifest.json").read_bytes())["statements"] == 1
 
 
 def test_a_page_that_always_was_empty_is_no_failure(site, stored):
