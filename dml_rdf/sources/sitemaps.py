@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from dml_rdf.markup.sniffing import may_be_html
 from dml_rdf.model.iri import resolve
 from dml_rdf.model.limits import MIB
 from dml_rdf.model.problems import Problem, Unreadable, printable, quoted
@@ -61,8 +62,6 @@ def _read(response: Response) -> tuple[_Form, list[_Link], list[Problem]]:
     data = as_utf8(response).removeprefix(b"\xef\xbb\xbf")
     if not data.lstrip().startswith(b"<"):
         return *_read_text(data.decode(errors="replace"), response.url), []
-    from dml_rdf.markup.sniffing import may_be_html
-
     root, fields, warnings = ("html", [], []) if may_be_html(data) else pick_leniently(data, response.url, _WANTED)
     if root not in _XML_FORMS:
         raise Unreadable("invalid-sitemap", f"this is no sitemap or feed: its root is <{root}>, not <urlset>")
@@ -145,7 +144,10 @@ class _Walk:
                 self._sitemaps.add(url)
                 self._waiting.append(_Sitemap(url, sites, sitemap.depth + 1))
             else:
-                self._from_feeds.update({url: sites}) if form.is_feed else self._lasting.add(url)
+                if form.is_feed:
+                    self._from_feeds[url] = sites
+                else:
+                    self._lasting.add(url)
                 yield from self._page(url, sites)
 
     def _objection(self, url: str, form: _Form, sites: tuple[str, ...], depth: int) -> str:
