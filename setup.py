@@ -18,7 +18,7 @@ COMPILED = """
     doctypes/common/parts doctypes/common/shapes doctypes/common/walk
     doctypes/dml/rdfa doctypes/dml/rules doctypes/dml/section_hint doctypes/dml/values
     doctypes/mapping/body doctypes/mapping/statements doctypes/mapping/text
-    doctypes/page/layout syntaxes/emitter syntaxes/json_ld syntaxes/lenient_json
+    doctypes/page/body doctypes/page/layout syntaxes/emitter syntaxes/json_ld syntaxes/lenient_json
     checker/links checker/rules checker/structure checker/tee extraction/neighbours
     render/addresses render/blocks render/dml render/escaping render/foreign render/page render/rdfa render/techrep
     render/tree

@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 from corpora import cluster, collection, jobs, warc
 from documents import extraction, html, scale, small
 from endpoint import serving, site
+from harvesting import harvesting
 from measuring import OURS, Bench
 from notebook import notebook
 from pages import pages
@@ -17,7 +18,7 @@ from searching import format_2, large_searching, million, searching
 from works import works
 
 USUAL = (pages, works, extraction, small, html, scale, publishing, jobs, collection, searching, format_2)
-USUAL += (warc, cluster, serving, notebook)
+USUAL += (harvesting, warc, cluster, serving, notebook)
 LONG = (large_searching, site, million)  # each takes minutes and gigabytes, and runs only by name
 GROUPS = {group.__name__: group for group in (*USUAL, *LONG)}
 

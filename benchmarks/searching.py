@@ -131,7 +131,7 @@ def million(bench):
         costs.append([harvest, *bench.compare(_search(store), Job([OURS, "query", LOOKUP, "-c", store], lines(3)))])
         shutil.rmtree(library)
     for work, tenth, whole in zip(("first harvest", "`search`", "a query"), *costs, strict=True):
-        yield within(f"a million small documents, {work}", whole.wall, tenth.wall, "100,000", 12)
+        yield within(f"a million small documents, {work}", whole.cpu, tenth.cpu, "100,000", 12)
     yield memory_under("the same, memory of all processes", max(sizes), 1000)
     disk = sum(path.stat().st_size for path in (bench.folder / "1000000.db").rglob("*")) / 1e6
     yield Row("the same, on disk", f"{disk:.0f} MB", "", "", "", True)

@@ -12,6 +12,7 @@ from dml_rdf.model.document import Document
 from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem, UsageError
 from dml_rdf.model.terms import Statement
+from dml_rdf.sources.urls import without_login
 from dml_rdf.writers.destination import Destination
 
 Value = TypeVar("Value")
@@ -41,7 +42,7 @@ class ReportedRun:
     ) -> None:
         self.run = make_run(sources, keywords, self._tell_of_source)
         self.source_problems: list[Problem] = []
-        self._first_source, self._messages, self._destination = sources[0], messages, destination
+        self._first_source, self._messages, self._destination = without_login(sources[0]), messages, destination
         self._has_read = self._has_statements = False
         destination.refuse_to_overwrite([*sources, *self.run.options.vocabularies.values(), *self.run.options.mappings])
 

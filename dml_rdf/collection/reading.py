@@ -163,12 +163,12 @@ def status(database: sqlite3.Connection) -> dict[str, Any]:
     def count(rows: str) -> int:
         return int(database.execute(f"SELECT count(*) FROM ({rows})").fetchone()[0])
 
-    failures = sum(problem.severity == "error" for problem in _problems_in(database, "sources", "files"))
+    errors = [problem for problem in _problems_in(database, "sources", "files") if problem.severity == "error"]
     sources = database.execute("SELECT location, options FROM sources ORDER BY rank")
     return {
         "documents": count("SELECT 1 FROM documents WHERE digest IS NOT NULL"),
         "triples": count("SELECT DISTINCT subject, predicate, object FROM statements"),
-        "failed": count("SELECT 1 FROM documents WHERE has_failed") + failures,
+        "failed": count("SELECT 1 FROM documents WHERE has_failed") + len(errors),
         "format": FORMAT_VERSION,
         "sources": [
             {
@@ -177,4 +177,5 @@ def status(database: sqlite3.Connection) -> dict[str, Any]:
             }
             for location, options in sources
         ],
+        **({"unread": [{"source": error.source, "cause": error.message} for error in errors]} if errors else {}),
     }

@@ -15,6 +15,7 @@ from dml_rdf.render.files import SiteFolder
 from dml_rdf.render.layout import Summary
 from dml_rdf.render.listings import FEED, INDEX, listings
 from dml_rdf.render.targets import names_of
+from dml_rdf.sources.urls import without_login
 
 Pages = Mapping[str, str]  # by a document's IRI, its page's path in the site
 Tell = Callable[[Problem], object]
@@ -39,7 +40,8 @@ class Site:
             found = list(run.map(names_of))
         documents = [document for document, names in found if names]
         if not documents:
-            raise Failure("\n".join(map(str, problems)) or f"there is no DML or Techrep in {', '.join(sources)}")
+            named = ", ".join(map(without_login, sources))
+            raise Failure("\n".join(map(str, problems)) or f"there is no DML or Techrep in {named}")
         root = _common_folder(documents, sources)
         self.total, self._title, self._paths = len(found), os.path.basename(root), _page_paths(documents, root)
         self._targets = {iri: (self._paths[one.iri], name) for one, names in found for iri, name in names.items()}

@@ -12,8 +12,7 @@ from dml_rdf.model.document import Document
 from dml_rdf.model.limits import MAX_SIZE
 from dml_rdf.model.problems import Problem
 from dml_rdf.sources.local import file_iri
-from dml_rdf.sources.urls import Login, normal_url
-from dml_rdf.sources.urls import is_url as is_url
+from dml_rdf.sources.urls import Login, is_url, normal_url
 
 T = TypeVar("T")
 LITTER = re.compile(r"^\.[_#]|(?:~|\.bak|\.orig|\.swp)$")  # what editors and macOS leave beside a document

@@ -48,6 +48,7 @@ def test_a_mistyped_source_leaves_its_cause_until_the_next_harvest(tmp_path, sto
         (str(tmp_path / "libary"), "unreadable-file")
     ]
     assert (stored.status()["failed"], stored.status()["sources"]) == (1, [])
+    assert stored.status()["unread"] == [{"source": str(tmp_path / "libary"), "cause": stored.problems()[0].message}]
     stored.update(write(tmp_path, {"library/a.dml": titled("a")}).parent)
     assert (stored.status()["failed"], stored.problems()) == (0, [])
 

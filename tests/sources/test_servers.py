@@ -17,7 +17,7 @@ import brotli
 import pytest
 import rdflib
 from servers import HTML, Harvested, page, redirect, serving, several, sitemap, zstd
-from support import codes, write
+from support import codes, run, write
 
 import dml_rdf
 from dml_rdf.sources import lanes, web
@@ -102,6 +102,12 @@ def test_a_password_is_used_and_never_shown(site, written, meant):
     results = list(dml_rdf.extract_all(address + "/none", address.replace("http", "ftp"), jobs=1))
     assert [len(result.problems) for result in results] == [1, 1]
     assert "s3cret" not in str([(result.iri, *result.problems) for result in results])
+
+
+def test_the_commands_hints_hold_no_password(site):
+    site.routes["/a"] = (200, HTML, b"<p>")
+    done = run("extract", site.url.replace("//", "//ada:s3cret@") + "/a")
+    assert done.stderr.startswith(f"{site.url}/a:1: info")
 
 
 def test_a_collection_holds_no_password_and_a_later_harvest_finds_it_in_netrc(site, stored, tmp_path):
