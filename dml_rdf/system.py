@@ -27,6 +27,14 @@ def cap_memory(size: int) -> None:
                 resource.setrlimit(limit, (most, most))
 
 
+def crash_without_dialog() -> None:
+    """Windows would keep a crashed child alive until someone closes a message box."""
+    if sys.platform == "win32":
+        import msvcrt
+
+        msvcrt.SetErrorMode(msvcrt.SEM_FAILCRITICALERRORS | msvcrt.SEM_NOGPFAULTERRORBOX)
+
+
 def prepare_console() -> None:
     """On Windows, text that goes to a file or pipe would be in a code page, which lacks most letters."""
     if sys.platform == "win32":

@@ -17,7 +17,7 @@ from threading import Thread
 from typing import IO, TypeVar
 
 from dml_rdf.model.collector import collector_paused
-from dml_rdf.system import NO_WINDOW
+from dml_rdf.system import NO_WINDOW, crash_without_dialog
 
 T = TypeVar("T")
 WAKE_UP = 0.1  # seconds; on Windows, Ctrl-C is noticed only between waits
@@ -108,6 +108,7 @@ def _receive(pipe: IO[bytes], take: Callable[[bytes], object]) -> None:
 def serve() -> None:
     """The child's side. It ends as soon as its parent does, even in the middle of a call."""
     gc.set_threshold(100_000)
+    crash_without_dialog()
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a stray print must not reach the pipe
     os.dup2(2, 0)  # on Windows, importing an extension blocks while a thread reads standard input

@@ -1,11 +1,15 @@
 """Small helpers over the public API and the command."""
 
 import os
+import signal
 import subprocess
 import sys
+import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
 
+import psutil
 import pyoxigraph as ox
 import pytest
 
@@ -100,6 +104,42 @@ def run(*arguments, memory=None, file_size=None, timeout=60, **keywords):
     )
     assert "Traceback" not in done.stderr, done.stderr
     return done
+
+
+# Wine cannot send Ctrl-C to one process. So there a thread raises it when a folder appears, as Windows' own would.
+_AWAIT_CTRL_C = """
+import os, signal, threading, time
+def watch(flag=os.path.join(os.environ["DML_RDF_TEST_FLAGS"], f"ctrl-c-{os.getpid()}")):
+    while not os.path.exists(flag):
+        time.sleep(0.05)
+    os.rmdir(flag)
+    signal.raise_signal(signal.SIGINT)
+threading.Thread(target=watch, daemon=True).start()
+"""
+_FLAGS = os.environ["DML_RDF_TEST_FLAGS"] = tempfile.gettempdir()
+
+
+def interruptible(setup="pass"):
+    """The command, after the Python code `setup`, as a process that `interrupt` can reach."""
+    return [sys.executable, "-c", f"{_AWAIT_CTRL_C * IS_WINDOWS}{setup}; from dml_rdf.cli.main import main; main()"]
+
+
+def interrupt(process, number=signal.SIGINT):
+    if IS_WINDOWS:
+        os.mkdir(Path(_FLAGS, f"ctrl-c-{process.pid}"))
+    else:
+        process.send_signal(number)
+
+
+def child_processes(pid):
+    """Without the console host that Windows gives to each."""
+    return [child for child in psutil.Process(pid).children() if "conhost" not in _name_of(child)]
+
+
+def _name_of(process):
+    with suppress(psutil.Error):
+        return process.name()
+    return ""
 
 
 def titled(title, body=""):

@@ -54,7 +54,7 @@ def make_request(
     check_base(named, scan)
     # Dublin Core records hold no RDFa, so without enrichment they would give nothing.
     defaults = {source.location: {"enrich": True} for source in repositories if oai_prefix in (None, "oai_dc")}
-    return Request(named, [absolute(name).location for name in path_list(forget)], given, prune, defaults)
+    return Request(named, {name: absolute(name).location for name in path_list(forget)}, given, prune, defaults)
 
 
 def harvest_into(

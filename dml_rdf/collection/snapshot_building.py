@@ -23,12 +23,11 @@ DROP SILENT GRAPH <{0}>
 """
 
 
-def build(folder: str, target: str, start: str | None, generation: int) -> str:
+def build(folder: str, target: str, scratch: str, start: str | None, generation: int) -> str:
     """Make `target`/store, and return the name of the generation that it holds.
 
     If few changes follow `generation`, they are applied to a copy of its snapshot, `start`.
     """
-    scratch = os.path.join(target, "scratch")
     with connected(folder) as database:
         number, token = database.execute("SELECT * FROM generations ORDER BY number DESC").fetchone()
         if start is not None and _changes_are_few(database, generation):
@@ -42,8 +41,6 @@ def build(folder: str, target: str, start: str | None, generation: int) -> str:
             store.optimize()
     store.flush()
     store.backup(os.path.join(target, "store"))
-    del store
-    shutil.rmtree(scratch)
     return f"{number}-{token}"
 
 

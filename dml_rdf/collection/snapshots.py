@@ -10,7 +10,7 @@ import shutil
 import threading
 import weakref
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import partial
 from typing import TypeVar
 
@@ -41,10 +41,10 @@ _temporary: dict[str, _TemporarySnapshot] = {}  # the latest of each collection,
 _building_temporary = threading.Lock()
 
 
-def _build(folder: str, target: str, start: str | None, generation: int) -> str:
+def _build(folder: str, target: str, scratch: str, start: str | None, generation: int) -> str:
     from dml_rdf.collection.snapshot_building import build  # only the child needs Oxigraph
 
-    return build(folder, target, start, generation)
+    return build(folder, target, scratch, start, generation)
 
 
 def _hold(snapshot: str, held: ExitStack) -> bool:
@@ -158,18 +158,18 @@ class Index:
             shutil.rmtree(working, ignore_errors=True)
 
     def _build_in_child(self, target: str, start: str | None, generation: int) -> str:
-        worker = Worker()
+        scratch = target + "-scratch"
         try:
-            return worker.call(partial(_build, self._folder, target, start, generation))
+            with closing(Worker()) as worker:
+                return worker.call(partial(_build, self._folder, target, scratch, start, generation))
         except (WorkerDied, OSError, RuntimeError, MemoryError) as error:
-            if start is not None:  # it may be the one at fault
-                for name in os.listdir(target):
-                    shutil.rmtree(os.path.join(target, name))
-                return self._build_in_child(target, None, 0)
-            advice = "the documents are stored, and the next harvest or query tries again"
-            raise CollectionError(f"cannot build the index of {self._folder}: {error}; {advice}") from None
+            if start is None:
+                advice = "the documents are stored, and the next harvest or query tries again"
+                raise CollectionError(f"cannot build the index of {self._folder}: {error}; {advice}") from None
         finally:
-            worker.close()
+            shutil.rmtree(scratch, ignore_errors=True)  # only once the child has ended are its files surely closed
+        shutil.rmtree(os.path.join(target, "store"), ignore_errors=True)
+        return self._build_in_child(target, None, 0)  # the snapshot to start from may be the one at fault
 
     def _is_harvesting(self) -> bool:
         with suppress(OSError), locked(os.path.join(self._folder, HARVEST_LOCK), shared=True) as is_free:

@@ -22,7 +22,7 @@ class Request(NamedTuple):
     """What a harvest is asked to do. Locations are absolute."""
 
     sources: list[Source]
-    forget: list[str]
+    forget: dict[str, str]  # each as it was typed, and its location
     given: dict[str, Any]  # the options that were named, and `exclude` and `oai_prefix`
     prune: bool
     defaults: Mapping[str, dict[str, Any]] = {}  # by location, the options that a source starts with if it is new
@@ -111,7 +111,9 @@ def with_overlapping(chosen: Collection[StoredSource], known: Iterable[StoredSou
 def sources_for(request: Request, database: sqlite3.Connection) -> list[StoredSource]:
     """The sources that a harvest visits, with their options as the request changes them."""
     known = {source.location: source for source in stored_sources(database)}
-    leaving = [source for location in request.forget for source in _meant_by(location, known)]
+    # A collection may come from another system, whose paths are not absolute on this one.
+    locations = [typed if typed in known else location for typed, location in request.forget.items()]
+    leaving = [source for location in locations for source in _meant_by(location, known)]
     for source in leaving:
         source.is_forgotten = True
     last = max((max(source.id, source.rank) for source in known.values()), default=0)

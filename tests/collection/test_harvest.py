@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import EXAMPLES, changes, codes, dml, run, titled, titles, write
+from support import EXAMPLES, IS_WINDOWS, changes, codes, dml, posix_only, run, titled, titles, write
 
 import dml_rdf
 
@@ -50,6 +50,7 @@ def test_an_unchanged_file_is_not_opened(library, collection, monkeypatch):
     assert changes(collection.harvest()) == {"unchanged": 2, "skipped": 1}
 
 
+@pytest.mark.skipif(IS_WINDOWS, reason="Windows keeps no time of the last change to a file")
 def test_an_edit_that_keeps_size_and_time_is_seen(library, collection):
     before = (library / "a.dml").stat()
     write(library, {"a.dml": titled("b")})
@@ -267,7 +268,7 @@ def named(tmp_path, *names):
     return dml_rdf.Collection(tmp_path / "c.db")
 
 
-@pytest.mark.parametrize("shape", ["missing", "empty", "link"])
+@pytest.mark.parametrize("shape", ["missing", "empty", pytest.param("link", marks=posix_only)])
 def test_an_unmounted_disk_within_another_source_loses_nothing(tmp_path, shape):
     collection = named(tmp_path, "lib/a.dml", "disk/b.dml")
     inner = tmp_path / "lib" / "disk"

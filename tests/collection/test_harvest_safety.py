@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import signal
 import subprocess
 import time
 from collections import Counter
@@ -11,7 +10,19 @@ from pathlib import Path
 
 import psutil
 import pytest
-from support import COMMAND, dml, posix_only, run, titled, titles, wait_until, write
+from support import (
+    COMMAND,
+    child_processes,
+    dml,
+    interrupt,
+    interruptible,
+    posix_only,
+    run,
+    titled,
+    titles,
+    wait_until,
+    write,
+)
 
 import dml_rdf
 from dml_rdf.collection.snapshots import Index
@@ -33,7 +44,7 @@ def library(tmp_path):
 
 def start(library):
     return subprocess.Popen(
-        [*COMMAND, "harvest", library, "-c", library.parent / "c"], stderr=subprocess.PIPE, text=True
+        [*interruptible(), "harvest", library, "-c", library.parent / "c"], stderr=subprocess.PIPE, text=True
     )
 
 
@@ -91,8 +102,8 @@ def test_a_harvest_killed_at_any_moment_loses_nothing(library, is_repeated):
 @posix_only
 def test_ctrl_c(library):
     with start(library) as harvest:
-        wait_until(psutil.Process(harvest.pid).children)
-        harvest.send_signal(signal.SIGINT)
+        wait_until(lambda: child_processes(harvest.pid))
+        interrupt(harvest)
         assert "Traceback" not in harvest.communicate()[1]
         assert harvest.returncode == 130
     assert_recovers(library)
@@ -100,7 +111,7 @@ def test_ctrl_c(library):
 
 def test_a_worker_that_dies_is_replaced(library):
     with start(library) as harvest:
-        wait_until(psutil.Process(harvest.pid).children)[0].kill()
+        wait_until(lambda: child_processes(harvest.pid))[0].kill()
         assert f"{COUNT} added" in harvest.communicate()[1]
     assert_recovers(library)
 
@@ -196,7 +207,7 @@ def test_a_long_query_survives_later_harvests(library):
     collection.harvest(library)
     slow = "SELECT (COUNT(*) AS ?n) { { SELECT * { ?a ?b 'one' } LIMIT 300 } ?s ?p 'one' }"
     with subprocess.Popen([*COMMAND, "query", slow, "-c", collection.path], stdout=subprocess.PIPE, text=True) as query:
-        (engine,) = wait_until(psutil.Process(query.pid).children)
+        (engine,) = wait_until(lambda: child_processes(query.pid))
         engine.suspend()
         for version in ("two", "three"):
             fill(library, version)

@@ -19,7 +19,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from rdflib.plugins.stores.sparqlstore import SPARQLStore
 from starlette.responses import PlainTextResponse
-from support import COMMAND, IS_WINDOWS, canonical, dml, run, turtle, write
+from support import IS_WINDOWS, canonical, dml, interrupt, interruptible, run, turtle, write
 
 from dml_rdf.server.guard import Guard
 from dml_rdf.server.listening import greeting
@@ -37,7 +37,7 @@ GRAPH = "CONSTRUCT WHERE { ?d dct:title ?t }"
 TITLE_GRAPH = f'<{A}> dct:title "=Café" . <{B}> dct:title "Bee" .'
 JSON, XML = "application/sparql-results+json", "application/sparql-results+xml"
 DIRECT = {"Content-Type": "application/sparql-query"}
-ENDING_SIGNALS = [signal.CTRL_BREAK_EVENT] if IS_WINDOWS else [signal.SIGTERM, signal.SIGINT]
+ENDING_SIGNALS = [signal.SIGINT] if IS_WINDOWS else [signal.SIGTERM, signal.SIGINT]
 
 
 class Server(NamedTuple):
@@ -60,18 +60,24 @@ def harvested(folder, files):
 
 
 @contextmanager
-def serving(collection, *options, command=COMMAND):
+def serving(collection, *options, command=None):
     """A server that must end with status 0, having said nothing after its address."""
-    arguments = [*command, "serve", *(["-c", collection] if collection else []), "--port", "0", *options]
-    group = subprocess.CREATE_NEW_PROCESS_GROUP if IS_WINDOWS else 0  # so that Ctrl-Break reaches it alone
-    with subprocess.Popen(arguments, stderr=subprocess.PIPE, encoding="utf-8", creationflags=group) as process:
+    arguments = [
+        *(command or interruptible()),
+        "serve",
+        *(["-c", collection] if collection else []),
+        "--port",
+        "0",
+        *options,
+    ]
+    with subprocess.Popen(arguments, stderr=subprocess.PIPE, encoding="utf-8") as process:
         try:
             greeting = next(line for line in iter(process.stderr.readline, "") if line.startswith("Serving"))
             url = re.match(r"Serving (http://127\.0\.0\.1:\d+/) ", greeting)[1]
             with httpx.Client(base_url=url, trust_env=False, timeout=60) as client:
                 yield Server(process, url, client)
             if process.poll() is None:
-                process.send_signal(ENDING_SIGNALS[0])
+                interrupt(process, ENDING_SIGNALS[0])
             assert (process.wait(30), process.stderr.read()) == (0, "")
         finally:
             process.kill()

@@ -12,15 +12,11 @@ from urllib.parse import quote
 
 import psutil
 import pytest
-from support import dml, run
+from support import child_processes, dml, interrupt, interruptible, run
 from test_serve import DIRECT, ENDING_SIGNALS, LIBRARY, TITLES, assert_refused, harvested, serving, values
 
 DIGITS = "{ 0 1 2 3 4 5 6 7 8 9 }"
 ENDLESS = "SELECT (COUNT(*) AS ?n) {" + "".join(f" VALUES ?v{n} {DIGITS}" for n in range(12)) + "}"
-
-
-def command_with(setup):
-    return [sys.executable, "-c", f"{setup}; from dml_rdf.cli.main import main; main()"]
 
 
 def send(server, query):
@@ -32,7 +28,7 @@ def send(server, query):
 def children(server, count):
     """Waits until there are that many."""
     for _ in range(1500):
-        found = [child for child in psutil.Process(server.process.pid).children() if child.name() != "conhost.exe"]
+        found = child_processes(server.process.pid)
         if len(found) == count:
             return found
         time.sleep(0.02)
@@ -47,7 +43,7 @@ def collection(tmp_path_factory):
 def test_what_stops_the_start_is_one_line(collection, tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         busy = run("serve", "-c", collection, "--port", str(taken.getsockname()[1]))
-    bare = [*command_with("import sys; sys.modules['uvicorn'] = None"), "serve", "-c", collection]
+    bare = [*interruptible("import sys; sys.modules['uvicorn'] = None"), "serve", "-c", collection]
     for done, reason in (
         (busy, "change --bind or --port" if sys.platform == "win32" else "Address already in use"),
         (run("serve", "-c", tmp_path), "is not a collection"),
@@ -62,7 +58,7 @@ def test_what_stops_the_start_is_one_line(collection, tmp_path):
 def test_a_signal_ends_it_in_the_middle_of_a_query(collection, number):
     with serving(collection) as server, send(server, ENDLESS):
         [child] = children(server, 1)
-        server.process.send_signal(number)
+        interrupt(server.process, number)
         server.process.wait(30)
         assert not child.is_running()
 
@@ -95,7 +91,7 @@ def test_the_size_of_a_result_and_the_memory_of_a_child_are_bounded(collection):
 
 
 def test_clients_queue_and_only_overload_is_refused(collection):
-    two_workers = command_with("from dml_rdf.server import pool; pool.WORKERS = 2")
+    two_workers = interruptible("from dml_rdf.server import pool; pool.WORKERS = 2")
     with serving(collection, command=two_workers) as server:
         with ThreadPoolExecutor(32) as clients:
             answers = clients.map(lambda n: values(server.get(f"SELECT ({n} AS ?n) {{}}")), range(128))
@@ -112,7 +108,7 @@ def test_clients_queue_and_only_overload_is_refused(collection):
 
 
 def test_idle_connections_are_closed_and_busy_ones_are_not(collection):
-    impatient = command_with("from dml_rdf.server import listening; listening.IDLE_SECONDS = 0.5")
+    impatient = interruptible("from dml_rdf.server import listening; listening.IDLE_SECONDS = 0.5")
     with serving(collection, command=impatient) as server, send(server, ENDLESS) as busy:
         with server.connect() as silent, server.connect() as halting, send(server, "ASK {}") as answered:
             halting.sendall(b"GET / HTTP/1.1\r\nHo")
