@@ -6,7 +6,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -132,14 +131,7 @@ def interrupt(process, number=signal.SIGINT):
 
 
 def child_processes(pid):
-    """Without the console host that Windows gives to each."""
-    return [child for child in psutil.Process(pid).children() if "conhost" not in _name_of(child)]
-
-
-def _name_of(process):
-    with suppress(psutil.Error):
-        return process.name()
-    return ""
+    return psutil.Process(pid).children()
 
 
 def titled(title, body=""):

@@ -1,5 +1,6 @@
 """Runs over many documents: from a caller's keywords, and for a command, with its messages and progress bar."""
 
+import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
@@ -24,6 +25,9 @@ def make_run(sources: Iterable[Several], keywords: Mapping[str, Any], on_problem
     exclude, jobs, names = path_list(options.pop("exclude", None)), options.pop("jobs", None), path_list(*sources)
     if any(name.lstrip().startswith("<") and ">" in name for name in names):
         raise UsageError("a source looks like markup, not a path; pass markup to extract() as data=")
+    for name in names:
+        if os.path.isfile(os.path.join(name, "collection.sqlite")):
+            raise UsageError(f"{name} is a collection, not a folder of documents; open it with -c, or as a Collection")
     return Run(names, make_options(options), exclude=exclude, jobs=jobs, on_problem=on_problem)
 
 

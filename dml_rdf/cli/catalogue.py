@@ -8,7 +8,7 @@ import click
 from dml_rdf.api.cataloguing import write_catalogue
 from dml_rdf.api.listings import Catalogue
 from dml_rdf.api.reporting import Messages
-from dml_rdf.cli.filters import filter_options
+from dml_rdf.cli.filters import filter_options, only_once
 from dml_rdf.flags import collection_option, jobs_option, reading_options
 
 
@@ -19,7 +19,13 @@ from dml_rdf.flags import collection_option, jobs_option, reading_options
     "-f", "--format", metavar="FORMAT", help=f"{', '.join(Catalogue.formats)}. Default: by the suffix of -o, or table."
 )
 @click.option("-o", "--output", metavar="FILE", help="Replace this file instead of printing.")
-@click.option("--missing", metavar="FIELD", help="Only works that lack this field, such as date or creators.")
+@click.option(
+    "--missing",
+    metavar="FIELD",
+    multiple=True,
+    callback=only_once,
+    help="Only works that lack this field, such as date or creators.",
+)
 @filter_options
 @jobs_option
 @reading_options

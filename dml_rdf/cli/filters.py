@@ -17,7 +17,7 @@ _FILTERS = {
 }
 
 
-def _once(_context: click.Context, _parameter: click.Parameter, values: tuple[str, ...]) -> str | None:
+def only_once(_context: click.Context, _parameter: click.Parameter, values: tuple[str, ...]) -> str | None:
     if len(values) > 1:  # Click would silently take the last
         raise click.BadParameter("give it once")
     return values[0] if values else None
@@ -25,7 +25,7 @@ def _once(_context: click.Context, _parameter: click.Parameter, values: tuple[st
 
 def filter_options(command: Command) -> Command:
     for name, (metavar, help) in reversed(_FILTERS.items()):
-        command = click.option(f"--{name}", metavar=metavar, multiple=True, callback=_once, help=help)(command)
+        command = click.option(f"--{name}", metavar=metavar, multiple=True, callback=only_once, help=help)(command)
     return command
 
 

@@ -49,13 +49,17 @@ def search(
     filters, notes = take_filters(options), list[str]()
     if collection and not any(map(os.path.exists, sources)):  # they are more words, which were not put in quotes
         words, sources = " ".join((words, *sources)), ()
+    for stray in (source for source in sources if source.startswith(" -")):
+        raise click.UsageError(f"search has no option{stray}; to search for several words, put them in quotation marks")
     with Messages(bool(options["strict"])) as messages, opened(sources, collection, messages, **options) as stored:
         hits = find_hits(stored.path, words, limit, filters, notes.append)
     if format is None and sys.stdout.isatty():
         _show(hits)
     elif hits or format in ("csv", "json"):
         hits.write(format=format)
-    for note in ([] if hits else ["Nothing was found."]) + notes:
+    for note in (
+        [] if hits else ["Nothing was found." + " All the words must be in one section." * (" " in words.strip())]
+    ) + notes:
         messages.say(note)
     sys.exit(messages.has_failed)
 

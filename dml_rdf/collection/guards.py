@@ -16,6 +16,8 @@ from dml_rdf.sources.local import source_missing
 
 def in_doubt(source: StoredSource, listed: list[str], unlisted: list[FileRecord], *, is_empty: bool) -> set[str]:
     """The paths of the unlisted files that are to be kept. The reasons are added to the source's problems."""
+    if source.lacks_file:
+        return {record.path for record in unlisted if record.source == source.id}
     is_local = not source.kind.is_remote
     former_disks = _note_disks(source, listed) if is_local else set()
     if source.is_pruned and not source.is_new and is_local:

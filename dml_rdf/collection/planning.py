@@ -152,8 +152,9 @@ def _can_be_read(source: StoredSource) -> bool:
         for iri, path in source.options.vocabularies.items() if source.options.expand else ():
             read_vocabulary(iri, path)
     except UsageError as error:
-        source.is_pruned = False
-        source.problems.append(unreadable(source.location, error.for_command()))
+        cure = "restore or mend that file, or harvest with --mapping or --vocabulary naming its new place"
+        source.problems.append(unreadable(source.location, f"{error.for_command()}; {cure}"))
+        source.lacks_file = True
         return False
     return True
 

@@ -50,6 +50,7 @@ class StoredSource:
     is_new: bool = False
     is_forgotten: bool = False
     is_pruned: bool = False
+    lacks_file: bool = False  # that its options name, so it was not listed
     problems: list[Problem] = field(default_factory=list)
 
     @cached_property

@@ -99,7 +99,6 @@ def test_a_harvest_killed_at_any_moment_loses_nothing(library, is_repeated):
             assert_consistent(library)
 
 
-@posix_only
 def test_ctrl_c(library):
     with start(library) as harvest:
         wait_until(lambda: child_processes(harvest.pid))
