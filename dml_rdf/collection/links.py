@@ -111,7 +111,7 @@ def _roots(database: sqlite3.Connection) -> dict[str, _Root]:
 
 def _local_root(stem: str, path: str, iri: str) -> _Root:
     folder = stem if path.startswith(stem) else os.path.dirname(path)
-    depth = path.removeprefix(folder).lstrip(os.sep).count(os.sep)
+    depth = path.removeprefix(folder).replace("/", os.sep).lstrip(os.sep).count(os.sep)
     return _Root(resolve("./" + "../" * depth, iri), folder if os.path.isdir(folder) else None)
 
 
