@@ -5,6 +5,7 @@ import re
 from collections.abc import Collection, Iterator
 from functools import partial
 
+from dml_rdf.model.document import Document
 from dml_rdf.model.extras import MissingExtra, require
 from dml_rdf.model.problems import Problem, UsageError
 from dml_rdf.sources.kinds import Item, ItemKind, Listed, Opened, Scan, Session, Source, SourceKind
@@ -17,7 +18,12 @@ def _open_archive(item: Item, scan: Scan, session: Session) -> Iterator[Opened]:
     from dml_rdf.sources.archives import Archive, closing_archives
 
     session.shared(closing_archives)
-    return Archive(item.path, item.stamp).documents(item.iri, scan.wants_member)
+    for found in Archive(item.path, item.stamp).documents(item.iri, scan.wants_member):
+        if isinstance(found, Document) and _kind_of_file(found.path) is not FILE:
+            message = "an archive, EPUB or ODT is not read from within another; unpack the outer one"
+            yield Problem("warning", "invalid-member", message, found.path, 1)
+        else:
+            yield found
 
 
 def _open_epub(item: Item, scan: Scan, _session: Session) -> Iterator[Opened]:

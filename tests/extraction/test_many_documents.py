@@ -131,3 +131,17 @@ def test_on_a_terminal_many_warnings_are_summed_up_and_a_hint_comes_once(tmp_pat
     ]
     assert "30  undeclared-prefix" in shown and "2> problems.txt" in shown
     assert run("extract", tmp_path).stderr.count("[undeclared-prefix]") == 30
+
+
+@pytest.mark.parametrize(
+    ("arguments", "advice"),
+    [
+        (["catalogue", "c.db"], "open it with -c"),
+        (["catalogue", "a.dml", "--missing", "date", "--missing", "title"], "give it once"),
+        (["search", "tide", "-ferry", "a.dml"], "quotation marks"),
+    ],
+)
+def test_a_newcomers_slip_gets_its_cure(tmp_path, arguments, advice):
+    dml_rdf.Collection(tmp_path / "c.db")
+    done = run(*arguments, cwd=write(tmp_path, {"a.dml": titled("a")}).parent)
+    assert (done.returncode, advice in done.stderr) == (2, True)

@@ -6,7 +6,8 @@ import os
 import tarfile
 import zipfile
 
-import pyoxigraph as ox
+import pyoxigraph as oximport shutil
+
 import pytest
 from support import canonical, dml, run, titled, write
 
@@ -173,3 +174,9 @@ def test_a_damaged_archive_keeps_its_documents_until_pruned_but_a_bad_member_kee
         assert collection.harvest(archive(tmp_path / "l.zip", files)).removed == 1
         write(tmp_path, {"l.zip": "junk"})
         assert [collection.harvest(prune=prune).removed for prune in (False, False, True)] == [0, 0, 1]
+
+
+def test_a_book_within_an_archive_is_named_as_unread(tmp_path):
+    shutil.make_archive(tmp_path / "all", "zip", write(tmp_path / "l", {"a.dml": titled("a"), "b.epub": "PK"}).parent)
+    done = run("extract", tmp_path / "all.zip")
+    assert (done.returncode, '"a"' in done.stdout, "b.epub:1: warning: " in done.stderr) == (0, True, True)
