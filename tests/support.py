@@ -19,6 +19,7 @@ EXAMPLES = PROJECT / "examples"
 COMMAND = [sys.executable, "-m", "dml_rdf"]
 IS_WINDOWS = sys.platform == "win32"
 posix_only = pytest.mark.skipif(IS_WINDOWS, reason="it needs what Windows or Wine lacks, such as symbolic links")
+overflows_stack = pytest.mark.skipif(IS_WINDOWS, reason="at a stack overflow Wine ends the thread, not the process")
 BASE = "https://example.org/docs/doc"
 PREFIXES = {
     "bibo": "http://purl.org/ontology/bibo/",

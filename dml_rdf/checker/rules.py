@@ -52,7 +52,7 @@ def _rules_of(host: str) -> list[_Rule]:
     return [_Rule(rule.attrib["context"], check, namespaces) for rule in schema.iter(_SCH + "rule") for check in rule]
 
 
-class Outline:
+class RuleTree:
     """The elements, the attributes that the rules name, and where there is text.
 
     It is written as XML and parsed once, which is several times faster than building a tree.

@@ -2,7 +2,7 @@
 
 from dml_rdf.checker.grammar import Kind, grammar_of
 from dml_rdf.checker.patterns import ANYTHING, FOREIGN, TEXT, Fault, faults_of, is_required
-from dml_rdf.checker.rules import Breach, Outline
+from dml_rdf.checker.rules import Breach, RuleTree
 from dml_rdf.checker.spelling import Speller, either
 from dml_rdf.doctypes.doctype import Schema
 from dml_rdf.markup.elements import XINCLUDE_NAMESPACES
@@ -41,7 +41,7 @@ class Structure:
         self._language = schema.language
         self._grammar = grammar_of(schema.name)
         self._namespaces = schema.namespaces
-        self._outline = Outline(schema.name, self._grammar.namespace)
+        self._rule_tree = RuleTree(schema.name, self._grammar.namespace)
         self._report = report
         self._speller = Speller()
         self._sources = [source]
@@ -58,7 +58,7 @@ class Structure:
         opened = _Open(local, len(self._places), kind, is_own)
         self._stack.append(opened)
         self._places.append((written, self._sources[-1], line))
-        self._outline.start(local if kind else None, opened.element, attributes)
+        self._rule_tree.start(local if kind else None, opened.element, attributes)
         if namespace == _DRAFT_NAMESPACE and is_own:
             message = f"the namespace {namespace} is that of the first draft; in DML 1.0 write {quoted(DML)}"
             self._report.error("draft-markup", message, self._sources[-1], line, self._sources[-1])
@@ -75,7 +75,7 @@ class Structure:
     def end(self) -> None:
         closed = self._stack.pop()
         kind = closed.kind
-        self._outline.end(closed.name if kind else None)
+        self._rule_tree.end(closed.name if kind else None)
         if kind is not None and not kind.surely_holds(closed.children):
             for fault in faults_of(kind.model, closed.children, self._grammar.names):
                 if fault.is_missing:
@@ -88,7 +88,7 @@ class Structure:
         if excerpt and self._stack and (parent := self._stack[-1]).children[-1:] != [TEXT]:
             parent.children.append(TEXT)
             parent.nodes.append(excerpt[:_EXCERPT])
-            self._outline.text()
+            self._rule_tree.text()
 
     def enter(self, source: str) -> None:
         self._sources.append(source)
@@ -103,7 +103,7 @@ class Structure:
             self._stack[-1].nodes.append("")
 
     def finish(self) -> None:
-        breaches = self._outline.breaches()
+        breaches = self._rule_tree.breaches()
         covered = {breach[:2] for breach in breaches if breach.subject}
         for element, _, code, message in [fault for fault in self._faults if fault[:2] not in covered] + breaches:
             self._report.error(code, message, *self._places[element][1:])

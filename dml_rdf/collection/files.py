@@ -30,7 +30,7 @@ class FileRecord:
     stamp: str = ""
     watched: Mapping[str, str] = field(default_factory=lambda: NOTHING)
     includes: Mapping[str, list[str]] = field(default_factory=lambda: NOTHING)
-    is_part: bool = False
+    is_piece: bool = False
     is_shadowed: bool = False
     skipped: int = 0
     problems: Sequence[Problem] = ()
@@ -51,10 +51,10 @@ class Claim(NamedTuple):
 
 
 def _file_record(id: int, path: bytes, source: int, signature: str, stamp: str, *columns: Any) -> FileRecord:
-    watched, includes, is_part, is_shadowed, skipped, problems, documents, is_whole = columns
+    watched, includes, is_piece, is_shadowed, skipped, problems, documents, is_whole = columns
     record = FileRecord(id, os.fsdecode(path), source, intern(signature), stamp)
     record.watched, record.includes = (NOTHING if text == "{}" else json.loads(text) for text in (watched, includes))
-    record.is_part, record.is_shadowed, record.skipped = is_part, is_shadowed, skipped
+    record.is_piece, record.is_shadowed, record.skipped = is_piece, is_shadowed, skipped
     record.problems, record.documents, record.is_whole = problems_from_json(problems) or (), documents, bool(is_whole)
     return record
 
@@ -112,7 +112,7 @@ class FileTable:
                 file.stamp,
                 json.dumps(dict(file.watched)),
                 json.dumps(dict(file.includes)),
-                file.is_part,
+                file.is_piece,
                 file.is_shadowed,
                 file.skipped,
                 problems_as_json(file.problems),

@@ -1,4 +1,4 @@
-"""What a harvest has to do: which files are new, changed or gone, and which are parts of books."""
+"""What a harvest has to do: which files are new, changed or gone, and which are pieces of books."""
 
 import os
 from collections.abc import Iterator, Mapping
@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from dml_rdf.collection.files import NOTHING, FileRecord
 from dml_rdf.collection.guards import in_doubt
 from dml_rdf.collection.sources import StoredSource
-from dml_rdf.extraction.books import find_parts, identity, survey
+from dml_rdf.extraction.books import find_pieces, identity, survey
 from dml_rdf.extraction.options import given_options
 from dml_rdf.extraction.pipeline import read_vocabulary
 from dml_rdf.extraction.planning import is_document
@@ -48,23 +48,23 @@ class Entry:
         if stamps:
             self.watched = {**self.watched, **stamps}
 
-    def note_parts(
+    def note_pieces(
         self, document: Document, books: dict[str, list[str]], known: Mapping[str, list[str]], files: _Files = NOTHING
     ) -> set[str]:
         """Find the files that the document includes, put them in `books`, and return them.
 
-        A broken book keeps its last good statements, so it keeps its `known` parts and takes no stored document.
+        A broken book keeps its last good statements, so it keeps its `known` pieces and takes no stored document.
         """
         before = known.get(identity(document), []) if known else []
         stamps: dict[str, str] = {}
-        parts, is_broken = survey(watching(document, stamps), self.source.options, had_parts=bool(before))
+        pieces, is_broken = survey(watching(document, stamps), self.source.options, had_pieces=bool(before))
         self.watch(stamps)
         if is_broken:
-            stored = {part for part in parts if part in files and files[part].documents}
-            parts = {*before, *(parts - stored if self.record.is_whole else parts)}
-        if parts:
-            books[identity(document)] = sorted(parts)
-        return parts
+            stored = {piece for piece in pieces if piece in files and files[piece].documents}
+            pieces = {*before, *(pieces - stored if self.record.is_whole else pieces)}
+        if pieces:
+            books[identity(document)] = sorted(pieces)
+        return pieces
 
 
 def _last_segment(path: str) -> str:
@@ -101,7 +101,7 @@ class Changes:
             *self.entries,
             *(path for path in known if path not in self.entries and path not in self.gone),
         ]
-        self.outdated_sources = self._mark_parts()
+        self.outdated_sources = self._mark_pieces()
 
     def _list(self, source: StoredSource, listing: Iterator[Listed], own_folder: str) -> list[str]:
         paths, shared = [], None
@@ -128,18 +128,18 @@ class Changes:
             for entry in crawls:
                 entry.is_changed |= any(problem.code == "missing-original" for problem in entry.record.problems)
 
-    def _mark_parts(self) -> set[int]:
+    def _mark_pieces(self) -> set[int]:
         """Mark the listed files that books include. Returns the other sources in which a mark is now wrong."""
         others = [record for path, record in self._known.items() if path not in self.entries and path not in self.gone]
         records = [*others, *(entry.record for entry in self.entries.values())]
-        parts = find_parts({book: set(parts) for record in records for book, parts in record.includes.items()})
+        pieces = find_pieces({book: set(pieces) for record in records for book, pieces in record.includes.items()})
 
         def is_mistaken(record: FileRecord) -> bool:
-            return record.is_part != (bool(parts) and os.path.realpath(record.path) in parts)
+            return record.is_piece != (bool(pieces) and os.path.realpath(record.path) in pieces)
 
         for entry in self.entries.values():
             if entry.kind.is_plain_file and is_mistaken(entry.record):
-                entry.record.is_part, entry.is_changed = not entry.record.is_part, True
+                entry.record.is_piece, entry.is_changed = not entry.record.is_piece, True
         return {record.source for record in others if is_mistaken(record)}
 
 
@@ -175,5 +175,5 @@ def _examine(entry: Entry, files: _Files) -> None:
         record.skipped = int(not (record.documents or is_document(document, item)))
         books: dict[str, list[str]] = {}
         if not record.skipped:
-            entry.note_parts(document, books, record.includes, files)
+            entry.note_pieces(document, books, record.includes, files)
         record.includes = books or NOTHING

@@ -53,7 +53,7 @@ class Harvest(Session):
             counts.add_source_problems([nothing_found(sources[0].location)], sources[0].options)
 
     def _outdated_by(self, changes: Changes, visited: list[StoredSource]) -> list[StoredSource]:
-        """What came or went may be a part of a book, or a page, that another source has too."""
+        """What came or went may be a piece of a book, or a page, that another source has too."""
         outdated = changes.outdated_sources | self._files.reopen_older_captures()
         done, known = {source.id for source in visited}, stored_sources(self._database)
         logins = {source.id: source.login for source in visited}

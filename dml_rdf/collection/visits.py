@@ -50,7 +50,7 @@ class Visit:
         self._files.save_file(record)
         if not item.kind.is_plain_file:
             yield from self._opened(session)
-        elif not (record.skipped or record.is_part):  # planning has looked into it already
+        elif not (record.skipped or record.is_piece):  # planning has looked into it already
             yield file_document(item.path, item.iri, item.root)
 
     def note(self, prepared: Prepared) -> None:
@@ -97,10 +97,10 @@ class Visit:
     def _opened(self, session: Session) -> Iterator[Document | Deleted]:
         item, record = self.item, self.record
         books: dict[str, list[str]] = {}
-        parts_of, is_empty = partial(self.entry.note_parts, books=books, known=record.includes), True
+        pieces_of, is_empty = partial(self.entry.note_pieces, books=books, known=record.includes), True
         record.skipped, record.includes = 0, books
         record.is_shadowed &= not item.kind.holds_many or bool(item.known_stamp)
-        for found in open_item(item, self.source.scan, session, parts_of):
+        for found in open_item(item, self.source.scan, session, pieces_of):
             if isinstance(found, Document | Deleted):
                 is_empty = False
                 yield found

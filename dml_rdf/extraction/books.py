@@ -1,4 +1,4 @@
-"""Which files are parts of a book, and so no documents of their own."""
+"""Which files are pieces of a book, and so no documents of their own."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -16,13 +16,13 @@ _XINCLUDE_MARKS = [b"/XInclude", "/XInclude".encode("utf-16-le")[:-1], "/XInclud
 _EXTERNAL_ENTITY = re.compile(rb"<!ENTITY\s+(?:%\s+)?\S+\s+(?:SYSTEM|PUBLIC)\s++(?![^>]{0,500}NDATA)")
 
 
-def survey(document: Document, options: Options, *, had_parts: bool = False) -> tuple[set[str], bool]:
+def survey(document: Document, options: Options, *, had_pieces: bool = False) -> tuple[set[str], bool]:
     """The identities of the files that the document includes as XML, at any depth; and whether some may be missing."""
     is_html = HOSTS[options.host].parser == "html" if options.host else document.media_type == HTML_MEDIA_TYPE
     if is_html or not options.xinclude or document.once or document.files is None:
         return set(), False
     try:
-        if not (had_parts or _may_include(document, options)):
+        if not (had_pieces or _may_include(document, options)):
             return set(), False
     except Unreadable:  # reading the document will report it
         return set(), True
@@ -33,8 +33,8 @@ def survey(document: Document, options: Options, *, had_parts: bool = False) -> 
     try:
         reader.survey(report)
     except Unreadable:
-        return reader.parts, True
-    return reader.parts, any(problem.severity == "error" for problem in report.problems)
+        return reader.pieces, True
+    return reader.pieces, any(problem.severity == "error" for problem in report.problems)
 
 
 def _may_include(document: Document, options: Options) -> bool:
@@ -49,13 +49,13 @@ def _may_include(document: Document, options: Options) -> bool:
     return False
 
 
-def find_parts(includes: Mapping[str, Collection[str]]) -> set[str]:
+def find_pieces(includes: Mapping[str, Collection[str]]) -> set[str]:
     """Given what each file includes at any depth, those that are not documents. In a loop, the first by path is."""
     return {
-        part
-        for book, parts in includes.items()
-        for part in parts
-        if part != book and not (part < book and book in includes.get(part, ()))
+        piece
+        for book, pieces in includes.items()
+        for piece in pieces
+        if piece != book and not (piece < book and book in includes.get(piece, ()))
     }
 
 

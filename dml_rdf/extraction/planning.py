@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
-from dml_rdf.extraction.books import find_parts, identity, survey
+from dml_rdf.extraction.books import find_pieces, identity, survey
 from dml_rdf.model.document import LIVE, Document
 from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem
@@ -39,7 +39,7 @@ def is_document(found: Document, item: Item) -> bool:
 
 
 def open_item(
-    item: Item, scan: Scan, session: Session, parts_of: Callable[[Document], Collection[str]]
+    item: Item, scan: Scan, session: Session, pieces_of: Callable[[Document], Collection[str]]
 ) -> Iterator[Opened | Skipped]:
     """What the item holds. Of an archive, the members that others include are left out."""
     members = []
@@ -50,8 +50,8 @@ def open_item(
             members.append(found)
         else:
             yield found
-    parts = find_parts({identity(member): parts_of(member) for member in members})
-    yield from (member for member in members if identity(member) not in parts)
+    pieces = find_pieces({identity(member): pieces_of(member) for member in members})
+    yield from (member for member in members if identity(member) not in pieces)
 
 
 def documents_in(item: Item, scan: Scan, options: Options, session: Session) -> Iterator[Document | Problem | Skipped]:
@@ -69,7 +69,7 @@ def same_iri(iri: str, path: str, first: str) -> Problem:
 
 
 class Plan:
-    """Files are listed twice, first to find the parts of books, so that memory need not grow with their number."""
+    """Files are listed twice, first to find the pieces of books, so that memory need not grow with their number."""
 
     def __init__(self, sources: list[Source], scan: Scan, options: Options, session: Session) -> None:
         self.total: int | None = 0  # files to read, unless an archive or a server hides their number
@@ -77,7 +77,7 @@ class Plan:
         self._sources = list({source.location: source for source in sources}.values())
         self._scan, self._options, self._session = scan, options, session
         check_base(self._sources, scan)
-        self._parts = find_parts(dict(self._books()))
+        self._pieces = find_pieces(dict(self._books()))
 
     def items(self) -> Iterator[Item | Problem]:
         """With several servers, all is listed first, so that each can be asked while the others are read."""
@@ -92,7 +92,7 @@ class Plan:
         for found in self._listed(self._sources):
             if isinstance(found, Problem):
                 yield found
-            elif self._parts and os.path.realpath(found.path) in self._parts:
+            elif self._pieces and os.path.realpath(found.path) in self._pieces:
                 continue
             elif found.iri in paths and media_type_of(found.path):
                 yield same_iri(found.iri, found.path, paths[found.iri])
@@ -139,7 +139,7 @@ class Plan:
                 self._session.containers.append(item)
             elif item.kind.is_plain_file and not (item.is_named and len(self._sources) == 1):
                 document = file_document(item.path, item.iri, item.root)
-                if is_document(document, item) and (parts := survey(document, self._options)[0]):
-                    yield identity(document), parts
+                if is_document(document, item) and (pieces := survey(document, self._options)[0]):
+                    yield identity(document), pieces
         is_known = not self._session.containers and all(source.kind.is_single(source.location) for source in unlisted)
         self.total = count if is_known else None

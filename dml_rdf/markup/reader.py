@@ -67,7 +67,7 @@ class Reader:
         xinclude: bool,
         enriches: bool = False,
     ) -> None:
-        self.parts: set[str] = set()  # the files that the document includes as XML
+        self.pieces: set[str] = set()  # the files that the document includes as XML
         self.files: set[str] = set()  # those, and the text files that it needed
         self.prolog = Prolog(b"", b"", "", "")  # of an XML document, once its root has opened
         self.needs_events = False  # some handler must see every element, so `skip_to_tree` declines
@@ -126,10 +126,10 @@ class Reader:
         return direct[0] or built.placed()
 
     def survey(self, report: Reporter | None = None) -> None:
-        """Find `parts` without reading on. Each file is parsed once, so an include bomb is refused at once."""
+        """Find `pieces` without reading on. Each file is parsed once, so an include bomb is refused at once."""
         report = report or Reporter()
         reader = Reader(self.document, report, Budget(self._budget.max_size), encoding=self._encoding, xinclude=True)
-        reader.parts, reader._enriches, reader._only_counts = self.parts, self._enriches, True
+        reader.pieces, reader._enriches, reader._only_counts = self.pieces, self._enriches, True
         try:
             reader.read(lambda _: Ignore(), "xml")
         except LimitExceeded:
@@ -207,7 +207,7 @@ class Reader:
 
     def _book(self, handler: Handler) -> Book:
         book = Book(self.document, handler, self._report, self._budget, self._encoding)
-        book.parts, book.files = self.parts, self.files
+        book.pieces, book.files = self.pieces, self.files
         book.reads_entities = self._enriches and self._xinclude
         if not self._xinclude:
             book.assembly.includer = None

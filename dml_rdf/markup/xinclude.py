@@ -40,7 +40,7 @@ class Book:
         self, document: Document, handler: Handler, report: Reporter, budget: Budget, encoding: str | None
     ) -> None:
         self.assembly = Assembly(handler, report, self)
-        self.parts: set[str] = set()  # the files included as XML
+        self.pieces: set[str] = set()  # the files included as XML
         self.files: set[str] = set()  # those, and the text files
         self.look_ahead: Callable[[], object] | None = None  # called once, when includes begin to multiply
         self.costs: dict[_Key, tuple[int, int]] | None = None  # if set, a repeated include is only counted
@@ -116,7 +116,7 @@ class Book:
         except (_Unavailable, Unreadable):
             return b""
         self._opened.add(identity)
-        self.parts.add(identity)
+        self.pieces.add(identity)
         return content
 
     def _locate(self, href: str, file: Elements) -> tuple[str, str]:
@@ -169,7 +169,7 @@ class Book:
     def _include_xml(self, href: str, pointer: str, file: Elements, entity: _Declarations | None = None) -> None:
         name, identity = self._locate(href, Elements(self.assembly, entity.source, {}) if entity else file)
         key, budget = (identity, pointer), self._budget
-        self.parts.add(identity)
+        self.pieces.add(identity)
         if key in self._chain:
             raise _Unavailable("the includes form a loop; remove one of them")
         if len(self._chain) > MAX_INCLUDE_DEPTH:
@@ -182,7 +182,7 @@ class Book:
             send = self._pointed_parts(name, identity, pointer) if pointer else self._whole_file(name, identity, entity)
         except Unreadable as failure:
             if failure.code == "unreadable-file":  # a file that is out of reach stays a document of its own
-                self.parts.discard(identity)
+                self.pieces.discard(identity)
             raise
         size, includes = budget.size, budget.includes
         self._chain.append(key)

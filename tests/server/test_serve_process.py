@@ -12,7 +12,7 @@ from urllib.parse import quote
 
 import psutil
 import pytest
-from support import child_processes, dml, interrupt, interruptible, run
+from support import child_processes, dml, interrupt, interruptible, overflows_stack, run
 from test_serve import DIRECT, ENDING_SIGNALS, LIBRARY, TITLES, assert_refused, harvested, serving, values
 
 DIGITS = "{ 0 1 2 3 4 5 6 7 8 9 }"
@@ -73,10 +73,16 @@ def test_a_slow_query_holds_up_nobody_and_ends_with_its_client(collection):
         assert values(server.get(TITLES)) == ["=Café", "Bee"]
 
 
-def test_a_query_that_is_too_slow_or_crashes_gets_an_error(collection):
+def test_a_query_that_is_too_slow_gets_an_error(collection):
     with serving(collection, "--timeout", "1") as server:
         assert_refused(server.get(ENDLESS), 504, "timed out after 1 s")
         children(server, 0)
+        assert values(server.get(TITLES)) == ["=Café", "Bee"]
+
+
+@overflows_stack
+def test_a_query_that_crashes_gets_an_error(collection):
+    with serving(collection) as server:
         nested = "ASK { FILTER " + "(" * 100_000 + "1" + ")" * 100_000 + " }"
         assert_refused(server.client.post("sparql", content=nested, headers=DIRECT), 500, "crashed the engine")
         assert values(server.get(TITLES)) == ["=Café", "Bee"]

@@ -3,11 +3,11 @@
 import gzip
 import io
 import os
+import shutil
 import tarfile
 import zipfile
 
-import pyoxigraph as oximport shutil
-
+import pyoxigraph as ox
 import pytest
 from support import canonical, dml, run, titled, write
 

@@ -8,7 +8,7 @@ import socket
 import pyoxigraph as ox
 import pytest
 from rdflib import DCTERMS, Literal, URIRef
-from support import BASE, EXAMPLES, dml, read, run, titled, write
+from support import BASE, EXAMPLES, dml, overflows_stack, read, run, titled, write
 
 import dml_rdf
 
@@ -108,6 +108,7 @@ def test_the_word_service_is_allowed_where_it_is_no_keyword():
     assert read(MARKUP).query(query)[0].service == Literal("SERVICE")
 
 
+@overflows_stack
 def test_a_query_that_crashes_the_engine_is_an_error():
     result = read(dml(""))
     with pytest.raises(dml_rdf.QueryError, match="crashed"):
@@ -115,6 +116,7 @@ def test_a_query_that_crashes_the_engine_is_an_error():
     assert result.query("ASK {}")
 
 
+@overflows_stack
 def test_the_command_outlives_a_crash_of_the_engine(library, tmp_path):
     query = write(tmp_path, {"deep.rq": "ASK { FILTER" + "(" * 50_000 + "1" + ")" * 50_000 + "}"})
     done = run("query", query, "-c", library.path)
