@@ -51,14 +51,14 @@ ORDERS = {
     ],
     "issued": ["schema:datePublished", "article:published_time", DC + "date", "DCTERMS.issued", "citation_date"],
     "description": ["schema:abstract", "schema:description", "og:description", DC + "description", "description"],
-    "language": ["schema:inLanguage", "og:locale", DC + "language", "DC.language", "citation_language"],
+    "language": ["schema:inLanguage", DC + "language", "DC.language", "citation_language", "og:locale"],
 }
 
 
 @pytest.mark.parametrize(("name", "first"), [(name, n) for name, keys in ORDERS.items() for n in range(len(keys))])
 def test_the_best_source_wins(name, first):
     tags = [meta(key, 2000 + rank) for rank, key in enumerate(ORDERS[name])][first:]
-    result = page("<title>Last</title>" + "".join(reversed(tags)), attributes='lang="en"')
+    result = page("<title>Last</title>" + "".join(reversed(tags)), attributes="" if name == "language" else 'lang="en"')
     assert (creators(result) if name == "creator" else core(result, name)) == [str(2000 + first)]
     assert result.problems == []
 

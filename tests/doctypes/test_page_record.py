@@ -127,6 +127,50 @@ def test_a_scholarly_page():
     assert [str(row.id) for row in result.query(query)] == ["https://orcid.org/0000-0002-1825-0097"]
 
 
+@pytest.mark.parametrize(
+    ("contents", "field", "expected"),
+    [
+        ({"DC.title": "Letters of Ada Byron, with notes"}, "title", "Letters of Ada Byron, with notes"),
+        ({"DC.title": "Either | Or"}, "title", "Either | Or"),
+        ({"DC.title": "Tides | Harbour News", "og:site_name": "Harbour News"}, "title", "Tides"),
+        ({"og:title": "Either | Or", "citation_title": "Either | Or"}, "title", "Either | Or"),
+        ({"citation_title": "<i>E. coli</i> if a<b and c>d"}, "title", "E. coli if a<b and c>d"),
+        ({"citation_title": "The <b> element"}, "title", "The <b> element"),
+        ({"citation_abstract": "<jats:p>H<sub>2</sub>O</jats:p><p>&amp; salt</p>"}, "description", "H2O & salt"),
+        ({"DC.creator": "Conan Doyle, Arthur Ignatius"}, "creators", ["Conan Doyle, Arthur Ignatius"]),
+        ({"DC.creator": "Ada Byron, Ben Ode and Cleo Dam"}, "creators", ["Ada Byron", "Ben Ode", "Cleo Dam"]),
+        ({"DC.date": "2021-03-04", "DCTERMS.issued": "1998"}, "date", "1998"),
+        ({"DC.date": ["2021-03-04T10:11:12Z", "1998"]}, "date", "1998"),
+        ({"DC.subject": "Dickens, Charles, 1812-1870"}, "subjects", ["Dickens, Charles, 1812-1870"]),
+        ({"DC.subject": "sea, moon"}, "subjects", ["sea", "moon"]),
+        ({"keywords": "1,2-dichloroethane, Sea"}, "subjects", ["1,2-dichloroethane", "Sea"]),
+        ({"DC.language": "Deutsch", "content-language": "de"}, "language", "de"),
+        ({"DC.language": ["und", "Deutsch"]}, "language", "Deutsch"),
+    ],
+)
+def test_a_value_that_was_written_with_care_is_kept(contents, field, expected):
+    assert record(meta(**contents), "<h1>Letters of Ada Byron</h1>")[field] == expected
+
+
+def test_only_their_orcids_tell_namesakes_apart():
+    one, other = (
+        meta(citation_author="Wang, Wei", citation_author_orcid=orcid)
+        for orcid in ("0000-0002-1825-0097", "0000-0001-5109-3700")
+    )
+    assert record(one + other)["creators"] == ["Wang, Wei", "Wang, Wei"]
+    assert record(meta(citation_author="Wang, Wei") + one + one)["creators"] == ["Wang, Wei"]
+
+
+def test_the_roots_language_is_preferred_to_the_sites_locale():
+    assert read('<html lang="de">' + meta(og__locale="en_US"), host="html", enrich=True).record["language"] == "de"
+
+
+@pytest.mark.parametrize(("text", "expected"), [("It was fought on {}.", None), ("Posted on {}", "1815-06-18")])
+def test_a_time_within_a_sentence_is_no_declared_date(text, expected):
+    time = '<time datetime="1815-06-18">18 June 1815</time>'
+    assert record(body=f"<h1>Waterloo</h1><p>{text.format(time)}</p>")["date"] == expected
+
+
 def test_a_copyright_notice_and_a_pictures_licence_are_not_the_pages_licence():
     picture = '<figure><a rel="license" href="https://licence.example/picture">CC</a></figure>'
     assert record(meta(**{"DC.rights": "© 2020 Harbour Board"}), picture)["license"] is None
@@ -140,6 +184,9 @@ def test_a_copyright_notice_and_a_pictures_licence_are_not_the_pages_licence():
         ("Harbour News :: Tides", "", "Tides"),
         ("Tides - Weather - harbour.example", "<h2>Tides</h2>", "Tides"),
         ("Tides | Another Name", "", "Tides"),
+        ("Another Name | Slipway reopens after the storm", "", "Slipway reopens after the storm"),
+        ("Annual report 2019", "<h1>Annual report 2018</h1>", "Annual report 2019"),
+        ("Letters of Ada Byron, Vol. II", "<h1>Letters of Ada Byron</h1>", "Letters of Ada Byron, Vol. II"),
         ("Tides - a guide", "", "Tides - a guide"),
         ("Harbour: a history", "", "Harbour: a history"),
         ("Harbour News", "", "Harbour News"),
@@ -171,6 +218,11 @@ def test_the_title_is_without_the_sites_name(title, body, expected):
         ("Ada Byron <ada@example.org>", ["Ada Byron"]),
         ('<a href="/ada">Ada Byron</a>', ["Ada Byron"]),
         ("Byron", ["Byron"]),
+        ("Byron, Ada and Conan Doyle, Arthur", ["Byron, Ada", "Conan Doyle, Arthur"]),
+        ("Byron, A., & Ode, B.", ["Byron, A.", "Ode, B."]),
+        ("Van Ode, Ada Byron", ["Van Ode", "Ada Byron"]),
+        ("By Byron", ["Byron"]),
+        *((name, [name]) for name in ("Von Miller", "Por Chen", "von der Tann, Eva", "Van der Berg, Anna Maria")),
         *((address, []) for address in ("https://social.example/ada", "social.example/ada", "@ada", "admin")),
     ],
 )

@@ -21,6 +21,10 @@ _DATE_TYPES: Final = frozenset(XSD + name for name in ("date", "dateTime", "gYea
 _ISO_DATE: Final = re.compile(
     r"(?a)(\d{4})(?:-(\d\d)(?:-(\d\d)(?:(?:[T ](\d\d:\d\d)(:\d\d(?:\.\d+)?)?)?(?:(Z)|([+-]\d\d):?(\d\d)?)?)?)?)?"
 )
+_NO_DATE: Final = re.compile(r"-?000[01]-|9999-|0101-01-01|0100-12-31T|1970-01-01[T ]0|1969-12-31[T ]")
+_TAG: Final = r"""(?i)</?(?:\w+:)?([a-z][a-z0-9]*)(?: [\w:-]+=(?:"[^"<]*"|'[^'<]*'))* ?/?>"""
+_END_TAG: Final = r"(?i)</[a-z][\w:]*>|<br ?/?>"
+_INLINE_TAGS: Final = INLINE_HTML | {"bold", "italic", "sc"}  # with those of JATS
 _URL: Final = re.compile(r"(?i)[a-z][a-z0-9+.-]*://[^\s<>]+")
 
 
@@ -41,6 +45,11 @@ def iso_date(text: str) -> Literal | None:
         text = f"{text[:10]}T{match[4]}{match[5] or ':00'}{zone}"
     datatype = temporal_datatype(text)
     return (text, "", datatype) if datatype in _DATE_TYPES else None
+
+
+def is_no_date(text: str) -> bool:
+    """Whether the text is what software writes when it has no date."""
+    return _NO_DATE.match(text) is not None
 
 
 def warn_of_date(report: Reporter, text: str, form: str, source: str, line: int) -> None:
@@ -66,6 +75,15 @@ class _TextOfMarkup(Ignore):
     def text(self, data: str) -> None:
         if self._open[-1] not in ("script", "style"):
             self.pieces.append(data)
+
+
+def without_tags(text: str) -> str:
+    """A value into which markup was pasted, without it. "a<b and c>d" and "The <b> element" have none."""
+    if "<" not in text or not re.search(_END_TAG, text):
+        return text
+    from html import unescape
+
+    return collapse(unescape(re.sub(_TAG, lambda tag: "" if tag[1].lower() in _INLINE_TAGS else " ", text)))
 
 
 def plain_text(literal: Literal) -> str:

@@ -10,7 +10,8 @@ _VERBS = (
     "written|posted|published|reported|submitted|geschrieben|veröffentlicht|verfasst|erstellt|gespeichert|gepostet"
     "|écrit|publié|escrito|publicado"
 )
-_BY = "by|von|par|por|door|przez"
+_ALSO_NAMES = ("von", "par", "por", "door")
+_BY = "|".join(["by", "przez", *_ALSO_NAMES])
 _NOUNS = r"authors?|autor(?:/?in|en|a|es)?|auteur|autore|text|texte|texto|interview"
 # The words that introduce a name.
 LEAD_IN = re.compile(
@@ -23,7 +24,8 @@ _ADDRESS = re.compile(r"(?i)[(<]?(?:(?:https?://|www\.|mailto:|(?<!\S)[a-z0-9-]+
 _TAG = re.compile(r"</?[a-z]+(?: [^<>]*)?>")
 _ASIDE = re.compile(r"\([^()]*\)")
 _HARD_BREAK = re.compile(r" [-–—/] | ?[|·•] ?")
-_AND = re.compile(r"(?i),? (?:and|und|et|y|e|en|och|og|i|&) |, ?")
+_CONJUNCTION = re.compile(r"(?i),? (?:and|und|et|y|e|en|och|og|i|&) ")
+_AND = re.compile(_CONJUNCTION.pattern + "|, ?")
 _END_OF_NAMES = re.compile(
     r" [-–—/] | ?[|·•(/]|[ ,][0-9]| (?:on|am|in|at|vom|le|el|um|for|für)(?: |$)"
     rf"| (?i:{_VERBS}|updated|aktualisiert|(?:mon|tues|wednes|thurs|fri|satur|sun)day)\b"
@@ -41,22 +43,48 @@ _PLACEHOLDER = re.compile(r"(?i)\w*admin(?:istrator)?|webmaster|super user|no au
 _PARTICLES = frozenset("von van vom zu de del della der den di da dos du la le ten ter al el bin ibn y".split())
 
 
-def people(byline: str) -> list[str]:
-    """The names in a byline, in order. An address is no name, and "Byron, Ada" or "Fish and Game Board" is one."""
+def people(byline: str, surnames_first: bool = False) -> list[str]:
+    """The names in a byline, in order. An address is no name, and "Byron, Ada" or "Fish and Game Board" is one.
+
+    "Conan Doyle, Arthur Ignatius" is two people, unless the source is likely to put `surnames_first`.
+    """
     text = " ".join(_TAG.sub(" ", byline).split())
-    if lead_in := LEAD_IN.match(text):
+    if (lead_in := LEAD_IN.match(text)) and not _begins_name(lead_in[0], text[lead_in.end() :]):
         text = text[lead_in.end() :]
     if "@" in text or "/" in text or "www." in text:
         text = _ADDRESS.sub("", text).strip()
         text = text[1:-1] if _ASIDE.fullmatch(text) else text  # as feeds write it: ada@example.org (Ada Byron)
-    names = [name.strip(" ,:") for part in re.split("[;；、]", text) for name in _split(part.strip())]
+    names = [name.strip(" ,:") for part in re.split("[;；、]", text) for name in _split(part.strip(), surnames_first)]
     return [name for name in names if any(map(str.isalnum, name)) and not _PLACEHOLDER.fullmatch(name)]
 
 
-def _split(text: str) -> list[str]:
+def _begins_name(word: str, rest: str) -> bool:
+    """A word for "by" that would leave only a surname is part of the name, as in "Von Miller" or "Por Chen"."""
+    return word.strip().lower() in _ALSO_NAMES and _is_surname(_AND.split(rest, 1)[0]) and not is_staff(rest)
+
+
+def _is_surname(text: str) -> bool:
+    """Whether the text is one word with a capital, perhaps after particles, as in "Van der Berg"."""
+    *before, last = text.split() or [""]
+    is_first_name = len(before) == 1 and before[0].istitle()  # as in "Al Gore"
+    return last[:1].isupper() and not is_first_name and all(word.lower() in _PARTICLES for word in before)
+
+
+def _inverted_names(text: str, is_likely: bool) -> list[str]:
+    """The names in "Smith, John and Doe, Jane"; none if the text has another form."""
+    names = _CONJUNCTION.split(text)
+    if any(name.count(",") != 1 for name in names) or _ROLE.search(text) or _BODY.search(text):
+        return []
+    halves = [name.split(",") for name in names]
+    return names if any(_is_surname(family) or (is_likely and not given.isupper()) for family, given in halves) else []
+
+
+def _split(text: str, surnames_first: bool) -> list[str]:
     first, *others = _HARD_BREAK.split(text)
     if others and is_personal_name(first):
         return [first, *filter(is_personal_name, others)] if "/" in text else [first]
+    if inverted := _inverted_names(text, surnames_first):
+        return inverted
     pieces = [piece for piece in _AND.split(text) if not _SUFFIX.fullmatch(piece)]
     names = [piece for piece in pieces if is_personal_name(piece)]
     if len(pieces) < 2 or names[:1] != pieces[:1]:

@@ -105,18 +105,24 @@ class Core:
         self._say_agent(predicate, values[0], values[0].node)
 
     def say_creators(self, predicate: Node, values: list[Value]) -> None:
-        values = _distinct(values)
+        """Only their ORCIDs tell two creators of one name apart."""
+        values = [value._replace(orcid=self._orcid(value)) for value in values]
+        orcids = {value.text.casefold(): value.orcid for value in reversed(values) if value.orcid and value.text}
+        values = _distinct([one._replace(orcid=one.orcid or orcids.get(one.text.casefold(), "")) for one in values])
         agents = [self._say_agent(predicate, value, value.node) for value in values]
         for agent, value in zip(agents, values, strict=True):
-            links = [value.orcid, *self._evidence.graph.objects(value.node, *_ORCID_LINKS)]
-            for orcid in [match[1] for link in links if (match := _ORCID.fullmatch(link))][:1]:
-                self._say(agent, DCT + "identifier", ("https://orcid.org/" + orcid, "", ""), value)
+            if value.orcid:
+                self._say(agent, DCT + "identifier", (value.orcid, "", ""), value)
         if len(agents) > 1:
             cells = [self._out.blank_nodes.new() for _ in agents]
             self._say(self._document, BIBO + "authorList", cells[0], values[0])
             for cell, rest, agent, value in zip(cells, [*cells[1:], RDF_NIL], agents, values, strict=True):
                 self._say(cell, RDF_FIRST, agent, value)
                 self._say(cell, RDF_REST, rest, value)
+
+    def _orcid(self, value: Value) -> str:
+        links = [value.orcid, *self._evidence.graph.objects(value.node, *_ORCID_LINKS)]
+        return next(("https://orcid.org/" + match[1] for link in links if (match := _ORCID.fullmatch(link))), "")
 
     def _say_agent(self, predicate: Node, value: Value, node: Node) -> Node:
         agent = node or self._out.blank_nodes.new()
@@ -146,7 +152,7 @@ def _first_of_each(values: list[Value], key: Callable[[Value], str]) -> list[Val
 
 
 def _distinct(values: list[Value]) -> list[Value]:
-    return _first_of_each(values, lambda value: value.text.casefold() or value.node)
+    return _first_of_each(values, lambda value: (value.text.casefold() or value.node) + value.orcid)
 
 
 class Field(NamedTuple):

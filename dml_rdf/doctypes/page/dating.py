@@ -7,11 +7,11 @@ from itertools import chain
 from typing import NamedTuple
 
 from dml_rdf.doctypes.common.dates import read_date
+from dml_rdf.doctypes.common.values import is_no_date
 from dml_rdf.doctypes.page.evidence import Evidence
 from dml_rdf.doctypes.page.guesses import dates_near_heading
 from dml_rdf.doctypes.page.sources import Offer, Offers
 
-_NO_DATE = re.compile(r"-?000[01]-|9999-|1970-01-01[T ]0|1969-12-31[T ]")  # what software writes when it has none
 _IN_NUMBERS = re.compile(r"[0-9]{1,2}/[0-9]{1,2}/[0-9]{2,4}")  # so plainly a date that it counts in the body too
 _NUMBER = re.compile(r"[0-9]{1,4}")
 
@@ -38,9 +38,10 @@ def date(evidence: Evidence, offers: Offers) -> Offer | None:
 
 
 def _candidates(offers: Offers) -> Iterator[_Candidate]:
+    """Repositories list the moments of deposit, with their times, before the day of publication."""
     for source, values in offers:
-        for value in values:
-            if not _NO_DATE.match(value.text):
+        for value in sorted(values, key=lambda one: source.is_scholarly and ":" in one.text):
+            if not is_no_date(value.text):
                 typed = read_date(value.text)
                 yield _Candidate(Offer(source, [value]), typed[0] if typed else "")
 

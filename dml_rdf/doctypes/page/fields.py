@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Callable, Iterator
-from itertools import tee
+from itertools import takewhile, tee
 from typing import TypeAlias
 
-from dml_rdf.doctypes.common.values import bare_url
+from dml_rdf.doctypes.common.values import bare_url, without_tags
 from dml_rdf.doctypes.page.bylines import is_personal_name, is_staff, people
 from dml_rdf.doctypes.page.evidence import Evidence
 from dml_rdf.doctypes.page.sources import Offer, Offers, Source
-from dml_rdf.doctypes.page.titles import before_bar, letters, without_site, words
+from dml_rdf.doctypes.page.titles import before_bar, is_of_another_number, letters, without_site, words
 from dml_rdf.doctypes.page.value import Value
 from dml_rdf.model.iri import repair, resolve
 from dml_rdf.model.lexical import is_language_tag
@@ -18,6 +18,8 @@ from dml_rdf.model.terms import Node
 Choose: TypeAlias = Callable[[Evidence, Offers], Offer | None]
 
 _DOI = re.compile(r"(?i)^(?:doi: ?|info:doi/|urn:doi:|https?://(?:dx\.)?doi\.org/)?(10\.[0-9]{4,9}/\S+)$")
+_COMMA = re.compile(r"(?<![0-9]),|,(?![0-9])")  # but not that of 1,2-dichloroethane
+_LANGUAGE = re.compile(r"(?i)(?!und)[a-z]{2,3}(?:-|$)")  # "Deutsch" is a well-formed tag too, but of no language
 _LICENCE_ADDRESS = re.compile(r"https?://[^\s<>\"]*[^\s<>\".,;)]")
 
 
@@ -37,8 +39,13 @@ def _with_address(value: Value, iri: Node) -> list[Value]:
     return [value._replace(text="", node=iri)] if iri else []
 
 
+def _plain(source: Source, value: Value) -> str:
+    """Journals paste their titles and abstracts into `meta` elements with the markup."""
+    return without_tags(value.text) if source.is_scholarly else value.text
+
+
 def text(_: Evidence, offers: Offers) -> Offer | None:
-    return _first(offers, lambda _, value: _with_text(value, value.text))
+    return _first(offers, lambda source, value: _with_text(value, _plain(source, value)))
 
 
 def name(_: Evidence, offers: Offers) -> Offer | None:
@@ -49,16 +56,20 @@ def title(evidence: Evidence, offers: Offers) -> Offer | None:
     """Declared titles are often rewritten for search engines, so a heading that agrees with one is preferred."""
 
     def bare(source: Source, value: Value) -> list[Value]:
-        return _with_text(value, value.text if source.is_exact else without_site(value.text, evidence.house_names))
+        whole = _plain(source, value)
+        return _with_text(value, whole if source.is_exact else without_site(whole, evidence.house_names))
 
     offers, again = tee(offers)
     best = _first(offers, bare)
     if best is None:
         return text(evidence, again)  # a home page has the site's name as its title
-    if best.source.is_exact:
+    declared = best.values[0].text
+    exact = _first((one for one in takewhile(lambda one: one.source.key, again) if one.source.is_exact), bare)
+    if best.source.is_scholarly or (exact and letters(exact.values[0].text) == letters(declared)):
         return best
-    if evidence.shown and (heading := evidence.shown.agreeing_heading):
-        is_same = letters(heading.text) == letters(best.values[0].text)
+    heading = evidence.shown.agreeing_heading if evidence.shown else None
+    if evidence.shown and heading and not is_of_another_number(before_bar(declared), heading.text):
+        is_same = letters(heading.text) == letters(declared)
         return best if is_same else Offer(best.source, [evidence.shown.value(*heading)])
     return Offer(best.source, [value._replace(text=before_bar(value.text)) for value in best.values])
 
@@ -81,9 +92,8 @@ def creators(evidence: Evidence, offers: Offers) -> Offer | None:
 def _named(evidence: Evidence, source: Source, values: list[Value]) -> Iterator[Value]:
     """The people or bodies that the values name."""
     for value in values:
-        names = people(value.text)
-        is_inverted = len(values) > 1 and value.text.count(",") == 1  # as in "García Márquez, Gabriel José"
-        if len(names) > 1 and (is_inverted or evidence.graph.is_a(value.node, "Organization")):
+        names = people(value.text, surnames_first=source.is_scholarly or len(values) > 1)
+        if len(names) > 1 and evidence.graph.is_a(value.node, "Organization"):
             names = [value.text]
         if source.is_exact:
             names = [value.text] if names else []
@@ -109,11 +119,17 @@ def _names_better(later: str, first: str, evidence: Evidence) -> bool:
 
 
 def language(_: Evidence, offers: Offers) -> Offer | None:
+    """A tag is preferred to a language's name, wherever it is."""
+
     def tag(_: Source, value: Value) -> list[Value]:
         written = value.text.replace("_", "-")  # Open Graph writes en_GB
-        return _with_text(value, written if is_language_tag(written) else value.text)
+        return _with_text(value, written if _LANGUAGE.match(written) and is_language_tag(written) else "")
 
-    return _first(offers, tag)
+    def other(_: Source, value: Value) -> list[Value]:
+        return _with_text(value, "" if value.text.lower() == "und" else value.text)  # the tag for "undetermined"
+
+    offers, again = tee(offers)
+    return _first(offers, tag) or _first(again, other)
 
 
 def subjects(_: Evidence, offers: Offers) -> Offer | None:
@@ -121,11 +137,17 @@ def subjects(_: Evidence, offers: Offers) -> Offer | None:
     for source, values in offers:
         found = [value for value in values if not value.text and value.address()]
         for value in values:
-            parts = value.text.split(";" if ";" in value.text or len(values) > 1 or value.node else ",")
+            is_divided = ";" in value.text or len(values) > 1 or value.node or _is_heading(source, value.text)
+            parts = value.text.split(";") if is_divided else _COMMA.split(value.text)
             found += [one for part in parts for one in _with_text(value, part.strip())]
         if found:
             return Offer(source, found)
     return None
+
+
+def _is_heading(source: Source, text: str) -> bool:
+    """A library's subject heading has commas of its own, as in "Dickens, Charles, 1812-1870"."""
+    return source.is_scholarly and ("--" in text or (text.count(",") <= 2 and text[:1].isupper()))
 
 
 def identifiers(_: Evidence, offers: Offers) -> Offer | None:

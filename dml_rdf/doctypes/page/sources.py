@@ -19,6 +19,7 @@ Reader = Callable[[Evidence], Iterable[list[Value]]]  # gives alternatives, best
 
 _BLOCKS = "p, div, ul, header, footer, address, article"
 _ENTRY_TITLES = ".h-entry .p-name:not(.h-card, .h-card *, .h-cite *), .hentry .entry-title"
+_SCHOLARLY = ("dc.", "dcterms.", "dc:", "dct:", "citation_", "bepress_", "eprints.", "prism.")
 _LICENCE = re.compile(r"(?i)licen[cs]|lizenz|creative ?commons|\bCC[- ]?(?:BY|0)")
 _DAY_IN_ADDRESS = re.compile(r"(?<![0-9])(?:19|20)[0-9]{2}([-/]?)[01][0-9]\1[0-3][0-9](?![0-9])")
 
@@ -30,6 +31,11 @@ class Source(NamedTuple):
     is_exact: bool = False  # its convention gives each value whole and alone, so none is cut or split
     is_guess: bool = False
     key: str = ""  # the predicate or the `meta` name without which it has nothing; "" if it reads the page's body
+
+    @property
+    def is_scholarly(self) -> bool:
+        """Whether it follows a convention of libraries or journals, and so is likely to be written with care."""
+        return self.name.lower().startswith(_SCHOLARLY)
 
 
 class Offer(NamedTuple):
@@ -77,6 +83,19 @@ def _sole_entry_title(evidence: Evidence) -> Iterable[list[Value]]:
     """A page with several entries is a list of them, and has the title of none."""
     is_sole = evidence.shown and len(evidence.shown.view.select(_ENTRY_TITLES)) == 1
     return _read_markup(_ENTRY_TITLES, "", seen_text, evidence) if is_sole else []
+
+
+def _lone_times(evidence: Evidence) -> Iterator[list[Value]]:
+    """A `time` within a sentence dates what the text is about."""
+    if shown := evidence.shown:
+        for element in shown.elements("time"):
+            block = element.closest("p, li, dd, td")
+            if block is None or not _is_prose(seen_text(block)):
+                yield [shown.value_of(element)]
+
+
+def _is_prose(text: str) -> bool:
+    return text.endswith((".", "!", "?")) and not text.endswith(".m.") and len(text.split()) > 5
 
 
 def _written_by(evidence: Evidence) -> Iterator[list[Value]]:
@@ -155,12 +174,13 @@ SOURCES: dict[str, list[Source]] = {
         *_properties("schema:datePublished eli:date_publication eli:date_document"),
         *_open_graph("article:published_time"),
         *_properties("dct:issued dc:date dct:date"),
-        *_metas("DC.date.issued DC.issued DC.date DCTERMS.issued DCTERMS.date citation_date citation_online_date"),
-        *_metas("bepress_citation_date eprints.date prism.publicationDate prism.coverDate citation_year"),
+        *_metas("DC.date.issued DC.issued DCTERMS.issued citation_date citation_online_date bepress_citation_date"),
+        *_metas("eprints.date prism.publicationDate prism.coverDate DC.date DCTERMS.date citation_year"),
         *_properties("schema:dateCreated schema:uploadDate dct:created"),
         *_metas("DC.date.created DCTERMS.created pubdate publishdate publish_date publication_date published_time"),
         *_metas("parsely-pub-date sailthru.date cXenseParse:publishtime"),
-        *_markup(".dt-published, [itemprop~=datePublished], .published, time[pubdate], .entry-date, time"),
+        *_markup(".dt-published, [itemprop~=datePublished], .published, time[pubdate], .entry-date"),
+        Source("other", "a `time` that is not within a sentence", _lone_times),
         *_metas("date"),
         *_markup(".hentry .updated"),
         Source("guess", "a day in the page's address", _day_in_address, is_guess=True),
@@ -183,10 +203,10 @@ SOURCES: dict[str, list[Source]] = {
     ],
     "language": [
         *_properties("schema:inLanguage"),
-        *_open_graph("og:locale"),
         *_properties("dc:language dct:language"),
         *_metas("DC.language DCTERMS.language citation_language"),
         *_metas("@lang", kind="markup"),
+        *_open_graph("og:locale"),
         *_metas("content-language"),
     ],
     "subjects": [

@@ -10,6 +10,8 @@ _WORD = re.compile(r"[^\W_]+")
 _SEPARATOR = re.compile(r"( ?[|│｜] ?| (?:[-–—·•»«›/~]|::|--|//|>>?) |: )")
 _BAR = re.compile(r" [|│｜] |｜")
 _HOME = re.compile(r"(?:(?:https?:)?//[^/]+)?/(?:index\.\w+)?|https?://[^/]+")
+_NUMBER = re.compile(r"\d+")
+_VOLUME = re.compile(r"(?i)\b(?:vol|volume|part|book|no|issue|chapter|band|teil|tome|tomo|parte)\.? (\d+|[ivx]+)\b")
 _MOST_HEADINGS = 30
 _MOST_PIECES = 20
 
@@ -48,7 +50,13 @@ def before_bar(title: str) -> str:
     """A vertical bar nearly always sets off a site's name or a rubric, which is rarely far longer than the title."""
     first, *others = _BAR.split(title)
     longest = max(others, key=len, default="")
-    return longest if len(longest) > 3 * len(first) and len(longest.split()) > 4 else first or title
+    return longest if len(longest) > 2 * len(first) and len(longest.split()) > 4 else first or title
+
+
+def is_of_another_number(title: str, heading: str) -> bool:
+    """Whether the heading has another number in place of one of the title's, or lacks the title's volume."""
+    ours, theirs = set(_NUMBER.findall(title)), set(_NUMBER.findall(heading))
+    return bool(ours - theirs and theirs - ours) or not set(_VOLUME.findall(title.lower())) <= set(words(heading))
 
 
 def likeness(one: str, other: str) -> float:
