@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import suppress
 from typing import NamedTuple
 from urllib.parse import unquote
 
@@ -12,7 +11,7 @@ from dml_rdf.markup.reader import Reader
 from dml_rdf.markup.tree import Place, PlacedTree
 from dml_rdf.model.document import Document
 from dml_rdf.model.limits import Budget
-from dml_rdf.model.problems import Problem, Reporter, Unreadable
+from dml_rdf.model.problems import Problem, Reporter, Unreadable, quoted
 from dml_rdf.model.terms import BIBO, DCT, RDF_TYPE, SCHEMA, XSD, Statement
 from dml_rdf.sources.archives import Archive
 from dml_rdf.sources.kinds import Item, Scan
@@ -28,6 +27,7 @@ class _Package:
         listed = list(Archive(item.path, item.stamp).documents(item.iri, lambda _: True))
         self.faults = [found for found in listed if isinstance(found, Problem)]
         self.files = {os.path.normpath(found.path): found for found in listed if isinstance(found, Document)}
+        self.unparsed: dict[str, Problem] = {}  # why `tree` gave nothing, by the file's path
         self._item, self._scan = item, scan
 
     def file(self, reference: str, beside: Document | None = None) -> Document | None:
@@ -39,9 +39,13 @@ class _Package:
         return os.path.relpath(file.path, self._item.path).replace(os.sep, "/")
 
     def tree(self, file: Document | None) -> PlacedTree | None:
-        with suppress(Unreadable):  # whoever reads the file as a document reports it
-            return file and Reader(file, Reporter(), Budget(self._scan.max_size), encoding=None, xinclude=False).tree()
-        return None
+        if file is None:
+            return None
+        try:
+            return Reader(file, Reporter(), Budget(self._scan.max_size), encoding=None, xinclude=False).tree()
+        except Unreadable as failure:
+            self.unparsed[file.path] = failure.problem(file.path)
+            return None
 
     def as_work(self, main: Document | None, *others: Document | None, lacking: str) -> Document:
         """The package as one document, which has the archive's name and the content of `main`."""
@@ -70,6 +74,7 @@ def open_epub(item: Item, scan: Scan) -> Iterator[Document | Problem]:
     if scan.enriches and (package.files or not package.faults):
         lacking = "it has no package document (.opf), so nothing describes the book; pack it again"
         yield package.as_work(book.opf, lacking=lacking)._replace(stated=tuple(book.spine()))
+        yield from book.losses() if not package.faults else ()
     for file in package.files.values():
         name, media_type = package.name_of(file), book.media_type_of(file)
         if media_type and file is not book.opf and scan.wants_member(name) and not name.startswith("META-INF/"):
@@ -115,6 +120,19 @@ class _Book:
                 yield (file.iri, SCHEMA + "position", (str(position), "", XSD + "integer"), *place)
                 if not self.media_type_of(file):  # a picture, which is never read and so cannot speak for itself
                     yield from self.about(file)
+
+    def losses(self) -> Iterator[Problem]:
+        """The chapters that are absent, and a broken table of contents that nobody will read as a document."""
+        if self._tree is None:
+            return
+        present = {entry.element.get("id") for entry in self._manifest.values()}
+        for reference in self._tree.root.iterfind("{*}spine/{*}itemref"):
+            if (name := reference.get("idref", "")) not in present:
+                message = f"the spine lists the chapter {quoted(name)}, but the book has no file for it; pack it again"
+                yield Problem("warning", "damaged-archive", message, *self._tree.places[reference])
+        for path, problem in self._package.unparsed.items():
+            if path in self._manifest and not self.media_type_of(self._manifest[path].file):
+                yield problem._replace(severity="warning")
 
     def about(self, file: Document) -> Iterator[Statement]:
         place = self._manifest[file.path].place if file.path in self._manifest else (file.path, 1)

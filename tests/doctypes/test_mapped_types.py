@@ -109,6 +109,8 @@ def test_tei_tells_authors_from_contributors_and_reads_divisions():
         ('<bibl type="digitalSource"><date>2015</date></bibl><bibl><date when="1850"/></bibl>', "", "1850"),
         ("", '<event type="print" when="1890"/><event type="premiere" when="1889-03-09"/>', "1889-03-09"),
         ("", '<event type="premiere" when="1901"/><event type="print" when="1890"/>', "1890"),
+        ('<bibl><date notAfter="1855" notBefore="1850"/></bibl>', "", "1850"),
+        ('<bibl><date notAfter="1855"/></bibl>', "", None),
         ("<bibl><title>Undated</title></bibl>", "", None),
         ("<p>Born digital.</p>", "", "2021"),
     ],
@@ -116,6 +118,14 @@ def test_tei_tells_authors_from_contributors_and_reads_divisions():
 def test_the_date_of_a_tei_text_is_that_of_the_work(source, events, date):
     markup = tei(source=source, after=f"<standOff><listEvent>{events}</listEvent></standOff>")
     assert read(markup, enrich=True).record["date"] == date
+
+
+@pytest.mark.parametrize(
+    "word", ['har-\n<lb break="no"/>bour', '<hi>har-</hi> <pb break="no"/>\n<lb break="no"/> <hi>bour</hi>']
+)
+def test_a_word_that_tei_breaks_is_one_word(word):
+    result = read(tei(after=f"<text><body><p>the {word} wall</p></body></text>"), text=True)
+    assert column(result, "?d schema:text ?x") == ["the harbour wall"]
 
 
 def test_a_tei_corpus_has_its_texts_as_sections():
@@ -272,7 +282,7 @@ def epub(folder, version=EPUB_3, **changes):
             <metadata>{version["metadata"]}</metadata><manifest><item id="n" href="toc/contents" {version["item"]}/>
             <item id="a" href="a.txt" media-type="application/xhtml+xml"/>
             <item id="z" href="z%20z.html" media-type="application/xhtml+xml"/></manifest>
-            <spine><itemref idref="z"/><itemref idref="gone"/><itemref idref="a"/></spine></package>""",
+            <spine><itemref idref="z"/><itemref idref="a"/></spine></package>""",
         "OPS/toc/contents": version["contents"],
         "OPS/z z.html": f'<html {XHTML}><body><span about="#x"/><p property="dc:source">S</p></body></html>',
         "OPS/a.txt": f"<html {XHTML}><head><title>The book again</title></head></html>",
@@ -298,6 +308,25 @@ def test_a_chapter_is_xhtml_if_the_manifest_says_so(tmp_path):
     results = list(dml_rdf.extract_all(epub(tmp_path), base_folder="https://example.org/"))
     assert set().union(*map(graph_of, results)) == turtle('<https://example.org/OPS/z%20z.html> dct:source "S" .')
     assert "known-type" in codes(results[0].problems)
+
+
+def test_calibres_placeholders_are_no_values(tmp_path):
+    metadata = """<dc:creator>Unknown</dc:creator><dc:date>0101-01-01T00:00:00+00:00</dc:date>
+        <dc:language>UND</dc:language><dc:description>&lt;p>A &lt;b>good&lt;/b> book&lt;/p></dc:description>"""
+    result = dml_rdf.extract(epub(tmp_path, EPUB_2 | {"metadata": metadata}), enrich=True)
+    assert fields(result, "creators", "date", "language", "description") == ([], None, None, "A good book")
+
+
+def test_an_absent_chapter_is_reported(tmp_path):
+    opf = """<package xmlns="http://www.idpf.org/2007/opf"><manifest><item id="c" href="c.xhtml"/></manifest><spine>
+        <itemref idref="c"/>\n<itemref idref="unlisted"/></spine></package>"""
+    result = dml_rdf.extract(pack(tmp_path / "a.epub", {"a.opf": opf}), enrich=True)
+    assert [(one.code, one.line) for one in result.problems] == [("damaged-archive", 2), ("damaged-archive", 3)]
+
+
+def test_a_broken_table_of_contents_is_reported(tmp_path):
+    result = dml_rdf.extract(epub(tmp_path, EPUB_2 | {"contents": "<ncx><navMap>"}), enrich=True)
+    assert (result.record["title"], codes(result.problems)) == ("Ebb", ["not-well-formed"])
 
 
 def test_a_broken_chapter_loses_only_itself(tmp_path):

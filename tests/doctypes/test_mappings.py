@@ -146,6 +146,25 @@ def test_a_date_is_as_precise_as_is_certain(mapped, written, date):
 
 
 @pytest.mark.parametrize(
+    ("written", "date", "warns"),
+    [
+        *((text, "1850", False) for text in ("c. 1850", "1850-1855", "London, 1850")),
+        *((text, "2020", True) for text in ("2020-02-30", "01/02/2020")),
+        *((text, text, True) for text in ("MS 1234, undated", "box 1901", "before 1900")),
+        ("0001-01-01", None, False),
+    ],
+)
+def test_a_doubtful_date_gets_a_warning(mapped, written, date, warns):
+    result = mapped("[record]\ndate = 'd'", f"<d>{written}</d>")
+    assert (result.record["date"], codes(result.problems)) == (date, ["untyped-date"] * warns)
+
+
+def test_punctuation_is_no_name(mapped):
+    mapping = """[creators]\neach = "p"\nname = "concat(@family, ', ', @given)" """
+    assert mapped(mapping, '<p/><p family="King" given="Ada"/>').record["creators"] == ["King, Ada"]
+
+
+@pytest.mark.parametrize(
     ("markup", "text"),
     [
         ("H<sub>2</sub>O\u00a0 is\n wet", "H2O\u00a0 is wet"),

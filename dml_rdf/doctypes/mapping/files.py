@@ -30,10 +30,10 @@ _TABLES = {
     "parts": _PART,
     "citations": ("each", "id", "doi"),
     "links": ("addresses", "ids"),
-    "text": ("within", "blocks", "notes", "skip"),
+    "text": ("within", "blocks", "joins", "notes", "skip"),
 }
 _TOP_KEYS = ("name", "root", "type", "rdfa")
-_ELEMENT_LISTS = ("root", "blocks", "notes", "skip")  # their values are names, each perhaps with a [condition]
+_ELEMENT_LISTS = ("root", "blocks", "joins", "notes", "skip")  # they hold names, each perhaps with a [condition]
 _DEFAULTS = {"name": ["."], "id": ["@xml:id", "@id"], "language": ["@xml:lang"], "within": ["."]}
 _KINDS_OF_RDFA = ("plain", "odf", "none")
 

@@ -16,7 +16,7 @@ from dml_rdf.doctypes.mapping.syntax import (
     plain_attribute,
     qualified,
 )
-from dml_rdf.doctypes.mapping.text import BLOCK, HIDDEN, INLINE, Element, Roles, text_of
+from dml_rdf.doctypes.mapping.text import BLOCK, HIDDEN, INLINE, JOIN, Element, Roles, text_of
 from dml_rdf.model.events import XML
 
 _ID_ATTRIBUTES = (f"{{{XML}}}id", "id")
@@ -99,9 +99,9 @@ class Finder:
     def roles(self, *hidden: str) -> Roles:
         """What the [text] table says of each tag. `hidden` are the keys whose elements are left out."""
         tests: dict[str, list[tuple[int, str]]] = {}
-        for key in (*hidden, "blocks"):
+        for key, role in (dict.fromkeys(hidden, HIDDEN) | {"joins": JOIN, "blocks": BLOCK}).items():
             for test in map(element_test, self._mapping.xpaths("text", key)):
-                tests.setdefault(self._tag(test), []).append((HIDDEN if key in hidden else BLOCK, test.condition))
+                tests.setdefault(self._tag(test), []).append((role, test.condition))
         return {tag: partial(self._role, found) if found[0][1] else found[0][0] for tag, found in tests.items()}
 
     def close(self) -> None:

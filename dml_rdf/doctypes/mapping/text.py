@@ -9,8 +9,10 @@ Element: TypeAlias = Any  # lxml's. This module is compiled, where lxml's types 
 INLINE: Final = 0
 BLOCK: Final = 1
 HIDDEN: Final = 2
-Roles: TypeAlias = dict[str, int | Callable[[Element], int]]  # by tag: one of those three, or a way to find out
+JOIN: Final = 3  # a break within a word
+Roles: TypeAlias = dict[str, int | Callable[[Element], int]]  # by tag: one of those four, or a way to find out
 _SPACE: Final = " \t\n\r"
+_HYPHENS: Final = ("-", "\xad", "\u2010", "¬", "⸗")
 
 
 class Prose:
@@ -25,6 +27,14 @@ class Prose:
         self._starts.append(len(self.pieces))
         self._blocks.append(block)
         self.pieces.append(" ")
+
+    def join(self, rest: str) -> None:
+        """Go on with the last word, without the hyphen and the spaces at which it was broken."""
+        first = self._starts[-1] + 1 if self._starts else 0
+        end = ""
+        while not end and len(self.pieces) > first:
+            end = self.pieces.pop().rstrip(_SPACE)
+        self.pieces += [end[:-1] if end.endswith(_HYPHENS) else end, rest.lstrip(_SPACE)]
 
     def text(self) -> str:
         return collapse("".join(self.pieces))
@@ -94,6 +104,9 @@ class Flow:
                 is_stop = role != HIDDEN and element in self.stops
                 if is_stop or (role != HIDDEN and element in self.sights):
                     yield element, True
+                if role == JOIN and parent.has_text and not is_stop and not element.text and not len(element):
+                    self.prose.join(element.tail or "")
+                    continue
                 is_apart = is_stop or role == BLOCK or not parent.is_in_text
                 if role != HIDDEN and (is_stop or len(element)):
                     self._enter(_Open(element, parent, role == BLOCK, is_apart))
