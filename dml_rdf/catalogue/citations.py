@@ -9,9 +9,10 @@ from urllib.parse import quote
 
 from dml_rdf.catalogue.record import Record
 
-# For each kind of document its type in CSL, and for each of those its type in BibTeX.
+# For each kind of document its type in CSL, and for each of those its type in BibTeX. An @article must name its
+# journal, which a record does not hold, so an article is a @misc.
 _CSL_TYPES = {"html": "webpage", "jats": "article-journal", "techrep": "report", "techrep1": "report", "epub": "book"}
-_BIBTEX_TYPES = {"article-journal": "article", "report": "techreport", "book": "book"}
+_BIBTEX_TYPES = {"report": "techreport", "book": "book"}
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()
 _ISO_DATE = re.compile(r"(?a)(\d{4})(?:-(0[1-9]|1[0-2])(?:-(0[1-9]|[12]\d|3[01]))?)?(?:T.*|Z|[+-]\d\d:\d\d)?")
 _IDENTIFIERS = {"DOI": r"https://doi\.org/(.+)", "ISBN": r"(?i)(?:urn:)?isbn[: ]\s*([\dX-]{10,17})"}

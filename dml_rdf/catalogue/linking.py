@@ -31,6 +31,8 @@ OWN, INCLUDED, CANONICAL, IDENTIFIER = range(4)  # the ranks of a document's add
 
 def address_number(address: str) -> int:
     """A hash of the address's key. Its first bits are of the host alone, so links to other sites are easy to skip."""
+    if address.startswith("file:"):  # a file is the same whatever the query
+        address = address.partition("?")[0]
     key = address_key(address).encode(errors="surrogatepass")
     site = crc32(key.removeprefix(b"//").partition(b"/")[0]) % (1 << 63 - SITE_SHIFT)
     return site << SITE_SHIFT | int.from_bytes(blake2b(key, digest_size=8).digest()) % (1 << SITE_SHIFT)

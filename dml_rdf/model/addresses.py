@@ -7,6 +7,7 @@ from urllib.parse import unquote
 _DOI = re.compile(r"(?i)(?:doi:\s*|info:doi/|urn:doi:|(?:https?://)?(?:dx\.|www\.)?doi\.org/)?(10\.\d{4,9}/\S+)")
 _SITE = re.compile(r"(?i)(?:[a-z][a-z0-9+.-]*:)?//(?:[^/@]*@)?(?:www\.)?([^/]*?)(?::80|:443)?(?=/|$)")
 _ENDING = re.compile(r"(?:/index)?\.x?html?$")
+_TRACKING = re.compile(r"(?:^|&)(?:utm(?:_\w+)?|fbclid|gclid)=[^&]*")
 _NO_ID = re.compile(r"[/!(=?]|:~:")  # a script's route, an XPointer, a media or text fragment
 
 
@@ -14,9 +15,10 @@ def address_key(address: str) -> str:
     """What is left of an IRI or DOI without the differences that lead to the same document.
 
     Those are the scheme, `www.`, the host's case, percent-encoding, a final slash, `.html`, `index.html`, the fragment,
-    and the many ways to write a DOI.
+    the parameters that track a visitor, and the many ways to write a DOI.
     """
     path, mark, query = address.partition("#")[0].partition("?")
+    query = query and _TRACKING.sub("", query).removeprefix("&")
     path = unquote(path, errors="surrogateescape")
     if doi := _DOI.fullmatch(path):
         return "doi:" + doi[1].lower().rstrip("/")

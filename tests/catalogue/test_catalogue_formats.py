@@ -114,7 +114,7 @@ def test_pandoc_reads_a_citation_back(format):
     )
     first, second, bare = pandoc(format, work, work | {"date": "2020"}, record())
     assert (first["id"], second["id"], bare["id"]) == ("lovelace2020", "lovelace2020-2", "work")
-    assert (first["type"], plain(first["title"])) == ("article-journal", "DNA in Ελλάδα")
+    assert plain(first["title"]) == "DNA in Ελλάδα"
     assert (first["issued"], second["issued"]) == ({"date-parts": [[2020, 5, 1]]}, {"date-parts": [[2020]]})
     assert (first["DOI"], first["URL"], plain(first["publisher"])) == ("10.1000/a_b", work["url"], "Smith & Sons")
     assert [name.get("family") or name["literal"] for name in first["author"]] == [
@@ -133,6 +133,11 @@ def test_text_stays_text_in_bibtex(texts):
     texts = [" ".join(f"x{text}x".split()) for text in [*texts, r"\input{a} } @book{b, 50% -- ---"]]
     items = pandoc("bibtex", *(record(title=text, creators=[text], url=text) for text in texts))
     assert [(plain(item["title"]), len(item["author"])) for item in items] == [(text, 1) for text in texts]
+
+
+def test_an_article_has_a_type_that_needs_no_journal():
+    assert json.loads(written("csl-json", record(kind="jats")))[0]["type"] == "article-journal"
+    assert written("bibtex", record(kind="jats")).startswith(b"@misc{")
 
 
 def test_a_date_that_is_not_iso_stays_text_in_a_citation():
