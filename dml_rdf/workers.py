@@ -57,7 +57,7 @@ class Worker:
         try:
             with suppress(OSError):  # the child has died, which the missing answer shows
                 _send(process.stdin, request)
-            answer = self._wait(time.monotonic() + (timeout or float("inf")))
+            answer = self._wait(process, time.monotonic() + (timeout or float("inf")))
         except BaseException:
             self.close()
             raise
@@ -84,11 +84,14 @@ class Worker:
                 process.stdin.close()
             process.wait()
 
-    def _wait(self, deadline: float) -> bytes:
-        while (left := deadline - time.monotonic()) > 0:
+    def _wait(self, process: "subprocess.Popen[bytes]", deadline: float) -> bytes:
+        """Empty if the child has died. Its pipe may not say so, as a process that it started can hold that open."""
+        while process.poll() is None:
+            if (left := deadline - time.monotonic()) <= 0:
+                raise TimeoutError
             with suppress(Empty):
                 return self._answers.get(timeout=min(left, WAKE_UP))
-        raise TimeoutError
+        return b""
 
 
 def _send(pipe: IO[bytes] | None, message: bytes) -> None:

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from dml_rdf.api.reporting import Messages
 from dml_rdf.model.data import common_prefixes
-from dml_rdf.model.problems import Problem, UsageError
+from dml_rdf.model.problems import ArgumentError, Problem, UsageError
 from dml_rdf.model.terms import Statement, Term
 from dml_rdf.sparql.query import Memory, Query, QueryError, Shape, Written, in_memory
 from dml_rdf.sparql.running import start_child, written
@@ -19,9 +19,13 @@ T = TypeVar("T")
 
 
 def make_query(text: str, bindings: Mapping[str, Any] | None) -> Query:
-    """A binding that is no rdflib term stands for the literal that rdflib makes of it."""
+    """A binding that is no rdflib term stands for the literal that rdflib makes of it, and None for no value."""
+    if not isinstance(text, str):
+        raise ArgumentError(f'a query is text, not a {type(text).__name__}; read a file with read_text("utf-8")')
     if not bindings:
         return Query(text)
+    if not isinstance(bindings, Mapping) or any(isinstance(v, list | tuple | set | dict) for v in bindings.values()):
+        raise ArgumentError('bindings is a dict with one value for each variable, such as {"word": "tide"}')
     import rdflib
 
     from dml_rdf.writers.rdflib_terms import plain_term
@@ -31,7 +35,8 @@ def make_query(text: str, bindings: Mapping[str, Any] | None) -> Query:
             return "_:" + re.sub("^N[0-9a-f]{32}(?=.)", "", value)
         return plain_term(value if isinstance(value, rdflib.term.Node) else rdflib.Literal(value))
 
-    return Query(text, bindings={name.lstrip("?$"): term(value) for name, value in bindings.items()})
+    terms = {name.lstrip("?$"): term(value) for name, value in bindings.items() if value is not None}
+    return Query(text, bindings=terms)
 
 
 def with_prefixes(query: Query, declarations: Iterable[Mapping[str, str]]) -> Query:

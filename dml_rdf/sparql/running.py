@@ -16,7 +16,7 @@ _idle: dict[int, list[Worker]] = {}  # by process, as a fork must not use its pa
 
 def answer(target: str | Memory, query: Query, timeout: float | None = None) -> Answer:
     """`target` is the folder of an index, which must not be deleted meanwhile, or statements."""
-    if timeout is not None and not timeout > 0:
+    if timeout is not None and not (isinstance(timeout, int | float) and timeout > 0):
         raise UsageError("timeout must be a number of seconds above 0")
     found: Answer = _call(partial(_evaluate, target, query, None), None, timeout)
     return found

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import IO
 
-from dml_rdf.model.problems import UsageError
+from dml_rdf.model.problems import Error, UsageError
 
 
 class Destination:
@@ -38,6 +38,13 @@ def open_destination(path: str | None) -> Iterator[Destination]:
         yield from _replacing(path)
 
 
+def _unwritable(error: OSError, path: str) -> OSError:
+    """It stays the same kind of `OSError` for programs that catch that, and is one of our errors too."""
+    kind = type(OSError(error.errno, ""))
+    failure: OSError = type(kind.__name__, (kind, Error), {})(error.errno, f"cannot be written: {error.strerror}", path)
+    return failure
+
+
 def _replacing(path: str) -> Iterator[Destination]:
     target = os.path.realpath(path)
     temporary = os.path.join(os.path.dirname(target), f".#dml-rdf-{os.urandom(6).hex()}")
@@ -52,7 +59,7 @@ def _replacing(path: str) -> Iterator[Destination]:
                 os.chmod(temporary, os.stat(target).st_mode & 0o777)
             os.replace(temporary, target)
     except OSError as error:
-        raise OSError(error.errno, f"cannot be written: {error.strerror}", path) from None
+        raise _unwritable(error, path) from None
     finally:
         with suppress(OSError):
             os.remove(temporary)

@@ -28,11 +28,29 @@ def people(request, tmp_path_factory):
         "SELECT ?n { SELECT ?n { ?p foaf:name ?wanted , ?n } }",
         "SELECT (?wanted AS ?n) { # a { in a comment\n ?p foaf:name ?wanted FILTER(?wanted != '{') }",
         "CONSTRUCT WHERE { ?p foaf:name ?wanted }",
+        "CONSTRUCT { ?p dct:subject ?wanted } { ?p foaf:name ?n FILTER CONTAINS(?n, ?wanted) }",
+        "SELECT ?n { ?p foaf:name ?n } GROUP BY ?n HAVING(MIN(?n) = ?wanted)",
     ],
 )
 def test_a_binding_holds_wherever_its_variable_stands(people, query):
     assert [str(row[-1]) for row in people.query(query, bindings={"wanted": "Ben"})] == ["Ben"]
     assert not people.query(query, bindings={"wanted": '" } UNION { ?p foaf:name ?n } #'})
+
+
+def test_bindings_in_ask_and_with_no_value(people):
+    assert people.query("ASK { ?p foaf:name ?n FILTER CONTAINS(?n, ?part) }", bindings={"part": "da", "p": None})
+
+
+@pytest.mark.parametrize("keywords", [{"bindings": ["s"]}, {"bindings": {"s": [1, 2]}}, {"timeout": "5"}])
+def test_an_argument_of_the_wrong_kind(people, keywords):
+    with pytest.raises(dml_rdf.Error, match=next(iter(keywords))):
+        people.query("SELECT * { ?s ?p ?o }", **keywords)
+
+
+def test_an_output_that_cannot_be_written_is_one_of_our_errors_too(tmp_path):
+    with dml_rdf.Collection() as collection, pytest.raises(FileNotFoundError, match="cannot be written") as caught:
+        collection.export(output=tmp_path / "none" / "x.nq")
+    assert isinstance(caught.value, dml_rdf.Error)
 
 
 def test_a_blank_node_from_one_answer_can_be_bound_in_the_next(people):
