@@ -36,5 +36,6 @@ fi
 
 cd "$checkout/tests"
 unset PYTHONPATH PYTHONDONTWRITEBYTECODE  # without cached bytecode, every child takes seconds to start
-# Wine's Python needs pipes: it cannot use a terminal or a plain file as its standard streams.
-true | WINEPATH="Z:$home/python/Library/bin" wine "$home/python/python.exe" -m pytest -q -p no:cacheprovider "$@" 2>&1 | cat
+# Wine's Python needs pipes as its standard streams. Dask and the browser are tested on Linux alone.
+true | WINEPATH="Z:$home/python/Library/bin" wine "$home/python/python.exe" -m pytest -q -p no:cacheprovider \
+    --ignore collection/test_cluster.py --ignore server/test_serve_page.py "$@" 2>&1 | cat
