@@ -13,8 +13,9 @@ from dml_rdf.model.terms import RDF, Node
 from dml_rdf.rdfa.markup_literals import END, Event, StartTag, as_xml
 from dml_rdf.rdfa.scope import Scope
 from dml_rdf.syntaxes.emitter import Emitter, RunReader
+from dml_rdf.syntaxes.errors import JsonError
 from dml_rdf.syntaxes.json_ld import JsonLdReader
-from dml_rdf.syntaxes.lenient_json import Json, JsonError, parse_json
+from dml_rdf.syntaxes.lenient_json import Json, parse_json
 from dml_rdf.syntaxes.repair import decode_references
 
 JSON_LD = "application/ld+json"

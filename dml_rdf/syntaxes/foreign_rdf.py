@@ -11,8 +11,9 @@ from dml_rdf.model.problems import LimitExceeded, Reporter
 from dml_rdf.model.terms import XSD, BlankNodes, Node, Statement, Term
 from dml_rdf.rdfa.output import Output
 from dml_rdf.syntaxes.emitter import Emitter
+from dml_rdf.syntaxes.errors import JsonError
 from dml_rdf.syntaxes.json_ld import JsonLdReader
-from dml_rdf.syntaxes.lenient_json import JsonError, parse_json
+from dml_rdf.syntaxes.lenient_json import parse_json
 
 _STRING = XSD + "string"
 

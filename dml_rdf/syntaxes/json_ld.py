@@ -10,9 +10,10 @@ from dml_rdf.model.iri import is_absolute
 from dml_rdf.model.problems import quoted
 from dml_rdf.model.terms import RDF, RDF_FIRST, RDF_NIL, RDF_REST, RDF_TYPE, SCHEMA, XSD, Literal, Node, Term
 from dml_rdf.syntaxes.emitter import Emitter
+from dml_rdf.syntaxes.errors import JsonError
 from dml_rdf.syntaxes.json_ld_containers import unpacked
 from dml_rdf.syntaxes.json_ld_context import Context, Definition, RemoteContext, text_of
-from dml_rdf.syntaxes.lenient_json import Json, JsonError
+from dml_rdf.syntaxes.lenient_json import Json
 from dml_rdf.syntaxes.repair import decode_references
 
 _UNDEFINED = Definition("")

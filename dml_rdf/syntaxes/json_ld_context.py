@@ -9,7 +9,8 @@ from dml_rdf.model.iri import Base, is_absolute
 from dml_rdf.model.problems import quoted
 from dml_rdf.model.terms import SCHEMA
 from dml_rdf.syntaxes.emitter import Emitter
-from dml_rdf.syntaxes.lenient_json import MAX_JSON_DEPTH, Json, JsonError
+from dml_rdf.syntaxes.errors import JsonError
+from dml_rdf.syntaxes.lenient_json import MAX_JSON_DEPTH, Json
 from dml_rdf.syntaxes.schema_org import context_facts
 
 _SCHEMA_CONTEXT = re.compile(r"https?://(?:www\.)?schema\.org(?:/|/docs/jsonldcontext\.json(?:ld)?)?")

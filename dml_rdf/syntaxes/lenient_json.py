@@ -9,6 +9,7 @@ import re
 from typing import Any, Final
 
 from dml_rdf.model.problems import quoted
+from dml_rdf.syntaxes.errors import JsonError
 
 MAX_JSON_DEPTH: Final = 100
 MAX_JSON_VALUES: Final = 2_000_000
@@ -45,12 +46,6 @@ class Json:
         if isinstance(self.value, dict):
             return {key: member.plain() for key, member in self.value.items()}
         return [member.plain() for member in self.value] if isinstance(self.value, list) else self.value
-
-
-class JsonError(Exception):
-    def __init__(self, message: str, line: int) -> None:
-        super().__init__(message)
-        self.line = line
 
 
 def _valid_escape(match: re.Match[str]) -> str:

@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+import time
 from contextlib import suppress
 
 import psutil
@@ -90,6 +91,7 @@ def test_check_takes_folders_and_several_sources(tmp_path):
 
 def test_write_shards(tmp_path):
     folder = write(tmp_path / "l", {"a.dml": titled("a")}).parent
+    time.sleep(0.05)  # a file that has only just been written is always read again
     assert dml_rdf.write_shards(folder, output=tmp_path / "out", enrich=True).added == 1
     assert dml_rdf.write_shards(folder, output=tmp_path / "out", enrich=True).unchanged == 1
 
