@@ -75,7 +75,7 @@ def _quality(record: Any, own: dict[str, str]) -> int:
     if size == 0 or (record.rec_type == "response" and status not in ("200", "203")):
         return NO_PAGE
     announced = header_of(record.http_headers, "content-length").strip()
-    is_short = announced.isdecimal() and size < int(announced[:18])
+    is_short = record.lacks_chunks or (announced.isdecimal() and size < int(announced[:18]))
     return TRUNCATED if is_short or "warc-truncated" in own or "warc-segment-number" in own else WHOLE
 
 

@@ -15,9 +15,9 @@ from dml_rdf.sources.captures import TRUNCATED, WHOLE, Capture, Captures
 from dml_rdf.sources.kinds import Item, Scan, Session
 from dml_rdf.sources.local import WARC_SUFFIXES, unreadable_document
 from dml_rdf.sources.transfer import may_be_markup, unpacked_body, web_document
-from dml_rdf.sources.warc_records import header_of, records
+from dml_rdf.sources.warc_records import header_of, is_chunked, records
 
-_HEADERS = ("content-type", "content-language", "content-encoding", "transfer-encoding")
+_HEADERS = ("content-type", "content-language", "content-encoding")
 
 
 class _Content(NamedTuple):
@@ -71,8 +71,8 @@ def _content(record: Any, capture: Capture, max_size: int) -> _Content:
     headers = {name: header_of(record.http_headers or record.rec_headers, name) for name in _HEADERS}
     if not may_be_markup(headers["content-type"]):
         return _Content(headers, b"")
-    is_chunked = "chunked" in headers["transfer-encoding"].lower()
-    chunks = iter(partial((ChunkedDataReader(record.raw_stream) if is_chunked else record.raw_stream).read, MIB), b"")
+    body = ChunkedDataReader(record.raw_stream) if is_chunked(record.http_headers) else record.raw_stream
+    chunks = iter(partial(body.read, MIB), b"")
     try:
         return _Content(headers, unpacked_body(chunks, headers["content-encoding"], max_size, capture.quality < WHOLE))
     except Unreadable as failure:

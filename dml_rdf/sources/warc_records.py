@@ -3,6 +3,7 @@
 import gzip
 import io
 import logging
+import re
 import zipfile
 from collections.abc import Iterator
 from typing import IO, Any, cast
@@ -78,10 +79,14 @@ def records(path: str) -> Iterator[Any]:
 
 
 def whole_records(path: str) -> Iterator[Any]:
-    """The same without content. warcio ends in silence at most cuts, so each is first checked against its length."""
+    """The same without content, but with `lacks_chunks`.
+
+    warcio ends in silence at most cuts, so each is first checked against its length.
+    """
     for stream in _streams(path):
         found, end = _Quiet(stream), -4
         for record in found:
+            record.lacks_chunks = is_chunked(record.http_headers) and _lacks_chunks(record.raw_stream)
             end = found.get_record_offset() + found.get_record_length()
             if record.length is None or record.raw_stream.limit:
                 raise EOFError("a record is cut short")
@@ -90,6 +95,23 @@ def whole_records(path: str) -> Iterator[Any]:
             raise EOFError("it ends within a record")
         if stream.damage:
             raise stream.damage
+
+
+def is_chunked(headers: Any) -> bool:
+    return "chunked" in header_of(headers, "transfer-encoding").lower()
+
+
+def _lacks_chunks(body: IO[bytes]) -> bool:
+    """Whether it ends before its last, empty chunk. Some crawlers join the chunks and keep the header."""
+    has_begun = False
+    while line := re.fullmatch(rb"([0-9A-Fa-f]+)[ \t]*(?:;.*)?\r\n", body.readline(1024)):
+        if not (left := int(line[1], 16)):
+            return False
+        while left and (data := body.read(min(left, MIB))):
+            left -= len(data)
+        body.readline(2)
+        has_begun = True
+    return has_begun
 
 
 def header_of(headers: Any, name: str) -> str:

@@ -73,9 +73,23 @@ def test_a_revisit_without_its_original_is_told_and_read_when_that_comes(tmp_pat
     assert (stored.update(), stored.codes()) == ({"added": 2}, [])
 
 
+def chunk(data):
+    return b"%x;a=b\r\n%s\r\n" % (len(data), data)
+
+
+CHUNKED = "Transfer-Encoding: chunked"
+
+
+@pytest.mark.parametrize("pack", [bytes, lambda body: chunk(body[:9]) + chunk(body[9:]) + b"0\r\n\r\n"])
+def test_a_chunked_capture_is_whole_with_its_last_chunk_or_with_its_chunks_joined(tmp_path, stored, pack):
+    check(tmp_path, stored, response("a", 2020, "old"), response("a", 2021, "new", CHUNKED, pack=pack), {"a": "new"})
+
+
 LESSER = {
     "truncated": response("a", 2021, "cut", Truncated="length"),
     "shorter than it says": response("a", 2021, "cut", "Content-Length: 999"),
+    "cut in a chunk": response("a", 2021, "cut", CHUNKED, pack=lambda body: b"ff\r\n" + body),
+    "cut after a chunk": response("a", 2021, "cut", CHUNKED, pack=chunk),
     "HEAD": record("response", "a", 2021, http("Content-Length: 99")),
     "POST, named by the answer": request("a", 2021, "POST")
     + response("a", 2021, "x", Concurrent_To="<urn:request:a:2021>"),
