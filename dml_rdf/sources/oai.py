@@ -39,8 +39,9 @@ _PAYLOAD = re.compile(
 _START_TAG = re.compile(rb"""\s*<([\w:.-]+)(?:\s+[\w:.-]+\s*=\s*(?:"[^"<]*"|'[^'<]*'))*\s*>""")
 _SET_ASIDE = os.urandom(8).hex().encode()  # marks text in base64, which no server can
 _MOST_EMPTY_PAGES = 100  # in a row
+_UNFINISHED = "; what was read is kept, and the next harvest finishes the job"
 _ADVICE = {
-    "badResumptionToken": "; what was read is kept, and the next harvest finishes the job",
+    "badResumptionToken": _UNFINISHED,
     "cannotDisseminateFormat": "; ?verb=ListMetadataFormats lists the values of --oai-prefix",
     "noSetHierarchy": "; leave --oai-set out",
 }
@@ -66,12 +67,18 @@ class _Page(NamedTuple):
     def text(self, path: str) -> str:
         return field.text if (field := self.first(path)) else ""
 
+    def list_size(self) -> int:
+        """How many records the whole list has, or 0 if the server does not say."""
+        written = token.attributes.get("completeListSize", "").strip() if (token := self.first(_TOKEN)) else ""
+        return int(written[:18]) if written.isdecimal() else 0
+
 
 class _Repository:
     def __init__(self, location: str, login: Login | None, session: Session) -> None:
         self._address, _, query = location.partition("?")
         own = dict(parse_qsl(query, keep_blank_values=True))
         self.selection = {name: own.pop(name) for name in ("set", "metadataPrefix") if name in own}
+        self.is_in_doubt = False  # whether the list may have broken off
         self._own = own  # arguments that belong to the address, as in index.php?page=oai
         self._login, self._client = login, session.shared(open_client)
 
@@ -108,7 +115,7 @@ class _Repository:
                 raise
             page = self.ask(verb="ListRecords", **arguments, **{"from": since[:10]})  # it claims seconds, in error
         seen: set[int] = set()
-        empty_pages = 0
+        empty_pages = received = size = 0
         yield page
         while token := page.text(_TOKEN):
             # Some servers keep the position themselves, and give the same token each time.
@@ -117,7 +124,15 @@ class _Repository:
             if place in seen or empty_pages > _MOST_EMPTY_PAGES:
                 raise Unreadable("oai-error", "the repository's resumption tokens lead nowhere, or round in a loop")
             seen.add(place)
-            yield (page := self.ask(verb="ListRecords", resumptionToken=token))
+            received += sum(field.path == _RECORD for field in page.fields)
+            size = page.list_size() or size
+            page = self.ask(verb="ListRecords", resumptionToken=token)
+            if page.first(_ERROR):  # noRecordsMatch, with which some servers end a list, and others fail
+                if received < size:
+                    message = f"the repository's list broke off after {received:,} of its {size:,} records"
+                    raise Unreadable("oai-error", message + _UNFINISHED)
+                self.is_in_doubt = not size
+            yield page
 
     def records(self, page: _Page, prefix: str) -> Iterator[Document | Deleted | Problem]:
         parts: dict[str, Field] = {}
@@ -215,4 +230,9 @@ def _open_repository(takes_seconds: bool, item: Item, scan: Scan, session: Sessi
     if is_empty and item.known_stamp is None:
         message = f"the repository has no records in {quoted(prefix)}; if a set was named, check it with ?verb=ListSets"
         yield Problem("warning", "oai-error", printable(message), item.path, 1)
-    yield Version(json.dumps({"asked": asked, "began": began or since}), is_partial=bool(since))
+    if repository.is_in_doubt:
+        message = "the list ended with noRecordsMatch and may not be whole, so the next harvest asks for it again"
+        yield Problem("warning", "oai-error", message, item.path, 1)
+        began = since
+    stamp = json.dumps({"asked": asked, "began": began or since})
+    yield Version(stamp, is_partial=bool(since) or repository.is_in_doubt)

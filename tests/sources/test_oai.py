@@ -189,6 +189,20 @@ def test_a_harvest_that_is_cut_off_loses_nothing_and_the_next_finishes(site, sto
     assert (harvested(site, stored, first, fault, prune=True)["failed"], stored.titles()) == (1, ["B", "a", "c"])
 
 
+@pytest.mark.parametrize(
+    ("size", "severities", "titles", "since"),
+    [("2", ["error"], ["a", "b"], ""), ("many", ["warning"], ["a", "b"], ""), ("1", [], ["a"], "2005")],
+)
+def test_no_records_match_completes_a_list_only_at_its_size(site, stored, size, severities, titles, since):
+    harvested(site, stored, listed(record("a"), record("b")))
+    token = f'<resumptionToken completeListSize="{size}">next</resumptionToken>'
+    first = answer(f"<ListRecords>{record('a')}{token}</ListRecords>", date="2005-01-01T00:00:00Z")
+    harvested(site, stored, first, error("noRecordsMatch"), prune=True)
+    assert ([problem.severity for problem in stored.problems()], stored.titles()) == (severities, titles)
+    harvested(site, stored, listed(record("a")))
+    assert listings(site)[-1].get("from", "")[:4] == since
+
+
 def test_an_interrupted_harvest_asks_for_the_same_changes_again(site, stored, monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
