@@ -77,7 +77,7 @@ def render_sources(
             return site.write(progress.update), site.describe()
     with make_run(sources, {**keywords, "jobs": 1}, tell) as run:
         if stand_for_many(sources, run.options):
-            raise UsageError("several documents become a site, which needs a folder as its output, as in -o site/")
+            raise UsageError("several documents become a site, which needs a folder as its output, such as site/")
         pages = [html for _, html in run.map(lambda document, options: _page(document, options, output, tell))]
     return "".join(pages), ""
 

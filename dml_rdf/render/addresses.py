@@ -91,7 +91,8 @@ class Addresses:
             self.media[copy] = path
             return self._from_page(copy) + "".join(address.partition("#")[1:])
         if copy not in (INDEX, FEED) and not os.path.exists(os.path.join(place.folder, *steps)):
-            cause = getattr(failure, "strerror", None) or failure or "only DML, Techrep, PDF and media are published"
+            unpublished = "it is not among the documents being rendered, and only PDF and media are copied"
+            cause = getattr(failure, "strerror", None) or failure or unpublished
             message = f"the site lacks {quoted(path)}: {cause}"
             self._report.warning(code, message, element.source, element.line, path)
         return address

@@ -27,7 +27,7 @@ def write_page(html: str, path: str, sources: Iterable[str]) -> None:
             with open(path, "rb") as file:
                 head = file.read(512)
             if head and GENERATOR.encode() not in head:
-                raise UsageError(f"-o would overwrite {path}, which render did not write; remove it, or choose another")
+                raise UsageError(f"render did not write {path}, so it stays; remove it, or choose another output")
         destination.file.write(encoded(html))
 
 
@@ -43,7 +43,7 @@ class SiteFolder:
 
     def __init__(self, folder: str) -> None:
         if os.path.lexists(folder) and not os.path.isdir(folder):
-            raise UsageError(f"{folder} is a file, and a site needs a folder; give -o a folder")
+            raise UsageError(f"{folder} is a file, and a site needs a folder; choose another output")
         self.root = folder
         self._manifest = os.path.join(folder, MANIFEST)
         self._written = self._read_manifest() if os.path.lexists(self._manifest) else {}
@@ -70,6 +70,10 @@ class SiteFolder:
             shutil.copyfileobj(content, destination.file)
         self._note(name, new)
         return True
+
+    def pages(self) -> set[str]:
+        """The names of the pages that this or an earlier run wrote, and that are still there."""
+        return {name for name in self._written if name.endswith(".html") and os.path.exists(self.path(name))}
 
     def path(self, name: str) -> str:
         return os.path.join(self.root, *name.split("/"))

@@ -8,7 +8,7 @@ from dml_rdf.extraction.neighbours import open_beside
 from dml_rdf.extraction.run import Run
 from dml_rdf.model.document import Document
 from dml_rdf.model.options import Options
-from dml_rdf.model.problems import Failure, Problem, printable
+from dml_rdf.model.problems import Failure, Problem, printable, quoted
 from dml_rdf.render.addresses import Place
 from dml_rdf.render.document import Rendered, render_document
 from dml_rdf.render.files import SiteFolder
@@ -57,6 +57,13 @@ class Site:
         files = listings(self._title or "Documents", address and address + "/", self._written)
         for name, text in files.items():
             self._check(self._folder.write_text(name, text), name)
+        unlisted = sorted(self._folder.pages() - {INDEX, *self._paths.values()})
+        if unlisted and "source-missing" not in run.options.ignore:
+            message = (
+                f"the index, feed and sitemap list only this run's documents, and leave out {len(unlisted):,} of the "
+                f"site's pages, such as {quoted(unlisted[0])}; render all the sources together, or remove those pages"
+            )
+            self._tell(Problem("warning", "source-missing", message, self._folder.path(INDEX), 1))
         if not address and "no-site-address" not in run.options.ignore:
             message = "a feed and a sitemap need whole addresses; give the site's with --base-folder"
             self._tell(Problem("info", "no-site-address", message, self._folder.path(FEED), 1))

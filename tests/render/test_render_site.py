@@ -82,6 +82,16 @@ def test_a_site_is_brought_up_to_date_but_for_files_that_are_not_its_own(library
     assert (after["new.html"], after["book/book.html"]) == (b"mine", b"edited") and b"Hello" in after["index.dml.html"]
 
 
+def test_pages_that_the_new_index_leaves_out_are_told(library, site):
+    write(library, {"index.dml": titled("Welcome", '<p href="book/book.dml">link</p>')})
+    link, index = dml_rdf.render(library / "index.dml", site, base_folder=ADDRESS).problems
+    assert (link.code, "not among the documents being rendered" in link.message) == ("broken-link", True)
+    assert (index.severity, index.code, "leave out 2 " in index.message) == ("warning", "source-missing", True)
+    for page in ("articles/a b.html", "book/book.html"):
+        (site / page).unlink()
+    assert codes(dml_rdf.render(library / "index.dml", site, base_folder=ADDRESS).problems) == ["broken-link"]
+
+
 def test_a_site_in_its_own_sources_leaves_them_alone(library):
     before = files_in(library)
     for _ in range(2):
@@ -109,7 +119,7 @@ def test_a_page_on_its_own_points_to_its_images_and_replaces_only_a_page_of_ours
     for output, words in [("book/one.xml", "the source"), ("other.html", "did not write"), ("a.pdf", "pandoc")]:
         with pytest.raises(dml_rdf.Error, match=words):
             dml_rdf.render(book, library / output)
-    with pytest.raises(dml_rdf.Error, match="needs a folder"):
+    with pytest.raises(dml_rdf.Error, match="needs a folder as its output, such as"):
         dml_rdf.render(library, page)
     assert files_in(library) == before
 
