@@ -5,7 +5,6 @@ import os
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from hashlib import blake2b
 
 from dml_rdf.collection.files import FileRecord
 from dml_rdf.collection.sources import StoredSource
@@ -78,11 +77,6 @@ def _mount_points() -> set[str]:
             "/"
         }
     return set()
-
-
-def digest_of(document: Document) -> str:
-    with document.open() as file:
-        return blake2b(file.read()).hexdigest()
 
 
 def has_no_markup(document: Document) -> bool:

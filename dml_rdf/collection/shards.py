@@ -6,6 +6,7 @@ import os
 import re
 import shutil
 import zlib
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -15,12 +16,13 @@ from tempfile import SpooledTemporaryFile
 from typing import IO, Any
 
 from dml_rdf.collection.counts import Counts
+from dml_rdf.collection.notices import Value, is_most, page_likeness, values_in
 from dml_rdf.collection.signatures import signature_of
 from dml_rdf.collection.sources import Request, options_in, scan_in
 from dml_rdf.extraction.pipeline import read_document
 from dml_rdf.extraction.planning import Plan, documents_in
 from dml_rdf.extraction.pool import Crash, Pool
-from dml_rdf.model.document import Document
+from dml_rdf.model.document import LIVE, Document
 from dml_rdf.model.extras import require
 from dml_rdf.model.limits import MIB
 from dml_rdf.model.options import Options
@@ -30,7 +32,7 @@ from dml_rdf.sources.ahead import giving
 from dml_rdf.sources.kinds import Item, Scan, Session, Source, Withdrawn
 from dml_rdf.sources.listing import stamp_at
 from dml_rdf.sources.local import source_missing
-from dml_rdf.sources.urls import without_login
+from dml_rdf.sources.urls import origin_of, without_login
 from dml_rdf.sources.watching import watching
 from dml_rdf.writers.ntriples import nquads
 
@@ -77,12 +79,13 @@ def _fetched(plan: Plan, scan: Scan, session: Session) -> Iterator[Item | Proble
 
 
 def _held(document: Document, item: Item) -> Item:
-    """Its stamp is a digest, so that a shard whose pages are all as they were is not written again."""
+    """Its stamp is a digest, so that an unchanged shard is not written again. A page keeps the site that was asked."""
     with document.open() as file:
         content = file.read()
     served = ascii((document.media_type, document.charset, document.language)).encode()
     stamp = f"{len(content)} {blake2b(served + content).hexdigest()}"
-    return Item(document.path, document.iri, giving([document]), item.root, stamp, item.is_named)
+    held = Item(document.path, document.iri, giving([document]), item.root, stamp, item.is_named)
+    return held._replace(sites=(origin_of(item.path),)) if document.captured == LIVE else held
 
 
 def _groups(items: Iterable[Item | Problem], faults: list[Problem]) -> Iterator[list[Item]]:
@@ -131,11 +134,16 @@ def _finished(files: Any, stem: str) -> dict[str, Any] | None:
     return None
 
 
-def _add_document(document: Document, options: Options, out: gzip.GzipFile, receipt: dict[str, Any]) -> None:
+def _add_document(document: Document, options: Options, out: gzip.GzipFile, receipt: dict[str, Any]) -> str:
+    """Returns the likeness of a web page, and "" for any other document."""
+    is_page = document.captured == LIVE
+    values: list[Value] = []
     with SpooledTemporaryFile(32 * MIB) as held:  # an unreadable document adds nothing
 
         def hold(statements: list[Statement]) -> None:
             held.write(nquads(statements, document.iri).encode())
+            if is_page:
+                values.extend(values_in(statement[1:3] for statement in statements))
 
         outcome = read_document(watching(document, receipt["watched"]), options, hold)
         if outcome.is_readable:
@@ -146,6 +154,7 @@ def _add_document(document: Document, options: Options, out: gzip.GzipFile, rece
     receipt["read"] += 1
     if outcome.problems:
         receipt["problems"].append(outcome.problems)
+    return page_likeness(document, values) if is_page else ""
 
 
 def write_shard(shard: Shard) -> tuple[bool, dict[str, Any]]:
@@ -156,17 +165,20 @@ def write_shard(shard: Shard) -> tuple[bool, dict[str, Any]]:
         return False, receipt
     faults: list[Problem] = []
     receipt = {"documents": 0, "statements": 0, "read": 0, "problems": [], "faults": faults, "watched": {}}
-    receipt["skipped"] = 0
+    receipt |= {"skipped": 0, "pages": []}
 
     def write(file: IO[bytes]) -> None:
         with gzip.GzipFile("", "wb", 3, file, mtime=0) as out, Session() as session:
-            for found in (f for item in shard.items for f in documents_in(item, shard.scan, shard.options, session)):
-                if isinstance(found, Document):
-                    _add_document(found, shard.options, out, receipt)
-                elif isinstance(found, Problem):
-                    faults.append(found)
-                else:
-                    receipt["skipped"] += 1
+            for item in shard.items:
+                likeness = ""
+                for found in documents_in(item, shard.scan, shard.options, session):
+                    if isinstance(found, Document):
+                        likeness = _add_document(found, shard.options, out, receipt)
+                    elif isinstance(found, Problem):
+                        faults.append(found)
+                    else:
+                        receipt["skipped"] += 1
+                receipt["pages"] += [(site, likeness) for site in item.sites]
 
     _write_whole(files, stem + _SUFFIX, write)
     problems = [*faults, *(problem for problems in receipt["problems"] for problem in problems)]
@@ -186,14 +198,15 @@ class _Shards:
         self._listed: list[dict[str, Any]] = []
         self._is_complete = True  # no source, archive or page failed as a whole
         self._manifest = f"{self._folder}/manifest.json"
-        self._earlier, self._earlier_statements = self._earlier_contents()
+        self._pages: defaultdict[str, Counter[str]] = defaultdict(Counter)  # by site, how many have each likeness
+        self._earlier, self._earlier_statements, self._earlier_varied = self._earlier_contents()
 
-    def _earlier_contents(self) -> tuple[set[str], int]:
+    def _earlier_contents(self) -> tuple[set[str], int, set[str]]:
         if not self._files.exists(self._manifest):
-            return set(), 0
+            return set(), 0, set()
         try:
             manifest = json.loads(self._files.cat_file(self._manifest))
-            return set(manifest["fruitful_sources"]), int(manifest["statements"])
+            return set(manifest["fruitful_sources"]), int(manifest["statements"]), set(manifest.get("varied_sites", ()))
         except (ValueError, KeyError, TypeError):
             raise UsageError(
                 f"{without_login(self._url)} has another program's manifest.json; shards need a folder of their own"
@@ -227,6 +240,11 @@ class _Shards:
         totals = {key: sum(shard[key] for shard in self._listed) for key in ("documents", "statements")}
         if self._earlier_statements and not totals["statements"]:  # a site that is down may still answer for each page
             fruitful = fruitful - {source.location for source in sources if source.kind.is_remote}
+        varied = {site for site, pages in self._pages.items() if not is_most(max(pages.values()), pages.total())}
+        if self._is_complete and not prune:
+            asked = {*self._pages, *(origin_of(source.location) for source in sources if source.kind.is_remote)}
+            down = sorted(asked & self._earlier_varied - varied)
+            self.tell([source_missing(site, "its pages are gone, or most now show the same") for site in down])
         if self._is_complete and not prune:
             emptied = sorted({source.location for source in sources} & self._earlier - fruitful)
             self.tell([source_missing(location, "it has no documents any more") for location in emptied])
@@ -234,7 +252,8 @@ class _Shards:
             message = "the manifest and its shards stay as they were, so as to lose nothing; --prune replaces them"
             self.tell([Problem("warning", "source-missing", message, without_login(self._url), 1)])
             return
-        manifest = {"format": 1, **totals, "fruitful_sources": sorted(fruitful), "shards": self._listed}
+        manifest = {"format": 1, **totals, "fruitful_sources": sorted(fruitful)}
+        manifest |= {"varied_sites": sorted(varied), "shards": self._listed}
         _write_whole(self._files, self._manifest, lambda file: file.write(json.dumps(manifest, indent=1).encode()))
         current = {shard["file"].removesuffix(_SUFFIX) for shard in self._listed}
         self._files.invalidate_cache()
@@ -251,6 +270,8 @@ class _Shards:
         self.tell([Problem(*fields) for fields in receipt["faults"]])
         counts.numbers[change] += receipt["read"] - len(receipt["problems"])
         counts.numbers["skipped"] += receipt["skipped"]
+        for site, likeness in receipt.get("pages", ()):
+            self._pages[site][likeness] += 1
         self._listed.append(
             {"file": shard.name + _SUFFIX} | {key: receipt[key] for key in ("documents", "statements", "bytes")}
         )

@@ -8,6 +8,7 @@ from functools import partial
 
 from dml_rdf.collection.counts import Counts
 from dml_rdf.collection.files import Claim, FileTable
+from dml_rdf.collection.notices import is_most, stored_likeness
 from dml_rdf.collection.planning import Changes, Entry
 from dml_rdf.collection.preparing import Prepared, prepare_document
 from dml_rdf.collection.sources import StoredSource, stored_sources, with_overlapping
@@ -141,13 +142,22 @@ class Harvest(Session):
 
     def _release(self, alike: list[_Page], pages: Counter[str]) -> None:
         """If most of a host's pages have become one and the same, that is a notice that the site is down."""
+        is_loss = len(alike) > 1 and self._would_lose(alike)
         for visit, document, prepared in alike:
-            if len(alike) > max(1, pages[host_of(visit.item.path)] / 2):
+            if is_loss and is_most(len(alike), pages[host_of(visit.item.path)]):
                 reason = f"it is one of {len(alike):,} pages that now all show the same as {alike[0][1].path}"
                 self._store_failure(visit, document, source_missing(visit.item.path, reason))
             else:
                 self._store(visit, document, prepared)
             self._finish(visit)
+
+    def _would_lose(self, alike: list[_Page]) -> bool:
+        """Pages that always were alike may change together, unless they become one document or state less."""
+        return (
+            len({document.path for _, document, _ in alike}) < len({visit.item.known_address for visit, _, _ in alike})
+            or any(visit.has_lost_statements(document, prepared) for visit, document, prepared in alike)
+            or len({stored_likeness(self._database, visit.record.id) for visit, _, _ in alike}) > 1
+        )
 
     def _store_failure(self, visit: Visit, document: Document, problem: Problem) -> None:
         unreadable = visit.stand_in(problem, document)

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from functools import partial
 
 from dml_rdf.collection.files import NOTHING, FileTable
-from dml_rdf.collection.guards import digest_of, has_no_markup
+from dml_rdf.collection.guards import has_no_markup
+from dml_rdf.collection.notices import page_likeness, values_in
 from dml_rdf.collection.planning import Entry
 from dml_rdf.collection.preparing import Prepared
 from dml_rdf.extraction.planning import Skipped, open_item
@@ -78,17 +79,20 @@ class Visit:
         return unreadable._replace(path=path or unreadable.path, captured=LIVE)
 
     def is_emptied(self, document: Document, prepared: Prepared) -> bool:
-        return self._has_lost_statements(document, prepared) and has_no_markup(document)
+        return self.has_lost_statements(document, prepared) and has_no_markup(document)
 
     def likeness(self, document: Document, prepared: Prepared) -> str:
-        """For a stored page that has moved or lost statements, what it shares with others that show the same."""
+        """For a stored page that has been sent again, what it shares with others that show the same."""
         if not self.item.known_address:
             return ""
-        if document.path not in (self.item.known_address, self.item.path):
-            return document.path
-        return digest_of(document) if self._has_lost_statements(document, prepared) else ""
+        if document.path not in (self.item.known_address, self.item.path) and "?" not in document.path:
+            return document.path  # it has moved; a query might only say where from
+        if prepared.derived is None:
+            return ""
+        terms = prepared.derived.terms
+        return page_likeness(document, values_in((terms[row[1]], terms[row[2]]) for row in prepared.derived.statements))
 
-    def _has_lost_statements(self, document: Document, prepared: Prepared) -> bool:
+    def has_lost_statements(self, document: Document, prepared: Prepared) -> bool:
         if not self.record.documents or self.source.is_pruned or prepared.derived is None:
             return False
         iri = self._files.first_document(self.record)[0] if self.item.known_address else document.iri

@@ -11,7 +11,15 @@ from dml_rdf.model.problems import Problem, UsageError
 from dml_rdf.sources.kinds import Item, ItemKind, Listed, Opened, Scan, Session, Source, SourceKind
 from dml_rdf.sources.listing import FILE, is_glob, list_glob, list_path, list_stdin, matches
 from dml_rdf.sources.local import WARC_SUFFIXES, as_path
-from dml_rdf.sources.urls import is_url, login_in, normal_url, origin_of, saved_login, without_login
+from dml_rdf.sources.urls import (
+    is_url,
+    login_in,
+    normal_url,
+    origin_of,
+    saved_login,
+    without_login,
+    without_stray_login,
+)
 
 
 def _open_archive(item: Item, scan: Scan, session: Session) -> Iterator[Opened]:
@@ -125,12 +133,16 @@ def source_named(name: str, scan: Scan) -> Source:
     if is_url(name):
         return remote_source(name, URL, scan)
     name = as_path(without_login(name) if "://" in name else name)
+    if (rest := without_stray_login(name)) != name and not (os.path.lexists(name) or matches(name)):
+        raise UsageError(
+            f"the source that ends in @{rest} is no file; if it is a URL, start it with http:// or https://"
+        )
     return Source(name, STDIN if name == "-" else GLOB if is_glob(name) else PATH, scan)
 
 
 def remote_source(url: str, kind: SourceKind, scan: Scan) -> Source:
     if not is_url(url):
-        raise UsageError(f"--{kind.name} takes an HTTP or HTTPS URL, not {without_login(url)}")
+        raise UsageError(f"--{kind.name} takes an HTTP or HTTPS URL, not {without_login(without_stray_login(url))}")
     return Source(normal_url(url), kind, scan, login=login_in(url))
 
 

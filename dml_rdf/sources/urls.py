@@ -8,6 +8,8 @@ from dml_rdf.model.iri import repair, resolve, without_fragment
 
 # A password may hold an unescaped "/", "?" or "#". It shows where the text before it is no host with a port.
 _LOGIN = r"(?s)^(\s*(?:[\w+.-]+:+)*//)([^/?#:\[]*:(?!\d*(?:[/?#]|$))[^@]*(?:@[^/?#]*)?|[^/?#]*)@"
+# The same where "http://" is missing or mistyped. A drive, a port and a whole scheme have a colon too.
+_STRAY_LOGIN = r"(?is)^\s*(?:https?[:;]?[/\\]+|:?//)?(?![a-z]:[/\\])[^/\\:]*:(?!//|\d+/).*@"
 _ORIGIN = r"(?i)(https?)://([^/?#]*)"
 _USUAL_PORTS = {"http": ":80", "https": ":443"}
 
@@ -48,6 +50,11 @@ def written_login(url: str) -> str:
 
 def without_login(url: str) -> str:
     return re.sub(_LOGIN, r"\1", url) if "@" in url else url
+
+
+def without_stray_login(name: str) -> str:
+    """What follows the password in `user:password@host/page`, and anything else as it is."""
+    return re.sub(_STRAY_LOGIN, "", name) if "@" in name else name
 
 
 def normal_url(url: str) -> str:

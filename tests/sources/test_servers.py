@@ -7,6 +7,7 @@ import sqlite3
 import ssl
 import subprocess
 import threading
+import time
 import zlib
 from base64 import b64encode
 from contextlib import closing
@@ -34,6 +35,11 @@ OUTAGES = {
     "302 to a 404": redirect("/none"),
     "301 to a 404": redirect("/none", 301),
     "a notice": (200, HTML, b"<p>Back soon"),
+    "a notice that names the request": lambda asked: page(
+        f"Down</p>No {asked.path} at {time.time()}<!--{asked.path[1]}-->"
+    ),
+    "a notice with a title": page("Back soon"),
+    "301 to a notice that names the page": lambda asked: redirect(f"/maintenance?from={asked.path}", 301),
     "JSON": (200, {"Content-Type": "application/json"}, b"{}"),
     "JSON as HTML": (200, HTML, b'{"error": "<b>down</b>"}'),
     "plain text": (200, {"Content-Type": "text/plain"}, b"Back soon"),
@@ -54,6 +60,49 @@ def test_a_site_that_is_down_loses_nothing(site, stored, outage, is_named):
         assert (stored.update()["failed"], stored.titles()) == (2, ["a", "b"])
     site.routes |= good
     assert ("failed" in stored.update(), stored.titles(), len(stored.documents())) == (False, ["a", "b"], 2)
+
+
+@pytest.mark.parametrize("outage", OUTAGES.values(), ids=OUTAGES)
+def test_shards_outlast_a_site_that_is_down(site, stored, tmp_path, outage):
+    def failed(**options):
+        sources = {"sitemap": site.url + "/map", "output": tmp_path / "s"}
+        return dml_rdf.write_shards(local, **sources, jobs=1, **options).failed
+
+    local = write(tmp_path, {"local.html": page("local")[2]})
+    site.routes = {"/map": sitemap("/a", "/b"), "/a": page("a"), "/b": page("b"), "/maintenance": page("Back soon")}
+    assert failed() == 0
+    before = {path: path.read_bytes() for path in (tmp_path / "s").iterdir()}
+    site.routes |= {"/a": outage, "/b": outage}
+    assert failed() and failed()
+    assert before == {path: path.read_bytes() for path in before}
+    failed(prune=True)
+    assert (tmp_path / "s" / "manifest.json").read_bytes() != before[tmp_path / "s" / "manifest.json"]
+
+
+def test_a_notice_does_not_replace_pages_that_state_as_little(site, stored):
+    site.routes = {f"/{name}": (200, HTML, f"<title>Letter {name}</title><p>Dear Sir".encode()) for name in "123"}
+    stored.update(*(site.url + path for path in site.routes), full=True)
+    notice = "<title>Maintenance</title><p>Back soon. Request {0.path}, id f{0.client_address[1]}"
+    site.routes = dict.fromkeys(site.routes, lambda asked: (200, HTML, notice.format(asked).encode()))
+    assert (stored.update(), stored.titles()) == ({"failed": 3}, ["Letter 1", "Letter 2", "Letter 3"])
+    assert stored.update(prune=True) == {"changed": 3}
+
+
+EDITS = {
+    "numbered titles that lose a statement": ('Letter {}</p><p property="dc:creator">Ada', "Note {}"),
+    "one title over different texts": ("Letter {}", "Letters</p>Dear {1}"),
+    "pages that always were alike": ("Old shell", "New shell"),
+    "new figures": ('Tide</p><p property="dc:extent">{}.1', 'Tide</p><p property="dc:extent">{}.2'),
+}
+
+
+@pytest.mark.parametrize("versions", EDITS.values(), ids=EDITS)
+def test_an_edit_of_a_whole_site_is_taken(site, stored, tmp_path, versions):
+    for version, change in zip(versions, ("added", "changed"), strict=True):
+        site.routes = {f"/{name}": page(version.format(number, name)) for number, name in enumerate("abc")}
+        urls = [site.url + path for path in site.routes]
+        assert stored.update(*urls) == {change: 3}
+        assert dml_rdf.write_shards(*urls, output=tmp_path / "s", jobs=1).failed == 0
 
 
 def test_a_page_that_moves_is_followed_and_prune_accepts_a_detour(site, stored):
@@ -102,6 +151,17 @@ def test_a_password_is_used_and_never_shown(site, written, meant):
     results = list(dml_rdf.extract_all(address + "/none", address.replace("http", "ftp"), jobs=1))
     assert [len(result.problems) for result in results] == [1, 1]
     assert "s3cret" not in str([(result.iri, *result.problems) for result in results])
+
+
+@pytest.mark.parametrize("start", ["", "//", "http:", "http:/", "https//"])
+@pytest.mark.parametrize("password", ["s3cret", "x@/s3cret*"])
+def test_a_password_is_not_shown_when_the_scheme_is_mistyped(stored, tmp_path, start, password):
+    name = f"{start}ada:{password}@127.0.0.1:9/a"
+    for attempt in (stored.update, dml_rdf.extract, dml_rdf.render, lambda name: stored.update(sitemap=name)):
+        with pytest.raises(dml_rdf.Error, match="URL") as raised:
+            attempt(name)
+        assert "s3cret" not in str(raised.value)
+    assert files_with(b"s3cret", tmp_path) == []
 
 
 def test_the_commands_hints_hold_no_password(site):
