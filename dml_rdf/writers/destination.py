@@ -22,7 +22,7 @@ class Destination:
         if self._path and os.path.exists(self._path):
             for source in sources:
                 if source and os.path.exists(source) and os.path.samefile(source, self._path):
-                    raise UsageError(f"-o would overwrite the source {source}; choose another file")
+                    raise UsageError(f"the output would overwrite the source {source}; choose another file")
 
 
 @contextmanager
