@@ -31,8 +31,11 @@ def extract(source: Source | None = None, *, data: bytes | str | None = None, **
 
     Raises `DocumentError` if the document is unreadable. Lesser faults are in the result's `problems`.
     """
+    from dml_rdf.sources.archives import closing_archives
+
     document, checked = as_document(source, data, make_options(options))
-    outcome, statements = gather(document, checked)
+    with closing_archives(None):
+        outcome, statements = gather(document, checked)
     raise_on_failure(outcome, document, checked, errors_were_told=True)
     if not statements and "no-statements" not in checked.ignore:
         outcome.problems.append(nothing_found(document.path))

@@ -34,15 +34,19 @@ def _open_archive(item: Item, scan: Scan, session: Session) -> Iterator[Opened]:
             yield found
 
 
-def _open_epub(item: Item, scan: Scan, _session: Session) -> Iterator[Opened]:
+def _open_epub(item: Item, scan: Scan, session: Session) -> Iterator[Opened]:
+    from dml_rdf.sources.archives import closing_archives
     from dml_rdf.sources.packages import open_epub
 
+    session.shared(closing_archives)
     return open_epub(item, scan)
 
 
-def _open_odt(item: Item, scan: Scan, _session: Session) -> Iterator[Opened]:
+def _open_odt(item: Item, scan: Scan, session: Session) -> Iterator[Opened]:
+    from dml_rdf.sources.archives import closing_archives
     from dml_rdf.sources.packages import open_odt
 
+    session.shared(closing_archives)
     return open_odt(item, scan)
 
 

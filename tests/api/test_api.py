@@ -8,8 +8,10 @@ import sys
 import tempfile
 import threading
 import time
+import zipfile
 
 import lxml.html
+import psutil
 import pytest
 import rdflib
 from lxml import etree
@@ -184,3 +186,14 @@ def test_a_file_url_is_read(tmp_path):
 def test_a_codec_that_is_not_for_files_is_refused(name):
     with pytest.raises(ValueError, match="no known encoding"):
         read(PAGE.encode(), encoding=name)
+
+
+def test_no_archive_stays_open_after_it_has_been_read(tmp_path):
+    """Windows could not delete or replace it."""
+    with zipfile.ZipFile(book := tmp_path / "book.epub", "w") as archive:
+        archive.writestr("a.xhtml", '<html xmlns="http://www.w3.org/1999/xhtml"><p property="dc:title">a</p></html>')
+    for read_it in (dml_rdf.extract, lambda path: list(dml_rdf.extract_all(path))):
+        assert read_it(book)
+        if sys.platform == "linux":
+            assert str(book) not in [file.path for file in psutil.Process().open_files()]
+        book = book.rename(book.with_stem(book.stem + "2"))

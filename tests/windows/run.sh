@@ -30,12 +30,14 @@ if [ "$home/ready" -nt "$checkout/pyproject.toml" ]; then
     install --no-deps "$wheel"
 else
     # pip reads dependencies' markers for Linux, so Windows' own, colorama and tzdata, are named here.
-    install "$wheel[serve,web,warc]" colorama tzdata fsspec hypothesis openpyxl psutil pytest pytest-xdist SPARQLWrapper
+    install "$wheel[serve,web,warc]" colorama tzdata fsspec hypothesis openpyxl psutil pytest pytest-rerunfailures \
+        pytest-xdist SPARQLWrapper
     touch "$home/ready"
 fi
 
 cd "$checkout/tests"
 unset PYTHONPATH PYTHONDONTWRITEBYTECODE  # without cached bytecode, every child takes seconds to start
+# Wine now and then fails to start a process, so a failed test is tried again.
 # Wine's Python needs pipes as its standard streams. Dask and the browser are tested on Linux alone.
-true | WINEPATH="Z:$home/python/Library/bin" wine "$home/python/python.exe" -m pytest -q -p no:cacheprovider \
+true | WINEPATH="Z:$home/python/Library/bin" wine "$home/python/python.exe" -m pytest -q -p no:cacheprovider --reruns 2 \
     --ignore collection/test_cluster.py --ignore server/test_serve_page.py "$@" 2>&1 | cat
