@@ -191,8 +191,8 @@ def test_a_codec_that_is_not_for_files_is_refused(name):
 def test_no_archive_stays_open_after_it_has_been_read(tmp_path):
     """Windows could not delete or replace it."""
     with zipfile.ZipFile(book := tmp_path / "book.epub", "w") as archive:
-        archive.writestr("a.xhtml", '<html xmlns="http://www.w3.org/1999/xhtml"><p property="dc:title">a</p></html>')
-    for read_it in (dml_rdf.extract, lambda path: list(dml_rdf.extract_all(path))):
+        archive.writestr("book.opf", '<package xmlns="http://www.idpf.org/2007/opf"><metadata/></package>')
+    for read_it in (dml_rdf.extract, lambda path: list(dml_rdf.extract_all(path, enrich=True))):
         assert read_it(book)
         if sys.platform == "linux":
             assert str(book) not in [file.path for file in psutil.Process().open_files()]
