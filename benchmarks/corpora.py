@@ -1,4 +1,4 @@
-"""Many documents at a time. Work that runs in parallel is in wall time."""
+"""Many documents at a time. Parallel work is in wall time, unless it stands beside a peer that has one core."""
 
 import hashlib
 import json
@@ -46,16 +46,22 @@ def collection(bench):
     edited = library / "000" / "0.dml"
     for _ in range(bench.rounds):
         shutil.rmtree(f"{library}.db", ignore_errors=True)
-        firsts.append(bench.once(_harvest(bench, library, "10000 added")).wall)
+        firsts.append(bench.once(_harvest(bench, library, "10000 added")))
         edited.write_text(edited.read_text("utf-8").replace('title">', 'title">a ', 1), "utf-8")
         edits.append(bench.once(_harvest(bench, library, "1 changed")).wall)
-    first = median(firsts)
+    first, first_cpu = median(cost.wall for cost in firsts), median(cost.cpu for cost in firsts)
     (again,) = bench.compare(_harvest(bench, library, "10000 unchanged"), rounds=2)
     loop, our_query, their_query = _queries(bench, library, triples)
-    yield faster("10,000 documents, first harvest", first, loop, "pyRdfa3 into a `Dataset`", 4)
+    yield faster("10,000 documents, first harvest, CPU time", first_cpu, loop, "pyRdfa3 into a `Dataset`", 4)
     yield within("the same, nothing changed", again.wall, first, "the first", 0.1)
     yield within("the same, one document changed", median(edits), first, "the first", 0.1)
-    yield faster("a join with `GROUP BY`, whole process", our_query, their_query, "rdflib's query alone", 3)
+    yield faster(
+        "a join with `GROUP BY`, whole process (Oxigraph against rdflib)",
+        our_query,
+        their_query,
+        "rdflib's query alone",
+        3,
+    )
 
     large, sizes = _library(bench, 100_000)[0], []
 
