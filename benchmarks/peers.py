@@ -19,16 +19,16 @@ def graph(path):
 
 
 def dataset(folder, query):
-    """Prints the statements and the wall time to load them; then, for each line of input, the query's rows and time."""
+    """Prints the statements and the CPU time to load them; then, for each line of input, the query's rows and time."""
     import time
     from pathlib import Path
 
     import rdflib
 
-    began, whole = time.perf_counter(), rdflib.Dataset(default_union=True)
+    began, whole = time.process_time(), rdflib.Dataset(default_union=True)
     for path in sorted(Path(folder).rglob("*.dml")):
         _graph(str(path), whole.graph(path.as_uri()))
-    print(len(whole), time.perf_counter() - began, flush=True)
+    print(len(whole), time.process_time() - began, flush=True)
     for _ in sys.stdin:
         began = time.perf_counter()
         rows = list(whole.query(query, initNs={"dct": rdflib.DCTERMS}))
