@@ -16,7 +16,7 @@ COMPILED = """
     rdfa/context rdfa/curies rdfa/literals rdfa/markup_literals rdfa/output rdfa/processor rdfa/scope rdfa/steps
     markup/elements markup/html_parser
     doctypes/common/parts doctypes/common/shapes doctypes/common/walk
-    doctypes/dml/rdfa doctypes/dml/rules doctypes/dml/section_hint doctypes/dml/values
+    doctypes/dml/dublin_core doctypes/dml/rdfa doctypes/dml/rules doctypes/dml/section_hint doctypes/dml/values
     doctypes/mapping/body doctypes/mapping/statements doctypes/mapping/text
     doctypes/page/body doctypes/page/layout syntaxes/emitter syntaxes/json_ld syntaxes/lenient_json
     checker/links checker/rules checker/structure checker/tee extraction/neighbours
