@@ -121,7 +121,9 @@ _FLAGS = os.environ["DML_RDF_TEST_FLAGS"] = tempfile.gettempdir()
 
 def interruptible(setup="pass"):
     """The command, after the Python code `setup`, as a process that `interrupt` can reach."""
-    return [sys.executable, "-c", f"{_AWAIT_CTRL_C * IS_WINDOWS}{setup}; from dml_rdf.cli.main import main; main()"]
+    # A shell's background job, as these tests may be, hands down SIGINT as ignored.
+    heed = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n" + _AWAIT_CTRL_C * IS_WINDOWS
+    return [sys.executable, "-c", f"{heed}{setup}; from dml_rdf.cli.main import main; main()"]
 
 
 def interrupt(process, number=signal.SIGINT):
