@@ -65,11 +65,12 @@ def test_a_signal_ends_it_in_the_middle_of_a_query(collection, number):
 
 def test_a_slow_query_holds_up_nobody_and_ends_with_its_client(collection):
     with serving(collection, "--timeout", "600") as server:
-        with send(server, ENDLESS):
-            [slow] = children(server, 1)
+        with send(server, ENDLESS) as slow:
+            children(server, 1)
             assert values(server.get(TITLES)) == ["=Café", "Bee"]
-            assert slow.is_running()
-        assert slow not in children(server, 1)
+            both = children(server, 2)
+            assert select.select([slow], [], [], 0)[0] == []  # it is still being answered
+        assert children(server, 1)[0] in both
         assert values(server.get(TITLES)) == ["=Café", "Bee"]
 
 
