@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet
 BENCH := .venv-bench
-WINDOWS_TESTS ?= -n 2 api cli collection server sparql
+WINDOWS_TESTS ?= -n 2 --dist loadfile api cli collection server sparql
 
 .PHONY: demo test test-windows lint notebook bench clean
 
