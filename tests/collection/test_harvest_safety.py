@@ -85,12 +85,15 @@ def test_a_harvest_killed_at_any_moment_loses_nothing(library, is_repeated):
     duration = time.monotonic() - began
     fill(library, "two")
     for share in (0.1, 0.25, 0.4, 0.55, 0.7, 0.8, 0.9):
+        dml_rdf.Collection(saved).close()  # ends the query child, whose open index Windows could not delete
         shutil.rmtree(folder, ignore_errors=True)
         if is_repeated:
             shutil.copytree(saved, folder)
         with start(library) as harvest:
             time.sleep(share * duration)
-            children = psutil.Process(harvest.pid).children()
+            children = []
+            with suppress(psutil.NoSuchProcess):  # it may have ended already
+                children = child_processes(harvest.pid)
             harvest.kill()
         wait_until(lambda: not any(map(is_running, children)))  # noqa: B023
         if share in (0.4, 0.8):
