@@ -5,6 +5,7 @@ from itertools import chain, islice
 from typing import Any, TypeAlias, Unpack
 
 from dml_rdf.api.errors import DocumentError
+from dml_rdf.api.frontends import refuse_reading_options
 from dml_rdf.api.listings import Catalogue
 from dml_rdf.api.reporting import Messages
 from dml_rdf.api.running import ReportedRun, make_run
@@ -70,8 +71,8 @@ def write_catalogue(
     chosen = choose_format(Catalogue.formats, format, output)
     if bool(sources) == bool(collection):
         raise UsageError("give either the sources to catalogue, or a collection with -c")
-    if collection and any(value is not None for name, value in keywords.items() if name != "jobs"):
-        raise UsageError("a collection is read with the options of its harvest; give them to dml-rdf harvest")
+    if collection:
+        refuse_reading_options(keywords)
     ignored = keywords["ignore"] or []
 
     def tell(problem: Problem) -> None:

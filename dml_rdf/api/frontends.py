@@ -1,5 +1,7 @@
 """What the command, the server and the magics need besides the public calls."""
 
+from collections.abc import Collection, Mapping
+
 from dml_rdf.model.extras import require
 from dml_rdf.model.problems import Error, Failure, Problem, UsageError, is_failure, printable
 from dml_rdf.rdfa.hosts import HOSTS
@@ -19,6 +21,7 @@ __all__ = [
     "is_failure",
     "prepare_console",
     "printable",
+    "refuse_reading_options",
     "require",
 ]
 
@@ -27,3 +30,9 @@ def describe_version() -> str:
     from dml_rdf.rdfa import processor
 
     return f"dml-rdf {__version__} ({'plain Python' if processor.__file__.endswith('.py') else 'compiled'})"
+
+
+def refuse_reading_options(options: Mapping[str, object], allowed: Collection[str] = ("jobs",)) -> None:
+    """For a command that was given a collection, on which such an option would have no effect."""
+    if any(value is not None for name, value in options.items() if name not in allowed):
+        raise UsageError("a collection is read with the options of its harvest; give them to dml-rdf harvest")

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from dml_rdf.api.collection import Collection
+from dml_rdf.api.frontends import refuse_reading_options
 from dml_rdf.api.reporting import Messages
 from dml_rdf.collection import reading
 from dml_rdf.collection.database import connected
@@ -24,8 +25,7 @@ def opened(
     if bool(sources) == bool(collection):
         raise UsageError("give either the sources to read, or a collection with -c")
     if collection:
-        if any(value is not None for value in options.values()):
-            raise UsageError("a collection is read with the options of its harvest; give them to dml-rdf harvest")
+        refuse_reading_options(options)
         yield Collection(collection, create=False)
         return
     from dml_rdf.api.harvesting import harvest_into, make_request

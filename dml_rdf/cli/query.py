@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from dml_rdf.api.frontends import UsageError
+from dml_rdf.api.frontends import UsageError, refuse_reading_options
 from dml_rdf.api.querying import write_answer
 from dml_rdf.api.reporting import Messages
 from dml_rdf.flags import collection_option, jobs_option, output_options, reading_options
@@ -31,9 +31,8 @@ def query(sparql: str, sources: tuple[str, ...], collection: str | None, **optio
     """
     if bool(sources) == bool(collection):
         raise UsageError("give either the sources to query, or a collection with -c")
-    named = {name for name, value in options.items() if value is not None}
-    if collection and named - {"format", "output", "context", "frame", "jobs"}:
-        raise UsageError("a collection is read with the options of its harvest; give them to dml-rdf harvest")
+    if collection:
+        refuse_reading_options(options, allowed=("format", "output", "context", "frame", "jobs"))
     with Messages(bool(options["strict"])) as messages:
         write_answer(sparql, sources, collection, messages, **options)
     sys.exit(messages.has_failed)
