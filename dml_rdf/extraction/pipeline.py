@@ -92,6 +92,8 @@ def read_document(
         problem = failure.problem(document.path)
     except MemoryError:
         problem = Problem("error", "limit-exceeded", "the document passes the memory limit", document.path, 1)
+    finally:
+        pipeline.release()
     report.add(problem)
     pipeline.outcome.is_readable = False
     return pipeline.outcome
@@ -166,6 +168,10 @@ class _Pipeline:
             out.flush()
         if self._unknown_root and (options.enriches or not self.outcome.count):
             hint_at_mapping(self._unknown_root, document.path, out.report)
+
+    def release(self) -> None:
+        """The output and the filters refer back to the pipeline. That cycle would keep a page's whole tree alive."""
+        del self._out, self._filters
 
     def _pass_on(self, statements: list[Statement], first_filter: int = 0) -> None:
         for statement_filter in self._filters[first_filter:]:
