@@ -15,7 +15,12 @@ _HTML: Final = turbohtml.Namespace.HTML
 _SVG: Final = turbohtml.Namespace.SVG
 _MATHML: Final = "http://www.w3.org/1998/Math/MathML"
 _BROWSER_DEPTH: Final = 512
-_RAW_TEXT: Final = "title, textarea, script, style, iframe, noembed, noframes, xmp, plaintext"
+_RAW_TEXT: Final = {  # the elements whose content is text, each with its start tag
+    tag: re.compile(f"<(?i:{tag})")
+    for tag in "title textarea script style iframe noembed noframes xmp plaintext".split()
+}
+_OTHER_CHARSET: Final = 'meta:is([charset]:not([charset="utf-8" i]), [content*=charset i]:not([content$="=utf-8" i]))'
+_DEEPEST: Final = turbohtml.XPath("/*" * _BROWSER_DEPTH)
 _MARKUP: Final = re.compile(r"<(?i:(?!/body|/html)/?[a-z])")
 _SELF_CLOSED: Final = "non-void-html-element-start-tag-with-trailing-solidus"
 
@@ -30,6 +35,17 @@ def _parse_as(content: bytes, encoding: str) -> turbohtml.Document:
     except LookupError:  # a name that Python knows and the web does not
         text = content.decode(codec_name(encoding), "replace").removeprefix("\ufeff")
         return _parse(re.sub(r"[\ud800-\udfff]", "\ufffd", text))  # UTF-7 can spell half a character
+
+
+def _parse_if_utf8(content: bytes, charset: str | None) -> turbohtml.Document | None:
+    """Nearly every page is UTF-8 and says nothing else. Decoding it here both checks it and spares the parser that."""
+    if (charset or declared_encoding(content) or "utf-8").lower() != "utf-8":
+        return None
+    try:
+        page = _parse(content.decode("utf-8"))
+    except UnicodeDecodeError:
+        return None
+    return page if charset or page.select_one(_OTHER_CHARSET) is None else None
 
 
 def _parse_guessing(content: bytes, charset: str | None, warn: Callable[[str, int], None]) -> turbohtml.Document:
@@ -72,17 +88,18 @@ def read_html(
     if certain:
         page = _parse_as(content, certain)
     else:
-        page = _parse_guessing(
+        page = _parse_if_utf8(content, charset) or _parse_guessing(
             content, charset, lambda text, line: report.warning("wrong-encoding", text, source, line)
         )
     _warn_of_swallowed(page, source, report)
     root: Any = page.root
     doctypes: list[Any] = [node for node in page.children if type(node) is turbohtml.Doctype]
     doctype = " ".join([f"{node.public_id} {node.system_id}" for node in doctypes])
-    for template in root.select("template"):
-        if template.namespace is _HTML:
+    found = root.select("template, base[href]")
+    bases = [one for one in found if not one.closest("template, svg")]
+    for template in found:
+        if template.tag == "template" and template.namespace is _HTML:
             template.clear()  # its content is inert
-    bases = [base for base in root.select("base[href]") if not base.closest("template, svg")]
     base = bases[0].attr("href") if bases else None
     name = Name(XHTML, "html", "html")
     whole = Page(root, source, content)
@@ -91,19 +108,24 @@ def read_html(
         _Sender(handler).send_selected(root, cast(Selective, handler))
     else:
         _Sender(handler).send_whole(root)
-    deepest: Any = page.xpath("/*" * _BROWSER_DEPTH)
+    deepest: Any = _DEEPEST(page)
     if deepest:
         message = f"elements nest {_BROWSER_DEPTH} deep, and deeper ones were flattened as in a browser; close the tags"
         report.warning("html-flattened", message, source, deepest[0].source_line or 1)
 
 
 def _warn_of_swallowed(page: Any, source: str, report: Reporter) -> None:
-    """HTML ignores the slash of `<title/>`, and takes all up to the next `</title>` for text."""
-    self_closed = {(error.line, error.col) for error in page.errors if error.code == _SELF_CLOSED}
-    if not self_closed:
-        return
-    for element in page.select(_RAW_TEXT):
-        if element.position in self_closed and element.namespace is _HTML and _MARKUP.search(element.text):
+    """HTML ignores the slash of `<title/>`, and takes all up to the next `</title>` for text.
+
+    That text holds the next `<title>`, or else runs to the end of the page. Only for such a suspect is the parser asked
+    for its errors, which takes a third as long as parsing.
+    """
+    raw = [element for element in page.iter_elements(_RAW_TEXT) if element.namespace is _HTML]
+    suspects = [one for one in raw[:-1] if _RAW_TEXT[one.tag].search(one.text)]
+    suspects += [one for one in raw[-1:] if _MARKUP.search(one.text)]
+    self_closed = {(error.line, error.col) for error in page.errors if error.code == _SELF_CLOSED} if suspects else ()
+    for element in suspects:
+        if element.position in self_closed:
             tag = element.tag
             cause = f"<{tag}/> stays open in HTML, so the markup after it was read as its text"
             message = f"{cause}; write <{tag}></{tag}>, or use --host xhtml5"

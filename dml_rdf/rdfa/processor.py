@@ -109,8 +109,8 @@ class Processor:
         """@href and @src say nothing alone, nor does a link word such as "nofollow" where no @vocab applies."""
         relations = "[rel]"
         if self.scope.is_1_1 and self.scope.host.link_words:
-            relations = ",".join([f'[rel*="{word}" i]' for word in [":", *self.curies.terms]])
-            relations += ",[vocab] [rel]"
+            words = ",".join([f'[rel*="{word}" i]' for word in [":", *self.curies.terms]])
+            relations += f":is({words},[vocab] *)"
         return f"{_SPEAKING},{relations}" + (",[role]" if self._role else "")
 
     def wants_content(self) -> bool:

@@ -1,6 +1,7 @@
 """HTML's and XHTML's own rules, and the optional parts of RDFa."""
 
 import codecs
+import gc
 from html import escape
 from xml.etree import ElementTree
 
@@ -10,6 +11,7 @@ from hypothesis import strategies as st
 from support import BASE, PREFIXES, codes, dml, graph_of, read, turtle, write
 
 import dml_rdf
+from dml_rdf.model.page import Page
 
 XHTML = 'xmlns="http://www.w3.org/1999/xhtml"'
 PATTERN = """<div resource="#{}" typeof="rdfa:Pattern">
@@ -268,6 +270,46 @@ def test_a_self_closed_element_that_swallows_markup_gives_a_warning(tag):
     problem = read(f'<html>\n<b>é</b><{tag}\n/>\n<p property="dc:title">T</p>').problems[0]
     assert (problem.severity, problem.code, problem.line) == ("warning", "unclosed-element", 2)
     assert "--host xhtml5" in problem.message
+
+
+@pytest.mark.parametrize(
+    "markup",
+    [
+        "<script/>Text <b>lost</b><SCRIPT>a</SCRIPT><style>b</style>",
+        "<title/><p>lost<svg><title>a</title></svg><script>b</script>",
+        "<script>a</script><style/>Text <b>lost</b><script>b</script>",
+    ],
+)
+def test_a_swallowing_element_is_found_among_others(markup):
+    assert codes(read(f'<html><p property="dc:title">T</p>{markup}').problems) == ["unclosed-element"]
+
+
+@pytest.mark.parametrize(
+    "declaration",
+    ['<meta charset="ISO-8859-1">', """<meta content="text/html; Charset='koi8-r'" http-equiv=Content-Type>"""],
+)
+def test_a_page_in_utf8_that_declares_another_encoding_gives_a_warning(declaration):
+    result = read(f'<html>{declaration}<p property="dc:title">é</p>'.encode())
+    assert (codes(result.problems), str(result.statements[0].object)) == (["wrong-encoding"], "é")
+
+
+@pytest.mark.parametrize("start", ['<?xml version="1.0" encoding="ISO-2022-JP"?><html>', "<meta charset=iso-2022-jp>"])
+def test_an_encoding_that_looks_like_ascii_is_read_as_declared(start):
+    result = read(f'{start}<p property="dc:title">日本語</p>'.encode("iso-2022-jp"), host="html")
+    assert str(result.statements[0].object) == "日本語"
+
+
+@pytest.mark.parametrize("options", [{}, {"full": True}])
+def test_the_tree_of_a_page_is_freed_without_the_cycle_collector(options):
+    """The command seldom runs that collector, so hundreds of trees would pile up."""
+    gc.collect()
+    gc.disable()
+    try:
+        result = read('<html><title>T</title><h1 property="dc:title">T</h1><p itemscope>By Ada Byron', **options)
+        pages = [one for one in gc.get_objects() if type(one) is Page]
+    finally:
+        gc.enable()
+    assert result.statements and pages == []
 
 
 @pytest.mark.parametrize(
