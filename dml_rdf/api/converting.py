@@ -12,11 +12,14 @@ from dml_rdf.api.running import ReportedRun, gather
 from dml_rdf.display.progress import Progress
 from dml_rdf.extraction.pipeline import Outcome, read_document
 from dml_rdf.extraction.processor_graph import processor_statements
+from dml_rdf.extraction.run import Run
 from dml_rdf.model.document import Document
 from dml_rdf.model.limits import MIB
 from dml_rdf.model.options import Options
+from dml_rdf.model.problems import Problem
 from dml_rdf.model.terms import Statement
 from dml_rdf.sources.kinds import iri_of
+from dml_rdf.syntaxes.hints import HINT_PREFIX
 from dml_rdf.writers.destination import Destination, open_destination
 from dml_rdf.writers.formats import ITEMS, Format, Writer, load_json, open_writer, rdf_format
 
@@ -56,12 +59,20 @@ def write_rdf(
                 writer.write(found, document.iri)
             if graph != "output":
                 writer.write(processor_statements(outcome.problems, document.iri), document.iri)
+            else:
+                _stop_looking_for(outcome.problems, run.run)
             prefixes = outcome.prefixes | prefixes if outcome.is_readable else prefixes
         for problem in run.source_problems if graph != "output" else ():
             writer.write(processor_statements([problem], iri_of(problem.source)), iri_of(problem.source))
         destination.is_wanted |= graph != "output"
         if destination.is_wanted:
             writer.close(prefixes)
+
+
+def _stop_looking_for(problems: list[Problem], run: Run) -> None:
+    """The hint at another syntax is printed only once, so later pages need not be searched for that syntax."""
+    if hinted := [problem.code for problem in problems if problem.code.startswith(HINT_PREFIX)]:
+        run.options = run.options._replace(ignore=(*run.options.ignore, *hinted))
 
 
 def _leave_to_parent(_document: Document, _options: Options) -> tuple[Outcome, None]:

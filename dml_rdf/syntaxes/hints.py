@@ -5,10 +5,13 @@ from dml_rdf.rdfa.output import Output
 from dml_rdf.rdfa.stages import Reading
 from dml_rdf.syntaxes.syntax import Syntax
 
+HINT_PREFIX = "has-"  # of the code, which ends with the syntax's option
+
 
 def hint_at(unasked: list[Syntax], reading: Reading, handler: Handler) -> Handler:
     """Gives the handler that must get the events from now on."""
     page, out = reading.page, reading.processor.out
+    unasked = [syntax for syntax in unasked if HINT_PREFIX + syntax.option not in reading.options.ignore]
     if page is None:
         return _Watching(handler, unasked, out) if unasked else handler
     for syntax in unasked:
@@ -20,7 +23,7 @@ def hint_at(unasked: list[Syntax], reading: Reading, handler: Handler) -> Handle
 
 def _hint(syntax: Syntax, out: Output, line: int) -> None:
     message = f"the page also has {syntax.title}; add --{syntax.option} to get those statements"
-    out.report.hint(f"has-{syntax.option}", message, out.source, line)
+    out.report.hint(HINT_PREFIX + syntax.option, message, out.source, line)
 
 
 class _Watching(Filter):

@@ -113,6 +113,15 @@ def test_an_unknown_code_to_ignore_gets_a_warning():
     assert run("extract", "-", *(f"--ignore={code}" for code in documented), input=titled("a")).stderr == ""
 
 
+@pytest.mark.parametrize(("graph", "stated"), [("output", 0), ("processor", 3)])
+def test_a_hint_is_printed_once_and_stated_for_every_page(tmp_path, graph, stated):
+    write(tmp_path, {f"{n}.html": '<p property="dc:title" itemscope>x</p>' for n in range(3)})
+    write(tmp_path, {"z.html": '<p class="h-card">x</p>'})
+    done = run("extract", tmp_path, "--graph", graph, "-f", "nquads")
+    assert [done.stderr.count(f"[has-{syntax}]") for syntax in ("microdata", "microformats")] == [1, 1]
+    assert done.stdout.count("also has Microdata") == stated
+
+
 @posix_only
 def test_on_a_terminal_many_warnings_are_summed_up_and_a_hint_comes_once(tmp_path):
     import pty
