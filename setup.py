@@ -18,7 +18,9 @@ COMPILED = """
     doctypes/common/parts doctypes/common/shapes doctypes/common/walk
     doctypes/dml/dublin_core doctypes/dml/rdfa doctypes/dml/rules doctypes/dml/section_hint doctypes/dml/values
     doctypes/mapping/body doctypes/mapping/statements doctypes/mapping/text
-    doctypes/page/body doctypes/page/layout syntaxes/emitter syntaxes/json_ld syntaxes/lenient_json
+    doctypes/page/body doctypes/page/bylines doctypes/page/core doctypes/page/fields doctypes/page/graph
+    doctypes/page/head doctypes/page/layout doctypes/page/titles catalogue/record
+    syntaxes/emitter syntaxes/json_ld syntaxes/lenient_json syntaxes/microdata syntaxes/repair
     checker/links checker/rules checker/structure checker/tee extraction/neighbours
     render/addresses render/blocks render/dml render/escaping render/foreign render/page render/rdfa render/techrep
     render/tree

@@ -55,8 +55,11 @@ class Core:
         return self._added
 
     def _offers(self, field: str) -> Iterator[Offer]:
+        """A search of the page's body is slow. An empty offer announces each, so that a caller can stop before it."""
         for source in SOURCES[field]:
             if source.key in self._evidence.keys and (self._guesses or not source.is_guess):
+                if not source.key:
+                    yield Offer(source, [])
                 for values in source.read(self._evidence):
                     yield Offer(source, values)
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from datetime import datetime, timedelta
-from itertools import chain
+from itertools import chain, takewhile
 from typing import NamedTuple
 
 from dml_rdf.doctypes.common.dates import read_date
@@ -24,7 +24,7 @@ class _Candidate(NamedTuple):
 def date(evidence: Evidence, offers: Offers) -> Offer | None:
     """The first date that can be read, unless a later one says it better. One that cannot be read stays text."""
     best = unread = None
-    for candidate in _shown_first(evidence, _candidates(offers)):
+    for candidate in _shown_first(evidence, offers):
         if best and candidate.offer.source.is_guess and not _is_utc(best.iso):
             break
         if not candidate.iso:
@@ -46,17 +46,13 @@ def _candidates(offers: Offers) -> Iterator[_Candidate]:
                 yield _Candidate(Offer(source, [value]), typed[0] if typed else "")
 
 
-def _shown_first(evidence: Evidence, candidates: Iterator[_Candidate]) -> Iterator[_Candidate]:
+def _shown_first(evidence: Evidence, offers: Offers) -> Iterator[_Candidate]:
     """Where the page's metadata names several days, the one that the page shows its readers comes first."""
-    stated = []
-    for candidate in candidates:
-        stated.append(candidate)
-        if not candidate.offer.source.key:
-            break
-    if evidence.shown and len({one.iso[:10] for one in stated if one.offer.source.key}) > 1:
+    stated = list(_candidates(takewhile(lambda offer: offer.source.key, offers)))  # this drops only an empty offer
+    if evidence.shown and len({one.iso[:10] for one in stated}) > 1:
         shown = {typed[0] for value in dates_near_heading(evidence.shown) if (typed := read_date(value.text))}
-        stated.sort(key=lambda one: not (one.offer.source.key and one.iso[:10] in shown))
-    return chain(stated, candidates)
+        stated.sort(key=lambda one: one.iso[:10] not in shown)
+    return chain(stated, _candidates(offers))
 
 
 def _may_mean(unread: str, date: str) -> bool:

@@ -1,6 +1,7 @@
 """A page's title without the name of its site, and the heading that shows it."""
 
 import re
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from dml_rdf.doctypes.common.walk import collapse
@@ -26,6 +27,7 @@ def words(text: str) -> list[str]:
     return _WORD.findall(text.replace("\xad", "").casefold())
 
 
+@lru_cache(256)  # a page's few names and titles are compared many times
 def letters(text: str) -> str:
     return "".join(words(text))
 
