@@ -39,7 +39,7 @@ class Part:
         self.outer_prose: Text | None = None
 
 
-class Outline:
+class OpenParts:
     """The open parts, of which the first is the document."""
 
     def __init__(self, walk: Walk, keeps_text: bool) -> None:

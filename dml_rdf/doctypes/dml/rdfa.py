@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Final
 
-from dml_rdf.doctypes.common.parts import TITLE, Outline, Part
+from dml_rdf.doctypes.common.parts import TITLE, OpenParts, Part
 from dml_rdf.doctypes.common.walk import Walk
 from dml_rdf.doctypes.dml.values import Values
 from dml_rdf.model.events import Attributes, Name
@@ -17,10 +17,10 @@ _BESIDE_TYPEOF: Final = _REFERENCES | _CHAINING | {"property", "content", "datat
 
 
 class RdfaAsMeant:
-    def __init__(self, walk: Walk, outline: Outline) -> None:
+    def __init__(self, walk: Walk, parts: OpenParts) -> None:
         self.metadata_depth = 0  # of the outermost open `metadata`
         self._walk = walk
-        self._outline = outline
+        self._parts = parts
         self._processor = walk.processor
         self._curies = walk.processor.curies
         self._scope = walk.scope
@@ -56,7 +56,7 @@ class RdfaAsMeant:
         if not is_changeable and not self._scope.is_1_1:  # RDFa 1.0 reads nothing in an XML literal
             return False
         if self._walk.depth == 1:
-            if processor.subject() in (self._walk.document, self._outline.alias):
+            if processor.subject() in (self._walk.document, self._parts.alias):
                 self._keep_default()
         elif before is self._default and processor.context is not before and self._keeps_subject(attributes, before):
             self._keep_default()
@@ -95,7 +95,7 @@ class RdfaAsMeant:
     def _file_root(self) -> str:
         """A reference to the root of the innermost included file. A file of metadata stands for the part it is in."""
         depth = self._walk.include_depths[-1] + 1
-        part = self._outline.part if 0 < self.metadata_depth <= depth else self._outline.at_depth(depth)
+        part = self._parts.part if 0 < self.metadata_depth <= depth else self._parts.at_depth(depth)
         return self._walk.pointer(depth) if part is None else part.fragment or self._walk.document
 
     def _keep_default(self) -> None:
@@ -134,8 +134,8 @@ class RdfaAsMeant:
         predicates = self._curies.predicates(attributes["property"])
         if not predicates:
             return
-        subject, part = self._processor.context.parent_subject, self._outline.part
-        if TITLE in predicates and (subject == part.iri or (part.depth == 1 and subject == self._outline.alias)):
+        subject, part = self._processor.context.parent_subject, self._parts.part
+        if TITLE in predicates and (subject == part.iri or (part.depth == 1 and subject == self._parts.alias)):
             part.has_title = True
         if takes_text:
             self.values.begin(subject, predicates, "inlist" in attributes and self._scope.is_1_1)

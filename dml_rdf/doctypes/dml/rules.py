@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from dml_rdf.doctypes.common.parts import OTHER_PART, REFERENCES, SECTION, Outline, Part, identifier
+from dml_rdf.doctypes.common.parts import OTHER_PART, REFERENCES, SECTION, OpenParts, Part, identifier
 from dml_rdf.doctypes.common.walk import Walk
 from dml_rdf.doctypes.dml.names import BLOCKS, INLINES
 from dml_rdf.doctypes.dml.rdfa import RdfaAsMeant
@@ -30,8 +30,8 @@ class Dml:
     def __init__(self, walk: Walk, keeps_text: bool) -> None:
         self._walk = walk
         self._out = walk.out
-        self._outline = Outline(walk, keeps_text)
-        self._rdfa = RdfaAsMeant(walk, self._outline)
+        self._parts = OpenParts(walk, keeps_text)
+        self._rdfa = RdfaAsMeant(walk, self._parts)
         self._citations = 0  # open ones
         self.watched = _WATCHED
 
@@ -42,7 +42,7 @@ class Dml:
             if name.local in INLINES or name.local == "metadata":
                 return False
         # A quote, an object or a foreign element is a block where running text cannot stand.
-        parent = self._outline.part
+        parent = self._parts.part
         return parent.holds_blocks and parent.depth == self._walk.depth - 1
 
     def start(self, name: Name, attributes: Attributes, line: int) -> None:
@@ -59,12 +59,12 @@ class Dml:
 
     def _start(self, name: Name, attributes: Attributes, line: int) -> None:
         kind = name.local if name.namespace in _NAMESPACES else ""
-        enclosing, rdfa = self._outline.part, self._rdfa
+        enclosing, rdfa = self._parts.part, self._rdfa
         parent = enclosing if enclosing.depth == self._walk.depth - 1 and not rdfa.metadata_depth else None
         part: Part | None = None
         if self._walk.depth == 1:
             part = enclosing
-            self._outline.begin(attributes)
+            self._parts.begin(attributes)
         elif not rdfa.metadata_depth and (kind in _MAJOR_PARTS or "xml:id" in attributes or kind == "note"):
             part = self._open_part(kind, attributes)
         if kind == "metadata":
@@ -77,50 +77,50 @@ class Dml:
             self._link(attributes["href"])
 
     def _link(self, reference: str) -> None:
-        self._out.emit(self._outline.part.iri, _QUOTES if self._citations else REFERENCES, self._walk.iri(reference))
+        self._out.emit(self._parts.part.iri, _QUOTES if self._citations else REFERENCES, self._walk.iri(reference))
 
     def _open_part(self, kind: str, attributes: Attributes) -> Part | None:
         if kind in _MAJOR_PARTS:
-            part = self._outline.open(attributes, _MAJOR_PARTS[kind])
+            part = self._parts.open(attributes, _MAJOR_PARTS[kind])
             if "about" not in attributes:
                 self._rdfa.default_to(part)
             return part
         if kind == "note" and "footnote" in attributes.get("role", "").split():
-            return self._outline.open(attributes, DOCO + "Footnote")
+            return self._parts.open(attributes, DOCO + "Footnote")
         if kind != "metadata" and identifier(attributes):
-            return self._outline.open(attributes, OTHER_PART)
+            return self._parts.open(attributes, OTHER_PART)
         return None
 
     def _describe(self, part: Part, kind: str, attributes: Attributes) -> None:
-        walk, outline = self._walk, self._outline
+        walk, parts = self._walk, self._parts
         part.holds_blocks = kind in _MAJOR_PARTS or kind == "dml"
         if "status" in attributes:
             walk.say_attribute(part.iri, SCHEMA + "creativeWorkStatus", attributes["status"])
         if walk.depth == 1:
             walk.say_attribute(part.iri, DCT + "language", walk.scope.language)
-            outline.keep_text()
+            parts.keep_text()
         elif kind == "section":
             for role in attributes.get("role", "").split():
                 if role in _SECTION_ROLES:
                     self._out.emit(part.iri, RDF_TYPE, _SECTION_ROLES[role])
-            outline.keep_text()
+            parts.keep_text()
         elif kind == "item":
-            outline.take_label(part)
+            parts.take_label(part)
         if kind == "section" or kind == "dml":
-            outline.expect_title(part, kind)
+            parts.expect_title(part, kind)
 
     def _map(self, kind: str, attributes: Attributes, parent: Part | None) -> None:
         if kind == "title" and parent is not None:
-            self._outline.take_title(parent)
+            self._parts.take_title(parent)
         elif kind == "summary" and parent is not None:
             self._walk.collect_as(parent.iri, DCT + "description")
         elif kind == "citation":
             self._citations += 1
             self._walk.at_end(self._leave_citation)
         elif kind == "quote" and attributes.get("citation", "").strip():
-            self._out.emit(self._outline.part.iri, _QUOTES, self._walk.iri(attributes["citation"]))
+            self._out.emit(self._parts.part.iri, _QUOTES, self._walk.iri(attributes["citation"]))
         elif kind == "object":
-            self._outline.show_media(attributes.get("src", ""), attributes.get("type", ""))
+            self._parts.show_media(attributes.get("src", ""), attributes.get("type", ""))
         elif kind == "abbr" and ("content" in attributes or "about" in attributes):
             self._mention(attributes)
 
@@ -130,6 +130,6 @@ class Dml:
     def _mention(self, attributes: Attributes) -> None:
         walk = self._walk
         about: Node | None = self._rdfa.about(attributes["about"]) if "about" in attributes else None
-        concept = self._outline.mention(about)
+        concept = self._parts.mention(about)
         walk.say_attribute(concept, SKOS + "prefLabel", attributes.get("content", ""), walk.scope.language)
         walk.collect_as(concept, SKOS + "altLabel")

@@ -1,6 +1,6 @@
 """What the markup of an SVG image, or of XML of no known type, says of the document. It is read as a stream."""
 
-from dml_rdf.doctypes.common.parts import REFERENCES, Outline
+from dml_rdf.doctypes.common.parts import REFERENCES, OpenParts
 from dml_rdf.doctypes.common.values import INLINE_HTML
 from dml_rdf.doctypes.common.walk import Text, Walk
 from dml_rdf.doctypes.page.body import leads_somewhere
@@ -21,7 +21,7 @@ class XmlRules:
         self.metas: Metas = {}
         self.watched = UNSEEN | {"title"}
         self._walk = walk
-        self._outline = Outline(walk, keeps_text)
+        self._parts = OpenParts(walk, keeps_text)
         self._root = Name("", "", "")
 
     def is_block(self, name: Name) -> bool:
@@ -32,8 +32,8 @@ class XmlRules:
         walk.after.start(name, attributes, line)
         if walk.depth == 1:
             self._root = name
-            self._outline.begin(attributes)
-            self._outline.keep_text()
+            self._parts.begin(attributes)
+            self._parts.keep_text()
             self._note("@lang", walk.scope.language or attributes.get("lang", ""))
         elif kind == "a":
             self._link(attributes.get("href", attributes.get("xlink:href", "")).strip())

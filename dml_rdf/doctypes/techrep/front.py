@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from urllib.parse import quote
 
-from dml_rdf.doctypes.common.parts import Outline, identifier
+from dml_rdf.doctypes.common.parts import OpenParts, identifier
 from dml_rdf.doctypes.common.values import calendar_date, warn_of_date
 from dml_rdf.doctypes.common.walk import Text, Walk
 from dml_rdf.model.events import Attributes
@@ -28,11 +28,11 @@ class _Author:
 
 
 class FrontMatter:
-    def __init__(self, walk: Walk, outline: Outline) -> None:
+    def __init__(self, walk: Walk, parts: OpenParts) -> None:
         self._walk = walk
         self._out = walk.out
-        self._outline = outline
-        self._report = outline.part
+        self._parts = parts
+        self._report = parts.part
         self._authors: list[_Author] = []
         self._affiliations: dict[str, Node] = {}
 
@@ -42,7 +42,7 @@ class FrontMatter:
         walk.say_attribute(report, BIBO + "number", attributes.get("number", ""))
         walk.say_attribute(report, SCHEMA + "creativeWorkStatus", attributes.get("status", "proof"))
         walk.say_attribute(report, DCT + "language", walk.scope.language)
-        self._outline.expect_title(self._report, "report")
+        self._parts.expect_title(self._report, "report")
         walk.at_end(self._finish)
 
     def start(self, kind: str, attributes: Attributes) -> None:
@@ -50,7 +50,7 @@ class FrontMatter:
         if kind == "title":
             if not self._report.has_title:
                 walk.say_attribute(report, BIBO + "shortTitle", attributes.get("short", ""), walk.scope.language)
-                self._outline.take_title(self._report)
+                self._parts.take_title(self._report)
         elif kind == "abstract":
             walk.collect_as(report, DCT + "abstract")
         elif kind == "author":

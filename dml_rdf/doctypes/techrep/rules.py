@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from dml_rdf.doctypes.common.parts import OTHER_PART, REFERENCES, SECTION, Outline, Part, identifier
+from dml_rdf.doctypes.common.parts import OTHER_PART, REFERENCES, SECTION, OpenParts, Part, identifier
 from dml_rdf.doctypes.common.walk import Text, Walk
 from dml_rdf.doctypes.techrep.front import FRONT_MATTER, FrontMatter
 from dml_rdf.model.events import TECHREP, Attributes, Name
@@ -34,8 +34,8 @@ class Techrep:
         self._walk = walk
         self._out = walk.out
         self._enriches = enriches
-        self._outline = Outline(walk, keeps_text)
-        self._front = FrontMatter(walk, self._outline)
+        self._parts = OpenParts(walk, keeps_text)
+        self._front = FrontMatter(walk, self._parts)
         self._sections: list[tuple[int, Part]] = []  # the open ones in the innermost other part, with their levels
         self._inserts = 0
         self.watched = _WATCHED
@@ -67,52 +67,52 @@ class Techrep:
             self._map_reference(kind, attributes)
 
     def _begin(self, attributes: Attributes) -> None:
-        self._outline.begin(attributes, BIBO + "Report")
+        self._parts.begin(attributes, BIBO + "Report")
         if self._enriches:
             self._out.emit(self._walk.document, RDF_TYPE, BIBO + "Document")
-            self._outline.keep_text()
+            self._parts.keep_text()
         self._front.begin(attributes)
 
     def _leave_insert(self) -> None:
         self._inserts -= 1
 
     def _map_structure(self, kind: str, attributes: Attributes) -> None:
-        outline = self._outline
+        parts = self._parts
         if kind in _LEVELS:
             self._start_section(kind, attributes)
             return
         if kind == "biblist":
             self._close_sections(1)
         elif kind == "caption" and self._inserts and not self._sections:
-            outline.take_title(outline.part)
+            parts.take_title(parts.part)
         if kind in _INSERTS or identifier(attributes):
-            part = outline.open(attributes, _PARTS.get(kind, OTHER_PART))
+            part = parts.open(attributes, _PARTS.get(kind, OTHER_PART))
             self._walk.at_end(partial(self._resume_sections, self._sections))
             self._sections = []
             if kind == "bibitem":
                 self._walk.collect_as(part.iri, DCT + "bibliographicCitation")
             elif kind in ("li", "dt"):
-                outline.take_label(part)
+                parts.take_label(part)
 
     def _resume_sections(self, sections: list[tuple[int, Part]]) -> None:
         self._sections = sections
 
     def _close_sections(self, level: int) -> None:
         while self._sections and self._sections[-1][0] >= level:
-            self._outline.close(self._sections.pop()[1])
+            self._parts.close(self._sections.pop()[1])
 
     def _start_section(self, kind: str, attributes: Attributes) -> None:
         self._close_sections(_LEVELS[kind])
-        part = self._outline.open_flat(attributes, SECTION)
+        part = self._parts.open_flat(attributes, SECTION)
         self._sections.append((_LEVELS[kind], part))
         if kind == "appendix":
             self._out.emit(part.iri, RDF_TYPE, DOCO + "Appendix")
-        self._outline.keep_text()
-        self._outline.expect_title(part, kind)
-        self._outline.take_title(part)
+        self._parts.keep_text()
+        self._parts.expect_title(part, kind)
+        self._parts.take_title(part)
 
     def _map_reference(self, kind: str, attributes: Attributes) -> None:
-        walk, subject = self._walk, self._outline.part.iri
+        walk, subject = self._walk, self._parts.part.iri
         if kind == "cite" and (target := attributes.get("bibref", "").strip()):
             self._out.emit(subject, CITO + "cites", walk.iri("#" + target))
         elif kind == "xref" and (target := attributes.get("linkend", "").strip()):
@@ -121,14 +121,14 @@ class Techrep:
             self._out.emit(subject, REFERENCES, walk.iri(attributes["href"]))
         elif kind == "source":
             written = attributes.get("format", "").strip()
-            self._outline.show_media(attributes.get("file", ""), _MEDIA_TYPES.get(written.upper(), written))
+            self._parts.show_media(attributes.get("file", ""), _MEDIA_TYPES.get(written.upper(), written))
         elif kind == "index":
             walk.collect(partial(self._say_index_entry, attributes.get("under", "")))
 
     def _say_index_entry(self, under: str, text: Text) -> None:
         if not text.solid_pieces:
             return
-        concept = self._outline.mention()
+        concept = self._parts.mention()
         self._walk.say_text(concept, SKOS + "prefLabel", text)
         if under.strip():
             broader = self._out.blank_nodes.new()
