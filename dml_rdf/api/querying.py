@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from dml_rdf.api.reporting import Messages
 from dml_rdf.model.data import common_prefixes
 from dml_rdf.model.problems import ArgumentError, Problem, UsageError
-from dml_rdf.model.terms import Statement, Term
+from dml_rdf.model.terms import Statement
 from dml_rdf.sparql.query import Memory, Query, QueryError, Shape, Written, in_memory
 from dml_rdf.sparql.running import start_child, written
 from dml_rdf.sparql.tables import shape_for
@@ -26,16 +26,9 @@ def make_query(text: str, bindings: Mapping[str, Any] | None) -> Query:
         return Query(text)
     if not isinstance(bindings, Mapping) or any(isinstance(v, list | tuple | set | dict) for v in bindings.values()):
         raise ArgumentError('bindings is a dict with one value for each variable, such as {"word": "tide"}')
-    import rdflib
+    from dml_rdf.writers.rdflib_terms import bound_term
 
-    from dml_rdf.writers.rdflib_terms import plain_term
-
-    def term(value: Any) -> Term:
-        if isinstance(value, rdflib.BNode):  # one that we gave out has the stored label after a stem of its own
-            return "_:" + re.sub("^N[0-9a-f]{32}(?=.)", "", value)
-        return plain_term(value if isinstance(value, rdflib.term.Node) else rdflib.Literal(value))
-
-    terms = {name.lstrip("?$"): term(value) for name, value in bindings.items() if value is not None}
+    terms = {name.lstrip("?$"): bound_term(value) for name, value in bindings.items() if value is not None}
     return Query(text, bindings=terms)
 
 

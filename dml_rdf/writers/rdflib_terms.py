@@ -1,5 +1,6 @@
 """Plain terms as rdflib's, and back."""
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any, Final, cast
 
@@ -91,3 +92,10 @@ def plain_term(term: rdflib.term.Node) -> Term:
     if isinstance(term, rdflib.Literal):
         return str(term), term.language or "", str(term.datatype or "")
     return f"_:{term}" if isinstance(term, rdflib.BNode) else str(term)
+
+
+def bound_term(value: Any) -> Term:
+    """The term for a value that a caller binds to a variable. A `BNode` from `RdflibTerms` gets its own label back."""
+    if isinstance(value, rdflib.BNode):
+        return "_:" + re.sub("^N[0-9a-f]{32}(?=.)", "", value)
+    return plain_term(value if isinstance(value, rdflib.term.Node) else rdflib.Literal(value))
