@@ -1,7 +1,9 @@
 """What the command, the server and the magics need besides the public calls."""
 
-from collections.abc import Collection, Mapping
+import os
+from collections.abc import Collection, Iterable, Mapping
 
+from dml_rdf.collection.schema import FILE_NAME
 from dml_rdf.model.extras import require
 from dml_rdf.model.problems import Error, Failure, Problem, UsageError, is_failure, printable
 from dml_rdf.rdfa.hosts import HOSTS
@@ -21,6 +23,7 @@ __all__ = [
     "is_failure",
     "prepare_console",
     "printable",
+    "refuse_collections",
     "refuse_reading_options",
     "require",
 ]
@@ -30,6 +33,13 @@ def describe_version() -> str:
     from dml_rdf.rdfa import processor
 
     return f"dml-rdf {__version__} ({'plain Python' if processor.__file__.endswith('.py') else 'compiled'})"
+
+
+def refuse_collections(sources: Iterable[str]) -> None:
+    """Read as a folder, a collection would seem to hold no documents."""
+    for name in sources:
+        if os.path.isfile(os.path.join(name, FILE_NAME)):
+            raise UsageError(f"{name} is a collection, not a folder of documents; open it with -c, or as a Collection")
 
 
 def refuse_reading_options(options: Mapping[str, object], allowed: Collection[str] = ("jobs",)) -> None:

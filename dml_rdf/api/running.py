@@ -1,9 +1,9 @@
 """Runs over many documents: from a caller's keywords, and for a command, with its messages and progress bar."""
 
-import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
+from dml_rdf.api.frontends import refuse_collections
 from dml_rdf.api.reporting import Messages
 from dml_rdf.display.progress import Progress
 from dml_rdf.extraction.options import Several, make_options, path_list
@@ -25,9 +25,7 @@ def make_run(sources: Iterable[Several], keywords: Mapping[str, Any], on_problem
     exclude, jobs, names = path_list(options.pop("exclude", None)), options.pop("jobs", None), path_list(*sources)
     if any(name.lstrip().startswith("<") and ">" in name for name in names):
         raise UsageError("a source looks like markup, not a path; pass markup to extract() as data=")
-    for name in names:
-        if os.path.isfile(os.path.join(name, "collection.sqlite")):
-            raise UsageError(f"{name} is a collection, not a folder of documents; open it with -c, or as a Collection")
+    refuse_collections(names)
     return Run(names, make_options(options), exclude=exclude, jobs=jobs, on_problem=on_problem)
 
 

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from dml_rdf.api.collection import Collection
-from dml_rdf.api.frontends import refuse_reading_options
+from dml_rdf.api.frontends import refuse_collections, refuse_reading_options
 from dml_rdf.api.reporting import Messages
 from dml_rdf.collection import reading
 from dml_rdf.collection.database import connected
@@ -30,6 +30,7 @@ def opened(
         return
     from dml_rdf.api.harvesting import harvest_into, make_request
 
+    refuse_collections(sources)
     options["full"] = options.get("full") is not False
     request = make_request(sources, **options)
     with Collection() as temporary:

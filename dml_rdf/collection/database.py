@@ -12,12 +12,11 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 
 from dml_rdf.collection.locks import locked, sqlite_address
-from dml_rdf.collection.schema import APPLICATION_ID, FORMAT_VERSION, SCHEMA
+from dml_rdf.collection.schema import APPLICATION_ID, FILE_NAME, FORMAT_VERSION, SCHEMA
 from dml_rdf.model.problems import Failure, Problem, printable
 
-_FILE = "collection.sqlite"
 HARVEST_LOCK = "harvest.lock"
-_CREATION_LOCK = _FILE + ".lock"
+_CREATION_LOCK = FILE_NAME + ".lock"
 _NO_ROOM = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
 _NO_ROOM_IN_SQLITE = (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR_WRITE, sqlite3.SQLITE_IOERR_SHMSIZE)
 _DAMAGED = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
@@ -32,7 +31,7 @@ class CollectionError(Failure):
 
 def damaged(folder: str, reason: object) -> CollectionError:
     return CollectionError(
-        f"the collection {folder} is damaged: {_FILE}: {printable(str(reason))[:200]}; restore the folder from a "
+        f"the collection {folder} is damaged: {FILE_NAME}: {printable(str(reason))[:200]}; restore the folder from a "
         "backup, or harvest the sources into a new one"
     )
 
@@ -46,14 +45,14 @@ def problems_from_json(text: str) -> list[Problem]:
 
 
 def _connect(folder: str, mode: str) -> sqlite3.Connection:
-    address = sqlite_address(os.path.join(folder, _FILE), mode)
+    address = sqlite_address(os.path.join(folder, FILE_NAME), mode)
     return sqlite3.connect(address, uri=True, timeout=60, isolation_level=None)
 
 
 def last_change(folder: str) -> int | None:
     """When the database was last written to, found without opening it; None if it is gone."""
     try:
-        return os.stat(os.path.join(folder, _FILE)).st_mtime_ns
+        return os.stat(os.path.join(folder, FILE_NAME)).st_mtime_ns
     except OSError:
         return None
 
@@ -64,7 +63,7 @@ def _format_of(folder: str, database: sqlite3.Connection) -> int:
         database.execute(f"PRAGMA {name}").fetchone()[0] for name in ("application_id", "user_version")
     )
     if application != APPLICATION_ID:
-        raise CollectionError(f"{folder} is not a collection: its {_FILE} is damaged, or another program's")
+        raise CollectionError(f"{folder} is not a collection: its {FILE_NAME} is damaged, or another program's")
     if version > FORMAT_VERSION:
         raise CollectionError(
             f"{folder} is a collection of a newer format, version {version}; this release reads up to version "
@@ -75,7 +74,7 @@ def _format_of(folder: str, database: sqlite3.Connection) -> int:
 
 def prepare(folder: str, *, create: bool) -> None:
     """Make sure that `folder` is a collection that we can read, and migrate an old one. Any other is left untouched."""
-    path = os.path.join(folder, _FILE)
+    path = os.path.join(folder, FILE_NAME)
     if re.search("[\udc80-\udcff]", os.path.abspath(folder)):
         raise CollectionError(f"{folder} cannot hold a collection: the index needs a path that is UTF-8")
     with _explained(folder):
@@ -110,16 +109,16 @@ def _create(folder: str, path: str, *, is_wanted: bool) -> None:
     if not os.path.lexists(folder):
         os.makedirs(folder, exist_ok=True)
     names = os.listdir(folder) if os.path.isdir(folder) else ["a file"]
-    if _FILE in names:  # another process was quicker
+    if FILE_NAME in names:  # another process was quicker
         return
-    is_begun = any(name.startswith(_FILE) for name in names)  # by a harvest that was killed at once
-    if not (is_wanted or is_begun) or any(not name.startswith(_FILE) and name != "lost+found" for name in names):
+    is_begun = any(name.startswith(FILE_NAME) for name in names)  # by a harvest that was killed at once
+    if not (is_wanted or is_begun) or any(not name.startswith(FILE_NAME) and name != "lost+found" for name in names):
         raise CollectionError(f"{folder} is not a collection; a new one needs a new or empty folder")
     temporary = path + ".new"
     with locked(os.path.join(folder, _CREATION_LOCK), waiting=lambda: None):
         if not os.path.exists(path):
             for name in os.listdir(folder):
-                if name.startswith(_FILE) and name != _CREATION_LOCK:
+                if name.startswith(FILE_NAME) and name != _CREATION_LOCK:
                     os.remove(os.path.join(folder, name))
             with closing(sqlite3.connect(temporary)) as database:
                 database.executescript(f"BEGIN; {SCHEMA} COMMIT; PRAGMA journal_mode = WAL;")
@@ -150,7 +149,7 @@ def connected(folder: str, *, any_format: bool = False) -> Iterator[sqlite3.Conn
     if it needs only the tables `sources`, `files`, `documents`, `generations` and `prefixes`.
     """
     # On read-only media SQLite cannot make the files that it shares with writers, and there are no writers.
-    is_frozen = not os.access(folder, os.W_OK) and not os.path.exists(os.path.join(folder, _FILE + "-shm"))
+    is_frozen = not os.access(folder, os.W_OK) and not os.path.exists(os.path.join(folder, FILE_NAME + "-shm"))
     try:
         with closing(_connect(folder, "immutable=1" if is_frozen else "mode=rw")) as database:
             database.execute("BEGIN")

@@ -7,6 +7,7 @@ holds a number is a place in its document's `paths`.
 from zlib import crc32
 
 FORMAT_VERSION = 2
+FILE_NAME = "collection.sqlite"
 APPLICATION_ID = int.from_bytes(b"DMLR")
 
 # What was harvested, from where, and how it went.

@@ -156,3 +156,10 @@ def test_a_newcomers_slip_gets_its_cure(tmp_path, arguments, advice):
     dml_rdf.Collection(tmp_path / "c.db")
     done = run(*arguments, cwd=write(tmp_path, {"a.dml": titled("a")}).parent)
     assert (done.returncode, advice in done.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("command", [["extract"], ["catalogue"], ["links"], ["search", "word"], ["query", "ASK {}"]])
+def test_a_collection_named_as_a_source_is_refused(tmp_path, command):
+    dml_rdf.Collection(tmp_path / "stored").close()
+    done = run(*command, tmp_path / "stored")
+    assert done.returncode == 2 and "open it with -c" in done.stderr
