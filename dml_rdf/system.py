@@ -47,3 +47,9 @@ def relative_path(path: str, start: str) -> str:
         return os.path.relpath(path, start)
     except ValueError:  # it is empty, or on another drive
         return path
+
+
+def with_home(path: str) -> str:
+    """Expands a leading `~`, as no shell does that for Python or on Windows. A folder that is really called so wins."""
+    is_in_home = path == "~" or path.startswith(("~/", "~" + os.sep))
+    return os.path.expanduser(path) if is_in_home and not os.path.lexists(path) else path

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -50,6 +51,14 @@ def test_the_programs_run(page, checkout):
     done = subprocess.run([sys.executable, "-c", program], cwd=checkout, capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
     assert "Marta Oller" in done.stdout or page.name not in ("README.md", "python.md")
+
+
+def test_the_commands_that_need_a_server_are_spelt_right():
+    """They stand indented, as they name hosts that no test may reach. The tests of each source start their own."""
+    commands = [shlex.split(line, comments=True) for line in re.findall(r"(?m)^    (?:\$ )?dml-rdf (.*)", MANUAL)]
+    assert len(commands) > 8
+    for name, *arguments in commands:
+        command_line.get_command(None, name).make_context(name, arguments)
 
 
 def test_the_queries_find_something():

@@ -89,7 +89,7 @@ def write_catalogue(
         if chosen.is_binary and destination.file.isatty():
             raise UsageError(f"{chosen.name} is not for a terminal; name a file, as in -o catalogue{chosen.suffix}")
         if collection:
-            write(_stored(collection, filters, destination))
+            write(_stored(collection, filters, destination, messages))
             return
         reading = _in_full(keywords | {"ignore": [*ignored, "no-statements"]})
         with ReportedRun(sources, reading, messages, destination) as run:
@@ -121,11 +121,13 @@ def _passing(found: Iterable[Found], filters: Filters) -> Iterator[Record]:
     return sifted(found, filters)
 
 
-def _stored(folder: str, filters: Filters, destination: Destination) -> Iterator[Record]:
-    from dml_rdf.api.searching import stored_records
+def _stored(folder: str, filters: Filters, destination: Destination, messages: Messages) -> Iterator[Record]:
+    from dml_rdf.api.searching import catalogue_notes, stored_records
     from dml_rdf.collection.database import prepare
     from dml_rdf.collection.reading import files_in_use
 
     prepare(folder, create=False)
     destination.refuse_to_overwrite(files_in_use(folder))
+    for note in catalogue_notes(folder):
+        messages.say(note)
     return stored_records(folder, filters._asdict())

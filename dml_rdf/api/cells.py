@@ -11,6 +11,7 @@ from dml_rdf.api.problems import Problems
 from dml_rdf.api.result import Result
 from dml_rdf.doctypes.dml.names import DML_ELEMENTS
 from dml_rdf.model.document import Document
+from dml_rdf.model.problems import Problem
 from dml_rdf.writers.destination import open_destination
 from dml_rdf.writers.formats import ITEMS, rdf_format
 
@@ -23,14 +24,20 @@ def extract_cell(cell: str, options: dict[str, Any]) -> Result:
     if tag and tag["name"] in DML_ELEMENTS and not re.search(r"\sxmlns\s*=", tag["attributes"]):
         options["host"] = options["host"] or "dml"
     markup = f"<dml>{cell}</dml>" if options["host"] == "dml" and tag and _lacks_root(cell) else cell
-    as_typed = Document("<data>", "", partial(io.BytesIO, cell.encode(errors="replace")))
     try:
         result = extract(data=markup, **options)
     except DocumentError as error:
-        error.problems = Problems(error.problems, as_typed)
+        error.problems = _in_cell(error.problems, cell)
         raise
-    result.problems = Problems(result.problems, as_typed)
+    result.problems = _in_cell(result.problems, cell)
     return result
+
+
+def _in_cell(problems: list[Problem], cell: str) -> Problems:
+    """They show the cell's lines as typed, and name flags, which is what the magic takes."""
+    shown = Problems(problems, Document("<data>", "", partial(io.BytesIO, cell.encode(errors="replace"))))
+    shown.names_flags = True
+    return shown
 
 
 def _lacks_root(cell: str) -> bool:

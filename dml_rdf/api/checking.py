@@ -38,8 +38,10 @@ def check(
     problems: list[Problem] = []
     if given and data is None and not any(map(is_open, given)):
         keywords = {**options, "exclude": exclude, "jobs": jobs}
-        check_sources(given, shapes, keywords, problems.extend, shows_bar=False)
-        return Problems(problems, None, {"": make_options(options).encoding})
+        checked_count, _ = check_sources(given, shapes, keywords, problems.extend, shows_bar=False)
+        found = Problems(problems, None, {"": make_options(options).encoding})
+        found.is_of_nothing = not checked_count
+        return found
     if len(given) > 1:
         raise ArgumentError("only paths and URLs can be checked together; pass an open file or a tree alone")
     document, checked = as_document(next(iter(given), None), data, make_options(options))
@@ -50,9 +52,9 @@ def check(
 
 def check_sources(
     sources: Sequence[Several], shapes: FilePath | None, keywords: Mapping[str, Any], tell: Tell, *, shows_bar: bool
-) -> int:
-    """Tell each document's problems in turn, and then the broken links. Returns how many files were skipped."""
-    linkings = []
+) -> tuple[int, int]:
+    """Tell each document's problems in turn, then the broken links. Returns how many files were checked and skipped."""
+    linkings, done = [], 0
     if shapes is not None:  # or an EPUB would be listed as its chapters alone
         keywords = {**keywords, "enrich": True}
     with (
@@ -65,7 +67,7 @@ def check_sources(
             linkings += [checked.linking] if checked.linking else []
             progress.update(done)
     tell([problem for problem in broken_links(linkings) if problem.code not in run.options.ignore])
-    return run.skipped
+    return done, run.skipped
 
 
 def _usable_shapes(shapes: FilePath | None, options: Options, tell: Tell) -> str | None:

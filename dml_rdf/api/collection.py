@@ -20,6 +20,7 @@ from dml_rdf.display.wording import Names
 from dml_rdf.extraction.options import FilePath, Keywords, Several
 from dml_rdf.model.keywords import with_keywords
 from dml_rdf.model.problems import Problem
+from dml_rdf.system import with_home
 from dml_rdf.writers.formats import load_json, open_writer, rdf_format
 
 if TYPE_CHECKING:
@@ -53,7 +54,7 @@ class Collection(Shown):
 
             path = mkdtemp(prefix="dml-rdf-")
             self._remove = weakref.finalize(self, shutil.rmtree, path, ignore_errors=True)
-        prepare(os.fspath(path), create=create)
+        prepare(path := with_home(os.fspath(path)), create=create)
         self.path = os.path.abspath(path)
 
     def __enter__(self) -> Self:
@@ -109,19 +110,18 @@ class Collection(Shown):
 
     def catalogue(self, *, missing: str | None = None, **filters: Unpack[FilterKeywords]) -> "Catalogue":
         """The record of each work that passes the filters, and that lacks the field `missing` if one is named."""
-        from dml_rdf.api.listings import Catalogue
-        from dml_rdf.api.searching import stored_records
+        from dml_rdf.api.searching import list_records
 
-        return Catalogue(stored_records(self.path, {"missing": missing, **filters}))
+        return list_records(self.path, {"missing": missing, **filters})
 
     def search(self, words: str, *, limit: int | None = 20, **filters: Unpack[FilterKeywords]) -> "Hits":
         """The passages that hold all the words, best first. They may be "phrases", prefix* and -excluded."""
         from dml_rdf.api.searching import find_hits
 
-        notes: list[str] = []
-        hits = find_hits(self.path, words, limit, filters, notes.append)
-        if notes and not hits:
-            warnings.warn(with_keywords(notes[-1]), stacklevel=2)
+        hits = find_hits(self.path, words, limit, filters)
+        if hits._notes and not hits:  # a script would take the empty list for an answer
+            warnings.warn(with_keywords(" ".join(hits._notes)), stacklevel=2)
+            hits._notes = ()
         return hits
 
     def counts(self, words: str | None = None, **filters: Unpack[FilterKeywords]) -> dict[str, dict[str, int]]:
@@ -191,7 +191,9 @@ class Collection(Shown):
     def problems(self) -> list[Problem]:
         """The problems found when each source and document was last read."""
         with connected(self.path) as database:
-            return Problems(reading.problems(database), encodings=named_encodings(database))
+            found = Problems(reading.problems(database), encodings=named_encodings(database))
+            found.is_of_nothing = not documents_and_failures(database)[0]
+        return found
 
     def locate(
         self, subject: str | None = None, predicate: str | None = None, object: str | None = None
@@ -214,7 +216,7 @@ class Collection(Shown):
         except CollectionError as error:
             return [[Span("The collection is closed." if self._remove else str(error))]]
         if not total:
-            return [[Span("The collection is empty:", "strong"), Span("harvest() adds documents.")]]
+            return [[Span("The collection is empty:", "strong"), Span("harvest() adds the files that are markup.")]]
         note = f"These counts cover the first {MOST_COUNTED:,} of {counts.statements:,} statements; a query counts all."
         return [
             *documents_view(documents, total, failed),

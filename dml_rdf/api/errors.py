@@ -4,7 +4,6 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from dml_rdf.api.problems import as_problems
-from dml_rdf.model.keywords import with_keywords
 from dml_rdf.model.problems import Error, Problem
 
 if TYPE_CHECKING:
@@ -34,7 +33,7 @@ class DocumentError(Error):
 
     def _render_traceback_(self) -> list[str]:
         """IPython shows this for a traceback: the fault lies in the document, so its lines are the ones to see."""
-        return with_keywords(f"DocumentError: {self.problems!r}").split("\n")
+        return f"DocumentError: {self.problems!r}".split("\n")
 
     @cached_property
     def processor_graph(self) -> "rdflib.Graph":

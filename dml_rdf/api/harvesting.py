@@ -82,7 +82,10 @@ def harvest_into(
         if builds_index:
             progress.finish_with("building the index")
             Index(folder).finish_harvest()
-    return counts.summary()
+        summary = counts.summary()
+        if not (summary.added or summary.changed or summary.removed):
+            progress.end_with("up to date" if summary.unchanged else "no document to read")
+    return summary
 
 
 def write_shards(

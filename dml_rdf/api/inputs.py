@@ -15,6 +15,7 @@ from dml_rdf.sources.kinds import Item, Session, iri_of
 from dml_rdf.sources.local import as_path, data_iri, file_document, file_iri, stream_document, unreadable_document
 from dml_rdf.sources.table import source_named
 from dml_rdf.sources.urls import is_url
+from dml_rdf.system import with_home
 
 Source: TypeAlias = FilePath | IO[bytes] | Any  # the last is an lxml tree or element
 
@@ -24,7 +25,7 @@ def as_document(source: Source | None, data: bytes | str | None, options: Option
     if (source is None) == (data is None):
         raise ArgumentError("give either a source (a path, a URL, a binary file or an lxml tree) or data=")
     if isinstance(source, str | os.PathLike):
-        return _named(os.fspath(source), options), options
+        return _named(with_home(os.fspath(source)), options), options
     if hasattr(source, "getroottree") or hasattr(source, "docinfo"):
         return _tree(source, options), options
     name = getattr(source, "name", None)

@@ -6,13 +6,15 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import IO, TYPE_CHECKING, Any, ClassVar, Self, SupportsIndex, overload
 
 from dml_rdf.api.problems import as_problems
+from dml_rdf.api.triples import refuse_column_name
 from dml_rdf.catalogue.formats import CATALOGUE_FORMATS, LISTING_FORMATS, ListingFormat, Row, Sheet, choose_format
 from dml_rdf.catalogue.record import FIELDS, WORK_FIELDS
-from dml_rdf.display.listings import Completeness, catalogue_view, hits_view, links_as_graph, links_view
+from dml_rdf.display.listings import Completeness, between_works, catalogue_view, hits_view, links_as_graph, links_view
 from dml_rdf.display.scenes import MAX_NODES, Scene, compose
-from dml_rdf.display.tables import errors_view
+from dml_rdf.display.tables import errors_view, notes_view
 from dml_rdf.display.views import Shown, View
 from dml_rdf.model.extras import require
+from dml_rdf.model.keywords import with_keywords
 from dml_rdf.model.problems import Problem
 from dml_rdf.writers.destination import open_destination
 
@@ -34,17 +36,23 @@ class Listing(Shown, list[Row]):
     columns: ClassVar[Sequence[str]]
     formats: ClassVar[Mapping[str, ListingFormat]] = LISTING_FORMATS
     _main_columns: ClassVar[Sequence[str]]
+    _notes: Sequence[str] = ()  # what to know about the list as a whole; they name the command's flags
 
     @overload
     def __getitem__(self, index: SupportsIndex) -> Row: ...
     @overload
     def __getitem__(self, index: slice) -> Self: ...
     def __getitem__(self, index: SupportsIndex | slice) -> Row | Self:
+        refuse_column_name(index)
         if not isinstance(index, slice):
             return super().__getitem__(index)
         some = type(self)(super().__getitem__(index))
         vars(some).update(vars(self))
         return some
+
+    def _with_notes(self, view: View) -> View:
+        """They stand under the heading, as the table may be long."""
+        return [view[0], *notes_view(self._notes), *view[1:]]
 
     def to_pandas(self) -> "pandas.DataFrame":
         """A row for each dict and a column for each key. A list stays a list, ready for `explode`."""
@@ -88,10 +96,10 @@ class Catalogue(Listing):
 
     def completeness(self) -> Completeness:
         """A dict of the number of works that have each field. It shows as a bar chart."""
-        return Completeness(self, WORK_FIELDS)
+        return Completeness(self, WORK_FIELDS, self._notes)
 
     def _view(self) -> View:
-        return catalogue_view(self) + errors_view(self.problems)
+        return self._with_notes(catalogue_view(self)) + errors_view(self.problems)
 
 
 class Hits(Listing):
@@ -105,7 +113,7 @@ class Hits(Listing):
         self._marks: Mapping[str, Any] = marks or {}  # by snippet
 
     def _view(self) -> View:
-        return hits_view(self, self._marks)
+        return self._with_notes(hits_view(self, self._marks))
 
 
 class Links(Listing):
@@ -114,19 +122,27 @@ class Links(Listing):
     columns = ("source", "target", "href", "path", "line")
     _main_columns = ("path", "line", "href", "target")
 
-    def __init__(self, links: Iterable[Row] = (), titles: Mapping[str, str | None] | None = None) -> None:
+    def __init__(
+        self,
+        links: Iterable[Row] = (),
+        titles: Mapping[str, str | None] | None = None,
+        books: Mapping[str, str] | None = None,
+    ) -> None:
         super().__init__(links)
         self._titles = titles or {}  # of the documents, by IRI
+        self._books = books or {}  # of the chapters, by IRI
 
     def draw(self, focus: str | None = None, depth: int = 1, *, max_nodes: int = MAX_NODES) -> "Picture":
-        """The documents and their links as SVG, or those within `depth` links of the document whose IRI is `focus`."""
+        """The works and their links as SVG, or those within `depth` links of the one whose IRI is `focus`."""
         require("notebook", "draw()", "pygraphviz", "networkx")
         from dml_rdf.display.pictures import Picture
 
-        if not self:
-            return Picture(Scene([], [], "No document links to another."))
-        scene = compose(links_as_graph(self, self._titles), {}, focus, depth, max_nodes)
+        if self._notes:  # a picture has no room for them
+            warnings.warn(with_keywords(" ".join(self._notes)), stacklevel=2)
+        if not (links := between_works(self, self._books)):
+            return Picture(Scene([], [], "No work links to another."))
+        scene = compose(links_as_graph(links, self._titles), {}, self._books.get(focus or "", focus), depth, max_nodes)
         return Picture(scene._replace(classes=["document", "", "", "broken link"]))  # the fourth colour is red
 
     def _view(self) -> View:
-        return links_view(self)
+        return self._with_notes(links_view(self))

@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import IO, Any, SupportsIndex, overload
 
 from dml_rdf.display.tables import MOST_ROWS, problems_view
-from dml_rdf.display.views import Shown, View
+from dml_rdf.display.views import Shown, Span, View
 from dml_rdf.display.wording import LONGEST_VALUE
 from dml_rdf.markup.decoding import codec_name, declared_encoding, is_utf8, marked_encoding
 from dml_rdf.model.document import Document
@@ -35,6 +35,8 @@ class Problems(Shown, list[Problem]):
         encodings: Mapping[str, str | None] | None = None,
     ) -> None:
         super().__init__(problems)
+        self.is_of_nothing = False  # no document was read, so an empty list is no good news
+        self.names_flags = False  # and not Python's keywords, when it is shown
         self._document = document if self and document and not document.once else None
         self._encodings = encodings or {}
         self._folder = ""  # where relative paths start, should the working directory change
@@ -57,13 +59,16 @@ class Problems(Shown, list[Problem]):
 
     def _view(self, most: int = MOST_ROWS, reach: int = MAX_SIZE) -> View:
         """Lines are looked for in the first `reach` characters of each file."""
+        if self.is_of_nothing and not self:
+            return [[Span("No document was read,", "strong"), Span("so the list is empty. Only markup can be read.")]]
         shown = self[:most]
         wanted: dict[str, set[int]] = {}
         for problem in shown:
             if problem.code not in _ABOUT_NO_LINE:
                 wanted.setdefault(problem.source, set()).add(problem.line)
         lines = {source: self._lines(source, numbers, reach) for source, numbers in wanted.items()}
-        return problems_view(self, [_excerpt(lines.get(p.source, {}).get(p.line, ""), p.message) for p in shown])
+        excerpts = [_excerpt(lines.get(p.source, {}).get(p.line, ""), p.message) for p in shown]
+        return problems_view(self, excerpts, names_flags=self.names_flags)
 
     def _lines(self, source: str, numbers: set[int], reach: int) -> dict[int, str]:
         starts = [start for start in self._encodings if source.startswith(start)]

@@ -22,6 +22,8 @@ def make_query(text: str, bindings: Mapping[str, Any] | None) -> Query:
     """A binding that is no rdflib term stands for the literal that rdflib makes of it, and None for no value."""
     if not isinstance(text, str):
         raise ArgumentError(f'a query is text, not a {type(text).__name__}; read a file with read_text("utf-8")')
+    if re.fullmatch(r"[^\s{]+\.(?:rq|sparql)", text):
+        raise UsageError(f'this takes the text of a query; for a file, pass Path("{text}").read_text("utf-8")')
     if not bindings:
         return Query(text)
     if not isinstance(bindings, Mapping) or any(isinstance(v, list | tuple | set | dict) for v in bindings.values()):

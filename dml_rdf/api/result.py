@@ -105,7 +105,7 @@ class Result(Triples):
         statements = [] if graph == "processor" else self._statements
         if graph != "output":
             statements = statements + processor_statements(self.problems, self.iri)
-        return serialize(statements, format, self.iri, self._prefixes, load_json(context), load_json(frame))
+        return serialize(statements, format or "turtle", self.iri, self._prefixes, load_json(context), load_json(frame))
 
     def query(self, query: str, *, bindings: Mapping[str, Any] | None = None, timeout: float | None = None) -> "Rows":
         """Run a SPARQL query. The document's prefixes and the common ones need no declaration.

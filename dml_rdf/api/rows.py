@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, overload
 
-from dml_rdf.api.triples import Triples
+from dml_rdf.api.triples import Triples, refuse_column_name
 from dml_rdf.display.tables import GROUPED, rows_view, statements_view
 from dml_rdf.display.views import Span, View
 from dml_rdf.model.data import common_prefixes
@@ -48,6 +48,7 @@ class Rows(Triples, Sequence["ResultRow"]):
     def __getitem__(self, index: int | slice) -> "ResultRow | list[ResultRow]":
         from rdflib.query import ResultRow
 
+        refuse_column_name(index)
         if isinstance(index, slice):
             return [self[position] for position in range(len(self))[index]]
         values = zip(self.variables, self._answer.rows[index], strict=True)

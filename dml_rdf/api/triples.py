@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from dml_rdf.display.scenes import MAX_NODES, compose
 from dml_rdf.display.views import Shown
 from dml_rdf.model.extras import require
+from dml_rdf.model.problems import ArgumentError
 from dml_rdf.model.terms import Statement
 
 if TYPE_CHECKING:
@@ -64,3 +65,9 @@ class Triples(Shown, ABC):
         from dml_rdf.display.pictures import Picture
 
         return Picture(compose(self._all_statements(), self._prefixes, focus, depth, max_nodes, self._iri))
+
+
+def refuse_column_name(index: object) -> None:
+    """Rows and listings show as tables, so people take them for DataFrames."""
+    if isinstance(index, str | list):
+        raise ArgumentError(f"this is a list of rows, not a DataFrame; for a column, write .to_pandas()[{index!r}]")

@@ -40,7 +40,7 @@ def check(sources: tuple[str, ...], format: str, shapes: str | None, **options: 
             sys.stdout.buffer.write("".join(f"{problem}\n" for problem in found).encode())
             sys.stdout.buffer.flush()
 
-    skipped = check_sources(sources, shapes, options, tell, shows_bar=not (format == "text" and sys.stdout.isatty()))
+    _, skipped = check_sources(sources, shapes, options, tell, shows_bar=not (format == "text" and sys.stdout.isatty()))
     if format == "json":
         print(json.dumps([problem._asdict() for problem in problems], indent=2))
     Messages().tell_skipped(skipped)

@@ -9,8 +9,6 @@ from dml_rdf.api.reporting import Messages
 from dml_rdf.api.stored import opened
 from dml_rdf.flags import collection_option, jobs_option, reading_options
 
-_NONE_FOUND = "No document links to another. A collection has all their links only if it is harvested with --enrich."
-
 
 @click.command()
 @click.argument("sources", metavar="[SOURCE]...", nargs=-1)
@@ -32,5 +30,7 @@ def links(sources: tuple[str, ...], collection: str | None, broken: bool, format
     if found or format != "table":
         found.write(format=format)
     else:
-        messages.say("No link is broken." if broken else _NONE_FOUND)
+        messages.say("No link is broken." if broken else "No document links to another.")
+    for note in found._notes:
+        messages.say(note)
     sys.exit(messages.has_failed)

@@ -46,20 +46,20 @@ def search(
       dml-rdf search lighthouse library/
       dml-rdf search '"sea wall" tide* -ferry' -c library.db --since 2020
     """
-    filters, notes = take_filters(options), list[str]()
+    filters = take_filters(options)
     if collection and not any(map(os.path.exists, sources)):  # they are more words, which were not put in quotes
         words, sources = " ".join((words, *sources)), ()
     for stray in (source for source in sources if source.startswith(" -")):
         raise click.UsageError(f"search has no option{stray}; to search for several words, put them in quotation marks")
     with Messages(bool(options["strict"])) as messages, opened(sources, collection, messages, **options) as stored:
-        hits = find_hits(stored.path, words, limit, filters, notes.append)
+        hits = find_hits(stored.path, words, limit, filters)
     if format is None and sys.stdout.isatty():
         _show(hits)
     elif hits or format in ("csv", "json"):
         hits.write(format=format)
-    for note in (
-        [] if hits else ["Nothing was found." + " All the words must be in one section." * (" " in words.strip())]
-    ) + notes:
+    if not hits:
+        messages.say("Nothing was found." + " All the words must be in one section." * (" " in words.strip()))
+    for note in hits._notes:
         messages.say(note)
     sys.exit(messages.has_failed)
 

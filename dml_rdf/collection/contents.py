@@ -102,6 +102,14 @@ def titles(database: sqlite3.Connection, iris: Iterable[str]) -> dict[str, str]:
     return {iri: title for iri, title in rows if title}
 
 
+def wholes(database: sqlite3.Connection, iris: Iterable[str]) -> dict[str, str]:
+    """The book of each of these documents that is a chapter."""
+    chapters = (
+        "SELECT iri, whole FROM documents JOIN parts ON document = id WHERE iri IN (SELECT value FROM json_each(?))"
+    )
+    return dict(database.execute(chapters, [json.dumps(list(iris))]))
+
+
 def parts_of(database: sqlite3.Connection, iri: str) -> list[str]:
     """The documents that a book has as its chapters, in order."""
     rows = database.execute(

@@ -138,6 +138,8 @@ def _explained(folder: str) -> Iterator[None]:
             raise damaged(folder, reason) from None
         if code in _NO_ROOM_IN_SQLITE or getattr(error, "errno", 0) in _NO_ROOM:
             reason += "; what was stored before is kept: free some space, and try again"
+        if code == sqlite3.SQLITE_CANTOPEN and not os.path.lexists(folder):
+            reason = "its folder is gone; close() deletes that of a temporary collection"
         raise CollectionError(f"cannot use the collection {folder}: {reason}") from None
 
 

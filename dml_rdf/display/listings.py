@@ -5,13 +5,14 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
 
-from dml_rdf.display.tables import MOST_ROWS
-from dml_rdf.display.views import Cell, Passage, Row, Shown, Span, Table, View, counted, heading
+from dml_rdf.display.tables import MOST_ROWS, bar, notes_view
+from dml_rdf.display.views import Cell, Panel, Passage, Row, Shown, Span, Table, View, counted, heading
 from dml_rdf.display.wording import clipped, clipped_name, common_folder, file_name, in_folder, place, tip
 from dml_rdf.model.terms import DCT, RDF_TYPE, Statement, Term
 
 Rows: TypeAlias = Sequence[Mapping[str, Any]]
 
+_MOST_BARS = 15
 _BAR_PARTS = {"declared": "█", "guessed": "▒", "missing": "·"}  # each with the letter that draws it in a console
 
 
@@ -42,10 +43,11 @@ def catalogue_view(records: Rows) -> View:
 class Completeness(Shown, dict[str, int]):
     """For each field, the number of works that have it. It shows as a bar chart."""
 
-    def __init__(self, records: Rows, fields: Sequence[str]) -> None:
+    def __init__(self, records: Rows, fields: Sequence[str], notes: Sequence[str] = ()) -> None:
         super().__init__({field: sum(bool(record[field]) for record in records) for field in fields})
         self._guessed = Counter(field for record in records for field in record["guessed"])
         self._total = len(records)
+        self._notes = notes
 
     def _view(self) -> View:
         if not self._total:
@@ -53,17 +55,38 @@ class Completeness(Shown, dict[str, int]):
         key = [span for part, letter in _BAR_PARTS.items() for span in (Span(letter, part, part, 12), Span(part))]
         rows = [self._row(field, count) for field, count in self.items()]
         table = Table(["field", "", "filled", "guessed", "missing"], rows, [2, 3, 4])
-        return [[Span(counted(self._total, "work"), "strong"), *key], table]
+        return [[Span(counted(self._total, "work"), "strong"), *key], *notes_view(self._notes), table]
 
     def _row(self, field: str, count: int) -> Row:
         guessed, missing = self._guessed[field], self._total - count
-        bar = Passage()
+        parts = Passage()
         for (part, letter), number in zip(_BAR_PARTS.items(), (count - guessed, guessed, missing), strict=True):
             share = number / self._total
             if number:
-                bar.append(Span(letter * round(share * 20), part, f"{number:,} {part}", max(1, round(share * 320))))
+                parts.append(Span(letter * round(share * 20), part, f"{number:,} {part}", max(1, round(share * 320))))
         filled = f"{100 * count // self._total}%"  # rounded down, so that 100% means all
-        return Row([[Span(field)], bar, [Span(filled)], [Span(f"{guessed:,}")], [Span(f"{missing:,}")]], look="rule")
+        return Row([[Span(field)], parts, [Span(filled)], [Span(f"{guessed:,}")], [Span(f"{missing:,}")]], look="rule")
+
+
+class WorkCounts(Shown, dict[str, dict[str, int]]):
+    """For each field, the number of works that have each of its values. It shows as bar charts."""
+
+    def __init__(self, counts: Mapping[str, dict[str, int]], notes: Sequence[str]) -> None:
+        super().__init__(counts)
+        self._notes = notes
+
+    def _view(self) -> View:
+        return [*notes_view(self._notes), *(self._chart(field, counts) for field, counts in self.items())]
+
+    def _chart(self, field: str, counts: dict[str, int]) -> Panel:
+        """Of the latest years, or of the commonest values."""
+        shown = sorted(counts, reverse=True)[:_MOST_BARS] if field == "year" else list(counts)[:_MOST_BARS]
+        most = max((counts[value] for value in shown), default=1)
+        rows = [
+            Row([[Span(clipped(value, 40))], [Span(f"{counts[value]:,}")], [bar(counts[value] / most)]], look="rule")
+            for value in shown
+        ]
+        return Panel(heading(len(counts), len(shown), field), Table([field, "works", ""] if rows else [], rows, [1]))
 
 
 def hits_view(hits: Rows, marks: Mapping[str, Sequence[tuple[int, int]]]) -> View:
@@ -111,6 +134,12 @@ def links_view(links: Rows) -> View:
     ]
 
 
+def between_works(links: Rows, books: Mapping[str, str]) -> Rows:
+    """The links with each chapter replaced by its book. Those within a book would swamp a picture, so they go."""
+    moved = ({**link, **{end: books.get(link[end], link[end]) for end in ("source", "target")}} for link in links)
+    return [link for link in moved if link["source"] != link["target"]]
+
+
 def links_as_graph(links: Rows, titles: Mapping[str, str | None]) -> list[Statement]:
     """What a picture of `links` shows: documents by their titles, and a node for each broken link."""
     name = _document_names(links)
@@ -121,7 +150,7 @@ def links_as_graph(links: Rows, titles: Mapping[str, str | None]) -> list[Statem
         for iri in filter(None, (link["source"], link["target"])):
             nodes[iri] = "document", titles.get(iri) or name(iri)
         nodes.setdefault(target, ("broken link", link["href"]))
-        triples += [(link["source"], "links to", target)] if target != link["source"] else []
+        triples.append((link["source"], "links to", target))
     for node, (kind, title) in nodes.items():
         triples += [(node, RDF_TYPE, kind), (node, DCT + "title", (title, "", ""))]
     return [(*triple, "", 0) for triple in triples]

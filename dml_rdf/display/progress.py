@@ -27,6 +27,7 @@ class _NotebookBar:
 
         show: Any = display.display
         self.errors: list[Problem] = []
+        self.ending = ""  # in place of "done"
         self._label = label
         self._done = self._total = 0
         self._due = 0.0
@@ -46,7 +47,8 @@ class _NotebookBar:
         elif self.errors:
             self.show(f"ended with {counted(len(self.errors), 'error')}", 1 if self._done else 0)
         else:
-            self.show("done" if self._done else "no document to read", 1 if self._done else 0)
+            self._total = min(self._total, self._done)  # the rest were no documents
+            self.show(self.ending or ("done" if self._done else "no document to read"), 1 if self._done else 0)
 
     def show(self, state: str, share: float | None) -> None:
         """A bar with no `share` moves to and fro."""
@@ -64,7 +66,8 @@ class _NotebookBar:
         value = "" if share is None else f' value="{share * 100:.0f}"'
         bar = f'<progress{value} max="100" style="width:240px;vertical-align:middle"></progress>'
         errors = errors_view(self.errors)
-        line = f"{self._label} [{'#' * round((share or 0) * 20):20}] {'' if share is None else f'{share:.0%} '}{state}"
+        filled, percent = (20, "") if share is None else (round(share * 20), f"{share:.0%} ")
+        line = f"{self._label} [{'#' * filled:20}] {percent}{state}"
         return {
             "text/html": f'<div style="font-size:13px">{self._label} {bar} {state}{as_html(errors)}</div>',
             "text/plain": f"{line}\n{as_text(errors)}".rstrip(),
@@ -110,6 +113,11 @@ class Progress:
 
             self._timer = threading.Timer(max(0, self._due - time.monotonic()), self._show_step, [step])
             self._timer.start()
+
+    def end_with(self, words: str) -> None:
+        """Give a notebook's bar its last words, for work that has no error."""
+        if self._notebook:
+            self._notebook.ending = words
 
     def listening(self, on_problem: Callable[[Problem], object] | None) -> Callable[[Problem], None]:
         """A listener that passes each problem to `on_problem`. In a notebook, errors also show under the bar."""

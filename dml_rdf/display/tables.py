@@ -1,7 +1,7 @@
 """The views of statements, rows, problems and collections. Each looks only at what it shows."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 from operator import attrgetter
 from typing import Any
@@ -67,7 +67,7 @@ def rows_view(variables: Sequence[str], rows: Sequence[Sequence[Term | None]], p
     return [heading(len(rows), len(shown), "row"), Table(variables, lines, numbers)]
 
 
-def problems_view(problems: Sequence[Problem], excerpts: Sequence[str]) -> View:
+def problems_view(problems: Sequence[Problem], excerpts: Sequence[str], *, names_flags: bool = False) -> View:
     """Shows as many problems as there are `excerpts`, their lines of source, of which some may be empty."""
     if not problems:
         return [[Span("No problems:", "strong"), Span("the list is empty.", "faint")]]
@@ -75,7 +75,7 @@ def problems_view(problems: Sequence[Problem], excerpts: Sequence[str]) -> View:
     for (severity, code, message, source, line), excerpt in zip(problems, excerpts, strict=False):
         where = Span(f"{short_path(source)}:{line}", "subject")
         rows.append(Row([[where, Span(severity, severity), Span(f"[{code}]", "faint")]], look="rule"))
-        rows.append(Row([[Span(clipped(message, 600))]], indent=1))
+        rows.append(Row([[Span(clipped(message if names_flags else with_keywords(message), 600))]], indent=1))
         if excerpt:
             rows.append(Row([[Span(f"{line} | {excerpt}", "source")]], indent=1))
     counts = Counter(map(attrgetter("severity"), problems))
@@ -84,9 +84,14 @@ def problems_view(problems: Sequence[Problem], excerpts: Sequence[str]) -> View:
     return [[*heading(len(problems), len(excerpts), "problem"), *tally], Table([], rows)]
 
 
+def notes_view(notes: Iterable[str]) -> View:
+    """Sentences about an answer as a whole, such as why it may be incomplete."""
+    return [[Span("note", "info"), Span(with_keywords(note))] for note in notes]
+
+
 def errors_view(problems: Sequence[Problem]) -> View:
     """The first few errors, to stand beside something that they have left incomplete. With none, it is empty."""
-    errors = [one._replace(message=with_keywords(one.message)) for one in problems if one.severity == "error"]
+    errors = [one for one in problems if one.severity == "error"]
     return problems_view(errors, [""] * min(len(errors), _MOST_ERRORS)) if errors else []
 
 
@@ -108,11 +113,11 @@ def documents_view(documents: Sequence[Mapping[str, Any]], total: int, failed: i
 def counts_view(counts: Sequence[tuple[str, int]], names: Names, noun: str, plural: str, unit: str) -> Panel:
     """`counts` has the largest first."""
     rows = [
-        Row([[names.span(iri, "term")], [Span(f"{count:,}")], [_bar(count / counts[0][1])]], look="rule")
+        Row([[names.span(iri, "term")], [Span(f"{count:,}")], [bar(count / counts[0][1])]], look="rule")
         for iri, count in counts[:MOST_LISTED]
     ]
     return Panel(heading(len(counts), len(rows), noun, plural), Table([noun, unit, ""] if rows else [], rows, [1]))
 
 
-def _bar(share: float) -> Span:
+def bar(share: float) -> Span:
     return Span("▪" * max(1, round(share * 10)), "bar")

@@ -13,6 +13,7 @@ from dml_rdf.model.lexical import is_name
 from dml_rdf.model.options import Options
 from dml_rdf.model.problems import ArgumentError, Unreadable, UsageError, quoted
 from dml_rdf.rdfa.hosts import HOSTS
+from dml_rdf.system import with_home
 
 FilePath = str | os.PathLike[str]
 Several = FilePath | Iterable[FilePath] | None
@@ -70,8 +71,25 @@ def given_options(keywords: Mapping[str, Any]) -> dict[str, Any]:
 
 def path_list(*given: Several) -> list[str]:
     """Each argument is one path, several or none."""
-    lists = ([one] if isinstance(one, str | os.PathLike) else one or () for one in given)
-    return [os.fspath(path) for paths in lists for path in paths]
+    paths: list[object] = []
+    for one in given:
+        if isinstance(one, Iterable) and not isinstance(one, str | os.PathLike):
+            paths.extend(one)
+        elif one or one == "":
+            paths.append(one)
+    return list(map(_path, paths))
+
+
+def _path(given: object) -> str:
+    if not isinstance(given, str | os.PathLike):
+        raise ArgumentError(f"a path or a URL is needed here, not a value of the type {type(given).__name__}")
+    return with_home(os.fspath(given))
+
+
+def _dict(given: Any, example: str) -> Mapping[str, Any]:
+    if not isinstance(given, Mapping):
+        raise ArgumentError(f"this option takes a dict, as in {example}")
+    return given
 
 
 def _absolute_iri(value: object) -> str:
@@ -88,16 +106,21 @@ def _one_of(value: object, choices: Collection[str], what: str) -> str:
 
 
 def _prefixes(given: Mapping[str, str]) -> dict[str, str]:
-    for name in given:
+    for name in _dict(given, 'prefixes={"ex": "https://example.org/"}'):
         if name == "_" or not is_name(name):
             raise UsageError(f"{quoted(name)} cannot be a prefix; write a name such as dct, without a colon")
     return {name.lower(): _absolute_iri(iri) for name, iri in given.items()}
 
 
 def _existing(path: FilePath, *, folder: bool) -> str:
-    if not (os.path.isdir if folder else os.path.isfile)(path):
-        raise UsageError(f"there is no {'folder' if folder else 'file'} {os.fspath(path)}")
+    if not (os.path.isdir if folder else os.path.isfile)(path := _path(path)):
+        raise UsageError(f"there is no {'folder' if folder else 'file'} {path}")
     return os.path.abspath(path)
+
+
+def _vocabularies(given: Mapping[str, FilePath]) -> dict[str, str]:
+    files = _dict(given, 'vocabularies={"https://example.org/terms#": "terms.ttl"}')
+    return {_absolute_iri(iri): _existing(path, folder=False) for iri, path in files.items()}
 
 
 def _mapping(path: str) -> str:
@@ -143,7 +166,7 @@ _CHECKS: dict[str, Any] = {
     "base_folder": lambda iri: without_fragment(_absolute_iri(iri)),
     "host": lambda name: _one_of(name, HOSTS, "host language"),
     "rdfa": lambda version: _one_of(version, ("1.0", "1.1"), "version of RDFa"),
-    "vocabularies": lambda files: {_absolute_iri(iri): _existing(path, folder=False) for iri, path in files.items()},
+    "vocabularies": _vocabularies,
     "mappings": lambda files: [_mapping(path) for path in path_list(files)],
     "prefixes": _prefixes,
     "encoding": _encoding,

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import partial
 from itertools import chain
+from numbers import Integral
 from typing import TypeVar
 
 from dml_rdf.extraction.planning import Plan, Skipped, scan_for
@@ -22,8 +23,8 @@ _TIME_TO_START_CHILDREN = 0.15  # seconds; a shorter run is faster without them
 
 
 def check_jobs(jobs: int | None) -> None:
-    if jobs is not None and jobs < 1:
-        raise UsageError("--jobs must be at least 1")
+    if jobs is not None and not (isinstance(jobs, Integral) and jobs >= 1):
+        raise UsageError("--jobs must be at least 1, as a whole number")
 
 
 class Run(Session):

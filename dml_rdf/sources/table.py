@@ -166,5 +166,10 @@ def check_base(sources: Collection[Source], scan: Scan) -> None:
     """One IRI can name only one document."""
     if scan.base and scan.base_folder:
         raise UsageError("--base and --base-folder exclude each other")
-    if scan.base and (len(sources) > 1 or not all(source.kind.is_single(source.location) for source in sources)):
+    if scan.base and (len(sources) > 1 or not all(map(_is_one_work, sources))):
         raise UsageError("--base names one document; for a folder, an archive or several files use --base-folder")
+
+
+def _is_one_work(source: Source) -> bool:
+    is_book = source.kind is PATH and _kind_of_file(source.location).is_one_work and os.path.isfile(source.location)
+    return is_book or source.kind.is_single(source.location)

@@ -126,6 +126,8 @@ def _first_mistake(query: str, words: list[Word], prefixes: dict[str, str], engi
     for place in (fault - 1, fault - 2):  # the parser may go on to the next word before it refuses a BIND
         if place > 1 and words[place - 1].text.upper() == "AS" and _is_rebound(words[: place + 1]):
             return Mistake(words[place], f"{words[place].text} has a value already; choose a new name after AS")
+    if (last := words[fault - 1]).text.upper() in ("ASC", "DESC") and words[fault - 2].text[0] in "?$":
+        return Mistake(last, f"the direction comes first: write {last.text}({words[fault - 2].text})")
     if fault < len(words):
         return Mistake(words[fault], _reason(query, words[: fault + 1], prefixes))
     if unclosed := _open_brackets(words):

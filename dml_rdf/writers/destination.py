@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from typing import IO
 
 from dml_rdf.model.problems import Error, UsageError
+from dml_rdf.system import with_home
 
 
 class Destination:
@@ -27,6 +28,7 @@ class Destination:
 
 @contextmanager
 def open_destination(path: str | None) -> Iterator[Destination]:
+    path = path and with_home(path)
     if path is None or path == "-":
         yield Destination(sys.stdout.buffer)
     elif not os.path.basename(path) or os.path.isdir(path):

@@ -16,7 +16,7 @@ import pytest
 import rdflib
 from lxml import etree
 from rdflib import DCTERMS, RDF, Literal, URIRef
-from support import BASE, EXAMPLES, PREFIXES, codes, dml, graph_of, read, turtle, write
+from support import BASE, EXAMPLES, PREFIXES, codes, dml, graph_of, read, titled, turtle, write
 
 import dml_rdf
 
@@ -197,3 +197,17 @@ def test_no_archive_stays_open_after_it_has_been_read(tmp_path):
         if sys.platform == "linux":
             assert str(book) not in [file.path for file in psutil.Process().open_files()]
         book = book.rename(book.with_stem(book.stem + "2"))
+
+
+def test_a_path_may_start_in_the_home_folder(tmp_path, monkeypatch):
+    write(tmp_path, {"home/books/a.dml": titled("At home"), "work/~/books/b.dml": titled("Literal")})
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path / "home"))
+    monkeypatch.chdir(tmp_path)
+    assert dml_rdf.extract("~/books/a.dml").record["title"] == "At home"
+    with dml_rdf.Collection("~/stored") as collection:
+        collection.harvest("~/books", jobs=1)
+        collection.catalogue().write("~/works.csv")
+    assert "At home" in (tmp_path / "home/works.csv").read_text("utf-8") and not (tmp_path / "~").exists()
+    monkeypatch.chdir("work")
+    assert [work["title"] for work in dml_rdf.catalogue("~/books")] == ["Literal"]

@@ -11,6 +11,7 @@ from lxml import html
 from support import BASE, EXAMPLES, dml, read, write
 
 import dml_rdf
+from dml_rdf.model.keywords import with_keywords
 
 BOOK = EXAMPLES / "library/harbour/book.dml"
 HOSTILE = r"<script>alert(1)</script> $x$ \(y\) <img src=x onerror=alert(2)>"
@@ -120,7 +121,7 @@ def test_problems_are_a_list_that_shows_lines_of_source(tmp_path, monkeypatch):
         problems[0].message,
         '2 | <xi:include href="gone.dml"/>',
         "a.dml:3 warning [undeclared-prefix]",
-        problems[1].message,
+        with_keywords(problems[1].message),
         "3 | " + FAULTY.format("one"),
     ]
     assert lines_of(problems[1:])[1:] == lines_of(problems)[4:]
@@ -221,6 +222,7 @@ def test_tables_need_no_extra_and_the_rest_gives_the_install_command():
 import sys
 sys.modules.update(dict.fromkeys(["pandas", "numpy", "networkx", "pygraphviz", "IPython"]))
 import dml_rdf
+from dml_rdf.model.keywords import with_keywords
 result = dml_rdf.extract({str(BOOK)!r}, enrich=True)
 rows = result.query("CONSTRUCT WHERE {{ ?s ?p ?o }}")
 assert all("Saltmere" in shown._repr_html_() for shown in (result, result.outline(), rows))

@@ -110,3 +110,10 @@ def test_a_normalised_graph_keeps_an_ill_typed_value():
 )
 def test_flags_become_keywords(message, in_python):
     assert with_keywords(message) == (in_python or message)
+
+
+def test_counts_are_a_dict_that_shows_as_charts(library):
+    counts = library.counts()
+    assert counts["year"] == {"2020": 1} and counts == dict(counts)
+    rows = [row.text_content() for row in page_of(counts).xpath("//tbody/tr")]
+    assert rows == ["dml2▪▪▪▪▪▪▪▪▪▪", "20201▪▪▪▪▪▪▪▪▪▪"]

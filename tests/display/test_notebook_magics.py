@@ -1,12 +1,13 @@
 """The magics and the progress bar, in a real kernel."""
 
 import json
+import re
 import threading
 
 import pytest
 from jupyter_client.manager import start_new_kernel
 from lxml import html
-from support import EXAMPLES
+from support import EXAMPLES, PROJECT, titled, write
 
 SETUP = f"""
 %load_ext dml_rdf
@@ -139,6 +140,33 @@ def test_the_bar_says_when_the_index_is_built(kernel):
     assert any("building the index" in content.get("data", {}).get("text/html", "") for _, content in messages)
 
 
+def test_the_bar_ends_with_what_was_done(kernel, tmp_path):
+    def last_bar(code):
+        _, messages = kernel.messages(code)
+        return [content["data"] for kind, content in messages if kind == "update_display_data"][-1]["text/plain"]
+
+    write(tmp_path, {"a.pdf": "%PDF", "b.md": "# B"})
+    harvest = f"mixed.harvest({str(tmp_path)!r});"
+    assert last_bar("mixed = dml_rdf.Collection();" + harvest).endswith("no document to read")
+    write(tmp_path, {"c.dml": titled("C")})
+    assert [last_bar(harvest).rpartition(", ")[2] for _ in range(2)] == ["done", "up to date"]
+    assert last_bar(f"dml_rdf.catalogue({str(tmp_path)!r});").endswith("1/1, done")
+
+
+def test_a_problem_names_flags_for_the_magic_and_keywords_for_python(kernel):
+    page = '<html><p itemscope property="dc:title">T</p></html>'
+    assert "add --microdata" in kernel.run(f"%%dml\n{page}")
+    assert "add microdata=True" in kernel.run(f"dml_rdf.extract(data={page!r})")
+    assert "--host html" in kernel.run('%%dml\n<title property="dct:title">x', "error")
+
+
+def test_the_manuals_cells_run(kernel):
+    cells = re.findall(r"(?ms)^```\w+\n(%%.*?)^```", (PROJECT / "docs" / "notebooks.md").read_text("utf-8"))
+    kernel.run(f"library = dml_rdf.Collection(); library.harvest({str(EXAMPLES / 'library')!r}, full=True);")
+    titles, turtle = map(kernel.run, cells)
+    assert "Saltmere" in titles and '"Where the Eels Go"' in turtle
+
+
 def test_a_mistyped_folder_shows_its_cause_under_the_bar(kernel):
     _, messages = kernel.messages("typo = dml_rdf.Collection(); typo.harvest('libary');")
     last = [content["data"] for kind, content in messages if kind == "update_display_data"][-1]
@@ -161,6 +189,16 @@ def test_a_mistyped_folder_shows_its_cause_under_the_bar(kernel):
         ("dml_rdf.extract(data='<p>long</p>', max_size=4)", "max_size="),
         ("dml_rdf.Collection().harvest('.', base='urn:ex:a')", "base_folder="),
         ("dml_rdf.catalogue('.', since='May')", "since= takes"),
+        ("book.query('links.rq')", "read_text"),
+        ("book.query('SELECT * { ?s ?p ?o }')['s']", ".to_pandas()['s']"),
+        ("dml_rdf.Collection().catalogue()['title']", ".to_pandas()['title']"),
+        ("dml_rdf.catalogue(dml_rdf.Collection())", "a path or a URL"),
+        ("dml_rdf.Collection().harvest('.', forget=True)", "a path or a URL"),
+        ("dml_rdf.Collection().counts(2020)", "one string"),
+        ("dml_rdf.catalogue('.', jobs='2')", "jobs= must"),
+        ("dml_rdf.catalogue('.', prefixes='dc')", "takes a dict"),
+        ("dml_rdf.catalogue('.', vocabularies='dc')", "takes a dict"),
+        ("closed = dml_rdf.Collection(); closed.close(); closed.catalogue()", "close() deletes"),
     ],
 )
 def test_an_error_is_a_few_lines_and_names_no_flag(kernel, code, message):

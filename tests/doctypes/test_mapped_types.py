@@ -290,6 +290,22 @@ def epub(folder, version=EPUB_3, **changes):
     return pack(folder / "book.epub", files | changes)
 
 
+def test_an_epub_takes_a_base(tmp_path):
+    (work,) = dml_rdf.catalogue(epub(tmp_path), base="https://example.org/ebb")
+    assert (work["iri"], work["title"]) == ("https://example.org/ebb", dml_rdf.catalogue(tmp_path)[0]["title"])
+
+
+def test_a_picture_of_links_shows_a_book_and_not_its_chapters(tmp_path):
+    links = '<title>Chapter</title><a href="z%20z.html">Next</a><a href="../../other.html">Out</a>'
+    epub(tmp_path, EPUB_2, **{"OPS/a.txt": f"<html {XHTML}>{links}</html>"})
+    (tmp_path / "other.html").write_text("<title>Flow</title>")
+    with dml_rdf.Collection() as library:
+        library.harvest(tmp_path, full=True, jobs=1)
+        picture = str(library.links().draw())
+        assert len(library.links()) > 1
+    assert (picture.count('class="node'), "Ebb" in picture, "Flow" in picture) == (2, True, True)
+
+
 @pytest.mark.parametrize("version", [EPUB_2, EPUB_3])
 def test_an_epub_is_a_book_with_its_chapters_in_reading_order(tmp_path, version):
     path = epub(tmp_path, version)

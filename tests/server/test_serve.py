@@ -5,6 +5,8 @@ import re
 import signal
 import socket
 import subprocess
+import sys
+import textwrap
 import urllib.error
 import urllib.request
 from contextlib import contextmanager
@@ -19,7 +21,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from rdflib.plugins.stores.sparqlstore import SPARQLStore
 from starlette.responses import PlainTextResponse
-from support import IS_WINDOWS, canonical, dml, interrupt, interruptible, run, turtle, write
+from support import IS_WINDOWS, PROJECT, canonical, dml, interrupt, interruptible, run, turtle, write
 
 from dml_rdf.server.guard import Guard
 from dml_rdf.server.listening import greeting
@@ -97,6 +99,16 @@ def assert_refused(response, status, reason):
 def server(tmp_path_factory):
     with serving(harvested(tmp_path_factory.mktemp("serve"), LIBRARY)) as server:
         yield server
+
+
+def test_the_manuals_clients_work(tmp_path):
+    endpoint, site = ((PROJECT / "docs" / name).read_text("utf-8") for name in ("endpoint.md", "site.md"))
+    program = textwrap.dedent(re.search(r"(?s)\n    from rdflib.*?\n(?=\S)", endpoint)[0])
+    copying = re.search(r"dml-rdf (harvest --sitemap .*)", site)[1]
+    with serving(None, PROJECT / "examples" / "library") as server:
+        program, copying = (text.replace("http://127.0.0.1:7878/", server.url) for text in (program, copying))
+        assert b"Saltmere" in subprocess.run([sys.executable, "-c", program], capture_output=True, check=True).stdout
+        assert "9 added" in run(*copying.split(), cwd=tmp_path).stderr
 
 
 def test_a_query_comes_by_get_or_by_either_post(server):

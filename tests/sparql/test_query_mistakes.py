@@ -20,6 +20,8 @@ def error_of(query):
     ("marked", "advice"),
     [
         ("«SELCT» ?t { ?s dct:title ?t }", "did you mean SELECT?"),
+        ("SELECT ?s { ?s ?p ?o } ORDER BY ?s «DESC»", "write DESC(?s)"),
+        ("SELECT ?s { ?s ?p ?o } ORDER BY ?s «asc» LIMIT 3", "write asc(?s)"),
         ("SELECT ?s «WERE» { ?s ?p ?o }", "did you mean WHERE?"),
         ('SELECT ?s {\n  ?s ?p "é😀" FILTER(«CONTAIN»(?o, "x")) }', "did you mean CONTAINS?"),
         ("SELECT ?s { ?s ?p ?o FILTER(?o<3&&?p>2.5e1) «FILTR»(?o) }", "did you mean FILTER?"),

@@ -1,0 +1,33 @@
+"""What a user should know about an answer that is poorer than it could be, because of how a source was harvested."""
+
+import json
+import os
+import sqlite3
+
+from dml_rdf.model.problems import printable
+
+_SOURCES = "SELECT location, options FROM sources"
+_MOST_NAMED = 3  # sources
+
+
+def without_text(database: sqlite3.Connection) -> list[str]:
+    """A sentence if the text of some source cannot be searched."""
+    advice = "has no text, so only its records were searched; harvest it with --text to search the text"
+    return _note(database, ["text"], advice)
+
+
+def without_enrichment(database: sqlite3.Connection, what: str) -> list[str]:
+    """A sentence if the records or links of some source are only those of its RDFa."""
+    advice = f"was harvested without --enrich, so it has only the {what} that its RDFa states; harvest it with --full"
+    return _note(database, ["enrich", "text", "guess"], advice)
+
+
+def _note(database: sqlite3.Connection, options: list[str], advice: str) -> list[str]:
+    """The `advice` for the sources that have none of the `options`."""
+    if database.execute("SELECT 1 FROM documents LIMIT 1").fetchone() is None:
+        return ["This collection has no documents."]
+    sources = {os.fsdecode(name): json.loads(given) for name, given in database.execute(_SOURCES)}
+    lacking = [name for name, given in sources.items() if not any(map(given.get, options))]
+    if len(lacking) == len(sources):
+        return [f"This collection {advice}."]
+    return [printable(f"The source {name} {advice}.") for name in lacking[:_MOST_NAMED]]
