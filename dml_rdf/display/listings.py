@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
 
-from dml_rdf.display.tables import MOST_ROWS, bar, notes_view
+from dml_rdf.display.tables import MOST_ROWS, bar_chart, notes_view
 from dml_rdf.display.views import Cell, Panel, Passage, Row, Shown, Span, Table, View, counted, heading
 from dml_rdf.display.wording import clipped, clipped_name, common_folder, file_name, in_folder, place, tip
 from dml_rdf.model.terms import DCT, RDF_TYPE, Statement, Term
@@ -81,12 +81,8 @@ class WorkCounts(Shown, dict[str, dict[str, int]]):
     def _chart(self, field: str, counts: dict[str, int]) -> Panel:
         """Of the latest years, or of the commonest values."""
         shown = sorted(counts, reverse=True)[:_MOST_BARS] if field == "year" else list(counts)[:_MOST_BARS]
-        most = max((counts[value] for value in shown), default=1)
-        rows = [
-            Row([[Span(clipped(value, 40))], [Span(f"{counts[value]:,}")], [bar(counts[value] / most)]], look="rule")
-            for value in shown
-        ]
-        return Panel(heading(len(counts), len(shown), field), Table([field, "works", ""] if rows else [], rows, [1]))
+        bars = [(Span(clipped(value, 40)), counts[value]) for value in shown]
+        return bar_chart(bars, len(counts), field, field + "s", "works")
 
 
 def hits_view(hits: Rows, marks: Mapping[str, Sequence[tuple[int, int]]]) -> View:

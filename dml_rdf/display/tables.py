@@ -112,12 +112,16 @@ def documents_view(documents: Sequence[Mapping[str, Any]], total: int, failed: i
 
 def counts_view(counts: Sequence[tuple[str, int]], names: Names, noun: str, plural: str, unit: str) -> Panel:
     """`counts` has the largest first."""
-    rows = [
-        Row([[names.span(iri, "term")], [Span(f"{count:,}")], [bar(count / counts[0][1])]], look="rule")
-        for iri, count in counts[:MOST_LISTED]
-    ]
-    return Panel(heading(len(counts), len(rows), noun, plural), Table([noun, unit, ""] if rows else [], rows, [1]))
+    bars = [(names.span(iri, "term"), count) for iri, count in counts[:MOST_LISTED]]
+    return bar_chart(bars, len(counts), noun, plural, unit)
 
 
-def bar(share: float) -> Span:
+def bar_chart(bars: Sequence[tuple[Span, int]], total: int, noun: str, plural: str, unit: str) -> Panel:
+    """`bars` are the labels and counts that are shown, of `total` in all."""
+    most = max((count for _, count in bars), default=1)
+    rows = [Row([[label], [Span(f"{count:,}")], [_bar(count / most)]], look="rule") for label, count in bars]
+    return Panel(heading(total, len(rows), noun, plural), Table([noun, unit, ""] if rows else [], rows, [1]))
+
+
+def _bar(share: float) -> Span:
     return Span("▪" * max(1, round(share * 10)), "bar")
