@@ -192,7 +192,7 @@ class Collection(Shown):
         """The problems found when each source and document was last read."""
         with connected(self.path) as database:
             found = Problems(reading.problems(database), encodings=named_encodings(database))
-            found.is_of_nothing = not documents_and_failures(database)[0]
+            found.is_of_nothing = not reading.has_documents(database)
         return found
 
     def locate(

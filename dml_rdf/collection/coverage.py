@@ -1,12 +1,10 @@
 """What a user should know about an answer that is poorer than it could be, because of how a source was harvested."""
 
-import json
-import os
 import sqlite3
 
+from dml_rdf.collection.reading import has_documents, source_options
 from dml_rdf.model.problems import printable
 
-_SOURCES = "SELECT location, options FROM sources"
 _MOST_NAMED = 3  # sources
 
 
@@ -24,9 +22,9 @@ def without_enrichment(database: sqlite3.Connection, what: str) -> list[str]:
 
 def _note(database: sqlite3.Connection, options: list[str], advice: str) -> list[str]:
     """The `advice` for the sources that have none of the `options`."""
-    if database.execute("SELECT 1 FROM documents LIMIT 1").fetchone() is None:
+    if not has_documents(database):
         return ["This collection has no documents."]
-    sources = {os.fsdecode(name): json.loads(given) for name, given in database.execute(_SOURCES)}
+    sources = source_options(database)
     lacking = [name for name, given in sources.items() if not any(map(given.get, options))]
     if len(lacking) == len(sources):
         return [f"This collection {advice}."]

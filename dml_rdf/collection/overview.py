@@ -1,11 +1,9 @@
 """The counts that a notebook shows of a collection."""
 
-import json
-import os
 import sqlite3
 from typing import NamedTuple
 
-from dml_rdf.collection.reading import term_ids
+from dml_rdf.collection.reading import source_options, term_ids
 from dml_rdf.model.terms import RDF_TYPE
 
 MOST_COUNTED = 250_000  # statements; counting all of a huge collection would keep a notebook waiting
@@ -45,5 +43,4 @@ def documents_and_failures(database: sqlite3.Connection) -> tuple[int, int]:
 
 def named_encodings(database: sqlite3.Connection) -> dict[str, str | None]:
     """The `encoding` option of each source."""
-    sources = database.execute("SELECT location, options FROM sources")
-    return {os.fsdecode(location): json.loads(options).get("encoding") for location, options in sources}
+    return {location: options.get("encoding") for location, options in source_options(database).items()}

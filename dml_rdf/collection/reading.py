@@ -159,23 +159,29 @@ def problems_with(database: sqlite3.Connection, code: str, offset: int, limit: i
     return list(islice((pair for pair in found() if pair[1].code == code), offset, offset + limit))
 
 
+def has_documents(database: sqlite3.Connection) -> bool:
+    return database.execute("SELECT 1 FROM documents LIMIT 1").fetchone() is not None
+
+
+def source_options(database: sqlite3.Connection) -> dict[str, dict[str, Any]]:
+    """The options that each source was given, by its location."""
+    sources = database.execute("SELECT location, options FROM sources ORDER BY rank")
+    return {os.fsdecode(location): json.loads(options) for location, options in sources}
+
+
 def status(database: sqlite3.Connection) -> dict[str, Any]:
     def count(rows: str) -> int:
         return int(database.execute(f"SELECT count(*) FROM ({rows})").fetchone()[0])
 
     errors = [problem for problem in _problems_in(database, "sources", "files") if problem.severity == "error"]
-    sources = database.execute("SELECT location, options FROM sources ORDER BY rank")
     return {
         "documents": count("SELECT 1 FROM documents WHERE digest IS NOT NULL"),
         "triples": count("SELECT DISTINCT subject, predicate, object FROM statements"),
         "failed": count("SELECT 1 FROM documents WHERE has_failed") + len(errors),
         "format": FORMAT_VERSION,
         "sources": [
-            {
-                "source": os.fsdecode(location),
-                "options": {k: v for k, v in json.loads(options).items() if v is not None},
-            }
-            for location, options in sources
+            {"source": location, "options": {k: v for k, v in options.items() if v is not None}}
+            for location, options in source_options(database).items()
         ],
         **({"unread": [{"source": error.source, "cause": error.message} for error in errors]} if errors else {}),
     }
