@@ -19,12 +19,12 @@ COMPILED = """
     doctypes/dml/dublin_core doctypes/dml/rdfa doctypes/dml/rules doctypes/dml/section_hint doctypes/dml/values
     doctypes/mapping/body doctypes/mapping/statements doctypes/mapping/text
     doctypes/page/body doctypes/page/bylines doctypes/page/core doctypes/page/fields doctypes/page/graph
-    doctypes/page/head doctypes/page/layout doctypes/page/titles catalogue/record
+    doctypes/page/head doctypes/page/layout doctypes/page/titles record/work
     syntaxes/emitter syntaxes/json_ld syntaxes/lenient_json syntaxes/microdata syntaxes/repair
     checker/links checker/rules checker/structure checker/tee extraction/neighbours
-    render/addresses render/blocks render/dml render/escaping render/foreign render/page render/rdfa render/techrep
-    render/tree
-    writers/gathering writers/jsonld writers/layout writers/ntriples writers/turtle
+    publish/addresses publish/blocks publish/dml publish/escaping publish/foreign publish/page
+    publish/rdfa publish/techrep publish/tree
+    writers/rdf/gathering writers/rdf/jsonld writers/rdf/layout writers/rdf/ntriples writers/rdf/turtle
     """.split()
 DATA_SUFFIXES = "css html js json rng sch svg toml ttl txt xml".split()
 

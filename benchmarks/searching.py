@@ -66,9 +66,9 @@ def _search(store):
 
 
 def _in_process(store, documents):
-    from dml_rdf.collection import facets, reading, records, search
-    from dml_rdf.collection.database import connected
-    from dml_rdf.collection.filters import Filters
+    from dml_rdf.collection.library import facets, reading, records, search
+    from dml_rdf.collection.library.filters import Filters
+    from dml_rdf.collection.store.database import connected
 
     english = Filters(language="en")
     works = [

@@ -1,8 +1,6 @@
 """Extract RDF from the RDFa in DML, HTML, XHTML, SVG and XML documents, and query whole collections."""
 
-import sys
 from importlib import import_module
-from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from dml_rdf.version import __version__ as __version__
@@ -20,7 +18,7 @@ if TYPE_CHECKING:
     from dml_rdf.api.result import Result as Result
     from dml_rdf.api.result import Statement as Statement
     from dml_rdf.api.rows import Rows as Rows
-    from dml_rdf.collection.database import CollectionError as CollectionError
+    from dml_rdf.collection.store.database import CollectionError as CollectionError
     from dml_rdf.model.problems import Error as Error
     from dml_rdf.model.problems import Problem as Problem
     from dml_rdf.sparql.query import QueryError as QueryError
@@ -28,7 +26,7 @@ if TYPE_CHECKING:
 # Each is imported at its first use, so that the command starts fast.
 _HOMES = {
     "Collection": "api.collection",
-    "CollectionError": "collection.database",
+    "CollectionError": "collection.store.database",
     "DocumentError": "api.errors",
     "Error": "model.problems",
     "Problem": "model.problems",
@@ -45,16 +43,6 @@ _HOMES = {
     "write_shards": "api.harvesting",
 }
 __all__ = list(_HOMES)
-
-
-class _Package(ModuleType):
-    def __setattr__(self, name: str, value: object) -> None:
-        """Importing a folder must not hide the public function of the same name."""
-        if name not in _HOMES or not isinstance(value, ModuleType):
-            super().__setattr__(name, value)
-
-
-sys.modules[__name__].__class__ = _Package
 
 
 def __getattr__(name: str) -> Any:

@@ -9,9 +9,7 @@ from dml_rdf.api.frontends import refuse_reading_options
 from dml_rdf.api.listings import Catalogue
 from dml_rdf.api.reporting import Messages
 from dml_rdf.api.running import ReportedRun, make_run
-from dml_rdf.catalogue.formats import choose_format
-from dml_rdf.catalogue.record import Record, Value, Work, about_records
-from dml_rdf.collection.filters import Filters, make_filters
+from dml_rdf.collection.library.filters import Filters, make_filters
 from dml_rdf.display.progress import Progress
 from dml_rdf.extraction.options import Keywords, Several
 from dml_rdf.extraction.pipeline import Outcome, read_document
@@ -19,7 +17,9 @@ from dml_rdf.model.document import Document
 from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem, UsageError, is_failure
 from dml_rdf.model.terms import Statement
+from dml_rdf.record.work import Record, Value, Work, about_records
 from dml_rdf.writers.destination import Destination, open_destination
+from dml_rdf.writers.rows.formats import choose_format
 
 Found: TypeAlias = tuple[Record, dict[str, list[Value]]]  # a record, and the values that filters look at
 
@@ -116,15 +116,15 @@ def _works_in(document: Document, options: Options) -> tuple[Outcome, list[Found
 def _passing(found: Iterable[Found], filters: Filters) -> Iterator[Record]:
     if not any(filters):
         return (record for record, _ in found)
-    from dml_rdf.collection.sifting import sifted
+    from dml_rdf.collection.library.sifting import sifted
 
     return sifted(found, filters)
 
 
 def _stored(folder: str, filters: Filters, destination: Destination, messages: Messages) -> Iterator[Record]:
     from dml_rdf.api.searching import catalogue_notes, stored_records
-    from dml_rdf.collection.database import prepare
-    from dml_rdf.collection.reading import files_in_use
+    from dml_rdf.collection.library.reading import files_in_use
+    from dml_rdf.collection.store.database import prepare
 
     prepare(folder, create=False)
     destination.refuse_to_overwrite(files_in_use(folder))

@@ -13,7 +13,7 @@ from dml_rdf.doctypes.dml.names import DML_ELEMENTS
 from dml_rdf.model.document import Document
 from dml_rdf.model.problems import Problem
 from dml_rdf.writers.destination import open_destination
-from dml_rdf.writers.formats import ITEMS, rdf_format
+from dml_rdf.writers.rdf.formats import ITEMS, rdf_format
 
 _FIRST_TAG = re.compile(r"(?s)(?:[^<]|<!--.*?-->|<\?.*?\?>)*+<(?P<name>[\w:.-]+)(?P<attributes>[^>]*)")
 

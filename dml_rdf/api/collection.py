@@ -10,10 +10,16 @@ from functools import partial
 from typing import IO, TYPE_CHECKING, Any, Self, TypedDict, Unpack
 
 from dml_rdf.api.problems import Problems
-from dml_rdf.collection import reading
-from dml_rdf.collection.database import CollectionError, connected, prepare
-from dml_rdf.collection.document_list import list_documents
-from dml_rdf.collection.overview import MOST_COUNTED, Overview, documents_and_failures, named_encodings, overview
+from dml_rdf.collection.library import reading
+from dml_rdf.collection.library.overview import (
+    MOST_COUNTED,
+    Overview,
+    documents_and_failures,
+    named_encodings,
+    overview,
+)
+from dml_rdf.collection.store.database import CollectionError, connected, prepare
+from dml_rdf.collection.store.document_list import list_documents
 from dml_rdf.display.tables import MOST_LISTED, counts_view, documents_view
 from dml_rdf.display.views import Shown, Span, View
 from dml_rdf.display.wording import Names
@@ -21,7 +27,7 @@ from dml_rdf.extraction.options import FilePath, Keywords, Several
 from dml_rdf.model.keywords import with_keywords
 from dml_rdf.model.problems import Problem
 from dml_rdf.system import with_home
-from dml_rdf.writers.formats import load_json, open_writer, rdf_format
+from dml_rdf.writers.rdf.formats import load_json, open_writer, rdf_format
 
 if TYPE_CHECKING:
     import rdflib
@@ -29,7 +35,7 @@ if TYPE_CHECKING:
     from dml_rdf.api.listings import Catalogue, Hits, Links
     from dml_rdf.api.result import Statement
     from dml_rdf.api.rows import Rows
-    from dml_rdf.collection.counts import Summary
+    from dml_rdf.collection.harvest.counts import Summary
 
 
 class FilterKeywords(TypedDict, total=False):
@@ -138,7 +144,7 @@ class Collection(Shown):
 
     def verify(self) -> list[str]:
         """Check the database and the indexes. Returns a sentence for each index that had to be rebuilt."""
-        from dml_rdf.collection.verifying import verify
+        from dml_rdf.collection.store.verifying import verify
 
         return verify(self.path)
 
@@ -169,7 +175,7 @@ class Collection(Shown):
 
     def graph(self, iri: str | None = None, *, normalize: bool = False) -> "rdflib.Graph":
         """An rdflib graph of all the documents, or of the one named `iri`. `normalize` spells values as rdflib does."""
-        from dml_rdf.writers.rdflib_terms import new_graph
+        from dml_rdf.writers.rdf.rdflib_terms import new_graph
 
         with connected(self.path) as database:
             if iri and not database.execute("SELECT 1 FROM documents WHERE iri = ?", [str(iri)]).fetchone():
@@ -200,7 +206,7 @@ class Collection(Shown):
     ) -> "list[Statement]":
         """The statements that match, with file and line. IRIs may be CURIEs; `object` also matches a literal's text."""
         from dml_rdf.api.result import public_statements
-        from dml_rdf.writers.rdflib_terms import RdflibTerms
+        from dml_rdf.writers.rdf.rdflib_terms import RdflibTerms
 
         pattern = [None if term is None else str(term) for term in (subject, predicate, object)]
         with connected(self.path) as database:

@@ -21,7 +21,7 @@ from dml_rdf.model.terms import Statement
 from dml_rdf.sources.kinds import iri_of
 from dml_rdf.syntaxes.hints import HINT_PREFIX
 from dml_rdf.writers.destination import Destination, open_destination
-from dml_rdf.writers.formats import ITEMS, Format, Writer, load_json, open_writer, rdf_format
+from dml_rdf.writers.rdf.formats import ITEMS, Format, Writer, load_json, open_writer, rdf_format
 
 _MOST_HELD = 16 * MIB  # of one document's lines, when they could be streamed
 

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 def problems_as_graph(problems: list[Problem], document_iri: str) -> "rdflib.Graph":
     from dml_rdf.extraction.processor_graph import processor_statements
     from dml_rdf.model.terms import DCT, RDFA
-    from dml_rdf.writers.rdflib_terms import new_graph
+    from dml_rdf.writers.rdf.rdflib_terms import new_graph
 
     return new_graph(processor_statements(problems, document_iri), {"rdfa": RDFA, "dct": DCT})
 

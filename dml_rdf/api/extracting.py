@@ -17,8 +17,8 @@ from dml_rdf.model.document import Document
 from dml_rdf.model.iri import is_absolute
 from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem, Reporter
+from dml_rdf.sources.files.local import file_iri, parse_content_type, unreadable_document
 from dml_rdf.sources.kinds import iri_of
-from dml_rdf.sources.local import file_iri, parse_content_type, unreadable_document
 
 if TYPE_CHECKING:
     import rdflib
@@ -31,7 +31,7 @@ def extract(source: Source | None = None, *, data: bytes | str | None = None, **
 
     Raises `DocumentError` if the document is unreadable. Lesser faults are in the result's `problems`.
     """
-    from dml_rdf.sources.archives import closing_archives
+    from dml_rdf.sources.files.archives import closing_archives
 
     document, checked = as_document(source, data, make_options(options))
     with closing_archives(None):
@@ -92,7 +92,7 @@ def iter_statements(
 
 def _stream(document: Document, options: Options, on_problem: OnProblem | None) -> Iterator[Statement]:
     from dml_rdf.api.pulling import pull
-    from dml_rdf.writers.rdflib_terms import RdflibTerms
+    from dml_rdf.writers.rdf.rdflib_terms import RdflibTerms
 
     def push(send: Callable[[list[terms.Statement] | Problem | Outcome], None]) -> None:
         send(read_document(document, options, send, Reporter(options.ignore, send)))
@@ -121,8 +121,8 @@ def fill_graph(
 ) -> None:
     """The work of rdflib's parser. `media_type` is the parser's own, and overrides a server's `content_type`."""
     from dml_rdf.sources.transfer import served_language
-    from dml_rdf.writers.curies import usable_prefixes
-    from dml_rdf.writers.rdflib_terms import RdflibTerms
+    from dml_rdf.writers.rdf.curies import usable_prefixes
+    from dml_rdf.writers.rdf.rdflib_terms import RdflibTerms
 
     if public_id and not keywords.get("base") and not keywords.get("base_folder"):
         keywords = keywords | {"base": public_id if is_absolute(public_id) else file_iri(public_id)}

@@ -3,13 +3,13 @@
 import os
 from collections.abc import Collection, Iterable, Mapping
 
-from dml_rdf.collection.schema import FILE_NAME
+from dml_rdf.collection.store.schema import FILE_NAME
 from dml_rdf.model.extras import require
 from dml_rdf.model.problems import Error, Failure, Problem, UsageError, is_failure, printable
 from dml_rdf.rdfa.hosts import HOSTS
 from dml_rdf.system import CLOSED_PIPE, prepare_console
 from dml_rdf.version import __version__
-from dml_rdf.writers.formats import FORMATS
+from dml_rdf.writers.rdf.formats import FORMATS
 
 __all__ = [
     "CLOSED_PIPE",

@@ -4,12 +4,12 @@ import os
 from collections.abc import Callable, Iterable
 from typing import Any, Unpack
 
-from dml_rdf.collection.counts import Counts, Summary
-from dml_rdf.collection.database import HARVEST_LOCK, connected, upgrade
-from dml_rdf.collection.locks import locked
-from dml_rdf.collection.snapshots import Index
-from dml_rdf.collection.sources import Request, scan_in, sources_for
-from dml_rdf.collection.sync import Harvest
+from dml_rdf.collection.harvest.counts import Counts, Summary
+from dml_rdf.collection.harvest.sources import Request, scan_in, sources_for
+from dml_rdf.collection.harvest.sync import Harvest
+from dml_rdf.collection.index.snapshots import Index
+from dml_rdf.collection.store.database import HARVEST_LOCK, connected, upgrade
+from dml_rdf.collection.store.locks import locked
 from dml_rdf.display.progress import Progress
 from dml_rdf.extraction.options import FilePath, Keywords, Several, given_options, path_list
 from dml_rdf.extraction.pool import Pool
@@ -103,7 +103,7 @@ def write_shards(
     **options: Unpack[Keywords],
 ) -> Summary:
     """Write the sources' statements as gzipped N-Quads into `output`, a folder or an fsspec URL."""
-    from dml_rdf.collection.shards import harvest_into_shards
+    from dml_rdf.collection.harvest.shards import harvest_into_shards
 
     check_jobs(jobs)
     request = make_request(

@@ -11,8 +11,8 @@ from dml_rdf.extraction.planning import documents_in, scan_for
 from dml_rdf.model.document import Document
 from dml_rdf.model.options import Options
 from dml_rdf.model.problems import ArgumentError, Problem, UsageError
+from dml_rdf.sources.files.local import as_path, data_iri, file_document, file_iri, stream_document, unreadable_document
 from dml_rdf.sources.kinds import Item, Session, iri_of
-from dml_rdf.sources.local import as_path, data_iri, file_document, file_iri, stream_document, unreadable_document
 from dml_rdf.sources.table import source_named
 from dml_rdf.sources.urls import is_url
 from dml_rdf.system import with_home

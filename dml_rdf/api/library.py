@@ -10,16 +10,16 @@ from functools import lru_cache
 from typing import Concatenate, ParamSpec, TypeVar, cast
 
 from dml_rdf.api.listings import Catalogue
-from dml_rdf.catalogue.formats import CATALOGUE_FORMATS
-from dml_rdf.catalogue.record import Record
-from dml_rdf.collection import browsing, contents, facets, links, reading, records, search
-from dml_rdf.collection.contents import Paragraph, Section, StoredDocument
-from dml_rdf.collection.database import connected, last_change
-from dml_rdf.collection.facets import Count
-from dml_rdf.collection.filters import Filters
-from dml_rdf.collection.words import marks
+from dml_rdf.collection.library import browsing, contents, facets, links, reading, records, search
+from dml_rdf.collection.library.contents import Paragraph, Section, StoredDocument
+from dml_rdf.collection.library.facets import Count
+from dml_rdf.collection.library.filters import Filters
+from dml_rdf.collection.store.database import connected, last_change
+from dml_rdf.collection.store.words import marks
 from dml_rdf.model.data import common_prefixes
 from dml_rdf.model.terms import Node, Statement, is_blank
+from dml_rdf.record.work import Record
+from dml_rdf.writers.rows.formats import CATALOGUE_FORMATS
 
 __all__ = [
     "CATALOGUE_FORMATS",

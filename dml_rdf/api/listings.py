@@ -7,8 +7,6 @@ from typing import IO, TYPE_CHECKING, Any, ClassVar, Self, SupportsIndex, overlo
 
 from dml_rdf.api.problems import as_problems
 from dml_rdf.api.triples import refuse_column_name
-from dml_rdf.catalogue.formats import CATALOGUE_FORMATS, LISTING_FORMATS, ListingFormat, Row, Sheet, choose_format
-from dml_rdf.catalogue.record import FIELDS, WORK_FIELDS
 from dml_rdf.display.listings import Completeness, between_works, catalogue_view, hits_view, links_as_graph, links_view
 from dml_rdf.display.scenes import MAX_NODES, Scene, compose
 from dml_rdf.display.tables import errors_view, notes_view
@@ -16,7 +14,9 @@ from dml_rdf.display.views import Shown, View
 from dml_rdf.model.extras import require
 from dml_rdf.model.keywords import with_keywords
 from dml_rdf.model.problems import Problem
+from dml_rdf.record.work import FIELDS, WORK_FIELDS
 from dml_rdf.writers.destination import open_destination
+from dml_rdf.writers.rows.formats import CATALOGUE_FORMATS, LISTING_FORMATS, ListingFormat, Row, Sheet, choose_format
 
 if TYPE_CHECKING:
     import pandas

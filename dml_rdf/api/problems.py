@@ -14,8 +14,8 @@ from dml_rdf.markup.decoding import codec_name, declared_encoding, is_utf8, mark
 from dml_rdf.model.document import Document
 from dml_rdf.model.limits import MAX_SIZE, MIB
 from dml_rdf.model.problems import Problem, Unreadable
-from dml_rdf.sources.listing import stamp_at
-from dml_rdf.sources.local import open_file
+from dml_rdf.sources.files.listing import stamp_at
+from dml_rdf.sources.files.local import open_file
 
 _ABOUT_NO_LINE = ("damaged-archive", "duplicate-iri", "no-statements", "unreadable-file", "worker-died")
 _CHARSET = re.compile(rb"""(?i)<meta\s[^<>]*charset\s*=\s*["']?([\w-]+)""")
@@ -93,7 +93,7 @@ class Problems(Shown, list[Problem]):
         is_zip = archive.lower().endswith((".zip", ".epub", ".odt"))
         if not os.path.isfile(archive) or (not is_zip and os.path.getsize(archive) > _LARGEST_TAR):
             raise FileNotFoundError(source)
-        from dml_rdf.sources.archives import Archive
+        from dml_rdf.sources.files.archives import Archive
 
         return Archive(archive, stamp_at(archive)).open(path)
 

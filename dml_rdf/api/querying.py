@@ -28,7 +28,7 @@ def make_query(text: str, bindings: Mapping[str, Any] | None) -> Query:
         return Query(text)
     if not isinstance(bindings, Mapping) or any(isinstance(v, list | tuple | set | dict) for v in bindings.values()):
         raise ArgumentError('bindings is a dict with one value for each variable, such as {"word": "tide"}')
-    from dml_rdf.writers.rdflib_terms import bound_term
+    from dml_rdf.writers.rdf.rdflib_terms import bound_term
 
     terms = {name.lstrip("?$"): bound_term(value) for name, value in bindings.items() if value is not None}
     return Query(text, bindings=terms)
@@ -36,7 +36,7 @@ def make_query(text: str, bindings: Mapping[str, Any] | None) -> Query:
 
 def with_prefixes(query: Query, declarations: Iterable[Mapping[str, str]]) -> Query:
     """Adds the prefixes on which the documents agree. One document must not change what dct: means for all."""
-    from dml_rdf.writers.curies import usable_prefixes
+    from dml_rdf.writers.rdf.curies import usable_prefixes
 
     meanings: dict[str, set[str]] = {}
     for declared in declarations:
@@ -47,9 +47,9 @@ def with_prefixes(query: Query, declarations: Iterable[Mapping[str, str]]) -> Qu
 
 
 def on_collection(folder: str, query: Query, run: Callable[[str, Query], T]) -> T:
-    from dml_rdf.collection.database import connected
-    from dml_rdf.collection.reading import agreed_prefixes
-    from dml_rdf.collection.snapshots import Index
+    from dml_rdf.collection.index.snapshots import Index
+    from dml_rdf.collection.library.reading import agreed_prefixes
+    from dml_rdf.collection.store.database import connected
 
     with connected(folder, any_format=True) as database:
         query = with_prefixes(query, [agreed_prefixes(database)])
@@ -104,8 +104,8 @@ def _query_text(argument: str) -> str:
 
 
 def _on_stored(folder: str, query: Query, shape: Shape, destination: Destination) -> Written:
-    from dml_rdf.collection.database import prepare
-    from dml_rdf.collection.reading import files_in_use
+    from dml_rdf.collection.library.reading import files_in_use
+    from dml_rdf.collection.store.database import prepare
 
     prepare(folder, create=False)
     destination.refuse_to_overwrite(files_in_use(folder))

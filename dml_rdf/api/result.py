@@ -13,7 +13,7 @@ from dml_rdf.extraction.processor_graph import processor_statements
 from dml_rdf.model import terms
 from dml_rdf.model.extras import require
 from dml_rdf.model.problems import Problem, UsageError
-from dml_rdf.writers.formats import load_json, serialize
+from dml_rdf.writers.rdf.formats import load_json, serialize
 
 if TYPE_CHECKING:
     import pandas
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from dml_rdf.api.rows import Rows
     from dml_rdf.display.outlines import Outline
     from dml_rdf.sparql.query import Memory
-    from dml_rdf.writers.rdflib_terms import RdflibTerms
+    from dml_rdf.writers.rdf.rdflib_terms import RdflibTerms
 
 
 class Statement(NamedTuple):
@@ -76,7 +76,7 @@ class Result(Triples):
 
         An unreadable document has none, and neither has a chapter of a book.
         """
-        from dml_rdf.catalogue.record import Work
+        from dml_rdf.record.work import Work
 
         if self._origin is None:
             return None
@@ -87,7 +87,7 @@ class Result(Triples):
 
         With `type`, such as "Recipe" or "foaf:Person", it gives all the things of that type.
         """
-        from dml_rdf.writers.items import items_of
+        from dml_rdf.writers.rdf.items import items_of
 
         return items_of(self._statements, self._prefixes, None if type is None else str(type))
 
@@ -115,7 +115,7 @@ class Result(Triples):
         from dml_rdf.api.querying import make_query
         from dml_rdf.api.rows import Rows
         from dml_rdf.sparql.running import answer
-        from dml_rdf.writers.curies import usable_prefixes
+        from dml_rdf.writers.rdf.curies import usable_prefixes
 
         prefixes = usable_prefixes(self._prefixes)
         asked = make_query(query, bindings)._replace(prefixes=prefixes)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     import pandas
     from rdflib.query import ResultRow
 
-    from dml_rdf.writers.rdflib_terms import RdflibTerms
+    from dml_rdf.writers.rdf.rdflib_terms import RdflibTerms
 
 
 class Rows(Triples, Sequence["ResultRow"]):

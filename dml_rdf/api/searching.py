@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from dml_rdf.api.listings import Catalogue, Hits, Links
-from dml_rdf.collection import coverage, facets, search
-from dml_rdf.collection.contents import titles, wholes
-from dml_rdf.collection.database import connected
-from dml_rdf.collection.filters import make_filters
-from dml_rdf.collection.records import records
+from dml_rdf.collection.library import coverage, facets, search
+from dml_rdf.collection.library.contents import titles, wholes
+from dml_rdf.collection.library.filters import make_filters
+from dml_rdf.collection.library.records import records
+from dml_rdf.collection.store.database import connected
 from dml_rdf.display.listings import WorkCounts
 from dml_rdf.model.problems import ArgumentError, UsageError
 
@@ -76,7 +76,7 @@ def _by_label(counts: list[facets.Count]) -> dict[str, int]:
 
 
 def list_links(folder: str, broken: bool) -> Links:
-    from dml_rdf.collection.links import broken_links, links
+    from dml_rdf.collection.library.links import broken_links, links
 
     with connected(folder) as database:
         found = broken_links(database) if broken else list(links(database))

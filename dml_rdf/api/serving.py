@@ -5,7 +5,7 @@ from importlib import import_module
 from typing import Any, TypeVar
 
 from dml_rdf.api.querying import on_collection
-from dml_rdf.collection.snapshots import Index
+from dml_rdf.collection.index.snapshots import Index
 from dml_rdf.model.data import common_prefixes
 from dml_rdf.model.iri import repair
 from dml_rdf.model.problems import quoted
@@ -16,7 +16,7 @@ from dml_rdf.sparql.tables import ROW_FORMATS
 from dml_rdf.system import cap_memory
 from dml_rdf.workers import Worker, WorkerDied
 from dml_rdf.writers.errors import WriteError
-from dml_rdf.writers.formats import serialize
+from dml_rdf.writers.rdf.formats import serialize
 
 __all__ = [
     "ROW_FORMATS",

@@ -8,8 +8,8 @@ from typing import Any
 from dml_rdf.api.collection import Collection
 from dml_rdf.api.frontends import refuse_collections, refuse_reading_options
 from dml_rdf.api.reporting import Messages
-from dml_rdf.collection import reading
-from dml_rdf.collection.database import connected
+from dml_rdf.collection.library import reading
+from dml_rdf.collection.store.database import connected
 from dml_rdf.model.problems import Problem, UsageError, printable
 from dml_rdf.model.terms import Term
 
@@ -63,8 +63,8 @@ def status_text(collection: Collection, format: str) -> str:
 
 
 def _table(records: list[dict[str, Any]], columns: Sequence[str], format: str) -> str:
-    from dml_rdf.catalogue.formats import cell_text
-    from dml_rdf.writers.tables import aligned, spreadsheet
+    from dml_rdf.writers.rows.formats import cell_text
+    from dml_rdf.writers.rows.tables import aligned, spreadsheet
 
     if format == "json":
         return json.dumps(records, indent=2) + "\n"
@@ -76,8 +76,8 @@ def located_lines(
     collection: Collection, subject: str | None, predicate: str | None, value: str | None
 ) -> Iterator[str]:
     """The file, line and terms of each statement that matches."""
-    from dml_rdf.writers.curies import Curies
-    from dml_rdf.writers.ntriples import term_text
+    from dml_rdf.writers.rdf.curies import Curies
+    from dml_rdf.writers.rdf.ntriples import term_text
 
     shorten = Curies({}).shorten
 

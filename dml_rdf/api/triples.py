@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     import rdflib
 
     from dml_rdf.display.pictures import Picture
-    from dml_rdf.writers.rdflib_terms import RdflibTerms
+    from dml_rdf.writers.rdf.rdflib_terms import RdflibTerms
 
 
 class Triples(Shown, ABC):
@@ -28,7 +28,7 @@ class Triples(Shown, ABC):
 
     @cached_property
     def _converter(self) -> "RdflibTerms":
-        from dml_rdf.writers.rdflib_terms import RdflibTerms
+        from dml_rdf.writers.rdf.rdflib_terms import RdflibTerms
 
         return RdflibTerms()
 
@@ -43,7 +43,7 @@ class Triples(Shown, ABC):
 
     def to_graph(self, *, normalize: bool = False) -> "rdflib.Graph":
         """A new rdflib graph. With `normalize`, typed values are spelt as rdflib spells them, so `"007"` is `7`."""
-        from dml_rdf.writers.rdflib_terms import new_graph
+        from dml_rdf.writers.rdf.rdflib_terms import new_graph
 
         graph = new_graph([], self._prefixes)
         self._converter.fill(graph, self._all_statements(), normalize=normalize)

@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from dml_rdf.catalogue.linking import address_number, find_addresses, link_targets
-from dml_rdf.catalogue.record import Work
 from dml_rdf.checker.spelling import Speller
 from dml_rdf.extraction.books import identity
 from dml_rdf.extraction.neighbours import failure_to_open, path_of, relative_reference
@@ -16,6 +14,8 @@ from dml_rdf.model.iri import without_fragment
 from dml_rdf.model.problems import Problem, printable, quoted
 from dml_rdf.model.terms import SCHEMA, Statement
 from dml_rdf.rdfa.scope import Scope
+from dml_rdf.record.links import address_number, find_addresses, link_targets
+from dml_rdf.record.work import Work
 
 _PAGE_ENDINGS = ("", ".html")
 _IMAGE_ENDINGS = ("", ".png", ".jpg", ".svg", ".gif", ".pdf", ".eps", ".tif")  # some languages leave the suffix out

@@ -17,7 +17,7 @@ from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem, Unreadable
 from dml_rdf.model.terms import BIBO, RDF_TYPE, Statement
 from dml_rdf.rdfa.stages import Reading, Stage
-from dml_rdf.sources.local import unreadable_document
+from dml_rdf.sources.files.local import unreadable_document
 
 
 class Checked(NamedTuple):

@@ -5,7 +5,7 @@ from html import escape
 from typing import NamedTuple, TypeAlias
 
 from dml_rdf.model.problems import printable
-from dml_rdf.writers.tables import text_width
+from dml_rdf.writers.rows.tables import text_width
 
 NO_MATHJAX = "tex2jax_ignore mathjax_ignore"  # the classes that MathJax 2 (nbconvert) and 3 (JupyterLab) skip
 

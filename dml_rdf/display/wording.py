@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from dml_rdf.display.views import Cell, Span
 from dml_rdf.model.terms import Term, is_blank
-from dml_rdf.writers.curies import Curies
+from dml_rdf.writers.rdf.curies import Curies
 
 LONGEST_VALUE = 200
 

@@ -9,10 +9,10 @@ from dml_rdf.extraction.books import find_pieces, identity, survey
 from dml_rdf.model.document import LIVE, Document
 from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem
-from dml_rdf.sources.ahead import listings, opened_ahead
+from dml_rdf.sources.files.local import file_document, media_type_of
 from dml_rdf.sources.kinds import Item, Opened, Scan, Session, Source, Withdrawn
-from dml_rdf.sources.local import file_document, media_type_of
 from dml_rdf.sources.table import check_base
+from dml_rdf.sources.web.ahead import listings, opened_ahead
 
 
 class Skipped(NamedTuple):

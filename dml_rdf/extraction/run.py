@@ -11,8 +11,8 @@ from dml_rdf.extraction.planning import Plan, Skipped, scan_for
 from dml_rdf.model.document import Document
 from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem, UsageError
+from dml_rdf.sources.files.local import unreadable_document
 from dml_rdf.sources.kinds import Session
-from dml_rdf.sources.local import unreadable_document
 from dml_rdf.sources.table import source_named
 from dml_rdf.system import usable_cores
 

@@ -8,9 +8,9 @@ from dml_rdf.markup.decoding import marked_encoding
 from dml_rdf.model.document import Document
 from dml_rdf.model.problems import Problem, UsageError
 from dml_rdf.model.terms import Statement
-from dml_rdf.sources.local import file_document
+from dml_rdf.sources.files.local import file_document
 from dml_rdf.syntaxes.foreign_rdf import RdfSyntaxError, Triple, parse_rdf
-from dml_rdf.writers.formats import format_of_path
+from dml_rdf.writers.rdf.formats import format_of_path
 
 ReadRdfa = Callable[[Document], list[Statement] | Problem]
 

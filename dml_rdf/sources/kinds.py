@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 from dml_rdf.model.document import Document
 from dml_rdf.model.limits import MAX_SIZE
 from dml_rdf.model.problems import Problem
-from dml_rdf.sources.local import file_iri
+from dml_rdf.sources.files.local import file_iri
 from dml_rdf.sources.urls import Login, is_url, normal_url
 
 T = TypeVar("T")

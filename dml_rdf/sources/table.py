@@ -8,9 +8,9 @@ from functools import partial
 from dml_rdf.model.document import Document
 from dml_rdf.model.extras import MissingExtra, require
 from dml_rdf.model.problems import Problem, UsageError
+from dml_rdf.sources.files.listing import FILE, is_glob, list_glob, list_path, list_stdin, matches
+from dml_rdf.sources.files.local import WARC_SUFFIXES, as_path
 from dml_rdf.sources.kinds import Item, ItemKind, Listed, Opened, Scan, Session, Source, SourceKind
-from dml_rdf.sources.listing import FILE, is_glob, list_glob, list_path, list_stdin, matches
-from dml_rdf.sources.local import WARC_SUFFIXES, as_path
 from dml_rdf.sources.urls import (
     is_url,
     login_in,
@@ -23,7 +23,7 @@ from dml_rdf.sources.urls import (
 
 
 def _open_archive(item: Item, scan: Scan, session: Session) -> Iterator[Opened]:
-    from dml_rdf.sources.archives import Archive, closing_archives
+    from dml_rdf.sources.files.archives import Archive, closing_archives
 
     session.shared(closing_archives)
     for found in Archive(item.path, item.stamp).documents(item.iri, scan.wants_member):
@@ -35,16 +35,16 @@ def _open_archive(item: Item, scan: Scan, session: Session) -> Iterator[Opened]:
 
 
 def _open_epub(item: Item, scan: Scan, session: Session) -> Iterator[Opened]:
-    from dml_rdf.sources.archives import closing_archives
-    from dml_rdf.sources.packages import open_epub
+    from dml_rdf.sources.files.archives import closing_archives
+    from dml_rdf.sources.files.packages import open_epub
 
     session.shared(closing_archives)
     return open_epub(item, scan)
 
 
 def _open_odt(item: Item, scan: Scan, session: Session) -> Iterator[Opened]:
-    from dml_rdf.sources.archives import closing_archives
-    from dml_rdf.sources.packages import open_odt
+    from dml_rdf.sources.files.archives import closing_archives
+    from dml_rdf.sources.files.packages import open_odt
 
     session.shared(closing_archives)
     return open_odt(item, scan)
@@ -55,7 +55,7 @@ def _open_warc(item: Item, scan: Scan, session: Session) -> Iterator[Opened]:
         require("warc", "reading a WARC file")
     except MissingExtra as error:  # the other files of a folder can still be read
         return iter([Problem("error", "unreadable-file", error.for_command(), item.path, 1)])
-    from dml_rdf.sources.warc import open_warc
+    from dml_rdf.sources.crawls.warc import open_warc
 
     return open_warc(item, scan, session)
 
@@ -67,21 +67,21 @@ def _logged_in(source: Source) -> Source:
 
 def _list_url(source: Source, _session: Session) -> Iterator[Listed]:
     login, scan = _logged_in(source).login, source.scan
-    from dml_rdf.sources.pages import PAGE
+    from dml_rdf.sources.web.pages import PAGE
 
     yield Item(source.location, scan.base or "", PAGE, scan.include_root, is_named=True, login=login)
 
 
 def _list_sitemap(source: Source, session: Session) -> Iterator[Listed]:
     source = _logged_in(source)
-    from dml_rdf.sources.sitemaps import list_sitemap
+    from dml_rdf.sources.web.sitemaps import list_sitemap
 
     return list_sitemap(source, session)
 
 
 def _list_repository(source: Source, session: Session) -> Iterator[Listed]:
     source = _logged_in(source)
-    from dml_rdf.sources.oai import list_repository
+    from dml_rdf.sources.web.oai import list_repository
 
     return list_repository(source, session)
 

@@ -13,7 +13,7 @@ from dml_rdf.model.document import Document
 from dml_rdf.model.lexical import is_language_tag
 from dml_rdf.model.limits import MIB, Budget
 from dml_rdf.model.problems import Unreadable, quoted
-from dml_rdf.sources.local import media_type_of, parse_content_type, served_type
+from dml_rdf.sources.files.local import media_type_of, parse_content_type, served_type
 
 GZIP, ZSTANDARD = b"\x1f\x8b", b"\x28\xb5\x2f\xfd"  # the bytes that they start with
 _STEP = 4096  # of compressed bytes, which zlib can make no more than 4 MiB of

@@ -16,8 +16,8 @@ from dml_rdf.sparql.guards import explain, refuse_service
 from dml_rdf.sparql.query import Answer, Memory, Query, QueryError, Sample, Shape, Written
 from dml_rdf.sparql.tables import ROW_FORMATS, as_csv, as_table, as_xlsx
 from dml_rdf.syntaxes.foreign_rdf import plain_term
-from dml_rdf.writers.formats import WriteError, find_format, open_writer
-from dml_rdf.writers.ntriples import term_text
+from dml_rdf.writers.rdf.formats import WriteError, find_format, open_writer
+from dml_rdf.writers.rdf.ntriples import term_text
 
 _TRIPLE = ["subject", "predicate", "object"]
 _open: dict[str | bytes, ox.Store] = {}  # the last one used

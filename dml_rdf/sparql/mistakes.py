@@ -14,7 +14,7 @@ import pyoxigraph as ox
 
 from dml_rdf.model.problems import printable
 from dml_rdf.sparql.query import QueryError
-from dml_rdf.writers.tables import text_width
+from dml_rdf.writers.rows.tables import text_width
 
 _WORD = re.compile(
     r'''(?sx) \#[^\n]*

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from dml_rdf.model.problems import Failure
 from dml_rdf.model.terms import Statement, Term
-from dml_rdf.writers.ntriples import nquads, ntriples
+from dml_rdf.writers.rdf.ntriples import nquads, ntriples
 
 
 class QueryError(Failure, ValueError):

@@ -9,9 +9,9 @@ from typing import Any
 from dml_rdf.model.problems import UsageError
 from dml_rdf.model.terms import XSD, Term
 from dml_rdf.sparql.query import Answer, Shape
-from dml_rdf.writers.curies import Curies
-from dml_rdf.writers.formats import FORMATS, find_format, format_of_path, load_json, refuse_suffix
-from dml_rdf.writers.tables import aligned, spreadsheet
+from dml_rdf.writers.rdf.curies import Curies
+from dml_rdf.writers.rdf.formats import FORMATS, find_format, format_of_path, load_json, refuse_suffix
+from dml_rdf.writers.rows.tables import aligned, spreadsheet
 
 ROW_FORMATS = {
     "table": "text/plain",
@@ -58,7 +58,7 @@ def as_csv(answer: Answer) -> str:
 
 def as_xlsx(answer: Answer) -> tuple[bytes, list[str]]:
     """The workbook, and a warning for each cell that had to be cut."""
-    from dml_rdf.writers.xlsx import write_xlsx
+    from dml_rdf.writers.rows.xlsx import write_xlsx
 
     def cell(term: Term | None) -> str | float | None:
         if not isinstance(term, tuple):

@@ -13,9 +13,9 @@ import pytest
 from support import posix_only, run, titled, titles, write
 
 import dml_rdf
-from dml_rdf.catalogue.linking import address_number
-from dml_rdf.collection import manifests
-from dml_rdf.collection.snapshots import Index
+from dml_rdf.collection.index import manifests
+from dml_rdf.collection.index.snapshots import Index
+from dml_rdf.record.links import address_number
 from dml_rdf.sparql.query import QueryCrashed
 
 STORED = Path(__file__).parents[1] / "stored"
@@ -66,7 +66,7 @@ def test_a_stored_format_2_opens_whole(tmp_path):
 
 def test_a_migration_that_is_killed_leaves_format_1(old):
     dying = "storing.ContentTables.flush = lambda _: os._exit(9); dml_rdf.Collection(sys.argv[1])"
-    program = f"import os, sys, dml_rdf; from dml_rdf.collection import storing; {dying}"
+    program = f"import os, sys, dml_rdf; from dml_rdf.collection.store import storing; {dying}"
     assert (subprocess.run([sys.executable, "-c", program, old]).returncode, version(old)) == (9, 1)
     assert_is_whole(old)
 

@@ -46,7 +46,7 @@ def test_an_unchanged_file_is_not_opened(library, collection, monkeypatch):
     write(library, {"notes.txt": "words"})
     time.sleep(0.05)
     collection.harvest()
-    monkeypatch.setattr("dml_rdf.sources.local.open_file", pytest.fail)
+    monkeypatch.setattr("dml_rdf.sources.files.local.open_file", pytest.fail)
     assert changes(collection.harvest()) == {"unchanged": 2, "skipped": 1}
 
 
@@ -254,9 +254,9 @@ def test_a_document_is_stale_when_the_extractor_or_a_parser_has_another_version(
     time.sleep(0.05)
     collection.harvest()
     opened = []
-    monkeypatch.setattr(f"dml_rdf.collection.signatures.{name}", value)
+    monkeypatch.setattr(f"dml_rdf.collection.harvest.signatures.{name}", value)
     monkeypatch.setattr(
-        "dml_rdf.collection.planning.survey", lambda *given, **_: opened.append(given) or (set(), False)
+        "dml_rdf.collection.harvest.planning.survey", lambda *given, **_: opened.append(given) or (set(), False)
     )
     collection.harvest()
     assert bool(opened) == is_read

@@ -25,7 +25,7 @@ from support import (
 )
 
 import dml_rdf
-from dml_rdf.collection.snapshots import Index
+from dml_rdf.collection.index.snapshots import Index
 
 COUNT, SIZE = 400, 30
 PER_GRAPH = "SELECT ?g (COUNT(*) AS ?n) (COUNT(DISTINCT ?o) AS ?versions) { GRAPH ?g { ?s ?p ?o } } GROUP BY ?g"

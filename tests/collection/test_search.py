@@ -11,7 +11,7 @@ from support import DML, XINCLUDE, dml, write
 
 import dml_rdf
 from dml_rdf.cli.search import search
-from dml_rdf.collection.words import marks, words_of
+from dml_rdf.collection.store.words import marks, words_of
 
 BOOK = dml(
     """

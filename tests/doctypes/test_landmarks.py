@@ -5,7 +5,7 @@ from support import BASE, XINCLUDE, dml, write
 from dml_rdf.extraction.pipeline import read_document
 from dml_rdf.model.landmarks import Landmarks
 from dml_rdf.model.options import Options
-from dml_rdf.sources.local import file_document
+from dml_rdf.sources.files.local import file_document
 
 
 def paragraphs_and_ids(path):

@@ -14,9 +14,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import BASE, PREFIXES, PROJECT, codes, read
 
-from dml_rdf.doctypes.common.dates import read_date
 from dml_rdf.doctypes.page.bylines import joined, name_at_start, people
 from dml_rdf.doctypes.page.sources import SOURCES
+from dml_rdf.record.dates import read_date
 
 SAVED = "file:///saved/page.html"
 CANONICAL = '<link rel="canonical" href="https://www.harbour.example/news/tides/">'

@@ -5,7 +5,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from servers import page, redirect, several, sitemap
 
-from dml_rdf.sources import web
+from dml_rdf.sources.web import client as web
 
 FEEDS = {
     "RSS 2": (

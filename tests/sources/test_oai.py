@@ -14,8 +14,8 @@ from servers import HTML, page
 from support import run
 
 import dml_rdf
-from dml_rdf.collection import sync
-from dml_rdf.sources import web
+from dml_rdf.collection.harvest import sync
+from dml_rdf.sources.web import client as web
 
 DC = 'xmlns:oai_dc="http://www.openarchives.org/OAI/2.0/oai_dc/" xmlns:dc="http://purl.org/dc/elements/1.1/"'
 LONG_AGO = datetime(2020, 1, 1, tzinfo=UTC)

@@ -21,7 +21,8 @@ from servers import HTML, Harvested, page, redirect, serving, several, sitemap, 
 from support import codes, run, write
 
 import dml_rdf
-from dml_rdf.sources import lanes, web
+from dml_rdf.sources.web import client as web
+from dml_rdf.sources.web import lanes
 
 
 def titles_at(*urls):

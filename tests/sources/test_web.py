@@ -12,7 +12,7 @@ from servers import HTML, page, sitemap
 from support import changes, codes, run, titled, titles
 
 import dml_rdf
-from dml_rdf.sources.addresses import refusal
+from dml_rdf.sources.web.addresses import refusal
 
 
 def test_the_final_url_is_the_base_and_the_header_gives_host_and_charset(site):

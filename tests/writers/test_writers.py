@@ -21,9 +21,17 @@ from pyld import jsonld
 from dml_rdf.model.iri import repair
 from dml_rdf.model.problems import UsageError
 from dml_rdf.model.terms import DCT, FOAF, RDF, RDF_FIRST, RDF_NIL, RDF_REST, RDF_TYPE, XML_LITERAL, XSD
-from dml_rdf.writers.curies import Curies
-from dml_rdf.writers.formats import FORMATS, WriteError, find_format, format_of_path, load_json, open_writer, serialize
-from dml_rdf.writers.rdflib_terms import RdflibTerms, new_graph, plain_term
+from dml_rdf.writers.rdf.curies import Curies
+from dml_rdf.writers.rdf.formats import (
+    FORMATS,
+    WriteError,
+    find_format,
+    format_of_path,
+    load_json,
+    open_writer,
+    serialize,
+)
+from dml_rdf.writers.rdf.rdflib_terms import RdflibTerms, new_graph, plain_term
 
 EX = "http://example.org/"
 S, P, Q = EX + "s", EX + "p", EX + "q"
@@ -132,7 +140,7 @@ def test_half_a_surrogate_pair_is_an_error_at_its_line(name):
 
 
 def run_python(code, **environment):
-    command = [sys.executable, "-c", "from dml_rdf.writers.formats import FORMATS, serialize\n" + code]
+    command = [sys.executable, "-c", "from dml_rdf.writers.rdf.formats import FORMATS, serialize\n" + code]
     return subprocess.run(command, env=os.environ | environment, capture_output=True, check=True).stdout
 
 

@@ -102,7 +102,7 @@ def _date_in_parts(element: Element) -> Literal | None:
 def _date_in_text(text: str) -> Literal | None:
     if typed := iso_date(text):
         return typed
-    from dml_rdf.doctypes.common.dates import read_date
+    from dml_rdf.record.dates import read_date
 
     return read_date(text)
 

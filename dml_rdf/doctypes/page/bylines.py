@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from dml_rdf.doctypes.common.dates import find_dates
+from dml_rdf.record.dates import find_dates
 
 _LONGEST = 1000  # characters
 _VERBS = (

@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from dml_rdf.doctypes.common.dates import read_date
 from dml_rdf.doctypes.common.shapes import CREATOR, NAME, PUBLISHER
 from dml_rdf.doctypes.common.values import bare_url, iso_date, warn_of_date
 from dml_rdf.doctypes.page import dating, fields
@@ -28,6 +27,7 @@ from dml_rdf.model.terms import (
     Term,
 )
 from dml_rdf.rdfa.output import Output
+from dml_rdf.record.dates import read_date
 
 _DATE, _ISSUED = DCT + "date", DCT + "issued"
 _ORCID = re.compile(r"(?:https?://orcid\.org/)?((?:[0-9]{4}-){3}[0-9]{3}[0-9X])")

@@ -6,11 +6,11 @@ from datetime import datetime, timedelta
 from itertools import chain, takewhile
 from typing import NamedTuple
 
-from dml_rdf.doctypes.common.dates import read_date
 from dml_rdf.doctypes.common.values import is_no_date
 from dml_rdf.doctypes.page.evidence import Evidence
 from dml_rdf.doctypes.page.guesses import dates_near_heading
 from dml_rdf.doctypes.page.sources import Offer, Offers
+from dml_rdf.record.dates import read_date
 
 _IN_NUMBERS = re.compile(r"[0-9]{1,2}/[0-9]{1,2}/[0-9]{2,4}")  # so plainly a date that it counts in the body too
 _NUMBER = re.compile(r"[0-9]{1,4}")

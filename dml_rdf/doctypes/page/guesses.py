@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import Any
 
-from dml_rdf.doctypes.common.dates import find_dates
 from dml_rdf.doctypes.page.bylines import LEAD_IN, is_personal_name, joined, name_at_start, people
 from dml_rdf.doctypes.page.layout import Layout, Paragraph
 from dml_rdf.doctypes.page.shown import NEAR, SHORT, Shown
 from dml_rdf.doctypes.page.value import Value
+from dml_rdf.record.dates import find_dates
 
 _AUTHOR_LINKS = "a[href*='/aut']:is([href*='/author/'], [href*='/authors/'], [href*='/autor/'], [href*='/autoren/'])"
 _BYLINES = (

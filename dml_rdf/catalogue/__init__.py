@@ -1,1 +1,0 @@
-"""The record of a work, and the formats in which a catalogue of records is written."""

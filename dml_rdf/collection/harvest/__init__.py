@@ -1,0 +1,1 @@
+"""Finding what has changed in the sources, and bringing a collection or its shards up to date."""

@@ -1,0 +1,165 @@
+"""What a collection remembers of each file, so that a harvest can tell what has changed."""
+
+import json
+import os
+import sqlite3
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import starmap
+from sys import intern
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+from dml_rdf.collection.store.database import problems_as_json, problems_from_json
+from dml_rdf.collection.store.writing import DocumentWriter
+from dml_rdf.model.document import Document
+from dml_rdf.model.problems import Problem
+
+NOTHING: Mapping[str, Any] = MappingProxyType({})  # shared, as an empty dict for each of a million files adds up
+_NO_SOURCE = 0
+
+
+@dataclass(slots=True)
+class FileRecord:
+    """A row of the `files` table, whose columns the schema explains."""
+
+    id: int | None
+    path: str
+    source: int
+    signature: str = ""
+    stamp: str = ""
+    watched: Mapping[str, str] = field(default_factory=lambda: NOTHING)
+    includes: Mapping[str, list[str]] = field(default_factory=lambda: NOTHING)
+    is_piece: bool = False
+    is_shadowed: bool = False
+    skipped: int = 0
+    problems: Sequence[Problem] = ()
+    documents: int = 0  # before this harvest
+    is_whole: bool = False  # one of them is stored with no include missing
+
+
+class Claim(NamedTuple):
+    """A file's document of some IRI."""
+
+    file: str
+    path: str
+    captured: str | None
+
+    def precedence(self) -> tuple[str, bool, str]:
+        """The later capture wins, and a page wins over a URL that redirects to it."""
+        return self.captured or "", self.file == self.path, self.file
+
+
+def _file_record(id: int, path: bytes, source: int, signature: str, stamp: str, *columns: Any) -> FileRecord:
+    watched, includes, is_piece, is_shadowed, skipped, problems, documents, is_whole = columns
+    record = FileRecord(id, os.fsdecode(path), source, intern(signature), stamp)
+    record.watched, record.includes = (NOTHING if text == "{}" else json.loads(text) for text in (watched, includes))
+    record.is_piece, record.is_shadowed, record.skipped = is_piece, is_shadowed, skipped
+    record.problems, record.documents, record.is_whole = problems_from_json(problems) or (), documents, bool(is_whole)
+    return record
+
+
+class FileTable:
+    def __init__(self, database: sqlite3.Connection, writer: DocumentWriter) -> None:
+        self._has_lost_capture = False
+        self._database = database
+        self._writer = writer
+
+    def all(self) -> dict[str, FileRecord]:
+        rows = self._database.execute(
+            "SELECT files.*, count(documents.id), max(is_whole) FROM files "
+            "LEFT JOIN documents ON file = files.id GROUP BY files.id"
+        )
+        return {record.path: record for record in starmap(_file_record, rows)}
+
+    def document_problems(self) -> dict[int, list[list[Problem]]]:
+        """By file, the problems of each of its documents that has any."""
+        found: dict[int, list[list[Problem]]] = {}
+        for file, problems in self._database.execute("SELECT file, problems FROM documents WHERE problems != '[]'"):
+            found.setdefault(file, []).append(problems_from_json(problems))
+        return found
+
+    def first_document(self, file: FileRecord) -> tuple[str, str]:
+        """The IRI of the file's document, and its path if it has ever been readable; both empty if there is none."""
+        query = "SELECT iri, path, size FROM documents WHERE file = ? ORDER BY id"
+        iri, path, size = self._database.execute(query, [file.id]).fetchone() or ("", b"", None)
+        return iri, "" if size is None else os.fsdecode(path)
+
+    def statements_of(self, iri: str) -> int:
+        return int(self._database.execute("SELECT total(size) FROM documents WHERE iri = ?", [iri]).fetchone()[0])
+
+    def problems_of_others(self, file: FileRecord, round: str) -> Iterator[list[Problem]]:
+        """The problems of each of the file's documents that this round did not find."""
+        rows = self._database.execute("SELECT problems FROM documents WHERE file = ? AND round != ?", (file.id, round))
+        return (problems_from_json(problems) for (problems,) in rows)
+
+    def note_mistyped(self, location: str, problems: list[Problem]) -> None:
+        """Keep the problems of what is not remembered as a source, until the next harvest."""
+        if not self._database.execute("SELECT 1 FROM files WHERE path = ?", [os.fsencode(location)]).fetchone():
+            self.save_file(FileRecord(None, location, _NO_SOURCE, problems=problems))
+
+    def forget_mistyped(self) -> None:
+        self._database.execute("DELETE FROM files WHERE source = ?", [_NO_SOURCE])
+
+    def save_file(self, file: FileRecord) -> None:
+        file.id = self._database.execute(
+            "INSERT OR REPLACE INTO files VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            (
+                file.id,
+                os.fsencode(file.path),
+                file.source,
+                file.signature,
+                file.stamp,
+                json.dumps(dict(file.watched)),
+                json.dumps(dict(file.includes)),
+                file.is_piece,
+                file.is_shadowed,
+                file.skipped,
+                problems_as_json(file.problems),
+            ),
+        ).lastrowid
+
+    def remove_file(self, file: FileRecord) -> int:
+        self._database.execute("DELETE FROM files WHERE id = ?", [file.id])
+        return self.remove_documents(file)
+
+    def remove_documents(self, file: FileRecord, but_of_round: str = "") -> int:
+        """Delete the file's documents, except those that this round found. Returns how many had been readable."""
+        return self._remove("file = ? AND round != ?", file.id, but_of_round)
+
+    def remove_document(self, file: FileRecord, iri: str) -> int:
+        return self._remove("iri = ? AND file = ?", iri, file.id)
+
+    def _remove(self, condition: str, *values: object) -> int:
+        rows = self._database.execute(
+            f"SELECT id, iri, size, captured FROM documents WHERE {condition}", values
+        ).fetchall()
+        for document, iri, size, captured in rows:
+            self._writer.remove(document, iri, size or 0)
+            if captured is not None:
+                self._lose_capture()
+        return sum(size is not None for _, _, size, _ in rows)
+
+    def _lose_capture(self) -> None:
+        """A capture that was passed over may now be the latest, so the files that hold one are to be read again."""
+        if not self._has_lost_capture:
+            self._has_lost_capture = True
+            self.reopen_older_captures()
+
+    def reopen_older_captures(self) -> set[int]:
+        """If a capture was removed, mark as unread the files whose captures were passed over. Returns their sources."""
+        if not self._has_lost_capture:
+            return set()
+        rows = self._database.execute("UPDATE files SET signature = '' WHERE is_shadowed RETURNING source")
+        return {source for (source,) in rows.fetchall()}
+
+    def rival(self, file: FileRecord, document: Document) -> Claim | None:
+        """Another file's claim on the document's IRI."""
+        row = self._database.execute(
+            "SELECT files.path, documents.path, captured FROM documents JOIN files ON files.id = file WHERE iri = ?",
+            [document.iri],
+        ).fetchone()
+        claim = row and Claim(os.fsdecode(row[0]), os.fsdecode(row[1]), row[2])
+        if claim and claim.file == file.path and (document.captured or "") < (claim.captured or ""):
+            self._lose_capture()
+        return claim if claim and claim.file != file.path else None

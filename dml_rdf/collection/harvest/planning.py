@@ -1,0 +1,179 @@
+"""What a harvest has to do: which files are new, changed or gone, and which are pieces of books."""
+
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+from dml_rdf.collection.harvest.files import NOTHING, FileRecord
+from dml_rdf.collection.harvest.guards import in_doubt
+from dml_rdf.collection.harvest.sources import StoredSource
+from dml_rdf.extraction.books import find_pieces, identity, survey
+from dml_rdf.extraction.options import given_options
+from dml_rdf.extraction.pipeline import read_vocabulary
+from dml_rdf.extraction.planning import is_document
+from dml_rdf.model.document import Document
+from dml_rdf.model.problems import Problem, UsageError
+from dml_rdf.sources.files.listing import stamp_at, unreadable
+from dml_rdf.sources.files.local import file_document, path_as_reference
+from dml_rdf.sources.files.watching import watching
+from dml_rdf.sources.kinds import Cursor, Item, ItemKind, Listed, Session
+from dml_rdf.sources.web.ahead import listings
+
+_Files = Mapping[str, FileRecord]
+
+
+@dataclass(slots=True)
+class Entry:
+    """A listed file, and the record that the collection has or will have of it. There may be millions."""
+
+    shared: Item  # what it has in common with its neighbours: no path or stamp, and an IRI without the file's name
+    stamp: str
+    source: StoredSource
+    record: FileRecord
+    is_changed: bool = True
+    watched: Mapping[str, str] = field(default_factory=lambda: NOTHING)  # its includes' stamps, from this harvest
+
+    @property
+    def kind(self) -> ItemKind:
+        return self.shared.kind
+
+    @property
+    def item(self) -> Item:
+        if self.shared.path:  # it has nothing in common with them
+            return self.shared
+        path = self.record.path
+        return self.shared._replace(path=path, iri=self.shared.iri + _last_segment(path), stamp=self.stamp)
+
+    def watch(self, stamps: Mapping[str, str]) -> None:
+        if stamps:
+            self.watched = {**self.watched, **stamps}
+
+    def note_pieces(
+        self, document: Document, books: dict[str, list[str]], known: Mapping[str, list[str]], files: _Files = NOTHING
+    ) -> set[str]:
+        """Find the files that the document includes, put them in `books`, and return them.
+
+        A broken book keeps its last good statements, so it keeps its `known` pieces and takes no stored document.
+        """
+        before = known.get(identity(document), []) if known else []
+        stamps: dict[str, str] = {}
+        pieces, is_broken = survey(watching(document, stamps), self.source.options, had_pieces=bool(before))
+        self.watch(stamps)
+        if is_broken:
+            stored = {piece for piece in pieces if piece in files and files[piece].documents}
+            pieces = {*before, *(pieces - stored if self.record.is_whole else pieces)}
+        if pieces:
+            books[identity(document)] = sorted(pieces)
+        return pieces
+
+
+def _last_segment(path: str) -> str:
+    return path_as_reference(path.rpartition(os.sep)[2])
+
+
+def _shared_part(item: Item) -> Item:
+    if not item.kind.is_plain_file or not item.iri.endswith(name := _last_segment(item.path)):
+        return item
+    return item._replace(path="", iri=item.iri.removesuffix(name), stamp="")
+
+
+class Changes:
+    """Lists the sources, and compares them with the `known` files. A source's problems are left in its `problems`."""
+
+    def __init__(self, sources: list[StoredSource], known: dict[str, FileRecord], session: Session, own: str) -> None:
+        self.entries: dict[str, Entry] = {}
+        self._known = known
+        readable = [source for source in sources if _can_be_read(source)]
+        listed: dict[int, list[str]] = {source.id: [] for source in sources}
+        for source, listing in zip(readable, listings([s.to_list() for s in readable], session), strict=True):
+            listed[source.id] = self._list(source, listing, os.path.join(own, ""))
+        for entry in self.entries.values():
+            _examine(entry, known)
+        unlisted = [record for record in known.values() if record.source in listed and record.path not in self.entries]
+        kept: set[str] = set()
+        for source in sources:
+            entries = map(self.entries.__getitem__, listed[source.id])
+            is_empty = all(entry.kind.is_plain_file and entry.record.skipped for entry in entries)
+            kept |= in_doubt(source, listed[source.id], unlisted, is_empty=is_empty)
+        self._look_again_for_originals()
+        self.gone = {record.path: record for record in unlisted if record.path not in kept}
+        self.remaining = [
+            *self.entries,
+            *(path for path in known if path not in self.entries and path not in self.gone),
+        ]
+        self.outdated_sources = self._mark_pieces()
+
+    def _list(self, source: StoredSource, listing: Iterator[Listed], own_folder: str) -> list[str]:
+        paths, shared = [], None
+        for found in listing:
+            if isinstance(found, Problem):
+                source.problems.append(found)
+            elif isinstance(found, Cursor):
+                source.cursor = found.value
+            elif found.kind.is_stream:
+                source.problems.append(unreadable(found.path, "it is not a regular file, and could not be read again"))
+            elif not found.path.startswith(own_folder):
+                record = self._known.get(found.path) or FileRecord(None, found.path, 0)
+                # Equal values are kept once.
+                shared = shared if (own := _shared_part(found)) == shared else own
+                stamp = record.stamp if record.stamp == found.stamp else found.stamp
+                self.entries[record.path] = Entry(shared or own, stamp, source, record)
+                paths.append(record.path)
+        return paths
+
+    def _look_again_for_originals(self) -> None:
+        """A new or changed crawl may hold the pages that another one's revisit records lacked."""
+        crawls = [entry for entry in self.entries.values() if entry.kind.holds_many]
+        if any(entry.is_changed for entry in crawls):
+            for entry in crawls:
+                entry.is_changed |= any(problem.code == "missing-original" for problem in entry.record.problems)
+
+    def _mark_pieces(self) -> set[int]:
+        """Mark the listed files that books include. Returns the other sources in which a mark is now wrong."""
+        others = [record for path, record in self._known.items() if path not in self.entries and path not in self.gone]
+        records = [*others, *(entry.record for entry in self.entries.values())]
+        pieces = find_pieces({book: set(pieces) for record in records for book, pieces in record.includes.items()})
+
+        def is_mistaken(record: FileRecord) -> bool:
+            return record.is_piece != (bool(pieces) and os.path.realpath(record.path) in pieces)
+
+        for entry in self.entries.values():
+            if entry.kind.is_plain_file and is_mistaken(entry.record):
+                entry.record.is_piece, entry.is_changed = not entry.record.is_piece, True
+        return {record.source for record in others if is_mistaken(record)}
+
+
+def _can_be_read(source: StoredSource) -> bool:
+    """A source whose vocabulary or mapping has gone cannot be read, and the others still can."""
+    if source.is_forgotten:
+        return False
+    try:
+        given_options({"mappings": source.options.mappings})
+        for iri, path in source.options.vocabularies.items() if source.options.expand else ():
+            read_vocabulary(iri, path)
+    except UsageError as error:
+        cure = "restore or mend that file, or harvest with --mapping or --vocabulary naming its new place"
+        source.problems.append(unreadable(source.location, f"{error.for_command()}; {cure}"))
+        source.lacks_file = True
+        return False
+    return True
+
+
+def _examine(entry: Entry, files: _Files) -> None:
+    """Decide whether the file is to be read. It is opened only if it, or one that it includes, has changed."""
+    record = entry.record
+    entry.is_changed = (
+        (not entry.shared.is_former and (not entry.stamp or record.stamp != entry.stamp))
+        or record.signature != entry.source.signature
+        or (entry.source.is_pruned and bool(record.problems))
+        or any(stamp_at(name) != stamp for name, stamp in record.watched.items())
+    )
+    if entry.is_changed and entry.kind.is_plain_file:
+        item = entry.item
+        document = file_document(item.path, item.iri, item.root)
+        # A document that no longer looks like markup is damaged, not gone.
+        record.skipped = int(not (record.documents or is_document(document, item)))
+        books: dict[str, list[str]] = {}
+        if not record.skipped:
+            entry.note_pieces(document, books, record.includes, files)
+        record.includes = books or NOTHING

@@ -1,0 +1,136 @@
+"""One reading of a file, a page or a repository in a harvest, and what it says of the documents that are stored."""
+
+import os
+from collections.abc import Iterator
+from functools import partial
+
+from dml_rdf.collection.harvest.files import NOTHING, FileTable
+from dml_rdf.collection.harvest.guards import has_no_markup
+from dml_rdf.collection.harvest.notices import page_likeness, values_in
+from dml_rdf.collection.harvest.planning import Entry
+from dml_rdf.collection.harvest.preparing import Prepared
+from dml_rdf.extraction.planning import Skipped, open_item
+from dml_rdf.model.document import LIVE, Document
+from dml_rdf.model.iri import repair
+from dml_rdf.model.problems import Problem
+from dml_rdf.sources.files.listing import stamp_at
+from dml_rdf.sources.files.local import file_document, source_missing, unreadable_document
+from dml_rdf.sources.kinds import Deleted, Item, Session, Version, Withdrawn
+
+# These say nothing of the file itself, so it is tried again though it has not changed.
+_PASSING_FAULTS = "worker-died fetch-failed duplicate-iri unreadable-file robots-disallowed source-missing".split()
+
+
+def as_known(entry: Entry, files: FileTable) -> Item:
+    """A remote item, with what its server must be told so that it sends only changes."""
+    item, record, source = entry.item, entry.record, entry.source
+    is_current = record.signature == source.signature and not (source.is_pruned and item.kind.gives_changes)
+    is_guarded = record.documents and not (source.is_pruned or item.kind.holds_many)
+    return item._replace(
+        known_stamp=record.stamp if is_current else None if source.is_new else "",
+        known_address=files.first_document(record)[1] if is_guarded else "",
+    )
+
+
+class Visit:
+    def __init__(self, entry: Entry, item: Item, files: FileTable) -> None:
+        self.entry, self.item, self.record, self.source = entry, item, entry.record, entry.source
+        self.round = os.urandom(6).hex()  # marks the documents that this reading found
+        self.problems: list[Problem] = []  # of the file as a whole
+        self.is_complete = True  # so a document that it did not give is gone
+        self.is_held = False  # its page waits until the other pages of its site have come
+        self._is_settled = True  # so it need not be read again while it stays as it is
+        self._has_failed_document = False
+        self._stamp, self._files = item.stamp, files
+
+    def begin(self, session: Session) -> Iterator[Document | Deleted]:
+        item, record = self.item, self.record
+        record.source, record.problems = self.source.id, ()
+        if not (item.kind.gives_changes and item.known_stamp):
+            record.signature = ""  # as unread, in case the harvest is cut short
+        self._files.save_file(record)
+        if not item.kind.is_plain_file:
+            yield from self._opened(session)
+        elif not (record.skipped or record.is_piece):  # planning has looked into it already
+            yield file_document(item.path, item.iri, item.root)
+
+    def note(self, prepared: Prepared) -> None:
+        self.entry.watch(prepared.watched)
+        self._has_failed_document |= not prepared.is_whole
+        self._is_settled &= not any(problem.code in _PASSING_FAULTS for problem in prepared.outcome.problems)
+
+    def end(self) -> None:
+        """Unless it is settled, the file stays unread, or keeps the stamp since which its changes are still due."""
+        record = self.record
+        still_watched = record.watched if self._has_failed_document else ()
+        record.watched = {**{name: stamp_at(name) for name in still_watched}, **self.entry.watched} or NOTHING
+        record.problems = self.problems or ()
+        if self._is_settled and not any(problem.code in _PASSING_FAULTS for problem in self.problems):
+            record.signature, record.stamp = self.source.signature, self._stamp
+        self._files.save_file(record)
+
+    def stand_in(self, problem: Problem, document: Document | None = None) -> Document:
+        """An unreadable document in the place of the stored one, which so keeps its statements."""
+        if document and not self.item.known_address:
+            return unreadable_document(problem, document.iri)._replace(captured=document.captured)
+        self.is_complete = False
+        iri, path = self._files.first_document(self.record)
+        unreadable = unreadable_document(problem, iri or self.item.iri or repair(self.item.path))
+        return unreadable._replace(path=path or unreadable.path, captured=LIVE)
+
+    def is_emptied(self, document: Document, prepared: Prepared) -> bool:
+        return self.has_lost_statements(document, prepared) and has_no_markup(document)
+
+    def likeness(self, document: Document, prepared: Prepared) -> str:
+        """For a stored page that has been sent again, what it shares with others that show the same."""
+        if not self.item.known_address:
+            return ""
+        if document.path not in (self.item.known_address, self.item.path) and "?" not in document.path:
+            return document.path  # it has moved; a query might only say where from
+        if prepared.derived is None:
+            return ""
+        terms = prepared.derived.terms
+        return page_likeness(document, values_in((terms[row[1]], terms[row[2]]) for row in prepared.derived.statements))
+
+    def has_lost_statements(self, document: Document, prepared: Prepared) -> bool:
+        if not self.record.documents or self.source.is_pruned or prepared.derived is None:
+            return False
+        iri = self._files.first_document(self.record)[0] if self.item.known_address else document.iri
+        return len(prepared.derived.statements) < self._files.statements_of(iri)
+
+    def _opened(self, session: Session) -> Iterator[Document | Deleted]:
+        item, record = self.item, self.record
+        books: dict[str, list[str]] = {}
+        pieces_of, is_empty = partial(self.entry.note_pieces, books=books, known=record.includes), True
+        record.skipped, record.includes = 0, books
+        record.is_shadowed &= not item.kind.holds_many or bool(item.known_stamp)
+        for found in open_item(item, self.source.scan, session, pieces_of):
+            if isinstance(found, Document | Deleted):
+                is_empty = False
+                yield found
+            elif isinstance(found, Skipped) and item.known_address:
+                yield self.stand_in(source_missing(item.path, "the server no longer gives markup for it"))
+            elif isinstance(found, Problem) and not item.kind.holds_many:
+                yield self.stand_in(found)
+            else:
+                self._hear(found)
+        is_in_doubt = item.kind.holds_many and is_empty and record.documents and self.is_complete
+        if is_in_doubt and not (self.source.is_pruned or any(p.severity == "error" for p in self.problems)):
+            self.problems.append(source_missing(record.path, "it has no documents any more"))
+            self.is_complete = False
+
+    def _hear(self, found: Skipped | Version | Withdrawn | Problem) -> None:
+        if isinstance(found, Skipped):
+            self.record.skipped += 1
+        elif isinstance(found, Version):
+            self._stamp = found.stamp
+            self.is_complete &= not found.is_partial
+        elif isinstance(found, Withdrawn):
+            self.problems.append(found.warning)
+            self.is_complete = found.is_gone
+        else:
+            self.problems.append(found)
+            if found.severity == "error" and found.code != "invalid-member":
+                # A damaged archive stays damaged, but a server may give the rest next time.
+                self.is_complete &= self.source.is_pruned and not self.item.kind.is_remote
+                self._is_settled &= not self.item.kind.is_remote

@@ -1,0 +1,1 @@
+"""The index that answers SPARQL, which can always be rebuilt from the database."""

@@ -1,0 +1,84 @@
+"""Building an Oxigraph store from the database. Runs in a child process."""
+
+import os
+import shutil
+import sqlite3
+from collections.abc import Iterable, Iterator
+
+import pyoxigraph as ox
+
+from dml_rdf.collection.library.reading import graphs
+from dml_rdf.collection.store.database import connected
+from dml_rdf.model.terms import Statement
+from dml_rdf.writers.rdf.ntriples import nquads, ntriples
+
+_BATCH = 50_000  # statements, each loaded twice; larger batches are faster and take more memory
+# The default graph is the union of the named ones. Only the index can say whether another holds a triple too, as
+# it takes "007" and "7" for one integer.
+_DROP = """
+DELETE {{ ?s ?p ?o }} WHERE {{
+    GRAPH <{0}> {{ ?s ?p ?o }} FILTER NOT EXISTS {{ GRAPH ?other {{ ?s ?p ?o }} FILTER (?other != <{0}>) }}
+}};
+DROP SILENT GRAPH <{0}>
+"""
+
+
+def build(folder: str, target: str, scratch: str, start: str | None, generation: int) -> str:
+    """Make `target`/store, and return the name of the generation that it holds.
+
+    If few changes follow `generation`, they are applied to a copy of its snapshot, `start`.
+    """
+    with connected(folder) as database:
+        number, token = database.execute("SELECT * FROM generations ORDER BY number DESC").fetchone()
+        if start is not None and _changes_are_few(database, generation):
+            shutil.copytree(os.path.join(start, "store"), scratch, copy_function=_share)
+            store = ox.Store(scratch)
+            _apply_changes(store, database, generation)
+        else:
+            store = ox.Store(scratch)
+            for quads in _as_quads(graphs(database)):
+                store.bulk_extend(quads)
+            store.optimize()
+    store.flush()
+    store.backup(os.path.join(target, "store"))
+    return f"{number}-{token}"
+
+
+def _changes_are_few(database: sqlite3.Connection, generation: int) -> bool:
+    """A statement costs several times more to change than to load in bulk."""
+    changed = database.execute("SELECT total(size + 20) FROM changes WHERE generation > ?", [generation]).fetchone()[0]
+    stored = database.execute("SELECT total(size) FROM documents").fetchone()[0]
+    return bool(changed <= min(max(1_000, stored / 5), 100_000))
+
+
+def _share(source: str, target: str) -> None:
+    """RocksDB never changes a table file, so snapshots can share them."""
+    try:
+        if source.endswith(".sst"):
+            return os.link(source, target)
+    except OSError:
+        pass
+    shutil.copy(source, target)
+    return None
+
+
+def _apply_changes(store: ox.Store, database: sqlite3.Connection, generation: int) -> None:
+    changed = [iri for (iri,) in database.execute("SELECT iri FROM changes WHERE generation > ?", [generation])]
+    for iri in changed:
+        store.update(_DROP.format(iri))
+    for quads in _as_quads(batch for iri in changed for batch in graphs(database, iri)):
+        store.extend(quads)
+
+
+def _as_quads(batches: Iterable[tuple[str, list[Statement]]]) -> Iterator[Iterator[ox.Quad]]:
+    """Through N-Quads, which Oxigraph parses much faster than Python makes its objects. Blank node labels stay."""
+    pieces: list[str] = []
+    count = size = 0
+    for iri, statements in batches:
+        pieces.append(nquads(statements, iri) + ntriples(statements))
+        count, size = count + len(statements), size + len(pieces[-1])
+        if count >= _BATCH or size > 1000 * _BATCH:
+            yield ox.parse("".join(pieces), ox.RdfFormat.N_QUADS, lenient=True)
+            pieces, count, size = [], 0, 0
+    if pieces:
+        yield ox.parse("".join(pieces), ox.RdfFormat.N_QUADS, lenient=True)

@@ -1,0 +1,1 @@
+"""Reading a collection: its records, its search and its links."""

@@ -1,0 +1,186 @@
+"""Opening and making the SQLite database that holds a collection's truth."""
+
+import errno
+import json
+import os
+import re
+import shutil
+import sqlite3
+import threading
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager, suppress
+
+from dml_rdf.collection.store.locks import locked, sqlite_address
+from dml_rdf.collection.store.schema import APPLICATION_ID, FILE_NAME, FORMAT_VERSION, SCHEMA
+from dml_rdf.model.problems import Failure, Problem, printable
+
+HARVEST_LOCK = "harvest.lock"
+_CREATION_LOCK = FILE_NAME + ".lock"
+_NO_ROOM = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
+_NO_ROOM_IN_SQLITE = (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR_WRITE, sqlite3.SQLITE_IOERR_SHMSIZE)
+_DAMAGED = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+
+_migrated_copies: dict[str, tuple[object, sqlite3.Connection]] = {}  # by folder, with the state that was copied
+_copying = threading.Lock()
+
+
+class CollectionError(Failure):
+    """A folder is no collection, is of a newer format, or cannot be read or written."""
+
+
+def damaged(folder: str, reason: object) -> CollectionError:
+    return CollectionError(
+        f"the collection {folder} is damaged: {FILE_NAME}: {printable(str(reason))[:200]}; restore the folder from a "
+        "backup, or harvest the sources into a new one"
+    )
+
+
+def problems_as_json(problems: Iterable[Problem]) -> str:
+    return json.dumps(list(problems))
+
+
+def problems_from_json(text: str) -> list[Problem]:
+    return [] if text == "[]" else [Problem(*fields) for fields in json.loads(text)]
+
+
+def _connect(folder: str, mode: str) -> sqlite3.Connection:
+    address = sqlite_address(os.path.join(folder, FILE_NAME), mode)
+    return sqlite3.connect(address, uri=True, timeout=60, isolation_level=None)
+
+
+def last_change(folder: str) -> int | None:
+    """When the database was last written to, found without opening it; None if it is gone."""
+    try:
+        return os.stat(os.path.join(folder, FILE_NAME)).st_mtime_ns
+    except OSError:
+        return None
+
+
+def _format_of(folder: str, database: sqlite3.Connection) -> int:
+    """Refuses a database that is not ours, or too new."""
+    application, version = (
+        database.execute(f"PRAGMA {name}").fetchone()[0] for name in ("application_id", "user_version")
+    )
+    if application != APPLICATION_ID:
+        raise CollectionError(f"{folder} is not a collection: its {FILE_NAME} is damaged, or another program's")
+    if version > FORMAT_VERSION:
+        raise CollectionError(
+            f"{folder} is a collection of a newer format, version {version}; this release reads up to version "
+            f"{FORMAT_VERSION}: upgrade dml-rdf"
+        )
+    return int(version)
+
+
+def prepare(folder: str, *, create: bool) -> None:
+    """Make sure that `folder` is a collection that we can read, and migrate an old one. Any other is left untouched."""
+    path = os.path.join(folder, FILE_NAME)
+    if re.search("[\udc80-\udcff]", os.path.abspath(folder)):
+        raise CollectionError(f"{folder} cannot hold a collection: the index needs a path that is UTF-8")
+    with _explained(folder):
+        if not os.path.exists(path):
+            if not create and not os.path.lexists(folder):
+                raise CollectionError(f"there is no collection at {folder}; dml-rdf harvest makes one")
+            _create(folder, path, is_wanted=create)
+        # Opened so that nothing is written beside it. A plain open() would drop other threads' locks as it closes.
+        mode = "mode=ro" if os.path.exists(path + "-wal") else "immutable=1"
+        with closing(_connect(folder, mode)) as database:
+            version = _format_of(folder, database)
+    if version < FORMAT_VERSION:
+        # Where this fails, as on a full or read-only disk, `connected` reads a migrated copy.
+        with suppress(CollectionError, OSError), locked(os.path.join(folder, HARVEST_LOCK), waiting=lambda: None):
+            upgrade(folder)
+
+
+def upgrade(folder: str) -> None:
+    """Migrate the database if it is of an older format. The caller holds the harvest lock."""
+    with connected(folder, any_format=True) as database:
+        if _format_of(folder, database) < FORMAT_VERSION:
+            from dml_rdf.collection.store.migrations import migrate, shrink
+
+            database.executescript("DROP VIEW temp.prefixes")
+            if migrate(database):  # the index holds the passwords too
+                shutil.rmtree(os.path.join(folder, "index"), ignore_errors=True)
+            shrink(database)
+
+
+def _create(folder: str, path: str, *, is_wanted: bool) -> None:
+    """Make the database in a new or empty folder. If it is not wanted, only finish one that was begun."""
+    if not os.path.lexists(folder):
+        os.makedirs(folder, exist_ok=True)
+    names = os.listdir(folder) if os.path.isdir(folder) else ["a file"]
+    if FILE_NAME in names:  # another process was quicker
+        return
+    is_begun = any(name.startswith(FILE_NAME) for name in names)  # by a harvest that was killed at once
+    if not (is_wanted or is_begun) or any(not name.startswith(FILE_NAME) and name != "lost+found" for name in names):
+        raise CollectionError(f"{folder} is not a collection; a new one needs a new or empty folder")
+    temporary = path + ".new"
+    with locked(os.path.join(folder, _CREATION_LOCK), waiting=lambda: None):
+        if not os.path.exists(path):
+            for name in os.listdir(folder):
+                if name.startswith(FILE_NAME) and name != _CREATION_LOCK:
+                    os.remove(os.path.join(folder, name))
+            with closing(sqlite3.connect(temporary)) as database:
+                database.executescript(f"BEGIN; {SCHEMA} COMMIT; PRAGMA journal_mode = WAL;")
+            os.rename(temporary, path)
+
+
+@contextmanager
+def _explained(folder: str) -> Iterator[None]:
+    try:
+        yield
+    except (sqlite3.Error, OSError) as error:
+        reason, code = getattr(error, "strerror", None) or str(error), getattr(error, "sqlite_errorcode", 0)
+        if code == sqlite3.SQLITE_CORRUPT_VTAB:
+            reason = "its search index is damaged; dml-rdf status --verify rebuilds it"
+        # An OperationalError with no code was raised in Python, over a value that makes no sense.
+        elif code & 0xFF in _DAMAGED or (isinstance(error, sqlite3.OperationalError) and not code):
+            raise damaged(folder, reason) from None
+        if code in _NO_ROOM_IN_SQLITE or getattr(error, "errno", 0) in _NO_ROOM:
+            reason += "; what was stored before is kept: free some space, and try again"
+        if code == sqlite3.SQLITE_CANTOPEN and not os.path.lexists(folder):
+            reason = "its folder is gone; close() deletes that of a temporary collection"
+        raise CollectionError(f"cannot use the collection {folder}: {reason}") from None
+
+
+@contextmanager
+def connected(folder: str, *, any_format: bool = False) -> Iterator[sqlite3.Connection]:
+    """The database, inside a transaction, so that a reader sees one state. What is not committed is rolled back.
+
+    An old format that could not be migrated is read from a temporary copy. `any_format` spares a caller that cost,
+    if it needs only the tables `sources`, `files`, `documents`, `generations` and `prefixes`.
+    """
+    # On read-only media SQLite cannot make the files that it shares with writers, and there are no writers.
+    is_frozen = not os.access(folder, os.W_OK) and not os.path.exists(os.path.join(folder, FILE_NAME + "-shm"))
+    try:
+        with closing(_connect(folder, "immutable=1" if is_frozen else "mode=rw")) as database:
+            database.execute("BEGIN")
+            if _format_of(folder, database) == FORMAT_VERSION:
+                yield database
+            elif any_format:
+                from dml_rdf.collection.store.migrations import PREFIXES_VIEW
+
+                database.execute(PREFIXES_VIEW)
+                yield database
+            else:
+                yield _migrated_copy(folder, database)
+    except sqlite3.Error:
+        with _explained(folder):
+            raise
+    except (json.JSONDecodeError, zlib.error):
+        raise damaged(folder, "a stored value cannot be read") from None
+
+
+def _migrated_copy(folder: str, old: sqlite3.Connection) -> sqlite3.Connection:
+    """It is made once in a process, and shared by its threads. SQLite deletes it however the process ends."""
+    from dml_rdf.collection.store.migrations import migrate
+
+    state = old.execute("SELECT max(number), token FROM generations").fetchone()
+    with _copying:
+        if folder not in _migrated_copies or _migrated_copies[folder][0] != state:
+            copy = sqlite3.connect("", isolation_level=None, check_same_thread=False, cached_statements=0)
+            old.backup(copy)
+            migrate(copy)
+            copy.execute("PRAGMA query_only = ON")
+            _migrated_copies[folder] = state, copy
+        return _migrated_copies[folder][1]

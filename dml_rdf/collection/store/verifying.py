@@ -1,0 +1,53 @@
+"""Checking all of a collection for damage, and rebuilding the indexes that have any."""
+
+import os
+import sqlite3
+
+from dml_rdf.collection.index.snapshots import Index
+from dml_rdf.collection.store.database import HARVEST_LOCK, connected, damaged
+from dml_rdf.collection.store.locks import locked
+from dml_rdf.collection.store.schema import checksum
+from dml_rdf.collection.store.storing import rebuild_words
+
+_JSON_COLUMNS = {
+    "sources": "options problems",
+    "files": "watched includes problems",
+    "documents": "problems paths prefixes summary",
+    "details": "record places",
+    "passages": "blocks",
+}
+
+
+def verify(folder: str) -> list[str]:
+    """Returns a sentence for each thing that was mended. Raises `CollectionError` for damage that cannot be."""
+    mended = _verify_words(folder)
+    with connected(folder) as database:
+        (verdict,) = database.execute("PRAGMA integrity_check(1)").fetchone()
+        if verdict != "ok":
+            raise damaged(folder, verdict.splitlines()[-1])
+        # SQLite checks the structure of its file, but not the text in it.
+        for table, columns in _JSON_COLUMNS.items():
+            is_faulty = " OR ".join(f"NOT json_valid(ifnull({column}, 0))" for column in columns.split())
+            if database.execute(f"SELECT 1 FROM {table} WHERE {is_faulty}").fetchone():
+                raise damaged(folder, f"a value in the table {table} cannot be read")
+        for stored, text in database.execute("SELECT checksum, CAST(text AS BLOB) FROM terms"):
+            if checksum(text.decode(errors="replace")) != stored:
+                raise damaged(folder, "the text of a statement has changed")
+    return mended + Index(folder).verify()
+
+
+def _verify_words(folder: str) -> list[str]:
+    """FTS5 checks its index only for a writer, so this is left out where we cannot write."""
+    lock = os.path.join(folder, HARVEST_LOCK)
+    if not all(os.access(os.path.join(folder, name), os.W_OK) for name in os.listdir(folder)):
+        return []
+    with locked(lock, waiting=lambda: None), connected(folder) as database:
+        try:
+            database.execute("INSERT INTO words (words) VALUES ('integrity-check')")
+        except sqlite3.DatabaseError as error:
+            if error.sqlite_errorcode & 0xFF == sqlite3.SQLITE_READONLY:
+                return []
+            rebuild_words(database)
+            database.execute("COMMIT")
+            return ["The search index was damaged, and has been rebuilt."]
+    return []

@@ -1,0 +1,86 @@
+"""The files that list a site's pages: its index, its RSS feed and its sitemap."""
+
+import re
+from datetime import UTC, datetime
+from email.utils import format_datetime
+from html import escape
+
+from dml_rdf.publish.layout import Head, Summary, whole_page
+from dml_rdf.sources.files.local import path_as_reference
+
+INDEX, FEED, SITEMAP = "index.html", "feed.xml", "sitemap.xml"
+_XML = '<?xml version="1.0" encoding="UTF-8"?>\n'
+_MOST_IN_FEED = 100
+_MOST_IN_SITEMAP = 50_000  # the protocol's limit
+
+
+def listings(title: str, address: str, pages: dict[str, Summary]) -> dict[str, str]:
+    """Each file's text by its name. `address` is the site's, with a final slash, or "" if that is not known."""
+    by_title = sorted(pages, key=lambda page: (pages[page].title.casefold(), page))
+    newest_first = sorted(
+        by_title, key=lambda page: _time(pages[page]) or datetime.min.replace(tzinfo=UTC), reverse=True
+    )
+    entries = {path_as_reference(page): pages[page] for page in newest_first}
+    return {
+        INDEX: _index(title, entries),
+        FEED: _feed(title, address, entries),
+        **_sitemaps(address, [INDEX, *entries]),
+    }
+
+
+def _time(summary: Summary) -> datetime | None:
+    """A year or a month counts from its first day."""
+    try:
+        time = datetime.fromisoformat(summary.date + {4: "-01-01", 7: "-01"}.get(len(summary.date), ""))
+    except ValueError:
+        return None
+    return time if time.tzinfo else time.replace(tzinfo=UTC)
+
+
+def _index(title: str, entries: dict[str, Summary]) -> str:
+    items = []
+    for page, summary in entries.items():
+        byline = " · ".join(filter(None, [", ".join(summary.creators), summary.day]))
+        language = f' lang="{summary.language}"' if summary.language else ""
+        items.append(
+            f'<li{language}><h2><a href="{page}">{escape(summary.title)}</a></h2>'
+            f'<div class="date">{escape(byline)}</div>{escape(summary.description)}</li>\n'
+        )
+    count = f"{len(entries):,} document{'' if len(entries) == 1 else 's'}"
+    header = f'<header><h1>{escape(title)}</h1><p class="date">{count} · <a href="{FEED}">RSS feed</a></p></header>'
+    body = f'<main>{header}\n<ul class="documents">\n{"".join(items)}</ul></main>\n'
+    head = f'<link rel="alternate" type="application/rss+xml" title="RSS feed" href="{FEED}">\n'
+    return whole_page(Summary(title, "en"), Head(head), body)
+
+
+def _element(name: str, text: str) -> str:
+    text = re.sub("[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]", "\ufffd", text)  # a file's name may hold these
+    return f"<{name}>{escape(text)}</{name}>" if text else ""
+
+
+def _feed(title: str, address: str, entries: dict[str, Summary]) -> str:
+    items = []
+    for page, summary in list(entries.items())[:_MOST_IN_FEED]:
+        time = _time(summary)
+        fields = [("title", summary.title), ("link", address + page), ("guid", address and address + page)]
+        fields += [("description", escape(summary.description, quote=False))]  # which readers take for HTML
+        fields += [("pubDate", format_datetime(time) if time else "")]
+        fields += [("dc:creator", name) for name in summary.creators] + [("category", one) for one in summary.subjects]
+        items.append(f"<item>{''.join(_element(*field) for field in fields)}</item>\n")
+    channel = _element("title", title) + _element("link", address + INDEX) + _element("description", title)
+    root = '<rss version="2.0" xmlns:dc="http://purl.org/dc/elements/1.1/">'
+    return f"{_XML}{root}<channel>\n{channel}\n{''.join(items)}</channel></rss>\n"
+
+
+def _sitemaps(address: str, pages: list[str]) -> dict[str, str]:
+    def listed(root: str, entry: str, names: list[str]) -> str:
+        lines = "".join(f"<{entry}>{_element('loc', address + name)}</{entry}>\n" for name in names)
+        return f'{_XML}<{root} xmlns="http://www.sitemaps.org/schemas/sitemap/0.9">\n{lines}</{root}>\n'
+
+    if len(pages) <= _MOST_IN_SITEMAP:
+        return {SITEMAP: listed("urlset", "url", pages)}
+    parts = {
+        f"sitemap-{number}.xml": listed("urlset", "url", pages[start : start + _MOST_IN_SITEMAP])
+        for number, start in enumerate(range(0, len(pages), _MOST_IN_SITEMAP), 1)
+    }
+    return parts | {SITEMAP: listed("sitemapindex", "sitemap", list(parts))}

@@ -1,0 +1,187 @@
+"""Writing elements as HTML: what DML and Techrep share.
+
+Every tag and attribute name on a page is ours, and a document's text and values are always escaped.
+The visible page has no RDFa attribute, not even `role`, so that it states nothing.
+"""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from typing import Final, NamedTuple
+from urllib.parse import unquote
+
+from dml_rdf.model.lexical import is_language_tag
+from dml_rdf.publish.addresses import Addresses
+from dml_rdf.publish.escaping import escape
+from dml_rdf.publish.tree import Element, Node, elements_by_id
+from dml_rdf.publish.words import words_in
+
+_BLOCK_TAG: Final = re.compile(r"<(?:p|div|ul|ol|dl|pre|figure|blockquote|aside|section|details|table)[ >]")
+_LATER: Final = re.compile("\0([0-9]+)\0")  # no XML document can hold this character
+Rule = Callable[["Page", Element], str]
+
+
+class Label(NamedTuple):
+    """What a cross-reference calls an element, as HTML."""
+
+    name: str  # such as "Section 2.1"
+    number: str  # such as "2.1"
+
+
+class Heading(NamedTuple):
+    """An entry of the table of contents."""
+
+    anchor: str
+    label: Label | None
+    title: str
+    subsections: list["Heading"]
+    role: str = ""
+
+
+class Page:
+    """`rules` write the language's elements. The rule for "" takes those that have none."""
+
+    def __init__(self, root: Element, rules: Mapping[str, Rule], addresses: Addresses, language: str) -> None:
+        self.addresses = addresses
+        self.words = words_in(language)
+        self.ids = elements_by_id(root)
+        self.labels: dict[Element, Label] = {}
+        self.headings = [Heading("", None, "", [])]  # the document and its open sections
+        self.counts: dict[str, int] = {}  # of each numbered series so far
+        self.lists: dict[Element, tuple[str, int]] = {}  # each ordered list's style and last number
+        self.footnotes: dict[Element, str] = {}  # in the order of their numbers
+        self.index: dict[tuple[str, str], list[tuple[Element, str]]] = {}  # by term and subterm: entries, locators
+        self._rules = rules
+        self._later: list[Callable[[], str]] = []
+
+    def write(self, nodes: Iterable[Node]) -> str:
+        rules = self._rules
+        return "".join(
+            [
+                escape(node) if isinstance(node, str) else (rules.get(node.name) or rules[""])(self, node)
+                for node in nodes
+            ]
+        )
+
+    def tag(self, element: Element, name: str, content: str, css: str = "", more: str = "", lead: str = "") -> str:
+        """The HTML element `name`, with the id, language, classes and link of `element`.
+
+        `more` is further attributes, and `lead` stands before the content and outside its link.
+        """
+        if element.attributes:
+            more += self._attributes(element)
+            css = f"{css} {escape(element.get('class'))}".strip()
+            if "href" in element.attributes:
+                content = self.link(element, element.get("href"), content)
+        return (
+            f'<{name} class="{css}"{more}>{lead}{content}</{name}>'
+            if css
+            else f"<{name}{more}>{lead}{content}</{name}>"
+        )
+
+    def copy(self, element: Element, name: str, css: str = "", more: str = "", lead: str = "") -> str:
+        return self.tag(element, name, self.write(element.children), css, more, lead)
+
+    def paragraph(self, element: Element, css: str = "", lead: str = "") -> str:
+        """A `p` of HTML ends at the first block in it, so one that holds blocks is a `div`."""
+        content = self.write(element.children)
+        if has_blocks(content):
+            return self.tag(element, "div", content, f"paragraph {css}".strip(), lead=lead)
+        return self.tag(element, "p", content, css, lead=lead)
+
+    def anchor(self, element: Element) -> str:
+        """The element's id on the page. One that has none gets the name that enrichment gives it."""
+        name = element.get("xml:id")
+        if self.ids.get(name) is not element:
+            name = f"element({element.pointer()})"
+            element.attributes = element.attributes | {"xml:id": name}
+            self.ids[name] = element
+        return escape(name)
+
+    def link(self, element: Element, reference: str, content: str) -> str:
+        """`content` as a link. It stays plain if the address is unsafe, or names an id that the document lacks."""
+        address = self.addresses.link(element, reference)
+        if address is not None and address.startswith("#") and len(address) > 1:
+            target = self.ids.get(address[1:]) or self.ids.get(unquote(address[1:]))
+            if target is not None and is_footnote(target):
+                return content + self.footnote_mark(target)
+            if target is not None and not content.strip():
+                content = self.name_of(target)
+            address = address if target or address.startswith("#element(") else None
+        return linked(address, content if content.strip() else escape(reference))
+
+    def name_of(self, target: Element, only_number: bool = False) -> str:
+        """Such as "Figure 3". An element without a number goes by its title, or else by its text."""
+
+        def name() -> str:
+            if target not in self.labels:
+                text = (target.first("title") or target).plain_text()
+                text = escape(text if len(text) <= 80 else text[:79] + "…")
+                self.labels[target] = Label(text, text)
+            return self.labels[target].number if only_number else self.labels[target].name
+
+        return self.later(name)
+
+    def count(self, series: str) -> int:
+        self.counts[series] = self.counts.get(series, 0) + 1
+        return self.counts[series]
+
+    def label(self, element: Element, word: str, number: str) -> Label:
+        label = self.labels[element] = Label(f"{self.words[word]} {number}", number)
+        return label
+
+    def footnote_mark(self, note: Element) -> str:
+        """Notes are numbered as they are first mentioned, and each leads back to that place."""
+        back = ""
+        if note not in self.footnotes:
+            self.footnotes[note] = ""
+            self.labels[note] = Label(str(len(self.footnotes)), str(len(self.footnotes)))
+            back = f' id="mark:{len(self.footnotes)}"'
+        return f'<sup class="mark"{back}><a href="#{self.anchor(note)}">{self.labels[note].number}</a></sup>'
+
+    def later(self, write: Callable[[], str]) -> str:
+        """A stand-in for HTML that depends on what has not been written yet."""
+        self._later.append(write)
+        return f"\0{len(self._later) - 1}\0"
+
+    def complete(self, html: str) -> str:
+        return _LATER.sub(lambda found: self._later[int(found[1])](), html)
+
+    def _attributes(self, element: Element) -> str:
+        written = ""
+        for name, value in element.attributes.items():
+            if name == "xml:id" and self.ids.get(value.strip()) is element:
+                written += f' id="{escape(value.strip())}"'
+            elif name == "xml:lang" and (not value or is_language_tag(value)):
+                written += f' lang="{value}"'
+            elif name == "dir" and value in ("ltr", "rtl"):
+                written += f' dir="{value}"'
+            elif name in ("role", "status") and value:
+                written += f' data-{name}="{escape(value.strip())}"'
+        return written
+
+
+def has_blocks(html: str) -> bool:
+    return _BLOCK_TAG.search(html) is not None
+
+
+def is_footnote(element: Element) -> bool:
+    return element.name == "footnote" or (element.name == "note" and "footnote" in element.get("role").split())
+
+
+def linked(address: str | None, content: str) -> str:
+    """Links cannot nest, so content that has one of its own, or blocks, is followed by an arrow instead."""
+    if address is None:
+        return content
+    if "<a " in content or has_blocks(content):
+        return f'{content} <a href="{escape(address)}" aria-label="{escape(address)}">→</a>'
+    return f'<a href="{escape(address)}">{content}</a>'
+
+
+def renamed(name: str, css: str = "") -> Rule:
+    """The rule for an element that HTML has under this name."""
+    return lambda page, element: page.copy(element, name, css)
+
+
+def paragraph(css: str = "") -> Rule:
+    """The rule for an element that is shown as a paragraph."""
+    return lambda page, element: page.paragraph(element, css)

@@ -1,0 +1,1 @@
+"""The record of a work, and the rules for its identifiers, names, dates and links."""

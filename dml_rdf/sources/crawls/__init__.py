@@ -1,0 +1,1 @@
+"""Saved crawls, in WARC and WACZ files."""

@@ -1,0 +1,143 @@
+"""The files that a source stands for: itself, those of a folder, or those that a glob matches."""
+
+import errno
+import os
+import stat
+import sys
+import time
+from collections.abc import Callable, Iterator
+
+from dml_rdf.model.document import Document
+from dml_rdf.model.iri import resolve
+from dml_rdf.model.problems import Problem
+from dml_rdf.sources.files.local import file_document, file_iri, media_type_of, path_as_reference, stream_document
+from dml_rdf.sources.kinds import LITTER, Item, ItemKind, Scan, Session, Source
+from dml_rdf.system import relative_path
+
+
+def _open_file(item: Item, _scan: Scan, _session: Session) -> Iterator[Document]:
+    yield file_document(item.path, item.iri, item.root, once=item.kind.is_stream)
+
+
+def _open_stdin(item: Item, _scan: Scan, _session: Session) -> Iterator[Document]:
+    yield stream_document(sys.stdin.buffer, item.path, item.iri, item.root)
+
+
+FILE = ItemKind(_open_file, is_plain_file=True)
+_PIPE = ItemKind(_open_file, is_stream=True)
+_STDIN = ItemKind(_open_stdin, is_stream=True)
+KindOf = Callable[[str], ItemKind]  # of a regular file, by its name
+
+
+def is_glob(source: str) -> bool:
+    return any(mark in source for mark in "*?[") and not os.path.lexists(source)
+
+
+def stamp_of(status: os.stat_result) -> str:
+    """A file changed within this tick of its clock may change again unseen, so its stamp will match no other."""
+    tick = 20_000_000 if status.st_mtime_ns % 1_000_000_000 else 2_000_000_000
+    now = time.time_ns()
+    is_settled = min(abs(now - status.st_mtime_ns), abs(now - status.st_ctime_ns)) > tick
+    return f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}" + ("" if is_settled else f" {now}")
+
+
+def stamp_at(path: str) -> str:
+    try:
+        return stamp_of(os.stat(path))
+    except (OSError, ValueError):
+        return "missing"
+
+
+def unreadable(path: str, reason: str | None) -> Problem:
+    return Problem("error", "unreadable-file", f"cannot be read: {reason}", path, 1)
+
+
+def list_stdin(source: Source, _session: Session) -> Iterator[Item]:
+    yield Item("<stdin>", source.scan.base or "file:///stdin", _STDIN, source.scan.include_root, is_named=True)
+
+
+def list_path(kind_of: KindOf, source: Source, _session: Session) -> Iterator[Item | Problem]:
+    path, scan = source.location, source.scan
+    if os.path.isdir(path):
+        yield from _list_folder(path, scan, path, kind_of)
+    elif not scan.excludes(relative_path(path, source.here)):
+        item = _item(path, scan, path if kind_of(path).members_include else source.here, None, kind_of)
+        yield item._replace(is_named=True) if isinstance(item, Item) else item
+
+
+def list_glob(kind_of: KindOf, source: Source, _session: Session) -> Iterator[Item | Problem]:
+    paths, scan = matches(source.location), source.scan
+    if not paths:
+        yield unreadable(source.location, "no file matches")
+    for path in paths:
+        if LITTER.search(os.path.basename(path)) or scan.excludes(relative_path(path, source.here)):
+            continue
+        if not os.path.isdir(path):
+            yield _item(path, scan, source.here, None, kind_of)
+        elif "**" not in source.location:  # which has matched the folder's files already
+            yield from _list_folder(path, scan, source.here, kind_of)
+
+
+def matches(pattern: str) -> list[str]:
+    from glob import glob
+
+    return sorted(glob(pattern, recursive=True))
+
+
+def _item(path: str, scan: Scan, named: str, root: str | None, kind_of: KindOf) -> Item | Problem:
+    """`named` is the folder or archive that `base_folder` stands for."""
+    try:
+        status = os.stat(path)
+    except (OSError, ValueError) as error:
+        return unreadable(path, getattr(error, "strerror", str(error)))
+    if scan.base_folder:
+        relative = path[len(named) :].lstrip(os.sep) if root == named else relative_path(path, named)
+        iri = resolve("./" + path_as_reference(relative), scan.base_folder.removesuffix("/") + "/")
+    else:
+        iri = scan.base or file_iri(path)
+    kind = kind_of(path) if stat.S_ISREG(status.st_mode) else _PIPE
+    return Item(path, iri, kind, scan.include_root or root, stamp_of(status))
+
+
+def _list_folder(root: str, scan: Scan, named: str, kind_of: KindOf) -> Iterator[Item | Problem]:
+    """In the order of the whole paths. A folder's path ends in a separator while it waits."""
+    real_root = os.path.join(os.path.realpath(root), "")
+    followed: set[str] = set()
+    waiting = [os.path.join(root, "")]
+    while waiting:
+        path = waiting.pop()
+        if not path.endswith(os.sep):
+            yield _item(path, scan, named, root, kind_of)
+            continue
+        try:
+            with os.scandir(path) as listing:
+                entries = sorted(listing, key=lambda entry: entry.name)
+        except OSError as error:
+            yield unreadable(os.path.dirname(path), error.strerror)
+            continue
+        found = []
+        for entry in entries:
+            if LITTER.search(entry.name) or scan.excludes(entry.path[len(root) :].lstrip(os.sep)):
+                continue
+            try:
+                if not entry.is_dir():
+                    # A pipe or a device is never opened, and a broken link matters only if it names a document.
+                    if entry.is_file() or (media_type_of(entry.name) and not os.path.exists(entry.path)):
+                        found.append(entry.path)
+                elif entry.name[0] != "." and (not entry.is_symlink() or _follows(entry, real_root, followed)):
+                    found.append(entry.path + os.sep)
+            except OSError as error:
+                yield unreadable(entry.path, error.strerror)
+        waiting += sorted(found, key=lambda path: path.replace(os.sep, "/"), reverse=True)
+
+
+def _follows(link: os.DirEntry[str], real_root: str, followed: set[str]) -> bool:
+    """A link to a folder is followed, unless that is listed under another name."""
+    target = os.path.join(os.path.realpath(link.path), "")
+    if os.path.join(os.path.realpath(os.path.dirname(link.path)), "").startswith(target) or real_root.startswith(
+        target
+    ):
+        raise OSError(errno.ELOOP, "the symbolic link leads back to a folder above it, in a loop")
+    is_new = not target.startswith((real_root, *followed))
+    followed.add(target)
+    return is_new

@@ -1,0 +1,1 @@
+"""Pages, sitemaps, feeds and repositories on the web."""

@@ -1,0 +1,158 @@
+"""Picking a few elements out of the XML in which a server lists things: a sitemap, a feed or a page of records."""
+
+import re
+from collections.abc import Collection, Iterator
+from html.entities import html5
+from typing import Any, NamedTuple
+from xml.sax.saxutils import quoteattr
+
+from dml_rdf.markup.decoding import xml_as_utf8
+from dml_rdf.markup.prolog import read_prolog
+from dml_rdf.markup.xml_parser import parse_xml
+from dml_rdf.model.events import Attributes
+from dml_rdf.model.iri import resolve
+from dml_rdf.model.limits import MAX_DEPTH, MIB, Budget, exceeded
+from dml_rdf.model.problems import LimitExceeded, Problem, Unreadable
+from dml_rdf.sources.files.local import parse_content_type
+from dml_rdf.sources.web.client import Response
+
+_DEEPEST_FIELD = 5
+_LITERAL = rb"(?s)<!\[CDATA\[.*?(?:\]\]>|\Z)|<!--.*?(?:-->|\Z)"
+_AMPERSAND = re.compile(_LITERAL + rb"|(&)(?:#\d+;|#x[0-9A-Fa-f]+;|(\w{1,40};))?")
+_FORBIDDEN = re.compile(rb"[\0-\x08\x0b\x0c\x0e-\x1f]|&#0*(?:[0-8]|1[124-9]|2\d|3[01]);|&#x0*(?i:[0-8bcef]|1[\da-f]);")
+
+
+class Field(NamedTuple):
+    """An element that was asked for. Fields come in the order of their end tags."""
+
+    path: str  # the local names from the root down, such as "urlset/url/loc"
+    attributes: Attributes
+    text: str
+    line: int
+    base: str
+    markup: bytes  # its first child and what follows, as a document of its own
+
+
+class Fields(NamedTuple):
+    root: str
+    found: list[Field]
+    warnings: list[Problem]
+
+
+class _Open(NamedTuple):
+    written: str
+    path: str
+    attributes: Attributes
+    line: int
+
+
+class _Picker:
+    """Takes the parser's tags."""
+
+    def __init__(self, data: bytes, url: str, wanted: Collection[str]) -> None:
+        self.root = ""
+        self.found: list[Field] = []
+        self._data, self._url, self._wanted = data, url, wanted
+        self._parser: Any = None
+        self._open: list[_Open] = []
+        self._unseen = 0  # the depth below the last open element that is on the way to a wanted one
+        self._on_the_way = {path.rsplit("/", cut)[0] for path in wanted for cut in range(_DEEPEST_FIELD)}
+        self._text: list[str] = []
+        self._child: tuple[int, str, Attributes] | None = None  # where the open element's first child starts
+
+    def begin(self, parser: Any) -> None:
+        self._parser = parser
+
+    def start(self, written: str, attributes: Attributes) -> None:
+        if not self._unseen:
+            local = written.rpartition(":")[2]
+            self.root = self.root or local
+            path = f"{self._open[-1].path}/{local}" if self._open else local
+            if path in self._on_the_way:
+                self._open.append(_Open(written, path, attributes, self._parser.CurrentLineNumber))
+                self._text, self._child = [], None
+                return
+            self._child = self._child or (self._parser.CurrentByteIndex, written, attributes)
+        self._unseen += 1
+        if self._unseen > MAX_DEPTH:
+            raise exceeded("nesting", f"more than {MAX_DEPTH:,} elements deep")
+
+    def end(self, written: str) -> None:
+        if self._unseen:
+            self._unseen -= 1
+            return
+        _, path, attributes, line = self._open[-1]
+        if path in self._wanted:
+            self.found.append(Field(path, attributes, "".join(self._text).strip(), line, self._base(), self._markup()))
+        self._open.pop()
+        self._text, self._child = [], None
+
+    def text(self, data: str) -> None:
+        if not self._unseen:
+            self._text.append(data)
+
+    def aside(self, markup: str) -> None:
+        pass
+
+    def innermost(self) -> str:
+        return f"<{self._open[-1].written}> of line {self._open[-1].line}" if self._open and not self._unseen else ""
+
+    def _base(self) -> str:
+        base = self._url
+        for element in self._open:
+            if "xml:base" in element.attributes:
+                base = resolve(element.attributes["xml:base"].strip(), base)
+        return base
+
+    def _markup(self) -> bytes:
+        """The bytes as they were written, with the prefixes that they use from the elements above."""
+        if not self._child:
+            return b""
+        start, written, own = self._child
+        after_name = start + 1 + len(written.encode())
+        rest = self._data[after_name : self._parser.CurrentByteIndex].rstrip()
+        above = {name: iri for element in self._open for name, iri in element.attributes.items() if name not in own}
+        declarations = "".join(f" {name}={quoteattr(iri)}" for name, iri in above.items() if name.startswith("xmlns:"))
+        return f"<{written}{declarations}".encode() + rest
+
+
+def pick(data: bytes, url: str, wanted: Collection[str]) -> Fields:
+    """The `wanted` elements of well-formed XML in UTF-8."""
+    prolog = read_prolog(iter([data]))
+    picker, budget = _Picker(prolog.text + prolog.rest, url, wanted), Budget()
+    budget.read(len(data))
+    parse_xml(prolog, (), picker, budget, url)
+    return Fields(picker.root, picker.found, [])
+
+
+def as_utf8(response: Response) -> bytes:
+    charset = parse_content_type(response.header("content-type"))[1]
+    return b"".join(xml_as_utf8(_chunks(response.body), charset, lambda _: None))
+
+
+def _chunks(data: bytes) -> Iterator[bytes]:
+    return (data[start : start + MIB] for start in range(0, len(data), MIB))
+
+
+def mended(data: bytes) -> bytes:
+    """The XML without the faults that come of printing a database's text as it is."""
+
+    def escaped(match: re.Match[bytes]) -> bytes:
+        is_bare = match[0] == b"&" or (match[2] and match[2].decode() not in html5)
+        return b"&amp;" + match[0][1:] if is_bare else match[0]
+
+    text = data.decode(errors="replace").replace("\ufffe", "\ufffd").replace("\uffff", "\ufffd")
+    return _AMPERSAND.sub(escaped, _FORBIDDEN.sub(b" ", text.encode()))
+
+
+def pick_leniently(data: bytes, url: str, wanted: Collection[str]) -> Fields:
+    """Like `pick`, but a bare "&" or a character that XML forbids gives only a warning."""
+    try:
+        return pick(data, url, wanted)
+    except LimitExceeded:
+        raise
+    except Unreadable as fault:
+        fields = pick(mended(data), url, wanted)
+        cause = fault.message.partition("; ")[0]
+        message = f'{cause}; it was read with each bare "&" as text, and each forbidden character replaced'
+        return fields._replace(warnings=[fault.problem(url)._replace(severity="warning", message=message)])

@@ -1,0 +1,149 @@
+"""JSON-LD, compacted or framed by PyLD, which is never allowed to fetch."""
+
+import json
+import warnings
+from collections.abc import Mapping
+from copy import deepcopy
+from typing import Any, NoReturn
+
+from pyld import jsonld
+
+from dml_rdf.model.problems import printable, quoted
+from dml_rdf.model.terms import is_blank
+from dml_rdf.writers.errors import WriteError, refusal
+from dml_rdf.writers.rdf.gathering import Graphs, statements_of
+from dml_rdf.writers.rdf.jsonld_expanded import Expanded
+from dml_rdf.writers.rdf.jsonld_prefixes import prefix_context
+from dml_rdf.writers.rdf.ntriples import escape_controls
+
+
+def _refuse(url: str, options: object = None) -> NoReturn:
+    raise WriteError(
+        f"it refers to {quoted(url)}, and contexts are never fetched; put that context's content in its place"
+    )
+
+
+def _options(**more: object) -> dict[str, Any]:
+    return {"documentLoader": _refuse, "base": "", **more}
+
+
+def _contexts_of(value: Any) -> list[Any]:
+    """A context as a list of its parts, whether or not it has the outer "@context"."""
+    if isinstance(value, Mapping) and "@context" in value:
+        value = value["@context"]
+    return value if isinstance(value, list) else [dict(value) if isinstance(value, Mapping) else value]
+
+
+def _meaning(expanded: Any, key: str = "") -> Any:
+    """Expanded JSON-LD as a value that is equal to another's if they say the same."""
+    if isinstance(expanded, list):
+        return (tuple if key == "@list" else frozenset)(map(_meaning, expanded))
+    if isinstance(expanded, dict):
+        return frozenset((key, _meaning(value, key)) for key, value in expanded.items())
+    return expanded.casefold() if key == "@language" else str(expanded)
+
+
+def _compact_exactly(nodes: list[dict[str, Any]], context: list[Any]) -> Any:
+    """Compaction can lose data without a word, as when a term for a list meets two lists. So read it back."""
+    meanings = {_meaning(node): node for node in nodes}
+    document = jsonld.compact(nodes, context, _options(skipExpansion=True))
+    kept = _meaning(jsonld.expand(document, _options()))
+    for meaning, node in meanings.items():
+        if meaning not in kept:
+            subject = quoted(node["@id"]) if "@id" in node else "a blank node"
+            raise WriteError(
+                f"it would change or lose what is said of {subject}; JSON-LD without it, or Turtle, would not"
+            )
+    return document
+
+
+class _Labels(set[str]):
+    """Stands in for a list in which PyLD looks for every node."""
+
+    extend = set.update
+
+
+class _Framer(jsonld.JsonLdProcessor):  # type: ignore[misc]
+    """PyLD indexes a graph by comparing each value with all before it. Ours has no repeats, and is only one graph."""
+
+    def _create_node_map(self, nodes: list[Any], graphs: dict[str, Any], name: str, issuer: Any) -> None:
+        def indexed(value: dict[str, Any]) -> dict[str, Any]:
+            if "@value" in value:
+                return value
+            if "@list" in value:
+                return {"@list": list(map(indexed, value["@list"]))}
+            written = value.get("@id")
+            label = issuer.get_id(written) if written is None or is_blank(written) else written
+            node = graphs[name].setdefault(label, {"@id": label})
+            for key in sorted(value.keys() - {"@id"}):
+                node[key] = value[key] if key == "@type" else list(map(indexed, value[key]))
+            return {"@id": label}
+
+        for node in nodes:
+            indexed(node)
+
+    def _merge_node_map_graphs(self, graphs: dict[str, Any]) -> Any:
+        return graphs["@default"]
+
+    def compact(self, chosen: Any, context: list[Any], options: dict[str, Any]) -> Any:
+        """Framing ends by compacting what the frame chose, and that step needs the same check."""
+        _compact_exactly(jsonld.expand(chosen, _options()), context)
+        return super().compact(chosen, context, options)
+
+
+def _refuse_spaced_names(graphs: Graphs) -> None:
+    """An IRI may hold a no-break space, but PyLD's expansion drops such a property and rejects such a datatype."""
+    for statement in statements_of(graphs):
+        predicate, value = statement[1:3]
+        for iri in (predicate, "" if isinstance(value, str) else value[2]):
+            if not iri.isascii() and any(map(str.isspace, iri)):
+                cause = f"a JSON-LD context or frame cannot be used with {quoted(iri)}, which holds a Unicode space"
+                raise refusal(statement, f"{cause}; JSON-LD without one, or Turtle, can express it")
+
+
+def _shape(graph: Expanded, prefixes: Mapping[str, str], context: Any, frame: Any) -> Any:
+    contexts = [] if context is None else _contexts_of(context)
+    if frame is None:
+        return _compact_exactly(graph.nodes, contexts)
+    if isinstance(frame, list) and len(frame) == 1:
+        frame = frame[0]
+    if not isinstance(frame, Mapping):
+        raise WriteError("a frame must be one JSON object")
+    if "@context" in frame:
+        contexts = contexts + _contexts_of(frame)
+    elif context is None:
+        contexts = [prefix_context(graph.iris, prefixes)]
+    return _Framer().frame(graph.nodes, {**frame, "@context": contexts}, _options(bnodesToClear=_Labels()))
+
+
+def _explain(error: BaseException) -> str:
+    """PyLD wraps an error in others that say less, so look for the innermost one that is meant for people."""
+    reason = f"it is not valid ({error})"
+    cause: BaseException | None = error
+    while cause is not None:
+        if isinstance(cause, WriteError):
+            return str(cause)
+        if isinstance(cause, RecursionError):
+            return 'it nests too deeply; in a frame, set "@embed": "@never" on the property that makes the chain'
+        if isinstance(cause, jsonld.JsonLdError):
+            details = cause.details if isinstance(cause.details, dict) else {}
+            named = [f"{key} {quoted(str(details[key]))}" for key in ("term", "iri", "value") if key in details]
+            reason = str(cause.args[0]).rstrip(".") + (f" ({', '.join(named)})" if named else "")
+        cause = cause.__cause__ or cause.__context__
+    return reason
+
+
+def _dump(document: Any) -> str:
+    return escape_controls(json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False)) + "\n"
+
+
+def render_shaped(graphs: Graphs, prefixes: Mapping[str, str], context: Any, frame: Any) -> str:
+    """With a frame, `context` comes before the frame's own. With neither context, the prefixes serve."""
+    graph = Expanded(graphs.get("", {}))
+    _refuse_spaced_names(graphs)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return _dump(_shape(graph, prefixes, deepcopy(context), deepcopy(frame)))
+    except Exception as error:  # PyLD meets some malformed contexts with a TypeError or a KeyError
+        what = " or ".join(name for name, value in (("context", context), ("frame", frame)) if value is not None)
+        raise WriteError(printable(f"the JSON-LD {what} cannot be used: {_explain(error)}")) from error

@@ -1,0 +1,1 @@
+"""The formats in which records, hits and a query's answers are written."""
