@@ -1,32 +1,30 @@
-"""A scene, drawn as SVG. It has its own background, so it reads the same in every theme."""
+"""A scene, drawn as SVG by the Graphviz in pygraphviz's wheels. It has its own background, to suit every theme."""
 
+import re
 import textwrap
 from collections import Counter
+from collections.abc import Iterable
 from colorsys import hls_to_rgb
-from math import hypot
-from typing import NamedTuple
+from contextlib import closing
+from functools import partial
+from itertools import zip_longest
 
-from dml_rdf.display.layout import Arrow, Point, Route, Size, lay_out
-from dml_rdf.display.lettering import FONTS, Text
 from dml_rdf.display.scenes import Card, Scene
 from dml_rdf.display.views import NO_MATHJAX, markup
 from dml_rdf.display.wording import clipped
+from dml_rdf.workers import Worker
 
-_PAPER, _FAINT = "#fcfcfd", "#4b5563"
-_MARGIN, _PADDING, _LINE = 16, 8, 16
+_PAPER, _INK, _FAINT = "#fcfcfd", "#1f2933", "#4b5563"
 _HUES = (212, 38, 145, 340, 265, 182, 65, 300, 12)
-_PAGE, _SMALLEST_SCALE = 860, 0.92  # a wider picture shrinks until its small text has 10 pixels, and then scrolls
 _NO_CLASS = ("#f1f2f4", "#9aa1ab")
+_PENS = (("#3b6fb6", "solid"), ("#d9822b", "dashed"), ("#2f9461", "dotted"))
+_PEN_SAMPLES = {"solid": "———", "dashed": "– – –", "dotted": "· · · · ·"}
 _CROWD = 20  # with more links than this, the commonest kinds are told apart by their lines, not by labels
-
-
-class _Pen(NamedTuple):
-    colour: str
-    dashes: str = "none"
-
-
-_PLAIN_PEN = _Pen("#8a93a0")
-_KEYED_PENS = (_Pen("#3b6fb6"), _Pen("#d9822b", "5 3"), _Pen("#2f9461", "2 3"))
+_PAGE, _SMALLEST_SCALE = 860, 0.92  # a wider picture shrinks until its small text has 10 pixels, and then scrolls
+_LEGEND_COLUMNS = 4
+_FONT = f'fontname="Helvetica" fontsize=11 fontcolor="{_INK}"'
+_ON_PAPER = f'BGCOLOR="{_PAPER}"'
+_TABLE = '<TABLE BORDER="0" CELLSPACING="{}" CELLPADDING="1">{}</TABLE>'
 
 
 class Picture:
@@ -34,7 +32,9 @@ class Picture:
 
     def __init__(self, scene: Scene) -> None:
         self._caption = scene.caption
-        self._svg = _svg(scene)
+        # Graphviz cannot be interrupted, so it runs in a child that the stop button can kill.
+        with closing(Worker()) as worker:
+            self._svg = _for_notebooks(worker.call(partial(_run_graphviz, _dot(scene))), scene)
 
     def __str__(self) -> str:
         return self._svg
@@ -50,42 +50,72 @@ class Picture:
         return {"image/svg+xml": self._svg}, {"image/svg+xml": {"unconfined": True}}
 
 
-def _svg(scene: Scene) -> str:
+def _run_graphviz(dot: str) -> str:
+    """Draw the arrows to the right or, if that is wider than a page and this is narrower, downwards."""
+    from pygraphviz import AGraph  # type: ignore[import-untyped]
+
+    def drawn(direction: str) -> str:
+        with AGraph(string=dot) as graph:
+            graph.graph_attr["rankdir"] = direction
+            return str(graph.draw(format="svg_inline", prog="dot"), "utf-8")
+
+    across = drawn("LR")
+    return across if _size(across)[0] <= _PAGE else min(across, drawn("TB"), key=_size)
+
+
+def _size(svg: str) -> list[float]:
+    return [float(points) for points in re.findall(r'(?:width|height)="([\d.]+)pt"', svg)[:2]]
+
+
+def _for_notebooks(svg: str, scene: Scene) -> str:
+    """Give Graphviz's SVG our tooltips, a size in pixels, and no ids, which would clash between two pictures."""
+    tips = {f"n{number}": card.tip for number, card in enumerate(scene.cards)} | {"picture": scene.caption}
+    svg = re.sub(r"(?s)<!--.*?-->\n|(?<=<g) id=\S+", "", svg)
+    svg = re.sub(r"<title>(.*)</title>", lambda m: f"<title>{markup(tips[m[1]])}</title>" if m[1] in tips else "", svg)
+    width, height = _size(svg)
+    scale = min(1, max(_PAGE / width, _SMALLEST_SCALE))
+    size = f'width="{width * scale:.0f}" height="{height * scale:.0f}"'
+    rest = svg[svg.index("viewBox") :]
+    return f'<svg xmlns="http://www.w3.org/2000/svg" class="{NO_MATHJAX}" role="img" {size} {rest}'
+
+
+def _dot(scene: Scene) -> str:
+    """The scene in Graphviz's language. Nodes are named by number, so a document's text stands in labels alone."""
     colours = _colours(scene)
     uses: Counter[tuple[str, ...]] = Counter(link.predicates for link in scene.links if len(link.predicates) == 1)
     is_keyed = len(scene.links) > _CROWD or (len(uses) == 1 and uses.total() > 5)
-    pens = dict(zip([key for key, _ in uses.most_common()] if is_keyed else [], _KEYED_PENS, strict=False))
-    labels = [[] if link.predicates in pens else [Text(p, 11, _FAINT) for p in link.predicates] for link in scene.links]
-    faces = [_face(card) for card in scene.cards]
-    arrows = [
-        Arrow(link.tail, link.head, _label_size(label) if label else None)
-        for link, label in zip(scene.links, labels, strict=True)
+    pens = dict(zip([key for key, _ in uses.most_common()] if is_keyed else [], _PENS, strict=False))
+    lines = [
+        f'graph [{_FONT} bgcolor="{_PAPER}" pad=0.2 nodesep=0.17 ranksep=0.3 nslimit=20 mclimit=2]',
+        f"graph [labelloc=t labeljust=l label=<{_legend(scene.caption, colours, pens)}>]",
+        f'node [{_FONT} shape=box style="rounded,filled" margin="0.08,0.03" width=0 height=0]',
+        f'edge [{_FONT} color="#8a93a0" arrowsize=0.7 penwidth=1.2]',
     ]
-    layout = lay_out([face.size for face in faces], arrows, _PAGE)
-    shapes = [
-        *(
-            _arrow(route, pens.get(link.predicates, _PLAIN_PEN))
-            for link, route in zip(scene.links, layout.routes, strict=True)
-        ),
-        *(_label(label, route.label) for label, route in zip(labels, layout.routes, strict=True) if route.label),
-        *(
-            _card(card, face, centre, colours.get(card.kind, _NO_CLASS))
-            for card, face, centre in zip(scene.cards, faces, layout.centres, strict=True)
-        ),
-    ]
-    key, (width, top) = _key(scene.caption, colours, pens, max(layout.size[0], 420))
-    width, height = max(width, layout.size[0]) + 2 * _MARGIN, top + layout.size[1] + _MARGIN
-    scale = min(1, max(_PAGE / width, _SMALLEST_SCALE))
-    return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" class="{NO_MATHJAX}" role="img" width="{width * scale:.0f}" '
-        f'height="{height * scale:.0f}" viewBox="0 0 {width:.0f} {height:.0f}" font-family="{FONTS}">\n'
-        f'<title>{markup(scene.caption)}</title>\n<rect width="100%" height="100%" rx="8" fill="{_PAPER}"/>\n'
-        + "\n".join([*key, f'<g transform="translate({_MARGIN} {top:.0f})">', *shapes, "</g>\n</svg>\n"])
-    )
+    for number, card in enumerate(scene.cards):
+        fill, outline = colours.get(card.kind, _NO_CLASS)
+        look = f'fillcolor="{fill}" color="{outline}" penwidth={3 if card.is_focus else 1}'
+        lines.append(f"n{number} [{look} label=<{_card(card)}>]")
+    shaping = _shaping_links(scene)
+    for tail, head, predicates in scene.links:
+        if pen := pens.get(predicates):
+            look = f'color="{pen[0]}" style={pen[1]} constraint={frozenset((tail, head)) in shaping}'
+        else:
+            look = f"label=<{_table([_cell(name, _FAINT, _ON_PAPER)] for name in predicates)}>"
+        lines.append(f"n{tail} -> n{head} [{look}]")
+    return "digraph picture {\n" + "\n".join(lines) + "\n}"
+
+
+def _shaping_links(scene: Scene) -> set[frozenset[int]]:
+    """The links that decide the columns. In a crowd these are the shortest paths alone, which keeps it narrow."""
+    from networkx import Graph, bfs_edges, connected_components
+
+    graph = Graph([link[:2] for link in scene.links])
+    paths = (pair for group in connected_components(graph) for pair in bfs_edges(graph, min(group)))
+    return set(map(frozenset, paths if len(scene.links) > _CROWD else graph.edges))
 
 
 def _colours(scene: Scene) -> dict[str, tuple[str, str]]:
-    """Of each class in the picture. While the hues last, a class has the same in every picture of its graph."""
+    """The fill and outline of each class. While the hues last, a class has the same in every picture of its graph."""
     kinds = dict.fromkeys(card.kind for card in scene.cards)
     order = scene.classes if len(scene.classes) <= len(_HUES) else list(filter(None, kinds))
     colours = {kind: _colour(number) for number, kind in enumerate(order) if kind in kinds}
@@ -99,83 +129,33 @@ def _colour(number: int) -> tuple[str, str]:
     return "#" + bytes(round(c * 255) for c in fill).hex(), "#" + bytes(round(c * 255) for c in outline).hex()
 
 
-def _box(corner: Point, size: Size, fill: str, outline: str, weight: float = 1) -> str:
-    return (
-        f'<rect x="{corner[0]:.1f}" y="{corner[1]:.1f}" width="{size[0]:.1f}" height="{size[1]:.1f}" rx="5" '
-        f'fill="{fill}" stroke="{outline}" stroke-width="{weight}"/>'
-    )
-
-
-class _Face(NamedTuple):
-    size: Size
-    texts: list[tuple[Text, float, int]]  # each with its offset and its line
-
-
-def _face(card: Card) -> _Face:
+def _card(card: Card) -> str:
     longest_word = max(map(len, card.title.split()), default=0)
-    lines = textwrap.wrap(card.title, 36 if card.facts else min(max(longest_word, 24), 36))
+    lines = textwrap.wrap(card.title, 36 if card.facts else min(max(longest_word, 24), 36)) or [""]
     if len(lines) > 3:
         lines[2:] = [lines[2] + "…"]
-    texts = [(Text(line, 12, is_bold=True), 0.0, number) for number, line in enumerate(lines)]
-    names = [Text(name, 11, _FAINT) for name, _ in card.facts]
-    column = max((name.width for name in names), default=0) + _PADDING
-    for number, (name, (_, value)) in enumerate(zip(names, card.facts, strict=True), len(lines)):
-        texts += [(name, 0, number), (Text(value), column, number)]
-    width = max((offset + text.width for text, offset, _ in texts), default=0)
-    return _Face((width + 2 * _PADDING, (len(lines) + len(names)) * _LINE + _PADDING + 2), texts)
+    title = [[_cell(line, attributes='COLSPAN="2"', is_bold=True)] for line in lines]
+    return _table([*title, *([_cell(name, _FAINT), _cell(value)] for name, value in card.facts)])
 
 
-def _card(card: Card, face: _Face, centre: Point, colour: tuple[str, str]) -> str:
-    x, y = centre[0] - face.size[0] / 2, centre[1] - face.size[1] / 2
-    texts = (text.at(x + _PADDING + offset, y + 5 + (line + 0.5) * _LINE) for text, offset, line in face.texts)
-    box = _box((x, y), face.size, *colour, weight=3 if card.is_focus else 1)
-    return f'<g class="node"><title>{markup(card.tip)}</title>{box}{"".join(texts)}</g>'
+def _legend(caption: str, colours: dict[str, tuple[str, str]], pens: dict[tuple[str, ...], tuple[str, str]]) -> str:
+    keys = {
+        clipped(kind, 60) or "no class": f'<TD WIDTH="22" BORDER="1" BGCOLOR="{fill}" COLOR="{outline}"></TD>'
+        for kind, (fill, outline) in colours.items()
+    }
+    entries = [key + _cell(name) for name, key in keys.items()]
+    entries += [_cell(_PEN_SAMPLES[style], colour) + _cell(name) for (name,), (colour, style) in pens.items()]
+    rows = zip_longest(*[iter(entries)] * _LEGEND_COLUMNS, fillvalue="")
+    heading = [[_cell(line, _FAINT, is_bold=True)] for line in textwrap.wrap(caption, 110)]
+    return _table([*heading, *([[f'<TD ALIGN="LEFT">{_table(rows, spacing=5)}</TD>']] if entries else [])])
 
 
-def _label_size(label: list[Text]) -> Size:
-    return max(text.width for text in label) + 6, len(label) * _LINE
+def _table(rows: Iterable[Iterable[str]], spacing: int = 0) -> str:
+    return _TABLE.format(spacing, "".join(f"<TR>{''.join(cells)}</TR>" for cells in rows))
 
 
-def _label(label: list[Text], centre: Point) -> str:
-    width, height = _label_size(label)
-    x, y = centre[0] - width / 2, centre[1] - height / 2
-    texts = (text.at(x + 3, y + (line + 0.5) * _LINE) for line, text in enumerate(label))
-    return _box((x, y + 2), (width, height - 4), _PAPER, "none") + "".join(texts)
-
-
-def _arrow(route: Route, pen: _Pen) -> str:
-    start, *rest = (f"{x:.1f},{y:.1f}" for x, y in route.curve)
-    (x, y), (tip_x, tip_y) = route.curve[-1], route.tip
-    scale = 3 / (hypot(tip_x - x, tip_y - y) or 1)
-    across_x, across_y = (y - tip_y) * scale, (tip_x - x) * scale
-    head = f"{x + across_x:.1f},{y + across_y:.1f} {tip_x:.1f},{tip_y:.1f} {x - across_x:.1f},{y - across_y:.1f}"
-    return (
-        f'<g class="edge"><path d="M{start}C{" ".join(rest)}" fill="none" stroke="{pen.colour}" stroke-width="1.2" '
-        f'stroke-dasharray="{pen.dashes}"/><polygon points="{head}" fill="{pen.colour}"/></g>'
-    )
-
-
-def _key(
-    caption: str, colours: dict[str, tuple[str, str]], pens: dict[tuple[str, ...], _Pen], room: float
-) -> tuple[list[str], Size]:
-    """The caption and the legend, and the width and height that they take."""
-    title = Text(caption, 12, _FAINT, is_bold=True)
-    shapes, widest = [title.at(_MARGIN, _MARGIN + 6)], title.width
-    x, y = room, _MARGIN + 6.0
-    entries = [
-        *((kind or "no class", colour) for kind, colour in colours.items()),
-        *((k[0], p) for k, p in pens.items()),
-    ]
-    for name, look in entries:
-        text = Text(clipped(name, 60))
-        if x + 28 + text.width > room:
-            x, y = 0, y + 21
-        left = _MARGIN + x
-        if isinstance(look, _Pen):
-            shapes.append(_arrow(Route([(left, y)] * 2 + [(left + 17, y)] * 2, (left + 23, y), None), look))
-        else:
-            shapes.append(_box((left, y - 7), (22, 14), *look))
-        shapes.append(text.at(left + 28, y))
-        widest = max(widest, x + 28 + text.width)
-        x += 46 + text.width
-    return ['<g class="legend">', *shapes, "</g>"], (widest, y + (24 if entries or pens else 14))
+def _cell(text: str, colour: str = _INK, attributes: str = "", *, is_bold: bool = False) -> str:
+    # Graphviz reads a backslash as the start of a name to fill in, and refuses an empty element.
+    escaped = markup(text).replace("\\", "\\\\") or " "
+    content = f'<FONT POINT-SIZE="12"><B>{escaped}</B></FONT>' if is_bold else escaped
+    return f'<TD ALIGN="LEFT" {attributes}><FONT COLOR="{colour}">{content}</FONT></TD>'

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from heapq import nsmallest
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
 from dml_rdf.display.resources import Description, describe, title_of
@@ -60,7 +60,7 @@ def compose(
     centre = None if focus is None else _find(str(focus), statements, prefixes, base)
     neighbours = _neighbours(statements, centre)
     distances = dict.fromkeys(neighbours, 0) if centre is None else _within(neighbours, centre, depth)
-    best = set(nsmallest(max_nodes, distances, key=lambda node: (distances[node], -len(neighbours[node]))))
+    best = _chosen(neighbours, distances, max_nodes)
     nodes = {node: number for number, node in enumerate(node for node in neighbours if node in best)}
     descriptions = describe(statements, nodes)
     members = Counter(found[2] for found in statements if found[1] == RDF_TYPE and isinstance(found[2], str))
@@ -78,9 +78,24 @@ def compose(
         caption = f"The {len(nodes):,} {'nearest and ' if centre else ''}best-connected of {len(distances):,} nodes"
     if centre:
         caption += f" within {counted(depth, 'step')} of {clipped(names.brief(centre), 40)}"
-    some = f"{len(drawn):,} of their " if len(drawn) < len(links) else ""
+    pairs = {(s, o) for s, p, o, _, _ in statements if s != o and _is_link(p, o, centre)}
+    total = sum(tail in distances and head in distances for tail, head in pairs)
+    caption += f", {len(drawn):,} of " if len(drawn) < total else ", "
     first_classes = [names.of(kind) for kind in islice(members, MAX_NODES)]
-    return Scene(cards, drawn, f"{caption}, {some}{counted(len(links), 'link')}", first_classes)
+    return Scene(cards, drawn, caption + counted(total, "link"), first_classes)
+
+
+def _chosen(neighbours: Mapping[str, Mapping[str, None]], distances: Mapping[str, int], most: int) -> set[str]:
+    """The nodes to draw: the nearest, and of those the ends of the links between the best-connected."""
+
+    def rank(pair: tuple[str, str]) -> tuple[int, int, int]:
+        fewer, more = sorted(len(neighbours[node]) for node in pair)
+        return max(distances[node] for node in pair), -fewer, -more
+
+    # Links are chosen rather than nodes, as hubs without their neighbours would be loose boxes.
+    pairs = [(node, other) for node in distances for other in neighbours[node] if other in distances]
+    ends = chain(chain.from_iterable(sorted(pairs, key=rank)), distances)
+    return set(islice(dict.fromkeys(ends), most))
 
 
 def _find(name: str, statements: Sequence[Statement], prefixes: Mapping[str, str], base: str) -> str:
