@@ -2,12 +2,18 @@
 
 import re
 from collections.abc import Iterator
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
+from functools import cache
 from typing import Final
 
-from dml_rdf.doctypes.common.values import calendar_date, iso_date
+from dml_rdf.model.lexical import temporal_datatype
 from dml_rdf.model.terms import XSD, Literal
 
+_DATE_TYPES: Final = frozenset(XSD + name for name in ("date", "dateTime", "gYear", "gYearMonth"))
+_ISO_DATE: Final = re.compile(
+    r"(?a)(\d{4})(?:-(\d\d)(?:-(\d\d)(?:(?:[T ](\d\d:\d\d)(:\d\d(?:\.\d+)?)?)?(?:(Z)|([+-]\d\d):?(\d\d)?)?)?)?)?"
+)
+_NO_DATE: Final = re.compile(r"-?000[01]-|9999-|0101-01-01|0100-12-31T|1970-01-01[T ]0|1969-12-31[T ]")
 # English, German, French, Spanish, Portuguese, Italian, Dutch, Scandinavian, Polish, Czech, Finnish, Turkish and
 # Russian, each in the form that a date takes. The first three or four letters count too, if only one month has them.
 _MONTH_NAMES: Final = """
@@ -26,6 +32,7 @@ _MONTH_NAMES: Final = """
 """
 
 
+@cache
 def _months() -> dict[str, int]:
     meanings: dict[str, set[int]] = {}
     for number, names in enumerate(_MONTH_NAMES.strip().splitlines(), 1):
@@ -35,36 +42,60 @@ def _months() -> dict[str, int]:
     return {spelling: min(numbers) for spelling, numbers in meanings.items() if len(numbers) == 1} | {"mar": 3}
 
 
-_MONTHS: Final = _months()
 _YEAR: Final = r"(?P<year>[12][0-9]{3})(?![0-9])"
 _DAY: Final = r"(?P<day>[0-9]{1,2})(?:st|nd|rd|th|er|º|\.)?"
 _NAME: Final = r"(?P<name>[^\W\d_]{3,12})\.?"
 _START: Final = r"(?<![0-9])(?<![0-9][.:])"
-_SPELLINGS: Final = [
-    re.compile(spelling, re.IGNORECASE)
-    for spelling in (
-        rf"{_START}{_YEAR}(?P<mark>[-/.]) ?(?P<month>[0-9]{{1,2}})(?P=mark) ?(?P<day>[0-9]{{1,2}})(?![0-9])",
-        rf"{_START}{_YEAR} ?[年년] ?(?P<month>[0-9]{{1,2}}) ?[月월] ?(?P<day>[0-9]{{1,2}})",
-        rf"{_START}(?P<day>[0-9]{{1,2}}) ?\. ?(?P<month>[0-9]{{1,2}}) ?\. ?{_YEAR}",
-        rf"{_START}(?P<one>[0-9]{{1,2}}) ?(?P<mark>[-/]) ?(?P<other>[0-9]{{1,2}}) ?(?P=mark) ?{_YEAR}",
-        rf"{_START}{_DAY}[-/ ]?(?:de |of )?{_NAME},?[-/ ]?(?:del? )?{_YEAR}",
-        rf"\b{_NAME} {_DAY}(?:, ?| )(?:[0-9:]{{8}} (?:[A-Z]{{3,4}} )?)?{_YEAR}",
-        rf"{_START}{_YEAR}[-/ ]{_NAME}[-/ ](?P<day>[0-9]{{1,2}})(?![0-9:])",
-    )
-]
-_MONTH_SPELLINGS: Final = [
-    re.compile(spelling, re.IGNORECASE)
-    for spelling in (
-        rf"{_NAME},? (?:del? )?{_YEAR}",
-        rf"{_YEAR}[- ]{_NAME}",
-        rf"{_YEAR}/(?P<month>[0-9]{{1,2}})",
-        rf"(?P<month>[0-9]{{1,2}})[/.]{_YEAR}",
-    )
-]
+_SPELLINGS: Final = (
+    rf"{_START}{_YEAR}(?P<mark>[-/.]) ?(?P<month>[0-9]{{1,2}})(?P=mark) ?(?P<day>[0-9]{{1,2}})(?![0-9])",
+    rf"{_START}{_YEAR} ?[年년] ?(?P<month>[0-9]{{1,2}}) ?[月월] ?(?P<day>[0-9]{{1,2}})",
+    rf"{_START}(?P<day>[0-9]{{1,2}}) ?\. ?(?P<month>[0-9]{{1,2}}) ?\. ?{_YEAR}",
+    rf"{_START}(?P<one>[0-9]{{1,2}}) ?(?P<mark>[-/]) ?(?P<other>[0-9]{{1,2}}) ?(?P=mark) ?{_YEAR}",
+    rf"{_START}{_DAY}[-/ ]?(?:de |of )?{_NAME},?[-/ ]?(?:del? )?{_YEAR}",
+    rf"\b{_NAME} {_DAY}(?:, ?| )(?:[0-9:]{{8}} (?:[A-Z]{{3,4}} )?)?{_YEAR}",
+    rf"{_START}{_YEAR}[-/ ]{_NAME}[-/ ](?P<day>[0-9]{{1,2}})(?![0-9:])",
+)
+_MONTH_SPELLINGS: Final = (
+    rf"{_NAME},? (?:del? )?{_YEAR}",
+    rf"{_YEAR}[- ]{_NAME}",
+    rf"{_YEAR}/(?P<month>[0-9]{{1,2}})",
+    rf"(?P<month>[0-9]{{1,2}})[/.]{_YEAR}",
+)
 _HAS_YEAR: Final = re.compile(r"[12][0-9]{3}")
 _COMPACT: Final = re.compile(r"([12][0-9]{3})([0-9]{2})([0-9]{2})(?:T?[0-9]{4,6}(?:Z|[-+][0-9:]{2,5})?)?")
 _UNIX_TIME: Final = re.compile(r"(1[0-9]{9})(?:[0-9]{3})?")  # seconds or milliseconds, from 2001 to 2033
 _SPACE_BEFORE_ZONE: Final = re.compile(r" (?=[-+][0-9:]{4,5}$)")
+
+
+@cache
+def _compiled(spellings: tuple[str, ...]) -> list[re.Pattern[str]]:
+    """The patterns, compiled at first use: most runs meet only ISO dates."""
+    return [re.compile(spelling, re.IGNORECASE) for spelling in spellings]
+
+
+def calendar_date(year: str, month: str, day: str) -> Literal | None:
+    """The day as an xsd:date, if the calendar has it."""
+    try:
+        return date(int(year), int(month), int(day)).isoformat(), "", XSD + "date"
+    except ValueError:
+        return None
+
+
+def iso_date(text: str) -> Literal | None:
+    """An ISO 8601 date with its XSD type. It gets the seconds and the zone's colon that only XSD insists on."""
+    match = _ISO_DATE.fullmatch(text := text.strip())
+    if not match or not calendar_date(match[1], match[2] or "1", match[3] or "1"):
+        return None
+    if match[4]:
+        zone = f"{match[7]}:{match[8] or '00'}" if match[7] else match[6] or ""
+        text = f"{text[:10]}T{match[4]}{match[5] or ':00'}{zone}"
+    datatype = temporal_datatype(text)
+    return (text, "", datatype) if datatype in _DATE_TYPES else None
+
+
+def is_no_date(text: str) -> bool:
+    """Whether the text is what software writes when it has no date."""
+    return _NO_DATE.match(text) is not None
 
 
 def read_date(text: str) -> Literal | None:
@@ -76,7 +107,7 @@ def read_date(text: str) -> Literal | None:
         return typed
     if match := _UNIX_TIME.fullmatch(text):
         return iso_date(datetime.fromtimestamp(int(match[1]), UTC).isoformat())
-    for spelling in _MONTH_SPELLINGS:
+    for spelling in _compiled(_MONTH_SPELLINGS):
         if (match := spelling.fullmatch(text)) and (typed := _date(match)):
             return typed[0][:7], "", XSD + "gYearMonth"
     found = {typed for _, typed in find_dates(text)}
@@ -89,7 +120,7 @@ def find_dates(text: str) -> list[tuple[re.Match[str], Literal]]:
 
 
 def _days(text: str) -> Iterator[tuple[re.Match[str], Literal]]:
-    for spelling in _SPELLINGS:
+    for spelling in _compiled(_SPELLINGS):
         for match in spelling.finditer(text):
             if typed := _date(match):
                 yield match, typed
@@ -100,5 +131,5 @@ def _date(match: re.Match[str]) -> Literal | None:
     if "one" in parts:  # America writes the month first and Europe the day, so only the numbers can tell
         month, day = sorted((int(parts["one"]), int(parts["other"])))
         return calendar_date(parts["year"], str(month), str(day)) if day > 12 or day == month else None
-    month = int(parts["month"]) if "month" in parts else _MONTHS.get(parts["name"].lower(), 0)
+    month = int(parts["month"]) if "month" in parts else _months().get(parts["name"].lower(), 0)
     return calendar_date(parts["year"], str(month), parts.get("day", "1"))

@@ -4,10 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple, TypeAlias
 
-from dml_rdf.doctypes.common.values import plain_text
 from dml_rdf.model.terms import (
     BIBO,
-    DC11,
     DCT,
     FOAF,
     RDF,
@@ -22,52 +20,25 @@ from dml_rdf.model.terms import (
     Term,
     is_blank,
 )
+from dml_rdf.record import fields
+from dml_rdf.record.fields import LIST_FIELDS as LIST_FIELDS  # MOVED
+from dml_rdf.record.fields import RECORD_KEYS as FIELDS  # noqa: F401  # MOVED
+from dml_rdf.record.fields import WORK_FIELDS as WORK_FIELDS  # MOVED
+from dml_rdf.record.fields import Kind
+from dml_rdf.record.identifiers import doi_address, orcid_address
+from dml_rdf.record.text import plain_text
 
 Record: TypeAlias = dict[str, Any]
-
-
-def _dublin_core(name: str) -> list[Node]:
-    return [DCT + name, DC11 + name]
-
-
-# Each field has the values of the first of its properties that gives any.
-_PROPERTIES = {
-    "title": _dublin_core("title"),
-    "creators": _dublin_core("creator"),
-    "date": [*(DCT + name for name in ("date", "issued", "created", "dateSubmitted", "modified")), DC11 + "date"],
-    "language": _dublin_core("language"),
-    "description": [DCT + "description", DCT + "abstract", DC11 + "description"],
-    "subjects": _dublin_core("subject"),
-    "identifiers": _dublin_core("identifier"),
-    "license": [DCT + "license"],
-    "publisher": _dublin_core("publisher"),
-    "url": [SCHEMA + "url"],
-}
-# Enrichment has weighed these already, so they count only in a document that was read without it.
-_WITHOUT_ENRICHMENT = {
-    "title": [SCHEMA + "name", SCHEMA + "headline", "http://ogp.me/ns#title"],
-    "creators": [SCHEMA + "author", SCHEMA + "creator"],
-    "date": [SCHEMA + "datePublished"],
-    "language": [SCHEMA + "inLanguage"],
-    "description": [SCHEMA + "description", "http://ogp.me/ns#description"],
-    "license": [SCHEMA + "license", "http://www.w3.org/1999/xhtml/vocab#license"],
-    "publisher": [SCHEMA + "publisher"],
-}
-WORK_FIELDS = tuple(_PROPERTIES)  # those that the document supplies, and so may lack
-FIELDS = ("iri", "path", "kind", *WORK_FIELDS, "guessed")
-LIST_FIELDS = frozenset(["creators", "subjects", "identifiers", "guessed"])
 
 _NAMES = [FOAF + "name", SCHEMA + "name"]
 _LABELS = [SKOS + "prefLabel", RDFS + "label", *_NAMES]
 _AUTHOR_LIST, _PROVENANCE, _GUESSED_PROPERTY = BIBO + "authorList", DCT + "provenance", RDF + "predicate"
 _ENRICHED, _PART = BIBO + "Document", BIBO + "DocumentPart"
 PREDICATES = frozenset(
-    [iri for table in (_PROPERTIES, _WITHOUT_ENRICHMENT) for iris in table.values() for iri in iris]
+    [iri for field in fields.FIELDS.values() for iri in (*field.properties, *field.unenriched)]
     + [*_LABELS, _AUTHOR_LIST, _PROVENANCE, _GUESSED_PROPERTY, RDF_FIRST, RDF_REST, RDF_TYPE]
 )
 _ADDRESS = re.compile(r"(?i)(?:https?://|mailto:|www\.)\S+|\S+@\S+\.\w+")
-_DOI = re.compile(r"(?i)(?:doi:\s*|info:doi/|urn:doi:|https?://(?:dx\.)?doi\.org/)?(10\.\d{4,9}/\S+)")
-_ORCID = re.compile(r"https?://orcid\.org/((?:\d{4}-){3}\d{3}[\dX])")
 
 
 class Value(NamedTuple):
@@ -95,9 +66,10 @@ class Work:
         types = self._objects(subject, RDF_TYPE)
         self.is_part = _PART in types  # of another work, as a chapter is of its book
         self._is_enriched = _ENRICHED in types
+        self._values: dict[str, list[Value]] = {}
 
     def record(self, iri: str, path: str, kind: str) -> Record | None:
-        """A plain dict with `FIELDS` as its keys. A part of another work has none."""
+        """A plain dict with `RECORD_KEYS` as its keys. A part of another work has none."""
         if self.is_part:
             return None
         record: Record = {"iri": iri, "path": path, "kind": kind}
@@ -107,29 +79,33 @@ class Work:
         record["guessed"] = [field for field in self._guessed_fields() if record[field]]
         return record
 
-    def values(self, field: str) -> list[Value]:
+    def values(self, name: str) -> list[Value]:
         """The record's values for one of `WORK_FIELDS`: at most one, unless the field is a list."""
-        for predicate in _PROPERTIES[field] + ([] if self._is_enriched else _WITHOUT_ENRICHMENT.get(field, [])):
+        if name not in self._values:
+            self._values[name] = self._find(fields.FIELDS[name])
+        return self._values[name]
+
+    def _find(self, field: fields.Field) -> list[Value]:
+        for predicate in field.properties + (() if self._is_enriched else field.unenriched):
             statements = self._listed(self._subject, predicate)
             if statements and (values := self._read(field, statements)):
-                return values if field in LIST_FIELDS else values[:1]
+                return values if field.is_list else values[:1]
         return []
 
-    def _read(self, field: str, statements: list[Statement]) -> list[Value]:
-        if field == "creators":
-            return self._creators(statements)
-        if field == "publisher":
-            return [name for statement in statements if (name := self._name(statement))]
-        if field == "license":
+    def _read(self, field: fields.Field, statements: list[Statement]) -> list[Value]:
+        kind = field.kind
+        if kind is Kind.AGENT:
+            return self._creators(statements) if field.is_list else [n for s in statements if (n := self._name(s))]
+        if kind is Kind.ADDRESS:
             statements = sorted(statements, key=lambda statement: not isinstance(statement[2], str))
-        if field == "date":  # one with a datatype is ISO 8601, and one without may be in any spelling
+        if kind is Kind.DATE:  # one with a datatype is ISO 8601, and one without may be in any spelling
             statements = sorted(statements, key=lambda statement: isinstance(statement[2], str) or not statement[2][2])
         values: dict[str, Value] = {}
         for statement in statements:
             label, address = self._text(statement, _LABELS), _address(statement)
-            if value := (address or label) if field in ("license", "url", "identifiers") else (label or address):
-                if field == "identifiers" and (doi := _DOI.fullmatch(value.text)):
-                    value = value._replace(text="https://doi.org/" + doi[1])
+            if value := (address or label) if kind in (Kind.ADDRESS, Kind.IDENTIFIER) else (label or address):
+                if kind is Kind.IDENTIFIER:
+                    value = value._replace(text=doi_address(value.text) or value.text)
                 values.setdefault(value.text, value)
         return list(values.values())
 
@@ -147,8 +123,8 @@ class Work:
 
     def _orcid(self, creator: Term) -> str | None:
         for term in (creator, *self._objects(creator, DCT + "identifier")):
-            if found := _ORCID.fullmatch(term if isinstance(term, str) else term[0].strip()):
-                return "https://orcid.org/" + found[1]
+            if orcid := orcid_address(term if isinstance(term, str) else term[0], is_labelled=False):
+                return orcid
         return None
 
     def _name(self, statement: Statement) -> Value | None:
@@ -170,7 +146,7 @@ class Work:
             if any(label[0] == "guessed" for label in self._objects(note, RDFS + "label"))
             for predicate in self._objects(note, _GUESSED_PROPERTY)
         }
-        return [field for field, predicates in _PROPERTIES.items() if not guessed.isdisjoint(predicates)]
+        return [name for name, field in fields.FIELDS.items() if not guessed.isdisjoint(field.properties)]
 
     def _objects(self, subject: Term, predicate: Node) -> list[Term]:
         return [statement[2] for statement in self._statements.get((subject, predicate), ())]

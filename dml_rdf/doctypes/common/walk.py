@@ -1,6 +1,5 @@
 """What every profile needs of the events: an element's place, its text, and work to do at its end."""
 
-import re
 from collections.abc import Callable
 from functools import partial
 from typing import Final, Protocol
@@ -9,15 +8,10 @@ from dml_rdf.model.events import Attributes, Handler, Name
 from dml_rdf.model.landmarks import Block, Landmarks
 from dml_rdf.model.terms import SCHEMA, Literal, Node, Term
 from dml_rdf.rdfa.processor import Processor
+from dml_rdf.record.text import SPACE
+from dml_rdf.record.text import collapse as collapse  # MOVED
 
-_SPACE: Final = " \t\n\r\f"  # a no-break space is the author's choice, and stays
-_SPACES: Final = re.compile("  +")
 _PIECE_COST: Final = 8  # what holding one more piece of text takes, however short
-
-
-def collapse(text: str) -> str:
-    text = text.strip(_SPACE).replace("\n", " ").replace("\t", " ").replace("\r", " ").replace("\f", " ")
-    return _SPACES.sub(" ", text) if "  " in text else text
 
 
 class Paragraph:
@@ -40,7 +34,7 @@ class Text:
         self._paragraphs: list[tuple[int, Paragraph]] = []  # each with the index of its first piece
 
     def add(self, data: str) -> None:
-        if data.strip(_SPACE):
+        if data.strip(SPACE):
             self.solid_pieces += 1
             self._pieces.append(data)
         elif data and self._pieces and self._pieces[-1] != " ":
@@ -277,7 +271,7 @@ class Walk:
         for text in self._texts:
             text.add(data)
         if self._prose is not None and not self._prose_is_hidden:
-            if self._paragraph is not None and data.strip(_SPACE):
+            if self._paragraph is not None and data.strip(SPACE):
                 self._prose.continue_in(self._paragraph)
             self._prose.add(data)
             size += len(data)

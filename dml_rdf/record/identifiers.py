@@ -1,0 +1,49 @@
+"""DOIs, ORCIDs, ISBNs and URLs: how each is recognised, and the one spelling that it is given."""
+
+import re
+from urllib.parse import quote, unquote
+
+from dml_rdf.model.iri import repair
+from dml_rdf.model.terms import Node
+
+_DOI = re.compile(
+    r"(?i)(?:doi:?\s*|info:doi/|urn:doi:)?(?P<url>(?:https?://)?(?:dx\.|www\.)?doi\.org/)?(?P<doi>10\.\d{4,9}/\S+)"
+)
+_ORCID = re.compile(r"(?ai)(?<![0-9])(\d{4})-?(\d{4})-?(\d{4})-?(\d{3}[\dX])(?![0-9])")
+_BEFORE_ORCID = re.compile(r"(?i)\s*(?:orcid(?: id)?:? ?)?(?:(?:https?://)?(?:www\.)?orcid\.org/)?")
+_ISBN = re.compile(r"(?i)(?:urn:)?isbn[: ]\s*([\dX-]{10,17})")
+_URL = re.compile(r"(?i)[a-z][a-z0-9+.-]*://[^\s<>]+")
+
+
+def bare_doi(text: str) -> str | None:
+    """The DOI that the text is, in any of its spellings, as `10.1000/x`."""
+    match = _DOI.fullmatch(text.strip())
+    return match and (unquote(match["doi"]) if match["url"] else match["doi"])
+
+
+def doi_address(text: str) -> str | None:
+    """The DOI that the text is, as `https://doi.org/10.1000/x`."""
+    doi = bare_doi(text)
+    return doi and "https://doi.org/" + quote(doi, safe="/:;()@!$&'*+,=", errors="replace")
+
+
+def orcid_address(text: str, is_labelled: bool = True) -> str | None:
+    """The ORCID that the text is, as `https://orcid.org/...`.
+
+    Other numbers have the same form, so unless the source says that it is one, the text itself has to.
+    """
+    match = _ORCID.search(text)
+    if match is None or not _BEFORE_ORCID.fullmatch(before := text[: match.start()]):
+        return None
+    return "https://orcid.org/" + "-".join(match.groups()).upper() if is_labelled or before.strip() else None
+
+
+def bare_isbn(text: str) -> str | None:
+    """The number in a text such as `urn:isbn:9780141439518`."""
+    match = _ISBN.fullmatch(text)
+    return match and match[1]
+
+
+def bare_url(text: str) -> Node | None:
+    """The IRI that the text is, if it is an absolute URL and nothing else."""
+    return repair(text) if _URL.fullmatch(text := text.strip()) else None

@@ -1,0 +1,54 @@
+"""The names of people and bodies: which of the two a name is, and what its parts are."""
+
+import re
+
+PARTICLES = frozenset("al bin da de del della den der di do dos du el ibn la le ten ter van vom von y zu".split())
+SUFFIX = re.compile(r"(?i)\s*(?:jr|sr|ii|iii|iv|ph\.? ?d|m\.?d|inc|ltd|llc)\.?\s*")  # it follows a name, after a comma
+LIFE_DATES = re.compile(r"[\s,]*[(\[]?\b\d{4}\??\s*[-–]\s*(?:\d{4}\??)?[)\]]?\.?$")
+_BODY = re.compile(
+    r"(?i)\b(?:of|for|für|the|agency|association|board|cent(?:er|re)|co|college|commission|committee|company|council"
+    r"|department|foundation|gmbh|group|inc|institut\w*|laboratory|library|ltd|minist\w+|museum|office|organi[sz]ation"
+    r"|press|school|services?|society|sons|survey|team|trust|unit|universi\w+)\b"
+)
+_STAFF = re.compile(r"(?i)\b(?:staff|editorial|editors|team|newsroom|\w*redaktion|r[eé]dac[ct]i[oó]n|redazione)\b")
+# A byline lists such a body as it does a person, so these words matter only when a name is to be split.
+_GROUP = re.compile(
+    r"(?i)\b(?:collaboration|consortium|corporation|investigators|lab|llc|media|network|news|project)\b"
+)
+_WORD_OF_A_NAME = re.compile(r"[^\W\d_]+(?:[.'’-]{1,2}[^\W\d_]+)*\.?")
+_MOST_WORDS = 6
+_LONGEST = 500  # characters
+
+
+def is_body(name: str) -> bool:
+    """Whether the name has a word that only organisations have in theirs."""
+    return _BODY.search(name) is not None
+
+
+def is_staff(name: str) -> bool:
+    """Whether the name is that of an editorial team."""
+    return _STAFF.search(name) is not None
+
+
+def name_parts(name: str) -> dict[str, str]:
+    """The name as CSL has it: `family`, `given` and perhaps `suffix` if it looks like a person's, or else `literal`."""
+    bare = LIFE_DATES.sub("", name) if len(name) <= _LONGEST else ""
+    if not _may_be_split(bare):
+        return {"literal": name}
+    from nameparser import parse
+
+    parsed = parse(bare)
+    # A title is kept, as the library takes given names such as "Justice" and "Prince" for titles too.
+    given = " ".join(filter(None, [parsed.title, parsed.given, parsed.middle]))
+    if not (given and parsed.family):
+        return {"literal": name}
+    return {"family": parsed.family, "given": given} | ({"suffix": parsed.suffix} if parsed.suffix else {})
+
+
+def _may_be_split(name: str) -> bool:
+    """The library takes any words for a person, even "World Health Organization"."""
+    pieces = [piece for piece in name.split(",") if not SUFFIX.fullmatch(piece)]
+    words = " ".join(pieces).split()
+    are_names = all(_WORD_OF_A_NAME.fullmatch(word) and (word[0].isupper() or word in PARTICLES) for word in words)
+    is_personal = not (is_body(name) or is_staff(name) or _GROUP.search(name))
+    return len(pieces) <= 2 and 2 <= len(words) <= _MOST_WORDS and are_names and is_personal
