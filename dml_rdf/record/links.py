@@ -2,17 +2,18 @@
 
 import json
 import os
+import posixpath
 import re
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from hashlib import blake2b
+from urllib.parse import quote
 from zlib import compress, crc32, decompress
 
 from dml_rdf.model.addresses import address_key, lacks_id
-from dml_rdf.model.iri import resolve, without_fragment
+from dml_rdf.model.iri import is_absolute, resolve, without_fragment
 from dml_rdf.model.terms import BIBO, CITO, DC11, DCT, OWL, RDFS, SCHEMA, Node, Statement, is_blank
 from dml_rdf.record.work import Record
-from dml_rdf.sources.files.local import path_as_reference
 
 _LINKING = frozenset(
     [DCT + name for name in "references relation source requires replaces conformsTo isVersionOf hasVersion".split()]
@@ -25,6 +26,8 @@ _IDENTIFYING = frozenset(
     + [SCHEMA + name for name in ("url", "sameAs", "identifier")]
 )
 _ADDRESS = re.compile(r"(?i)(?:https?://|doi:|10\.\d{4,9}/)\S+")
+_WEB_ADDRESS = re.compile(r"(?i)https?://[^/?#]+")
+_TO_MIRRORED_HOST = re.compile(r"(?:\.\./)+[\w-]+(?:\.[\w-]+)+/")  # as wget rewrites a link to another site
 SITE_SHIFT = 52
 OWN, INCLUDED, CANONICAL, IDENTIFIER = range(4)  # the ranks of a document's addresses
 
@@ -49,12 +52,16 @@ def unpack_ids(packed: bytes) -> frozenset[str]:
 def find_addresses(iri: str, subject: Node, path: str, files: Iterable[str], record: Record) -> dict[int, int]:
     """The rank of each address, by its number. A book also answers for the `files` that it includes."""
     ranked = [(text, IDENTIFIER) for text in record.get("identifiers", ()) if _ADDRESS.fullmatch(text)]
-    ranked += [(address, CANONICAL) for address in (record.get("url"), subject) if address]
+    url = _on_the_web(record.get("url"))
+    if url:
+        ranked.append((url, CANONICAL))
+    # A page's `base` only says where its links start, and many pages share one. Elsewhere it names the document.
+    if record.get("kind") != "html" or (not url and _on_the_web(subject) and _names_page(subject)):
+        ranked.append((subject, CANONICAL))
     for file in set(files) - {path}:
         with suppress(ValueError):  # it is on another drive
-            ranked.append(
-                (resolve("./" + path_as_reference(os.path.relpath(file, os.path.dirname(path))), iri), INCLUDED)
-            )
+            relative = os.path.relpath(file, os.path.dirname(path)).replace(os.sep, "/")
+            ranked.append((resolve("./" + quote(os.fsencode(relative)), iri), INCLUDED))
     return {address_number(address): rank for address, rank in [*ranked, (iri, OWN)]}
 
 
@@ -68,10 +75,44 @@ def find_links(
     links = {}
     for (target, _, _), position in first.items():
         if without_fragment(target) not in (iri, subject):
-            links[position] = address_number(_as_published(target, subject, url))
+            links[position] = address_number(_from_the_root(target, iri, url) or target)
         elif ids is not None and lacks_id(target, ids):
             links[position] = address_number(iri)
     return links
+
+
+def find_published(statements: list[Statement], links: Collection[int], iri: str, url: str | None) -> dict[int, int]:
+    """For each of a published page's `links` to another file, the address that it means on the page's own site."""
+    if not (iri.startswith("file:") and (url := _on_the_web(url))):
+        return {}
+    published = {}
+    for position in links:
+        target = statements[position][2]
+        if isinstance(target, str) and target.startswith("file:") and without_fragment(target) != iri:
+            folder = posixpath.dirname(iri.removeprefix("file:"))
+            reference = posixpath.relpath("/" + without_fragment(target).removeprefix("file:"), "/" + folder)
+            if not _TO_MIRRORED_HOST.match(reference) and not _from_the_root(target, iri, url):
+                published[position] = address_number(resolve("./" + reference, url))
+    return published
+
+
+def published_reference(reference: str, base: str, iri: str, url: str | None) -> str:
+    """What a reference means in the page at `iri`, if that is a saved copy of `url`. `base` is that of its markup.
+
+    A page whose file has the name of its address may be part of a whole site on disk, so its references to files
+    nearby are left as they are.
+    """
+    if not iri.startswith("file:") or is_absolute(reference) or is_absolute(base):
+        return reference
+    if reference.startswith("//") or base.startswith("//"):
+        return resolve(reference, resolve(base, url or "https://"))
+    if not url or _TO_MIRRORED_HOST.match(reference):
+        return reference
+    # Templates often give every page the address of the home page, and a site's top folder has any name.
+    is_home = _WEB_ADDRESS.fullmatch(url.rstrip("/")) or posixpath.basename(iri).startswith("index.")
+    is_renamed = not is_home and _last_name(url) != _last_name(iri)
+    is_from_root = reference.startswith("/") or base.startswith("/")
+    return resolve(reference, resolve(base, url)) if is_renamed or is_from_root else reference
 
 
 def link_targets(statements: list[Statement]) -> Iterator[tuple[int, str]]:
@@ -94,8 +135,21 @@ def _address(statement: Statement) -> str | None:
     return value[0] if _ADDRESS.fullmatch(value[0]) else None
 
 
-def _as_published(target: str, base: str, url: str | None) -> str:
-    """In a saved page, a link such as `/news/2` leads to the root of the disk, but means that of the page's site."""
-    if url and target.startswith("file:///") and target.split("/")[:4] != base.split("/")[:4]:
+def _on_the_web(address: str | None) -> str | None:
+    return address if address and _WEB_ADDRESS.match(address) else None
+
+
+def _names_page(address: str) -> bool:
+    """Whether a web address has a path that is not that of a folder."""
+    return not address.endswith("/") and not _WEB_ADDRESS.fullmatch(address)
+
+
+def _last_name(address: str) -> str:
+    return posixpath.basename(address_key(address))
+
+
+def _from_the_root(target: str, iri: str, url: str | None) -> str | None:
+    """In a saved page, RDFa takes `/news/2` to the root of the disk. This is its address on the page's own site."""
+    if (url := _on_the_web(url)) and target.startswith("file:///") and target.split("/")[:4] != iri.split("/")[:4]:
         return resolve(target.removeprefix("file://"), url)
-    return target
+    return None
