@@ -17,6 +17,7 @@ from dml_rdf.model.problems import Problem
 
 NOTHING: Mapping[str, Any] = MappingProxyType({})  # shared, as an empty dict for each of a million files adds up
 _NO_SOURCE = 0
+_COLUMNS = "id, path, source, signature, stamp, watched, includes, is_part, is_shadowed, skipped, problems"
 
 
 @dataclass(slots=True)
@@ -67,7 +68,7 @@ class FileTable:
 
     def all(self) -> dict[str, FileRecord]:
         rows = self._database.execute(
-            "SELECT files.*, count(documents.id), max(is_whole) FROM files "
+            f"SELECT files.{_COLUMNS.replace(', ', ', files.')}, count(documents.id), max(is_whole) FROM files "
             "LEFT JOIN documents ON file = files.id GROUP BY files.id"
         )
         return {record.path: record for record in starmap(_file_record, rows)}
@@ -103,7 +104,7 @@ class FileTable:
 
     def save_file(self, file: FileRecord) -> None:
         file.id = self._database.execute(
-            "INSERT OR REPLACE INTO files VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            f"INSERT OR REPLACE INTO files ({_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
             (
                 file.id,
                 os.fsencode(file.path),
@@ -150,8 +151,8 @@ class FileTable:
         """If a capture was removed, mark as unread the files whose captures were passed over. Returns their sources."""
         if not self._has_lost_capture:
             return set()
-        rows = self._database.execute("UPDATE files SET signature = '' WHERE is_shadowed RETURNING source")
-        return {source for (source,) in rows.fetchall()}
+        self._database.execute("UPDATE files SET signature = '' WHERE is_shadowed")
+        return {source for (source,) in self._database.execute("SELECT source FROM files WHERE is_shadowed")}
 
     def rival(self, file: FileRecord, document: Document) -> Claim | None:
         """Another file's claim on the document's IRI."""
