@@ -29,7 +29,7 @@ class Output:
         self._size += len(subject) + len(predicate)
         self._size += len(value) if isinstance(value, str) else len(value[0]) + len(value[1]) + len(value[2])
         if self._repaired:
-            self._warn_of_repairs([subject, predicate, value if isinstance(value, str) else value[2]])
+            self.warn_of_repairs([subject, predicate, value if isinstance(value, str) else value[2]])
         if self._size > _BATCH_SIZE:
             self.flush()
 
@@ -67,7 +67,8 @@ class Output:
             self._repaired[valid] = (written, self.source, self.line)
         return valid
 
-    def _warn_of_repairs(self, iris: list[str]) -> None:
+    def warn_of_repairs(self, iris: list[str]) -> None:
+        """Give the warnings that wait for these IRIs."""
         for iri in iris:
             if iri in self._repaired:
                 written, source, line = self._repaired.pop(iri)

@@ -13,7 +13,7 @@ from dml_rdf.model.terms import RDF, Node
 from dml_rdf.rdfa.markup_literals import END, Event, StartTag, as_xml
 from dml_rdf.rdfa.scope import Scope
 from dml_rdf.syntaxes.emitter import Emitter, RunReader
-from dml_rdf.syntaxes.errors import JsonError
+from dml_rdf.syntaxes.errors import JsonError, JsonTooLarge
 from dml_rdf.syntaxes.json_ld import JsonLdReader
 from dml_rdf.syntaxes.lenient_json import Json, parse_json
 from dml_rdf.syntaxes.repair import decode_references
@@ -135,15 +135,19 @@ def _leave_out(block: Block, cause: object, line: int, emitter: Emitter) -> None
 
 
 def _parse_block(block: Block) -> tuple[Json, JsonError | None]:
-    """What looks like a wrapper may be two comments, and a template may have escaped the whole block as HTML."""
+    """Parse a block, or else another reading of it. Return its value and the fault that was passed over."""
+    text = _unwrapped(block.text)
     try:
-        return parse_json(_unwrapped(block.text), block.line)
+        return parse_json(text, block.line)
+    except JsonTooLarge:
+        raise
     except JsonError as error:
-        with suppress(JsonError):
-            return parse_json(block.text, block.line)
-        with suppress(JsonError):
-            document, _ = parse_json(_unwrapped(decode_references(block.text)), block.line)
-            return document, JsonError("it is escaped as HTML", error.line)
+        if text != block.text:  # what looks like a wrapper may be two comments
+            with suppress(JsonError):
+                return parse_json(block.text, block.line)
+        if (unescaped := _unwrapped(decode_references(block.text))) != text:
+            with suppress(JsonError):
+                return parse_json(unescaped, block.line)[0], JsonError("it is escaped as HTML", error.line)
         raise
 
 

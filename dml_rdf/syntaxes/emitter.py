@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable
 
-from dml_rdf.model.iri import Base
+from dml_rdf.model.iri import Base, is_absolute
 from dml_rdf.model.lexical import is_language_tag
 from dml_rdf.model.problems import quoted
 from dml_rdf.model.terms import RDF, XSD, Literal, Node
@@ -20,8 +20,14 @@ class Emitter:
         self.repairs = repairs
         self._blank_nodes = blank_nodes
 
-    def iri(self, reference: str, base: Base | None = None) -> Node:
-        return self.out.iri(reference, base or self.base)
+    def iri(self, reference: str) -> Node:
+        return self.out.iri(reference, self.base)
+
+    def exact_iri(self, reference: str, base: Base) -> Node:
+        """Resolve only a relative reference. An absolute IRI keeps its dot segments, as JSON-LD asks."""
+        if "/." in reference and is_absolute(reference):
+            return self.out.repaired(reference.strip(), reference)
+        return self.out.iri(reference, base)
 
     def blank_node(self, key: Hashable) -> Node:
         """One node for each key, also when the same markup is read twice: as it is written, and repaired."""
@@ -34,7 +40,7 @@ class Emitter:
             message = f'{quoted(language)} is no language tag and is dropped; write one such as "en" or "pt-BR"'
             self.out.warning("invalid-language", message, language)
             language = ""
-        return text, language, "" if datatype in _IMPLIED_DATATYPES else self.iri(datatype)
+        return text, language, "" if datatype in _IMPLIED_DATATYPES else self.exact_iri(datatype, self.base)
 
 
 # Runs a reader, given the base, as often as the options need: for the output, for the enrichment, or for both.

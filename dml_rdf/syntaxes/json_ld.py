@@ -3,7 +3,6 @@
 The libraries for this give no lines, and refuse a whole block for one bad value. Here a fault costs that value alone.
 """
 
-import json
 from collections.abc import Iterator
 
 from dml_rdf.model.iri import is_absolute
@@ -12,8 +11,8 @@ from dml_rdf.model.terms import RDF, RDF_FIRST, RDF_NIL, RDF_REST, RDF_TYPE, SCH
 from dml_rdf.syntaxes.emitter import Emitter
 from dml_rdf.syntaxes.errors import JsonError
 from dml_rdf.syntaxes.json_ld_containers import unpacked
-from dml_rdf.syntaxes.json_ld_context import Context, Definition, RemoteContext, text_of
-from dml_rdf.syntaxes.lenient_json import Json
+from dml_rdf.syntaxes.json_ld_context import Context, Definition, RemoteContext, has_keyword_form, text_of
+from dml_rdf.syntaxes.lenient_json import Json, canonical_json
 from dml_rdf.syntaxes.repair import decode_references
 
 _UNDEFINED = Definition("")
@@ -28,13 +27,40 @@ def _double(number: float) -> str:
     return f"{digits}E{int(exponent)}" if exponent else digits
 
 
+def _spelling(value: object, datatype: str) -> tuple[str, str]:
+    """Spell a number or a boolean, and name its XSD type (8.2)."""
+    # Not annotated as `float`: compiled code would convert an integer to one, and so round it.
+    if isinstance(value, bool):
+        return str(value).lower(), "boolean"
+    if isinstance(value, int) and abs(value) < 10**21 and datatype != XSD + "double":
+        return str(value), "integer"
+    number = float(str(value))
+    if abs(number) < 1e21 and number.is_integer() and datatype != XSD + "double":
+        return str(int(number)), "integer"
+    return _double(number), "double"
+
+
 def _is_template(term: Definition, value: str) -> bool:
     """Search engines ask for a `target` such as `/?q={words}`, which as an IRI would lose its braces."""
     return term.iri == SCHEMA + "target" and "{" in value
 
 
+def _is_void(keywords: dict[str, Json]) -> bool:
+    """Whether an object with only this entry is dropped: a language with no value, or a link to a reserved name."""
+    return "@language" in keywords or ("@id" in keywords and has_keyword_form(str(keywords["@id"].value)))
+
+
+def _nests(name: str, entry: Json, context: Context) -> list[tuple[Json, Context]]:
+    """The objects under a `@nest` or `@reverse` key, each with its context."""
+    inner = context.scoped_by(context.terms.get(name))
+    return [(part, inner) for part in entry.members() if isinstance(part.value, dict)]
+
+
 class JsonLdReader:
-    """Its generators yield a value before they describe it, so that statements come in the order of the text."""
+    """Reads one JSON-LD document.
+
+    Its generators yield a value before they describe it, so that statements come in the order of the text.
+    """
 
     def __init__(self, emitter: Emitter) -> None:
         self._emitter = emitter
@@ -59,15 +85,15 @@ class JsonLdReader:
         for _ in self._values(item, context, ""):
             pass
 
-    def _values(self, item: Json, context: Context, key: str) -> Iterator[Term]:
+    def _values(self, item: Json, context: Context, key: str, in_map: bool = False) -> Iterator[Term]:
         """The terms that stand under a key. At each, the output is at its line."""
         self._out.line = item.line
         try:
             if isinstance(item.value, list):
                 for member in item.value:
-                    yield from self._values(member, context, key)
+                    yield from self._values(member, context, key, in_map)
             elif isinstance(item.value, dict):
-                yield from self._object(item, context, key)
+                yield from self._object(item, context, key, in_map)
             elif item.value is not None and (term := self._scalar(item.value, context, key)) is not None:
                 yield term
         except JsonError as error:
@@ -81,11 +107,11 @@ class JsonLdReader:
         else:
             self._out.warning("invalid-embedded", f"{what} is left out: {error}")
 
-    def _scalar(self, value: str | float, context: Context, key: str) -> Term | None:
+    def _scalar(self, value: object, context: Context, key: str) -> Term | None:
         """Value expansion (5.3)."""
         term = context.terms.get(key, _UNDEFINED)
         if term.scoped:
-            context = context.extended(term.scoped)
+            context = context.scoped_by(term)
             term = context.terms.get(key, _UNDEFINED)
         if isinstance(value, str) and term.type in ("@id", "@vocab") and not _is_template(term, value):
             return self._resource(value, context, term.type == "@vocab")
@@ -94,30 +120,21 @@ class JsonLdReader:
 
     def _resource(self, written: str, context: Context, in_vocabulary: bool) -> Node | None:
         name = context.expand(decode_references(written) if self._emitter.repairs else written, in_vocabulary)
-        if name is None or (name.startswith("@") and name[1:].isalpha()):  # the form of a keyword is reserved
+        if name is None or has_keyword_form(name):
             return None
-        return self._emitter.blank_node(name) if name.startswith("_:") else self._emitter.iri(name, context.base)
+        return self._emitter.blank_node(name) if name.startswith("_:") else context.iri(name)
 
-    def _literal(self, value: str | float, language: str, datatype: str) -> Literal:
+    def _literal(self, value: object, language: str, datatype: str) -> Literal:
         """Object to RDF conversion (8.2)."""
         if isinstance(value, str):
             text = decode_references(value) if self._emitter.repairs else value
             return self._emitter.literal(text, "" if datatype else language, datatype)
-        if isinstance(value, bool):
-            text, kind = str(value).lower(), "boolean"
-        elif abs(value) < 1e21 and value == int(value) and datatype != XSD + "double":
-            text, kind = str(int(value)), "integer"
-        else:
-            text, kind = _double(value), "double"
+        text, kind = _spelling(value, datatype)
         return self._emitter.literal(text, "", datatype or XSD + kind)
 
-    def _json_literal(self, item: Json) -> Literal:
-        self._out.line = item.line
-        return json.dumps(item.plain(), ensure_ascii=False, sort_keys=True, separators=(",", ":")), "", RDF + "JSON"
-
-    def _object(self, item: Json, outer: Context, key: str) -> Iterator[Term]:
+    def _object(self, item: Json, outer: Context, key: str, in_map: bool) -> Iterator[Term]:
         """Expansion, steps 7 to 20: a value object, a list, a set or a node."""
-        for_types = self._context_within(item, outer, key)
+        for_types = self._context_within(item, outer, key, in_map)
         context = self._with_scoped_types(item, for_types)
         keywords = self._keywords(item, context)
         if "@value" in keywords:
@@ -126,18 +143,20 @@ class JsonLdReader:
             yield from self._values(keywords["@set"], context, key)
         elif "@list" in keywords:
             yield from self._list(keywords["@list"], context, key) if key else ()
-        else:
-            subject = self._subject(item, keywords.get("@id"), context)
+        elif len(item.value) != 1 or not _is_void(keywords):
+            subject = self._subject(item, keywords, context)
+            if "@graph" in keywords:  # its name may be in no statement
+                self._out.warn_of_repairs([subject])
             yield subject
             self._describe(subject, item, context, for_types)
 
-    def _context_within(self, item: Json, outer: Context, key: str) -> Context:
+    def _context_within(self, item: Json, outer: Context, key: str, in_map: bool) -> Context:
         context = outer
-        if outer.previous:
+        if outer.previous and not in_map:
             keys = [outer.expand(name) for name in item.value]
             context = outer if "@value" in keys or keys == ["@id"] else outer.previous
-        if scoped := outer.terms.get(key, _UNDEFINED).scoped:
-            context = context.extended(scoped)
+        if outer.has_scoped_terms:
+            context = context.scoped_by(outer.terms.get(key))
         if "@context" in item.value and (key or not self._emitter.repairs or self._has_context(item)):
             context = context.extended(item.value["@context"])
         return context
@@ -148,8 +167,7 @@ class JsonLdReader:
         types = [entry for name, entry in item.value.items() if context.keyword(name) == "@type"]
         terms = context.terms
         for name in sorted(kind.value for entry in types for kind in entry.members() if isinstance(kind.value, str)):
-            if scoped := terms.get(name, _UNDEFINED).scoped:
-                context = context.extended(scoped, propagates=False)
+            context = context.scoped_by(terms.get(name), propagates=False)
         return context
 
     def _keywords(self, item: Json, context: Context) -> dict[str, Json]:
@@ -168,11 +186,11 @@ class JsonLdReader:
         datatype = (written and context.expand(written)) or ""
         self._out.line = item.line
         if datatype == "@json":
-            yield self._json_literal(item)
+            yield canonical_json(item), "", RDF + "JSON"
         elif isinstance(item.value, dict | list):
             raise JsonError("@value must be a string, a number, true or false", item.line)
         elif item.value is not None:
-            datatype = datatype and self._emitter.iri(datatype, context.base)
+            datatype = datatype and context.iri(datatype)
             yield self._literal(item.value, text_of(keywords, "@language") or "", datatype)
 
     def _list(self, item: Json, context: Context, key: str) -> Iterator[Node]:
@@ -193,8 +211,10 @@ class JsonLdReader:
         else:
             self._out.emit(last, RDF_REST, RDF_NIL)
 
-    def _subject(self, item: Json, identifier: Json | None, context: Context) -> Node:
-        subject = None
+    def _subject(self, item: Json, keywords: dict[str, Json], context: Context) -> Node:
+        subject, identifier = None, keywords.get("@id")
+        if identifier is None and "@nest" in keywords:
+            identifier = self._nested_id(item, context)
         if identifier and isinstance(identifier.value, str):
             self._out.line = identifier.line
             subject = self._resource(identifier.value, context, False)
@@ -202,6 +222,14 @@ class JsonLdReader:
             self._leave_out(JsonError("it must be a string", identifier.line), "an @id")
         self._out.line = identifier.line if identifier and subject else item.line
         return subject or self._emitter.blank_node(item.offset)
+
+    def _nested_id(self, item: Json, context: Context) -> Json | None:
+        """Find the `@id` of a node among the entries that it keeps under `@nest`."""
+        for name, entry in item.value.items():
+            for part, inner in _nests(name, entry, context) if context.keyword(name) == "@nest" else []:
+                if identifier := self._keywords(part, inner).get("@id") or self._nested_id(part, inner):
+                    return identifier
+        return None
 
     def _describe(self, subject: Node, item: Json, context: Context, for_types: Context, reverse: bool = False) -> None:
         for name, entry in item.value.items():
@@ -213,9 +241,8 @@ class JsonLdReader:
             elif key in ("@graph", "@included"):
                 self._describe_all(entry, context)
             elif key in ("@reverse", "@nest"):
-                for part in entry.members():
-                    if isinstance(part.value, dict):
-                        self._describe(subject, part, context, for_types, key == "@reverse")
+                for part, inner in _nests(name, entry, context):
+                    self._describe(subject, part, inner, for_types, key == "@reverse")
             elif is_absolute(key):
                 self._emit_property(subject, name, key, entry, context, reverse)
             else:
@@ -224,25 +251,35 @@ class JsonLdReader:
     def _emit_types(self, subject: Node, entry: Json, context: Context) -> None:
         for kind in entry.members():
             self._out.line = kind.line
-            if not isinstance(kind.value, str):
-                self._leave_out(JsonError("it must be a string", kind.line), "a @type")
-            elif node := self._resource(kind.value, context, True):
-                self._out.emit(subject, RDF_TYPE, node)
+            try:
+                if not isinstance(kind.value, str):
+                    raise JsonError("it must be a string", kind.line)
+                if node := self._resource(kind.value, context, True):
+                    self._out.emit(subject, RDF_TYPE, node)
+            except JsonError as error:
+                self._leave_out(error, "a @type")
 
     def _emit_property(self, subject: Node, name: str, iri: str, entry: Json, context: Context, reverse: bool) -> None:
         term = context.terms.get(name, _UNDEFINED)
         self._out.line = entry.line
-        predicate = self._emitter.iri(iri)
+        predicate = context.iri(iri)
         if term.type == "@json":
-            self._out.emit(subject, predicate, self._json_literal(entry))
-            return
-        for value in self._values(unpacked(entry, term, context) if term.containers else entry, context, name):
+            values = self._values(entry.holding({"@value": entry, "@type": entry.holding("@json")}), context, name)
+        elif term.containers:
+            values = self._contained(entry, term, context, name)
+        else:
+            values = self._values(entry, context, name)
+        for value in values:
             if reverse == term.is_reverse:
                 self._out.emit(subject, predicate, value)
             elif isinstance(value, str):
                 self._out.emit(value, predicate, subject)
             else:
                 self._leave_out(JsonError("text cannot be a subject", self._out.line), f"a value of {quoted(name)}")
+
+    def _contained(self, entry: Json, term: Definition, context: Context, key: str) -> Iterator[Term]:
+        for member, inner, in_map in unpacked(entry, term, context):
+            yield from self._values(member, inner, key, in_map)
 
     def _drop_key(self, name: str, entry: Json, context: Context) -> None:
         self._out.line = entry.line

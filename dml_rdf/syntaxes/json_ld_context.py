@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from dml_rdf.model.iri import Base, is_absolute
 from dml_rdf.model.problems import quoted
-from dml_rdf.model.terms import SCHEMA
+from dml_rdf.model.terms import SCHEMA, Node
 from dml_rdf.syntaxes.emitter import Emitter
 from dml_rdf.syntaxes.errors import JsonError
 from dml_rdf.syntaxes.lenient_json import MAX_JSON_DEPTH, Json
@@ -16,7 +16,14 @@ from dml_rdf.syntaxes.schema_org import context_facts
 _SCHEMA_CONTEXT = re.compile(r"https?://(?:www\.)?schema\.org(?:/|/docs/jsonldcontext\.json(?:ld)?)?")
 # Also with no scheme, with a type's name after it, or with the address of a web archive before it.
 _MEANT_SCHEMA_CONTEXT = re.compile(r"(?i)(?:(?:.{1,200}/)?https?:)?/*(?:www\.)?schema\.org(?:[/#].*)?")
-_TERM_COST = 20  # what a term of a context counts as output, so that a large one cannot be applied without end
+_TERM_COST = 200  # what a term of a context counts as output, so that a large one cannot be applied without end
+_MOST_REMEMBERED = 32  # contexts, each of which may be large
+_KEYWORDS = frozenset(
+    """
+    @base @container @context @direction @graph @id @import @included @index @json @language @list @nest @none @prefix
+    @propagate @protected @reverse @set @type @value @version @vocab
+    """.split()
+)
 
 
 class RemoteContext(JsonError):
@@ -34,6 +41,11 @@ class Definition(NamedTuple):
     language: str | None = None  # None for the context's
     index_key: str = ""  # the property that the keys of an index map are values of
     scoped: Json | None = None
+
+
+def has_keyword_form(name: str) -> bool:
+    """Whether a name is a keyword, or is reserved for a future one. `@` and `@a.b` are ordinary names."""
+    return name.startswith("@") and name[1:].isalpha() and name.isascii()
 
 
 def text_of(entries: dict[str, Json], key: str) -> str | None:
@@ -55,8 +67,10 @@ def _schema_terms() -> dict[str, Definition]:
 
 
 class Context:
+    """The active context: the terms, base, vocabulary and language that hold at one place."""
+
     def __init__(self, emitter: Emitter) -> None:
-        self.base = emitter.base
+        self.base: Base | None = emitter.base
         self.vocabulary: str | None = None
         self.language = ""
         self.terms: dict[str, Definition] = {}
@@ -65,10 +79,11 @@ class Context:
         self._emitter = emitter
         self._undefined: dict[str, Json] = {}  # while a context is applied, its terms that are still to come
         self._depth = 0  # how many of their definitions wait for another
+        self._scoped: dict[tuple[Context, Json, bool], Context] = {}  # shared with the contexts made from this one
 
     def expand(self, name: str, in_vocabulary: bool = True) -> str | None:
         """A keyword, a blank node, an IRI, or a reference that is still to be resolved against `base`."""
-        if name.startswith("@"):
+        if name[:1] == "@" and has_keyword_form(name):
             return name
         if in_vocabulary and (term := self._term(name)):
             return term.iri
@@ -84,7 +99,24 @@ class Context:
     def keyword(self, name: str) -> str:
         """The keyword that a key is, or stands for; else ""."""
         meaning = self.terms[name].iri or "" if name in self.terms else name
-        return meaning if meaning.startswith("@") else ""
+        return meaning if meaning in _KEYWORDS else ""
+
+    def iri(self, reference: str) -> Node:
+        """Resolve a reference that `expand` gave."""
+        if self.base is None and not is_absolute(reference):
+            raise JsonError(f"{quoted(reference)} is relative, and @base is null", self._emitter.out.line)
+        return self._emitter.exact_iri(reference, self.base or self._emitter.base)
+
+    def scoped_by(self, term: Definition | None, propagates: bool = True) -> "Context":
+        """This context with a term's own on top of it. Many values share the result, so it is remembered."""
+        if term is None or term.scoped is None:
+            return self
+        key = self, term.scoped, propagates
+        if key not in self._scoped:
+            if len(self._scoped) >= _MOST_REMEMBERED:
+                self._scoped.clear()
+            self._scoped[key] = self.extended(term.scoped, propagates)
+        return self._scoped[key]
 
     def extended(self, local: Json, propagates: bool = True) -> "Context":
         """This context with another on top of it."""
@@ -92,9 +124,14 @@ class Context:
             propagates = local.value["@propagate"].value is True
         context = self
         for part in local.members():
-            context = Context(self._emitter) if part.value is None else context._with(part)
+            context = self._emptied() if part.value is None else context._with(part)
         if not propagates and context is not self:
             context.previous = self.previous or self
+        return context
+
+    def _emptied(self) -> "Context":
+        context = Context(self._emitter)
+        context._scoped = self._scoped
         return context
 
     def _with(self, part: Json) -> "Context":
@@ -121,16 +158,23 @@ class Context:
         if "@import" in entries:
             self._load(entries["@import"])
         if "@base" in entries:
-            self.base = Base(self._emitter.iri(text_of(entries, "@base") or "", self.base))
+            written = text_of(entries, "@base")
+            self.base = None if written is None else Base(self._stem(written))
         if "@vocab" in entries:
             written = text_of(entries, "@vocab")
             expanded = written if written is None else self.expand(written)
-            self.vocabulary = expanded if expanded is None else self._emitter.iri(expanded, self.base)
+            self.vocabulary = expanded if expanded is None else self._stem(expanded)
         if "@language" in entries:
             self.language = text_of(entries, "@language") or ""
-        self._undefined = {name: entry for name, entry in entries.items() if not name.startswith("@")}
+        self._undefined = {name: entry for name, entry in entries.items() if not has_keyword_form(name)}
         for name in entries:
             self._term(name)
+
+    def _stem(self, reference: str) -> str:
+        """Resolve a base or a vocabulary. No statement will hold it as it is, so a repair is reported now."""
+        iri = self.iri(reference)
+        self._emitter.out.warn_of_repairs([iri])
+        return iri
 
     def _term(self, name: str) -> Definition | None:
         """A term may be used before its definition. Taking that off the list first ends any circle."""
@@ -140,16 +184,20 @@ class Context:
             self._depth += 1
             if self._depth > MAX_JSON_DEPTH:
                 raise JsonError(f"the terms of its context build on each other over {MAX_JSON_DEPTH} deep", entry.line)
-            self.terms[name] = self._definition(name, entry)
+            if definition := self._definition(name, entry):
+                self.terms[name] = definition
+                self.has_scoped_terms |= definition.scoped is not None
             self._depth -= 1
-            self.has_scoped_terms |= self.terms[name].scoped is not None
         return self.terms.get(name)
 
-    def _definition(self, name: str, entry: Json) -> Definition:
+    def _definition(self, name: str, entry: Json) -> Definition | None:
+        """Create a term definition (4.2). A term that stands for a reserved name gets none."""
         is_simple = not isinstance(entry.value, dict)
         entries: dict[str, Any] = {"@id": entry} if is_simple else entry.value
         written = text_of(entries, "@reverse") or (text_of(entries, "@id") if "@id" in entries else name)
-        iri = written and self.expand(written)
+        if written and has_keyword_form(written) and written not in _KEYWORDS:
+            return None
+        iri = self._implied_iri(name) if written == name else written and self.expand(written)
         self._emitter.out.budget.write(len(iri or ""))  # each prefix may be longer than the one that it is built on
         ends_as_prefix = is_simple and (iri or "").endswith(tuple(":/?#[]@"))
         datatype = text_of(entries, "@type")
@@ -163,3 +211,9 @@ class Context:
             index_key=text_of(entries, "@index") or "",
             scoped=entries.get("@context"),
         )
+
+    def _implied_iri(self, name: str) -> str | None:
+        """The IRI of a term that names none. Here any term serves as a prefix."""
+        prefix, colon, suffix = name.partition(":")
+        term = self._term(prefix) if colon and not suffix.startswith("//") else None
+        return term.iri + suffix if term and term.iri else self.expand(name)

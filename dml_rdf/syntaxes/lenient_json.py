@@ -6,10 +6,12 @@ the meaning in doubt, such as a missing bracket or quote, is an error.
 
 import json
 import re
+from itertools import islice
+from json.encoder import encode_basestring
 from typing import Any, Final
 
 from dml_rdf.model.problems import quoted
-from dml_rdf.syntaxes.errors import JsonError
+from dml_rdf.syntaxes.errors import JsonError, JsonTooLarge
 
 MAX_JSON_DEPTH: Final = 100
 MAX_JSON_VALUES: Final = 2_000_000
@@ -42,10 +44,27 @@ class Json:
         """Another value in the same place."""
         return Json(value, self.line, self.offset)
 
-    def plain(self) -> Any:
-        if isinstance(self.value, dict):
-            return {key: member.plain() for key, member in self.value.items()}
-        return [member.plain() for member in self.value] if isinstance(self.value, list) else self.value
+
+def canonical_json(item: Json) -> str:
+    """Write a value by RFC 8785, except that a long integer keeps all its digits."""
+    value = item.value
+    if isinstance(value, dict):
+        keys = sorted(value, key=lambda key: key.encode("utf-16-be", "surrogatepass"))
+        return "{" + ",".join([f"{encode_basestring(key)}:{canonical_json(value[key])}" for key in keys]) + "}"
+    if isinstance(value, list):
+        return "[" + ",".join([canonical_json(member) for member in value]) + "]"
+    return _as_in_javascript(value, item.line) if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
+
+
+def _as_in_javascript(number: float, line: int) -> str:
+    from decimal import Decimal
+
+    shortest = Decimal(repr(number))
+    if not shortest.is_finite():
+        raise JsonError("a number is too large", line)
+    if number == 0:
+        return "0"
+    return format(shortest, "f").removesuffix(".0") if 1e-6 <= abs(number) < 1e21 else format(shortest, "e")
 
 
 def _valid_escape(match: re.Match[str]) -> str:
@@ -64,7 +83,7 @@ class _Parser:
         """An array of the values at the top, of which there should be one."""
         top = Json([], self._line, -1)
         enclosing = [top]
-        for count, match in enumerate(_TOKEN.finditer(self._text)):
+        for match in _TOKEN.finditer(self._text):
             key, string, word = match.groups()
             container = enclosing[-1].value
             if word == "" and key is None:
@@ -83,7 +102,8 @@ class _Parser:
                 raise JsonError("a value has no key" if key is None else f"{quoted(key)} is in no object", self._line)
             if word in ("[", "{"):
                 enclosing.append(item)
-            self._check_limits(len(enclosing), count)
+                if len(enclosing) > MAX_JSON_DEPTH + 1:
+                    raise JsonTooLarge(f"it nests more than {MAX_JSON_DEPTH} deep", self._line)
         if len(enclosing) > 1:
             raise JsonError("a bracket opens here and never closes", enclosing[-1].line)
         return top
@@ -91,12 +111,6 @@ class _Parser:
     def _move_to(self, offset: int) -> None:
         self._line += self._text.count("\n", self._offset, offset)
         self._offset = offset
-
-    def _check_limits(self, depth: int, count: int) -> None:
-        if depth > MAX_JSON_DEPTH + 1:
-            raise JsonError(f"it nests more than {MAX_JSON_DEPTH} deep", self._line)
-        if count >= MAX_JSON_VALUES:
-            raise JsonError(f"it has more than {MAX_JSON_VALUES:,} values", self._line)
 
     def _word(self, word: str) -> Any:
         if word in ("[", "{"):
@@ -121,8 +135,15 @@ class _Parser:
         return text
 
 
+def _has_too_many_values(text: str) -> bool:
+    """Count the tokens first, which is many times faster than parsing up to the limit."""
+    return len(text) > MAX_JSON_VALUES and any(islice(_TOKEN.finditer(text), MAX_JSON_VALUES + 1, None))
+
+
 def parse_json(text: str, first_line: int) -> tuple[Json, JsonError | None]:
-    """The value, and the first fault that was passed over. One that cannot be passed over is raised."""
+    """Return the value, and the first fault that was passed over. Raise one that cannot be passed over."""
+    if _has_too_many_values(text):
+        raise JsonTooLarge(f"it has more than {MAX_JSON_VALUES:,} values", first_line)
     parser = _Parser(text, first_line)
     value = parser.parse()
     try:

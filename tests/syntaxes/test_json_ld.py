@@ -56,6 +56,10 @@ VALID = {
     "json": terms(p={"@type": "@json"}) | {"p": {"b": [1, "é"], "a": None}},
     "scoped by property": terms(p={"@context": {"q": "urn:q"}}) | {"q": 1, "p": {"q": {"q": 2}}},
     "scoped by type": terms(T={"@context": {"q": "urn:q"}}) | {"@type": "T", "q": {"q": 1}},
+    "scoped by nest": terms(n={"@id": "@nest", "@context": {"q": "urn:q"}}) | {"n": {"q": 1}},
+    "dot segments": terms() | {"http://a.example/b/../p": {"@id": "http://a.example/./o"}},
+    "reserved names": terms(**{"@a.b": "urn:a", "p": "@later"}) | {"@a.b": 1, "p": 2},
+    "language alone": terms() | {"p": [{"@language": "en"}, 1]},
     "no propagation": terms(**{"@propagate": False}) | {"p": {"urn:q": 1, "@id": "urn:o"}},
 }
 
@@ -163,10 +167,57 @@ def test_a_blank_node_label_holds_within_one_block():
     assert graph_of(read_blocks(block, block)) == turtle("[] <urn:p> 1 . [] <urn:p> 1 .")
 
 
+LARGE_CONTEXT = {"@context": {f"t{number}": "urn:t" + "x" * 2000 for number in range(200)}}
+
+
+def test_a_scoped_context_serves_many_values():
+    assert len(read_blocks(terms(p=LARGE_CONTEXT) | {"p": list(range(5000))}).statements) == 5000
+
+
 def test_a_context_cannot_be_applied_without_end():
-    scoped = {f"t{number}": "urn:t" + "x" * 2000 for number in range(200)}
     with pytest.raises(dml_rdf.DocumentError, match="output limit"):
-        read_blocks(terms(p={"@context": scoped}) | {"p": [1] * 5000})
+        read_blocks(terms(p=LARGE_CONTEXT) | {"q": [{"@context": {}, "p": 1}] * 5000})
+
+
+def test_a_block_with_too_many_values_is_refused_before_it_is_parsed():
+    """Parsing would stop at the first word, with another message."""
+    result = read_blocks(f'{{{SCHEMA}, "name": "Oar"}}', "[oops" + ",1" * 2_000_000 + "]")
+    assert (graph_of(result), found(result)) == (OAR, [("invalid-embedded", 2)])
+    assert "more than 2,000,000 values" in result.problems[0].message
+
+
+@pytest.mark.parametrize(
+    ("number", "text"),
+    [
+        ("1234567890123456789", "1234567890123456789"),
+        ("-9007199254740993", "-9007199254740993"),
+        ("999999999999999999999", "999999999999999999999"),
+        ("1000000000000000000000", "1.0E21"),
+    ],
+)
+def test_an_integer_keeps_its_digits_until_json_ld_makes_it_a_double(number, text):
+    result = read_blocks(f'{{"urn:p": {number}, "urn:q": {{"@value": {number}}}}}')
+    assert [str(statement.object) for statement in result.statements] == [text, text]
+
+
+def test_a_json_literal_is_canonical():
+    value = '{"\ufb33": [56.0, -0.0, 1e21, 1e20, 1.5e-7, 0.00001], "😀": 9007199254740993}'
+    (statement,) = read_blocks(f'{{"urn:p": {{"@type": "@json", "@value": {value}}}}}').statements
+    assert str(statement.object) == '{"😀":9007199254740993,"\ufb33":[56,0,1e+21,100000000000000000000,1.5e-7,0.00001]}'
+
+
+@pytest.mark.parametrize("entry", [{"p": {"@id": "o"}}, {"@type": "T"}])
+def test_without_a_base_a_relative_iri_costs_that_value_alone(entry):
+    context = {"@base": None, "p": "urn:p"}
+    result = read_blocks({"@context": context, **entry, "http://schema.org/name": "Oar"})
+    assert (graph_of(result), found(result)) == (OAR, [("invalid-embedded", 1)])
+
+
+@pytest.mark.parametrize("keyword", ["@base", "@vocab"])
+def test_a_repaired_base_or_vocabulary_gives_a_warning(keyword):
+    result = read_blocks({"@context": {keyword: "http://a.example/b c/"}, "@id": "urn:s", "@type": "T"})
+    assert graph_of(result) == turtle("<urn:s> a <http://a.example/b%20c/T> .")
+    assert found(result) == [("invalid-iri", 1)]
 
 
 def test_terms_cannot_build_on_each_other_without_end():
@@ -195,7 +246,8 @@ def test_any_json_gives_valid_statements_or_warnings(document, context, repair):
 def test_valid_json_is_read_as_the_standard_library_reads_it(document, indent):
     text = json.dumps({"urn:p": {"@type": "@json", "@value": document}}, indent=indent).replace("<", r"\u003c")
     result = read_blocks(text)
-    assert (json.loads(result.statements[0].object), result.problems) == (document, [])
+    written, given = (json.loads(one, parse_int=float) for one in (result.statements[0].object, json.dumps(document)))
+    assert (written, result.problems) == (given, [])
 
 
 PIECES = [
