@@ -13,6 +13,7 @@ from zlib import compress, crc32, decompress
 from dml_rdf.model.addresses import address_key, lacks_id
 from dml_rdf.model.iri import is_absolute, resolve, without_fragment
 from dml_rdf.model.terms import BIBO, CITO, DC11, DCT, OWL, RDFS, SCHEMA, Node, Statement, is_blank
+from dml_rdf.record.identifiers import bare_doi
 from dml_rdf.record.work import Record
 
 _LINKING = frozenset(
@@ -25,7 +26,6 @@ _IDENTIFYING = frozenset(
     [DCT + "identifier", BIBO + "doi", BIBO + "uri", OWL + "sameAs"]
     + [SCHEMA + name for name in ("url", "sameAs", "identifier")]
 )
-_ADDRESS = re.compile(r"(?i)(?:https?://|doi:|10\.\d{4,9}/)\S+")
 _WEB_ADDRESS = re.compile(r"(?i)https?://[^/?#]+")
 _TO_MIRRORED_HOST = re.compile(r"(?:\.\./)+[\w-]+(?:\.[\w-]+)+/")  # as wget rewrites a link to another site
 SITE_SHIFT = 52
@@ -51,7 +51,7 @@ def unpack_ids(packed: bytes) -> frozenset[str]:
 
 def find_addresses(iri: str, subject: Node, path: str, files: Iterable[str], record: Record) -> dict[int, int]:
     """The rank of each address, by its number. A book also answers for the `files` that it includes."""
-    ranked = [(text, IDENTIFIER) for text in record.get("identifiers", ()) if _ADDRESS.fullmatch(text)]
+    ranked = [(text, IDENTIFIER) for text in record.get("identifiers", ()) if _is_address(text)]
     url = _on_the_web(record.get("url"))
     if url:
         ranked.append((url, CANONICAL))
@@ -75,7 +75,7 @@ def find_links(
     links = {}
     for (target, _, _), position in first.items():
         if without_fragment(target) not in (iri, subject):
-            links[position] = address_number(_from_the_root(target, iri, url) or target)
+            links[position] = address_number(from_the_root(target, iri, url) or target)
         elif ids is not None and lacks_id(target, ids):
             links[position] = address_number(iri)
     return links
@@ -91,7 +91,7 @@ def find_published(statements: list[Statement], links: Collection[int], iri: str
         if isinstance(target, str) and target.startswith("file:") and without_fragment(target) != iri:
             folder = posixpath.dirname(iri.removeprefix("file:"))
             reference = posixpath.relpath("/" + without_fragment(target).removeprefix("file:"), "/" + folder)
-            if not _TO_MIRRORED_HOST.match(reference) and not _from_the_root(target, iri, url):
+            if not _TO_MIRRORED_HOST.match(reference) and not from_the_root(target, iri, url):
                 published[position] = address_number(resolve("./" + reference, url))
     return published
 
@@ -132,7 +132,11 @@ def _address(statement: Statement) -> str | None:
     value = statement[2]
     if isinstance(value, str):
         return None if is_blank(value) else value
-    return value[0] if _ADDRESS.fullmatch(value[0]) else None
+    return value[0] if _is_address(value[0]) else None
+
+
+def _is_address(text: str) -> bool:
+    return bool(bare_doi(text) or (_WEB_ADDRESS.match(text) and len(text.split()) == 1))
 
 
 def _on_the_web(address: str | None) -> str | None:
@@ -148,7 +152,7 @@ def _last_name(address: str) -> str:
     return posixpath.basename(address_key(address))
 
 
-def _from_the_root(target: str, iri: str, url: str | None) -> str | None:
+def from_the_root(target: str, iri: str, url: str | None) -> str | None:
     """In a saved page, RDFa takes `/news/2` to the root of the disk. This is its address on the page's own site."""
     if (url := _on_the_web(url)) and target.startswith("file:///") and target.split("/")[:4] != iri.split("/")[:4]:
         return resolve(target.removeprefix("file://"), url)
