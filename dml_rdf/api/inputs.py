@@ -14,7 +14,7 @@ from dml_rdf.model.problems import ArgumentError, Problem, UsageError
 from dml_rdf.sources.files.local import as_path, data_iri, file_document, file_iri, stream_document, unreadable_document
 from dml_rdf.sources.kinds import Item, Session, iri_of
 from dml_rdf.sources.table import source_named
-from dml_rdf.sources.urls import is_url
+from dml_rdf.sources.urls import is_url, without_login
 from dml_rdf.system import with_home
 
 Source: TypeAlias = FilePath | IO[bytes] | Any  # the last is an lxml tree or element
@@ -84,7 +84,7 @@ def _tree(source: Any, options: Options) -> Document:
     from lxml import etree
 
     element = source.getroot() if hasattr(source, "docinfo") else source
-    path = as_path(element.getroottree().docinfo.URL or "")
+    path = as_path(without_login(element.getroottree().docinfo.URL or ""))
     if path and not is_url(path):
         return file_document(path, options.base, options.include_root)._replace(tree=element)
     iri = options.base or path or data_iri(etree.tostring(element))

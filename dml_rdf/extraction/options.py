@@ -1,51 +1,27 @@
-"""The options that every way of reading documents takes."""
+"""Checking the reading options that a caller gives. The table in `model/options.py` names the check of each."""
 
 import os
 import re
 import warnings
 from collections.abc import Collection, Iterable, Mapping
-from typing import Any, TypedDict
+from typing import Any
 
 from dml_rdf.model.data import data_path
 from dml_rdf.model.extras import require
 from dml_rdf.model.iri import is_absolute, repair, without_fragment
 from dml_rdf.model.lexical import is_name
-from dml_rdf.model.options import Options
+from dml_rdf.model.options import READING_OPTIONS, Options
+from dml_rdf.model.options import FilePath as FilePath  # MOVED
+from dml_rdf.model.options import Keywords as Keywords  # MOVED
+from dml_rdf.model.options import Several as Several  # MOVED
 from dml_rdf.model.problems import ArgumentError, Unreadable, UsageError, quoted
 from dml_rdf.rdfa.hosts import HOSTS
+from dml_rdf.sources.urls import without_login, without_stray_login
 from dml_rdf.system import with_home
 
-FilePath = str | os.PathLike[str]
-Several = FilePath | Iterable[FilePath] | None
 _IN_FULL = ("text", "embedded", "microdata", "repair", "guess")
-
-
-class Keywords(TypedDict, total=False):
-    """The options as a caller gives them."""
-
-    base: str | None
-    base_folder: str | None
-    host: str | None
-    rdfa: str | None
-    enrich: bool
-    text: bool
-    role: bool
-    embedded: bool
-    microdata: bool
-    microformats: bool
-    repair: bool
-    guess: bool
-    full: bool
-    mappings: Several
-    expand: bool
-    vocabularies: Mapping[str, FilePath] | None
-    prefixes: Mapping[str, str] | None
-    encoding: str | None
-    xinclude: bool
-    include_root: FilePath | None
-    max_size: int | str | None
-    strict: bool
-    ignore: Collection[str] | None
+# Where an "@" after the colon is no sign of a password with "https://" forgotten.
+_NO_LOGIN = r"(?i)(?:acct|cid|doi|info|mailto|mid|news|oai|sips?|tag|urn|xmpp):|(?!http)[^:]*:/"
 
 
 def make_options(keywords: Mapping[str, Any]) -> Options:
@@ -55,10 +31,9 @@ def make_options(keywords: Mapping[str, Any]) -> Options:
 
 def given_options(keywords: Mapping[str, Any]) -> dict[str, Any]:
     """The checked values of only those options that the caller named, with `full` spelt out."""
-    known = Keywords.__annotations__
-    for name in keywords.keys() - known:
-        raise ArgumentError(f"unexpected keyword argument {name!r}; the options are {', '.join(known)}")
-    given = {name: _CHECKS.get(name, bool)(value) for name, value in keywords.items() if value is not None}
+    for name in keywords.keys() - _CHECKS:
+        raise ArgumentError(f"unexpected keyword argument {name!r}; the options are {', '.join(_CHECKS)}")
+    given = {name: _CHECKS[name](value) for name, value in keywords.items() if value is not None}
     implied = dict.fromkeys(_IN_FULL, given.pop("full")) if "full" in given else {}
     if given.get("repair"):  # most of what it mends is in these syntaxes
         implied |= {"embedded": True, "microdata": True}
@@ -70,7 +45,7 @@ def given_options(keywords: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def path_list(*given: Several) -> list[str]:
-    """Each argument is one path, several or none."""
+    """The paths and URLs of arguments that are each one path, several or none."""
     paths: list[object] = []
     for one in given:
         if isinstance(one, Iterable) and not isinstance(one, str | os.PathLike):
@@ -99,13 +74,29 @@ def _absolute_iri(value: object) -> str:
     return repair(iri)
 
 
+def base_iri(value: object) -> str:
+    """The IRI without its fragment, and without a login: all that is made from a base may be published."""
+    iri = without_login(str(value).strip())
+    if (rest := without_stray_login(iri)) != iri and not re.match(_NO_LOGIN, iri):
+        raise UsageError(f"the base that ends in @{rest} may hold a password; write it as https://{rest}")
+    return without_fragment(_absolute_iri(iri))
+
+
 def _one_of(value: object, choices: Collection[str], what: str) -> str:
     if str(value) not in choices:
         raise UsageError(f"{quoted(str(value))} is no {what}; choose from {', '.join(choices)}")
     return str(value)
 
 
-def _prefixes(given: Mapping[str, str]) -> dict[str, str]:
+def host_name(name: object) -> str:
+    return _one_of(name, HOSTS, "host language")
+
+
+def rdfa_version(version: object) -> str:
+    return _one_of(version, ("1.0", "1.1"), "version of RDFa")
+
+
+def prefix_iris(given: Mapping[str, str]) -> dict[str, str]:
     for name in _dict(given, 'prefixes={"ex": "https://example.org/"}'):
         if name == "_" or not is_name(name):
             raise UsageError(f"{quoted(name)} cannot be a prefix; write a name such as dct, without a colon")
@@ -118,9 +109,17 @@ def _existing(path: FilePath, *, folder: bool) -> str:
     return os.path.abspath(path)
 
 
-def _vocabularies(given: Mapping[str, FilePath]) -> dict[str, str]:
+def existing_folder(path: FilePath) -> str:
+    return _existing(path, folder=True)
+
+
+def vocabulary_files(given: Mapping[str, FilePath]) -> dict[str, str]:
     files = _dict(given, 'vocabularies={"https://example.org/terms#": "terms.ttl"}')
     return {_absolute_iri(iri): _existing(path, folder=False) for iri, path in files.items()}
+
+
+def mapping_files(given: Several) -> list[str]:
+    return [_mapping(path) for path in path_list(given)]
 
 
 def _mapping(path: str) -> str:
@@ -131,7 +130,7 @@ def _mapping(path: str) -> str:
     return absolute
 
 
-def _encoding(name: str) -> str:
+def encoding_name(name: str) -> str:
     from dml_rdf.markup.decoding import codec_name
 
     try:
@@ -140,8 +139,8 @@ def _encoding(name: str) -> str:
         raise UsageError(f"{quoted(name)} is no known encoding") from None
 
 
-def _codes(given: str | Collection[str]) -> list[str]:
-    """An unknown code is only a warning, so that a script may name one that a later release has."""
+def problem_codes(given: str | Collection[str]) -> list[str]:
+    """The codes, sorted. An unknown one is only a warning, so that a script may name one that a later release has."""
     codes = sorted({given} if isinstance(given, str) else set(given))
     with open(data_path("problem-codes.txt"), encoding="utf-8") as file:
         known = file.read().split()
@@ -153,7 +152,7 @@ def _codes(given: str | Collection[str]) -> list[str]:
     return codes
 
 
-def _size(value: int | str) -> int:
+def size_in_bytes(value: int | str) -> int:
     match = re.fullmatch(r"(?i)(\d+(?:\.\d+)?)\s*(?:([kmgt])(i?))?(b?)", str(value).strip())
     if not match or not float(match[1]):
         raise UsageError(f"{quoted(str(value))} is no size; write bytes, or a size such as 200MB or 2GiB")
@@ -161,16 +160,4 @@ def _size(value: int | str) -> int:
     return int(float(match[1]) * unit ** " kmgt".index((match[2] or " ").lower()))
 
 
-_CHECKS: dict[str, Any] = {
-    "base": lambda iri: without_fragment(_absolute_iri(iri)),
-    "base_folder": lambda iri: without_fragment(_absolute_iri(iri)),
-    "host": lambda name: _one_of(name, HOSTS, "host language"),
-    "rdfa": lambda version: _one_of(version, ("1.0", "1.1"), "version of RDFa"),
-    "vocabularies": _vocabularies,
-    "mappings": lambda files: [_mapping(path) for path in path_list(files)],
-    "prefixes": _prefixes,
-    "encoding": _encoding,
-    "include_root": lambda path: _existing(path, folder=True),
-    "max_size": _size,
-    "ignore": _codes,
-}
+_CHECKS = {option.keyword: globals()[option.check] if option.check else bool for option in READING_OPTIONS}

@@ -2,10 +2,11 @@
 
 from typing import Final
 
+from dml_rdf.model.options import Options
 from dml_rdf.model.problems import LimitExceeded
 
 MIB: Final = 1 << 20
-MAX_SIZE: Final = 512 * MIB
+MAX_SIZE: Final = Options().max_size
 MAX_DEPTH: Final = 2_000
 MAX_INCLUDES: Final = 10_000
 MAX_INCLUDE_DEPTH: Final = 64

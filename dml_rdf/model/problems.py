@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection
 from typing import NamedTuple
 
-from dml_rdf.model.keywords import with_keywords
+from dml_rdf.model.options import with_keywords
 
 MOST_PER_CODE = 10_000  # keeps memory flat on a huge document that repeats one mistake
 _CONTROLS = "[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]"
