@@ -10,8 +10,8 @@ import pickle
 import subprocess
 import sys
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from queue import Empty, SimpleQueue
 from threading import Thread
 from typing import IO, TypeVar
@@ -36,7 +36,7 @@ class Worker:
         self._answers: SimpleQueue[bytes] = SimpleQueue()
 
     def start(self, module: str = "sys") -> "subprocess.Popen[bytes]":
-        """A new child imports `module` at once, while the caller goes on."""
+        """Start the child unless it runs. A new one imports `module` at once, while the caller goes on."""
         if self._process is None or self._process.poll() is not None:
             self.close()
             self._process = subprocess.Popen(
@@ -52,13 +52,13 @@ class Worker:
         return self._process
 
     def call(self, function: Callable[[], T], timeout: float | None = None) -> T:
-        """Raises what the function raises, `WorkerDied` or `TimeoutError`. An interrupt kills the child."""
+        """Run the function in the child. Raises what it raises, `WorkerDied` or `TimeoutError`."""
         request, process = pickle.dumps(function), self.start()
         try:
             with suppress(OSError):  # the child has died, which the missing answer shows
                 _send(process.stdin, request)
             answer = self._wait(process, time.monotonic() + (timeout or float("inf")))
-        except BaseException:
+        except BaseException:  # an interrupt too
             self.close()
             raise
         if not answer:
@@ -72,7 +72,7 @@ class Worker:
         return value
 
     def kill(self) -> None:
-        """From any thread. A call under way raises `WorkerDied`."""
+        """Kill the child, from any thread. A call under way raises `WorkerDied`."""
         if process := self._process:
             process.kill()
 
@@ -85,13 +85,50 @@ class Worker:
             process.wait()
 
     def _wait(self, process: "subprocess.Popen[bytes]", deadline: float) -> bytes:
-        """Empty if the child has died. Its pipe may not say so, as a process that it started can hold that open."""
+        """Wait for the answer, which is empty if the child has died."""
+        # Its pipe may not say so, as a process that it started can hold that open.
         while process.poll() is None:
             if (left := deadline - time.monotonic()) <= 0:
                 raise TimeoutError
             with suppress(Empty):
                 return self._answers.get(timeout=min(left, WAKE_UP))
         return b""
+
+
+class WorkerPool:
+    """Lends out workers, to any thread, and keeps them for the next call. It makes one whenever none is idle."""
+
+    def __init__(self) -> None:
+        self._idle: dict[int, list[Worker]] = {}  # by process, as a fork must not use its parent's
+        self._busy: set[Worker] = set()
+
+    @contextmanager
+    def borrowed(self) -> Iterator[Worker]:
+        idle = self._idle.setdefault(os.getpid(), [])
+        try:
+            worker = idle.pop()  # the last to be used, so that a light load starts few children
+        except IndexError:
+            worker = Worker()
+        self._busy.add(worker)
+        try:
+            yield worker
+        finally:
+            self._busy.discard(worker)
+            idle.append(worker)
+
+    def call(self, function: Callable[[], T]) -> T:
+        with self.borrowed() as worker:
+            return worker.call(function)
+
+    def kill_busy(self) -> None:
+        for worker in list(self._busy):
+            worker.kill()
+
+    def close_idle(self) -> None:
+        idle = self._idle.get(os.getpid(), [])
+        with suppress(IndexError):  # other threads may take them meanwhile
+            while True:
+                idle.pop().close()
 
 
 def _send(pipe: IO[bytes] | None, message: bytes) -> None:

@@ -6,13 +6,12 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from functools import partial
 from itertools import islice
-from queue import LifoQueue
 from typing import Any, NamedTuple, TypeVar
 
 from dml_rdf.model.extras import require
 from dml_rdf.model.problems import Error, Failure, Problem
 from dml_rdf.system import usable_cores
-from dml_rdf.workers import WAKE_UP, Worker, WorkerDied
+from dml_rdf.workers import WAKE_UP, WorkerDied, WorkerPool
 
 Tag = TypeVar("Tag")
 Value = TypeVar("Value")
@@ -33,13 +32,17 @@ def _call_all(calls: Sequence[Callable[[], Value] | None]) -> list[Value | None]
 
 
 class Pool(ExitStack):
-    """Children start when they are first needed, and are killed when the pool closes."""
+    """Runs calls on the `executor`, on the cluster of the `scheduler`, or else in `jobs` children.
 
-    def __init__(self, jobs: int | None, scheduler: str | None = None) -> None:
+    Children start when they are first needed, and are killed when the pool closes.
+    """
+
+    def __init__(self, jobs: int | None, scheduler: str | None = None, executor: Executor | None = None) -> None:
         super().__init__()
         self._crashes: tuple[type[BaseException], ...] = (WorkerDied, MemoryError)
         self._width = jobs or usable_cores()
-        self._submit = self._on_cluster(scheduler, jobs) if scheduler else self._in_children()
+        executor = executor or (self._cluster(scheduler, jobs) if scheduler else None)
+        self._submit: Callable[[Callable[[], Any]], Future[Any]] = executor.submit if executor else self._in_children()
 
     def map(
         self, jobs: Iterable[tuple[Tag, Callable[[], Value] | None]], largest_batch: int = 40
@@ -84,26 +87,14 @@ class Pool(ExitStack):
             raise Failure(f"a worker failed: {error!r}; workers need the same dml-rdf as this program") from None
 
     def _in_children(self) -> Callable[[Callable[[], Any]], Future[Any]]:
-        threads, idle = ThreadPoolExecutor(self._width), LifoQueue[Worker]()
-        workers = [Worker() for _ in range(self._width)]
-        for worker in workers:
-            idle.put(worker)
-            self.callback(worker.close)
+        threads, workers = ThreadPoolExecutor(self._width), WorkerPool()
+        self.callback(workers.close_idle)  # these callbacks run last to first
         self.callback(threads.shutdown)
-        for worker in workers:
-            self.callback(worker.kill)
-        self.callback(threads.shutdown, wait=False, cancel_futures=True)  # these callbacks run last to first
+        self.callback(workers.kill_busy)
+        self.callback(threads.shutdown, wait=False, cancel_futures=True)
+        return partial(threads.submit, workers.call)
 
-        def call(function: Callable[[], Any]) -> Any:
-            worker = idle.get()
-            try:
-                return worker.call(function)
-            finally:
-                idle.put(worker)
-
-        return lambda function: threads.submit(call, function)
-
-    def _on_cluster(self, scheduler: str, jobs: int | None) -> Callable[[Callable[[], Any]], Future[Any]]:
+    def _cluster(self, scheduler: str, jobs: int | None) -> Executor:
         require("cluster", "--scheduler", "distributed")
         import distributed
 
@@ -120,4 +111,4 @@ class Pool(ExitStack):
         self._crashes += (cluster.KilledWorker,)
         self._width = jobs or sum(client.nthreads().values())
         executor: Executor = client.get_executor(pure=False)  # the same call may find a changed file
-        return executor.submit
+        return executor

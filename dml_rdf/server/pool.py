@@ -9,7 +9,8 @@ from typing import TypeVar
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from dml_rdf.api.serving import Worker, prepare_child
+from dml_rdf.api.serving import prepare_child
+from dml_rdf.workers import Worker, WorkerPool
 
 T = TypeVar("T")
 WORKERS = min(max(16, 2 * (os.cpu_count() or 1)), 64)  # more than cores: slow queries leave room for quick ones
@@ -29,7 +30,7 @@ def _overloaded() -> HTTPException:
 class Pool:
     def __init__(self, timeout: float) -> None:
         self._longest_wait = timeout + _PATIENCE
-        self._idle = [Worker() for _ in range(WORKERS)]  # a stack, so that a light load starts few children
+        self._workers = WorkerPool()
         self._turns = asyncio.Semaphore(WORKERS)
         self._threads = ThreadPoolExecutor(WORKERS)
         self._admitted = 0
@@ -56,7 +57,14 @@ class Pool:
                 await self._turns.acquire()
         except TimeoutError:
             raise _overloaded() from None
-        worker = self._idle.pop()
+        try:
+            with self._workers.borrowed() as worker:
+                return await self._in_thread(work, worker)
+        finally:
+            self._turns.release()
+
+    async def _in_thread(self, work: Callable[[Worker], T], worker: Worker) -> T:
+        """Call `work`, and kill its child if this task is cancelled."""
         call = asyncio.wrap_future(self._threads.submit(_prepared, work, worker))
         try:
             await asyncio.wait([call])
@@ -68,11 +76,8 @@ class Pool:
                 if call.done():
                     worker.close()  # the next request must not find it dying
             call.exception()  # or asyncio logs one that nobody wanted
-            self._idle.append(worker)
-            self._turns.release()
 
     def close(self) -> None:
-        """Once every request has ended."""
+        """End the children, once every request has ended."""
         self._threads.shutdown()
-        for worker in self._idle:
-            worker.close()
+        self._workers.close_idle()
