@@ -9,15 +9,15 @@ if TYPE_CHECKING:
     from dml_rdf.api.cataloguing import catalogue as catalogue
     from dml_rdf.api.checking import check as check
     from dml_rdf.api.collection import Collection as Collection
-    from dml_rdf.api.errors import DocumentError as DocumentError
     from dml_rdf.api.extracting import extract as extract
     from dml_rdf.api.extracting import extract_all as extract_all
     from dml_rdf.api.extracting import iter_statements as iter_statements
     from dml_rdf.api.harvesting import write_shards as write_shards
+    from dml_rdf.api.problems import DocumentError as DocumentError
     from dml_rdf.api.rendering import render as render
     from dml_rdf.api.result import Result as Result
+    from dml_rdf.api.result import Rows as Rows
     from dml_rdf.api.result import Statement as Statement
-    from dml_rdf.api.rows import Rows as Rows
     from dml_rdf.collection.store.database import CollectionError as CollectionError
     from dml_rdf.model.problems import Error as Error
     from dml_rdf.model.problems import Problem as Problem
@@ -27,12 +27,12 @@ if TYPE_CHECKING:
 _HOMES = {
     "Collection": "api.collection",
     "CollectionError": "collection.store.database",
-    "DocumentError": "api.errors",
+    "DocumentError": "api.problems",
     "Error": "model.problems",
     "Problem": "model.problems",
     "QueryError": "sparql.query",
     "Result": "api.result",
-    "Rows": "api.rows",
+    "Rows": "api.result",
     "Statement": "api.result",
     "catalogue": "api.cataloguing",
     "check": "api.checking",

@@ -1,10 +1,13 @@
 """The IPython extension: `%%sparql` and `%%dml`."""
 
+import io
 import os
+import re
 import shlex
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from keyword import iskeyword
 from types import ModuleType
 from typing import Any
@@ -12,12 +15,19 @@ from typing import Any
 import click
 from IPython.core.error import UsageError as MagicError
 
-from dml_rdf.api.cells import extract_cell, write_cell
 from dml_rdf.api.collection import Collection
-from dml_rdf.api.frontends import UsageError, require
+from dml_rdf.api.extracting import extract
+from dml_rdf.api.problems import DocumentError, Problems
 from dml_rdf.api.result import Result
+from dml_rdf.doctypes.dml.names import DML_ELEMENTS
 from dml_rdf.flags import output_options, reading_options
+from dml_rdf.model.document import Document
+from dml_rdf.model.extras import require
+from dml_rdf.model.problems import Problem, UsageError
+from dml_rdf.writers.destination import open_destination
+from dml_rdf.writers.rdf.formats import ITEMS, rdf_format
 
+_FIRST_TAG = re.compile(r"(?s)(?:[^<]|<!--.*?-->|<\?.*?\?>)*+<(?P<name>[\w:.-]+)(?P<attributes>[^>]*)")
 _sparql = click.Command(
     "%%sparql", params=[click.Argument(["name"], default=""), click.Option(["--into"])], add_help_option=False
 )
@@ -57,7 +67,7 @@ def register(shell: Any) -> None:
 
 @contextmanager
 def _told_briefly() -> Iterator[None]:
-    """A mistake in a cell gets its message, and no traceback through our code."""
+    """Show a mistake in a cell as its message, with no traceback through our code."""
     try:
         yield
     except click.Abort:  # what Click makes of an interrupt
@@ -102,10 +112,57 @@ def _dml(
 ) -> Result | None:
     """Extract the cell's markup, which may be a bare fragment of DML."""
     del options["exclude"]  # a cell is no file to leave out
-    result = extract_cell(cell, options)
+    result = _extract_cell(cell, options)
     if not (format or output or graph or context or frame):
         return result
-    write_cell(result, format, output, graph or "output", context, frame)
+    _write_cell(result, format, output, graph or "output", context, frame)
     if result.problems:
         print(result.problems, file=sys.stderr)
     return None
+
+
+def _extract_cell(cell: str, options: dict[str, Any]) -> Result:
+    """Extract a cell. A fragment of DML is read as by `--host dml`, and gets a root on its first line if need be."""
+    tag = _FIRST_TAG.match(cell)
+    if tag and tag["name"] in DML_ELEMENTS and not re.search(r"\sxmlns\s*=", tag["attributes"]):
+        options["host"] = options["host"] or "dml"
+    markup = f"<dml>{cell}</dml>" if options["host"] == "dml" and tag and _lacks_root(cell) else cell
+    try:
+        result = extract(data=markup, **options)
+    except DocumentError as error:
+        error.problems = _in_cell(error.problems, cell)
+        raise
+    result.problems = _in_cell(result.problems, cell)
+    return result
+
+
+def _in_cell(problems: list[Problem], cell: str) -> Problems:
+    """Make the problems show the cell's lines as typed, and name flags, which is what the magic takes."""
+    shown = Problems(problems, Document("<data>", "", partial(io.BytesIO, cell.encode(errors="replace"))))
+    shown.names_flags = True
+    return shown
+
+
+def _lacks_root(cell: str) -> bool:
+    """Whether anything but comments stands beside the first element."""
+    pieces = r"""(?s)<!--.*?-->|<!\[CDATA\[.*?\]\]>|<\?.*?\?>|(<(?:[^<>"']|"[^"]*"|'[^']*')*+>)|([^<\s]+)"""
+    depth = tops = 0
+    for tag, text in re.findall(pieces, cell):
+        if tag.startswith("<!"):  # a doctype belongs before a root
+            return False
+        tops += depth == 0 and bool(tag or text)
+        depth += -1 if tag.startswith("</") else bool(tag) and not tag.endswith("/>")
+    return tops > 1
+
+
+def _write_cell(result: Result, format: str | None, output: str | None, graph: str, context: Any, frame: Any) -> None:
+    """Write what `dml-rdf extract` would: into the file `output`, or else under the cell."""
+    name = (
+        format if format == ITEMS.name else rdf_format(format or ("jsonld" if context or frame else None), output).name
+    )
+    text = result.serialize(name, graph, context=context, frame=frame)
+    if output and output != "-":
+        with open_destination(output) as destination:
+            destination.file.write(text.encode())
+    else:
+        print(text, end="")

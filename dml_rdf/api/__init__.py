@@ -1,1 +1,1 @@
-"""The public face. Import its names from `dml_rdf`."""
+"""What the manual names. Import it from `dml_rdf`."""

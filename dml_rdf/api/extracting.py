@@ -1,28 +1,26 @@
 """Reading documents: one whole, one as a stream, or many."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from itertools import chain
-from typing import TYPE_CHECKING, Any, Unpack
+from queue import Empty, Queue
+from threading import Event, Thread
+from typing import TypeVar, Unpack
 
-from dml_rdf.api.errors import DocumentError
 from dml_rdf.api.inputs import Source, as_document
-from dml_rdf.api.problems import Problems
+from dml_rdf.api.problems import DocumentError, Problems
 from dml_rdf.api.result import Origin, Result, Statement, public_statements
-from dml_rdf.api.running import gather, make_run
 from dml_rdf.extraction.options import Keywords, Several, make_options
 from dml_rdf.extraction.pipeline import Outcome, nothing_found, read_document
-from dml_rdf.extraction.run import Run
 from dml_rdf.model import terms
 from dml_rdf.model.document import Document
-from dml_rdf.model.iri import is_absolute
 from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem, Reporter
-from dml_rdf.sources.files.local import file_iri, parse_content_type, unreadable_document
+from dml_rdf.runs import ReportedRun, gather
+from dml_rdf.sources.files.local import unreadable_document
 from dml_rdf.sources.kinds import iri_of
 
-if TYPE_CHECKING:
-    import rdflib
-
+T = TypeVar("T")
 OnProblem = Callable[[Problem], object]
 
 
@@ -49,19 +47,18 @@ def extract_all(
 
     An unreadable document or source raises nothing: its result has problems and no statements.
     """
-    faults: list[Problem] = []
-    return _results(make_run(sources, {**options, "exclude": exclude, "jobs": jobs}, faults.append), faults)
+    return _results(ReportedRun(sources, {**options, "exclude": exclude, "jobs": jobs}, lambda _: None))
 
 
-def _results(run: Run, faults: list[Problem]) -> Iterator[Result]:
+def _results(run: ReportedRun) -> Iterator[Result]:
     with run:
-        for found in chain(run.map(gather), [None]):
-            for fault in faults:
+        for found in chain(run.read(gather, shows_bar=False), [None]):
+            for fault in run.source_problems:
                 stand_in = unreadable_document(fault, iri_of(fault.source))
                 yield _result(stand_in, run.options, Outcome([fault], is_readable=False), [])
-            faults.clear()
+            run.source_problems.clear()
             if found:
-                yield _result(found[0], run.options, *found[1])
+                yield _result(found[0], run.options, found[1], found[2])
 
 
 def _result(document: Document, options: Options, outcome: Outcome, statements: list[terms.Statement]) -> Result:
@@ -71,7 +68,7 @@ def _result(document: Document, options: Options, outcome: Outcome, statements: 
 
 
 def raise_on_failure(outcome: Outcome, document: Document, options: Options, *, errors_were_told: bool) -> None:
-    """An error in a readable document raises only if the caller has no other way to learn of it."""
+    """Raise if the document is unreadable, fails under `strict`, or has an error that the caller cannot learn of."""
     if not outcome.is_readable or ((options.strict or not errors_were_told) and outcome.has_failed(options.strict)):
         raise DocumentError(Problems(outcome.problems, document, {"": options.encoding}), document.iri)
 
@@ -91,14 +88,13 @@ def iter_statements(
 
 
 def _stream(document: Document, options: Options, on_problem: OnProblem | None) -> Iterator[Statement]:
-    from dml_rdf.api.pulling import pull
     from dml_rdf.writers.rdf.rdflib_terms import RdflibTerms
 
     def push(send: Callable[[list[terms.Statement] | Problem | Outcome], None]) -> None:
         send(read_document(document, options, send, Reporter(options.ignore, send)))
 
     converter = RdflibTerms()
-    for found in pull(push):
+    for found in _pull(push):
         if isinstance(found, list):
             yield from public_statements(found, converter)
         elif isinstance(found, Outcome):
@@ -107,33 +103,36 @@ def _stream(document: Document, options: Options, on_problem: OnProblem | None) 
             on_problem(found)
 
 
-def fill_graph(
-    graph: "rdflib.Graph",
-    source: Source | None,
-    data: str | None,
-    keywords: dict[str, Any],
-    *,
-    public_id: str | None,
-    media_type: str,
-    content_type: str,
-    content_language: str = "",
-    on_problem: OnProblem | None,
-) -> None:
-    """The work of rdflib's parser. `media_type` is the parser's own, and overrides a server's `content_type`."""
-    from dml_rdf.sources.transfer import served_language
-    from dml_rdf.writers.rdf.curies import usable_prefixes
-    from dml_rdf.writers.rdf.rdflib_terms import RdflibTerms
+class _Abandoned(BaseException):
+    """Unwinds the thread when nobody iterates any more."""
 
-    if public_id and not keywords.get("base") and not keywords.get("base_folder"):
-        keywords = keywords | {"base": public_id if is_absolute(public_id) else file_iri(public_id)}
-    document, options = as_document(source, data, make_options(keywords))
-    served, charset = parse_content_type(content_type)
-    document = document._replace(media_type=media_type or served or document.media_type, charset=charset)
-    document = document._replace(language=served_language(content_language))
-    statements: list[terms.Statement] = []
-    outcome = read_document(document, options, statements.extend, Reporter(options.ignore, on_problem))
-    if outcome.is_readable:
-        for prefix, iri in usable_prefixes(outcome.prefixes).items():
-            graph.bind(prefix, iri)
-        RdflibTerms().fill(graph, statements)
-    raise_on_failure(outcome, document, options, errors_were_told=on_problem is not None)
+
+def _pull(push: Callable[[Callable[[T], None]], None]) -> Iterator[T]:
+    """Iterate over what `push` sends to its callback. A parser cannot pause, so `push` runs in a thread."""
+    queue: Queue[tuple[T] | BaseException | None] = Queue(maxsize=2)
+    abandoned = Event()
+
+    def send(value: T) -> None:
+        queue.put((value,))
+        if abandoned.is_set():
+            raise _Abandoned
+
+    def run() -> None:
+        try:
+            push(send)
+        except BaseException as error:
+            queue.put(error)
+        else:
+            queue.put(None)
+
+    Thread(target=run, daemon=True).start()
+    try:
+        while (message := queue.get()) is not None:
+            if isinstance(message, BaseException):
+                raise message
+            yield message[0]
+    finally:
+        abandoned.set()
+        with suppress(Empty):  # room for the thread's last two messages
+            queue.get_nowait()
+            queue.get_nowait()

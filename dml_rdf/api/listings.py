@@ -2,11 +2,11 @@
 
 import os
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import IO, TYPE_CHECKING, Any, ClassVar, Self, SupportsIndex, overload
 
 from dml_rdf.api.problems import as_problems
-from dml_rdf.api.triples import refuse_column_name
+from dml_rdf.api.result import refuse_column_name
 from dml_rdf.display.listings import Completeness, between_works, catalogue_view, hits_view, links_as_graph, links_view
 from dml_rdf.display.scenes import MAX_NODES, Scene, compose
 from dml_rdf.display.tables import errors_view, notes_view
@@ -16,27 +16,33 @@ from dml_rdf.model.keywords import with_keywords
 from dml_rdf.model.problems import Problem
 from dml_rdf.record.work import FIELDS, WORK_FIELDS
 from dml_rdf.writers.destination import open_destination
-from dml_rdf.writers.rows.formats import CATALOGUE_FORMATS, LISTING_FORMATS, ListingFormat, Row, Sheet, choose_format
+from dml_rdf.writers.rows.formats import (
+    CATALOGUE_FORMATS,
+    LISTING_FORMATS,
+    Row,
+    RowFormat,
+    Sheet,
+    catalogue_sheet,
+    choose_format,
+    write_rows,
+)
 
 if TYPE_CHECKING:
     import pandas
 
     from dml_rdf.display.pictures import Picture
 
-OnProblem = Callable[[Problem], object]
-
-
-def _warn(problem: Problem) -> None:
-    warnings.warn(str(problem), stacklevel=1)
-
 
 class Listing(Shown, list[Row]):
-    """Equal to the plain list, which is what `-f json` prints."""
+    """A list of dicts that shows as a table. It equals the plain list, which is what `-f json` prints."""
 
     columns: ClassVar[Sequence[str]]
-    formats: ClassVar[Mapping[str, ListingFormat]] = LISTING_FORMATS
+    formats: ClassVar[Mapping[str, RowFormat]] = LISTING_FORMATS
     _main_columns: ClassVar[Sequence[str]]
-    _notes: Sequence[str] = ()  # what to know about the list as a whole; they name the command's flags
+
+    def __init__(self, rows: Iterable[Row] = (), notes: Sequence[str] = ()) -> None:
+        super().__init__(rows)
+        self.notes = notes  # what to know about the list as a whole; they name the command's flags
 
     @overload
     def __getitem__(self, index: SupportsIndex) -> Row: ...
@@ -51,8 +57,8 @@ class Listing(Shown, list[Row]):
         return some
 
     def _with_notes(self, view: View) -> View:
-        """They stand under the heading, as the table may be long."""
-        return [view[0], *notes_view(self._notes), *view[1:]]
+        """Add the notes to a view, straight under its heading, as the table may be long."""
+        return [view[0], *notes_view(self.notes), *view[1:]]
 
     def to_pandas(self) -> "pandas.DataFrame":
         """A row for each dict and a column for each key. A list stays a list, ready for `explode`."""
@@ -66,37 +72,38 @@ class Listing(Shown, list[Row]):
         path = None if output in (None, "-") else os.fspath(output)
         chosen = choose_format(self.formats, format, path)
         with open_destination(path) as destination:
-            self.write_rows(self, chosen, destination.file, is_file=path is not None)
+            sheet = Sheet(self.columns, self, self._main_columns)
+            write_rows(sheet, chosen, destination.file, is_file=path is not None)
 
-    @classmethod
-    def write_rows(
-        cls,
-        rows: Iterable[Row],
-        format: ListingFormat,
-        file: IO[bytes],
-        on_problem: OnProblem = _warn,
-        *,
-        is_file: bool,
-    ) -> None:
-        """Write rows as they come, without making a listing of them."""
-        file.write(format.file_mark if is_file else b"")
-        format.write(Sheet(rows, cls.columns, cls._main_columns, on_problem), file)
+    @property  # OLD
+    def _notes(self) -> Sequence[str]:
+        return self.notes
+
+    @_notes.setter
+    def _notes(self, notes: Sequence[str]) -> None:
+        self.notes = notes
+
+    @staticmethod  # OLD
+    def write_rows(rows: Iterable[Row], format: RowFormat, file: IO[bytes], *, is_file: bool) -> None:
+        write_rows(catalogue_sheet(rows), format, file, is_file=is_file)
 
 
 class Catalogue(Listing):
     """A record for each work. If it was read straight from sources, `problems` are those that were met."""
 
     columns = FIELDS
+    _main_columns = catalogue_sheet(()).main_columns
     formats = CATALOGUE_FORMATS
-    _main_columns = ("title", "creators", "date", "kind", "path")
 
-    def __init__(self, records: Iterable[Row] = (), problems: list[Problem] | None = None) -> None:
-        super().__init__(records)
+    def __init__(
+        self, records: Iterable[Row] = (), problems: list[Problem] | None = None, notes: Sequence[str] = ()
+    ) -> None:
+        super().__init__(records, notes)
         self.problems = as_problems(problems or [])
 
     def completeness(self) -> Completeness:
         """A dict of the number of works that have each field. It shows as a bar chart."""
-        return Completeness(self, WORK_FIELDS, self._notes)
+        return Completeness(self, WORK_FIELDS, self.notes)
 
     def _view(self) -> View:
         return self._with_notes(catalogue_view(self)) + errors_view(self.problems)
@@ -108,8 +115,13 @@ class Hits(Listing):
     columns = ("document", "title", "section", "section_title", "snippet", "path", "line")
     _main_columns = ("path", "line", "title", "section_title", "snippet")
 
-    def __init__(self, hits: Iterable[Row] = (), marks: Mapping[str, Sequence[tuple[int, int]]] | None = None) -> None:
-        super().__init__(hits)
+    def __init__(
+        self,
+        hits: Iterable[Row] = (),
+        marks: Mapping[str, Sequence[tuple[int, int]]] | None = None,
+        notes: Sequence[str] = (),
+    ) -> None:
+        super().__init__(hits, notes)
         self._marks: Mapping[str, Any] = marks or {}  # by snippet
 
     def _view(self) -> View:
@@ -127,8 +139,9 @@ class Links(Listing):
         links: Iterable[Row] = (),
         titles: Mapping[str, str | None] | None = None,
         books: Mapping[str, str] | None = None,
+        notes: Sequence[str] = (),
     ) -> None:
-        super().__init__(links)
+        super().__init__(links, notes)
         self._titles = titles or {}  # of the documents, by IRI
         self._books = books or {}  # of the chapters, by IRI
 
@@ -137,8 +150,8 @@ class Links(Listing):
         require("notebook", "draw()", "pygraphviz", "networkx")
         from dml_rdf.display.pictures import Picture
 
-        if self._notes:  # a picture has no room for them
-            warnings.warn(with_keywords(" ".join(self._notes)), stacklevel=2)
+        if self.notes:  # a picture has no room for them
+            warnings.warn(with_keywords(" ".join(self.notes)), stacklevel=2)
         if not (links := between_works(self, self._books)):
             return Picture(Scene([], [], "No work links to another."))
         scene = compose(links_as_graph(links, self._titles), {}, self._books.get(focus or "", focus), depth, max_nodes)

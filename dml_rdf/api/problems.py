@@ -1,11 +1,12 @@
-"""A list of problems that shows each with its line of source."""
+"""The list of problems that shows each with its line of source, and the error of an unreadable document."""
 
 import io
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
-from typing import IO, Any, SupportsIndex, overload
+from functools import cached_property
+from typing import IO, TYPE_CHECKING, Any, SupportsIndex, overload
 
 from dml_rdf.display.tables import MOST_ROWS, problems_view
 from dml_rdf.display.views import Shown, Span, View
@@ -13,9 +14,12 @@ from dml_rdf.display.wording import LONGEST_VALUE
 from dml_rdf.markup.decoding import codec_name, declared_encoding, is_utf8, marked_encoding
 from dml_rdf.model.document import Document
 from dml_rdf.model.limits import MAX_SIZE, MIB
-from dml_rdf.model.problems import Problem, Unreadable
+from dml_rdf.model.problems import Error, Problem, Unreadable
 from dml_rdf.sources.files.listing import stamp_at
 from dml_rdf.sources.files.local import open_file
+
+if TYPE_CHECKING:
+    import rdflib
 
 _ABOUT_NO_LINE = ("damaged-archive", "duplicate-iri", "no-statements", "unreadable-file", "worker-died")
 _CHARSET = re.compile(rb"""(?i)<meta\s[^<>]*charset\s*=\s*["']?([\w-]+)""")
@@ -23,7 +27,7 @@ _LARGEST_TAR = 16 * MIB  # finding a member means unpacking all that comes befor
 
 
 class Problems(Shown, list[Problem]):
-    """Equal to the plain list. Files are read only when it is shown.
+    """A list of problems. It equals the plain list, and reads their files only when it is shown.
 
     `document` supplies markup that is in no file. `encodings` are those that the user named, by the start of a path.
     """
@@ -58,7 +62,7 @@ class Problems(Shown, list[Problem]):
         return vars(self) | {"_document": None}  # which may hold an lxml tree
 
     def _view(self, most: int = MOST_ROWS, reach: int = MAX_SIZE) -> View:
-        """Lines are looked for in the first `reach` characters of each file."""
+        """Show the first `most` problems, each with its line if that is in the first `reach` characters of its file."""
         if self.is_of_nothing and not self:
             return [[Span("No document was read,", "strong"), Span("so the list is empty. Only markup can be read.")]]
         shown = self[:most]
@@ -98,6 +102,37 @@ class Problems(Shown, list[Problem]):
         return Archive(archive, stamp_at(archive)).open(path)
 
 
+class DocumentError(Error):
+    """A document is missing, not well-formed or past a limit; or, under `strict`, it has a warning or an error."""
+
+    def __init__(self, problems: list[Problem], iri: str) -> None:
+        super().__init__(problems, iri)
+        self.problems = as_problems(problems)
+        self._iri = iri
+
+    def __str__(self) -> str:
+        errors = [problem for problem in self.problems if problem.severity == "error"]
+        shown = errors or [problem for problem in self.problems if problem.severity == "warning"]
+        return "\n".join([*map(str, shown[:10]), *([f"and {len(shown) - 10:,} more"] if len(shown) > 10 else [])])
+
+    def _render_traceback_(self) -> list[str]:
+        """Give IPython the problems to show in place of a traceback, as the fault lies in the document."""
+        return f"DocumentError: {self.problems!r}".split("\n")
+
+    @cached_property
+    def processor_graph(self) -> "rdflib.Graph":
+        """The problems as RDF."""
+        return problems_as_graph(self.problems, self._iri)
+
+
+def problems_as_graph(problems: list[Problem], document_iri: str) -> "rdflib.Graph":
+    from dml_rdf.extraction.processor_graph import processor_statements
+    from dml_rdf.model.terms import DCT, RDFA
+    from dml_rdf.writers.rdf.rdflib_terms import new_graph
+
+    return new_graph(processor_statements(problems, document_iri), {"rdfa": RDFA, "dct": DCT})
+
+
 def as_problems(problems: list[Problem]) -> Problems:
     return problems if isinstance(problems, Problems) else Problems(problems)
 
@@ -116,7 +151,7 @@ def _encoding(head: bytes, given: str | None) -> str:
 
 
 def _numbered(read_line: Callable[[int], str], numbers: set[int], reach: int) -> Iterator[tuple[int, str]]:
-    """Of a very long line, only the start."""
+    """Yield the lines that have these numbers. Of a very long line, only the start is given."""
     number, last, is_start = 1, max(numbers), True
     while number <= last and (piece := read_line(min(reach, MIB))):
         if is_start and number in numbers:
@@ -129,7 +164,7 @@ def _numbered(read_line: Callable[[int], str], numbers: set[int], reach: int) ->
 
 
 def _excerpt(line: str, message: str) -> str:
-    """Of a long line, the stretch around a value that the message quotes."""
+    """Shorten a long line to the stretch around a value that the message quotes."""
     line = line.lstrip("\ufeff").strip().replace("\t", " ")
     if len(line) <= LONGEST_VALUE:
         return line

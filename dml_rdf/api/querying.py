@@ -1,19 +1,12 @@
-"""Queries on a collection or straight on sources, with the answer written in a format."""
+"""Queries on a collection."""
 
-import os
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import partial
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
-from dml_rdf.api.reporting import Messages
 from dml_rdf.model.data import common_prefixes
-from dml_rdf.model.problems import ArgumentError, Problem, UsageError
-from dml_rdf.model.terms import Statement
-from dml_rdf.sparql.query import Memory, Query, QueryError, Shape, Written, in_memory
-from dml_rdf.sparql.running import start_child, written
-from dml_rdf.sparql.tables import shape_for
-from dml_rdf.writers.destination import Destination, open_destination
+from dml_rdf.model.problems import ArgumentError, UsageError
+from dml_rdf.sparql.query import Query
 
 T = TypeVar("T")
 
@@ -54,81 +47,3 @@ def on_collection(folder: str, query: Query, run: Callable[[str, Query], T]) -> 
     with connected(folder, any_format=True) as database:
         query = with_prefixes(query, [agreed_prefixes(database)])
     return Index(folder).use(lambda store: run(store, query))
-
-
-def write_answer(
-    sparql: str,
-    sources: Sequence[str],
-    collection: str | None,
-    messages: Messages,
-    *,
-    format: str | None,
-    output: str | None,
-    context: str | None,
-    frame: str | None,
-    **keywords: Any,
-) -> None:
-    """`sparql` is a query or its file. Nothing is written if no source could be read."""
-    start_child()  # it gets ready while this process does
-    shape, query = shape_for(format, output, context, frame), Query(_query_text(sparql))
-    with open_destination(output) as destination:
-        destination.refuse_to_overwrite([sparql, *sources, context, frame])
-        try:
-            if collection:
-                answer = _on_stored(collection, query, shape, destination)
-            else:
-                answer = written(*_read(sources, query, shape, keywords, messages, destination), shape)
-        except QueryError as error:
-            raise UsageError(f"{sparql}: " * os.path.exists(sparql) + error.for_command()) from None
-        for warning in answer.warnings:
-            messages.tell(Problem("warning", "cell-too-long", warning, output or "<stdout>", 1))
-        if destination.is_wanted:
-            mark = b"\xef\xbb\xbf" if answer.format == "csv" and output else b""  # without it, Excel misreads UTF-8
-            destination.file.write(mark + answer.content + (b"\n" if answer.format in ("json", "xml") else b""))
-
-
-def _query_text(argument: str) -> str:
-    if not os.path.exists(argument):
-        if re.fullmatch(r"[^\s{<?*]+", argument):
-            raise UsageError(f"there is no query file {argument}")
-        return argument
-    from dml_rdf.markup.decoding import marked_encoding
-
-    with open(argument, "rb") as file:
-        content = file.read()
-    try:
-        return content.decode(marked_encoding(content) or "utf-8")
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise UsageError(f"{argument}:{line}: the query is not UTF-8; save it as that") from None
-
-
-def _on_stored(folder: str, query: Query, shape: Shape, destination: Destination) -> Written:
-    from dml_rdf.collection.library.reading import files_in_use
-    from dml_rdf.collection.store.database import prepare
-
-    prepare(folder, create=False)
-    destination.refuse_to_overwrite(files_in_use(folder))
-    return on_collection(os.path.abspath(folder), query, partial(written, shape=shape))
-
-
-def _read(
-    sources: Sequence[str],
-    query: Query,
-    shape: Shape,
-    keywords: dict[str, Any],
-    messages: Messages,
-    destination: Destination,
-) -> tuple[Memory, Query]:
-    from dml_rdf.api.running import ReportedRun, gather
-
-    # A mistake in the query should not wait for the reading. Any prefix may yet be declared by a document.
-    written(in_memory({}), with_prefixes(query, [dict.fromkeys(re.findall(r"(\w[\w-]*):", query.text), "a:")]), shape)
-    graphs: dict[str, list[Statement]] = {}
-    declarations = []
-    with ReportedRun(sources, keywords, messages, destination) as run:
-        for document, outcome, statements in run.read(gather):
-            if outcome.is_readable:
-                graphs[document.iri] = statements
-                declarations.append(outcome.prefixes)
-    return in_memory(graphs), with_prefixes(query, declarations)

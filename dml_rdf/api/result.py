@@ -1,27 +1,30 @@
-"""What was extracted from one document."""
+"""What was extracted from one document, and the answer to a query."""
 
-from collections.abc import Mapping
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
-from dml_rdf.api.errors import problems_as_graph
-from dml_rdf.api.problems import as_problems
-from dml_rdf.api.triples import Triples
-from dml_rdf.display.tables import statements_view
-from dml_rdf.display.views import View
+from dml_rdf.api.problems import as_problems, problems_as_graph
+from dml_rdf.display.scenes import MAX_NODES, compose
+from dml_rdf.display.tables import GROUPED, rows_view, statements_view
+from dml_rdf.display.views import Shown, Span, View
 from dml_rdf.extraction.processor_graph import processor_statements
 from dml_rdf.model import terms
+from dml_rdf.model.data import common_prefixes
 from dml_rdf.model.extras import require
-from dml_rdf.model.problems import Problem, UsageError
+from dml_rdf.model.problems import ArgumentError, Problem, UsageError
 from dml_rdf.writers.rdf.formats import load_json, serialize
 
 if TYPE_CHECKING:
+    import networkx
     import pandas
     import rdflib
+    from rdflib.query import ResultRow
 
-    from dml_rdf.api.rows import Rows
     from dml_rdf.display.outlines import Outline
-    from dml_rdf.sparql.query import Memory
+    from dml_rdf.display.pictures import Picture
+    from dml_rdf.sparql.query import Answer, Memory
     from dml_rdf.writers.rdf.rdflib_terms import RdflibTerms
 
 
@@ -46,6 +49,56 @@ class Origin(NamedTuple):
 def public_statements(statements: list[terms.Statement], converter: "RdflibTerms") -> list[Statement]:
     term = converter.term
     return [Statement(term(s), term(p), term(o), source, line) for s, p, o, source, line in statements]
+
+
+class Triples(Shown, ABC):
+    """What a result and the answer to a CONSTRUCT query share: statements that can become a graph or a picture."""
+
+    _prefixes: Mapping[str, str]
+    _iri = ""  # of the document, if there is one
+
+    @abstractmethod
+    def _all_statements(self) -> list[terms.Statement]: ...
+
+    @cached_property
+    def _converter(self) -> "RdflibTerms":
+        from dml_rdf.writers.rdf.rdflib_terms import RdflibTerms
+
+        return RdflibTerms()
+
+    @cached_property
+    def graph(self) -> "rdflib.Graph":
+        """An rdflib graph, with the document's prefixes bound.
+
+        Literals keep their spelling, which rdflib's `Literal` does not. To look up a typed value, such as a date and
+        time, use `to_graph(normalize=True)`.
+        """
+        return self.to_graph()
+
+    def to_graph(self, *, normalize: bool = False) -> "rdflib.Graph":
+        """A new rdflib graph. With `normalize`, typed values are spelt as rdflib spells them, so `"007"` is `7`."""
+        from dml_rdf.writers.rdf.rdflib_terms import new_graph
+
+        graph = new_graph([], self._prefixes)
+        self._converter.fill(graph, self._all_statements(), normalize=normalize)
+        return graph
+
+    def to_networkx(self) -> "networkx.MultiDiGraph":
+        """An edge for each triple, keyed by its predicate. IRIs are strings, and literals are rdflib's."""
+        require("notebook", "to_networkx()", "networkx")
+        from dml_rdf.display.resources import network
+
+        return network(self._all_statements(), self._prefixes, self._converter.term)
+
+    def draw(self, focus: str | None = None, depth: int = 1, *, max_nodes: int = MAX_NODES) -> "Picture":
+        """The graph as SVG, or what lies within `depth` links of `focus`: an IRI, a CURIE or a `#id`.
+
+        Of more than `max_nodes` nodes, the best-connected are drawn.
+        """
+        require("notebook", "draw()", "pygraphviz", "networkx")
+        from dml_rdf.display.pictures import Picture
+
+        return Picture(compose(self._all_statements(), self._prefixes, focus, depth, max_nodes, self._iri))
 
 
 class Result(Triples):
@@ -99,7 +152,10 @@ class Result(Triples):
     def serialize(
         self, format: str = "turtle", graph: str = "output", *, context: Any = None, frame: Any = None
     ) -> str:
-        """`graph` is "output", "processor" or "both". `context` and `frame`, a path or parsed JSON, shape JSON-LD."""
+        """The statements as text, or by `graph` the problems ("processor") or "both".
+
+        `context` and `frame`, each a path or parsed JSON, shape JSON-LD.
+        """
         if graph not in ("output", "processor", "both"):
             raise UsageError(f'graph must be "output", "processor" or "both", not {graph!r}')
         statements = [] if graph == "processor" else self._statements
@@ -113,7 +169,6 @@ class Result(Triples):
         `bindings` gives values to variables, and `timeout` is in seconds.
         """
         from dml_rdf.api.querying import make_query
-        from dml_rdf.api.rows import Rows
         from dml_rdf.sparql.running import answer
         from dml_rdf.writers.rdf.curies import usable_prefixes
 
@@ -147,3 +202,81 @@ class Result(Triples):
         from dml_rdf.sparql.query import in_memory
 
         return in_memory({self.iri: self._statements})
+
+
+class Rows(Triples, Sequence["ResultRow"]):
+    """Rows of rdflib terms, with None for what is unbound. A value is `row.title`, `row["title"]` or `row[0]`.
+
+    CONSTRUCT and DESCRIBE give rows of subject, predicate and object, and only they have a `graph`.
+    The answer to ASK is `bool(rows)`.
+    """
+
+    def __init__(self, answer: "Answer", prefixes: Mapping[str, str], converter: "RdflibTerms | None" = None) -> None:
+        self.variables = answer.variables
+        self._answer = answer
+        self._prefixes = prefixes
+        if converter:
+            self._converter = converter
+
+    def __len__(self) -> int:
+        return len(self._answer.rows)
+
+    def __bool__(self) -> bool:
+        rows: Any = self._answer.rows
+        return bool(rows[0][0][0] == "true" if self._answer.form == "boolean" else rows)
+
+    @overload
+    def __getitem__(self, index: int) -> "ResultRow": ...
+    @overload
+    def __getitem__(self, index: slice) -> "list[ResultRow]": ...
+    def __getitem__(self, index: int | slice) -> "ResultRow | list[ResultRow]":
+        from rdflib.query import ResultRow
+
+        refuse_column_name(index)
+        if isinstance(index, slice):
+            return [self[position] for position in range(len(self))[index]]
+        values = zip(self.variables, self._answer.rows[index], strict=True)
+        bindings: Any = {name: self._converter.term(term) for name, term in values if term is not None}
+        names: Any = self.variables
+        return ResultRow(bindings, names)
+
+    def __str__(self) -> str:
+        from dml_rdf.sparql.tables import as_table
+
+        return as_table(self._answer, self._prefixes)
+
+    def serialize(self, format: str | None = None, *, context: Any = None, frame: Any = None) -> str:
+        """The text that `dml-rdf query -f FORMAT` prints. By default it is a table, or for a graph Turtle."""
+        from dml_rdf.sparql.evaluation import write_again
+        from dml_rdf.sparql.tables import shape_for
+
+        shape = shape_for(format, None, context, frame)
+        if shape.rows == "xlsx":
+            raise UsageError("XLSX is not text; use rows.to_pandas().to_excel(), or dml-rdf query -o FILE.xlsx")
+        return write_again(self._answer, shape, common_prefixes() | dict(self._prefixes)).content.decode()
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        """A column holds numbers, booleans or dates if all its values are such, and else text."""
+        require("notebook", "to_pandas()", "pandas")
+        from dml_rdf.display.frames import rows_frame
+
+        return rows_frame(self.variables, self._answer.rows)
+
+    def _view(self) -> View:
+        if self._answer.form == "boolean":
+            return [[Span("The answer is"), Span(str(bool(self)).lower(), "strong")]]
+        if self._answer.form == "graph":
+            return statements_view(self._all_statements(GROUPED), self._prefixes, len(self))
+        return rows_view(self.variables, self._answer.rows, self._prefixes)
+
+    def _all_statements(self, most: int | None = None) -> list[terms.Statement]:
+        if self._answer.form != "graph":
+            raise UsageError("only a CONSTRUCT or DESCRIBE query gives a graph")
+        rows: list[Any] = self._answer.rows
+        return [(subject, predicate, value, "", 0) for subject, predicate, value in rows[:most]]
+
+
+def refuse_column_name(index: object) -> None:
+    """Refuse a column's name as an index. Rows and listings show as tables, so people take them for DataFrames."""
+    if isinstance(index, str | list):
+        raise ArgumentError(f"this is a list of rows, not a DataFrame; for a column, write .to_pandas()[{index!r}]")

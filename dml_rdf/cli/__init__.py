@@ -1,1 +1,1 @@
-"""The command: options in, one library call, text out."""
+"""The command: its flags, the body of each subcommand, and its messages."""

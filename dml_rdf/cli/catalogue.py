@@ -1,22 +1,31 @@
 """`dml-rdf catalogue`."""
 
 import sys
+from collections.abc import Iterator
+from contextlib import ExitStack
+from itertools import chain, islice
 from typing import Any
 
 import click
 
-from dml_rdf.api.cataloguing import write_catalogue
-from dml_rdf.api.listings import Catalogue
-from dml_rdf.api.reporting import Messages
+from dml_rdf.api.cataloguing import in_full, read_records
 from dml_rdf.cli.filters import filter_options, only_once
+from dml_rdf.cli.inputs import check_sources_or_collection
+from dml_rdf.cli.messages import Messages
+from dml_rdf.cli.runs import CommandRun
+from dml_rdf.collection.library.filters import Filters, make_filters
 from dml_rdf.flags import collection_option, jobs_option, reading_options
+from dml_rdf.model.problems import Problem, UsageError
+from dml_rdf.record.work import Record
+from dml_rdf.writers.destination import Destination, open_destination
+from dml_rdf.writers.rows.formats import CATALOGUE_FORMATS, catalogue_sheet, choose_format, write_rows
 
 
 @click.command()
 @click.argument("sources", metavar="[SOURCE]...", nargs=-1)
 @collection_option(required=False)
 @click.option(
-    "-f", "--format", metavar="FORMAT", help=f"{', '.join(Catalogue.formats)}. Default: by the suffix of -o, or table."
+    "-f", "--format", metavar="FORMAT", help=f"{', '.join(CATALOGUE_FORMATS)}. Default: by the suffix of -o, or table."
 )
 @click.option("-o", "--output", metavar="FILE", help="Replace this file instead of printing.")
 @click.option(
@@ -29,7 +38,9 @@ from dml_rdf.flags import collection_option, jobs_option, reading_options
 @filter_options
 @jobs_option
 @reading_options
-def catalogue(sources: tuple[str, ...], collection: str | None, **options: Any) -> None:
+def catalogue(
+    sources: tuple[str, ...], collection: str | None, format: str | None, output: str | None, **options: Any
+) -> None:
     """List the title, creators, date and other fields of each work.
 
     Sources are read as with --full. The table shows the main fields, and the other formats hold them all.
@@ -41,6 +52,39 @@ def catalogue(sources: tuple[str, ...], collection: str | None, **options: Any) 
       dml-rdf catalogue -c library.db --creator "Ada Lovelace" -f bibtex
       dml-rdf catalogue -c library.db --missing date
     """
-    with Messages(bool(options["strict"])) as messages:
-        write_catalogue(sources, collection, messages, **options)
+    filters = make_filters({name: options.pop(name) for name in Filters._fields})
+    chosen = choose_format(CATALOGUE_FORMATS, format, output)
+    check_sources_or_collection(sources, collection, options)
+    ignored = [*(options["ignore"] or ()), "no-statements"]  # the message below says that better
+
+    def tell(problem: Problem) -> None:
+        if problem.code not in ignored:
+            messages.tell(problem)
+
+    with Messages(bool(options["strict"])) as messages, open_destination(output) as destination, ExitStack() as held:
+        on_terminal = destination.file.isatty()
+        if chosen.is_binary and on_terminal:
+            raise UsageError(f"{chosen.name} is not for a terminal; name a file, as in -o catalogue{chosen.suffix}")
+        if collection:
+            records = _stored_records(collection, filters, destination, messages)
+        else:
+            run = held.enter_context(CommandRun(sources, in_full(options | {"ignore": ignored}), messages, destination))
+            records = read_records(run, filters, shows_bar=not (chosen.streams and on_terminal))
+        first = list(islice(records, 1))
+        sheet = catalogue_sheet(chain(first, records))._replace(on_problem=tell)
+        write_rows(sheet, chosen, destination.file, is_file=destination.can_take_back)
+        if not (first or messages.has_failed):
+            messages.say("No work passes the filters." if any(filters) else "No work was found.")
     sys.exit(messages.has_failed)
+
+
+def _stored_records(folder: str, filters: Filters, destination: Destination, messages: Messages) -> Iterator[Record]:
+    from dml_rdf.api.searching import catalogue_notes, stored_records
+    from dml_rdf.collection.library.reading import files_in_use
+    from dml_rdf.collection.store.database import prepare
+
+    prepare(folder, create=False)
+    destination.refuse_to_overwrite(files_in_use(folder))
+    for note in catalogue_notes(folder):
+        messages.say(note)
+    return stored_records(folder, filters._asdict())

@@ -7,9 +7,9 @@ from typing import Any
 import click
 
 from dml_rdf.api.checking import check_sources
-from dml_rdf.api.frontends import Problem, is_failure
-from dml_rdf.api.reporting import Messages
+from dml_rdf.cli.messages import Messages
 from dml_rdf.flags import jobs_option, reading_options
+from dml_rdf.model.problems import Problem, is_failure
 
 
 @click.command()
@@ -34,14 +34,14 @@ def check(sources: tuple[str, ...], format: str, shapes: str | None, **options: 
     """
     problems: list[Problem] = []
 
-    def tell(found: list[Problem]) -> None:
-        problems.extend(found)
+    def tell(problem: Problem) -> None:
+        problems.append(problem)
         if format == "text":
-            sys.stdout.buffer.write("".join(f"{problem}\n" for problem in found).encode())
+            sys.stdout.buffer.write(f"{problem}\n".encode())
             sys.stdout.buffer.flush()
 
-    _, skipped = check_sources(sources, shapes, options, tell, shows_bar=not (format == "text" and sys.stdout.isatty()))
+    run = check_sources(sources, shapes, options, tell, shows_bar=not (format == "text" and sys.stdout.isatty()))
     if format == "json":
         print(json.dumps([problem._asdict() for problem in problems], indent=2))
-    Messages().tell_skipped(skipped)
+    Messages().tell_skipped(run.skipped)
     sys.exit(any(is_failure(problem, bool(options["strict"])) for problem in problems))

@@ -11,7 +11,9 @@ from typing import Any
 
 import click
 
-from dml_rdf.api.frontends import CLOSED_PIPE, Error, Failure, UsageError, describe_version, prepare_console, printable
+from dml_rdf.model.problems import Error, Failure, UsageError, printable
+from dml_rdf.system import CLOSED_PIPE, prepare_console
+from dml_rdf.version import __version__
 
 _MODULES = {
     "catalogue": "catalogue",
@@ -68,7 +70,9 @@ def _lines(error: Error) -> str:
 
 def _show_version(context: click.Context, _parameter: click.Parameter, is_asked: bool) -> None:
     if is_asked:
-        click.echo(describe_version())
+        from dml_rdf.rdfa import processor
+
+        click.echo(f"dml-rdf {__version__} ({'plain Python' if processor.__file__.endswith('.py') else 'compiled'})")
         context.exit()
 
 
@@ -99,7 +103,7 @@ def main() -> None:
 
 
 def _leave(status: int) -> None:
-    """Ends without freeing every object in turn, which is a tenth of a small run, or of a large graph's."""
+    """End the process without freeing every object in turn, which can take a tenth of a run."""
     atexit._run_exitfuncs()
     for stream in (sys.stdout, sys.stderr):
         with suppress(OSError):

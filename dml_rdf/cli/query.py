@@ -1,24 +1,35 @@
 """`dml-rdf query`."""
 
+import os
+import re
 import sys
+from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import click
 
-from dml_rdf.api.frontends import UsageError, refuse_reading_options
-from dml_rdf.api.querying import write_answer
-from dml_rdf.api.reporting import Messages
+from dml_rdf.api.querying import on_collection, with_prefixes
+from dml_rdf.cli.inputs import check_sources_or_collection
+from dml_rdf.cli.messages import Messages
 from dml_rdf.flags import collection_option, jobs_option, output_options, reading_options
+from dml_rdf.model.problems import Problem, UsageError
+from dml_rdf.model.terms import Statement
+from dml_rdf.sparql.query import Memory, Query, QueryError, Shape, Written, in_memory
+from dml_rdf.sparql.running import start_child, written
+from dml_rdf.sparql.tables import shape_for
+from dml_rdf.writers.destination import Destination, open_destination
+from dml_rdf.writers.rows.formats import ANSWER_FORMATS
 
 
 @click.command()
 @click.argument("sparql", metavar="QUERY")
 @click.argument("sources", metavar="[SOURCE]...", nargs=-1)
 @collection_option(required=False)
-@output_options("table, csv, tsv, json, xml, xlsx, or an RDF format. Default: by the suffix of -o, or table or turtle.")
+@output_options(f"{', '.join(ANSWER_FORMATS)}, or an RDF format. Default: by the suffix of -o, or table or turtle.")
 @jobs_option
 @reading_options
-def query(sparql: str, sources: tuple[str, ...], collection: str | None, **options: Any) -> None:
+def query(sparql: str, sources: tuple[str, ...], collection: str | None, output: str | None, **options: Any) -> None:
     """Run a SPARQL query on a collection, or straight on sources.
 
     QUERY is SPARQL text or a file. Each document is a named graph, and the default graph is their union.
@@ -29,10 +40,79 @@ def query(sparql: str, sources: tuple[str, ...], collection: str | None, **optio
       dml-rdf query 'SELECT ?doc ?title { ?doc a bibo:Document ; dct:title ?title }' -c library.db
       dml-rdf query authors.rq library/ --enrich -o authors.csv
     """
-    if bool(sources) == bool(collection):
-        raise UsageError("give either the sources to query, or a collection with -c")
-    if collection:
-        refuse_reading_options(options, allowed=("format", "output", "context", "frame", "jobs"))
-    with Messages(bool(options["strict"])) as messages:
-        write_answer(sparql, sources, collection, messages, **options)
+    format, context, frame = (options.pop(name) for name in ("format", "context", "frame"))
+    check_sources_or_collection(sources, collection, options)
+    start_child()  # it gets ready while this process does
+    shape, asked = shape_for(format, output, context, frame), Query(_query_text(sparql))
+    with Messages(bool(options["strict"])) as messages, open_destination(output) as destination:
+        destination.refuse_to_overwrite([sparql, *sources, context, frame])
+        try:
+            if collection:
+                answer = _on_stored(collection, asked, shape, destination)
+            else:
+                answer = written(*_read(sources, asked, shape, options, messages, destination), shape)
+        except QueryError as error:
+            raise UsageError(f"{sparql}: " * os.path.exists(sparql) + error.for_command()) from None
+        for warning in answer.warnings:
+            messages.tell(Problem("warning", "cell-too-long", warning, output or "<stdout>", 1))
+        if destination.is_wanted:
+            _write_answer(answer, destination)
     sys.exit(messages.has_failed)
+
+
+def _write_answer(answer: Written, destination: Destination) -> None:
+    if destination.can_take_back and answer.format in ANSWER_FORMATS:
+        destination.file.write(ANSWER_FORMATS[answer.format].file_mark)
+    destination.file.write(answer.content)
+    if answer.format in ("json", "xml"):  # Oxigraph leaves their last line open
+        destination.file.write(b"\n")
+
+
+def _query_text(argument: str) -> str:
+    """The query itself, whether the argument is its text or its file."""
+    if not os.path.exists(argument):
+        if re.fullmatch(r"[^\s{<?*]+", argument):
+            raise UsageError(f"there is no query file {argument}")
+        return argument
+    from dml_rdf.markup.decoding import marked_encoding
+
+    with open(argument, "rb") as file:
+        content = file.read()
+    try:
+        return content.decode(marked_encoding(content) or "utf-8")
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise UsageError(f"{argument}:{line}: the query is not UTF-8; save it as that") from None
+
+
+def _on_stored(folder: str, query: Query, shape: Shape, destination: Destination) -> Written:
+    from dml_rdf.collection.library.reading import files_in_use
+    from dml_rdf.collection.store.database import prepare
+
+    prepare(folder, create=False)
+    destination.refuse_to_overwrite(files_in_use(folder))
+    return on_collection(os.path.abspath(folder), query, partial(written, shape=shape))
+
+
+def _read(
+    sources: Sequence[str],
+    query: Query,
+    shape: Shape,
+    keywords: dict[str, Any],
+    messages: Messages,
+    destination: Destination,
+) -> tuple[Memory, Query]:
+    """Read the sources into memory, and add the prefixes that they declare to the query."""
+    from dml_rdf.cli.runs import CommandRun
+    from dml_rdf.runs import gather
+
+    # A mistake in the query should not wait for the reading. Any prefix may yet be declared by a document.
+    written(in_memory({}), with_prefixes(query, [dict.fromkeys(re.findall(r"(\w[\w-]*):", query.text), "a:")]), shape)
+    graphs: dict[str, list[Statement]] = {}
+    declarations = []
+    with CommandRun(sources, keywords, messages, destination) as run:
+        for document, outcome, statements in run.read(gather):
+            if outcome.is_readable:
+                graphs[document.iri] = statements
+                declarations.append(outcome.prefixes)
+    return in_memory(graphs), with_prefixes(query, declarations)

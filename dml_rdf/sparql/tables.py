@@ -1,72 +1,60 @@
-"""The formats of a query's answer, and those that we write ourselves: for a terminal, and for a spreadsheet."""
+"""A query's answer in the formats of rows."""
 
 import io
-import os
-import re
 from collections.abc import Mapping
-from typing import Any
+from typing import IO, Any
 
-from dml_rdf.model.problems import UsageError
-from dml_rdf.model.terms import XSD, Term
+from dml_rdf.model.problems import Problem, UsageError
+from dml_rdf.model.terms import Term
 from dml_rdf.sparql.query import Answer, Shape
 from dml_rdf.writers.rdf.curies import Curies
 from dml_rdf.writers.rdf.formats import FORMATS, find_format, format_of_path, load_json, refuse_suffix
+from dml_rdf.writers.rows.formats import ANSWER_FORMATS, Sheet, cell_text, matching_format, write_rows
 from dml_rdf.writers.rows.tables import aligned, spreadsheet
 
-ROW_FORMATS = {
-    "table": "text/plain",
-    "csv": "text/csv",
-    "tsv": "text/tab-separated-values",
-    "json": "application/sparql-results+json",
-    "xml": "application/sparql-results+xml",
-    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-}
-_NUMBERS = {XSD + name for name in ("integer", "decimal", "double", "float")}
-_SUFFIXES = {".srj": "json", ".srx": "xml"} | {f".{name}": name for name in ROW_FORMATS}
+ROW_FORMATS = {name: format.media_type for name, format in ANSWER_FORMATS.items()}  # OLD
 
 
 def shape_for(format: str | None, output: str | None = None, context: Any = None, frame: Any = None) -> Shape:
-    """For the format that is named, else that of the output's suffix, else a table or Turtle."""
+    """How to write an answer: in the format that is named, else that of the output's suffix, else a table or Turtle."""
     shape = Shape(context=load_json(context), frame=load_json(frame), for_spreadsheets=True)
-    if format is None and output:
-        syntax = format_of_path(output)
-        format = _SUFFIXES.get(os.path.splitext(output)[1].lower()) or (syntax and syntax.name)
-    if format is None:
-        refuse_suffix(output, [*ROW_FORMATS, *FORMATS])
-        return shape
-    name = format.lower()
+    if of_rows := matching_format(ANSWER_FORMATS, format, output):
+        return shape._replace(rows=of_rows.name, graph=of_rows.name)
+    choices = [*ANSWER_FORMATS, *FORMATS]
     try:
-        return shape._replace(rows=name, graph=name if name in ROW_FORMATS else find_format(name).name)
+        syntax = find_format(format) if format else format_of_path(output or "")
     except UsageError:
-        raise UsageError(f"{format} is no format; choose from {', '.join([*ROW_FORMATS, *FORMATS])}") from None
+        raise UsageError(f"{format} is no format; choose from {', '.join(choices)}") from None
+    if syntax:
+        return shape._replace(rows=syntax.name, graph=syntax.name)
+    refuse_suffix(output, choices)
+    return shape
 
 
 def as_table(answer: Answer, prefixes: Mapping[str, str]) -> str:
+    """The answer for a terminal, with its IRIs shortened by the prefixes."""
     shorten = Curies(prefixes).shorten
 
     def cell(term: Term | None) -> str:
-        return "" if term is None else (shorten(term) or term) if isinstance(term, str) else term[0]
+        return (isinstance(term, str) and shorten(term)) or cell_text(term)
 
     if answer.form == "boolean":
         return cell(answer.rows[0][0]) + "\n"
     return aligned(answer.variables, (list(map(cell, row)) for row in answer.rows))
 
 
-def as_csv(answer: Answer) -> str:
+def write_spreadsheet(answer: Answer, format_name: str, file: IO[bytes]) -> list[str]:
+    """Write the answer as CSV or XLSX. Returns a warning for each cell that had to be cut."""
+    problems: list[Problem] = []
+    rows = (dict(zip(answer.variables, row, strict=True)) for row in answer.rows)
+    write_rows(Sheet(answer.variables, rows, on_problem=problems.append), ANSWER_FORMATS[format_name], file)
+    return [problem.message for problem in problems]
+
+
+def as_csv(answer: Answer) -> str:  # OLD
     return spreadsheet(answer.variables, answer.rows)
 
 
-def as_xlsx(answer: Answer) -> tuple[bytes, list[str]]:
-    """The workbook, and a warning for each cell that had to be cut."""
-    from dml_rdf.writers.rows.xlsx import write_xlsx
-
-    def cell(term: Term | None) -> str | float | None:
-        if not isinstance(term, tuple):
-            return term
-        # Excel keeps 15 digits, so a longer number stays text.
-        is_number = term[2] in _NUMBERS and re.fullmatch(r"-?[0-9]{1,15}(?:\.[0-9]+)?", term[0])
-        return float(term[0]) if is_number else term[0]
-
-    file, warnings = io.BytesIO(), list[str]()
-    write_xlsx(answer.variables, (list(map(cell, row)) for row in answer.rows), file, warnings.append)
+def as_xlsx(answer: Answer) -> tuple[bytes, list[str]]:  # OLD
+    warnings = write_spreadsheet(answer, "xlsx", file := io.BytesIO())
     return file.getvalue(), warnings

@@ -1,1 +1,1 @@
-"""Statements to RDF formats."""
+"""Every output format: of statements in `rdf/`, and of rows in `rows/`."""

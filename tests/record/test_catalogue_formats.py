@@ -15,7 +15,8 @@ from hypothesis import strategies as st
 from openpyxl.utils.escape import unescape
 
 from dml_rdf.api.listings import Catalogue
-from dml_rdf.writers.rows import xlsx
+from dml_rdf.writers.rows.formats import catalogue_sheet, write_rows
+from dml_rdf.writers.rows.xlsx import write_xlsx
 
 needs_pandoc = pytest.mark.skipif(not shutil.which("pandoc"), reason="pandoc is not installed")
 BLANK = dict.fromkeys(Catalogue.columns) | {"iri": "urn:ex:a", "path": "a.html", "kind": "html"}
@@ -42,7 +43,7 @@ def record(**fields):
 
 
 def written(format, *records):
-    Catalogue.write_rows(records, Catalogue.formats[format], out := io.BytesIO(), is_file=True)
+    write_rows(catalogue_sheet(records), Catalogue.formats[format], out := io.BytesIO(), is_file=True)
     return out.getvalue()
 
 
@@ -86,12 +87,14 @@ def test_xlsx_holds_text_in_text_cells(titles):
     assert [(unescape(cell.value), cell.data_type) for cell in sheet["D"][1:]] == [(title, "s") for title in titles]
 
 
-def test_xlsx_is_the_same_each_time_and_goes_on_to_another_sheet(monkeypatch):
-    monkeypatch.setattr(xlsx, "_ROWS_OF_A_SHEET", 2)
-    records = [record(title=title) for title in "abc"]
-    content = written("xlsx", *records)
-    assert [[cell.value for cell in sheet["D"]] for sheet in sheets(content)] == [["title", "a", "b"], ["title", "c"]]
-    assert content == written("xlsx", *records)
+def test_xlsx_is_the_same_each_time():
+    assert written("xlsx", record(title="a")) == written("xlsx", record(title="a"))
+
+
+def test_xlsx_goes_on_to_another_sheet():
+    write_xlsx(["title"], [["a"], ["b"], ["c"]], out := io.BytesIO(), pytest.fail, rows_per_sheet=2)
+    columns = [[cell.value for cell in sheet["A"]] for sheet in sheets(out.getvalue())]
+    assert columns == [["title", "a", "b"], ["title", "c"]]
 
 
 def test_a_cell_that_is_too_long_is_cut_between_characters_with_a_warning(tmp_path):
@@ -164,7 +167,7 @@ def test_on_a_terminal_the_table_fits_and_a_path_keeps_its_end(monkeypatch):
 
     monkeypatch.setenv("COLUMNS", "70")
     work = record(title="港" * 50, path="folder/" * 20 + "eels.html")
-    Catalogue.write_rows([work], Catalogue.formats["table"], out := Terminal(), is_file=False)
+    write_rows(catalogue_sheet([work]), Catalogue.formats["table"], out := Terminal(), is_file=False)
     line = out.getvalue().decode().splitlines()[2]
     assert re.fullmatch(r"港+… +html +….*/eels\.html", line)
     assert len(line) + line.count("港") <= 70

@@ -6,7 +6,6 @@ import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
-from unicodedata import combining, east_asian_width
 
 from dml_rdf.model.problems import printable
 from dml_rdf.model.terms import XSD, Term
@@ -22,11 +21,13 @@ def text_width(text: str) -> int:
     """The number of columns that `text` takes in a terminal."""
     if text.isascii():
         return len(text)
-    return sum(0 if combining(letter) else 2 if east_asian_width(letter) in "WF" else 1 for letter in text)
+    from rich.cells import cell_len
+
+    return cell_len(text)
 
 
 def aligned(header: Sequence[str], rows: Iterable[Sequence[str]], width: int | None = None) -> str:
-    """Nothing in a cell is obeyed by a terminal. Nothing is cut, unless lines have to fit in `width`."""
+    """Lay rows out in columns, with control characters escaped. Cells are cut only to make lines fit in `width`."""
     cells = [list(header), *([printable(cell) for cell in row] for row in rows)]
     widths = [min(max(map(text_width, column)), _WIDEST_PADDING) for column in zip(*cells, strict=True)]
     if width:

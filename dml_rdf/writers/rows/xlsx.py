@@ -16,9 +16,16 @@ _SURROGATES = re.compile("[\ud800-\udfff]")  # from a file name that is not UTF-
 
 
 def write_xlsx(
-    header: Sequence[str], rows: Iterable[Sequence[Cell]], file: IO[bytes], warn: Callable[[str], object]
+    header: Sequence[str],
+    rows: Iterable[Sequence[Cell]],
+    file: IO[bytes],
+    warn: Callable[[str], object],
+    rows_per_sheet: int = _ROWS_OF_A_SHEET,
 ) -> None:
-    """Numbers must be finite. `warn` hears of each cell that is cut. Rows that a sheet cannot hold go on the next."""
+    """Write a workbook, in which the rows that one sheet cannot hold go on the next.
+
+    Numbers must be finite. `warn` hears of each cell that is cut.
+    """
     from xlsxwriter import Workbook
 
     packed = io.BytesIO()  # a zip file that is written to a pipe would have other bytes
@@ -27,11 +34,11 @@ def write_xlsx(
         Workbook(packed, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True}) as book,
     ):
         book.set_properties({"created": datetime(2000, 1, 1)})  # the same rows give the same bytes
-        sheet = _Sheet(book, header)
+        sheet = _Worksheet(book, header)
         for row in rows:
-            if sheet.length == _ROWS_OF_A_SHEET:
+            if sheet.length == rows_per_sheet:
                 sheet.finish()
-                sheet = _Sheet(book, header)
+                sheet = _Worksheet(book, header)
             fitted = [_fitted(cell) if isinstance(cell, str) else cell for cell in row]
             for name, cell, kept in zip(header, row, fitted, strict=True):
                 if isinstance(cell, str) and isinstance(kept, str) and len(kept) < len(cell):
@@ -49,7 +56,7 @@ def _fitted(text: str) -> str:
     return text.encode("utf-16-le")[: 2 * _LONGEST_CELL].decode("utf-16-le", "ignore")
 
 
-class _Sheet:
+class _Worksheet:
     def __init__(self, book: Any, header: Sequence[str]) -> None:
         self.length = 0
         self._sheet = book.add_worksheet()
