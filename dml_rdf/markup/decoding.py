@@ -1,6 +1,11 @@
-"""Reading a file in chunks, and finding its encoding."""
+"""Reading a file in chunks, and turning its bytes into text.
+
+The HTML parser decodes pages itself. Python's codecs decode XML, as Expat reads no multi-byte legacy encoding.
+Neither notices a file that was saved as UTF-8 under an old label, which is the one guess that is made here.
+"""
 
 import codecs
+import json
 import re
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
@@ -9,16 +14,6 @@ from typing import IO
 from dml_rdf.model.limits import MIB, Budget
 from dml_rdf.model.problems import Unreadable, quoted
 
-_MARKS = (  # UTF-32's little-endian mark starts with UTF-16's
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
-_UNMARKED = re.compile(
-    rb"(?P<utf_32_le>[<\s]\0\0\0)|(?P<utf_32_be>\0\0\0[<\s])|(?P<utf_16_le>[<\s]\0[^\0]\0)|(?P<utf_16_be>\0[<\s]\0[^\0])"
-)
 # What is labelled with one of these encodings is written in its superset, as the web's Encoding Standard knows.
 _SUPERSETS = {
     "ascii": "utf-8",
@@ -72,11 +67,9 @@ def _refuse_early(open_file: Callable[[], IO[bytes]], budget: Budget, position: 
 
 def marked_encoding(head: bytes) -> str | None:
     """The Unicode encoding that the first bytes give away, whatever the document declares."""
-    for mark, encoding in _MARKS:
-        if head.startswith(mark):
-            return encoding
-    match = _UNMARKED.match(head)
-    return match.lastgroup if match else None
+    encoding = json.detect_encoding(head)  # by a byte order mark, or else by where the zero bytes lie
+    is_binary = encoding.endswith(("-be", "-le")) and not re.match(rb"\0{0,3}[<\s]", head)
+    return None if encoding == "utf-8" or is_binary else encoding.removesuffix("-sig")
 
 
 def declared_encoding(head: bytes) -> str | None:
@@ -90,13 +83,6 @@ def is_utf8(data: bytes) -> bool:
         return not codecs.getincrementaldecoder("utf-8")().decode(data).isascii()
     except UnicodeDecodeError:
         return False
-
-
-def utf8_lead(data: bytes) -> int:
-    """By how many the UTF-8 characters beyond ASCII outnumber the places that are not UTF-8."""
-    valid = data.decode("utf-8", "ignore")
-    faults = len(data.decode("utf-8", "replace")) - len(valid)
-    return len(valid) - len(valid.encode("ascii", "ignore")) - faults
 
 
 def _python_name(label: str) -> str:

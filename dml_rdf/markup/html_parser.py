@@ -1,12 +1,13 @@
 """HTML, parsed as a browser parses it."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any, Final, cast
 
 import turbohtml
 
-from dml_rdf.markup.decoding import codec_name, declared_encoding, is_utf8, marked_encoding, utf8_lead
+from dml_rdf.markup.decoding import codec_name, declared_encoding, is_utf8, marked_encoding
 from dml_rdf.model.events import SVG, XHTML, Attributes, Begin, Handler, Name, Root, Selective
 from dml_rdf.model.page import Page
 from dml_rdf.model.problems import Reporter, Unreadable
@@ -19,7 +20,6 @@ _RAW_TEXT: Final = {  # the elements whose content is text, each with its start 
     tag: re.compile(f"<(?i:{tag})")
     for tag in "title textarea script style iframe noembed noframes xmp plaintext".split()
 }
-_OTHER_CHARSET: Final = 'meta:is([charset]:not([charset="utf-8" i]), [content*=charset i]:not([content$="=utf-8" i]))'
 _DEEPEST: Final = turbohtml.XPath("/*" * _BROWSER_DEPTH)
 _MARKUP: Final = re.compile(r"<(?i:(?!/body|/html)/?[a-z])")
 _SELF_CLOSED: Final = "non-void-html-element-start-tag-with-trailing-solidus"
@@ -37,60 +37,53 @@ def _parse_as(content: bytes, encoding: str) -> turbohtml.Document:
         return _parse(re.sub(r"[\ud800-\udfff]", "\ufffd", text))  # UTF-7 can spell half a character
 
 
-def _parse_if_utf8(content: bytes, charset: str | None) -> turbohtml.Document | None:
-    """Nearly every page is UTF-8 and says nothing else. Decoding it here both checks it and spares the parser that."""
-    if (charset or declared_encoding(content) or "utf-8").lower() != "utf-8":
-        return None
-    try:
-        page = _parse(content.decode("utf-8"))
-    except UnicodeDecodeError:
-        return None
-    return page if charset or page.select_one(_OTHER_CHARSET) is None else None
+def _parse_as_declared(content: bytes, charset: str | None) -> turbohtml.Document:
+    """Parse by the server's charset, or else as the parser sees fit. An unknown label counts as none."""
+    if charset:
+        with suppress(Unreadable):
+            return _parse_as(content, charset)
+    page = _parse(content)
+    declared = declared_encoding(content) if page.encoding_confidence == "tentative" else None
+    if declared and "16" not in declared and not is_utf8(content):  # the parser ignores an XML declaration
+        with suppress(Unreadable):
+            return _parse_as(content, declared)
+    return page
 
 
-def _parse_guessing(content: bytes, charset: str | None, warn: Callable[[str, int], None]) -> turbohtml.Document:
-    """As a browser would, except that bytes which plainly belie the declared encoding win."""
+def _correction(content: bytes, used: str) -> tuple[str, str, int] | None:
+    """If the bytes belie the encoding that was used, return the right one, a warning and its line."""
     try:
-        page = _parse_as(content, charset) if charset else _parse(content)
-        if not charset and page.encoding_confidence == "tentative" and not is_utf8(content):
-            declared = declared_encoding(content)
-            page = _parse_as(content, declared) if declared and "16" not in declared else page
-    except Unreadable:  # no such encoding
-        page = _parse(content)
-    used = (page.encoding or "").lower()
-    if content.isascii():
-        return page
-    try:
-        content.decode("utf-8")
+        if content.isascii() or (content.decode("utf-8") and used == "utf-8"):
+            return None
+        return (
+            "utf-8",
+            f"the page declares {used or 'another encoding'} but is UTF-8, and was read so; mend its charset",
+            1,
+        )
     except UnicodeDecodeError as error:
-        if used not in ("utf-8", "windows-1252"):
-            return page
         line = content.count(b"\n", 0, error.start) + 1
-        lead = utf8_lead(content)
-        if lead > 0 or (lead == 0 and used == "utf-8"):
-            warn("the page has bytes that are not UTF-8, read as U+FFFD; save it again, or use --encoding", line)
-            return page if used == "utf-8" else _parse(content, "utf-8")
-        if used != "utf-8":
-            return page
-        warn("the page declares UTF-8 but is not, and was read as windows-1252; mend it, or use --encoding", line)
-        return _parse(content, "windows-1252")
-    if used == "utf-8":
-        return page
-    warn(f"the page declares {used or charset} but is UTF-8, and was read so; mend its charset", 1)
-    return _parse(content, "utf-8")
+    valid = content.decode("utf-8", "ignore")
+    faults = len(content.decode("utf-8", "replace")) - len(valid)
+    beyond_ascii = len(valid) - len(valid.encode("ascii", "ignore"))
+    if used == "utf-8" and faults > beyond_ascii:
+        cause = "the page declares UTF-8 but is not, and was read as windows-1252"
+        return "windows-1252", f"{cause}; mend it, or use --encoding", line
+    if used == "utf-8" or (used == "windows-1252" and beyond_ascii > faults):
+        return "utf-8", "the page has bytes that are not UTF-8, read as U+FFFD; save it again, or use --encoding", line
+    return None
 
 
 def read_html(
     content: bytes, source: str, begin: Begin, report: Reporter, encoding: str | None, charset: str | None
 ) -> None:
-    """`encoding` is the user's word, and final; `charset` is a server's."""
+    """Parse a page and send its events. `encoding` is the user's word, and final; `charset` is a server's."""
     certain = marked_encoding(content) or encoding
-    if certain:
-        page = _parse_as(content, certain)
-    else:
-        page = _parse_if_utf8(content, charset) or _parse_guessing(
-            content, charset, lambda text, line: report.warning("wrong-encoding", text, source, line)
-        )
+    page = _parse_as(content, certain) if certain else _parse_as_declared(content, charset)
+    used = (page.encoding or "").lower()
+    if not certain and (correction := _correction(content, used)):
+        right, message, line = correction
+        report.warning("wrong-encoding", message, source, line)
+        page = page if right == used else _parse(content, right)
     _warn_of_swallowed(page, source, report)
     root: Any = page.root
     doctypes: list[Any] = [node for node in page.children if type(node) is turbohtml.Doctype]
