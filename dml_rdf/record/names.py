@@ -40,9 +40,13 @@ def name_parts(name: str) -> dict[str, str]:
     parsed = parse(bare)
     # A title is kept, as the library takes given names such as "Justice" and "Prince" for titles too.
     given = " ".join(filter(None, [parsed.title, parsed.given, parsed.middle]))
+    family = parsed.family
+    while " " in given and given.rpartition(" ")[2] in PARTICLES:  # the library knows no "ten" and the like
+        given, _, particle = given.rpartition(" ")
+        family = f"{particle} {family}"
     if not (given and parsed.family):
         return {"literal": name}
-    return {"family": parsed.family, "given": given} | ({"suffix": parsed.suffix} if parsed.suffix else {})
+    return {"family": family, "given": given} | ({"suffix": parsed.suffix} if parsed.suffix else {})
 
 
 def _may_be_split(name: str) -> bool:

@@ -18,6 +18,33 @@ INLINE_HTML: Final = frozenset(
 _TAG: Final = r"""(?i)</?(?:\w+:)?([a-z][a-z0-9]*)(?: [\w:-]+=(?:"[^"<]*"|'[^'<]*'))* ?/?>"""
 _END_TAG: Final = r"(?i)</[a-z][\w:]*>|<br ?/?>"
 _INLINE_TAGS: Final = INLINE_HTML | {"bold", "italic", "sc"}  # with those of JATS
+_COMMENT_IN_STYLE: Final = r"(?s)/\*.*?(?:\*/|$)"
+_ESCAPE_IN_STYLE: Final = r"(?i)\\(?:0{0,4}([2-7][0-9a-f])\s?|([g-z]))"
+
+
+def hides(hidden: str | None, style: str | None) -> bool:
+    """Whether an element with these `hidden` and `style` attributes is kept from its readers."""
+    declared = _declarations(style) if style else {}
+    if declared.get("visibility") in ("hidden", "collapse"):
+        return True
+    if display := declared.get("display"):
+        return display == "none"
+    return hidden is not None and hidden.lower() != "until-found"  # a browser's search finds and shows that
+
+
+def _declarations(style: str) -> dict[str, str]:
+    """The value that counts for each property of an inline style, in lower case."""
+    if "/*" in style or "\\" in style:
+        style = re.sub(_COMMENT_IN_STYLE, " ", style)
+        style = re.sub(_ESCAPE_IN_STYLE, lambda escape: escape[2] or chr(int(escape[1], 16)), style)
+    usual: dict[str, str] = {}
+    important: dict[str, str] = {}
+    for declaration in style.lower().split(";"):
+        name, _, rest = declaration.partition(":")
+        value, mark, _ = rest.partition("!")
+        if value := value.strip():
+            (important if mark else usual)[name.strip()] = value
+    return usual | important
 
 
 def collapse(text: str) -> str:
@@ -30,16 +57,22 @@ class _TextOfMarkup(Ignore):
     def __init__(self) -> None:
         self.pieces: list[str] = []
         self._open: list[str] = []
+        self._hidden_depth = 0  # of the outermost open element whose text is not shown
 
     def start(self, name: Name, attributes: Attributes, line: int) -> None:
         self._open.append(name.local)
+        is_hidden = name.local in ("script", "style", "del") or hides(attributes.get("hidden"), attributes.get("style"))
+        if is_hidden and not self._hidden_depth:
+            self._hidden_depth = len(self._open)
         self.pieces.append("" if name.local in INLINE_HTML else " ")
 
     def end(self) -> None:
+        if self._hidden_depth == len(self._open):
+            self._hidden_depth = 0
         self.pieces.append("" if self._open.pop() in INLINE_HTML else " ")
 
     def text(self, data: str) -> None:
-        if self._open[-1] not in ("script", "style"):
+        if not self._hidden_depth:
             self.pieces.append(data)
 
 

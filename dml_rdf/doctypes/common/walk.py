@@ -8,7 +8,7 @@ from dml_rdf.model.events import Attributes, Handler, Name
 from dml_rdf.model.landmarks import Block, Landmarks
 from dml_rdf.model.terms import SCHEMA, Literal, Node, Term
 from dml_rdf.rdfa.processor import Processor
-from dml_rdf.record.text import SPACE
+from dml_rdf.record.text import SPACE, hides
 from dml_rdf.record.text import collapse as collapse  # MOVED
 
 _PIECE_COST: Final = 8  # what holding one more piece of text takes, however short
@@ -211,6 +211,17 @@ class Walk:
         """The open element's text is no part of the values around it."""
         self.at_end(partial(self._reveal, self._texts, self._prose_is_hidden))
         self._reveal([], from_prose or self._prose_is_hidden)
+
+    def hide_if_unseen(self, attributes: Attributes) -> bool:
+        """Hide the open element if its attributes do so in HTML or SVG, and say whether they do."""
+        style = "".join([f"{name}:{attributes[name]};" for name in ("display", "visibility") if name in attributes])
+        hidden = attributes.get("hidden")
+        if hidden in ("false", "no", "0"):  # in HTML even these would hide, but other XML means what it says
+            hidden = None
+        is_unseen = hides(hidden, style + attributes.get("style", ""))
+        if is_unseen:
+            self.hide()
+        return is_unseen
 
     def set_apart(self) -> None:
         """Put a space before and after the open element's text."""

@@ -69,6 +69,8 @@ class Dml:
             part = self._open_part(kind, attributes)
         if kind == "metadata":
             rdfa.enter_metadata(parent)
+        elif not kind:
+            self._walk.hide_if_unseen(attributes)
         is_object = rdfa.start(name, kind, attributes, line, part)
         if part is not None:
             self._describe(part, kind, attributes)

@@ -43,9 +43,9 @@ class Body:
         self._finder = finder
         self._say = say
         self._open = [_Part(say.document, finder.root, Prose())]
-        self._tables = {element: table for table in _CLASSES for element in self._elements(table, "each")}
+        self._tables = {element: table for table in _CLASSES for element in finder.elements(table, "each")}
         self._tables.pop(finder.root, None)
-        self._with_text = set(self._elements("text", "within") if keeps_text else ())
+        self._with_text = set(finder.elements("text", "within") if keeps_text else ())
         self._text_depth = 0  # how many of those are open
         self._links: dict[Element, list[str]] = {}
         self._note_links("addresses", lambda text: _BETWEEN_ADDRESSES.split(text.strip()))
@@ -70,9 +70,6 @@ class Body:
         if landmarks := self._say.out.landmarks:
             for xpath in ("descendant-or-self::*/@xml:id", "descendant-or-self::*/@id"):
                 landmarks.ids.update(name.strip() for name in self._finder.evaluate(xpath, root))
-
-    def _elements(self, table: str, key: str) -> list[Element]:
-        return [node for node in self._finder.nodes(table, key) if etree.iselement(node)]
 
     def _note_links(self, key: str, references_in: Callable[[str], list[str]]) -> None:
         for node in self._finder.nodes("links", key):

@@ -31,6 +31,7 @@ _TABLES = {
     "citations": ("each", "id", "doi"),
     "links": ("addresses", "ids"),
     "text": ("within", "blocks", "joins", "notes", "skip"),
+    "hidden": ("elements", "from", "to"),
 }
 _TOP_KEYS = ("name", "root", "type", "rdfa")
 _ELEMENT_LISTS = ("root", "blocks", "joins", "notes", "skip")  # they hold names, each perhaps with a [condition]
@@ -84,7 +85,9 @@ class Mapping:
         root, *other_roots = {element_test(test).local for test in self._xpaths["", "root"]}
         if not other_roots and is_name(root) and xpath.startswith(root + "/"):
             return f'the path already starts at the root; leave out "{root}/", or write "./{root}/" for a child'
-        must_select = table == "links" or key == "within" or (key == "each" and "name" not in _TABLES[table])
+        must_select = (
+            table in ("links", "hidden") or key == "within" or (key == "each" and "name" not in _TABLES[table])
+        )
         variables = () if table else ["$doctype"]
         return wrong_name(xpath, self.prefixes, variables) or why_invalid(xpath, self, must_select)
 

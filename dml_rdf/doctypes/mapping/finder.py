@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, lru_cache, partial
+from itertools import islice
 from typing import Any, NamedTuple, Protocol, cast
 
 from lxml import etree
@@ -15,6 +16,7 @@ from dml_rdf.doctypes.mapping.syntax import (
     first_path,
     plain_attribute,
     qualified,
+    upward_branches,
 )
 from dml_rdf.doctypes.mapping.text import BLOCK, HIDDEN, INLINE, JOIN, Element, Roles, text_of
 from dml_rdf.model.events import XML
@@ -50,6 +52,8 @@ class Finder:
         self._ids: dict[str, Element] = {}
         self._current = root  # where the XPath that is being evaluated started
         self._unindexed = root.iter()
+        self._by_attribute: dict[str, dict[str, list[Element]]] = {}  # by its local name, and then by its value
+        self._above: dict[tuple[str, Element], Any] = {}  # what a path found from an ancestor
 
     def values(self, table: str, key: str, context: Element) -> list[Value]:
         """All that the first fruitful alternative finds."""
@@ -78,12 +82,17 @@ class Finder:
         found = (list(self._values(xpath, self.root, bare=True)) for xpath in self._mapping.xpaths(table, "each"))
         return next(filter(None, found), [])
 
-    def nodes(self, table: str, key: str) -> list[Any]:
+    def elements(self, table: str, key: str, context: Element = None) -> list[Element]:
+        """The elements among `nodes`."""
+        return [node for node in self.nodes(table, key, context) if etree.iselement(node)]
+
+    def nodes(self, table: str, key: str, context: Element = None) -> list[Any]:
         """What the first fruitful alternative selects, in no order. libxml2's `|` would take quadratic time."""
+        self._current = context = self.root if context is None else context
         for xpath in self._mapping.xpaths(table, key):
             tests, others = branches(xpath)
             nodes = list(self.root.iter(*map(self._tag, tests))) if tests else []  # one pass for all the names
-            for result in (self.evaluate(other, self.root) for other in others):
+            for result in (self.evaluate(other, context) for other in others):
                 nodes += result if isinstance(result, list) else []
             if nodes:
                 return nodes
@@ -128,6 +137,7 @@ class Finder:
         text = qualified(xpath, bool(self._namespace))
         functions: dict[str, Callable[..., object]]
         functions = {"by-id": self._by_id, "join": self._join, "split": self._split, "lower-case": self._lower_case}
+        functions["where"] = self._where
         functions["current"] = lambda _: [self._current]
         if extensions := {(None, name): function for name, function in functions.items() if name in text}:
             compiled = etree.XPath(text, namespaces=self._namespaces, extensions=cast(Any, extensions), regexp=False)
@@ -137,7 +147,7 @@ class Finder:
 
     def _values(self, xpath: str, context: Element, bare: bool = False) -> Iterator[Value]:
         self._current = context
-        found = self.evaluate(xpath, context)
+        found = self._from_above(xpath, context) if upward_branches(xpath) else self.evaluate(xpath, context)
         if not found:
             return
         origin = None  # of what a function has made
@@ -149,6 +159,18 @@ class Finder:
                 yield Value("", node, True)
             elif text := self._text(node):
                 yield Value(text, holder(node, context) if origin is None else origin, etree.iselement(node))
+
+    def _from_above(self, xpath: str, context: Element) -> Any:
+        """Evaluate a path such as `../aff` once for all siblings, or thousands of authors would each search the rest."""
+        found = []
+        for steps, path in upward_branches(xpath):
+            if (start := next(islice(context.iterancestors(), steps - 1, None), None)) is not None:
+                if (path, start) not in self._above:
+                    self._above[path, start] = self.evaluate(path, start)
+                if not isinstance(nodes := self._above[path, start], list):  # it was a comparison or a sum
+                    return self.evaluate(xpath, context)
+                found += nodes
+        return found
 
     def _text(self, node: object) -> str:
         if etree.iselement(node):
@@ -169,6 +191,15 @@ class Finder:
 
     def _lower_case(self, _: object, nodes: object) -> str:
         return "".join(self._texts(nodes)[:1]).lower()
+
+    def _where(self, _: object, attribute: str, nodes: object) -> list[Element]:
+        """The elements whose attribute of this local name has one of the values. The tree is searched only once."""
+        if (name := str(attribute)) not in self._by_attribute:
+            index = self._by_attribute[name] = {}
+            for value in self.evaluate("descendant-or-self::*/@*[local-name() = $name]", self.root, name=name):
+                index.setdefault(collapse(value), []).append(value.getparent())
+        index = self._by_attribute[name]
+        return list(dict.fromkeys(one for text in dict.fromkeys(self._texts(nodes)) for one in index.get(text, ())))
 
     def _by_id(self, _: object, nodes: object) -> list[Element]:
         """XPath's id(), which needs no DTD here. The tree is searched only as far as necessary, and only once."""

@@ -8,6 +8,7 @@ from dml_rdf.doctypes.common.shapes import Shapes
 from dml_rdf.doctypes.mapping.body import Body
 from dml_rdf.doctypes.mapping.files import Mapping
 from dml_rdf.doctypes.mapping.finder import Finder
+from dml_rdf.doctypes.mapping.hidden import without_hidden
 from dml_rdf.doctypes.mapping.odf_rdfa import OdfRdfa
 from dml_rdf.doctypes.mapping.record import describe_record
 from dml_rdf.doctypes.mapping.statements import Statements
@@ -83,6 +84,7 @@ class _Mapped(Tree):
         reading = self._reading
         for name in reading.document.members[1:]:
             self._append_member(tree, name)
+        tree = without_hidden(tree, Finder(self._mapping, tree.root, self._report_failure))
         say = Statements(self._scope, reading.subject, tree.places, self._bases)
         if reading.document.members:  # within a package, addresses are resolved as if it were a folder
             say.base = Base(reading.subject.removesuffix("/") + "/")

@@ -14,7 +14,7 @@ OWN_PREFIX = "root-namespace"  # stands for the namespace of the document's root
 _FUNCTIONS = """
     boolean ceiling comment concat contains count current false floor id join lang last local-name lower-case
     namespace-uri name node normalize-space not number position processing-instruction round split starts-with string
-    string-length substring substring-after substring-before sum text translate true
+    string-length substring substring-after substring-before sum text translate true where
     """.split()
 _NAME = r"[^\W\d][\w.-]*"
 _LITERAL = r""""[^"]*"|'[^']*'"""
@@ -22,6 +22,7 @@ _TOKEN = re.compile(
     rf"(?P<value>{_LITERAL}|[\d.]+|[)\]])|(?P<name>\*|\$?{_NAME}(?::(?:{_NAME}|\*))?)(?P<mark>\s*\(|\s*::)?|\S"
 )
 _CALL = re.compile(rf"(?s)\s*(?!(?:id|node|text)\b)(?:{_NAME})\s*\((.*)\)\s*")
+_UPWARD = re.compile(r"(?s)\s*((?:\.\./)+)([\w@*:.-]+(?:[\[/].*[\]\w])?)\s*")
 _ELEMENT_TEST = re.compile(rf"(?s)\s*(?:({_NAME}):)?({_NAME}|\*)\s*(\[.*\])?\s*")
 
 
@@ -66,7 +67,9 @@ def wrong_name(xpath: str, prefixes: Collection[str], variables: Collection[str]
         name = token["name"]
         prefix = name.rpartition(":")[0]
         if role == "function" and name not in _FUNCTIONS:
-            return f"there is no function {name}(); use those of XPath 1.0, or join, split, lower-case or current"
+            return (
+                f"there is no function {name}(); use those of XPath 1.0, or join, split, lower-case, where or current"
+            )
         if role == "variable" and name not in variables:
             return f"there is no variable {name}; the only one is $doctype, in the conditions of root"
         if prefix not in ("", "xml", *prefixes):
@@ -92,6 +95,14 @@ def branches(xpath: str) -> tuple[list[ElementTest], list[str]]:
     """The branches of a union: those of the form `//name`, and the others."""
     names = {one: re.fullmatch(rf"\s*//((?:{_NAME}:)?{_NAME})\s*", one) for one in _pieces(xpath, "|")}
     return [element_test(name[1]) for name in names.values() if name], [one for one in names if not names[one]]
+
+
+@lru_cache(maxsize=1024)
+def upward_branches(xpath: str) -> list[tuple[int, str]]:
+    """If every branch of a union begins with `../`: how far up each goes, and its path from there."""
+    matches = [_UPWARD.fullmatch(branch) for branch in _pieces(xpath, "|")]
+    found = [(match[1].count("/"), match[2]) for match in matches if match]
+    return found if len(found) == len(matches) and "current" not in xpath else []
 
 
 def _pieces(xpath: str, separator: str) -> list[str]:

@@ -43,7 +43,9 @@ def describe_body(view: View, reading: Reading) -> list[Statement]:
 def _say_links(view: View, selves: tuple[Node, Node], out: Output) -> None:
     for link in view.root.iter_elements("a"):
         reference = (link.attr("href") or link.attr("xlink:href") or "").strip()
-        if leads_somewhere(reference) and without_fragment(target := view.iri(link, reference)) not in selves:
+        if not leads_somewhere(reference) or not view.is_shown(link):
+            continue
+        if without_fragment(target := view.iri(link, reference)) not in selves:
             out.emit(selves[0], REFERENCES, target)
 
 

@@ -40,7 +40,7 @@ def names_in(element: Any) -> str:
 def marked_bylines(shown: Shown, in_margins: bool = False) -> Iterator[Value]:
     """A single word counts as a name only in an element that is called one, or in a link to an author's page."""
     for element in shown.elements(_BYLINES, in_margins=in_margins):
-        for holder in [element, *element.select(f"{_NAMES}, a")[:1]]:
+        for holder in [element, *filter(shown.view.is_shown, element.select(f"{_NAMES}, a")[:1])]:
             text = names_in(holder)
             if _are_people(text) or (len(text.split()) == 1 and holder.matches(_NAMES)):
                 yield shown.value(holder, text)

@@ -7,6 +7,7 @@ import turbohtml
 
 from dml_rdf.doctypes.common.values import INLINE_HTML
 from dml_rdf.doctypes.common.walk import collapse
+from dml_rdf.record.text import hides
 
 _ELEMENT: Final[Any] = turbohtml.Element
 _TEXT: Final[Any] = turbohtml.Text
@@ -38,8 +39,17 @@ def is_furniture(element: Any) -> bool:
     return name in _FURNITURE_NAMES and (tag != "section" or name.startswith("comment"))
 
 
+def is_hidden(element: Any) -> bool:
+    """Whether the author has hidden or withdrawn the element. A page that hides its whole body shows it by a script."""
+    hidden, style = element.attr("hidden"), element.attr("style")
+    if hidden is not None or style is not None:
+        if hides(hidden, style):
+            return element.tag not in ("html", "body")
+    return bool(element.tag == "del")
+
+
 def seen_text(element: Any) -> str:
-    """The element's text on one line, with its blocks set apart, and without scripts and styles."""
+    """The element's text on one line, with its blocks set apart, and without scripts, styles and what is hidden."""
     if len(element) == 1 and type(element[0]) is _TEXT:
         return collapse(element[0].data)
     return " ".join([paragraph.text for paragraph in Layout(element).paragraphs])
@@ -134,6 +144,8 @@ class Layout:
         """Open the element, unless there is nothing in it to read."""
         tag: str = element.tag
         size = len(element)
+        if size and is_hidden(element):
+            return None
         if tag in INLINE_HTML:
             if size == 1 and type(child := element[0]) is _TEXT:  # as most are
                 self._take_text(child)

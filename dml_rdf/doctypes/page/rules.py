@@ -10,7 +10,7 @@ from dml_rdf.doctypes.page.value import Metas, Value, meta_names
 from dml_rdf.model.events import Attributes, Name
 from dml_rdf.model.iri import without_fragment
 
-_HIDDEN = UNSEEN - {"head", "template"}  # outside HTML, a `head` is as likely a heading
+_HIDDEN = (UNSEEN | {"del"}) - {"head", "template"}  # outside HTML, a `head` is as likely a heading
 _MOST_VALUES = 10_000  # of one name, so that memory stays flat
 
 
@@ -19,10 +19,11 @@ class XmlRules:
 
     def __init__(self, walk: Walk, keeps_text: bool) -> None:
         self.metas: Metas = {}
-        self.watched = UNSEEN | {"title"}
+        self.watched = UNSEEN | {"title", "del"}
         self._walk = walk
         self._parts = OpenParts(walk, keeps_text)
         self._root = Name("", "", "")
+        self._is_unseen = False  # within an element that its author hid
 
     def is_block(self, name: Name) -> bool:
         return name.local not in INLINE_HTML
@@ -35,10 +36,15 @@ class XmlRules:
             self._parts.begin(attributes)
             self._parts.keep_text()
             self._note("@lang", walk.scope.language or attributes.get("lang", ""))
-        elif kind == "a":
-            self._link(attributes.get("href", attributes.get("xlink:href", "")).strip())
         elif kind == "meta" and "content" in attributes:
             self._note(attributes.get("name", ""), attributes["content"])
+        elif self._is_unseen:
+            return
+        elif walk.hide_if_unseen(attributes):
+            self._is_unseen = True
+            walk.at_end(self._leave_unseen)
+        elif kind == "a":
+            self._link(attributes.get("href", attributes.get("xlink:href", "")).strip())
         elif kind == "link" and "canonical" in attributes.get("rel", "").lower().split():
             if attributes.get("href", "").strip():
                 self._note("rel=canonical", walk.scope.iri(attributes["href"]))
@@ -47,6 +53,9 @@ class XmlRules:
                 walk.collect(self._note_title)
         elif kind in _HIDDEN or (kind == "head" and self._root.local == "html"):
             walk.hide()
+
+    def _leave_unseen(self) -> None:
+        self._is_unseen = False
 
     def _link(self, reference: str) -> None:
         walk = self._walk

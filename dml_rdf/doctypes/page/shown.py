@@ -27,7 +27,7 @@ class Shown:
 
     def __init__(self, view: View, titles: list[str], site_names: set[str]) -> None:
         self.view = view
-        self.agreeing_heading = agreeing_heading(view.root, titles, site_names)
+        self.agreeing_heading = agreeing_heading(view, titles, site_names)
         self._site_names = site_names
 
     def value(self, start: Any, text: str) -> Value:
@@ -44,7 +44,7 @@ class Shown:
     @cached_property
     def heading(self) -> Heading | None:
         """The main heading: the one that agrees with a declared title, or else the first of the content."""
-        found = (one for tag in ("h1", "h2") for one in headings(self.view.root, tag, self._site_names))
+        found = (one for tag in ("h1", "h2") for one in headings(self.view, tag, self._site_names))
         return self.agreeing_heading or next((one for one in found if self.view.is_content(one.element)), None)
 
     def elements(self, selector: str, among: str = "", in_margins: bool = False) -> Iterator[Any]:
@@ -54,7 +54,8 @@ class Shown:
         """
         found = [element for element in self.view.select(among or selector) if element.matches(selector)]
         for element in sorted(found[:_MOST_CANDIDATES], key=self._distance):
-            if self._is_own(element) and self.view.is_content(element, in_margins) and len(element.text) <= _LONGEST:
+            is_own = self._is_own(element) and self.view.is_content(element, in_margins)
+            if is_own and len(element.text) <= _LONGEST and self.view.is_shown(element):
                 yield element
 
     @cached_property

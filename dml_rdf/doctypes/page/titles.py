@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from dml_rdf.doctypes.common.walk import collapse
 from dml_rdf.doctypes.page.layout import seen_text
+from dml_rdf.doctypes.page.view import View
 
 _WORD = re.compile(r"[^\W_]+")
 _SEPARATOR = re.compile(r"( ?[|│｜] ?| (?:[-–—·•»«›/~]|::|--|//|>>?) |: )")
@@ -67,24 +68,24 @@ def likeness(one: str, other: str) -> float:
     return 2 * sum(map(len, ours & theirs)) / (sum(map(len, ours)) + sum(map(len, theirs)) or 1)
 
 
-def headings(root: Any, selector: str, site_names: set[str]) -> list[Heading]:
+def headings(view: View, selector: str, site_names: set[str]) -> list[Heading]:
     """The first headings of a kind, except those that name the site or are navigation."""
-    elements = [element for element in root.select(selector)[:_MOST_HEADINGS] if not _is_navigation(element)]
+    elements = [one for one in view.select(selector)[:_MOST_HEADINGS] if view.is_shown(one) and not _is_navigation(one)]
     found = [Heading(one, without_site(seen_text(one).removesuffix("¶").strip(), site_names)) for one in elements]
     return [heading for heading in found if letters(heading.text)]
 
 
-def agreeing_heading(root: Any, titles: list[str], site_names: set[str]) -> Heading | None:
+def agreeing_heading(view: View, titles: list[str], site_names: set[str]) -> Heading | None:
     """The `h1` that says much the same as one of the titles, or any heading that is a longer piece of one."""
 
     def agreement(heading: Heading) -> float:
         return max((likeness(heading.text, title) for title in titles), default=0)
 
-    best = max(headings(root, "h1", site_names), key=agreement, default=None)
+    best = max(headings(view, "h1", site_names), key=agreement, default=None)
     pieces = {letters(piece) for title in titles for piece in [title, *_SEPARATOR.split(title, _MOST_PIECES)]}
     if best and agreement(best) >= 0.5:
         return _without_kicker(best, pieces)
-    found = [one for one in headings(root, "h1, h2, h3, h4", site_names) if letters(one.text) in pieces]
+    found = [one for one in headings(view, "h1, h2, h3, h4", site_names) if letters(one.text) in pieces]
     found += [best] if best and agreement(best) >= 0.25 else []
     return max(found, key=lambda heading: len(heading.text), default=None)
 
@@ -94,7 +95,7 @@ def _without_kicker(heading: Heading, pieces: set[str]) -> Heading:
     part = collapse(max(heading.element.strings, key=lambda text: len(text.strip())))
     return (
         heading._replace(text=part)
-        if letters(part) in pieces and len(heading.text) > len(part) > len(heading.text) / 2
+        if letters(part) in pieces and part in heading.text and len(heading.text) > len(part) > len(heading.text) / 2
         else heading
     )
 

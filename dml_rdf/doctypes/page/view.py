@@ -8,7 +8,7 @@ from typing import Any
 import turbohtml
 
 from dml_rdf.doctypes.common.walk import collapse
-from dml_rdf.doctypes.page.layout import Layout, Paragraph, is_furniture, seen_text
+from dml_rdf.doctypes.page.layout import Layout, Paragraph, is_furniture, is_hidden, seen_text
 from dml_rdf.model.iri import Base
 from dml_rdf.model.lexical import is_language_tag
 from dml_rdf.model.page import Page
@@ -16,6 +16,7 @@ from dml_rdf.model.terms import Node
 from dml_rdf.rdfa.scope import Scope
 
 _OF_ARTICLE = ":is(article, .article, .hentry) :is(footer, .footer, aside, [role=contentinfo])"
+_MAY_BE_HIDDEN = "[hidden], [style], del"
 _MOST_NODES = 50
 _LONGEST = 10_000  # characters, of a property that is looked at again
 _NEVER_CONTENT = "nav, footer, aside, dialog, #comments, .comments, .comment-list, .commentlist"
@@ -39,6 +40,15 @@ class View:
         if selector not in self._selected:
             self._selected[selector] = self.root.select(selector)
         return self._selected[selector]
+
+    def is_shown(self, element: Any) -> bool:
+        """Whether neither the element nor one around it is hidden."""
+        while (element := element.closest(_MAY_BE_HIDDEN)) is not None:
+            if is_hidden(element):
+                return False
+            if type(element := element.parent) is not turbohtml.Element:
+                break
+        return True
 
     def language(self, element: Any) -> str:
         tag = self._page.language(element)

@@ -54,7 +54,9 @@ class Techrep:
             walk.hide()
             self._front.start(kind, attributes)
             return
-        if kind == "footnote":
+        if not kind:
+            walk.hide_if_unseen(attributes)
+        elif kind == "footnote":
             walk.hide(from_prose=False)
             walk.set_apart()
         elif kind == "index" and attributes.get("silent", "").strip() in ("true", "1"):
