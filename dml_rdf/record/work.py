@@ -106,7 +106,8 @@ class Work:
             if value := (address or label) if kind in (Kind.ADDRESS, Kind.IDENTIFIER) else (label or address):
                 if kind is Kind.IDENTIFIER:
                     value = value._replace(text=doi_address(value.text) or value.text)
-                values.setdefault(value.text, value)
+                if not (field.name == "url" and value.text.startswith("file:")):  # a file is published nowhere
+                    values.setdefault(value.text, value)
         return list(values.values())
 
     def _creators(self, statements: list[Statement]) -> list[Value]:

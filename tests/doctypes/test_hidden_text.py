@@ -66,7 +66,7 @@ def test_a_page_that_a_script_reveals_is_read():
 
 
 def test_hidden_rdfa_is_still_stated():
-    result = read('<p hidden property="dct:title">Eels</p><p>Swim', host="html", full=True)
+    result = read('<p hidden property="dcterms:title">Eels</p><p>Swim', host="html", full=True)
     assert (result.record["title"], texts(result)) == ("Eels", ["Swim"])
 
 

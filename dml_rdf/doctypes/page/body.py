@@ -7,6 +7,7 @@ from typing import Any
 from dml_rdf.doctypes.common.parts import REFERENCES, SECTION, TITLE
 from dml_rdf.doctypes.page.layout import Paragraph, Section, seen_text
 from dml_rdf.doctypes.page.view import View
+from dml_rdf.model.addresses import lacks_id
 from dml_rdf.model.iri import repair, without_fragment
 from dml_rdf.model.landmarks import Landmarks
 from dml_rdf.model.limits import Budget
@@ -23,7 +24,9 @@ def leads_somewhere(reference: str) -> bool:
 
 def describe_body(view: View, reading: Reading) -> list[Statement]:
     document, out = reading.subject, reading.processor.out
-    _say_links(view, (document, reading.processor.scope.address.iri), out)
+    ids = _ids(view)
+    described = {said[0].partition("#")[2] for said in reading.page.statements} if reading.page else set()
+    _say_links(view, (document, reading.processor.scope.address.iri), ids | described, out)
     statements: list[Statement] = []
     texts = [(document, view.root, view.layout.paragraphs)]
     positions: Counter[Node] = Counter()
@@ -36,17 +39,21 @@ def describe_body(view: View, reading: Reading) -> list[Statement]:
     if reading.options.text:
         statements += [_text(view, *text, out.landmarks) for text in texts if text[2]]
     if out.landmarks is not None:
-        out.landmarks.ids |= _ids(view)
+        out.landmarks.ids |= ids
     return statements
 
 
-def _say_links(view: View, selves: tuple[Node, Node], out: Output) -> None:
-    for link in view.root.iter_elements("a"):
+def _say_links(view: View, selves: tuple[Node, Node], ids: set[str], out: Output) -> None:
+    """A link within the page is stated only if nothing has its id, so that it can be listed as broken."""
+    for link in filter(view.is_shown, view.root.iter_elements("a")):
         reference = (link.attr("href") or link.attr("xlink:href") or "").strip()
-        if not leads_somewhere(reference) or not view.is_shown(link):
-            continue
-        if without_fragment(target := view.iri(link, reference)) not in selves:
-            out.emit(selves[0], REFERENCES, target)
+        if reference.startswith("#"):
+            if lacks_id(reference, ids):
+                out.emit(selves[0], REFERENCES, view.iri(link, selves[1] + reference))
+        elif leads_somewhere(reference):
+            target = view.iri(link, reference)
+            if without_fragment(target) not in selves or lacks_id(target, ids):
+                out.emit(selves[0], REFERENCES, target)
 
 
 def _section_names(sections: list[Section], document: Node, budget: Budget) -> dict[Section, Node]:

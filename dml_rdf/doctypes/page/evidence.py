@@ -13,6 +13,7 @@ from dml_rdf.doctypes.page.view import View
 from dml_rdf.model.addresses import address_key
 from dml_rdf.model.iri import resolve
 from dml_rdf.model.terms import HTML_LITERAL, SCHEMA, XML_LITERAL, Node, Statement
+from dml_rdf.record.links import from_the_root
 
 SITE_NAMES = "og:site_name application-name apple-mobile-web-app-title twitter:app:name:iphone".split()
 PUBLISHER_NAMES = "publisher dc.publisher citation_journal_title twitter:site".split()
@@ -27,6 +28,11 @@ class Evidence:
         self.graph = graph
         self.metas = metas
         self._view = view
+
+    def as_published(self, iri: Node) -> Node:
+        """The IRI, or its address on the page's site if a saved page names it from the root, as `/licence`."""
+        view = self._view
+        return iri if view is None else from_the_root(iri, view.address, view.published) or iri
 
     def meta(self, name: str) -> list[Value]:
         values = [value._replace(text=collapse(value.text)) for value in self.metas.get(name, ())]

@@ -163,7 +163,8 @@ def licence(evidence: Evidence, offers: Offers) -> Offer | None:
 
     def address(_: Source, value: Value) -> list[Value]:
         match = _LICENCE_ADDRESS.search(value.text)
-        return _with_address(value, value.address() or (repair(match[0]) if match else ""))
+        found = value.address() or (repair(match[0]) if match else "")
+        return _with_address(value, evidence.as_published(found))
 
     offers, again = tee(offers)
     return _first(offers, address) or text(evidence, again)
@@ -171,7 +172,8 @@ def licence(evidence: Evidence, offers: Offers) -> Offer | None:
 
 def url(evidence: Evidence, offers: Offers) -> Offer | None:
     def address(_: Source, value: Value) -> list[Value]:
-        is_relative = value.text.startswith("/")
-        return _with_address(value, repair(resolve(value.text, evidence.document)) if is_relative else value.address())
+        base = "https://" if evidence.document.startswith("file:") and value.text[:2] == "//" else evidence.document
+        found = repair(resolve(value.text, base)) if value.text.startswith("/") else value.address()
+        return _with_address(value, "" if found.startswith("file:") else found)  # a file is published nowhere
 
     return _first(offers, address)

@@ -8,7 +8,6 @@ from dml_rdf.doctypes.page.layout import UNSEEN
 from dml_rdf.doctypes.page.sources import KEYS
 from dml_rdf.doctypes.page.value import Metas, Value, meta_names
 from dml_rdf.model.events import Attributes, Name
-from dml_rdf.model.iri import without_fragment
 
 _HIDDEN = (UNSEEN | {"del"}) - {"head", "template"}  # outside HTML, a `head` is as likely a heading
 _MOST_VALUES = 10_000  # of one name, so that memory stays flat
@@ -59,9 +58,10 @@ class XmlRules:
 
     def _link(self, reference: str) -> None:
         walk = self._walk
-        if leads_somewhere(reference):
+        if leads_somewhere(reference) or reference.startswith("#"):
             target = walk.scope.iri(reference)
-            if without_fragment(target) not in (walk.document, walk.scope.address.iri):
+            # A stream cannot know yet whether an id will come, so each link to one is stated.
+            if target.removesuffix("#") not in (walk.document, walk.scope.address.iri):
                 walk.out.emit(walk.document, REFERENCES, target)
 
     def _note(self, written: str, text: str) -> None:

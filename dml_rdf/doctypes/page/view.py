@@ -9,11 +9,12 @@ import turbohtml
 
 from dml_rdf.doctypes.common.walk import collapse
 from dml_rdf.doctypes.page.layout import Layout, Paragraph, is_furniture, is_hidden, seen_text
-from dml_rdf.model.iri import Base
+from dml_rdf.model.iri import Base, resolve
 from dml_rdf.model.lexical import is_language_tag
 from dml_rdf.model.page import Page
 from dml_rdf.model.terms import Node
 from dml_rdf.rdfa.scope import Scope
+from dml_rdf.record.links import published_reference
 
 _OF_ARTICLE = ":is(article, .article, .hentry) :is(footer, .footer, aside, [role=contentinfo])"
 _MAY_BE_HIDDEN = "[hidden], [style], del"
@@ -21,6 +22,7 @@ _MOST_NODES = 50
 _LONGEST = 10_000  # characters, of a property that is looked at again
 _NEVER_CONTENT = "nav, footer, aside, dialog, #comments, .comments, .comment-list, .commentlist"
 _MARGINS = "aside, .sidebar, #sidebar, [role=complementary], [role=banner]"
+_ADDRESSES = ("link[rel~=canonical i]", "meta[property='og:url'], meta[name='og:url']", "meta[name='twitter:url']")
 _SHORT_PROPERTY = re.compile(r"(?i)name|headline|title|author|creator|publisher|description|abstract|date|keywords")
 
 
@@ -30,6 +32,7 @@ class View:
         self.place = page.place
         self._out = scope.out
         self._base = Base(document)
+        self.address = scope.address.iri
         self._has_xml_base = scope.host.xml_base and page.root.select_one(r"[xml\:base]") is not None
         self._page = page
         self._selected: dict[str, list[Any]] = {}
@@ -62,7 +65,26 @@ class View:
             for holder in [element, *ancestors(element)][-2::-1]:  # the root's is in the document's IRI
                 if (written := holder.attr("xml:base")) is not None:
                     base = Base(self._out.iri(written, base))
+        elif self.address.startswith("file:"):
+            reference = published_reference(reference, self._written_base, self.address, self.published)
         return self._out.iri(reference, base)
+
+    @cached_property
+    def _written_base(self) -> str:
+        base = None if self._base.iri == self.address else self.root.select_one("base[href]")
+        return "" if base is None else base.attr("href").strip()
+
+    @cached_property
+    def published(self) -> str | None:
+        """The web address that the page gives as its own. A relative one is completed by the next."""
+        address = ""
+        for selector in _ADDRESSES:
+            if (one := self.root.select_one(selector)) is not None:
+                written = (one.attr("href") or one.attr("content") or "").strip()
+                if written.lower().startswith(("http://", "https://", "//")):
+                    return resolve(address, resolve(written, "https://"))
+                address = address or written
+        return None
 
     @cached_property
     def layout(self) -> Layout:
