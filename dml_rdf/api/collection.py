@@ -5,27 +5,23 @@ import os
 import shutil
 import warnings
 import weakref
+from collections import Counter
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import IO, TYPE_CHECKING, Any, Self, TypedDict, Unpack
+from typing import IO, TYPE_CHECKING, Any, Self, Unpack
 
 from dml_rdf.api.problems import Problems
-from dml_rdf.collection.library import reading
-from dml_rdf.collection.library.overview import (
-    MOST_COUNTED,
-    Overview,
-    documents_and_failures,
-    named_encodings,
-    overview,
-)
-from dml_rdf.collection.store.database import CollectionError, connected, prepare
-from dml_rdf.collection.store.document_list import list_documents
+from dml_rdf.collection.library.filters import FilterKeywords, Filters
+from dml_rdf.collection.library.library import open_library
+from dml_rdf.collection.library.statements import MOST_COUNTED
+from dml_rdf.collection.library.works import Count
+from dml_rdf.collection.store.database import CollectionError, prepare
 from dml_rdf.display.tables import MOST_LISTED, counts_view, documents_view
 from dml_rdf.display.views import Shown, Span, View
 from dml_rdf.display.wording import Names
 from dml_rdf.extraction.options import FilePath, Keywords, Several
 from dml_rdf.model.keywords import with_keywords
-from dml_rdf.model.problems import Problem
+from dml_rdf.model.problems import ArgumentError, Problem, UsageError
 from dml_rdf.system import with_home
 from dml_rdf.writers.rdf.formats import load_json, open_writer, rdf_format
 
@@ -38,23 +34,11 @@ if TYPE_CHECKING:
     from dml_rdf.collection.harvest.counts import Summary
 
 
-class FilterKeywords(TypedDict, total=False):
-    """A work must pass all that are given. `since` and `until` are a year, a month or a day."""
-
-    creator: str | None
-    subject: str | None
-    kind: str | None
-    language: str | None
-    since: str | int | None
-    until: str | int | None
-
-
 class Collection(Shown):
     """The collection in the folder `path`, made if there is none. With no path it is temporary."""
 
     def __init__(self, path: FilePath | None = None, *, create: bool = True) -> None:
         self._remove: Callable[[], object] | None = None
-        self._overview: Overview | None = None
         if path is None:
             from tempfile import mkdtemp
 
@@ -114,33 +98,58 @@ class Collection(Shown):
 
         return Rows(on_collection(self.path, make_query(query, bindings), partial(answer, timeout=timeout)), {})
 
-    def catalogue(self, *, missing: str | None = None, **filters: Unpack[FilterKeywords]) -> "Catalogue":
-        """The record of each work that passes the filters, and that lacks the field `missing` if one is named."""
-        from dml_rdf.api.searching import list_records
+    def catalogue(self, **filters: Unpack[FilterKeywords]) -> "Catalogue":
+        """The record of each work that passes the filters."""
+        from dml_rdf.api.listings import Catalogue
 
-        return list_records(self.path, {"missing": missing, **filters})
+        chosen = Filters(**filters)
+        with open_library(self.path) as library:
+            found = Catalogue(library.records(chosen))
+            found._notes = notes = library.enrichment_notes("metadata")
+        if not found and chosen and "missing" not in chosen:
+            notes.append("No work passes the filters; counts() lists the values that they can take.")
+        return found
 
     def search(self, words: str, *, limit: int | None = 20, **filters: Unpack[FilterKeywords]) -> "Hits":
         """The passages that hold all the words, best first. They may be "phrases", prefix* and -excluded."""
-        from dml_rdf.api.searching import find_hits
+        from dml_rdf.api.listings import Hits
 
-        hits = find_hits(self.path, words, limit, filters)
-        if hits._notes and not hits:  # a script would take the empty list for an answer
-            warnings.warn(with_keywords(" ".join(hits._notes)), stacklevel=2)
-            hits._notes = ()
+        _check_words(words)
+        if limit is not None and not (isinstance(limit, int) and limit >= 0):
+            raise UsageError("--limit is a number of hits")
+        chosen = Filters(**filters)
+        with open_library(self.path) as library:
+            found = library.hits(words, chosen, limit=limit)
+            notes = library.search_notes(words, chosen, len(found), limit)
+        rows = ({column: getattr(hit, column) for column in Hits.columns} for hit in found)
+        hits = Hits(rows, {hit.snippet: hit.marks for hit in found})
+        if hits:
+            hits._notes = notes
+        elif notes:  # a script would take the empty list for an answer
+            warnings.warn(with_keywords(" ".join(notes)), stacklevel=2)
         return hits
 
     def counts(self, words: str | None = None, **filters: Unpack[FilterKeywords]) -> dict[str, dict[str, int]]:
         """The number of works by `creator`, `subject`, `kind`, `language` and `year`, of those that hold the words."""
-        from dml_rdf.api.searching import count_works
+        from dml_rdf.display.listings import WorkCounts
 
-        return count_works(self.path, words, filters)
+        _check_words("" if words is None else words)
+        with open_library(self.path) as library:
+            counted = library.all_counts(Filters(**filters), words)
+            by_label = {field: _by_label(counts) for field, counts in counted.items()}
+            return WorkCounts(by_label, library.enrichment_notes("metadata"))
 
     def links(self, *, broken: bool = False) -> "Links":
         """Each link from one document to another; or, if `broken`, each link whose file or id is missing."""
-        from dml_rdf.api.searching import list_links
+        from dml_rdf.api.listings import Links
 
-        return list_links(self.path, broken)
+        with open_library(self.path) as library:
+            found = library.broken_links() if broken else list(library.links_between())
+            ends = {iri for link in found for iri in link[:2] if iri}
+            books = library.wholes(ends)
+            listing = Links((link._asdict() for link in found), library.titles({*ends, *books.values()}), books)
+            listing._notes = library.enrichment_notes("links")
+        return listing
 
     def verify(self) -> list[str]:
         """Check the database and the indexes. Returns a sentence for each index that had to be rebuilt."""
@@ -161,44 +170,46 @@ class Collection(Shown):
             from dml_rdf.writers.destination import open_destination
 
             with open_destination(os.fspath(output)) as destination:
-                destination.refuse_to_overwrite(reading.files_in_use(self.path))
+                with open_library(self.path) as library:
+                    destination.refuse_to_overwrite(library.files_in_use())
                 return self.export(
                     rdf_format(format, os.fspath(output)).name, destination.file, context=context, frame=frame
                 )
         buffer = io.BytesIO()
         writer = open_writer(rdf_format(format, None), output or buffer, load_json(context), load_json(frame))
-        with connected(self.path) as database:
-            for iri, statements in reading.graphs(database):
+        with open_library(self.path) as library:
+            for iri, statements in library.graphs():
                 writer.write(statements, iri)
-            writer.close(reading.prefixes(database))
+            writer.close(library.declared_prefixes())
         return None if output else buffer.getvalue().decode()
 
     def graph(self, iri: str | None = None, *, normalize: bool = False) -> "rdflib.Graph":
         """An rdflib graph of all the documents, or of the one named `iri`. `normalize` spells values as rdflib does."""
         from dml_rdf.writers.rdf.rdflib_terms import new_graph
 
-        with connected(self.path) as database:
-            if iri and not database.execute("SELECT 1 FROM documents WHERE iri = ?", [str(iri)]).fetchone():
+        with open_library(self.path) as library:
+            if iri and not library.document(str(iri)):
                 raise CollectionError(f"the collection has no document {iri}; documents() lists them")
-            batches = reading.graphs(database, iri and str(iri))
+            batches = library.graphs(iri and str(iri))
             statements = (statement for _, batch in batches for statement in batch)
-            return new_graph(statements, reading.prefixes(database), normalize=normalize)
+            return new_graph(statements, library.declared_prefixes(), normalize=normalize)
 
     def status(self) -> dict[str, Any]:
         """The numbers of `documents`, distinct `triples` and `failed` documents, the `format` and the `sources`."""
-        with connected(self.path) as database:
-            return reading.status(database)
+        with open_library(self.path) as library:
+            return library.status()
 
     def documents(self) -> list[dict[str, Any]]:
         """Each document's `iri`, `path`, `host`, `triples`, `title`, `creators`, `date` and `state`."""
-        with connected(self.path) as database:
-            return list(list_documents(database))
+        with open_library(self.path) as library:
+            return library.documents()
 
     def problems(self) -> list[Problem]:
         """The problems found when each source and document was last read."""
-        with connected(self.path) as database:
-            found = Problems(reading.problems(database), encodings=named_encodings(database))
-            found.is_of_nothing = not reading.has_documents(database)
+        with open_library(self.path) as library:
+            encodings = {source: options.get("encoding") for source, options in library.source_options().items()}
+            found = Problems(library.problems(), encodings=encodings)
+            found.is_of_nothing = not library.has_documents()
         return found
 
     def locate(
@@ -209,16 +220,16 @@ class Collection(Shown):
         from dml_rdf.writers.rdf.rdflib_terms import RdflibTerms
 
         pattern = [None if term is None else str(term) for term in (subject, predicate, object)]
-        with connected(self.path) as database:
-            return public_statements(list(reading.locate(database, *pattern)), RdflibTerms())
+        with open_library(self.path) as library:
+            return public_statements(list(library.locate(*pattern)), RdflibTerms())
 
     def _view(self) -> View:
         try:
-            with connected(self.path) as database:
-                total, failed = documents_and_failures(database)
-                documents = list(list_documents(database, MOST_LISTED))
-                counts = self._overview = overview(database, self._overview)
-                names = Names(reading.prefixes(database))
+            with open_library(self.path, keeps_answers=True) as library:
+                total, failed = library.documents_and_failures()
+                documents = library.documents(MOST_LISTED)
+                counts = library.overview()
+                names = Names(library.declared_prefixes())
         except CollectionError as error:
             return [[Span("The collection is closed." if self._remove else str(error))]]
         if not total:
@@ -230,3 +241,14 @@ class Collection(Shown):
             counts_view(counts.classes, names, "class", "classes", "instances"),
             counts_view(counts.properties, names, "property", "properties", "triples"),
         ]
+
+
+def _check_words(words: object) -> None:
+    if not isinstance(words, str):
+        raise ArgumentError(f"the words to search for are one string, not {type(words).__name__}")
+
+
+def _by_label(counts: list[Count]) -> dict[str, int]:
+    """Give the number of works by label. People who share a name are told apart by their ORCIDs."""
+    shared = Counter(count.label for count in counts)
+    return {label if shared[label] == 1 or value == label else f"{label} ({value})": n for value, label, n in counts}

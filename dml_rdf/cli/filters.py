@@ -4,17 +4,8 @@ from typing import Any
 
 import click
 
-from dml_rdf.api.searching import check_filters
+from dml_rdf.collection.library.filters import FILTERS, Filters
 from dml_rdf.flags import Command
-
-_FILTERS = {
-    "creator": ("NAME", "Only works by this creator: any spelling of the name, or an ORCID."),
-    "subject": ("TEXT", "Only works with this subject."),
-    "kind": ("KIND", "Only works of this kind, such as dml, html or jats."),
-    "language": ("TAG", "Only works in this language, such as en."),
-    "since": ("DATE", "Only works of this year, month or day, or later."),
-    "until": ("DATE", "Only works of this year, month or day, or earlier."),
-}
 
 
 def only_once(_context: click.Context, _parameter: click.Parameter, values: tuple[str, ...]) -> str | None:
@@ -24,13 +15,14 @@ def only_once(_context: click.Context, _parameter: click.Parameter, values: tupl
 
 
 def filter_options(command: Command) -> Command:
-    for name, (metavar, help) in reversed(_FILTERS.items()):
-        command = click.option(f"--{name}", metavar=metavar, multiple=True, callback=only_once, help=help)(command)
+    """Give a command a flag for each filter."""
+    for name, row in reversed(FILTERS.items()):
+        flag = click.option(f"--{name}", metavar=row.metavar, multiple=True, callback=only_once, help=row.help)
+        if not (name == "missing" and command.__name__ == "catalogue"):  # TEMPORARY
+            command = flag(command)
     return command
 
 
-def take_filters(options: dict[str, Any]) -> dict[str, Any]:
+def take_filters(options: dict[str, Any]) -> Filters:
     """Remove the filters from a command's options, check them, and return them."""
-    filters = {name: options.pop(name) for name in _FILTERS}
-    check_filters(filters)
-    return filters
+    return Filters(**{name: options.pop(name) for name in FILTERS})

@@ -7,13 +7,13 @@ from typing import Any
 
 import click
 
-from dml_rdf.api.frontends import printable
 from dml_rdf.api.listings import Hits
 from dml_rdf.api.reporting import Messages
-from dml_rdf.api.searching import find_hits
-from dml_rdf.api.stored import opened
 from dml_rdf.cli.filters import filter_options, take_filters
+from dml_rdf.cli.stored import opened
+from dml_rdf.collection.library.library import open_library
 from dml_rdf.flags import collection_option, jobs_option, reading_options
+from dml_rdf.model.problems import printable
 
 _FLAG = re.compile(r"--|--[a-z][a-z-]*(=.*)?|-[cfhj]|-j\d+|-f(table|csv|json)", re.DOTALL)
 
@@ -51,21 +51,27 @@ def search(
         words, sources = " ".join((words, *sources)), ()
     for stray in (source for source in sources if source.startswith(" -")):
         raise click.UsageError(f"search has no option{stray}; to search for several words, put them in quotation marks")
-    with Messages(bool(options["strict"])) as messages, opened(sources, collection, messages, **options) as stored:
-        hits = find_hits(stored.path, words, limit, filters)
+    with (
+        Messages(bool(options["strict"])) as messages,
+        opened(sources, collection, messages, **options) as stored,
+        open_library(stored.path) as library,
+    ):
+        found = library.hits(words, filters, limit=limit)
+        notes = library.search_notes(words, filters, len(found), limit)
+    hits = Hits({column: getattr(hit, column) for column in Hits.columns} for hit in found)
     if format is None and sys.stdout.isatty():
         _show(hits)
     elif hits or format in ("csv", "json"):
         hits.write(format=format)
     if not hits:
         messages.say("Nothing was found." + " All the words must be in one section." * (" " in words.strip()))
-    for note in hits._notes:
+    for note in notes:
         messages.say(note)
     sys.exit(messages.has_failed)
 
 
 def _show(hits: Hits) -> None:
-    """A table would have to cut the snippets to fit a terminal."""
+    """Print each hit on two lines, as a table would have to cut the snippets to fit a terminal."""
     for hit in hits:
         titles = " › ".join(dict.fromkeys(filter(None, (hit["title"], hit["section_title"]))))
         path = hit["path"].removeprefix(os.path.join(os.getcwd(), ""))

@@ -1,13 +1,44 @@
 """`dml-rdf export`, `status` and `locate`: what a collection holds."""
 
+import json
 import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
 
 import click
 
 from dml_rdf.api.collection import Collection
-from dml_rdf.api.frontends import UsageError
-from dml_rdf.api.stored import documents_text, located_lines, problems_text, status_text
+from dml_rdf.api.frontends import refuse_collections, refuse_reading_options
+from dml_rdf.api.reporting import Messages
+from dml_rdf.collection.library.library import open_library
 from dml_rdf.flags import collection_option, output_options
+from dml_rdf.model.problems import Problem, UsageError, printable
+from dml_rdf.model.terms import Term
+
+_DOCUMENT_COLUMNS = ("iri", "path", "host", "triples", "state", "title", "creators", "date")
+_COUNTS = ("documents", "triples", "failed")
+
+
+@contextmanager
+def opened(
+    sources: Sequence[str], collection: str | None, messages: Messages, *, jobs: int | None = None, **options: Any
+) -> Iterator[Collection]:
+    """Open the named collection, or a temporary one of the sources, which are read as with --full."""
+    if bool(sources) == bool(collection):
+        raise UsageError("give either the sources to read, or a collection with -c")
+    if collection:
+        refuse_reading_options(options)
+        yield Collection(collection, create=False)
+        return
+    from dml_rdf.api.harvesting import harvest_into, make_request
+
+    refuse_collections(sources)
+    options["full"] = options.get("full") is not False
+    request = make_request(sources, **options)
+    with Collection() as temporary:
+        harvest_into(temporary.path, request, jobs=jobs, on_problem=messages.tell, builds_index=False)
+        yield temporary
 
 
 def _print(text: str) -> None:
@@ -47,7 +78,7 @@ def status(collection: str, documents: bool, problems: bool, verify: bool, forma
     stored = Collection(collection, create=False)
     if verify:
         print("\n".join(stored.verify()) or "The database and its indexes are sound.", file=sys.stderr)
-    _print((documents_text if documents else problems_text if problems else status_text)(stored, format))
+    _print((_documents_text if documents else _problems_text if problems else _status_text)(stored, format))
 
 
 @click.command()
@@ -63,7 +94,58 @@ def locate(collection: str, subject: str | None, predicate: str | None, value: s
       dml-rdf locate -c library.db --predicate foaf:name --object "Ada Lovelace"
     """
     line = None
-    for line in located_lines(Collection(collection, create=False), subject, predicate, value):
+    for line in _located_lines(Collection(collection, create=False), subject, predicate, value):
         _print(line)
     if line is None:
         print("No statement matches.", file=sys.stderr)
+
+
+def _documents_text(collection: Collection, format: str) -> str:
+    return _table(collection.documents(), _DOCUMENT_COLUMNS, format)
+
+
+def _problems_text(collection: Collection, format: str) -> str:
+    if format == "text":
+        return "".join(f"{problem}\n" for problem in collection.problems())
+    return _table([problem._asdict() for problem in collection.problems()], Problem._fields, format)
+
+
+def _status_text(collection: Collection, format: str) -> str:
+    status = collection.status()
+    errors = [problem for problem in collection.problems() if problem.severity == "error"]
+    if format == "json":
+        return json.dumps(status | {"errors": [problem._asdict() for problem in errors]}, indent=2) + "\n"
+    if format == "csv":
+        return _table([status], _COUNTS, format)
+    lines = [f"{name}: {status[name]}" for name in _COUNTS]
+    for source in status["sources"]:
+        options = [name if value is True else f"{name}={value}" for name, value in source["options"].items()]
+        lines.append(printable(f"source: {source['source']}" + (f" ({', '.join(options)})" if options else "")))
+    return "".join(f"{line}\n" for line in [*lines, *errors])
+
+
+def _table(records: list[dict[str, Any]], columns: Sequence[str], format: str) -> str:
+    from dml_rdf.writers.rows.formats import cell_text
+    from dml_rdf.writers.rows.tables import aligned, spreadsheet
+
+    if format == "json":
+        return json.dumps(records, indent=2) + "\n"
+    rows = [[cell_text(record[column]) for column in columns] for record in records]
+    return spreadsheet(columns, rows) if format == "csv" else aligned(columns, rows)
+
+
+def _located_lines(
+    collection: Collection, subject: str | None, predicate: str | None, value: str | None
+) -> Iterator[str]:
+    """Yield the file, line and terms of each statement that matches."""
+    from dml_rdf.writers.rdf.curies import Curies
+    from dml_rdf.writers.rdf.ntriples import term_text
+
+    shorten = Curies({}).shorten
+
+    def shown(term: Term) -> str:
+        return (isinstance(term, str) and shorten(term)) or term_text(term)
+
+    with open_library(collection.path) as library:
+        for *triple, source, line in library.locate(subject, predicate, value):
+            yield printable(f"{source}:{line}: {' '.join(map(shown, triple))}") + "\n"

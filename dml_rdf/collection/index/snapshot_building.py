@@ -7,8 +7,7 @@ from collections.abc import Iterable, Iterator
 
 import pyoxigraph as ox
 
-from dml_rdf.collection.library.reading import graphs
-from dml_rdf.collection.store.database import connected
+from dml_rdf.collection.library.library import Library, open_library
 from dml_rdf.model.terms import Statement
 from dml_rdf.writers.rdf.ntriples import nquads, ntriples
 
@@ -28,15 +27,16 @@ def build(folder: str, target: str, scratch: str, start: str | None, generation:
 
     If few changes follow `generation`, they are applied to a copy of its snapshot, `start`.
     """
-    with connected(folder) as database:
+    with open_library(folder) as library:
+        database = library.database
         number, token = database.execute("SELECT * FROM generations ORDER BY number DESC").fetchone()
         if start is not None and _changes_are_few(database, generation):
             shutil.copytree(os.path.join(start, "store"), scratch, copy_function=_share)
             store = ox.Store(scratch)
-            _apply_changes(store, database, generation)
+            _apply_changes(store, library, generation)
         else:
             store = ox.Store(scratch)
-            for quads in _as_quads(graphs(database)):
+            for quads in _as_quads(library.graphs()):
                 store.bulk_extend(quads)
             store.optimize()
     store.flush()
@@ -62,11 +62,12 @@ def _share(source: str, target: str) -> None:
     return None
 
 
-def _apply_changes(store: ox.Store, database: sqlite3.Connection, generation: int) -> None:
-    changed = [iri for (iri,) in database.execute("SELECT iri FROM changes WHERE generation > ?", [generation])]
+def _apply_changes(store: ox.Store, library: Library, generation: int) -> None:
+    rows = library.database.execute("SELECT iri FROM changes WHERE generation > ?", [generation])
+    changed = [iri for (iri,) in rows]
     for iri in changed:
         store.update(_DROP.format(iri))
-    for quads in _as_quads(batch for iri in changed for batch in graphs(database, iri)):
+    for quads in _as_quads(batch for iri in changed for batch in library.graphs(iri)):
         store.extend(quads)
 
 

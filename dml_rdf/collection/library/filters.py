@@ -1,103 +1,175 @@
-"""Choosing works by creator, subject, kind, language, date, or a field that they lack."""
+"""The filters that choose works. Each is one row, from which its flag, keyword and check follow."""
 
 import json
 import re
 import sqlite3
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import closing
+from typing import NamedTuple, TypedDict
 
-from dml_rdf.collection.library.reading import storable
-from dml_rdf.collection.store.names import KEYS, as_orcid, language_key
+from dml_rdf.collection.library.reader import storable
+from dml_rdf.collection.store.names import as_orcid, creator_key, language_key, subject_key
 from dml_rdf.model.problems import ArgumentError, UsageError, quoted
-from dml_rdf.record.work import WORK_FIELDS
+from dml_rdf.record.work import WORK_FIELDS, Record, Value
 
-_DATE = re.compile(r"[0-9]{4}(?:-(?:0[1-9]|1[0-2])(?:-(?:0[1-9]|[12][0-9]|3[01]))?)?")
+_DATE = r"[0-9]{4}(?:-(?:0[1-9]|1[0-2])(?:-(?:0[1-9]|[12][0-9]|3[01]))?)?"
+_A_DATE = "a date such as 2020, 2020-05 or 2020-05-31,"
 # A name without an ORCID is taken for the person who has that name with one, unless there are several.
-_ORCID_OF_KEY = """(
-    SELECT min(orcid) FROM names AS other WHERE field = 'creator' AND other.key = names.key AND orcid != ''
-    HAVING min(orcid) = max(orcid)
+ORCID_OF_KEY = """(
+    SELECT iif(min(orcid) = max(orcid), min(orcid), NULL) FROM names AS other
+    WHERE field = 'creator' AND other.key = names.key AND orcid != ''
 )"""
-# Two dates are compared as far as both are precise, so a work of 2020 is one since June 2020.
-_CONDITIONS = {
-    "kind": "records.kind = lower(:kind)",
-    "language": "language >= :language AND language < :language || '.'",  # in ASCII the full stop follows the hyphen
-    "since": "date >= substr(:since, 1, length(date))",
-    "until": "substr(date, 1, length(:until)) <= :until",
-    "missing": "lacks & :missing",
-    "subject": "records.document IN (SELECT document FROM names WHERE field = 'subject' AND key = :subject)",
-    "creator": """records.document IN (
-        SELECT document FROM names WHERE orcid != '' AND orcid IN (SELECT value FROM json_each(:orcids))
-        UNION ALL SELECT document FROM names
-        WHERE field = 'creator' AND key IN (SELECT value FROM json_each(:creator)) AND orcid = ''
-    )""",
-}
 
 
-class Filters(NamedTuple):
-    """A work must pass all that are given."""
-
-    creator: str | None = None  # any spelling of the name, or an ORCID
-    subject: str | None = None
-    kind: str | None = None
-    language: str | None = None  # "en" takes "en-GB" too
-    since: str | None = None  # a year, a month or a day
-    until: str | None = None
-    missing: str | None = None  # a field of the record
-
-    def check(self) -> None:
-        for name, date in (("since", self.since), ("until", self.until)):
-            if date and not _DATE.fullmatch(date):
-                raise UsageError(f"--{name} takes a date such as 2020, 2020-05 or 2020-05-31, not {quoted(date)}")
-        if self.missing and self.missing not in WORK_FIELDS:
-            raise UsageError(f"--missing takes one of {', '.join(WORK_FIELDS)}; not {quoted(self.missing)}")
+class Filter(NamedTuple):
+    metavar: str
+    help: str
+    sql: str  # true of the rows of `records` that pass; its parameter has the filter's name
+    parameter: Callable[[sqlite3.Connection, str], object] = lambda _, typed: typed
+    pattern: str = "(?s).*"  # of the values that it takes
+    takes: str = ""  # the same in words, for the message that refuses another
 
 
-def make_filters(keywords: Mapping[str, object]) -> Filters:
-    """From a caller's keywords, among which a year may be a number and a day a date."""
-    for name, value in keywords.items():
-        if name not in Filters._fields:
-            raise ArgumentError(f"unexpected keyword argument {name!r}; the filters are {', '.join(Filters._fields)}")
-        if isinstance(value, list | tuple | set):
-            raise UsageError(f"--{name} takes one value, not several")
-    filters = Filters(**{name: str(value).strip() for name, value in keywords.items() if value is not None})
-    filters.check()
-    return filters
-
-
-def condition(database: sqlite3.Connection, filters: Filters) -> tuple[str, dict[str, object]]:
-    """SQL that is true of the rows of `records` that pass, and its named parameters."""
-    filters.check()
-    given = {name: storable(value) for name, value in filters._asdict().items() if value}
-    parameters: dict[str, object] = dict(given)
-    if filters.missing:
-        parameters["missing"] = 1 << WORK_FIELDS.index(filters.missing)
-    if filters.language:
-        parameters["language"] = language_key(given["language"])
-    if filters.subject:
-        parameters["subject"] = KEYS["subject"](given["subject"])
-    if filters.creator:
-        parameters["creator"], parameters["orcids"] = map(json.dumps, _identities(database, given["creator"]))
-    return " AND ".join(_CONDITIONS[name] for name in given) or "1", parameters
-
-
-def _identities(database: sqlite3.Connection, creator: str) -> tuple[list[str], list[str]]:
-    """The keys that stand for this creator where a document gives no ORCID, and the creator's ORCIDs."""
+def _identities(database: sqlite3.Connection, creator: str) -> str:
+    """Give, as JSON, the creator's `orcids`, and the `keys` that stand for the creator where a document gives none."""
     if orcid := as_orcid(creator):
         keys, orcids = [], [orcid]
     else:
-        keys = [KEYS["creator"](creator)]
+        keys = [creator_key(creator)]
         with_key = "SELECT DISTINCT orcid FROM names WHERE field = 'creator' AND key = ? AND orcid != ''"
         orcids = [orcid for (orcid,) in database.execute(with_key, keys)]
     spellings = "(SELECT DISTINCT key FROM names WHERE orcid != '' AND orcid = ?1) AS names"
     for orcid in orcids:
-        keys += [key for (key,) in database.execute(f"SELECT key FROM {spellings} WHERE {_ORCID_OF_KEY} = ?1", [orcid])]
-    return keys, orcids
+        keys += [key for (key,) in database.execute(f"SELECT key FROM {spellings} WHERE {ORCID_OF_KEY} = ?1", [orcid])]
+    return json.dumps({"keys": keys, "orcids": orcids})
 
 
-def implied_orcids(database: sqlite3.Connection) -> dict[str, str]:
-    """By its key, the ORCID of each name that some documents give with one and others without."""
-    keys = """(
-        SELECT DISTINCT key FROM names AS known INDEXED BY names_by_orcid WHERE orcid != ''
-        AND EXISTS (SELECT 1 FROM names WHERE field = 'creator' AND key = known.key AND orcid = '')
-    ) AS names"""
-    return {key: orcid for key, orcid in database.execute(f"SELECT key, {_ORCID_OF_KEY} FROM {keys}") if orcid}
+FILTERS = {
+    "creator": Filter(
+        "NAME",
+        "Only works by this creator: any spelling of the name, or an ORCID.",
+        """records.document IN (
+            SELECT document FROM names
+            WHERE orcid != '' AND orcid IN (SELECT value FROM json_each(:creator, '$.orcids'))
+            UNION ALL SELECT document FROM names
+            WHERE field = 'creator' AND key IN (SELECT value FROM json_each(:creator, '$.keys')) AND orcid = ''
+        )""",
+        _identities,
+    ),
+    "subject": Filter(
+        "TEXT",
+        "Only works with this subject.",
+        "records.document IN (SELECT document FROM names WHERE field = 'subject' AND key = :subject)",
+        lambda _, typed: subject_key(typed),
+    ),
+    "kind": Filter("KIND", "Only works of this kind, such as dml, html or jats.", "records.kind = lower(:kind)"),
+    "language": Filter(
+        "TAG",
+        "Only works in this language, such as en.",
+        # "en" takes "en-GB" too: in ASCII the full stop follows the hyphen.
+        "language >= :language AND language < :language || '.'",
+        lambda _, typed: language_key(typed),
+    ),
+    # Two dates are compared as far as both are precise, so a work of 2020 is one since June 2020.
+    "since": Filter(
+        "DATE",
+        "Only works of this year, month or day, or later.",
+        "date >= substr(:since, 1, length(date))",
+        pattern=_DATE,
+        takes=_A_DATE,
+    ),
+    "until": Filter(
+        "DATE",
+        "Only works of this year, month or day, or earlier.",
+        "substr(date, 1, length(:until)) <= :until",
+        pattern=_DATE,
+        takes=_A_DATE,
+    ),
+    "missing": Filter(
+        "FIELD",
+        "Only works that lack this field, such as date or creators.",
+        "lacks & :missing",
+        lambda _, typed: 1 << WORK_FIELDS.index(typed),
+        pattern="|".join(WORK_FIELDS),
+        takes=f"one of {', '.join(WORK_FIELDS)};",
+    ),
+}
+
+
+class FilterKeywords(TypedDict, total=False):
+    """The filters as keywords, for type checkers and editors. `since` and `until` are a year, a month or a day."""
+
+    creator: str | None
+    subject: str | None
+    kind: str | None
+    language: str | None
+    since: str | int | None
+    until: str | int | None
+    missing: str | None
+
+
+class Filters(Mapping[str, str]):
+    """The value of each filter that is in use, checked. A work must pass them all.
+
+    A year may be given as a number and a day as a date. None and "" leave a filter out.
+    """
+
+    def __init__(self, *old: object, **keywords: object) -> None:
+        keywords |= dict(zip(FILTERS, old, strict=False))  # TEMPORARY
+        self._values: dict[str, str] = {}
+        for name, value in keywords.items():
+            if name not in FILTERS:
+                raise ArgumentError(f"unexpected keyword argument {name!r}; the filters are {', '.join(FILTERS)}")
+            if isinstance(value, list | tuple | set):
+                raise UsageError(f"--{name} takes one value, not several")
+            if value is not None and (text := str(value).strip()):
+                if not re.fullmatch(FILTERS[name].pattern, text):
+                    raise UsageError(f"--{name} takes {FILTERS[name].takes} not {quoted(text)}")
+                self._values[name] = text
+
+    def __getitem__(self, name: str) -> str:
+        return self._values[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self.items()))
+
+    def condition(self, database: sqlite3.Connection) -> tuple[str, dict[str, object]]:
+        """Give SQL that is true of the rows of `records` that pass, and its named parameters."""
+        parameters = {name: FILTERS[name].parameter(database, storable(value)) for name, value in self.items()}
+        return " AND ".join(FILTERS[name].sql for name in self) or "1", parameters
+
+    def sift(self, works: Iterable[tuple[Record, dict[str, list[Value]]]]) -> Iterator[Record]:
+        """Yield the records that pass, of works in no collection. Each comes with the values of its fields."""
+        if not self:
+            yield from (record for record, _ in works)
+            return
+        from dml_rdf.collection.store.deriving import record_rows
+        from dml_rdf.collection.store.schema import CONTENT_TABLES
+        from dml_rdf.collection.store.storing import INSERT
+
+        # They go into a temporary database, which SQLite deletes, so that the same SQL judges them.
+        with closing(sqlite3.connect("")) as database:
+            database.executescript(f"{CONTENT_TABLES} CREATE TABLE whole (document INTEGER PRIMARY KEY, record TEXT);")
+            for number, (record, values) in enumerate(works):
+                database.execute("INSERT INTO whole VALUES (?, ?)", (number, json.dumps(record)))
+                filled = {field: value for field, value in record.items() if value}
+                for table, rows in record_rows(record["kind"], filled, values).items():
+                    database.executemany(INSERT[table], [(number, *row) for row in rows])
+            passes, parameters = self.condition(database)
+            chosen = f"SELECT record FROM records JOIN whole USING (document) WHERE {passes} ORDER BY document"
+            yield from (json.loads(record) for (record,) in database.execute(chosen, parameters))
+
+    _fields = tuple(FILTERS)  # TEMPORARY
+
+    def _asdict(self) -> dict[str, str]:  # TEMPORARY
+        return dict(self)
+
+
+def make_filters(keywords: Mapping[str, object]) -> Filters:  # TEMPORARY
+    return Filters(**keywords)

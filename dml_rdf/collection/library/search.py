@@ -1,22 +1,20 @@
 """Finding words in a collection's text and records."""
 
+import json
 import re
-import sqlite3
+import sys
+from collections.abc import Iterator
 from functools import cache
+from itertools import groupby, islice
+from operator import itemgetter
 from typing import Any, NamedTuple
 
-from dml_rdf.collection.library.contents import (
-    PASSAGES,
-    Paragraph,
-    Section,
-    StoredDocument,
-    section_of,
-    stored_document,
-    titles,
-)
-from dml_rdf.collection.library.filters import Filters, condition
+from dml_rdf.collection.library.documents import PASSAGES, Documents, Paragraph, Section, StoredDocument, section_of
+from dml_rdf.collection.library.filters import Filters
+from dml_rdf.collection.library.reader import kept
 from dml_rdf.collection.store.passages import field_names
 from dml_rdf.collection.store.words import Mark, Phrase, find_marks, fold, parse_search
+from dml_rdf.record.work import Record
 
 # BM25 levels off as a word repeats, so with these weights no repeating in the text beats a title, nor a heading.
 _RANK = "bm25(words, 1e8, 1e4, 3, 1)"
@@ -25,6 +23,11 @@ _WORK = """coalesce(
     (SELECT id FROM parts JOIN documents ON iri = whole WHERE parts.document = passages.document), passages.document
 )"""
 WORKS_WITH_WORDS = f"SELECT {_WORK} FROM words CROSS JOIN passages ON id = words.rowid WHERE words MATCH :words"
+# Ids tell when a passage was harvested, so they order only the passages of one document.
+_BY_PATH = """
+SELECT passages.id, iri FROM json_each(?) AS chosen CROSS JOIN passages ON passages.id = chosen.value
+CROSS JOIN documents ON documents.id = document ORDER BY documents.path, iri, passages.id
+"""
 _BEFORE, _LENGTH = 70, 200  # characters of a snippet
 
 
@@ -38,52 +41,51 @@ class Hit(NamedTuple):
     line: int
     marks: list[Mark]  # in the snippet
     offset: int | None  # of the paragraph in its section's text; None for a value of the record
+    record: Record | None  # of the work, which for a chapter is its book
 
 
-def has_text(database: sqlite3.Connection) -> bool:
-    return database.execute("SELECT 1 FROM passages WHERE text LIMIT 1").fetchone() is not None
+class Search(Documents):
+    @kept(256)
+    def hits(self, words: str, filters: Filters, offset: int = 0, limit: int | None = 20) -> list[Hit]:
+        """Find the passages that hold all the words, best first."""
+        phrases, document_named = parse_search(words).wanted, cache(self.document)
+        end = None if limit is None else min(offset + limit, sys.maxsize)
+        hits = []
+        for passage, iri in islice(self._ranked(words, filters), offset, end):
+            row = self.database.execute(f"{PASSAGES} WHERE passages.id = ?", [passage]).fetchone()
+            if document := document_named(iri):
+                hits.append(_hit(row, document, document_named(document.whole) if document.whole else None, phrases))
+        return hits
+
+    @kept(256)
+    def count_hits(self, words: str, filters: Filters) -> int:
+        matches, parameters = self._matches(words, filters)
+        return int(self.database.execute(f"SELECT count(*) FROM {matches}", parameters).fetchone()[0])
+
+    @kept(1)
+    def has_text(self) -> bool:
+        return self.database.execute("SELECT 1 FROM passages WHERE text LIMIT 1").fetchone() is not None
+
+    def _ranked(self, words: str, filters: Filters) -> Iterator[tuple[int, str]]:
+        """Yield the id of each matching passage and its document's IRI: by rank, and among equals by path."""
+        matches, parameters = self._matches(words, filters)
+        rows = self.database.execute(f"SELECT {_RANK}, rowid FROM {matches} ORDER BY 1", parameters)
+        # Looking up the path of every match would cost as much again as ranking it.
+        for _, equals in groupby(rows, key=itemgetter(0)):
+            yield from self.database.execute(_BY_PATH, [json.dumps([passage for _, passage in equals])])
+
+    def _matches(self, words: str, filters: Filters) -> tuple[str, dict[str, object]]:
+        passes, parameters = filters.condition(self.database)
+        work = f"(SELECT {_WORK} FROM passages WHERE id = words.rowid)"
+        chosen = f" AND EXISTS (SELECT 1 FROM records WHERE records.document = {work} AND {passes})" if filters else ""
+        return f"words WHERE words MATCH :words{chosen}", parameters | {"words": parse_search(words).for_sqlite()}
 
 
-def _matches(database: sqlite3.Connection, words: str, filters: Filters) -> tuple[str, dict[str, object]]:
-    passes, parameters = condition(database, filters)
-    work = f"(SELECT {_WORK} FROM passages WHERE id = words.rowid)"
-    chosen = f" AND EXISTS (SELECT 1 FROM records WHERE records.document = {work} AND {passes})" if any(filters) else ""
-    return f"words WHERE words MATCH :words{chosen}", parameters | {"words": parse_search(words).for_sqlite()}
-
-
-def count_hits(database: sqlite3.Connection, words: str, filters: Filters) -> int:
-    matches, parameters = _matches(database, words, filters)
-    return int(database.execute(f"SELECT count(*) FROM {matches}", parameters).fetchone()[0])
-
-
-def hits(database: sqlite3.Connection, words: str, filters: Filters, offset: int = 0, limit: int = 20) -> list[Hit]:
-    """The passages that hold all the words, best first. A negative `limit` gives all."""
-    matches, parameters = _matches(database, words, filters)
-    best = database.execute(
-        f"SELECT rowid FROM {matches} ORDER BY {_RANK}, rowid LIMIT :limit OFFSET :offset",
-        parameters | {"limit": limit, "offset": offset},
-    )
-    phrases = parse_search(words).wanted
-
-    @cache
-    def document_of(id: int) -> StoredDocument:
-        found = stored_document(
-            database, database.execute("SELECT iri FROM documents WHERE id = ?", [id]).fetchone()[0]
-        )
-        if found is None:
-            raise sqlite3.OperationalError("a document is missing from its index")
-        return found
-
-    rows = (database.execute(f"{PASSAGES} WHERE passages.id = ?", passage).fetchone() for passage in best.fetchall())
-    # A word stays in the index after its passage is gone, if a newer Unicode folds it differently.
-    return [_hit(database, row, document_of(row[-1]), phrases) for row in rows if row]
-
-
-def _hit(database: sqlite3.Connection, row: Any, document: StoredDocument, phrases: list[Phrase]) -> Hit:
+def _hit(row: Any, document: StoredDocument, book: StoredDocument | None, phrases: list[Phrase]) -> Hit:
     section = section_of(row, document.paths)
-    title, heading = next((value.text for value in document.values.get("title", ())), None), section.title
+    title, heading = document.title, section.title
     if document.whole:
-        title, heading = titles(database, [document.whole]).get(document.whole, title), heading or title
+        title, heading = (book and book.title) or title, heading or title
     places = _places(section, document, row[-2])
     place, count = _best_place(places, phrases)
     if not count:  # a phrase may run from one paragraph into the next; its words are then shown where they stand
@@ -93,18 +95,19 @@ def _hit(database: sqlite3.Connection, row: Any, document: StoredDocument, phras
     is_heading = len(section.paragraphs) > 1 and place is places[0] and place.text == (heading or title)
     snippet = _snippet(f"{place.text} {places[1].text}" if is_heading else place.text, phrases)
     found = (snippet, place.path, place.line, list(find_marks(snippet, phrases)))
-    return Hit(document.iri, title, section.iri, heading, *found, None if place.offset < 0 else place.offset)
+    offset = None if place.offset < 0 else place.offset
+    return Hit(document.iri, title, section.iri, heading, *found, offset, (book or document).record)
 
 
 def _places(section: Section, document: StoredDocument, fields: int) -> list[Paragraph]:
-    """Where a passage's words may stand: in its paragraphs, in the values of the record, and in its heading."""
+    """List where a passage's words may stand: in its paragraphs, in the values of the record, and in its heading."""
     values = [value for field in field_names(fields) for value in document.values.get(field, ())]
     places = section.paragraphs + [Paragraph(value.text, -1, value.source, value.line) for value in values]
     return [*places, places[0]._replace(text=section.title)] if section.title else places
 
 
 def _best_place(places: list[Paragraph], phrases: list[Phrase]) -> tuple[Paragraph, int]:
-    """The first paragraph that holds the most of the phrases, and how many those are."""
+    """Find the first paragraph that holds the most of the phrases, and how many those are."""
     patterns = [re.compile(phrase.pattern()) for phrase in phrases]
     best, most = places[0], 0
     for place in places:
@@ -117,7 +120,7 @@ def _best_place(places: list[Paragraph], phrases: list[Phrase]) -> tuple[Paragra
 
 
 def _snippet(text: str, phrases: list[Phrase]) -> str:
-    """The text around the first match, cut between words where the script has spaces."""
+    """Cut out the text around the first match, between words where the script has spaces."""
     first, last = next(find_marks(text, phrases), (0, 0))
     start = max(0, min(first - _BEFORE, len(text) - _LENGTH))
     end = max(start + _LENGTH, last)

@@ -15,6 +15,7 @@ from dml_rdf.model.terms import BIBO, RDF_TYPE, Node, Statement
 _BEGIN = f"""
 BEGIN IMMEDIATE;
 ALTER TABLE sources ADD COLUMN cursor TEXT;
+ALTER TABLE files ADD COLUMN gist TEXT NOT NULL DEFAULT '';
 ALTER TABLE statements RENAME TO old_statements;
 DROP INDEX changes_by_generation;
 {CONTENT_TABLES}

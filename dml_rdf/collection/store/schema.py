@@ -33,7 +33,8 @@ CREATE TABLE files (
     is_part INTEGER NOT NULL,
     is_shadowed INTEGER NOT NULL,   -- another file has a later capture of one of its pages
     skipped INTEGER NOT NULL,
-    problems TEXT NOT NULL
+    problems TEXT NOT NULL,
+    gist TEXT NOT NULL DEFAULT ''   -- of a web page: a sketch of what it said, against which its next version is judged
 );
 CREATE TABLE documents (
     id INTEGER PRIMARY KEY,

@@ -1,0 +1,147 @@
+"""Stored documents, for a reader: the record, outline and text of each, and the list of them all."""
+
+import json
+import os
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from dml_rdf.collection.library.reader import kept, storable
+from dml_rdf.collection.library.statements import CITATION, Statements
+from dml_rdf.collection.store.database import problems_from_json
+from dml_rdf.collection.store.document_list import list_documents
+from dml_rdf.doctypes.common.values import plain_text
+from dml_rdf.model.problems import Problem
+from dml_rdf.model.terms import DCT
+from dml_rdf.record.work import FIELDS, LIST_FIELDS, Record, Value
+
+PASSAGES = """
+SELECT section.text, title.text, depth, body.text, blocks, fields, document FROM passages
+LEFT JOIN terms AS section ON section.id = passages.section
+LEFT JOIN terms AS title ON title.id = passages.title
+LEFT JOIN terms AS body ON body.id = passages.text
+"""
+
+
+class StoredDocument(NamedTuple):
+    iri: str
+    path: str
+    kind: str | None  # None if it was never readable
+    subject: str  # the IRI by which it calls itself
+    record: Record | None
+    whole: str | None  # the IRI of the book, for a chapter
+    values: dict[str, list[Value]]  # those of the record, or a chapter's title
+    problems: list[Problem]
+    paths: list[str]
+
+    @property
+    def title(self) -> str | None:
+        return next((value.text for value in self.values.get("title", ())), None)
+
+
+class Paragraph(NamedTuple):
+    text: str
+    offset: int  # in its section's text
+    path: str
+    line: int
+
+
+class Section(NamedTuple):
+    iri: str | None  # None for the document's own text
+    title: str | None
+    depth: int
+    paragraphs: list[Paragraph]
+
+
+class Documents(Statements):
+    def documents(self, limit: int = -1) -> list[dict[str, Any]]:
+        """List every document, failed or not, as `status --documents` prints it."""
+        return list(list_documents(self.database, limit))
+
+    def document(self, iri: str) -> StoredDocument | None:
+        row = self.database.execute(
+            "SELECT path, details.kind, subject, record, places, whole, records.document, problems, paths "
+            "FROM documents LEFT JOIN details ON details.document = id LEFT JOIN parts ON parts.document = id "
+            "LEFT JOIN records ON records.document = id WHERE iri = ?",
+            [storable(iri)],
+        ).fetchone()
+        if row is None:
+            return None
+        path, kind, subject, fields, places, whole, is_work, problems, paths = row
+        files, record = json.loads(paths or "[]"), whole_record(iri, path, kind, fields or "{}")
+        found = (record if is_work else None, whole, _values(record, json.loads(places or "{}"), files))
+        return StoredDocument(iri, os.fsdecode(path), kind, subject or iri, *found, problems_from_json(problems), files)
+
+    @kept(2)
+    def sections(self, iri: str) -> list[Section]:
+        """Give the document's own text, without what its sections hold, and then each section in reading order."""
+        found = self.database.execute(
+            "SELECT id, paths FROM documents WHERE iri = ? AND size", [storable(iri)]
+        ).fetchone()
+        if found is None:
+            return []
+        rows = self.database.execute(f"{PASSAGES} WHERE document = ? ORDER BY passages.id", found[:1])
+        paths = json.loads(found[1])
+        return [section_of(row, paths) for row in rows]
+
+    def titles(self, iris: Iterable[str]) -> dict[str, str]:
+        """Give the title of each of these documents that has one."""
+        rows = self.database.execute(
+            "SELECT iri, json_extract(record, '$.title') FROM documents JOIN details ON document = id "
+            "WHERE iri IN (SELECT value FROM json_each(?))",
+            [json.dumps(list(iris))],
+        )
+        return {iri: title for iri, title in rows if title}
+
+    def wholes(self, iris: Iterable[str]) -> dict[str, str]:
+        """Give the book of each of these documents that is a chapter."""
+        chapters = (
+            "SELECT iri, whole FROM documents JOIN parts ON document = id WHERE iri IN (SELECT value FROM json_each(?))"
+        )
+        return dict(self.database.execute(chapters, [json.dumps(list(iris))]))
+
+    def parts_of(self, iri: str) -> list[str]:
+        """List a book's chapters, in order."""
+        rows = self.database.execute(
+            "SELECT part.iri FROM documents AS book CROSS JOIN statements ON statements.document = book.id "
+            "CROSS JOIN terms ON terms.id = object CROSS JOIN documents AS part ON part.iri = terms.text "
+            "CROSS JOIN parts ON parts.document = part.id WHERE book.iri = ? AND +predicate = ? ORDER BY position",
+            (storable(iri), *(self.term_ids(DCT + "hasPart") or [0])),
+        )
+        return list(dict.fromkeys(part for (part,) in rows))
+
+    def bibliography(self, iri: str) -> list[str]:
+        """List the citations in a document, as text, but for one that tells how to cite the document itself."""
+        rows = self.database.execute(
+            "SELECT citation.text, citation.datatype FROM documents "
+            "CROSS JOIN details ON details.document = documents.id "
+            "CROSS JOIN statements ON statements.document = documents.id "
+            "CROSS JOIN terms AS cited ON cited.id = statements.subject "
+            "CROSS JOIN terms AS citation ON citation.id = object "
+            "WHERE iri = ? AND +predicate = ? AND cited.text != coalesce(details.subject, iri) ORDER BY position",
+            (storable(iri), *(self.term_ids(CITATION) or [0])),
+        )
+        return [plain_text((text, "", datatype or "")) for text, datatype in rows]
+
+
+def whole_record(iri: str, path: bytes, kind: str, stored: str) -> Record:
+    """Make a record from its columns, with the empty fields, which are not stored."""
+    empty: Record = {field: [] if field in LIST_FIELDS else None for field in FIELDS}
+    return empty | {"iri": iri, "path": os.fsdecode(path), "kind": kind, **json.loads(stored)}
+
+
+def _values(record: Record, places: dict[str, Any], files: list[str]) -> dict[str, list[Value]]:
+    return {
+        field: [
+            Value(text, files[path], line, orcid)
+            for text, (path, line, orcid) in zip(value if field in LIST_FIELDS else [value], places[field], strict=True)
+        ]
+        for field, value in record.items()
+        if value and field in places
+    }
+
+
+def section_of(row: Any, paths: list[str]) -> Section:
+    """Make a section from a row of `PASSAGES`."""
+    iri, title, depth, text, blocks = row[:5]
+    paragraphs = [Paragraph(text[start:end], start, paths[path], line) for start, end, path, line in json.loads(blocks)]
+    return Section(iri, title, depth, paragraphs)

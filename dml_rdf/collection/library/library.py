@@ -1,0 +1,161 @@
+"""The one reader of a collection, for `Collection`, the commands and the site."""
+
+import json
+import os
+import sqlite3
+import threading
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import islice
+from typing import Any
+
+from dml_rdf.collection.library import links
+from dml_rdf.collection.library.filters import Filters
+from dml_rdf.collection.library.reader import kept, storable
+from dml_rdf.collection.library.search import Search
+from dml_rdf.collection.library.works import Works
+from dml_rdf.collection.store.database import connected, problems_from_json
+from dml_rdf.collection.store.schema import FORMAT_VERSION
+from dml_rdf.model.problems import Problem, printable
+
+_MOST_NAMED = 3  # sources, in a note
+
+
+class Library(Search, Works):
+    """All that can be asked of a collection. Its bases read the contents, and it adds how the harvests went."""
+
+    def status(self) -> dict[str, Any]:
+        def count(rows: str) -> int:
+            return int(self.database.execute(f"SELECT count(*) FROM ({rows})").fetchone()[0])
+
+        errors = [problem for problem in self._problems_in("sources", "files") if problem.severity == "error"]
+        return {
+            "documents": count("SELECT 1 FROM documents WHERE digest IS NOT NULL"),
+            "triples": count("SELECT DISTINCT subject, predicate, object FROM statements"),
+            "failed": count("SELECT 1 FROM documents WHERE has_failed") + len(errors),
+            "format": FORMAT_VERSION,
+            "sources": [
+                {"source": location, "options": {k: v for k, v in options.items() if v is not None}}
+                for location, options in self.source_options().items()
+            ],
+            **({"unread": [{"source": error.source, "cause": error.message} for error in errors]} if errors else {}),
+        }
+
+    def has_documents(self) -> bool:
+        return self.database.execute("SELECT 1 FROM documents LIMIT 1").fetchone() is not None
+
+    def documents_and_failures(self) -> tuple[int, int]:
+        total, failed = self.database.execute("SELECT count(*), coalesce(sum(has_failed), 0) FROM documents").fetchone()
+        return total, failed
+
+    def source_options(self) -> dict[str, dict[str, Any]]:
+        """Give the options of each source, by its location."""
+        sources = self.database.execute("SELECT location, options FROM sources ORDER BY rank")
+        return {os.fsdecode(location): json.loads(options) for location, options in sources}
+
+    def files_in_use(self) -> Iterator[str]:
+        """Yield what no output may overwrite: the collection's own files, and the files that it was made from."""
+        yield from (os.path.join(self.folder, name) for name in os.listdir(self.folder))
+        read = "SELECT path FROM files WHERE is_part OR id IN (SELECT file FROM documents)"
+        yield from [os.fsdecode(path) for (path,) in self.database.execute(read)]
+
+    def problems(self) -> Iterator[Problem]:
+        return self._problems_in("sources", "files", "documents")
+
+    @kept(1)
+    def problem_counts(self) -> list[tuple[str, str, int]]:
+        """List each code with its severity and its number of problems, the commonest first."""
+        counts = Counter((problem.code, problem.severity) for problem in self._problems_in("sources", "files"))
+        for code, severity, count in self.database.execute(
+            "SELECT code, severity, sum(problems) FROM problem_counts GROUP BY 1, 2"
+        ):
+            counts[code, severity] += count
+        return [(code, severity, count) for (code, severity), count in counts.most_common()]
+
+    def problems_with(self, code: str, offset: int, limit: int) -> list[tuple[str | None, Problem]]:
+        """Give a page of the problems of one code, each with the IRI of its document, if it is a document's."""
+
+        def found() -> Iterator[tuple[str | None, Problem]]:
+            yield from ((None, problem) for problem in self._problems_in("sources", "files"))
+            chosen = (
+                "SELECT iri, problems FROM documents WHERE id IN (SELECT document FROM problem_counts WHERE code = ?)"
+            )
+            for iri, text in self.database.execute(chosen, [storable(code)]):
+                yield from ((iri, problem) for problem in problems_from_json(text))
+
+        return list(islice((pair for pair in found() if pair[1].code == code), offset, offset + limit))
+
+    def _problems_in(self, *tables: str) -> Iterator[Problem]:
+        for table in tables:
+            order = "rank" if table == "sources" else "path"
+            for (text,) in self.database.execute(
+                f"SELECT problems FROM {table} WHERE problems != '[]' ORDER BY {order}"
+            ):
+                yield from problems_from_json(text)
+
+    def search_notes(self, words: str, filters: Filters, shown: int, limit: int | None) -> list[str]:
+        """Say if a search has more hits than the `shown` ones, and if the text of some source was not searched."""
+        advice = "has no text, so only its records were searched; harvest it with --text to search the text"
+        notes = self._notes(["text"], advice)
+        if 0 < shown == limit and (total := self.count_hits(words, filters)) > shown:
+            notes.insert(0, f"These are the best {shown:,} of {total:,} hits; --limit gives more.")
+        return notes
+
+    def enrichment_notes(self, what: str) -> list[str]:
+        """Say if some source has only the "metadata" or the "links" that its RDFa states."""
+        advice = (
+            f"was harvested without --enrich, so it has only the {what} that its RDFa states; harvest it with --full"
+        )
+        return self._notes(["enrich", "text", "guess"], advice)
+
+    def _notes(self, options: list[str], advice: str) -> list[str]:
+        """Give the `advice` for the sources that have none of the `options`."""
+        if not self.has_documents():
+            return ["This collection has no documents."]
+        sources = self.source_options()
+        lacking = [name for name, given in sources.items() if not any(map(given.get, options))]
+        if len(lacking) == len(sources):
+            return [f"This collection {advice}."]
+        return [printable(f"The source {name} {advice}.") for name in lacking[:_MOST_NAMED]]
+
+    def links_between(self, source: str | None = None, target: str | None = None) -> Iterator[links.Link]:
+        return links.links(self.database, source, target)
+
+    @kept(1)
+    def broken_links(self) -> list[links.Link]:
+        return links.broken_links(self.database)
+
+    def links_elsewhere(self, iri: str) -> list[str]:
+        """List the addresses that a document links to, and that no document of the collection answers to."""
+        rows = self.database.execute(
+            "SELECT text FROM documents CROSS JOIN statements ON document = documents.id "
+            "CROSS JOIN terms ON terms.id = object WHERE iri = ? AND link IS NOT NULL "
+            "AND NOT EXISTS (SELECT 1 FROM addresses WHERE address = link) ORDER BY position",
+            [storable(iri)],
+        )
+        return list(dict.fromkeys(address for (address,) in rows))
+
+
+@contextmanager
+def open_library(folder: str, timeout: float | None = None, *, keeps_answers: bool = False) -> Iterator[Library]:
+    """Open a collection for reading, in one state until the block ends.
+
+    Reading for more than `timeout` seconds raises `TimeoutError`. `keeps_answers` is for whoever asks again and again.
+    """
+    with connected(folder) as database:
+        library = Library(database, folder, keeps_answers=keeps_answers)
+        if timeout is None:
+            yield library
+            return
+        alarm = threading.Timer(timeout, database.interrupt)
+        alarm.start()
+        try:
+            yield library
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode == sqlite3.SQLITE_INTERRUPT:
+                raise TimeoutError from None
+            raise
+        finally:
+            alarm.cancel()
+            alarm.join()

@@ -1,0 +1,142 @@
+"""The catalogue of a collection: its records, and how many works each creator, subject, kind, language and year has."""
+
+import sys
+from collections import Counter
+from collections.abc import Iterator
+from heapq import nsmallest
+from itertools import islice
+from typing import NamedTuple
+
+from dml_rdf.collection.library.documents import whole_record
+from dml_rdf.collection.library.filters import ORCID_OF_KEY, Filters
+from dml_rdf.collection.library.reader import Reader, kept, storable
+from dml_rdf.collection.library.search import WORKS_WITH_WORDS
+from dml_rdf.collection.store.names import KEYS, as_orcid
+from dml_rdf.collection.store.words import parse_search
+from dml_rdf.record.work import WORK_FIELDS, Record
+
+_MOST_KEPT_IN_ORDER = 2_000  # with a LIMIT above this, SQLite is slower than if it sorts all the rows
+ORDERS = {
+    "path": "(SELECT path FROM documents WHERE id = document)",
+    "title": "title_order",
+    "date": "date",
+    "creator": "creator_order",
+}
+# Kinds, languages and years have few values, so their combinations are counted at one go.
+_COLUMNS = ("creators", "subjects", "kind || '\t' || ifnull(language, '') || '\t' || ifnull(substr(date, 1, 4), '')")
+_SPELLINGS_WEIGHED = 100
+
+
+class Count(NamedTuple):
+    value: str  # as the filter takes it
+    label: str
+    works: int
+
+
+class Works(Reader):
+    def records(self, filters: Filters, order: str = "path", offset: int = 0, limit: int = -1) -> Iterator[Record]:
+        """Yield the records that pass, in one of the `ORDERS`, reversed by a minus. Those without a value come last."""
+        passes, parameters = filters.condition(self.database)
+        by = f"{ORDERS[order.removeprefix('-')]} {'DESC' if order.startswith('-') else ''} NULLS LAST, document"
+        end = None if limit < 0 else min(offset + limit, sys.maxsize)
+        first_few = f"LIMIT {end}" if end is not None and end <= _MOST_KEPT_IN_ORDER else ""
+        rows = self.database.execute(
+            f"SELECT document FROM records WHERE {passes} ORDER BY {by} {first_few}", parameters
+        )
+        columns = "SELECT iri, path, kind, record FROM documents JOIN details ON document = id WHERE id = ?"
+        for document in islice(rows, min(offset, sys.maxsize), end):
+            yield whole_record(*self.database.execute(columns, document).fetchone())
+
+    @kept(256)
+    def page_of_records(self, filters: Filters, order: str, offset: int, limit: int) -> list[Record]:
+        return list(self.records(filters, order, offset, limit))
+
+    @kept(256)
+    def count_records(self, filters: Filters) -> int:
+        passes, parameters = filters.condition(self.database)
+        return int(self.database.execute(f"SELECT count(*) FROM records WHERE {passes}", parameters).fetchone()[0])
+
+    def work_iris(self, offset: int, limit: int) -> list[str]:
+        """List some of the works, in an order that does not change as others are added."""
+        chosen = "SELECT document FROM records ORDER BY document LIMIT ? OFFSET ?"
+        return [
+            iri
+            for (iri,) in self.database.execute(f"SELECT iri FROM documents WHERE id IN ({chosen})", (limit, offset))
+        ]
+
+    @kept(1)
+    def lacking(self) -> dict[str, int]:
+        """Count, for each field, the records without it."""
+        groups = self.database.execute("SELECT lacks, count(*) FROM records GROUP BY lacks").fetchall()
+        return {
+            field: sum(count for lacks, count in groups if lacks >> bit & 1) for bit, field in enumerate(WORK_FIELDS)
+        }
+
+    @kept(256)
+    def counts(self, filters: Filters, words: str | None = None, most: int = 10) -> dict[str, list[Count]]:
+        """Give the `most` commonest values among the works that pass and hold the `words`; and every year, in order."""
+        return self._counts(filters, words, most)
+
+    @kept(2)
+    def all_counts(self, filters: Filters, words: str | None = None, most: None = None) -> dict[str, list[Count]]:
+        """Give every value, where `counts` gives the commonest. Few answers are kept, as they may be long."""
+        return self._counts(filters, words, sys.maxsize)
+
+    def label_of(self, field: str, value: str) -> str | None:
+        """Give the usual spelling of the creator or subject that a filter names; None if no work has it."""
+        return self._label(field, as_orcid(value) or KEYS[field](storable(value)))
+
+    def _counts(self, filters: Filters, words: str | None, most: int) -> dict[str, list[Count]]:
+        tallies = self._tallies(filters, words)
+        for key, orcid in self._implied_orcids().items():
+            if key in tallies["creator"]:
+                tallies["creator"][orcid] += tallies["creator"].pop(key)
+        years = [Count(year, year, works) for year, works in sorted(tallies.pop("year").items())]
+        return {field: self._commonest(field, tally, most) for field, tally in tallies.items()} | {"year": years}
+
+    def _tallies(self, filters: Filters, words: str | None) -> dict[str, Counter[str]]:
+        """Count the values of each facet."""
+        passes, parameters = filters.condition(self.database)
+        if words:
+            passes += f" AND document IN ({WORKS_WITH_WORDS})"
+            parameters["words"] = parse_search(words).for_sqlite()
+        # One pass joins each column's values into lines. Python counts those several times faster than GROUP BY would.
+        columns = ", ".join(f"group_concat({column}, '\n')" for column in _COLUMNS)
+        row = self.database.execute(f"SELECT {columns} FROM records WHERE {passes}", parameters).fetchone()
+        creators, subjects, combinations = (Counter(lines.split("\n") if lines else ()) for lines in row)
+        tallies = {
+            "creator": creators,
+            "subject": subjects,
+            "kind": Counter(),
+            "language": Counter(),
+            "year": Counter(),
+        }
+        for combination, works in combinations.items():
+            kind, language, year = combination.rsplit("\t", 2)
+            for field, value in (("kind", kind), ("language", language.partition("-")[0]), ("year", year)):
+                if value:
+                    tallies[field][value] += works
+        return tallies
+
+    @kept(1)
+    def _implied_orcids(self) -> dict[str, str]:
+        """Give, by its key, the ORCID of each name that some documents give with one and others without."""
+        keys = """(
+            SELECT DISTINCT key FROM names AS known INDEXED BY names_by_orcid WHERE orcid != ''
+            AND EXISTS (SELECT 1 FROM names WHERE field = 'creator' AND key = known.key AND orcid = '')
+        ) AS names"""
+        return {key: orcid for key, orcid in self.database.execute(f"SELECT key, {ORCID_OF_KEY} FROM {keys}") if orcid}
+
+    def _commonest(self, field: str, tally: Counter[str], most: int) -> list[Count]:
+        found = []
+        for key, works in nsmallest(most, tally.items(), key=lambda pair: (-pair[1], pair[0])):
+            label = (self._label(field, key) if field in KEYS else None) or key
+            found.append(Count(key if as_orcid(key) else label, label, works))
+        return sorted(found, key=lambda count: (-count.works, count.label))
+
+    def _label(self, field: str, key: str) -> str | None:
+        """Choose the commonest spelling. Of equals, one in natural order wins, and then the fullest."""
+        named = "orcid != '' AND orcid = ?2 AND +field = ?1" if as_orcid(key) else "field = ?1 AND key = ?2"
+        rows = self.database.execute(f"SELECT label FROM names WHERE {named} LIMIT {_SPELLINGS_WEIGHED}", (field, key))
+        spellings = Counter(label for (label,) in rows)
+        return min(spellings, key=lambda label: (-spellings[label], "," in label, -len(label), label), default=None)
