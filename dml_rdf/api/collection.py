@@ -105,7 +105,7 @@ class Collection(Shown):
         chosen = Filters(**filters)
         with open_library(self.path) as library:
             found = Catalogue(library.records(chosen))
-            found._notes = notes = library.enrichment_notes("metadata")
+            found.notes = notes = library.enrichment_notes("metadata")
         if not found and chosen and "missing" not in chosen:
             notes.append("No work passes the filters; counts() lists the values that they can take.")
         return found
@@ -124,7 +124,7 @@ class Collection(Shown):
         rows = ({column: getattr(hit, column) for column in Hits.columns} for hit in found)
         hits = Hits(rows, {hit.snippet: hit.marks for hit in found})
         if hits:
-            hits._notes = notes
+            hits.notes = notes
         elif notes:  # a script would take the empty list for an answer
             warnings.warn(with_keywords(" ".join(notes)), stacklevel=2)
         return hits
@@ -148,7 +148,7 @@ class Collection(Shown):
             ends = {iri for link in found for iri in link[:2] if iri}
             books = library.wholes(ends)
             listing = Links((link._asdict() for link in found), library.titles({*ends, *books.values()}), books)
-            listing._notes = library.enrichment_notes("links")
+            listing.notes = library.enrichment_notes("links")
         return listing
 
     def verify(self) -> list[str]:
