@@ -94,10 +94,13 @@ def several(count):
         yield [stack.enter_context(serving(number)) for number in range(2, count + 2)]
 
 
+def pace(monkeypatch, **changes):
+    monkeypatch.setattr(web, "POLITENESS", web.POLITENESS._replace(**changes))
+
+
 def hurry(monkeypatch, tmp_path):
     """Short waits, and neither the proxies nor the passwords of whoever runs the tests."""
-    for name, value in {"PAUSE": 0.01, "SILENCE": 1.0, "PATIENCE": 1.5}.items():
-        monkeypatch.setattr(web, name, value)
+    pace(monkeypatch, pause=0.01, silence=1.0)
     for name in ("http_proxy", "https_proxy", "all_proxy", "no_proxy"):
         monkeypatch.delenv(name, raising=False)
         monkeypatch.delenv(name.upper(), raising=False)

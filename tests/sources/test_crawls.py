@@ -1,6 +1,7 @@
 """WARC as crawlers write it: packages, compressions, revisits, and captures that are not the whole page."""
 
 import gzip
+import io
 import zipfile
 from hashlib import sha1
 
@@ -140,3 +141,26 @@ def test_a_wacz_package(tmp_path, stored):
     assert (found(tmp_path), stored.update(tmp_path / "a.wacz")) == ({"a": "A", "b": "A"}, {"added": 2})
     write(tmp_path, {"a.wacz": (tmp_path / "a.wacz").read_bytes()[:-40]})
     assert (stored.update(), stored.codes(), stored.titles()) == ({"failed": 1}, ["damaged-archive"], ["A", "A"])
+
+
+def zipped(members):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as package:
+        for name, content in members.items():
+            package.writestr(name, content)
+    return file.getvalue()
+
+
+def test_a_wacz_of_waczs(tmp_path, stored):
+    first = zipped({"archive/1.warc.gz": gzip.compress(response("a", 2020, "A"))})
+    second = zipped({"archive/1.warc": record("revisit", "b", 2022, http(), Payload_Digest=digest("A"))})
+    path = write(tmp_path, {"all.wacz": zipped({"0.wacz": zipped({}), "1.wacz": first, "2.wacz": second})})
+    assert (found(path), stored.update(path), stored.codes()) == ({"a": "A", "b": "A"}, {"added": 2}, [])
+
+
+def test_packages_that_nest_without_end_are_refused(tmp_path):
+    package = zipped({"archive/1.warc": response("a", 2020, "A")})
+    for _ in range(9):
+        package = zipped({"inner.wacz": package})
+    (result,) = dml_rdf.extract_all(write(tmp_path, {"deep.wacz": package}))
+    assert "nest" in result.problems[0].message

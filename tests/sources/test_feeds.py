@@ -3,9 +3,7 @@
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
-from servers import page, redirect, several, sitemap
-
-from dml_rdf.sources.web import client as web
+from servers import pace, page, redirect, several, sitemap
 
 FEEDS = {
     "RSS 2": (
@@ -47,6 +45,22 @@ def test_an_entry_that_scrolls_out_of_a_feed_stays_and_is_not_asked_for(site, st
 def test_an_entry_that_failed_is_tried_again_after_it_has_scrolled_out(site, stored):
     site.routes |= {"/feed": [feed("a"), feed("b")], "/a": [(403, {}, b""), page("a")]}
     assert (stored.update(sitemap=site.url + "/feed"), stored.update()) == ({"failed": 1}, {"added": 2})
+
+
+def test_a_feed_may_link_to_pages_on_other_hosts(site, stored):
+    with several(2) as (feeds, forwarder):
+        feeds.routes["/feed"] = [feed(site.url + "/a", forwarder.url + "/1"), feed(), feed()]
+        forwarder.routes["/1"] = redirect(site.url + "/b", 301)
+        with_password = feeds.url.replace("//", "//ada:s3cret@")
+        assert (stored.update(sitemap=with_password + "/feed"), stored.titles()) == ({"added": 2}, ["a", "b"])
+        assert (stored.update(), stored.update(enrich=True)) == ({"unchanged": 2}, {"changed": 2})
+        assert (stored.update(forget=feeds.url + "/feed"), set(site.logins)) == ({"removed": 2}, {None})
+
+
+def test_a_page_of_a_sitemap_may_not_redirect_to_another_host(site, stored):
+    with several(1) as (other,):
+        site.routes |= {"/map": sitemap("/a"), "/a": redirect(other.url + "/a", 301)}
+        assert (stored.update(sitemap=site.url + "/map"), other.log) == ({"failed": 1}, [])
 
 
 def test_xml_base(site, stored):
@@ -106,7 +120,7 @@ LINKS = st.sampled_from(
 @settings(max_examples=60, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.sampled_from(list(FEEDS.values())), st.lists(st.lists(LINKS, max_size=2), max_size=3), st.integers(0, 400))
 def test_no_mangled_feed_raises_or_removes_a_page(site, stored, monkeypatch, form, links, cut):
-    monkeypatch.setattr(web, "PAUSE", 0)
+    pace(monkeypatch, pause=0)
     if not stored.titles():
         site.routes["/feed"] = feed("/d")
         stored.update(sitemap=site.url + "/feed")

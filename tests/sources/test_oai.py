@@ -2,20 +2,21 @@
 
 import gzip
 import json
+import time
+from _thread import interrupt_main
 from datetime import UTC, datetime, timedelta
 from urllib.parse import parse_qsl, urlsplit
 
+import httpx
 import oai_repo
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from lxml import etree
-from servers import HTML, page
+from servers import HTML, pace, page
 from support import run
 
 import dml_rdf
-from dml_rdf.collection.harvest import sync
-from dml_rdf.sources.web import client as web
 
 DC = 'xmlns:oai_dc="http://www.openarchives.org/OAI/2.0/oai_dc/" xmlns:dc="http://purl.org/dc/elements/1.1/"'
 LONG_AGO = datetime(2020, 1, 1, tzinfo=UTC)
@@ -165,7 +166,7 @@ def test_deletions_and_the_servers_clock(site, stored):
     changes = listed(deleted("a"), deleted("unknown"), record("c"), deleted("c"), date="2003-03-03T05:00:00+02:00")
     assert harvested(site, stored, changes) == {"added": 1, "removed": 2, "unchanged": 1}
     assert harvested(site, stored, error("noRecordsMatch", status=422)) == {"unchanged": 1}
-    assert [asked.get("from") for asked in listings(site)] == [None, "2001-01-01T00:00:00Z", "2003-03-03T03:00:00Z"]
+    assert [asked.get("from") for asked in listings(site)] == [None, "2000-12-30T00:00:00Z", "2003-03-01T03:00:00Z"]
 
 
 FAULTS = {
@@ -185,13 +186,13 @@ def test_a_harvest_that_is_cut_off_loses_nothing_and_the_next_finishes(site, sto
     first = listed(record("b", "B"), token="next", date="2005-01-01T00:00:00Z")
     assert (harvested(site, stored, first, fault)["failed"], stored.titles()) == (1, ["B", "a"])
     assert harvested(site, stored, first, listed(record("c"))) == {"added": 1, "unchanged": 2}
-    assert (listings(site)[-1]["from"], stored.problems()) == ("2001-01-01T00:00:00Z", [])
+    assert (listings(site)[-1]["from"], stored.problems()) == ("2000-12-30T00:00:00Z", [])
     assert (harvested(site, stored, first, fault, prune=True)["failed"], stored.titles()) == (1, ["B", "a", "c"])
 
 
 @pytest.mark.parametrize(
     ("size", "severities", "titles", "since"),
-    [("2", ["error"], ["a", "b"], ""), ("many", ["warning"], ["a", "b"], ""), ("1", [], ["a"], "2005")],
+    [("2", ["error"], ["a", "b"], ""), ("many", ["warning"], ["a", "b"], ""), ("1", [], ["a"], "2004")],
 )
 def test_no_records_match_completes_a_list_only_at_its_size(site, stored, size, severities, titles, since):
     harvested(site, stored, listed(record("a"), record("b")))
@@ -204,16 +205,18 @@ def test_no_records_match_completes_a_list_only_at_its_size(site, stored, size, 
 
 
 def test_an_interrupted_harvest_asks_for_the_same_changes_again(site, stored, monkeypatch):
-    def interrupt(*_):
-        raise KeyboardInterrupt
+    def send(client, request, send=httpx.Client.send, **keywords):
+        if "resumptionToken" in request.url.params:
+            interrupt_main()
+        return send(client, request, **keywords)
 
     harvested(site, stored, listed(record("a")))
     changes = listed(record("b"), date="2005-01-01T00:00:00Z")
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(sync.Harvest, "_finish", interrupt)
-        harvested(site, stored, changes)
+        patch.setattr(httpx.Client, "send", send)
+        harvested(site, stored, listed(record("b"), token="next", date="2005-01-01T00:00:00Z"), listed())
     harvested(site, stored, changes)
-    assert (listings(site)[-1]["from"], stored.titles()) == ("2001-01-01T00:00:00Z", ["a", "b"])
+    assert (listings(site)[-1]["from"], stored.titles()) == ("2000-12-30T00:00:00Z", ["a", "b"])
 
 
 def test_a_record_that_failed_for_a_passing_reason_is_asked_for_again(site, stored, tmp_path):
@@ -224,7 +227,7 @@ def test_a_record_that_failed_for_a_passing_reason_is_asked_for_again(site, stor
     assert (harvested(site, stored, changes)["failed"], stored.codes()) == (1, ["duplicate-iri"])
     stored.update(forget=tmp_path / "a.html")
     harvested(site, stored, changes)
-    assert (listings(site)[-1]["from"], stored.titles()) == ("2001-01-01T00:00:00Z", ["a", "b"])
+    assert (listings(site)[-1]["from"], stored.titles()) == ("2000-12-30T00:00:00Z", ["a", "b"])
 
 
 def test_a_broken_record_fails_alone_and_keeps_its_statements(site, stored):
@@ -234,6 +237,139 @@ def test_a_broken_record_fails_alone_and_keeps_its_statements(site, stored):
     assert stored.titles() == ["R&D \ufffd", "a", "c"]
     assert [problem.severity for problem in stored.problems()] == ["warning", "warning", "error"]
     assert harvested(site, stored, error("noRecordsMatch")) == {"unchanged": 2, "failed": 1}
+
+
+def sized(*records, size, token=""):
+    ending = f'<resumptionToken completeListSize="{size}">{token}</resumptionToken>'
+    return answer(f"<ListRecords>{''.join(records)}{ending}</ListRecords>", date="2005-01-01T00:00:00Z")
+
+
+def by_token(pages):
+    """A repository that answers each token with its page, and a request without one with the page of ""."""
+    return lambda asked: mock(pages[arguments(asked.path).get("resumptionToken", "")])(asked)
+
+
+def tokens(site):
+    return [
+        asked.get("resumptionToken", "") for asked in map(arguments, site.paths()) if "List" in asked.get("verb", "")
+    ]
+
+
+@pytest.mark.parametrize("options", [{"full": True}, {"prune": True}])
+@pytest.mark.parametrize(
+    "short",
+    [
+        [sized(*map(record, "abc"), size=4)],
+        [sized(*map(record, "ab"), size=4, token="next"), listed(record("c"))],
+        [sized(*map(record, "ab"), size=4, token="next"), sized(*map(record, "bc"), size=4)],
+    ],
+    ids=["one page", "two pages", "a record twice"],
+)
+def test_a_list_that_ends_short_of_its_size_removes_nothing_and_is_asked_for_again(site, stored, short, options):
+    harvested(site, stored, listed(*map(record, "abcd")))
+    for _ in range(2):
+        assert (harvested(site, stored, *short, **options)["failed"], stored.titles()) == (1, list("abcd"))
+    assert "3 of its 4" in stored.problems()[0].message
+    harvested(site, stored, listed(*map(record, "abcde")))
+    assert ("from" in listings(site)[-1], stored.titles(), stored.problems()) == (False, list("abcde"), [])
+
+
+def test_a_size_that_is_always_a_little_too_large_is_taken_for_an_estimate(site, stored):
+    estimated = sized(*map(record, range(20)), size=21)
+    assert (harvested(site, stored, estimated), stored.codes()) == ({"added": 20}, ["oai-error"])
+    assert (harvested(site, stored, estimated), stored.codes()) == ({"unchanged": 20}, [])
+    stored.update()
+    assert ["from" in asked for asked in listings(site)] == [False, False, True]
+
+
+def test_an_empty_answer_does_not_move_the_date(site, stored):
+    empty = error("noRecordsMatch", date="2009-01-01T00:00:00Z")
+    for sent in (empty, listed(record("a")), empty, empty):
+        harvested(site, stored, sent)
+    assert [asked.get("from", "")[:10] for asked in listings(site)] == ["", "", "2000-12-30", "2000-12-30"]
+
+
+def test_a_response_date_in_the_future_is_not_believed(site, stored):
+    harvested(site, stored, listed(record("a"), date="2999-01-01T00:00:00Z"))
+    stored.update()
+    assert datetime.fromisoformat(listings(site)[-1]["from"]) < datetime.now(UTC)
+
+
+def test_a_record_that_appears_late_under_an_earlier_datestamp_is_found(site, stored):
+    library = real_server(site)
+    stored.update(oai=site.url + "/oai")
+    library.records["oai:example.org:f"] = ("f", datetime.now(UTC) - timedelta(hours=36), "x")
+    assert (stored.update(), stored.update()) == ({"added": 1, "unchanged": 5}, {"unchanged": 6})
+
+
+def test_dates_in_the_url_select_records_and_are_not_sent_with_a_token(site, stored):
+    real_server(site)
+    assert stored.update(oai=site.url + "/oai?from=2019-01-01&until=2021-01-01&resumptionToken=old") == {"added": 5}
+    assert (stored.update(), stored.problems()) == ({"unchanged": 5}, [])
+    assert [(asked["from"], asked["until"]) for asked in listings(site)] == [
+        ("2019-01-01", "2021-01-01"),
+        ("2021-01-01", "2021-01-01"),
+    ]
+    assert sorted(arguments(stored.documents()[0]["path"])) == ["identifier", "metadataPrefix", "verb"]
+
+
+def test_new_tokens_over_the_same_records_come_to_an_end(site, stored):
+    pages = [listed(record(number % 3), record(number % 2), token=f"t{number}") for number in range(60)]
+    assert harvested(site, stored, *pages, listed())["failed"] == 1
+    assert (stored.titles(), len(tokens(site)) < 10) == (["0", "1", "2"], True)
+
+
+def test_a_repository_is_waited_for_longer_than_a_page_and_the_wait_is_shown(site, stored, monkeypatch, caplog):
+    pace(monkeypatch, silence=0.3, longest_wait=0.5)
+    route = mock(listed(record("a"), token="next"), (503, {"Retry-After": "1"}, b""), listed(record("b")))
+    site.routes["/oai"] = lambda asked: (time.sleep(0.7 * ("metadataPrefix" in asked.path)), route(asked))[1]
+    assert (stored.update(oai=site.url + "/oai"), tokens(site)) == ({"added": 2}, ["", "next", "next"])
+    assert "is slow to answer" in caplog.text and "answered 503; asking again in 1 s" in caplog.text
+
+
+PAGES = {
+    "": sized(record("a"), size=4, token="2"),
+    "2": sized(record("b"), size=4, token="3"),
+    "3": sized(record("c"), size=4, token="4"),
+    "4": sized(record("d"), size=4),
+}
+
+
+@pytest.mark.parametrize(
+    ("changed", "asked"),
+    [
+        ({}, ["3", "4", ""]),
+        ({"3": error("badResumptionToken")}, ["3", ""]),
+        ({"3": sized(record("d"), size=3)}, ["3", ""]),
+    ],
+    ids=["the same list", "an expired token", "a list that has shifted"],
+)
+def test_the_next_harvest_resumes_a_list_where_it_broke_off(site, stored, changed, asked):
+    site.routes["/oai"] = by_token(PAGES | {"4": (500, {}, b"")})
+    assert stored.update(oai=site.url + "/oai") == {"added": 3, "failed": 1}
+    site.log.clear()
+    site.routes["/oai"] = by_token(PAGES | changed | {"": listed(*map(record, "abcd" if changed else "a"))})
+    stored.update()
+    assert (tokens(site), stored.titles(), stored.problems()) == (asked, list("abcd"), [])
+    assert listings(site)[-1].get("from") == (None if changed else "2004-12-30T00:00:00Z")
+
+
+@pytest.mark.parametrize("ending", ["", "</record>", "</dc:title></record>"])
+@pytest.mark.parametrize("cut_after", ["<datest", "<metadata>", "<dc:title>", "<dc:ti"])
+@pytest.mark.parametrize("place", [0, 2])
+def test_a_record_that_is_cut_fails_alone(site, stored, place, cut_after, ending):
+    harvested(site, stored, listed(record("b", "old")))
+    records = [record("a"), record("c")]
+    records.insert(place, "".join(record("b").partition(cut_after)[:2]) + ending)
+    assert harvested(site, stored, listed(*records, token="next"), listed(record("d"))) == {"added": 3, "failed": 1}
+    assert stored.titles() == ["a", "c", "d", "old"]
+
+
+@pytest.mark.parametrize("prolog", ['<?xml version="1.0"?>', '\ufeff<?xml version="1.0"?>\n<!DOCTYPE dc SYSTEM "x">'])
+def test_a_record_may_bring_its_own_xml_declaration(site, stored, prolog):
+    pasted = record("a", "<![CDATA[<?xml ?>]]>").replace("<metadata>", "<metadata>" + prolog)
+    assert harvested(site, stored, listed(pasted, token="next"), listed(record("b"))) == {"added": 2}
+    assert stored.titles() == ["<?xml ?>", "b"]
 
 
 def test_a_record_in_two_sets_stays_until_both_drop_it(site, stored):
@@ -248,7 +384,7 @@ def test_a_record_in_two_sets_stays_until_both_drop_it(site, stored):
 def test_a_server_that_claims_seconds_and_takes_only_days(site, stored):
     harvested(site, stored, listed(record("a")))
     assert harvested(site, stored, error("badArgument"), listed(record("b"))) == {"added": 1, "unchanged": 1}
-    assert listings(site)[-1]["from"] == "2001-01-01"
+    assert listings(site)[-1]["from"] == "2000-12-30"
 
 
 @pytest.mark.parametrize(("agent", "expected"), [("*", {"added": 1}), ("dml-rdf", {"failed": 1})])
@@ -280,7 +416,7 @@ PIECES = [
 @settings(max_examples=60, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.lists(st.tuples(st.integers(0, 40), st.sampled_from(PIECES), st.booleans()), min_size=1, max_size=3))
 def test_no_mangled_answer_raises_or_removes_a_record(site, stored, monkeypatch, edits):
-    monkeypatch.setattr(web, "PAUSE", 0)
+    pace(monkeypatch, pause=0)
     if not stored.titles():
         harvested(site, stored, listed(record("kept")))
     tags = listed(record("a"), record("b"))[2].decode().replace("><", ">\n<").split("\n")

@@ -17,11 +17,10 @@ from pathlib import Path
 import brotli
 import pytest
 import rdflib
-from servers import HTML, Harvested, page, redirect, serving, several, sitemap, zstd
+from servers import HTML, Harvested, pace, page, redirect, serving, several, sitemap, zstd
 from support import codes, run, write
 
 import dml_rdf
-from dml_rdf.sources.web import client as web
 from dml_rdf.sources.web import lanes
 
 
@@ -282,7 +281,7 @@ def test_a_server_that_asks_for_a_long_wait_is_given_up(site, stored, wait):
 
 
 def test_a_silent_server_is_given_up_but_not_for_one_page(site, stored, monkeypatch):
-    monkeypatch.setattr(web, "SILENCE", 0.7)
+    pace(monkeypatch, silence=0.7)
     done = threading.Event()
     site.routes = {f"/{name}": page(name) if name in "be" else lambda _: done.wait(30) and None for name in "abcde"}
     site.routes["/map"] = sitemap(*site.routes)
@@ -338,9 +337,7 @@ def meeting(servers, path):
 
 @pytest.mark.parametrize("into_shards", [False, True])
 def test_hosts_are_asked_at_once_and_each_as_politely_as_one(site, stored, monkeypatch, tmp_path, into_shards):
-    monkeypatch.setattr(web, "SILENCE", 30)
-    monkeypatch.setattr(web, "PATIENCE", 30)
-    monkeypatch.setattr(web, "PAUSE", 0.05)
+    pace(monkeypatch, silence=30, pause=0.05)
     with several(4) as servers:
         for server in servers:
             server.routes = {"/map": sitemap("/a", "/b", "/c"), **{f"/{name}": page(name) for name in "abc"}}

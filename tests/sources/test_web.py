@@ -12,7 +12,6 @@ from servers import HTML, page, sitemap
 from support import changes, codes, run, titled, titles
 
 import dml_rdf
-from dml_rdf.sources.web.addresses import refusal
 
 
 def test_the_final_url_is_the_base_and_the_header_gives_host_and_charset(site):
@@ -111,26 +110,6 @@ def test_a_sitemap_is_harvested_and_only_changes_are_downloaded_again(site):
         site.routes["/pages.xml.gz"] = sitemap("/a", "/e")
         site.routes["/e"] = page("E")
         assert (collection.harvest().failed, titles(collection)) == (0, ["E", "a"])
-
-
-ADDRESSES = {"public": ["93.184.216.34"], "both": ["93.184.216.34", "10.0.0.1"]}
-
-
-@pytest.mark.parametrize(
-    "host",
-    """
-    127.0.0.1 10.1.2.3 192.168.0.1 169.254.0.1 100.64.0.1 0.0.0.0 both
-    [::1] [fd00::1] [::ffff:10.0.0.1] [64:ff9b::a00:1]
-    """.split(),
-)
-def test_a_public_site_cannot_lead_to_a_private_address(host):
-    """On the check alone: nothing is looked up, and nothing connects."""
-
-    def look_up(name):
-        return ADDRESSES.get(name, [name])
-
-    assert "private" in refusal(False, f"http://{host}/", look_up)
-    assert refusal(True, f"http://{host}/", look_up) == refusal(False, "https://public/", look_up) == ""
 
 
 def test_without_the_extra_the_message_gives_the_install_command(monkeypatch):

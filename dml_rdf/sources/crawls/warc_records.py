@@ -11,15 +11,17 @@ from typing import IO, Any, cast
 from warcio.archiveiterator import ArchiveIterator
 
 from dml_rdf.model.limits import MIB
+from dml_rdf.sources.files.local import WARC_SUFFIXES
 from dml_rdf.sources.transfer import GZIP, ZSTANDARD, zstandard_file
 
 logging.getLogger("warcio").addHandler(logging.NullHandler())  # or its warnings are printed
 _DICTIONARY = b"\x5d\x2a\x4d\x18"  # a .warc.zst may start with a frame that holds the dictionary of the others
 _LARGEST_DICTIONARY = 16 * MIB
+_DEEPEST_PACKAGE = 2
 
 
 class _Quiet(ArchiveIterator):  # type: ignore[misc]
-    """warcio prints a warning about a record of the wrong length, and reads on. The library prints nothing."""
+    """Raises at a record of the wrong length, where warcio would print a warning and read on."""
 
     @property
     def INC_RECORD(self) -> str:
@@ -27,9 +29,9 @@ class _Quiet(ArchiveIterator):  # type: ignore[misc]
 
 
 class _Unpacked:
-    """Gives all that comes before any damage, which a plain read would lose with its buffer."""
+    """A file's uncompressed bytes, up to any damage. A plain read would lose those in its buffer."""
 
-    def __init__(self, file: io.BufferedIOBase) -> None:
+    def __init__(self, file: io.BufferedReader) -> None:
         self.damage: Exception | None = None
         self._file, self._position = _decompressing(file), 0
 
@@ -45,31 +47,39 @@ class _Unpacked:
         return self._position
 
 
-def _decompressing(file: io.BufferedIOBase) -> io.BufferedIOBase:
-    head, packed = file.read(8), cast(IO[bytes], file)
+def _decompressing(file: io.BufferedReader) -> io.BufferedIOBase:
+    head = file.peek(8)[:8]  # to seek back in a package within a package would read that again from its start
     if head.startswith(_DICTIONARY):
-        dictionary = file.read(min(int.from_bytes(head[4:], "little"), _LARGEST_DICTIONARY))
+        dictionary = file.read(8 + min(int.from_bytes(head[4:], "little"), _LARGEST_DICTIONARY))[8:]
         if dictionary.startswith(ZSTANDARD):
             dictionary = zstandard_file(io.BytesIO(dictionary)).read(_LARGEST_DICTIONARY)
-        return zstandard_file(packed, dictionary)
-    file.seek(0)
+        return zstandard_file(file, dictionary)
     if head.startswith(GZIP):
-        return gzip.GzipFile(fileobj=packed)
-    return zstandard_file(packed) if head.startswith(ZSTANDARD) else file
+        return gzip.GzipFile(fileobj=file)
+    return zstandard_file(file) if head.startswith(ZSTANDARD) else file
+
+
+def _warc_files(name: str, file: IO[bytes], depth: int = 0) -> Iterator[IO[bytes]]:
+    """The file itself, or those in a package. Browsertrix packs several crawls as packages within one."""
+    if not name.lower().endswith(".wacz"):
+        yield file
+        return
+    if depth > _DEEPEST_PACKAGE:
+        raise ValueError("its packages nest too deep")
+    with zipfile.ZipFile(file) as package:
+        for entry in package.infolist():
+            if entry.filename.lower().endswith(WARC_SUFFIXES):
+                with package.open(entry) as member:
+                    yield from _warc_files(entry.filename, member, depth + 1)
 
 
 def _streams(path: str) -> Iterator[_Unpacked]:
-    if not path.lower().endswith(".wacz"):
-        with open(path, "rb") as file:
-            yield _Unpacked(file)
-        return
-    with zipfile.ZipFile(path) as package:
-        names = sorted(name for name in package.namelist() if name.lower().endswith((".warc", ".warc.gz", ".warc.zst")))
-        if not names:
-            raise ValueError("the package holds no WARC file")
-        for name in names:
-            with package.open(name) as member:
-                yield _Unpacked(cast(io.BufferedIOBase, member))
+    found = None
+    with open(path, "rb") as file:
+        for found in _warc_files(path, file):
+            yield _Unpacked(cast(io.BufferedReader, found))
+    if found is None:
+        raise ValueError("the package holds no WARC file")
 
 
 def records(path: str) -> Iterator[Any]:
@@ -79,10 +89,8 @@ def records(path: str) -> Iterator[Any]:
 
 
 def whole_records(path: str) -> Iterator[Any]:
-    """The same without content, but with `lacks_chunks`.
-
-    warcio ends in silence at most cuts, so each is first checked against its length.
-    """
+    """The records without their content, each marked with `lacks_chunks`. Raises where the file is damaged."""
+    # warcio ends in silence at most cuts, so each record is first checked against its length.
     for stream in _streams(path):
         found, end = _Quiet(stream), -4
         for record in found:
@@ -102,7 +110,7 @@ def is_chunked(headers: Any) -> bool:
 
 
 def _lacks_chunks(body: IO[bytes]) -> bool:
-    """Whether it ends before its last, empty chunk. Some crawlers join the chunks and keep the header."""
+    """Whether a body ends before its last, empty chunk. Some crawlers join the chunks and keep the header."""
     has_begun = False
     while line := re.fullmatch(rb"([0-9A-Fa-f]+)[ \t]*(?:;.*)?\r\n", body.readline(1024)):
         if not (left := int(line[1], 16)):

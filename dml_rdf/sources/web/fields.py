@@ -19,6 +19,8 @@ from dml_rdf.sources.web.client import Response
 _DEEPEST_FIELD = 5
 _LITERAL = rb"(?s)<!\[CDATA\[.*?(?:\]\]>|\Z)|<!--.*?(?:-->|\Z)"
 _AMPERSAND = re.compile(_LITERAL + rb"|(&)(?:#\d+;|#x[0-9A-Fa-f]+;|(\w{1,40};))?")
+_INNER_PROLOG = re.compile(_LITERAL + rb"|((?:\xef\xbb\xbf)?<\?xml\s[^<>]*>|<!DOCTYPE\s[^<>\[]*>)")
+_ROOT = re.compile(_LITERAL + rb"|(<[^!?])")
 _FORBIDDEN = re.compile(rb"[\0-\x08\x0b\x0c\x0e-\x1f]|&#0*(?:[0-8]|1[124-9]|2\d|3[01]);|&#x0*(?i:[0-8bcef]|1[\da-f]);")
 
 
@@ -142,11 +144,19 @@ def mended(data: bytes) -> bytes:
         return b"&amp;" + match[0][1:] if is_bare else match[0]
 
     text = data.decode(errors="replace").replace("\ufffe", "\ufffd").replace("\uffff", "\ufffd")
-    return _AMPERSAND.sub(escaped, _FORBIDDEN.sub(b" ", text.encode()))
+    data = _AMPERSAND.sub(escaped, _FORBIDDEN.sub(b" ", text.encode()))
+    # A record that is stored as a whole file brings its prolog along.
+    root = next((match.start() for match in _ROOT.finditer(data) if match[1]), 0)
+    return data[:root] + _INNER_PROLOG.sub(lambda match: lines_of(match[0]) if match[1] else match[0], data[root:])
+
+
+def lines_of(data: bytes) -> bytes:
+    """Only the line breaks of `data`, so that what follows keeps its line numbers when that is left out."""
+    return b"\n" * data.count(b"\n")
 
 
 def pick_leniently(data: bytes, url: str, wanted: Collection[str]) -> Fields:
-    """Like `pick`, but a bare "&" or a character that XML forbids gives only a warning."""
+    """Like `pick`, but a fault that `mended` removes gives only a warning."""
     try:
         return pick(data, url, wanted)
     except LimitExceeded:
@@ -154,5 +164,5 @@ def pick_leniently(data: bytes, url: str, wanted: Collection[str]) -> Fields:
     except Unreadable as fault:
         fields = pick(mended(data), url, wanted)
         cause = fault.message.partition("; ")[0]
-        message = f'{cause}; it was read with each bare "&" as text, and each forbidden character replaced'
+        message = f'{cause}; it was read with bare "&" as text, and without what XML forbids there'
         return fields._replace(warnings=[fault.problem(url)._replace(severity="warning", message=message)])

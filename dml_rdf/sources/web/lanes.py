@@ -117,8 +117,9 @@ class Lanes:
                 if job.is_done or self._is_closed:
                     return b""
                 self._change.wait(_WAKE_UP)
-            taken = "DELETE FROM waiting WHERE job = ? AND number = ? RETURNING value"
-            value: bytes = self._spool.execute(taken, (id(job), job.read)).fetchall()[0][0]
+            row, key = "FROM waiting WHERE job = ? AND number = ?", (id(job), job.read)
+            value: bytes = self._spool.execute(f"SELECT value {row}", key).fetchall()[0][0]
+            self._spool.execute(f"DELETE {row}", key)
             job.read += 1
             self._waiting_bytes -= len(value)
             return value

@@ -1,29 +1,34 @@
 """A repository that speaks OAI-PMH 2.0, as one item that holds a document for each record.
 
 Records are passed on page by page, so memory does not grow with their number. The item's stamp holds the server's time
-at the start of the last complete listing, and the next one asks only for what has changed since.
+at the start of the last complete list, and the next harvest asks only for what has changed since. If a list breaks
+off, the stamp also holds the place at which to resume it.
 """
 
 import io
 import json
-import os
 import re
-from base64 import b64decode, b64encode
+import sqlite3
 from collections.abc import Iterator
-from datetime import UTC, datetime
+from contextlib import closing, suppress
+from dataclasses import asdict, dataclass
+from datetime import UTC, datetime, timedelta
 from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 from urllib.parse import parse_qsl, quote, urlencode
+from xml.sax.saxutils import quoteattr
 
 from dml_rdf.markup.sniffing import may_be_html
 from dml_rdf.model.document import Document
 from dml_rdf.model.iri import is_absolute, repair
 from dml_rdf.model.limits import MAX_SIZE
 from dml_rdf.model.problems import LimitExceeded, Problem, Unreadable, printable, quoted
+from dml_rdf.sources.files.local import unreadable_document
 from dml_rdf.sources.kinds import Deleted, Item, ItemKind, Listed, Opened, Scan, Session, Source, Version
 from dml_rdf.sources.urls import Login
 from dml_rdf.sources.web.client import Request, open_client
-from dml_rdf.sources.web.fields import Field, Fields, as_utf8, mended, pick, pick_leniently
+from dml_rdf.sources.web.fields import Field, Fields, as_utf8, lines_of, mended, pick, pick_leniently
 
 _DATE, _ERROR = "OAI-PMH/responseDate", "OAI-PMH/error"
 _IDENTIFY, _GRANULARITY = "OAI-PMH/Identify", "OAI-PMH/Identify/granularity"
@@ -32,13 +37,12 @@ _RECORD = _LIST + "/record"
 _HEADER, _METADATA = _RECORD + "/header", _RECORD + "/metadata"
 _IDENTIFIER, _DATESTAMP = _HEADER + "/identifier", _HEADER + "/datestamp"
 _WANTED = {_DATE, _ERROR, _IDENTIFY, _GRANULARITY, _LIST, _TOKEN, _RECORD, _HEADER, _METADATA, _IDENTIFIER, _DATESTAMP}
-_PAYLOAD = re.compile(
-    rb"(?s)(</(?:\w+:)?header>\s*<(?:\w+:)?metadata\b[^<>]*(?<!/)>)(.*?)"
-    rb"(?=</(?:\w+:)?metadata>\s*<(?:/(?:\w+:)?record|(?:\w+:)?about)\b|\Z)"
-)
-_START_TAG = re.compile(rb"""\s*<([\w:.-]+)(?:\s+[\w:.-]+\s*=\s*(?:"[^"<]*"|'[^'<]*'))*\s*>""")
-_SET_ASIDE = os.urandom(8).hex().encode()  # marks text in base64, which no server can
-_MOST_EMPTY_PAGES = 100  # in a row
+_RECORD_START = re.compile(rb"<(?:\w+:)?record\b[^<>]*>\s*<(?:\w+:)?header\b")
+_LIST_END = re.compile(rb"<(?:\w+:)?resumptionToken\b|</(?:\w+:)?ListRecords\b")
+_HEADER_PART = re.compile(rb"<(?:\w+:)?(identifier|datestamp)>([^<]*)</")
+_FAULT = "dml-rdf-fault"  # an attribute of ours, on what stands in for a record that is not well-formed
+_OVERLAP = timedelta(days=2)  # DSpace indexes its records each night, under their earlier datestamps
+_MOST_EMPTY_PAGES, _MOST_REPEATED_PAGES = 100, 3  # in a row
 _UNFINISHED = "; what was read is kept, and the next harvest finishes the job"
 _ADVICE = {
     "badResumptionToken": _UNFINISHED,
@@ -57,6 +61,8 @@ class _Refusal(Unreadable):
 
 
 class _Page(NamedTuple):
+    """One answer of the repository."""
+
     url: str
     fields: list[Field]
     warnings: list[Problem]
@@ -66,6 +72,9 @@ class _Page(NamedTuple):
 
     def text(self, path: str) -> str:
         return field.text if (field := self.first(path)) else ""
+
+    def identifiers(self) -> list[str]:
+        return [field.text for field in self.fields if field.path == _IDENTIFIER]
 
     def list_size(self) -> int:
         """How many records the whole list has, or 0 if the server does not say."""
@@ -77,8 +86,8 @@ class _Repository:
     def __init__(self, location: str, login: Login | None, session: Session) -> None:
         self._address, _, query = location.partition("?")
         own = dict(parse_qsl(query, keep_blank_values=True))
-        self.selection = {name: own.pop(name) for name in ("set", "metadataPrefix") if name in own}
-        self.is_in_doubt = False  # whether the list may have broken off
+        own.pop("resumptionToken", None)  # pasted along from a browser
+        self.selection = {name: own.pop(name) for name in ("set", "metadataPrefix", "from", "until") if name in own}
         self._own = own  # arguments that belong to the address, as in index.php?page=oai
         self._login, self._client = login, session.shared(open_client)
 
@@ -86,10 +95,10 @@ class _Repository:
         return f"{self._address}?{urlencode(self._own | arguments, quote_via=quote, errors='replace')}"
 
     def ask(self, **arguments: str) -> _Page:
-        """Raises `Unreadable` unless the answer is OAI-PMH. Some servers send its errors with a status of 4xx."""
+        """Make one request. Raises `Unreadable` unless the answer is OAI-PMH, and no error but noRecordsMatch."""
         url = self.url(**arguments)
-        response = self._client.get(Request(url, MAX_SIZE, self._login, is_for_harvesters=True, wants_errors=True))
-        if b"OAI-PMH" not in response.body:
+        response = self._client.get(Request(url, MAX_SIZE, self._login, is_for_repository=True))
+        if b"OAI-PMH" not in response.body:  # some servers send its errors with a status of 4xx
             response.check_status()
         data = as_utf8(response)
         is_xml = data.removeprefix(b"\xef\xbb\xbf").lstrip().startswith(b"<") and not may_be_html(data)
@@ -106,33 +115,18 @@ class _Repository:
             )
         return page
 
-    def pages(self, prefix: str, since: str) -> Iterator[_Page]:
+    def first_page(self, prefix: str, since: str) -> _Page:
+        """Begin a list of the records that the URL selects, and that have changed since a date, if there is one."""
         arguments = self.selection | {"metadataPrefix": prefix}
+        if since > arguments.get("from", ""):
+            until = arguments.get("until", since)  # the two must be equally precise, and in order
+            arguments["from"] = min(since[: len(until)], until)
         try:
-            page = self.ask(verb="ListRecords", **arguments, **({"from": since} if since else {}))
+            return self.ask(verb="ListRecords", **arguments)
         except _Refusal as refusal:
             if refusal.reason != "badArgument" or "T" not in since:
                 raise
-            page = self.ask(verb="ListRecords", **arguments, **{"from": since[:10]})  # it claims seconds, in error
-        seen: set[int] = set()
-        empty_pages = received = size = 0
-        yield page
-        while token := page.text(_TOKEN):
-            # Some servers keep the position themselves, and give the same token each time.
-            place = hash((token, page.text(_IDENTIFIER)))
-            empty_pages = 0 if page.first(_RECORD) else empty_pages + 1
-            if place in seen or empty_pages > _MOST_EMPTY_PAGES:
-                raise Unreadable("oai-error", "the repository's resumption tokens lead nowhere, or round in a loop")
-            seen.add(place)
-            received += sum(field.path == _RECORD for field in page.fields)
-            size = page.list_size() or size
-            page = self.ask(verb="ListRecords", resumptionToken=token)
-            if page.first(_ERROR):  # noRecordsMatch, with which some servers end a list, and others fail
-                if received < size:
-                    message = f"the repository's list broke off after {received:,} of its {size:,} records"
-                    raise Unreadable("oai-error", message + _UNFINISHED)
-                self.is_in_doubt = not size
-            yield page
+            return self.first_page(prefix, since[:10])  # it claims seconds, in error
 
     def records(self, page: _Page, prefix: str) -> Iterator[Document | Deleted | Problem]:
         parts: dict[str, Field] = {}
@@ -154,51 +148,166 @@ class _Repository:
         iri = repair(name.replace("#", "%23")) if is_absolute(name) else self.url(identifier=name)
         if parts[_HEADER].attributes.get("status") == "deleted":
             return Deleted(iri)
-        markup = _put_back(parts[_METADATA].markup) if _METADATA in parts else b""
-        if not markup:
-            return left_out(f"{quoted(name)} has no metadata")
         path = self.url(verb="GetRecord", metadataPrefix=prefix, identifier=name)
-        changed = _moment(parts[_DATESTAMP].text if _DATESTAMP in parts else "").removesuffix("Z")
-        return Document(path, iri, partial(io.BytesIO, markup), None, "application/xml", "utf-8", captured=changed)
+        moment = _moment(parts[_DATESTAMP].text if _DATESTAMP in parts else "").removesuffix("Z")
+        if fault := parts[_RECORD].attributes.get(_FAULT):
+            problem = Problem("error", "not-well-formed", printable(fault), path, 1)
+            return unreadable_document(problem, iri)._replace(media_type="application/xml", captured=moment)
+        if not (markup := parts[_METADATA].markup if _METADATA in parts else b""):
+            return left_out(f"{quoted(name)} has no metadata")
+        return Document(path, iri, partial(io.BytesIO, markup), None, "application/xml", "utf-8", captured=moment)
 
 
 def _fields_of(data: bytes, url: str) -> Fields:
-    """A record that is not well-formed is set aside as text, so that it fails alone when it is read as a document."""
-
-    def set_aside(match: re.Match[bytes]) -> bytes:
-        try:
-            pick(mended(match[2]), url, ())
-        except Unreadable:
-            start = _START_TAG.match(match[2])
-            tag, name, rest = (start[0], start[1], match[2][start.end() :]) if start else (b"<x>", b"x", match[2])
-            return b"%s%s%s%s</%s>" % (match[1], tag, _SET_ASIDE, b64encode(rest), name)
-        return match[0]
-
+    """The fields of an answer. If it is not well-formed, each record is tried alone, so that only the broken fail."""
     try:
         return pick_leniently(data, url, _WANTED)
     except LimitExceeded:
         raise
     except Unreadable:
-        return pick_leniently(_PAYLOAD.sub(set_aside, data), url, _WANTED)
+        starts = [match.start() for match in _RECORD_START.finditer(data)]
+        if not (end := starts and _LIST_END.search(data, starts[-1])):
+            raise
+    records = (_well_formed(data[start:stop], url) for start, stop in pairwise([*starts, end.start()]))
+    return pick_leniently(b"".join([data[: starts[0]], *records, data[end.start() :]]), url, _WANTED)
 
 
-def _put_back(markup: bytes) -> bytes:
-    start, is_set_aside, rest = markup.partition(_SET_ASIDE)
-    return start + b64decode(rest.partition(b"<")[0]) if is_set_aside else markup
+def _well_formed(record: bytes, url: str) -> bytes:
+    """The record, or else a stand-in with its identifier, its datestamp and its fault."""
+    try:
+        pick(mended(b"<ListRecords>%s</ListRecords>" % record), url, ["ListRecords/record/metadata"])
+    except Unreadable as fault:
+        parts = dict(reversed(_HEADER_PART.findall(record.partition(b"metadata>")[0])))
+        header = b"".join(b"<%s>%s</%s>" % (name, value, name) for name, value in parts.items())
+        reason = quoteattr(f"the record is cut or broken: {fault.message.partition('; ')[0]}")
+        return f"<record {_FAULT}={reason}>".encode() + b"<header>%s</header></record>" % header + lines_of(record)
+    return record
 
 
-def _moment(written: str) -> str:
+def _moment(written: str, earlier: timedelta = timedelta()) -> str:
     """A date as the protocol writes it, in UTC to the second; "" if it is none."""
     try:
-        moment = datetime.fromisoformat(written)
+        moment = datetime.fromisoformat(written) - earlier
         in_utc = moment.astimezone(UTC) if moment.tzinfo else moment
     except (ValueError, OverflowError):
         return ""
     return in_utc.isoformat()[:19] + "Z"
 
 
+@dataclass
+class _Place:
+    """How far a list has come. It is that of the last page that was read."""
+
+    began: str  # the server's time at the first page
+    token: str = ""  # that gave the page
+    last: str = ""  # the page's last identifier
+    received: int = 0  # records, each counted once
+    size: int = 0  # of the whole list, if the server says
+
+
+class _Listing:
+    """One harvest of a repository, from the stamp of the harvest before it to its own."""
+
+    def __init__(self, item: Item, scan: Scan, session: Session, takes_seconds: bool) -> None:
+        self._item, self._scan, self._takes_seconds = item, scan, takes_seconds
+        self._repository = _Repository(item.path, item.login, session)
+        self._prefix = scan.oai_prefix or self._repository.selection.get("metadataPrefix", "oai_dc")
+        self._asked = [self._prefix, sorted(scan.exclude)]
+        self._now = _moment(datetime.now(UTC).isoformat())
+        last = json.loads(item.known_stamp or "{}")
+        last = last if last.get("asked") == self._asked and last["began"] <= self._now else {}
+        self._complete_at: str = last.get("began", "")  # all that had changed by then has been read
+        self._shortfall: int = last.get("shortfall", 0)  # how far the last list fell short of its size
+        self._place = _Place(**last.get("place", {"began": ""}))
+        self._is_partial = False  # so a record that was not given may still exist
+
+    def opened(self) -> Iterator[Opened]:
+        had_place = bool(self._place.token)
+        try:
+            if page := self._page_to_resume():
+                self._is_partial = True
+                yield from self._read_from(page)
+            since = _moment(self._complete_at, _OVERLAP)
+            self._is_partial |= bool(since)
+            page = self._repository.first_page(self._prefix, since if self._takes_seconds else since[:10])
+            self._place = _Place(min(_moment(page.text(_DATE)), self._now))  # a date in the future would skip changes
+            yield from self._read_from(page)
+        except Unreadable as failure:
+            if self._place.token or had_place:
+                yield self._version(is_partial=True)
+                failure = Unreadable("oai-error", failure.message.removesuffix(_UNFINISHED) + _UNFINISHED)
+            yield failure.problem(self._item.path)
+        else:
+            yield self._version(self._is_partial)
+
+    def _version(self, is_partial: bool) -> Version:
+        stamp = {"asked": self._asked, "began": self._complete_at, "shortfall": self._shortfall}
+        return Version(json.dumps(stamp | {"place": asdict(self._place)}), is_partial)
+
+    def _page_to_resume(self) -> _Page | None:
+        """The last page of a list that broke off, asked for again, if it shows that the list has not shifted since."""
+        if self._place.token:
+            with suppress(Unreadable):  # servers refuse an old token in many ways
+                page = self._repository.ask(verb="ListRecords", resumptionToken=self._place.token)
+                if page.identifiers()[-1:] == [self._place.last]:
+                    self._place.received -= len(set(page.identifiers()))
+                    return page
+        return None
+
+    def _read_from(self, first: _Page) -> Iterator[Opened]:
+        page = first
+        for page in self._pages(first):
+            yield from page.warnings
+            for found in self._repository.records(page, self._prefix):
+                if not (isinstance(found, Document) and self._scan.excludes(found.iri)):
+                    yield found
+        if warning := self._finish(page):
+            yield Problem("warning", "oai-error", printable(warning), self._item.path, 1)
+
+    def _pages(self, page: _Page) -> Iterator[_Page]:
+        """This page and those that its token leads to, for as long as they bring new records."""
+        place, fruitless = self._place, 0
+        with closing(sqlite3.connect("", check_same_thread=False)) as seen:  # a temporary file
+            seen.execute("CREATE TABLE records (identifier PRIMARY KEY) WITHOUT ROWID")
+            while True:
+                names = page.identifiers()
+                new = seen.executemany("INSERT OR IGNORE INTO records VALUES (?)", zip(names)).rowcount
+                place.received, place.size = place.received + new, max(place.size, page.list_size())
+                place.last, fruitless = "".join(names[-1:]), 0 if new else fruitless + 1
+                # A record that has lost its identifier may be one that is stored.
+                self._is_partial |= sum(map(bool, names)) < sum(field.path == _RECORD for field in page.fields)
+                yield page
+                if not (token := page.text(_TOKEN)):
+                    return
+                if fruitless > (_MOST_REPEATED_PAGES if names else _MOST_EMPTY_PAGES):
+                    place.token = ""
+                    raise Unreadable("oai-error", "the repository's resumption tokens lead nowhere, or round in a loop")
+                page, place.token = self._repository.ask(verb="ListRecords", resumptionToken=token), token
+
+    def _finish(self, last: _Page) -> str:
+        """Move the date on if the list that ends with this page was whole. Returns any warning."""
+        place, earlier_shortfall = self._place, self._shortfall
+        self._place, self._shortfall = _Place(""), max(0, place.size - place.received)
+        if self._shortfall:
+            self._is_partial = True
+            message = f"the repository's list ended after {place.received:,} of its {place.size:,} records{_UNFINISHED}"
+            if last.first(_ERROR) or self._shortfall > place.size / 10:
+                raise Unreadable("oai-error", message)
+            if self._shortfall != earlier_shortfall:  # twice the same, and the size is only an estimate
+                return message
+        elif place.token and last.first(_ERROR) and not place.size:  # some servers end a list so, and others fail so
+            self._is_partial = True
+            return "the list ended with noRecordsMatch and may not be whole, so the next harvest asks for it again"
+        if place.received:  # an empty list may be a passing fault, and costs nothing to ask for again
+            self._complete_at = place.began or self._complete_at
+        elif self._item.known_stamp is None:
+            advice = "if a set was named, check it with ?verb=ListSets"
+            return f"the repository has no records in {quoted(self._prefix)}; {advice}"
+        return ""
+
+
 def list_repository(source: Source, session: Session) -> Iterator[Listed]:
-    """Asking the server what it is finds a mistyped address, and tells how precise a date it takes."""
+    """The repository as one item. Asking what it is finds a mistyped address, and how precise a date it takes."""
     try:
         granularity = _Repository(source.location, source.login, session).ask(verb="Identify").text(_GRANULARITY)
     except Unreadable as failure:
@@ -210,29 +319,4 @@ def list_repository(source: Source, session: Session) -> Iterator[Listed]:
 
 
 def _open_repository(takes_seconds: bool, item: Item, scan: Scan, session: Session) -> Iterator[Opened]:
-    repository = _Repository(item.path, item.login, session)
-    prefix = scan.oai_prefix or repository.selection.get("metadataPrefix", "oai_dc")
-    asked = [prefix, sorted(scan.exclude)]
-    last = json.loads(item.known_stamp or "{}")
-    since = last["began"] if last.get("asked") == asked else ""
-    began, is_empty = None, True
-    try:
-        for page in repository.pages(prefix, since if takes_seconds else since[:10]):
-            began = _moment(page.text(_DATE)) if began is None else began
-            yield from page.warnings
-            for found in repository.records(page, prefix):
-                is_empty = False
-                if not (isinstance(found, Document) and scan.excludes(found.iri)):
-                    yield found
-    except Unreadable as failure:
-        yield failure.problem(item.path)
-        return
-    if is_empty and item.known_stamp is None:
-        message = f"the repository has no records in {quoted(prefix)}; if a set was named, check it with ?verb=ListSets"
-        yield Problem("warning", "oai-error", printable(message), item.path, 1)
-    if repository.is_in_doubt:
-        message = "the list ended with noRecordsMatch and may not be whole, so the next harvest asks for it again"
-        yield Problem("warning", "oai-error", message, item.path, 1)
-        began = since
-    stamp = json.dumps({"asked": asked, "began": began or since})
-    yield Version(stamp, is_partial=bool(since) or repository.is_in_doubt)
+    return _Listing(item, scan, session, takes_seconds).opened()

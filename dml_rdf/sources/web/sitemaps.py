@@ -11,8 +11,7 @@ from dml_rdf.model.limits import MIB
 from dml_rdf.model.problems import Problem, Unreadable, printable, quoted
 from dml_rdf.sources.kinds import Cursor, Item, Listed, Session, Source
 from dml_rdf.sources.urls import is_url, normal_url, origin_of, without_login
-from dml_rdf.sources.web.addresses import refusal, site_of
-from dml_rdf.sources.web.client import Request, Response, open_client
+from dml_rdf.sources.web.client import Request, Response, open_client, site_of, url_fault
 from dml_rdf.sources.web.fields import Field, as_utf8, pick_leniently
 from dml_rdf.sources.web.pages import PAGE
 
@@ -151,9 +150,9 @@ class _Walk:
                 yield from self._page(url, sites)
 
     def _objection(self, url: str, form: _Form, sites: tuple[str, ...], depth: int) -> str:
-        if reason := refusal(True, url):
+        if reason := url_fault(url):
             return reason
-        if not form.may_name_other_sites and site_of(url) not in map(site_of, sites):
+        if not (form.may_name_other_sites or form.is_feed) and site_of(url) not in map(site_of, sites):
             return "it is on another site"
         if form.lists_sitemaps and url in self._sitemaps:
             return "that sitemap is listed already, perhaps in a loop"
