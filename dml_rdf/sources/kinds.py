@@ -104,7 +104,8 @@ class Item(NamedTuple):
     root: str | None = None  # for includes
     stamp: str = ""  # changes when the content does; empty if only opening the item can tell
     is_named: bool = False  # by the user, who is then told if it is not markup
-    sites: tuple[str, ...] = ()  # of the sitemaps that led to it, which it may not leave
+    sites: tuple[str, ...] = ()  # of the sitemaps that led to it
+    stays_on_sites: bool = True  # a sitemap's page may not redirect off its sites; a feed's may
     login: Login | None = None
     is_former: bool = False  # it has scrolled out of a feed, so it is kept, and not asked for again without need
     known_stamp: str | None = None  # when a collection last read it; empty to read it again, None if it never has

@@ -133,4 +133,5 @@ class Visit:
             if found.severity == "error" and found.code != "invalid-member":
                 # A damaged archive stays damaged, but a server may give the rest next time.
                 self.is_complete &= self.source.is_pruned and not self.item.kind.is_remote
-                self._is_settled &= not self.item.kind.is_remote
+                # A repository that broke off has first given the stamp from which to resume.
+                self._is_settled &= not self.item.kind.is_remote or (self.item.kind.gives_changes and bool(self._stamp))

@@ -14,7 +14,7 @@ from dml_rdf.sources.web.client import Disallowed, Request, Response, failure, o
 
 def _open_page(item: Item, scan: Scan, session: Session) -> Iterator[Opened]:
     request = Request(item.path, scan.max_size, item.login, item.sites, json.loads(item.known_stamp or "{}"))
-    request = request._replace(stays_on_sites=bool(item.sites), wants_markup_only=True)
+    request = request._replace(stays_on_sites=item.stays_on_sites and bool(item.sites), wants_markup_only=True)
     response = Response(item.path)
     try:
         response = session.shared(open_client).get(request)
