@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any
 
@@ -13,11 +13,13 @@ from dml_rdf.model.problems import UsageError, printable, quoted
 from dml_rdf.model.terms import XSD, Term
 from dml_rdf.sparql.bindings import bind
 from dml_rdf.sparql.guards import explain, refuse_service
+from dml_rdf.sparql.mistakes import words_of
 from dml_rdf.sparql.query import Answer, Memory, Query, QueryError, Sample, Shape, Written
-from dml_rdf.sparql.tables import ROW_FORMATS, as_csv, as_table, as_xlsx
+from dml_rdf.sparql.tables import as_table, write_spreadsheet
 from dml_rdf.syntaxes.foreign_rdf import plain_term
 from dml_rdf.writers.rdf.formats import WriteError, find_format, open_writer
 from dml_rdf.writers.rdf.ntriples import term_text
+from dml_rdf.writers.rows.formats import ANSWER_FORMATS
 
 _TRIPLE = ["subject", "predicate", "object"]
 _open: dict[str | bytes, ox.Store] = {}  # the last one used
@@ -55,9 +57,29 @@ def _graph_name(iri: str) -> ox.NamedNode:
         raise QueryError(printable(f"the graph name {quoted(iri)} is not an absolute IRI: {error}")) from None
 
 
-def _dataset(store: ox.Store, query: Query) -> tuple[ox.Store, dict[str, Any]]:
-    """The store to ask, and the keywords that put the query's graphs in the place of its FROM clauses."""
-    default, named = list(map(_graph_name, query.default_graphs)), list(map(_graph_name, query.named_graphs))
+def _graphs_in_text(text: str, prefixes: dict[str, str]) -> tuple[list[str], list[str]]:
+    """The graphs of the query's FROM and FROM NAMED clauses, if it has several clauses. Oxigraph resolves the names."""
+    words = words_of(text) if text.upper().count("FROM") > 1 else []
+    keywords = [word.text.upper() for word in words]
+    clauses = [place for place, keyword in enumerate(keywords) if keyword == "FROM"]
+    form = next((word for word in words if word.text.upper() in ("SELECT", "CONSTRUCT", "DESCRIBE", "ASK")), None)
+    if len(clauses) < 2 or form is None:
+        return [], []
+    ox.Store().query(text, prefixes=prefixes)  # so that a mistake is shown at its place in the user's text
+    kinds = [int(keywords[place + 1] == "NAMED") for place in clauses]
+    rows = " ".join(f"({kind} {words[place + 1 + kind].text})" for place, kind in zip(clauses, kinds, strict=True))
+    probe = f"{text[: form.start]} SELECT ?kind ?name {{ VALUES (?kind ?name) {{ {rows} }} }}"
+    refuse_service(probe, prefixes)
+    solutions: Any = ox.Store().query(probe, prefixes=prefixes)
+    graphs: tuple[list[str], list[str]] = [], []
+    for kind, name in solutions:
+        graphs[int(kind.value)].append(name.value)
+    return graphs
+
+
+def _dataset(store: ox.Store, *graphs: Sequence[str]) -> tuple[ox.Store, dict[str, Any]]:
+    """The store to ask, and the keywords that put these default and named graphs in the place of the FROM clauses."""
+    default, named = ([_graph_name(iri) for iri in dict.fromkeys(names)] for names in graphs)
     if len(default) < 2:
         return store, {"default_graph": default, "named_graphs": named} if default or named else {}
     merged = ox.Store()  # Oxigraph would give a triple once for each default graph that holds it
@@ -73,7 +95,8 @@ def evaluate(target: str | Memory, query: Query, shape: Shape | Sample | None) -
     text = query.text.removeprefix("\ufeff")
     try:
         refuse_service(text, prefixes)
-        store, dataset = _dataset(_store(target), query)
+        graphs = query.default_graphs, query.named_graphs
+        store, dataset = _dataset(_store(target), *(graphs if any(graphs) else _graphs_in_text(text, prefixes)))
         bound, values = bind(text, query.bindings) if query.bindings else (text, {})
         if bound != text:
             ox.Store().query(text, prefixes=prefixes)  # so that a mistake is shown at its place in the user's text
@@ -140,16 +163,15 @@ def _write(results: Any, shape: Shape, prefixes: Mapping[str, str]) -> Written:
     out = _Capped(shape.most_bytes)
     is_graph = isinstance(results, ox.QueryTriples | Answer)
     name = shape.graph if is_graph else shape.rows
-    if not is_graph and name not in ROW_FORMATS:
-        raise UsageError(f"SELECT and ASK give rows, not {name}; choose from {', '.join(ROW_FORMATS)}")
+    if not is_graph and name not in ANSWER_FORMATS:
+        raise UsageError(f"SELECT and ASK give rows, not {name}; choose from {', '.join(ANSWER_FORMATS)}")
     if name == "table":
         out.write(as_table(_answer(results, out), prefixes).encode())
-    elif name == "csv" and (shape.for_spreadsheets or is_graph):
-        out.write(as_csv(_answer(results, out)).encode())
+    elif name == "xlsx" or (name == "csv" and (shape.for_spreadsheets or is_graph)):
+        warnings = write_spreadsheet(_answer(results, out), name, out)
+        return Written(name, out.getvalue(), warnings)
     elif name == "tsv" and is_graph:
         out.write(_tsv(_answer(results, out)).encode())
-    elif name == "xlsx":
-        return Written(name, *as_xlsx(_answer(results, out)))
     elif is_graph:
         syntax = find_format(name)
         name, writer = syntax.name, open_writer(syntax, out, shape.context, shape.frame)
@@ -157,7 +179,7 @@ def _write(results: Any, shape: Shape, prefixes: Mapping[str, str]) -> Written:
         writer.write([(subject, predicate, value, "", 0) for subject, predicate, value in rows], "")
         writer.close(prefixes)
     else:
-        results.serialize(out, ox.QueryResultsFormat.from_media_type(ROW_FORMATS[name]))
+        results.serialize(out, ox.QueryResultsFormat.from_media_type(ANSWER_FORMATS[name].media_type))
         if name == "xml":
             return Written(name, _checked_xml(out.getvalue()))
     return Written(name, out.getvalue())

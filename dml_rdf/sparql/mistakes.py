@@ -17,7 +17,7 @@ from dml_rdf.sparql.query import QueryError
 from dml_rdf.writers.rows.tables import text_width
 
 _WORD = re.compile(
-    r'''(?sx) \#[^\n]*
+    r'''(?sx) \#[^\r\n]*
     | (?: """(?:\\.|[^\\])*?""" | \'\'\'(?:\\.|[^\\])*?\'\'\' | "(?:\\.|[^"\\\n])*" | '(?:\\.|[^'\\\n])*' ) (?:@[\w-]+)?
     | <[^<>\s]*> | [?$]\w+ | [+-]?(?:\d*\.\d+|\d+\.(?=[eE][+-]?\d)|\d+)(?:[eE][+-]?\d+)?
     | (?:\w[\w.-]*)?: (?:(?:[\w:%.-]|\\.)*(?:[\w:%-]|\\.))? | \w+

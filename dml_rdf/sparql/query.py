@@ -1,10 +1,12 @@
-"""What a parent and its child tell each other about a query."""
+"""A query and its answer, as the plain values that pass between this process and the child that runs it."""
 
 import os
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from dml_rdf.model.problems import Failure
+from dml_rdf.model.data import common_prefixes
+from dml_rdf.model.problems import ArgumentError, Failure, UsageError
 from dml_rdf.model.terms import Statement, Term
 from dml_rdf.writers.rdf.ntriples import nquads, ntriples
 
@@ -40,6 +42,34 @@ class Query(NamedTuple):
     default_graphs: Sequence[str] = ()
     named_graphs: Sequence[str] = ()
     bindings: Mapping[str, Term] = {}  # values for variables
+
+
+def make_query(text: str, bindings: Mapping[str, Any] | None) -> Query:
+    """A caller's query, checked. A binding that is no rdflib term becomes a literal, and None is no value."""
+    if not isinstance(text, str):
+        raise ArgumentError(f'a query is text, not a {type(text).__name__}; read a file with read_text("utf-8")')
+    if re.fullmatch(r"[^\s{]+\.(?:rq|sparql)", text):
+        raise UsageError(f'this takes the text of a query; for a file, pass Path("{text}").read_text("utf-8")')
+    if not bindings:
+        return Query(text)
+    if not isinstance(bindings, Mapping) or any(isinstance(v, list | tuple | set | dict) for v in bindings.values()):
+        raise ArgumentError('bindings is a dict with one value for each variable, such as {"word": "tide"}')
+    from dml_rdf.writers.rdf.rdflib_terms import bound_term
+
+    terms = {name.lstrip("?$"): bound_term(value) for name, value in bindings.items() if value is not None}
+    return Query(text, bindings=terms)
+
+
+def with_prefixes(query: Query, declarations: Iterable[Mapping[str, str]]) -> Query:
+    """The query with the prefixes on which the documents agree. None of them can change a common one."""
+    from dml_rdf.writers.rdf.curies import usable_prefixes
+
+    meanings: dict[str, set[str]] = {}
+    for declared in declarations:
+        for name, iri in declared.items():
+            meanings.setdefault(name, set()).add(iri)
+    agreed = {name: iris.pop() for name, iris in meanings.items() if len(iris) == 1}
+    return query._replace(prefixes=usable_prefixes(agreed) | common_prefixes())
 
 
 class Shape(NamedTuple):

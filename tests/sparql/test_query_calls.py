@@ -108,3 +108,24 @@ def test_rows_are_serialized_as_the_command_prints_them(query, format):
 def test_a_query_writes_the_workbook_that_its_suffix_names(tmp_path):
     run("query", "SELECT ?o (7 AS ?n) { ?s ?p ?o }", "-", "-o", tmp_path / "t.xlsx", input=titled("007"))
     assert list(openpyxl.load_workbook(tmp_path / "t.xlsx").active.values) == [("o", "n"), ("007", 7)]
+
+
+@pytest.mark.parametrize(
+    ("prologue", "clauses", "count"),
+    [
+        ("", "FROM <https://example.org/a.dml> FROM <https://example.org/b.dml>", 3),
+        ("", "FROM <https://example.org/a.dml> from<https://example.org/a.dml>", 2),
+        ("BASE <https://example.org/> PREFIX from: <https://example.org/>", "FROM <a.dml> # FROM\nFROM from:b.dml", 3),
+        ("BASE <https://example.org/>", "FROM <a.dml> FROM <b.dml> FROM NAMED <c.dml>", 5),
+        ("BASE <https://example.org/>", "FROM <a.dml> FROM NAMED <c.dml> FROM NAMED <c.dml>", 4),
+    ],
+)
+def test_from_clauses_merge_their_graphs(tmp_path, prologue, clauses, count):
+    shared = '<p about="urn:ex:ada" property="foaf:name">Ada</p>'
+    write(tmp_path, {f"{name}.dml": dml(f'{shared}<p property="dct:title">{name}</p>') for name in "abc"})
+    query = f"{prologue} SELECT (COUNT(*) AS ?n) {clauses} {{ {{ ?s ?p ?o }} UNION {{ GRAPH ?g {{ ?s ?p ?o }} }} }}"
+    with dml_rdf.Collection() as collection:
+        collection.harvest(tmp_path, base_folder="https://example.org/", jobs=1)
+        assert [int(row.n) for row in collection.query(query)] == [count]
+        with pytest.raises(dml_rdf.QueryError, match="line 1.*WHER is no word"):
+            collection.query(f"{prologue} SELECT * FROM <urn:a> FROM <urn:b> WHER {{}}")
