@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
@@ -15,6 +16,7 @@ from rdflib.plugins.sparql.parser import parseQuery
 from rdflib.plugins.sparql.parserutils import CompValue
 from rdflib.plugins.stores.memory import Memory
 
+from dml_rdf.checker.spelling import Speller
 from dml_rdf.markup.decoding import marked_encoding
 from dml_rdf.model.data import common_prefixes
 from dml_rdf.model.problems import Problem, UsageError, printable, quoted
@@ -27,11 +29,14 @@ from dml_rdf.writers.rdf.rdflib_terms import RdflibTerms, new_graph
 _SEVERITIES: dict[object, str] = {SH.Warning: "warning", SH.Info: "info"}  # any other is an error
 _TARGETS = (SH.targetClass, SH.targetNode, SH.targetSubjectsOf, SH.targetObjectsOf)
 _UNUSED = {OWL.imports: "owl:imports", SH.target: "sh:target", SH.rule: "sh:rule", SH.js: "sh:js"}
+# rdflib does not list the terms that are keywords of Python. Any namespace that is nearly SHACL's is matched.
+_TERMS = {*(str(term).removeprefix(str(SH)) for term in dir(SH)), "and", "class", "in", "not", "or", "SHACLFunction"}
+_LIKE_A_TERM = re.compile(r"(?i)https?://(?:www\.)?w3\.org/ns/shacl[#/]*([a-z]\w*)")
 _FETCHING = {"DatasetClause": "FROM", "ServiceGraphPattern": "SERVICE"}
 
 
 def read_shapes(path: str) -> rdflib.Graph:
-    """A file that cannot be used is the caller's mistake, not a document's: it raises `UsageError`."""
+    """The graph of a file of shapes. One that cannot be used is the caller's mistake, and raises `UsageError`."""
     try:
         return _read(path, os.path.abspath(path), os.stat(path).st_mtime_ns)
     except OSError as error:
@@ -48,6 +53,7 @@ def _read(path: str, _identity: str, _modified: int) -> rdflib.Graph:
     syntax = format_of_path(path)
     triples = parse_rdf(text, syntax.media_type if syntax else "text/turtle", file_iri(path))
     shapes = new_graph([(*triple, path, 1) for triple in triples], common_prefixes())
+    _refuse_unknown_terms(shapes, text, path)
     is_class = (None, RDF.type, rdflib.RDFS.Class) in shapes or (None, RDF.type, OWL.Class) in shapes
     if not is_class and not any((None, target, None) in shapes for target in _TARGETS):
         raise UsageError(f"{path}: no shape has a target, so nothing would be checked; add one, such as sh:targetClass")
@@ -57,7 +63,22 @@ def _read(path: str, _identity: str, _modified: int) -> rdflib.Graph:
     return shapes
 
 
+def _refuse_unknown_terms(shapes: rdflib.Graph, text: str, path: str) -> None:
+    """Raise `UsageError` for a term that SHACL lacks. pySHACL would pass over it, and so over its constraint."""
+    used = {str(term) for pair in shapes.predicate_objects() for term in pair if isinstance(term, rdflib.URIRef)}
+    for iri in sorted(used):
+        term = _LIKE_A_TERM.fullmatch(iri)
+        if term and not (term[1] in _TERMS and iri == f"{SH}{term[1]}"):
+            written = re.search(re.escape(iri) + r"\b", text) or re.search(rf":{term[1]}\b", text)
+            line = text.count("\n", 0, written.start() if written else 0) + 1
+            meant = Speller().nearest(term[1], _TERMS, 0.6)
+            advice = f"did you mean sh:{meant}?" if meant else "remove it"
+            shown = iri.replace(str(SH), "sh:") if iri.startswith(str(SH)) else f"<{iri}> (sh: is <{SH}>)"
+            raise UsageError(f"{path}:{line}: {shown} is no term of SHACL, so it would check nothing; {advice}")
+
+
 def unused_features(path: str) -> Iterator[Problem]:
+    """A warning for each feature of the shapes that is not checked."""
     shapes = read_shapes(path)
     for predicate, name in _UNUSED.items():
         if (None, predicate, None) in shapes:
@@ -74,7 +95,7 @@ def _refuse_fetching(parsed: object, path: str) -> None:
 
 
 class _OfflineStore(Memory):
-    """Sees each query as it will run. pySHACL pastes text from the shapes into it, which may change its meaning."""
+    """A store that refuses a query that would fetch. It sees each one after pySHACL has pasted text into it."""
 
     def __init__(self, path: str) -> None:
         super().__init__()
@@ -86,7 +107,7 @@ class _OfflineStore(Memory):
 
 
 def violations(statements: list[Statement], subject: str, source: str, path: str) -> list[Problem]:
-    """`subject` is the document, `source` its file, and `path` the file of the shapes."""
+    """A problem for each violation of the shapes at `path` by the document `subject`, whose file is `source`."""
     terms, data = RdflibTerms(), rdflib.Graph(_OfflineStore(path), bind_namespaces="none")
     terms.fill(data, statements)
     for prefix, namespace in reversed(common_prefixes().items()):

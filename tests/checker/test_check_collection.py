@@ -4,6 +4,7 @@ import io
 import os
 import shutil
 import socket
+from pathlib import Path
 
 import pytest
 from support import EXAMPLES, PREFIXES, codes, dml, run, titled, write
@@ -166,3 +167,19 @@ def test_shapes_fetch_nothing(tmp_path, constraint):
 def test_faulty_shapes_are_the_callers_mistake(tmp_path, text, words):
     with pytest.raises(dml_rdf.Error, match=words):
         dml_rdf.check(data=titled("A"), shapes=shapes(tmp_path, text))
+
+
+@pytest.mark.parametrize(
+    ("text", "meant"),
+    [
+        ("sh:property [ sh:path dct:date ;\nsh:mincount 1 ]", "sh:minCount"),
+        ("sh:property [ sh:path dct:title ; sh:nodeKind\nsh:Iri ]", "sh:IRI"),
+        ("a\nsh:Nodeshape", "sh:NodeShape"),
+        ("sh:closed false ;\n<https://www.w3.org/ns/shacl#closed> true", "sh:closed"),
+    ],
+)
+def test_a_misspelt_term_of_shacl_is_refused_with_its_line(tmp_path, text, meant):
+    path = Path(shapes(tmp_path, f"ex:S sh:targetClass bibo:Document ; {text} ."))
+    line = len(path.read_text("utf-8").rstrip().splitlines())
+    with pytest.raises(dml_rdf.Error, match=f":{line}: .* is no term of SHACL.*did you mean {meant}\\?"):
+        dml_rdf.check(data=titled("A"), shapes=path)
