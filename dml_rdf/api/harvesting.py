@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
 from typing import Any, Unpack
 
 from dml_rdf.collection.harvest.counts import Counts, Summary
@@ -65,6 +66,7 @@ def harvest_into(
     scheduler: str | None = None,
     on_problem: OnProblem = None,
     builds_index: bool = True,
+    executor: Executor | None = None,
 ) -> Summary:
     """Without `builds_index`, the SPARQL index is left to the first query, if there is one."""
     check_jobs(jobs)
@@ -75,7 +77,7 @@ def harvest_into(
         upgrade(folder)
         with (
             connected(folder) as database,
-            Pool(jobs, scheduler) as pool,
+            Pool(jobs, scheduler, executor) as pool,
             Harvest(database, folder, pool, progress.update) as harvest,
         ):
             harvest.run(sources_for(request, database), counts)

@@ -10,12 +10,13 @@ from typing import Any, NamedTuple, TypeVar
 
 from dml_rdf.model.document import Document
 from dml_rdf.model.limits import MAX_SIZE
+from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem
 from dml_rdf.sources.files.local import file_iri
 from dml_rdf.sources.urls import Login, is_url, normal_url
 
 T = TypeVar("T")
-LITTER = re.compile(r"^\.[_#]|(?:~|\.bak|\.orig|\.swp)$")  # what editors and macOS leave beside a document
+LITTER = re.compile(r"^\.|(?:~|\.bak|\.orig|\.swp)$")  # hidden files, and what editors leave beside a document
 
 
 class Scan(NamedTuple):
@@ -28,6 +29,7 @@ class Scan(NamedTuple):
     max_size: int = MAX_SIZE
     enriches: bool = False  # so an EPUB's package is a document too
     oai_prefix: str | None = None
+    options: Options = Options()  # by which a found file's format and type are told
 
     def excludes(self, relative: str) -> bool:
         """A pattern is tried on the path, on each of its folders, and on every tail of those."""
@@ -89,6 +91,7 @@ class ItemKind(NamedTuple):
     is_plain_file: bool = False  # so it may include other files, or be included by them
     is_stream: bool = False  # it can be read only once
     holds_many: bool = False
+    is_archive: bool = False  # its files are merely found in it, as a folder's are
     members_include: bool = False  # the documents in it may include each other
     is_one_work: bool = False  # its first document is a book, and the others are its chapters
     is_remote: bool = False
