@@ -15,7 +15,7 @@ from dml_rdf.extraction.options import FilePath, Keywords, Several, make_options
 from dml_rdf.model.document import Document
 from dml_rdf.model.options import Options
 from dml_rdf.model.problems import ArgumentError, Problem, UsageError, is_failure
-from dml_rdf.publish.alone import render_alone
+from dml_rdf.publish.render import render_alone
 from dml_rdf.publish.site import Site, Tell
 
 _FOR_PANDOC = (".docx", ".epub", ".md", ".odt", ".pdf", ".tex")

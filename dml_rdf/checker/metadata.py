@@ -1,21 +1,32 @@
-"""Follows the processor through a document of any host, and hands each element to the checks of its metadata."""
+"""The checks of each element's RDFa: its terms, and markup that RDFa 1.0 and 1.1 read differently."""
 
 from collections.abc import Mapping
 from itertools import pairwise
 
-from dml_rdf.checker import versions
-from dml_rdf.checker.links import Links
-from dml_rdf.checker.terms import Terms
+from dml_rdf.checker.ids import Ids
+from dml_rdf.checker.vocabulary import TermCheck
 from dml_rdf.markup.elements import XINCLUDE_NAMESPACES
+from dml_rdf.model.data import initial_context
 from dml_rdf.model.events import DML_NAMESPACES, Attributes, Filter, Handler, Name
+from dml_rdf.model.problems import quoted
 from dml_rdf.model.terms import XML_LITERAL
 from dml_rdf.rdfa.curies import Curies
+from dml_rdf.rdfa.hosts import Host
 
 _STATING = frozenset(["property", "rel", "rev", "typeof"])
 _BLOCKS = frozenset("example figure list note p table".split())
+_MARKUP_IN_VALUE = (
+    "a @property with markup in its value gives an XML literal in RDFa 1.0 and plain text in 1.1; "
+    'add datatype="" for the text, or datatype="rdf:XMLLiteral" for the markup'
+)
+_STATEMENTS_IN_VALUE = (
+    "the RDFa inside the value of this @property is ignored in RDFa 1.0 and read in 1.1; "
+    'use @rel in place of @property, or datatype="" in order to keep both text and statements'
+)
+_CONTENT_OF_MARKUP = "@content is the value of an XML literal in RDFa 1.0 and is ignored in 1.1; remove it"
 
 
-class _Value:
+class _OpenProperty:
     """An open @property that RDFa 1.0 takes for an XML literal if it holds an element."""
 
     def __init__(self, depth: int, source: str, line: int, is_settled: bool) -> None:
@@ -27,30 +38,30 @@ class _Value:
 
 
 class Metadata(Filter):
-    def __init__(self, after: Handler, curies: Curies, links: Links, own_names: Mapping[str, frozenset[str]]) -> None:
+    def __init__(self, after: Handler, curies: Curies, ids: Ids, own_names: Mapping[str, frozenset[str]]) -> None:
         super().__init__(after)
         self._curies = curies
         self._scope = curies.scope
         self._out = curies.out
-        self._links = links
-        self._terms = Terms(own_names, curies.out)
-        self._has_section_metadata = links.has_section_metadata
+        self._ids = ids
+        self._terms = TermCheck(own_names, curies.out)
+        self._has_section_metadata = ids.has_section_metadata
         self._open: list[tuple[Attributes | None, bool]] = [(None, False)]  # the section; whether in its metadata
-        self._value: _Value | None = None
+        self._value: _OpenProperty | None = None
 
     def start(self, name: Name, attributes: Attributes, line: int) -> None:
         self.after.start(name, attributes, line)
         self._out.line = line
         self._open.append(self._place(name, attributes, line) if self._has_section_metadata else self._open[-1])
         if name.namespace in XINCLUDE_NAMESPACES:  # left unread
-            self._links.is_whole = False
+            self._ids.is_whole = False
             return
         if self._value is not None:
             self._look_inside_value(self._value, name, attributes)
         if attributes:
             self._check_namespaces(attributes)
-            self._links.note_ids(name, attributes, line)
-            self._links.note_uses(name, attributes, line)
+            self._ids.note_ids(name, attributes, line)
+            self._ids.note_uses(name, attributes, line)
             if self._value is None and not _STATING.isdisjoint(attributes):
                 self._check_statement(attributes, line)
 
@@ -71,7 +82,7 @@ class Metadata(Filter):
         else:  # with @rel or @rev, or below one, another section is simply the other end of a link
             describes_it = is_claim = describes_it and "rel" not in attributes and "rev" not in attributes
         if is_claim and section is not None and "about" in attributes:
-            self._links.note_metadata(name, attributes["about"], section, line)
+            self._ids.note_metadata(name, attributes["about"], section, line)
         return section, describes_it
 
     def _check_namespaces(self, attributes: Attributes) -> None:
@@ -108,18 +119,71 @@ class Metadata(Filter):
             return
         is_markup = datatype[:1] == [XML_LITERAL]
         has_relation = bool(named.get("rel") or named.get("rev"))
-        difference = versions.difference(attributes, self._scope.host, has_property, has_relation)
+        difference = _version_difference(attributes, self._scope.host, has_property, has_relation)
         if is_markup and "content" in attributes:
-            difference = versions.CONTENT_OF_MARKUP
+            difference = _CONTENT_OF_MARKUP
         if difference:
             self._out.warning("version-difference", difference)
         if has_property and "content" not in attributes and (is_markup or "datatype" not in attributes):
-            self._value = _Value(len(self._open), self._out.source, line, is_markup or bool(difference))
+            self._value = _OpenProperty(len(self._open), self._out.source, line, is_markup or bool(difference))
 
-    def _look_inside_value(self, value: _Value, name: Name, attributes: Attributes) -> None:
+    def _look_inside_value(self, value: _OpenProperty, name: Name, attributes: Attributes) -> None:
         is_child = len(self._open) == value.depth + 1
         if any(":" in attributes.get(attribute, "") for attribute in _STATING):
-            value.difference = versions.STATEMENTS_IN_VALUE
+            value.difference = _STATEMENTS_IN_VALUE
         elif is_child and not value.is_settled and not (self._has_section_metadata and name.local in _BLOCKS):
             # Blocks are how DML's specification itself writes a long value, and --enrich reads them as meant.
-            value.difference = value.difference or versions.MARKUP_IN_VALUE
+            value.difference = value.difference or _MARKUP_IN_VALUE
+
+
+def _of_property(attributes: Attributes, links: list[str]) -> str | None:
+    if "content" in attributes or "datatype" in attributes:
+        return None
+    if links:
+        return (
+            f"@property beside @{links[0]} gives the text in RDFa 1.0 and the link in 1.1; "
+            'write @rel for the link, or add datatype="" for the text'
+        )
+    if "typeof" in attributes and "about" not in attributes:
+        return (
+            "@property beside @typeof gives the new resource a text in RDFa 1.0 and links to it in 1.1; "
+            "put the two on separate elements, or add @about"
+        )
+    return None
+
+
+def _of_relation(attributes: Attributes, host: Host) -> str | None:
+    if "typeof" in attributes and "about" not in attributes:
+        return (
+            "@typeof beside @rel or @rev types a new subject in RDFa 1.0 and the object in 1.1; "
+            "add @about to type the subject, or move @typeof to a child"
+        )
+    context = initial_context()
+    for word in f"{attributes.get('rel', '')} {attributes.get('rev', '')}".split():
+        if not host.link_words and word.lower() in context["xhtml-terms"] and word.lower() not in context["terms"]:
+            return f"{quoted(word)} is a known relation in RDFa 1.0 and is dropped in 1.1; write {quoted(':' + word)}"
+    return None
+
+
+def _of_source(attributes: Attributes, links: list[str], relates: bool, host: Host) -> str | None:
+    if links == ["src"]:
+        differs = relates and not host.src_is_object
+    else:
+        states = relates or "property" in attributes or "typeof" in attributes
+        differs = states and "src" in links and "about" not in attributes
+    return (
+        "@src is a subject in RDFa 1.0 and not in 1.1; name the subject in @about and the object in @resource"
+        if differs
+        else None
+    )
+
+
+def _version_difference(attributes: Attributes, host: Host, has_property: bool, has_relation: bool) -> str | None:
+    """For an element whose @property, or whose @rel or @rev, names some predicate."""
+    links: list[str] = [name for name in ("resource", "href", "src") if name in attributes]
+    relates = "rel" in attributes or "rev" in attributes
+    if has_property and not relates and (found := _of_property(attributes, links)):
+        return found
+    if relates and (has_relation or "typeof" in attributes) and (found := _of_relation(attributes, host)):
+        return found
+    return _of_source(attributes, links, has_relation, host)

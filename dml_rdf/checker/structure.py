@@ -1,12 +1,14 @@
 """A DML or Techrep2 document against its schemas, with a message for each fault."""
 
-from dml_rdf.checker.grammar import Kind, grammar_of
-from dml_rdf.checker.patterns import ANYTHING, FOREIGN, TEXT, Fault, faults_of, is_required
-from dml_rdf.checker.rules import Breach, RuleTree
+from collections.abc import Callable
+
+from dml_rdf.checker.grammar import ANYTHING, FOREIGN, TEXT, ElementModel, Fault, faults_of, grammar_of, is_required
+from dml_rdf.checker.ids import Ids
+from dml_rdf.checker.schematron import Breach, RuleTree
 from dml_rdf.checker.spelling import Speller, either
 from dml_rdf.doctypes.doctype import Schema
 from dml_rdf.markup.elements import XINCLUDE_NAMESPACES
-from dml_rdf.model.events import DML, Attributes, Name
+from dml_rdf.model.events import DML, Attributes, Handler, Name
 from dml_rdf.model.lexical import is_language_tag
 from dml_rdf.model.problems import Reporter, quoted
 
@@ -14,10 +16,10 @@ _DRAFT_NAMESPACE = DML.rstrip("/")
 _EXCERPT = 30
 
 
-class _Open:
+class _OpenElement:
     """An open element. A foreign or unknown one has no kind, and may hold anything."""
 
-    def __init__(self, name: str, element: int, kind: Kind | None, is_own: bool) -> None:
+    def __init__(self, name: str, element: int, kind: ElementModel | None, is_own: bool) -> None:
         self.name = name
         self.element = element  # its number in the document
         self.kind = kind
@@ -46,7 +48,7 @@ class Structure:
         self._speller = Speller()
         self._sources = [source]
         self._places: list[tuple[str, str, int]] = []  # of each element: its name as written, file and line
-        self._stack: list[_Open] = []
+        self._stack: list[_OpenElement] = []
         self._faults: list[Breach] = []  # they wait for the rules, which may have a better message
 
     def start(self, name: Name, attributes: Attributes, line: int) -> None:
@@ -55,7 +57,7 @@ class Structure:
         is_known = local in self._grammar.names
         is_own = namespace in self._namespaces or (not namespace and (parent.is_own if parent else is_known))
         kind = self._grammar.kind(local) if is_own and is_known else None
-        opened = _Open(local, len(self._places), kind, is_own)
+        opened = _OpenElement(local, len(self._places), kind, is_own)
         self._stack.append(opened)
         self._places.append((written, self._sources[-1], line))
         self._rule_tree.start(local if kind else None, opened.element, attributes)
@@ -111,7 +113,7 @@ class Structure:
     def _fault(self, element: int, subject: str, code: str, message: str) -> None:
         self._faults.append(Breach(element, subject, code, message))
 
-    def _check_attributes(self, opened: _Open, kind: Kind, attributes: Attributes) -> None:
+    def _check_attributes(self, opened: _OpenElement, kind: ElementModel, attributes: Attributes) -> None:
         absent = [name for name in kind.required if name not in attributes]
         for name, value in attributes.items():
             attribute = kind.attributes.get(name)
@@ -129,7 +131,7 @@ class Structure:
             message = f"<{opened.name}> lacks @{name}; add it" + (f", with {description}" if description else "")
             self._fault(opened.element, "@" + name, "missing-attribute", message)
 
-    def _unknown_attribute(self, opened: _Open, kind: Kind, name: str) -> str | None:
+    def _unknown_attribute(self, opened: _OpenElement, kind: ElementModel, name: str) -> str | None:
         meant = f"xml:{name}" if f"xml:{name}" in kind.attributes else self._speller.slip_of(name, kind.attributes)
         allowed = either([f"@{other}" for other in sorted(kind.attributes)])
         advice = f"did you mean @{meant}?" if meant else f"it may have {allowed}"
@@ -141,7 +143,7 @@ class Structure:
         advice = f"did you mean <{meant}>?" if meant else "give an extension a namespace of its own"
         self._fault(element, ".", "unknown-element", f"{self._language} has no <{name}>{allowed}; {advice}")
 
-    def _missing_child(self, parent: _Open, kind: Kind, fault: Fault) -> None:
+    def _missing_child(self, parent: _OpenElement, kind: ElementModel, fault: Fault) -> None:
         element, message = parent.element, f"<{parent.name}> lacks {_listed(fault.names)}; add one"
         if fault.position < len(parent.children):
             node = parent.nodes[fault.position]
@@ -152,7 +154,7 @@ class Structure:
                 message = f"{name} in <{parent.name}> needs {_listed(fault.names)} before it; add one, or rename {name}"
         self._fault(element, "", "missing-element", message)
 
-    def _stray_child(self, parent: _Open, fault: Fault) -> None:
+    def _stray_child(self, parent: _OpenElement, fault: Fault) -> None:
         name, node = parent.children[fault.position], parent.nodes[fault.position]
         place = f"in <{parent.name}>"
         if fault.position:
@@ -168,8 +170,53 @@ class Structure:
                 advice = f"move it before {self._describe(parent, fault.belongs_before)}"
             self._fault(node, ".", "misplaced-element", f"<{name}> may not stand {place}; {advice}")
 
-    def _describe(self, parent: _Open, position: int) -> str:
+    def _describe(self, parent: _OpenElement, position: int) -> str:
         node = parent.nodes[position]
         if isinstance(node, str):
             return "text" if node else "an include"
         return f"<{self._places[node][0]}>"
+
+
+class Tee:
+    """A `Handler`. It numbers the `files` in the order in which they are read."""
+
+    def __init__(self, after: Handler, structure: Structure | None, ids: Ids | None, files: dict[str, int]) -> None:
+        self._after = after
+        self._structure = structure
+        self._ids = ids
+        self._files = files
+
+    def start(self, name: Name, attributes: Attributes, line: int) -> None:
+        if self._structure is not None:
+            self._structure.start(name, attributes, line)
+        self._after.start(name, attributes, line)
+        if self._ids is not None and attributes:
+            self._ids.note_ids(name, attributes, line)
+            self._ids.note_uses(name, attributes, line)
+
+    def end(self) -> None:
+        if self._structure is not None:
+            self._structure.end()
+        self._after.end()
+
+    def text(self, data: str) -> None:
+        if self._structure is not None:
+            self._structure.text(data)
+        self._after.text(data)
+
+    def aside(self, markup: str) -> None:
+        self._after.aside(markup)
+
+    def include_text(self, read: Callable[[], None]) -> None:
+        self._after.include_text(read)
+
+    def enter(self, source: str, reference: str) -> None:
+        self._files.setdefault(source, len(self._files))
+        if self._structure is not None:
+            self._structure.enter(source)
+        self._after.enter(source, reference)
+
+    def leave(self) -> None:
+        if self._structure is not None:
+            self._structure.leave()
+        self._after.leave()

@@ -1,29 +1,41 @@
-"""The parts of a page that both languages have: sections, contents, figures, lists, media and footnotes."""
+"""What both languages have: sections, contents, figures, lists, media, footnotes and foreign elements."""
 
 import re
 from collections.abc import Callable
 from functools import partial
+from textwrap import dedent
 from typing import Final
 
-from dml_rdf.publish.addresses import MEDIA_ELEMENTS, suffix_of
-from dml_rdf.publish.escaping import escape
-from dml_rdf.publish.page import Heading, Label, Page, linked
-from dml_rdf.publish.tree import Element, Node
-from dml_rdf.publish.words import numeral
+from dml_rdf.publish.page import ContentsEntry, Label, PageWriter, escape, linked, numeral
+from dml_rdf.publish.references import MEDIA_ELEMENTS, suffix_of
+from dml_rdf.publish.tree import Child, Element
 
 _UNNUMBERED: Final = frozenset({"abstract", "header", "footer", "toc"})
 _LEVELS_IN_CONTENTS: Final = 3
 _LENGTH: Final = re.compile(r"([0-9]*\.?[0-9]+) ?(px|%|em|ex|pt|in|cm|mm|pc)?")
+_PML: Final = "http://purl.oclc.org/NET/pml/1.0"  # the markup for code that DML's specification uses
+_MATHML: Final = "http://www.w3.org/1998/Math/MathML"
+_MATH_ELEMENTS: Final = frozenset(
+    """
+    annotation math mfrac mi mmultiscripts mn mo mover mpadded mphantom mprescripts mroot mrow ms mspace msqrt mstyle
+    msub msubsup msup mtable mtd mtext mtr munder munderover semantics
+    """.split()
+)
+_HOLD_RUNNING_TEXT: Final = frozenset(
+    """
+    a abbr citation command dt em file index input p phrase pre q span strong sub summary sup title tt uri xref
+    """.split()
+)
 
 
-def section(page: Page, element: Element) -> str:
+def section(page: PageWriter, element: Element) -> str:
     """A section in a note, a quotation or an object is not one of the document's own, and gets no number."""
     title, role, anchor = element.first("title"), element.get("role"), page.anchor(element)
     is_own = element.parent is None or element.parent.parent is None or element.parent.name in ("section", "body")
     outer = page.headings[-1]
     is_numbered = is_own and role not in _UNNUMBERED and (outer.label is not None or not outer.anchor)
     label = _section_label(page, element, outer) if is_numbered else None
-    heading = Heading(anchor, label, escape(title.plain_text()) if title else "", [], role)
+    heading = ContentsEntry(anchor, label, escape(title.plain_text()) if title else "", [], role)
     if is_numbered:
         outer.subsections.append(heading)
     before = contents(page) if is_numbered else ""
@@ -38,7 +50,7 @@ def section(page: Page, element: Element) -> str:
     return before + page.tag(element, "section", top + body) + "\n"
 
 
-def _section_label(page: Page, element: Element, outer: Heading) -> Label:
+def _section_label(page: PageWriter, element: Element, outer: ContentsEntry) -> Label:
     """Chapters and appendices count on from one part of a book to the next."""
     role = element.get("role")
     if outer.label is not None and outer.role != "part":
@@ -54,21 +66,21 @@ def _shown(label: Label, role: str) -> str:
     return label.name if role in ("part", "appendix") and "." not in label.number else label.number
 
 
-def _heading(page: Page, title: Element | None, number: str) -> str:
+def _heading(page: PageWriter, title: Element | None, number: str) -> str:
     name = f"h{min(len(page.headings) + 1, 6)}"
     if title is None:
         return f"<{name}>{number}</{name}>" if number else ""
     return page.tag(title, name, number + page.write(title.children))
 
 
-def added_section(page: Page, word: str, body: str) -> str:
+def added_section(page: PageWriter, word: str, body: str) -> str:
     """A section that we give a title: the references, the notes or the index."""
     anchor = f"page:{word.lower()}"
-    page.headings[0].subsections.append(Heading(anchor, None, page.words[word], []))
+    page.headings[0].subsections.append(ContentsEntry(anchor, None, page.words[word], []))
     return f'<section class="{word.lower()}" id="{anchor}"><h2>{page.words[word]}</h2>\n{body}</section>\n'
 
 
-def contents(page: Page) -> str:
+def contents(page: PageWriter) -> str:
     """The table of contents, the first time that it is asked for. A single section needs none."""
 
     def write() -> str:
@@ -80,7 +92,7 @@ def contents(page: Page) -> str:
     return page.later(write) if page.count("contents") == 1 else ""
 
 
-def _entries(outer: Heading, level: int) -> str:
+def _entries(outer: ContentsEntry, level: int) -> str:
     items = [
         f'<li><a href="#{one.anchor}"><span class="number">{one.label.number if one.label else ""}</span> '
         f"{one.title}</a>{_entries(one, level + 1)}</li>\n"
@@ -89,7 +101,7 @@ def _entries(outer: Heading, level: int) -> str:
     return f"<ul>\n{''.join(items)}</ul>" if items else ""
 
 
-def figure(page: Page, element: Element, caption: Element | None, write: Callable[[list[Node]], str]) -> str:
+def figure(page: PageWriter, element: Element, caption: Element | None, write: Callable[[list[Child]], str]) -> str:
     """A figure, table or example, each with its own series of numbers. Only a figure has its caption below."""
     page.anchor(element)
     label = page.label(element, element.name.title(), str(page.count(element.name)))
@@ -107,7 +119,7 @@ def scrolling(table: str) -> str:
     return f'<div class="scrolling" tabindex="0">{table}</div>'
 
 
-def items(page: Page, element: Element, names: tuple[str, ...], wrapper: str, but: Element | None = None) -> str:
+def items(page: PageWriter, element: Element, names: tuple[str, ...], wrapper: str, but: Element | None = None) -> str:
     """The children of a list. Whatever stands between its items is kept in an item without a marker."""
     return "".join(
         [
@@ -120,15 +132,15 @@ def items(page: Page, element: Element, names: tuple[str, ...], wrapper: str, bu
     )
 
 
-def number_items(page: Page, members: list[Element], style: str, start: int = 1) -> None:
+def number_items(page: PageWriter, members: list[Element], style: str, start: int = 1) -> None:
     for number, member in enumerate(members, start):
         if "xml:id" in member.attributes:
             page.label(member, "item", numeral(number, style))
 
 
-def medium(page: Page, element: Element, reference: str, kind: str, description: str) -> str | None:
+def medium(page: PageWriter, element: Element, reference: str, kind: str, description: str) -> str | None:
     """An image, a player, or a link to any other file; `kind` is the first half of its media type, if that is known."""
-    address = page.addresses.embed(element, reference) if reference else None
+    address = page.references.embed(element, reference) if reference else None
     if address is None:
         return None
     suffix = suffix_of(address)
@@ -143,14 +155,14 @@ def medium(page: Page, element: Element, reference: str, kind: str, description:
     return link if name == "a" else f"<{name} {attributes} controls>{link}</{name}>"
 
 
-def footnote(page: Page, element: Element) -> str:
+def footnote(page: PageWriter, element: Element) -> str:
     """Sets the note aside for the end of the page. Its mark stands here, unless a link before it has one."""
     mark = "" if element in page.footnotes else page.footnote_mark(element)
     page.footnotes[element] = page.write(element.children)
     return mark
 
 
-def footnotes(page: Page) -> str:
+def footnotes(page: PageWriter) -> str:
     written = []
     for number, (note, content) in enumerate(list(page.footnotes.items()), 1):
         back = f' <a class="back" href="#mark:{number}" aria-label="↑ {number}">↑</a>'
@@ -161,8 +173,33 @@ def footnotes(page: Page) -> str:
     return added_section(page, "Notes", "<ol>" + "\n".join(written) + "</ol>") if written else ""
 
 
-def span(page: Page, element: Element) -> str:
+def span(page: PageWriter, element: Element) -> str:
     content = page.write(element.children)
     if len(element.attributes) == 1 and "href" in element.attributes:
         return page.link(element, element.get("href"), content)
     return page.tag(element, "span", content)
+
+
+def is_inline(element: Element) -> bool:
+    """Whether the element stands in running text, and not among blocks."""
+    parent = element.parent
+    if parent is None:
+        return False
+    takes_its_place = parent.name in ("", "metadata", "object", "quote")
+    return parent.has_text or parent.name in _HOLD_RUNNING_TEXT or (takes_its_place and is_inline(parent))
+
+
+def foreign(page: PageWriter, element: Element) -> str:
+    namespace, name, _ = element.tag
+    if namespace == _MATHML and name in _MATH_ELEMENTS:
+        return page.copy(element, name, more=' display="block"' if element.get("display") == "block" else "")
+    if namespace.rstrip("/") != _PML:
+        return page.copy(element, "span") if is_inline(element) else page.paragraph(element)
+    if name == "code" and not is_inline(element):
+        return page.tag(element, "pre", listing(page, element))
+    return page.copy(element, "var" if name == "variable" else "code")
+
+
+def listing(page: PageWriter, element: Element) -> str:
+    """Preformatted text, without the blank lines around it and the indentation of the file that it stands in."""
+    return dedent(page.write(element.children)).strip("\n")

@@ -7,17 +7,15 @@ from itertools import groupby, zip_longest
 from typing import Final
 
 from dml_rdf.publish import blocks
-from dml_rdf.publish.escaping import escape
-from dml_rdf.publish.foreign import foreign, is_inline
-from dml_rdf.publish.layout import Summary
-from dml_rdf.publish.page import Page, Rule, has_blocks, is_footnote, linked, paragraph, renamed
-from dml_rdf.publish.tree import Element, Node
+from dml_rdf.publish.page import ElementRule, PageWriter, escape, has_blocks, is_footnote, linked, paragraph, renamed
+from dml_rdf.publish.templates import PageSummary
+from dml_rdf.publish.tree import Child, Element
 
-_Line = tuple[Element, str, list[Node]]  # a table's row or column: its group, its role and its cells
+_Line = tuple[Element, str, list[Child]]  # a table's row or column: its group, its role and its cells
 _ROW_GROUPS: Final = {"header": "thead", "footer": "tfoot"}
 
 
-def write_dml(page: Page, root: Element, summary: Summary) -> str:
+def write_dml(page: PageWriter, root: Element, summary: PageSummary) -> str:
     title = root.first("title")
     heading = page.copy(title or root.made("title", [summary.title]), "h1")
     lines = [("authors", ", ".join(summary.creators)), ("date", summary.day)]
@@ -31,28 +29,28 @@ def write_dml(page: Page, root: Element, summary: Summary) -> str:
     return f"<header>{heading}{byline}</header>\n{page.write(body)}"
 
 
-def _paragraph(page: Page, element: Element) -> str:
+def _paragraph(page: PageWriter, element: Element) -> str:
     return page.paragraph(element, lead=_property_name(element))
 
 
-def _emphasis(page: Page, element: Element) -> str:
+def _emphasis(page: PageWriter, element: Element) -> str:
     return page.copy(element, "strong" if element.get("role") == "strong" else "em")
 
 
-def _abbreviation(page: Page, element: Element) -> str:
+def _abbreviation(page: PageWriter, element: Element) -> str:
     expansion, about = element.get("content"), element.get("about")
     html = page.copy(element, "abbr", more=f' title="{escape(expansion)}"' if expansion else "")
     return page.link(element, about, html) if about and not about.startswith("[") else html
 
 
-def _quote(page: Page, element: Element) -> str:
+def _quote(page: PageWriter, element: Element) -> str:
     content = page.write(element.children)
-    address = page.addresses.link(element, element.get("citation")) if element.get("citation") else None
-    name = "q" if is_inline(element) and not has_blocks(content) else "blockquote"
+    address = page.references.link(element, element.get("citation")) if element.get("citation") else None
+    name = "q" if blocks.is_inline(element) and not has_blocks(content) else "blockquote"
     return page.tag(element, name, linked(address, content), more=f' cite="{escape(address)}"' if address else "")
 
 
-def _note(page: Page, element: Element) -> str:
+def _note(page: PageWriter, element: Element) -> str:
     if is_footnote(element):
         return blocks.footnote(page, element)
     word = {"tip": "Tip", "warning": "Warning"}.get(element.get("role"))
@@ -60,27 +58,27 @@ def _note(page: Page, element: Element) -> str:
     return page.tag(element, "div", title + page.write(element.children), "note")
 
 
-def _object(page: Page, element: Element) -> str:
+def _object(page: PageWriter, element: Element) -> str:
     """Its children stand in for it where it cannot be seen. They stay on the page, as links may lead to their ids."""
     parent, fallback = element.parent, page.write(element.children)
     title = parent.first("title") if parent and parent.name == "figure" else None
     description = element.plain_text() or (title.plain_text() if title else "")
     html = blocks.medium(page, element, element.get("src"), element.get("type").lower().partition("/")[0], description)
-    name = "span" if is_inline(element) and not has_blocks(fallback) else "div"
+    name = "span" if blocks.is_inline(element) and not has_blocks(fallback) else "div"
     hidden = f"<{name} hidden>{fallback}</{name}>" if fallback.strip() else ""
     return page.tag(element, name, html + hidden if html else fallback, "object")
 
 
-def _figure(page: Page, element: Element) -> str:
+def _figure(page: PageWriter, element: Element) -> str:
     return blocks.figure(page, element, element.first("title"), page.write)
 
 
-def _metadata(page: Page, element: Element) -> str:
+def _metadata(page: PageWriter, element: Element) -> str:
     """In running text it would break the sentence, so there it is not shown."""
     content = page.write(element.children)
-    if is_inline(element) and not has_blocks(content):
+    if blocks.is_inline(element) and not has_blocks(content):
         return page.tag(element, "span", content, more=" hidden")
-    return page.tag(element, "div", content, "metadata", " hidden" if is_inline(element) else "")
+    return page.tag(element, "div", content, "metadata", " hidden" if blocks.is_inline(element) else "")
 
 
 def _property_name(element: Element) -> str:
@@ -103,7 +101,7 @@ def _in_words(curie: str) -> str:
     return escape(re.sub("(?<=[a-z])(?=[A-Z])", " ", re.split("[:/#]", curie)[-1]).capitalize())
 
 
-def _list(page: Page, element: Element) -> str:
+def _list(page: PageWriter, element: Element) -> str:
     title, members = element.first("title"), element.all("item")
     is_ordered = element.get("role") == "ordered"
     if is_ordered:
@@ -117,20 +115,20 @@ def _list(page: Page, element: Element) -> str:
     return above + page.tag(element, name, content)
 
 
-def _item(page: Page, element: Element) -> str:
+def _item(page: PageWriter, element: Element) -> str:
     if element.parent is None or element.parent.name != "list":
         return _paragraph(page, element)
     return page.copy(element, "li", lead=_property_name(element))
 
 
-def _definition(page: Page, element: Element) -> str:
+def _definition(page: PageWriter, element: Element) -> str:
     titles = element.all("title")
     terms = "".join([page.copy(title, "dt") for title in titles])
     return terms + page.tag(element, "dd", page.write(element.without(*titles)))
 
 
-def _table(page: Page, element: Element) -> str:
-    def write(content: list[Node]) -> str:
+def _table(page: PageWriter, element: Element) -> str:
+    def write(content: list[Child]) -> str:
         lines = [line for group in element.all("group") for line in _lines(group, "")]
         rows = _columns(page, lines) if element.get("scope") == "column" else _rows(page, lines)
         anchors = "".join([page.tag(group, "span", "") for group in _groups(element) if _is_unwritten(group, element)])
@@ -161,7 +159,7 @@ def _lines(group: Element, role: str) -> Iterator[_Line]:
             yield row, role, list(children)
 
 
-def _rows(page: Page, lines: list[_Line]) -> str:
+def _rows(page: PageWriter, lines: list[_Line]) -> str:
     html = ""
     for name, run in groupby(lines, lambda line: _ROW_GROUPS.get(line[1], "tbody")):
         scope = "col" if name == "thead" else "row"
@@ -173,7 +171,7 @@ def _rows(page: Page, lines: list[_Line]) -> str:
     return html
 
 
-def _columns(page: Page, lines: list[_Line]) -> str:
+def _columns(page: PageWriter, lines: list[_Line]) -> str:
     columns = [
         [_cell(page, cell, role, "row" if role == "header" else "col") for cell in cells] for _, role, cells in lines
     ]
@@ -181,7 +179,7 @@ def _columns(page: Page, lines: list[_Line]) -> str:
     return f"<tbody>{''.join(rows)}</tbody>"
 
 
-def _cell(page: Page, cell: Node, role: str, scope: str) -> str:
+def _cell(page: PageWriter, cell: Child, role: str, scope: str) -> str:
     if isinstance(cell, str) or cell.name not in ("cell", "title"):
         return f"<td>{page.write([cell])}</td>"
     if cell.name == "title" or role == "header":
@@ -189,8 +187,8 @@ def _cell(page: Page, cell: Node, role: str, scope: str) -> str:
     return page.copy(cell, "td")
 
 
-DML_RULES: Final[dict[str, Rule]] = {
-    "": foreign,
+DML_RULES: Final[dict[str, ElementRule]] = {
+    "": blocks.foreign,
     "abbr": _abbreviation,
     "citation": renamed("cite", "citation"),
     "definition": _definition,  # an item of a list in which each has a title

@@ -10,14 +10,28 @@ from typing import Final, NamedTuple
 from urllib.parse import unquote
 
 from dml_rdf.model.lexical import is_language_tag
-from dml_rdf.publish.addresses import Addresses
-from dml_rdf.publish.escaping import escape
-from dml_rdf.publish.tree import Element, Node, elements_by_id
-from dml_rdf.publish.words import words_in
+from dml_rdf.publish.references import References
+from dml_rdf.publish.tree import Child, Element, elements_by_id
 
 _BLOCK_TAG: Final = re.compile(r"<(?:p|div|ul|ol|dl|pre|figure|blockquote|aside|section|details|table)[ >]")
 _LATER: Final = re.compile("\0([0-9]+)\0")  # no XML document can hold this character
-Rule = Callable[["Page", Element], str]
+ElementRule = Callable[["PageWriter", Element], str]
+_ENGLISH = "Abstract,Appendix,Chapter,Contents,Example,Figure,Index,Keywords,Notes,Part,References,Section,Table,item"
+_ENGLISH += ",Technical report,Proof,Tip,Warning"
+_TRANSLATIONS = {
+    "ca": "Resum,Apèndix,Capítol,Contingut,Exemple,Figura,Índex,Paraules clau,Notes,Part,Referències,Secció,Taula,punt"
+    ",Informe tècnic,Prova,Consell,Avís",
+    "cs": "Abstrakt,Příloha,Kapitola,Obsah,Příklad,Obrázek,Rejstřík,Klíčová slova,Poznámky,Část,Literatura,Oddíl"
+    ",Tabulka,bod,Technická zpráva,Korektura,Tip,Varování",
+    "de": "Zusammenfassung,Anhang,Kapitel,Inhalt,Beispiel,Abbildung,Register,Schlagwörter,Anmerkungen,Teil,Literatur"
+    ",Abschnitt,Tabelle,Punkt,Technischer Bericht,Korrekturfassung,Tipp,Warnung",
+    "es": "Resumen,Apéndice,Capítulo,Contenido,Ejemplo,Figura,Índice,Palabras clave,Notas,Parte,Referencias,Sección"
+    ",Tabla,punto,Informe técnico,Prueba,Consejo,Aviso",
+    "fr": "Résumé,Annexe,Chapitre,Sommaire,Exemple,Figure,Index,Mots-clés,Notes,Partie,Références,Section,Tableau,point"
+    ",Rapport technique,Épreuve,Astuce,Attention",
+}
+_ROMAN = "M CM D CD C XC L XL X IX V IV I".split()
+_ROMAN_VALUES = (1000, 900, 500, 400, 100, 90, 50, 40, 10, 9, 5, 4, 1)
 
 
 class Label(NamedTuple):
@@ -27,25 +41,25 @@ class Label(NamedTuple):
     number: str  # such as "2.1"
 
 
-class Heading(NamedTuple):
+class ContentsEntry(NamedTuple):
     """An entry of the table of contents."""
 
     anchor: str
     label: Label | None
     title: str
-    subsections: list["Heading"]
+    subsections: list["ContentsEntry"]
     role: str = ""
 
 
-class Page:
+class PageWriter:
     """`rules` write the language's elements. The rule for "" takes those that have none."""
 
-    def __init__(self, root: Element, rules: Mapping[str, Rule], addresses: Addresses, language: str) -> None:
-        self.addresses = addresses
+    def __init__(self, root: Element, rules: Mapping[str, ElementRule], references: References, language: str) -> None:
+        self.references = references
         self.words = words_in(language)
         self.ids = elements_by_id(root)
         self.labels: dict[Element, Label] = {}
-        self.headings = [Heading("", None, "", [])]  # the document and its open sections
+        self.headings = [ContentsEntry("", None, "", [])]  # the document and its open sections
         self.counts: dict[str, int] = {}  # of each numbered series so far
         self.lists: dict[Element, tuple[str, int]] = {}  # each ordered list's style and last number
         self.footnotes: dict[Element, str] = {}  # in the order of their numbers
@@ -53,7 +67,7 @@ class Page:
         self._rules = rules
         self._later: list[Callable[[], str]] = []
 
-    def write(self, nodes: Iterable[Node]) -> str:
+    def write(self, nodes: Iterable[Child]) -> str:
         rules = self._rules
         return "".join(
             [
@@ -99,7 +113,7 @@ class Page:
 
     def link(self, element: Element, reference: str, content: str) -> str:
         """`content` as a link. It stays plain if the address is unsafe, or names an id that the document lacks."""
-        address = self.addresses.link(element, reference)
+        address = self.references.link(element, reference)
         if address is not None and address.startswith("#") and len(address) > 1:
             target = self.ids.get(address[1:]) or self.ids.get(unquote(address[1:]))
             if target is not None and is_footnote(target):
@@ -177,11 +191,36 @@ def linked(address: str | None, content: str) -> str:
     return f'<a href="{escape(address)}">{content}</a>'
 
 
-def renamed(name: str, css: str = "") -> Rule:
+def renamed(name: str, css: str = "") -> ElementRule:
     """The rule for an element that HTML has under this name."""
     return lambda page, element: page.copy(element, name, css)
 
 
-def paragraph(css: str = "") -> Rule:
+def paragraph(css: str = "") -> ElementRule:
     """The rule for an element that is shown as a paragraph."""
     return lambda page, element: page.paragraph(element, css)
+
+
+def words_in(language: str) -> dict[str, str]:
+    """Each English word with its translation, or with itself if we lack the language."""
+    translation = _TRANSLATIONS.get(language.lower().partition("-")[0], _ENGLISH)
+    return dict(zip(_ENGLISH.split(","), translation.split(","), strict=True))
+
+
+def numeral(number: int, style: str) -> str:
+    """`style` is how 1 is written, as in the `type` of HTML's `ol`: 1, a, A, i or I."""
+    text = ""
+    if style in "aA":
+        while number:
+            number, letter = divmod(number - 1, 26)
+            text = chr(ord(style) + letter) + text
+    elif style in "iI" and number < 4000:
+        for letters, value in zip(_ROMAN, _ROMAN_VALUES, strict=True):
+            times, number = divmod(number, value)
+            text += times * (letters if style == "I" else letters.lower())
+    return text or str(number)
+
+
+def escape(text: str) -> str:
+    """For content, or an attribute in double quotes. Compiled, it is several times as fast as `html.escape`."""
+    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace('"', "&quot;")

@@ -9,8 +9,8 @@ from typing import Final
 from dml_rdf.extraction.neighbours import relative_reference
 from dml_rdf.model.data import common_prefixes
 from dml_rdf.model.terms import HTML_LITERAL, XML_LITERAL, Node, Statement, Term
-from dml_rdf.publish.escaping import escape
-from dml_rdf.publish.layout import Head
+from dml_rdf.publish.page import escape
+from dml_rdf.publish.templates import Head
 
 _NAMESPACE: Final = re.compile(r"[!-~]*[#/]|[^:]*:")
 _WEB: Final = ("http://", "https://", "file://")

@@ -3,18 +3,24 @@
 import os
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from typing import NamedTuple
 
+from dml_rdf.doctypes.doctype import DocumentType
+from dml_rdf.extraction.books import identity, survey
 from dml_rdf.extraction.neighbours import open_beside
+from dml_rdf.extraction.pipeline import read_document
 from dml_rdf.extraction.run import Run
 from dml_rdf.model.document import Document
+from dml_rdf.model.events import Handler
+from dml_rdf.model.iri import resolve
 from dml_rdf.model.options import Options
-from dml_rdf.model.problems import Failure, Problem, printable, quoted
-from dml_rdf.publish.addresses import Place
-from dml_rdf.publish.document import Rendered, render_document
-from dml_rdf.publish.files import SiteFolder
-from dml_rdf.publish.layout import Summary
-from dml_rdf.publish.listings import FEED, INDEX, listings
-from dml_rdf.publish.targets import names_of
+from dml_rdf.model.problems import Failure, Problem, Unreadable, printable, quoted
+from dml_rdf.publish.output import SiteFolder
+from dml_rdf.publish.references import PagePlace
+from dml_rdf.publish.render import RENDERERS, Rendered, render_document
+from dml_rdf.publish.templates import FEED, INDEX, PageSummary, listings
+from dml_rdf.rdfa.stages import Reading, Stage
+from dml_rdf.sources.files.local import path_as_reference
 from dml_rdf.sources.urls import without_login
 
 Pages = Mapping[str, str]  # by a document's IRI, its page's path in the site
@@ -32,7 +38,7 @@ class Site:
         self._title = ""
         self._paths: Pages = {}
         self._targets: dict[str, tuple[str, str]] = {}
-        self._written: dict[str, Summary] = {}  # by path
+        self._written: dict[str, PageSummary] = {}  # by path
 
     def survey(self, sources: Sequence[str]) -> None:
         problems: list[Problem] = []  # which the second reading meets again
@@ -48,7 +54,7 @@ class Site:
 
     def write(self, on_progress: Callable[[int], object]) -> str:
         """Writes all the files, and returns the index."""
-        task = partial(_render, self._paths, Place(targets=self._targets, folder=self._folder.root))
+        task = partial(_render, self._paths, PagePlace(targets=self._targets, folder=self._folder.root))
         with self._start_run(self._tell) as run:
             for done, (document, rendered) in enumerate(run.map(task), 1):
                 self._write_page(document, rendered, self._paths.get(document.iri, ""))
@@ -89,7 +95,7 @@ class Site:
         return is_written
 
 
-def _render(pages: Pages, place: Place, document: Document, options: Options) -> Rendered:
+def _render(pages: Pages, place: PagePlace, document: Document, options: Options) -> Rendered:
     if document.iri not in pages:
         return Rendered([])
     return render_document(document, options, place._replace(page=pages[document.iri]))
@@ -114,3 +120,42 @@ def _page_paths(documents: list[Document], root: str) -> Pages:
         pages[document.iri] = f"{stem}.html"
         taken.add(f"{stem}.html".casefold())
     return pages
+
+
+class _Root(NamedTuple):
+    kind: str
+    subject: str
+    id: str
+
+
+def _root_of(document: Document, options: Options) -> _Root | None:
+    """Reads no further than the root's start tag. None if the document is broken before that."""
+    roots = []
+
+    def stop(doctype: DocumentType, reading: Reading, _handler: Handler) -> Stage:
+        roots.append(_Root(doctype.kind, reading.subject, reading.root.attributes.get("xml:id", "").strip()))
+        raise Unreadable("", "")
+
+    read_document(document, options, lambda _: None, observer=stop)
+    return roots[0] if roots else None
+
+
+def _included_files(document: Document, options: Options) -> dict[str, str]:
+    found, files = {}, document.files
+    for part in sorted(survey(document, options)[0]):
+        if files is not None:
+            iri = resolve(path_as_reference(os.path.relpath(part, os.path.dirname(identity(document)))), document.iri)
+            root = _root_of(Document(part, iri, partial(files.open, part), None, "application/xml"), options)
+            found[iri] = root.id if root else ""
+    return found
+
+
+def names_of(document: Document, options: Options) -> dict[str, str]:
+    """The IRIs of the document and of the files that it includes, each with the id to which a link to it leads.
+
+    There are none if the document is neither DML nor Techrep.
+    """
+    root = None if document.once else _root_of(document, options)  # a stream can be read only once
+    if root and root.kind not in RENDERERS:
+        return {}
+    return _included_files(document, options) | {document.iri: ""} | ({root.subject: ""} if root else {})

@@ -1,4 +1,4 @@
-"""Techrep2's elements as HTML."""
+"""Techrep2's elements as HTML. A report in the first version is turned into the second beforehand."""
 
 import re
 import unicodedata
@@ -6,11 +6,10 @@ from itertools import groupby
 from typing import Final
 
 from dml_rdf.publish import blocks
-from dml_rdf.publish.escaping import escape
-from dml_rdf.publish.foreign import foreign, listing
-from dml_rdf.publish.layout import Summary
-from dml_rdf.publish.page import Label, Page, Rule, linked, paragraph, renamed
-from dml_rdf.publish.tree import Element, Node
+from dml_rdf.publish.page import ElementRule, Label, PageWriter, escape, linked, paragraph, renamed
+from dml_rdf.publish.references import MEDIA_ELEMENTS, References, suffix_of
+from dml_rdf.publish.templates import PageSummary
+from dml_rdf.publish.tree import Child, Element
 
 _LEVELS: Final = {"h1": 1, "appendix": 1, "biblist": 1, "h2": 2, "h3": 3}
 _LIST_STYLES: Final = {"arabic": "1", "alpha": "a", "ALPHA": "A", "roman": "i", "ROMAN": "I"}
@@ -18,9 +17,29 @@ _ALIGNMENTS: Final = {"l": "left", "c": "center", "r": "right"}
 _FORMATS: Final = ["SVG", "PNG", "JPEG", "GIF", "", "PDF", "EPS"]  # the best for a browser first; "" is any other
 _TERM_STYLES: Final = {"it": "<i>{}</i>", "tt": "<code>{}</code>", "xe": "<code>&lt;{}&gt;</code>"}
 _LOCATOR_STYLES: Final = {"bn": "<b>{}</b>", "un": "<u>{}</u>"}
+_TECHREP1_ELEMENTS: Final = {
+    "zprava": "report",
+    "nazev": "title",
+    "autor": "author",
+    "datum": "date",
+    "obr": "figure",
+    "tab": "table",
+    "seznamknih": "biblist",
+    "kniha": "bibitem",
+    "b": "strong",
+    "i": "em",
+    "uv": "q",
+    "soubor": "file",
+    "prikaz": "command",
+    "vstup": "input",
+    "adresa": "uri",
+}
+_TECHREP1_ATTRIBUTES: Final = {"id": "xml:id", "jazyk": "xml:lang", "cislo": "number"}
+_ABSTRACT: Final = re.compile(r"(?i)abstra[ck]t:?")
+_APPENDIX: Final = re.compile(r"(?i)\s*(?:appendix|příloha)\b\s*(?:[A-Z0-9]\b[.:]?\s*)?")
 
 
-def write_techrep(page: Page, root: Element, summary: Summary) -> str:
+def write_techrep(page: PageWriter, root: Element, summary: PageSummary) -> str:
     title = root.first("title")
     series = [f"{page.words['Technical report']} {escape(root.get('number'))}".strip()]
     series += [page.words["Proof"]] if root.get("status") == "proof" else []
@@ -29,9 +48,9 @@ def write_techrep(page: Page, root: Element, summary: Summary) -> str:
     return top + page.write(_nested(root.without(title)))
 
 
-def _nested(nodes: list[Node]) -> list[Node]:
+def _nested(nodes: list[Child]) -> list[Child]:
     """Makes a section of each heading and what follows it, up to the next heading of its level or above."""
-    outermost: list[Node] = []
+    outermost: list[Child] = []
     open_sections = [(0, outermost)]
     for node in nodes:
         if isinstance(node, str) or node.name not in _LEVELS:
@@ -48,12 +67,12 @@ def _nested(nodes: list[Node]) -> list[Node]:
     return outermost
 
 
-def _body(page: Page, element: Element) -> str:
+def _body(page: PageWriter, element: Element) -> str:
     content = page.write(_nested(element.children))
     return page.tag(element, "div", content) if element.attributes else content
 
 
-def _authors(page: Page, element: Element) -> str:
+def _authors(page: PageWriter, element: Element) -> str:
     """With several affiliations, raised numbers say which are whose."""
     affiliations = element.all("affiliation")
     numbers = {one.get("xml:id"): str(number) for number, one in enumerate(affiliations, 1) if len(affiliations) > 1}
@@ -71,28 +90,28 @@ def _raised(text: str) -> str:
     return f"<sup>{text}</sup>" if text else ""
 
 
-def _abstract(page: Page, element: Element) -> str:
+def _abstract(page: PageWriter, element: Element) -> str:
     return page.tag(element, "section", f"<h2>{page.words['Abstract']}</h2>{page.write(element.children)}", "abstract")
 
 
-def _keywords(page: Page, element: Element) -> str:
+def _keywords(page: PageWriter, element: Element) -> str:
     return page.paragraph(element, "keywords", f"<strong>{page.words['Keywords']}:</strong> ")
 
 
-def _preformatted(page: Page, element: Element) -> str:
+def _preformatted(page: PageWriter, element: Element) -> str:
     if not element.is_set("numbered"):
-        return page.tag(element, "pre", listing(page, element))
-    lines = [f'<span class="line"></span>{line}' for line in listing(page, element).split("\n")]
+        return page.tag(element, "pre", blocks.listing(page, element))
+    lines = [f'<span class="line"></span>{line}' for line in blocks.listing(page, element).split("\n")]
     return page.tag(element, "pre", "\n".join(lines), "numbered")
 
 
-def _list(page: Page, element: Element) -> str:
+def _list(page: PageWriter, element: Element) -> str:
     is_compact = element.is_set("compact") or (element.parent is not None and element.parent.name == "p")
     more = _numbering(page, element) if element.name == "ol" else ""
     return page.tag(element, element.name, blocks.items(page, element, ("li",), "li"), "compact" * is_compact, more)
 
 
-def _numbering(page: Page, element: Element) -> str:
+def _numbering(page: PageWriter, element: Element) -> str:
     """A list that continues another counts on from it, and in its style unless it has its own."""
     style, last = page.lists.get(page.ids.get(element.get("continue"), element), ("1", 0))
     style, members = _LIST_STYLES.get(element.get("labels"), style), element.all("li")
@@ -101,22 +120,22 @@ def _numbering(page: Page, element: Element) -> str:
     return (f' type="{style}"' if style != "1" else "") + (f' start="{last + 1}"' if last else "")
 
 
-def _member(page: Page, element: Element) -> str:
+def _member(page: PageWriter, element: Element) -> str:
     """An item, a term or a definition. Outside its list it is a paragraph."""
     is_at_home = element.parent is not None and element.parent.name in ("ol", "ul", "dl")
     return page.copy(element, element.name) if is_at_home else page.paragraph(element)
 
 
-def _figure(page: Page, element: Element) -> str:
+def _figure(page: PageWriter, element: Element) -> str:
     return blocks.figure(page, element, element.first("caption"), page.write)
 
 
-def _image(page: Page, element: Element) -> str:
+def _image(page: PageWriter, element: Element) -> str:
     """Of its sources, the one that a browser shows best, among those whose files are there."""
 
     def rank(source: Element) -> tuple[bool, int]:
         written = source.get("format").upper()
-        is_there = page.addresses.exists(source, source.get("file"))
+        is_there = page.references.exists(source, source.get("file"))
         return written in ("PDF", "EPS") or not is_there, _FORMATS.index(written if written in _FORMATS else "")
 
     sources, parent = element.all("source"), element.parent
@@ -127,7 +146,7 @@ def _image(page: Page, element: Element) -> str:
     return page.tag(element, "div", html + page.write(rest), "object")
 
 
-def _tabular(page: Page, element: Element) -> str:
+def _tabular(page: PageWriter, element: Element) -> str:
     """The rows of headers with which it begins are its head, which print repeats on each page."""
     rows = element.all("tr")
     heads = next((place for place, row in enumerate(rows) if row.first("td")), 0)
@@ -137,7 +156,7 @@ def _tabular(page: Page, element: Element) -> str:
     return blocks.scrolling(table) + page.write(element.other_than("tr"))
 
 
-def _row(page: Page, row: Element, colspec: str) -> str:
+def _row(page: PageWriter, row: Element, colspec: str) -> str:
     cells, column = [], 0
     for child in row.solid_children():
         cell = child if isinstance(child, Element) and child.name in ("td", "th") else row.made("td", [child])
@@ -159,18 +178,18 @@ def _colours(background: str) -> str:
     return f"background:{background};color:{'#000' if 3 * red + 6 * green + blue > 1200 else '#fff'}"
 
 
-def _bibliography(page: Page, element: Element) -> str:
+def _bibliography(page: PageWriter, element: Element) -> str:
     entries = page.tag(element, "ol", blocks.items(page, element, ("bibitem",), "li"))
     return blocks.added_section(page, "References", entries) if page.count("biblist") == 1 else entries
 
 
-def _bibliography_item(page: Page, element: Element) -> str:
+def _bibliography_item(page: PageWriter, element: Element) -> str:
     number = str(page.count("bibitem"))
     page.labels[element] = Label(f"[{number}]", number)
     return page.copy(element, "li", more=f' value="{number}"')
 
 
-def _reference(page: Page, element: Element) -> str:
+def _reference(page: PageWriter, element: Element) -> str:
     """A cross-reference or a citation: its text, if it has any, and then the name of its target."""
     name, content = element.get("linkend") or element.get("bibref"), page.write(element.children)
     if name not in page.ids:
@@ -182,7 +201,7 @@ def _reference(page: Page, element: Element) -> str:
     return page.tag(element, "span", link) if len(element.attributes) > 1 else link
 
 
-def _index_entry(page: Page, element: Element) -> str:
+def _index_entry(page: PageWriter, element: Element) -> str:
     term, under = element.plain_text(), " ".join(element.get("under").split())
     if term:
         page.anchor(element)
@@ -193,7 +212,7 @@ def _index_entry(page: Page, element: Element) -> str:
     return page.tag(element, "span", "" if element.is_set("silent") else page.write(element.children))
 
 
-def index(page: Page) -> str:
+def index(page: PageWriter) -> str:
     """A page has no page numbers, so each entry names the sections in which it stands."""
     entries = []
     for term, keys in groupby(sorted(page.index, key=_alphabetical), lambda key: key[0]):
@@ -208,7 +227,7 @@ def _alphabetical(key: tuple[str, str]) -> list[str]:
     return [plain[0], key[0], plain[1], key[1]]
 
 
-def _index_line(page: Page, term: str, subterm: str) -> str:
+def _index_line(page: PageWriter, term: str, subterm: str) -> str:
     entries = page.index.get((term, subterm), [])
     style = next((_TERM_STYLES[one.get("role")] for one, _ in entries if one.get("role") in _TERM_STYLES), "{}")
     locators: dict[str, str] = {}
@@ -219,8 +238,8 @@ def _index_line(page: Page, term: str, subterm: str) -> str:
     return ", ".join([style.format(escape(subterm or term)), *locators.values()])
 
 
-TECHREP_RULES: Final[dict[str, Rule]] = {
-    "": foreign,
+TECHREP_RULES: Final[dict[str, ElementRule]] = {
+    "": blocks.foreign,
     **{name: renamed(name) for name in ("blockquote", "em", "q", "strong", "sub", "sup")},
     **{name: renamed("code", name) for name in ("command", "file", "tt", "uri")},
     **dict.fromkeys(["appendix", "caption", "h1", "h2", "h3", "title"], paragraph("title")),  # out of their place
@@ -249,3 +268,48 @@ TECHREP_RULES: Final[dict[str, Rule]] = {
     "section": blocks.section,
     "tabular": _tabular,
 }
+
+
+def upgrade(root: Element, references: References) -> None:
+    _translate(root, references)
+    authors = root.all("author")
+    if authors:
+        root.children[root.children.index(authors[0])] = root.made("authors", [*authors])
+        root.children = root.without(*authors)
+    headings = root.all("h1", "biblist")
+    if headings and _ABSTRACT.fullmatch(headings[0].plain_text()):
+        start = root.children.index(headings[0]) + 1
+        end = root.children.index(headings[1]) if headings[1:] else len(root.children)
+        headings[0].name, headings[0].children = "abstract", root.children[start:end]
+        del root.children[start:end]
+
+
+def _translate(element: Element, references: References) -> None:
+    for child in element.children:
+        if isinstance(child, Element):
+            _translate(child, references)
+    element.name = _TECHREP1_ELEMENTS.get(element.name, element.name)
+    element.attributes = {_TECHREP1_ATTRIBUTES.get(name, name): value for name, value in element.attributes.items()}
+    children = element.children
+    if element.name == "figure":
+        element.children = [element.made("image", _sources(element, references)), element.made("caption", children)]
+    elif element.name == "table":
+        titles = element.all("title")
+        for title in titles:
+            title.name = "caption"
+        element.children = [*titles, element.made("tabular", element.without(*titles), colspec=element.get("sloupce"))]
+    elif element.name == "cite":
+        element.attributes["bibref"] = element.attributes.pop("href", "").strip().removeprefix("#")
+    elif element.name == "a" and element.get("href").startswith("#"):  # its text is followed by its target's number
+        element.children = [*children, " ", element.made("xref", [], linkend=element.get("href")[1:], raw="true")]
+        del element.attributes["href"]
+    elif element.name == "h1" and children and isinstance(children[0], str) and _APPENDIX.match(children[0]):
+        element.name, children[0] = "appendix", _APPENDIX.sub("", children[0], count=1)
+
+
+def _sources(figure: Element, references: References) -> list[Child]:
+    """A picture is named once, often without a suffix, and its other formats lie beside it."""
+    written = figure.get("src")
+    stem = written[: -len(suffix_of(written))] if suffix_of(written) in MEDIA_ELEMENTS else written
+    files = [stem + suffix for suffix in MEDIA_ELEMENTS if references.exists(figure, stem + suffix)]
+    return [figure.made("source", [], file=name) for name in files[:1] or [written]]

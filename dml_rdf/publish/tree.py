@@ -75,7 +75,7 @@ class Element:
         return child
 
 
-Node = Element | str
+Child = Element | str
 
 
 class TreeBuilder:

@@ -1,9 +1,10 @@
-"""The child's side of a query."""
+"""The child's side of a query: refuse what it may not do, run it on Oxigraph, and write the answer."""
 
 import io
+import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import islice
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import islice, pairwise
 from typing import Any
 
 import pyoxigraph as ox
@@ -11,9 +12,7 @@ import pyoxigraph as ox
 from dml_rdf.model.data import common_prefixes
 from dml_rdf.model.problems import UsageError, printable, quoted
 from dml_rdf.model.terms import XSD, Term
-from dml_rdf.sparql.bindings import bind
-from dml_rdf.sparql.guards import explain, refuse_service
-from dml_rdf.sparql.mistakes import words_of
+from dml_rdf.sparql.mistakes import Word, syntax_error, words_of
 from dml_rdf.sparql.query import Answer, Memory, Query, QueryError, Sample, Shape, Written
 from dml_rdf.sparql.tables import as_table, write_spreadsheet
 from dml_rdf.syntaxes.foreign_rdf import plain_term
@@ -23,6 +22,9 @@ from dml_rdf.writers.rows.formats import ANSWER_FORMATS
 
 _TRIPLE = ["subject", "predicate", "object"]
 _open: dict[str | bytes, ox.Store] = {}  # the last one used
+_WITHIN_SERVICE = re.compile("(?i)(?<=serv)(?=ice)")
+_UPDATES = frozenset("ADD CLEAR COPY CREATE DELETE DROP INSERT LOAD MOVE".split())
+_NO_SERVICE = "SERVICE is refused: queries cannot reach the network"
 
 
 class _Capped(io.BytesIO):
@@ -190,3 +192,76 @@ def _checked_xml(content: bytes) -> bytes:
     if re.search(rb"[\0-\x08\x0b\x0c\x0e-\x1f]|\xef\xbf[\xbe\xbf]", content):
         raise WriteError("a value holds a control character, which XML cannot express; choose json")
     return content.replace(b"\r", b"&#13;")
+
+
+def refuse_service(text: str, prefixes: dict[str, str]) -> None:
+    """Oxigraph cannot switch SERVICE off, and no tokenizer but its own finds every use.
+
+    So the word is broken wherever it stands, by letters that no declared prefix can match. If the query still
+    parses, the word was never a keyword.
+    """
+    probe = _WITHIN_SERVICE.sub(os.urandom(8).hex(), text)
+    if probe == text:
+        return
+    try:
+        ox.Store().query(probe, prefixes=prefixes)
+    except SyntaxError:
+        if "SERVICE" not in _keywords(text):
+            try:  # broken at the same length, so that a mistake keeps its place
+                ox.Store().query(re.sub("(?i)(?<=servic)e", "x", text), prefixes=prefixes)
+            except SyntaxError as error:
+                raise explain(error, text, prefixes) from None
+        raise QueryError(_NO_SERVICE) from None
+
+
+def _keywords(text: str) -> list[str]:
+    return [word.text.upper() for word in words_of(text)]
+
+
+def explain(error: SyntaxError, text: str, prefixes: dict[str, str]) -> QueryError:
+    if update := next((word for word in _keywords(text) if word in _UPDATES), None):
+        return QueryError(f"{update} is refused: queries cannot update or write")
+    return syntax_error(text, prefixes, error.msg)
+
+
+def bind(text: str, bindings: Mapping[str, Term]) -> tuple[str, dict[str, Any]]:
+    """The query to run, and the keywords for Oxigraph.
+
+    Oxigraph substitutes only some variables of some queries, so each group of patterns begins with a BIND instead.
+    """
+    words = words_of(text)
+    for name in bindings.keys() - {word.text[1:] for word in words if word.text[0] in "?$"}:
+        raise QueryError(f"the query has no variable ?{name} to bind")
+    terms = {name: _term(name, value) for name, value in bindings.items()}
+    edits = list(_edits(words, terms))
+    if not edits:  # a DESCRIBE with no patterns, or CONSTRUCT WHERE, which allows no BIND
+        return text, {"substitutions": {ox.Variable(name): term for name, term in terms.items()}}
+    for word, replacement in reversed(edits):
+        text = text[: word.start] + replacement + text[word.start + len(word.text) :]
+    functions = {ox.NamedNode(f"binding:{name}"): lambda term=term: term for name, term in terms.items()}
+    return text, {"custom_functions": functions}
+
+
+def _edits(words: list[Word], names: Collection[str]) -> Iterator[tuple[Word, str]]:
+    """The words to replace: each brace that opens a group of patterns, and the variables in HAVING, past all groups."""
+    binds = "".join(f" BIND(<binding:{name}>() AS ?{name}) " for name in names)
+    clause = ""
+    for word, following in pairwise(words):
+        if word.text.upper() in ("CONSTRUCT", "VALUES", "HAVING"):
+            clause = word.text.upper()
+        elif word.text in ("{", "}"):
+            # After CONSTRUCT comes its template, and after VALUES its data. A subquery has a group of its own.
+            if word.text == "{" and clause not in ("CONSTRUCT", "VALUES") and following.text.upper() != "SELECT":
+                yield word, "{" + binds
+            clause = ""
+        elif clause == "HAVING" and word.text[0] in "?$" and word.text[1:] in names:
+            yield word, f"(<binding:{word.text[1:]}>())"
+
+
+def _term(name: str, value: Term) -> ox.NamedNode | ox.BlankNode | ox.Literal:
+    try:
+        if isinstance(value, str):
+            return ox.BlankNode(value[2:]) if value.startswith("_:") else ox.NamedNode(value)
+        return ox.Literal(value[0], language=value[1] or None, datatype=ox.NamedNode(value[2]) if value[2] else None)
+    except ValueError as error:
+        raise QueryError(f"the value of ?{name} is no RDF term: {error}") from None

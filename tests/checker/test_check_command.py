@@ -86,7 +86,7 @@ RICH_DOCUMENTS = [
 def test_each_term_that_we_write_exists_in_its_vocabulary():
     from rdflib import RDF
 
-    from dml_rdf.checker.terms import listed_names
+    from dml_rdf.checker.vocabulary import listed_names
 
     terms = set()
     for markup in RICH_DOCUMENTS:

@@ -40,7 +40,7 @@ class _Use(NamedTuple):
     line: int
 
 
-class Links:
+class Ids:
     def __init__(self, scope: Scope, schema: Schema | None) -> None:
         self.is_whole = True  # False if ids may stand in files that were not read
         self._scope = scope

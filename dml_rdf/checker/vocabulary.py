@@ -1,21 +1,56 @@
-"""Terms and namespaces against the lists in `vocabularies/terms`, rdflib's, and the user's own."""
+"""Terms and namespaces against the known vocabularies, and typed literals against their datatypes."""
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any
 
 from dml_rdf.checker.spelling import Speller, differing_letters
 from dml_rdf.model.data import common_prefixes, data_path, initial_context
 from dml_rdf.model.events import DML, SVG, TECHREP, XHTML
-from dml_rdf.model.problems import MOST_PER_CODE, quoted
-from dml_rdf.model.terms import RDF, XSD
+from dml_rdf.model.problems import MOST_PER_CODE, Reporter, quoted
+from dml_rdf.model.terms import DCT, RDF, XSD, Statement
 from dml_rdf.rdfa.output import Output
 
 _MARKUP_NAMESPACES = (DML, TECHREP, SVG, XHTML, "http://www.w3.org/2001/XInclude")
 _ALSO_IN_USE = (DML.rstrip("/"), "https://ogp.me/ns#", "http://www.w3.org/2003/XInclude")
 _MORE_LINK_WORDS = "author canonical external manifest me nofollow noopener noreferrer preload search tag".split()
+# For each type that restricts its text: how to write a value.
+_EXAMPLE_VALUES = {
+    **dict.fromkeys("integer long int short byte positiveInteger nonNegativeInteger".split(), "42"),
+    **dict.fromkeys("unsignedLong unsignedInt unsignedShort unsignedByte".split(), "42"),
+    **dict.fromkeys(["negativeInteger", "nonPositiveInteger"], "-42"),
+    **dict.fromkeys(["decimal", "double", "float"], "1234.5"),
+    **dict.fromkeys(["dateTime", "dateTimeStamp"], "2009-01-31T14:30:00Z"),
+    **dict.fromkeys(["duration", "dayTimeDuration"], "P2DT30M"),
+    **dict.fromkeys(["Name", "NCName", "NMTOKEN"], "one-word"),
+    "boolean": "true",
+    "date": "2009-01-31",
+    "W3CDTF": "2009-01-31",
+    "time": "14:30:00",
+    "gYear": "2009",
+    "gYearMonth": "2009-01",
+    "gMonth": "--01",
+    "gMonthDay": "--01-31",
+    "gDay": "---31",
+    "yearMonthDuration": "P1Y6M",
+    "hexBinary": "0FB7",
+    "base64Binary": "D7c=",
+    "language": "pt-BR",
+}
+_FLOAT = r"[+\-]?(([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+\-]?[0-9]+)?|INF)|NaN"
+# What libxml2 lacks or reads too loosely, as a type that it has and a pattern.
+_RESTRICTIONS = {
+    "dateTimeStamp": ("dateTime", r".*T.*(Z|[+\-].*)"),
+    "dayTimeDuration": ("duration", "[^YM]*(T.*)?"),
+    "yearMonthDuration": ("duration", "[^DT]*"),
+    "double": ("token", _FLOAT),
+    "float": ("token", _FLOAT),
+    "base64Binary": ("base64Binary", r"[A-Za-z0-9+/=\s]*"),
+    "W3CDTF": ("token", r"\d{4}(-(0[1-9]|1[0-2])(-(0[1-9]|[12]\d|3[01])(T\d\d:\d\d[0-9:.]*(Z|[+\-]\d\d:\d\d))?)?)?"),
+}
+_DATATYPES = {(DCT if name == "W3CDTF" else XSD) + name: name for name in _EXAMPLE_VALUES}
 
 
 @cache
@@ -56,7 +91,7 @@ def _bare(namespace: str) -> str:
     return re.sub(r"^(?:https?:/*)?(?:www\.)?", "", namespace.lower()).rstrip("/#")
 
 
-class Terms:
+class TermCheck:
     def __init__(self, own: Mapping[str, frozenset[str]], out: Output) -> None:
         self._own = own
         self._out = out
@@ -134,3 +169,38 @@ class Terms:
             f"{quoted(namespace)} just misses a known namespace, so no reader knows its names; write {quoted(meant)}"
         )
         self._out.warning("near-miss-namespace", message, namespace)
+
+
+@cache
+def _test_for(name: str) -> Callable[[str], bool]:
+    from dml_rdf.checker.grammar import xsd_values
+
+    return xsd_values(*_RESTRICTIONS.get(name, (name, ""))).allows
+
+
+def _is_json(text: str) -> bool:
+    try:
+        json.loads(text)
+    except ValueError:
+        return False
+    except RecursionError:
+        pass
+    return True
+
+
+def _fault(text: str, datatype: str) -> str | None:
+    if datatype == RDF + "JSON":
+        return None if _is_json(text) else "rdf:JSON; mend it"
+    name = _DATATYPES.get(datatype)
+    if name is None:
+        return None
+    shown = "dct:W3CDTF" if name == "W3CDTF" else f"xsd:{name}"
+    if not _test_for(name)(text.strip()):
+        return f"{shown}; write a value such as {quoted(_EXAMPLE_VALUES[name])}, perhaps in @content, or change the datatype"
+    return f"{shown}; remove the white space around it" if text != text.strip() else None
+
+
+def check_literals(statements: list[Statement], report: Reporter) -> None:
+    for _, _, value, source, line in statements:
+        if not isinstance(value, str) and value[2] and (fault := _fault(value[0], value[2])):
+            report.warning("ill-typed-literal", f"{quoted(value[0])} is no valid {fault}", source, line)

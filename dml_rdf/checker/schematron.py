@@ -24,7 +24,7 @@ class Breach(NamedTuple):
     message: str
 
 
-class _Rule:
+class _Assertion:
     """One `assert` or `report`, with its rule's context."""
 
     def __init__(self, context: str, check: etree._Element, namespaces: dict[str, str]) -> None:
@@ -46,10 +46,12 @@ class _Rule:
 
 
 @cache
-def _rules_of(host: str) -> list[_Rule]:
+def _rules_of(host: str) -> list[_Assertion]:
     schema = etree.parse(data_path("schemas", host + ".sch"), etree.XMLParser(remove_comments=True)).getroot()
     namespaces = {ns.attrib["prefix"]: ns.attrib["uri"] for ns in schema.iter(_SCH + "ns")}
-    return [_Rule(rule.attrib["context"], check, namespaces) for rule in schema.iter(_SCH + "rule") for check in rule]
+    return [
+        _Assertion(rule.attrib["context"], check, namespaces) for rule in schema.iter(_SCH + "rule") for check in rule
+    ]
 
 
 class RuleTree:

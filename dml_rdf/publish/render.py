@@ -1,10 +1,11 @@
-"""One document as one page, in one reading."""
+"""Rendering one document as one page."""
 
 import os
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Final, NamedTuple
 
-from dml_rdf.checker.document import Check
+from dml_rdf.checker.check import Check
 from dml_rdf.doctypes.doctype import DocumentType
 from dml_rdf.extraction.neighbours import relative_path
 from dml_rdf.extraction.pipeline import read_document
@@ -15,31 +16,31 @@ from dml_rdf.model.lexical import is_language_tag
 from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem, Unreadable
 from dml_rdf.model.terms import Statement
-from dml_rdf.publish.addresses import Addresses, Place
 from dml_rdf.publish.blocks import footnotes
 from dml_rdf.publish.dml import DML_RULES, write_dml
-from dml_rdf.publish.layout import Summary, whole_page
-from dml_rdf.publish.listings import INDEX
-from dml_rdf.publish.page import Page, Rule
+from dml_rdf.publish.output import write_page
+from dml_rdf.publish.page import ElementRule, PageWriter
 from dml_rdf.publish.rdfa import Rdfa
-from dml_rdf.publish.techrep import TECHREP_RULES, index, write_techrep
-from dml_rdf.publish.techrep1 import upgrade
+from dml_rdf.publish.references import PagePlace, References
+from dml_rdf.publish.techrep import TECHREP_RULES, index, upgrade, write_techrep
+from dml_rdf.publish.templates import INDEX, PageSummary, whole_page
 from dml_rdf.publish.tree import Element, TreeBuilder
 from dml_rdf.rdfa.stages import Reading, Stage
 from dml_rdf.record.work import Work
+from dml_rdf.sources.files.local import path_as_reference
 
 
-class Language(NamedTuple):
-    rules: Mapping[str, Rule]
-    write: Callable[[Page, Element, Summary], str]  # the root
-    prepare: Callable[[Element, Addresses], None] = lambda *_: None
+class Renderer(NamedTuple):
+    rules: Mapping[str, ElementRule]
+    write: Callable[[PageWriter, Element, PageSummary], str]  # the root
+    prepare: Callable[[Element, References], None] = lambda *_: None
     omits_deleted: bool = False  # elements with status="deleted"
 
 
-LANGUAGES: Final = {  # by the kind of document
-    "dml": Language(DML_RULES, write_dml, omits_deleted=True),
-    "techrep": Language(TECHREP_RULES, write_techrep),
-    "techrep1": Language(TECHREP_RULES, write_techrep, upgrade),
+RENDERERS: Final = {  # by the kind of document
+    "dml": Renderer(DML_RULES, write_dml, omits_deleted=True),
+    "techrep": Renderer(TECHREP_RULES, write_techrep),
+    "techrep1": Renderer(TECHREP_RULES, write_techrep, upgrade),
 }
 
 
@@ -48,7 +49,7 @@ class Rendered(NamedTuple):
 
     problems: list[Problem]
     html: str = ""
-    summary: Summary = Summary()
+    summary: PageSummary = PageSummary()
     media: Mapping[str, str] = {}
     files: frozenset[str] = frozenset()  # those that it includes
 
@@ -61,17 +62,17 @@ class _Observer:
         self._check = check
 
     def __call__(self, doctype: DocumentType, reading: Reading, handler: Handler) -> Stage:
-        if doctype.kind not in LANGUAGES:
+        if doctype.kind not in RENDERERS:
             message = f"only DML and Techrep can be rendered, and this is {doctype.kind}; if it is DML, use --host dml"
             raise Unreadable("not-renderable", message, reading.document.path, reading.root.line)
         handler = self._check.observe(doctype, reading, handler).handler
         namespaces = doctype.schema.namespaces if doctype.schema else ()
-        self.tree = TreeBuilder(handler, reading.processor.scope, namespaces, LANGUAGES[doctype.kind].omits_deleted)
+        self.tree = TreeBuilder(handler, reading.processor.scope, namespaces, RENDERERS[doctype.kind].omits_deleted)
         return Stage(self.tree)
 
 
 @collector_paused()
-def render_document(document: Document, options: Options, place: Place) -> Rendered:
+def render_document(document: Document, options: Options, place: PagePlace) -> Rendered:
     check = Check(document, options, of_metadata=False)
     observer = _Observer(check)
     statements: list[Statement] = []
@@ -80,31 +81,47 @@ def render_document(document: Document, options: Options, place: Place) -> Rende
         return Rendered(check.finish(outcome))
     check.take(statements)
     summary = _summary(Work(statements, outcome.subject), document)
-    addresses = Addresses(document, outcome.subject, place, observer.tree.included, check.report)
-    main = _main(LANGUAGES[outcome.kind], observer.tree.root(), summary, addresses)
+    references = References(document, outcome.subject, place, observer.tree.included, check.report)
+    main = _main(RENDERERS[outcome.kind], observer.tree.root(), summary, references)
     html = whole_page(summary, Rdfa(statements, document.iri).write(), _way_home(place) + main)
-    return Rendered(check.finish(outcome), html, summary, addresses.media, frozenset(outcome.files))
+    return Rendered(check.finish(outcome), html, summary, references.media, frozenset(outcome.files))
 
 
-def _summary(work: Work, document: Document) -> Summary:
+def _summary(work: Work, document: Document) -> PageSummary:
     def texts(field: str) -> list[str]:
         return [value.text for value in work.values(field)]
 
     title, date, language, description = ("".join(texts(name)) for name in ("title", "date", "language", "description"))
     language = language if is_language_tag(language) else ""
-    return Summary(
+    return PageSummary(
         title or os.path.basename(document.path), language, texts("creators"), date, description, texts("subjects")
     )
 
 
-def _main(markup: Language, root: Element, summary: Summary, addresses: Addresses) -> str:
-    markup.prepare(root, addresses)
-    page = Page(root, markup.rules, addresses, summary.language)
-    content = markup.write(page, root, summary)
+def _main(renderer: Renderer, root: Element, summary: PageSummary, references: References) -> str:
+    renderer.prepare(root, references)
+    page = PageWriter(root, renderer.rules, references, summary.language)
+    content = renderer.write(page, root, summary)
     return page.complete(page.tag(root, "main", content + footnotes(page) + index(page))) + "\n"
 
 
-def _way_home(place: Place) -> str:
+def _way_home(place: PagePlace) -> str:
     if not place.page:
         return ""
     return f'<nav class="home" lang="en"><a href="{relative_path(INDEX, place.page)}">All documents</a></nav>\n'
+
+
+def render_alone(document: Document, options: Options, output: str | None) -> Rendered:
+    """The page is also written to `output`, where "-" is standard output."""
+    rendered = render_document(document, options, PagePlace(way_back=_way_back(document, output)))
+    if output and rendered.html:
+        write_page(rendered.html, output, [document.path, *rendered.files])
+    return rendered
+
+
+def _way_back(document: Document, output: str | None) -> str:
+    if output not in (None, "-") and os.path.isfile(document.path):
+        with suppress(ValueError):  # on Windows, no relative path leads to another drive
+            path = os.path.relpath(os.path.dirname(document.path) or ".", os.path.dirname(output or "") or ".")
+            return "" if path == "." else path_as_reference(path) + "/"
+    return ""

@@ -10,7 +10,7 @@ from dml_rdf.extraction.neighbours import failure_to_open, path_of, relative_pat
 from dml_rdf.model.document import Document
 from dml_rdf.model.iri import is_absolute, repair
 from dml_rdf.model.problems import Reporter, quoted
-from dml_rdf.publish.listings import FEED, INDEX
+from dml_rdf.publish.templates import FEED, INDEX
 from dml_rdf.publish.tree import Element
 from dml_rdf.sources.files.local import path_as_reference
 
@@ -27,7 +27,7 @@ MEDIA_ELEMENTS: Final = {
 }
 
 
-class Place(NamedTuple):
+class PagePlace(NamedTuple):
     """Where a page will stand."""
 
     page: str = ""  # its path in a site, with slashes; "" for a page on its own
@@ -44,9 +44,9 @@ def _is_relative(address: str) -> bool:
     return not is_absolute(address) and not address.startswith("/")
 
 
-class Addresses:
+class References:
     def __init__(
-        self, document: Document, subject: str, place: Place, included: Mapping[str, str], report: Reporter
+        self, document: Document, subject: str, place: PagePlace, included: Mapping[str, str], report: Reporter
     ) -> None:
         self.media: dict[str, str] = {}  # for a site to copy: each file's path there, and its path from the document
         self._document = document

@@ -1,20 +1,76 @@
-"""The files that list a site's pages: its index, its RSS feed and its sitemap."""
+"""The text that comes from no document: the frame of every page, and a site's index, RSS feed and sitemap."""
 
+import os
 import re
+from collections.abc import Sequence
 from datetime import UTC, datetime
 from email.utils import format_datetime
+from functools import cache
 from html import escape
+from typing import NamedTuple
 
-from dml_rdf.publish.layout import Head, Summary, whole_page
 from dml_rdf.sources.files.local import path_as_reference
 
+GENERATOR = '<meta name="generator" content="dml-rdf">'  # by which we know a page that we wrote
 INDEX, FEED, SITEMAP = "index.html", "feed.xml", "sitemap.xml"
 _XML = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _MOST_IN_FEED = 100
 _MOST_IN_SITEMAP = 50_000  # the protocol's limit
 
 
-def listings(title: str, address: str, pages: dict[str, Summary]) -> dict[str, str]:
+class PageSummary(NamedTuple):
+    """What a page's head, a site's index and its feed say of a document."""
+
+    title: str = ""
+    language: str = ""
+    creators: Sequence[str] = ()
+    date: str = ""
+    description: str = ""
+    subjects: Sequence[str] = ()
+
+    @property
+    def day(self) -> str:
+        """The date without a time of day."""
+        return self.date[:10] if self.date[10:11] == "T" else self.date
+
+
+class Head(NamedTuple):
+    """What a page adds to its `head`, as HTML."""
+
+    elements: str
+    attributes: str = ""
+    version: str = ""  # of RDFa, if it is not the current one
+
+
+@cache
+def _style() -> str:
+    with open(os.path.join(os.path.dirname(__file__), "page.css"), encoding="utf-8") as file:
+        return file.read()
+
+
+def whole_page(summary: PageSummary, head: Head, body: str) -> str:
+    """The `meta` elements are for search engines and pandoc."""
+    attributes = [("lang", summary.language), ("version", head.version)]
+    values = [("author", name) for name in summary.creators]
+    values += [("date", summary.day), ("description", summary.description), ("keywords", ", ".join(summary.subjects))]
+    metas = "".join(f'<meta name="{name}" content="{escape(value)}">\n' for name, value in values if value)
+    return f"""<!DOCTYPE html>
+<html{"".join(f' {name}="{escape(value)}"' for name, value in attributes if value)}>
+<head{head.attributes}>
+<meta charset="utf-8">
+{GENERATOR}
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{escape(summary.title)}</title>
+{metas}<style>
+{_style()}</style>
+{head.elements}</head>
+<body>
+{body}</body>
+</html>
+"""
+
+
+def listings(title: str, address: str, pages: dict[str, PageSummary]) -> dict[str, str]:
     """Each file's text by its name. `address` is the site's, with a final slash, or "" if that is not known."""
     by_title = sorted(pages, key=lambda page: (pages[page].title.casefold(), page))
     newest_first = sorted(
@@ -28,7 +84,7 @@ def listings(title: str, address: str, pages: dict[str, Summary]) -> dict[str, s
     }
 
 
-def _time(summary: Summary) -> datetime | None:
+def _time(summary: PageSummary) -> datetime | None:
     """A year or a month counts from its first day."""
     try:
         time = datetime.fromisoformat(summary.date + {4: "-01-01", 7: "-01"}.get(len(summary.date), ""))
@@ -37,7 +93,7 @@ def _time(summary: Summary) -> datetime | None:
     return time if time.tzinfo else time.replace(tzinfo=UTC)
 
 
-def _index(title: str, entries: dict[str, Summary]) -> str:
+def _index(title: str, entries: dict[str, PageSummary]) -> str:
     items = []
     for page, summary in entries.items():
         byline = " · ".join(filter(None, [", ".join(summary.creators), summary.day]))
@@ -50,7 +106,7 @@ def _index(title: str, entries: dict[str, Summary]) -> str:
     header = f'<header><h1>{escape(title)}</h1><p class="date">{count} · <a href="{FEED}">RSS feed</a></p></header>'
     body = f'<main>{header}\n<ul class="documents">\n{"".join(items)}</ul></main>\n'
     head = f'<link rel="alternate" type="application/rss+xml" title="RSS feed" href="{FEED}">\n'
-    return whole_page(Summary(title, "en"), Head(head), body)
+    return whole_page(PageSummary(title, "en"), Head(head), body)
 
 
 def _element(name: str, text: str) -> str:
@@ -58,7 +114,7 @@ def _element(name: str, text: str) -> str:
     return f"<{name}>{escape(text)}</{name}>" if text else ""
 
 
-def _feed(title: str, address: str, entries: dict[str, Summary]) -> str:
+def _feed(title: str, address: str, entries: dict[str, PageSummary]) -> str:
     items = []
     for page, summary in list(entries.items())[:_MOST_IN_FEED]:
         time = _time(summary)

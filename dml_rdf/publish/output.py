@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 from typing import IO
 
 from dml_rdf.model.problems import Failure, UsageError
-from dml_rdf.publish.layout import GENERATOR
+from dml_rdf.publish.templates import GENERATOR
 from dml_rdf.writers.destination import open_destination
 
 MANIFEST = ".dml-rdf-site"  # a line of JSON for each file written: its name and its checksum
