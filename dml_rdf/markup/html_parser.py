@@ -23,6 +23,8 @@ _RAW_TEXT: Final = {  # the elements whose content is text, each with its start 
 _DEEPEST: Final = turbohtml.XPath("/*" * _BROWSER_DEPTH)
 _MARKUP: Final = re.compile(r"<(?i:(?!/body|/html)/?[a-z])")
 _SELF_CLOSED: Final = "non-void-html-element-start-tag-with-trailing-solidus"
+_EMPTY_TAG: Final = re.compile(rb"<([A-Za-z][\w:.-]*+)((?:\s[^<>]*)?)/>")
+_VOID: Final = frozenset(b"area base br col embed hr img input link meta param source track wbr".split())
 
 
 def _parse(content: bytes | str, encoding: str | None = None) -> turbohtml.Document:
@@ -203,3 +205,12 @@ class _Sender:
                 waiting.pop()
                 if waiting:
                     self._end()
+
+
+def _with_end_tag(tag: re.Match[bytes]) -> bytes:
+    return tag[0] if tag[1].lower() in _VOID else b"<%s%s></%s>" % (tag[1], tag[2], tag[1])
+
+
+def with_end_tags(xhtml: bytes) -> bytes:
+    """HTML ignores the slash of `<title/>`, and would take the rest of the page for the title."""
+    return _EMPTY_TAG.sub(_with_end_tag, xhtml)

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 
 from dml_rdf.markup.decoding import read_chunks, xml_as_utf8
 from dml_rdf.markup.elements import Assembly, Elements, heritage
-from dml_rdf.markup.ill_formed import as_html
 from dml_rdf.markup.prolog import Prolog, read_prolog
 from dml_rdf.markup.xinclude import Book
 from dml_rdf.markup.xml_parser import parse_xml
@@ -105,7 +104,7 @@ class Reader:
         """For `begin` to call. If it gives the document's tree, the only events are the root's start and end."""
         if self.needs_events or self.document.tree is not None:
             return None
-        from dml_rdf.markup.direct import parse_directly
+        from dml_rdf.markup.fast_paths import parse_directly
 
         chunks = list(self._unparsed)
         tree = parse_directly(self.prolog, chunks, self.document.path, as_it_is)
@@ -158,9 +157,11 @@ class Reader:
         fault = self._fault_as_xml(whole)
         if fault is None or isinstance(fault, LimitExceeded):
             return "xml", iter(whole)
+        from dml_rdf.markup.html_parser import with_end_tags
+
         message = f"the page was read as HTML ({fault.message.partition('; ')[0]}); mend it"
         self._report.warning("read-as-html", message, self.document.path, fault.line)
-        return "html", iter([as_html(b"".join(whole))])
+        return "html", iter([with_end_tags(b"".join(whole))])
 
     def _fault_as_xml(self, whole: list[bytes]) -> Unreadable | None:
         try:
@@ -195,7 +196,7 @@ class Reader:
             rest = list(chunks)
             base, chunks = self._find_base(prolog, rest), iter(rest)
             if self._enriches and not (rest or self.needs_events or next_line):
-                from dml_rdf.markup.direct_xhtml import parse_page
+                from dml_rdf.markup.fast_paths import parse_page
 
                 page, prolog = parse_page(prolog, path) or (None, prolog)
         self._unparsed = chunks

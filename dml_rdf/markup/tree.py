@@ -16,7 +16,7 @@ class PlacedTree(NamedTuple):
     places: dict[etree._Element, Place]
 
 
-class Written(NamedTuple):
+class WrittenTag(NamedTuple):
     name: Name
     attributes: Attributes
     source: str
@@ -28,7 +28,7 @@ class Tree(Ignore):
 
     def __init__(self, source: str) -> None:
         self.root: etree._Element | None = None
-        self.written: dict[etree._Element, Written] = {}
+        self.written: dict[etree._Element, WrittenTag] = {}
         self._sources = [source]
         self._open: list[etree._Element] = []
         self._last: etree._Element | None = None  # the sibling that the pending text follows
@@ -45,7 +45,7 @@ class Tree(Ignore):
             element = self._new(f"{{{name.namespace}}}{name.local}" if name.namespace else name.local)
         except ValueError:  # a name or a namespace that lxml refuses
             element = self._new("{urn:invalid}invalid")
-        self.written[element] = Written(name, attributes, self._sources[-1], line)
+        self.written[element] = WrittenTag(name, attributes, self._sources[-1], line)
         self._open.append(element)
         for attribute, value in attributes.items():
             prefix, _, local = attribute.rpartition(":")

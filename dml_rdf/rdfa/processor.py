@@ -8,10 +8,9 @@ from dml_rdf.model.iri import Base, repair
 from dml_rdf.model.problems import quoted
 from dml_rdf.model.terms import Node
 from dml_rdf.rdfa import steps
-from dml_rdf.rdfa.context import Element, EvaluationContext, ListMapping
-from dml_rdf.rdfa.curies import Curies
 from dml_rdf.rdfa.literals import PropertyValues
-from dml_rdf.rdfa.scope import Saved
+from dml_rdf.rdfa.scope import Curies, Saved
+from dml_rdf.rdfa.steps import Element, EvaluationContext, ListMapping
 
 _STATES: Final = 1  # the attribute can give a statement or a subject
 _SCOPES: Final = 2  # it changes what names mean

@@ -1,4 +1,8 @@
-"""What names mean at an element: base, vocabulary, prefixes and language (RDFa Core 1.1, 7.5 steps 2 to 4)."""
+"""What names mean at an element.
+
+`Scope` follows the base, vocabulary, prefixes and language (RDFa Core 1.1, 7.5 steps 2 to 4). `Curies` uses them to
+turn attribute values into IRIs and blank nodes (7.4).
+"""
 
 from collections.abc import Mapping
 from typing import Final
@@ -7,12 +11,20 @@ from dml_rdf.model.events import Attributes
 from dml_rdf.model.iri import Base, is_absolute, repair, without_fragment
 from dml_rdf.model.lexical import is_language_tag, is_name
 from dml_rdf.model.problems import quoted
-from dml_rdf.model.terms import DC11, RDFA, Node
+from dml_rdf.model.terms import DC11, RDFA, XHV, Node
 from dml_rdf.rdfa.hosts import Host
 from dml_rdf.rdfa.output import Output, warn_of_repair
 
 # Redefinitions so common that they are no mistake.
 _USUAL_MEANINGS: Final = frozenset({DC11, "https://schema.org/", "https://ogp.me/ns#"})
+# Schemes written without "//". Any other word before a colon is more likely a prefix that nobody declared.
+_SCHEMES: Final = frozenset(
+    """
+    about acct ark bitcoin blob callto cid data did dns doi fax file geo hdl http https im info irc isbn issn
+    jar javascript magnet mailto mid news ni pkg sip sips skype sms tag tel urn uuid view-source xmpp
+    """.split()
+)
+_MOST_REMEMBERED: Final = 4096
 
 
 class Saved:
@@ -160,3 +172,137 @@ class Scope:
             )
             tag = ""
         self.language = tag
+
+
+def _looks_like_iri(prefix: str, reference: str) -> bool:
+    return reference.startswith("//") or "+" in prefix or prefix.lower() in _SCHEMES
+
+
+class Curies:
+    def __init__(self, scope: Scope, terms: Mapping[str, str], well_known: Mapping[str, str]) -> None:
+        self.scope = scope
+        self.out = scope.out
+        self.terms = dict(terms)
+        self._well_known = well_known  # only for advice
+
+    def resource(self, value: str) -> Node | None:
+        """@about or @resource: a safe CURIE, a CURIE or an IRI. None if it is to be ignored."""
+        if ":" not in value and "[" not in value:
+            return self.scope.iri(value)
+        value = value.strip()
+        if value.startswith("[") and value.endswith("]"):
+            return self._safe_curie(value[1:-1].strip())
+        prefix, colon, reference = value.partition(":")
+        if not colon or reference.startswith("//"):
+            return self.scope.iri(value)
+        if self.scope.is_1_1 or prefix == "_":
+            node = self._curie(prefix, reference)
+            if node is not None:
+                return node
+            if is_name(prefix) and not _looks_like_iri(prefix, reference):
+                self._undeclared(prefix, f"{quoted(value)} is kept as an IRI")
+        elif self._namespace(prefix) and not _looks_like_iri(prefix, reference):
+            message = f"RDFa 1.0 reads {quoted(value)} as an IRI, not a CURIE; write it in [brackets] or use --rdfa 1.1"
+            self.out.warning("needs-rdfa-1.1", message, prefix + ":")
+        return self.scope.iri(value)
+
+    def predicates(self, value: str) -> list[Node]:
+        """@property or @datatype. The caller must not change the list."""
+        known = self.scope.expanded.get(value)
+        return known if known is not None else self._expand(value, value, False)
+
+    def relations(self, value: str) -> list[Node]:
+        """@rel or @rev, where RDFa 1.0 too allows terms."""
+        key = "\0" + value
+        known = self.scope.expanded.get(key)
+        return known if known is not None else self._expand(value, key, True)
+
+    def types(self, value: str) -> list[Node]:
+        """@typeof, which alone may name a blank node."""
+        if "_:" not in value:
+            return self.predicates(value)
+        return [node for node in [self._name(word, False) for word in value.split()] if node is not None]
+
+    def roles(self, value: str) -> list[Node]:
+        return [node for word in value.split() for node in self.predicates(word if ":" in word else ":" + word)]
+
+    def _expand(self, value: str, key: str, is_relation: bool) -> list[Node]:
+        iris: list[Node] = []
+        for word in value.split():
+            if word.startswith("_:"):
+                message = f"the blank node {quoted(word)} cannot be a predicate or a datatype; name it with an IRI"
+                self.out.warning("blank-predicate", message, word)
+            elif (iri := self._name(word, is_relation)) is not None:
+                iris.append(iri)
+        if len(self.scope.expanded) < _MOST_REMEMBERED:
+            self.scope.expanded[key] = iris
+        return iris
+
+    def _name(self, word: str, is_relation: bool) -> Node | None:
+        """A term, a CURIE or an absolute IRI."""
+        prefix, colon, reference = word.partition(":")
+        if not colon:
+            return self._term(word, is_relation)
+        node = None if reference.startswith("//") else self._curie(prefix, reference)
+        if node is not None:
+            return node
+        is_kept = self.scope.is_1_1 and is_absolute(word)
+        if not (is_absolute(word) and _looks_like_iri(prefix, reference)):
+            self._undeclared(prefix, f"{quoted(word)} is {'kept as an IRI' if is_kept else 'dropped'}")
+        elif not is_kept and not (is_relation and self.scope.host.link_words):
+            self.scope.needs_1_1("a whole IRI in place of a CURIE")
+        return self.out.repaired(word, word) if is_kept else None
+
+    def _term(self, word: str, is_relation: bool) -> Node | None:
+        """RDFa Core 1.1, 7.4.3."""
+        scope = self.scope
+        if scope.vocabulary and is_name(word[:1] + word[1:].replace("/", "")):
+            return self.out.repaired(scope.vocabulary + word, word)
+        iri = self.terms.get(word.lower()) if scope.is_1_1 or is_relation else None
+        if iri is None and not (is_relation and scope.host.link_words):
+            advice = "set @vocab" if scope.is_1_1 else "set @vocab and use --rdfa 1.1"
+            message = f"{quoted(word)} is no known term and is dropped; give it a prefix, or {advice}"
+            self.out.warning("unresolved-term", message, word)
+        return iri
+
+    def _safe_curie(self, curie: str) -> Node | None:
+        prefix, colon, reference = curie.partition(":")
+        node = self._curie(prefix, reference) if colon else None
+        if node is None and colon:
+            self._undeclared(prefix, f"{quoted(f'[{curie}]')} is dropped")
+        elif node is None and curie:
+            message = f"{quoted(f'[{curie}]')} has no prefix and is dropped; write [prefix:name] or an IRI"
+            self.out.warning("invalid-curie", message, curie)
+        return node
+
+    def _curie(self, prefix: str, reference: str) -> Node | None:
+        if prefix == "_":
+            return self.out.blank_nodes.named(reference)
+        namespace = self._namespace(prefix) if prefix else XHV
+        if not namespace:
+            return None
+        iri = namespace + reference
+        plain = self.scope.address.resolve_plain(iri)
+        if plain is not None:
+            return self.out.charged(plain)
+        # A relative namespace resolves against the document's address, whatever the base.
+        return self.out.repaired(iri if is_absolute(iri) else self.scope.address.resolve(iri), iri)
+
+    def _namespace(self, prefix: str) -> str | None:
+        scope = self.scope
+        if not scope.is_1_1 and prefix in scope.prefixes:
+            return scope.prefixes[prefix]
+        lower = prefix.lower()
+        return scope.prefixes.get(lower) or scope.predeclared.get(lower) or scope.assumed.get(lower)
+
+    def _undeclared(self, prefix: str, outcome: str) -> None:
+        iri = self._well_known.get(prefix.lower(), "IRI")
+        declaration = f'prefix="{prefix}: {iri}"' if self.scope.host.link_words else f'xmlns:{prefix}="{iri}"'
+        advice = f"add {declaration} to the root element, or pass --prefix {prefix}={iri}"
+        if not self.scope.is_1_1:
+            advice += "; RDFa 1.0 reads neither @prefix nor the predeclared prefixes of --rdfa 1.1"
+        if not is_name(prefix):
+            advice = "a prefix is a name such as dct"
+        self.out.warning(
+            "undeclared-prefix", f"the prefix {quoted(prefix)} is not declared, so {outcome}; {advice}", prefix
+        )

@@ -10,7 +10,7 @@ from dml_rdf.model.events import Attributes, Filter, Handler, Name
 from dml_rdf.model.iri import Base
 from dml_rdf.model.page import Page
 from dml_rdf.model.terms import RDF, Node
-from dml_rdf.rdfa.markup_literals import END, Event, StartTag, as_xml
+from dml_rdf.rdfa.literals import END, Event, StartTag, as_xml
 from dml_rdf.rdfa.scope import Scope
 from dml_rdf.syntaxes.emitter import Emitter, RunReader
 from dml_rdf.syntaxes.errors import JsonError, JsonTooLarge
@@ -27,7 +27,7 @@ _OPENING = re.compile(r"(\s*+)(?://|#|/\*)?[ \t]*+(?:<!\[CDATA\[|<!--)(?: *\*/)?
 _CLOSING = re.compile(r"(?://|#|/\*)? {0,9}(?:\]\]>|-->)(?: {0,9}\*/)?\Z")
 
 
-class Block(NamedTuple):
+class EmbeddedBlock(NamedTuple):
     media_type: str
     text: str
     source: str
@@ -48,7 +48,7 @@ def search_scripts(page: Page, run: RunReader, base: Base) -> None:
     text_lines = {last_of_line.get(first): last for first, last in _tags_over_lines(page.content)}
     for script, media_type in blocks:
         source, line = page.place(script)
-        run(partial(read_block, Block(media_type, script.text, source, text_lines.get(script, line))), base)
+        run(partial(read_block, EmbeddedBlock(media_type, script.text, source, text_lines.get(script, line))), base)
 
 
 def _tags_over_lines(content: bytes) -> Iterator[tuple[int, int]]:
@@ -105,7 +105,7 @@ class EmbeddedInXml(Filter):
             self._events.append(END)
             self._depth -= 1
             if not self._depth:
-                block = Block(self._media_type, self._content(), self._scope.out.source, self._line)
+                block = EmbeddedBlock(self._media_type, self._content(), self._scope.out.source, self._line)
                 self._events = []
                 self._run(partial(read_block, block), self._scope.base)
         self.after.end()
@@ -116,7 +116,7 @@ class EmbeddedInXml(Filter):
         return "".join(event for event in self._events if isinstance(event, str))
 
 
-def read_block(block: Block, emitter: Emitter) -> None:
+def read_block(block: EmbeddedBlock, emitter: Emitter) -> None:
     emitter.out.source, emitter.out.line = block.source, block.line
     if _unwrapped(block.text).strip():
         (_read_json_ld if block.media_type == JSON_LD else _read_other_rdf)(block, emitter)
@@ -128,13 +128,13 @@ def _unwrapped(text: str) -> str:
     return opening[1] + text[opening.end() : closing.start()] if opening and closing else text
 
 
-def _leave_out(block: Block, cause: object, line: int, emitter: Emitter) -> None:
+def _leave_out(block: EmbeddedBlock, cause: object, line: int, emitter: Emitter) -> None:
     emitter.out.line = line
     message = f"this {_SCRIPTS.get(block.media_type, 'RDF/XML')} block is left out: {cause}"
     emitter.out.warning("invalid-embedded", message)
 
 
-def _parse_block(block: Block) -> tuple[Json, JsonError | None]:
+def _parse_block(block: EmbeddedBlock) -> tuple[Json, JsonError | None]:
     """Parse a block, or else another reading of it. Return its value and the fault that was passed over."""
     text = _unwrapped(block.text)
     try:
@@ -151,7 +151,7 @@ def _parse_block(block: Block) -> tuple[Json, JsonError | None]:
         raise
 
 
-def _read_json_ld(block: Block, emitter: Emitter) -> None:
+def _read_json_ld(block: EmbeddedBlock, emitter: Emitter) -> None:
     try:
         document, fault = _parse_block(block)
         if fault:
@@ -163,7 +163,7 @@ def _read_json_ld(block: Block, emitter: Emitter) -> None:
         _leave_out(block, error, error.line, emitter)
 
 
-def _read_other_rdf(block: Block, emitter: Emitter) -> None:
+def _read_other_rdf(block: EmbeddedBlock, emitter: Emitter) -> None:
     """The statements all carry the line of the block, as Oxigraph gives no lines."""
     from dml_rdf.syntaxes.foreign_rdf import RdfSyntaxError, parse_rdf
 

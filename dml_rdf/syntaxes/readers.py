@@ -1,22 +1,50 @@
-"""Running the readers of the syntaxes: for the output, and on a page also for its enrichment."""
+"""What a syntax is, and how its reader is run: for the output, and on a page also for its enrichment."""
 
 from collections.abc import Callable, Hashable
 from contextlib import suppress
 from functools import partial
+from typing import NamedTuple
 
-from dml_rdf.model.events import XHTML, Handler
+from dml_rdf.model.events import SVG, XHTML, Attributes, Filter, Handler, Name, Root
 from dml_rdf.model.iri import Base
 from dml_rdf.model.limits import Budget
+from dml_rdf.model.page import Page
 from dml_rdf.model.problems import LimitExceeded, Reporter
 from dml_rdf.model.terms import Node, Statement
 from dml_rdf.rdfa.output import Output
+from dml_rdf.rdfa.scope import Scope
 from dml_rdf.rdfa.stages import Reading
-from dml_rdf.syntaxes.emitter import Emitter
+from dml_rdf.syntaxes.emitter import Emitter, RunReader
 from dml_rdf.syntaxes.repair import KNOWN_PREFIXES, repaired
-from dml_rdf.syntaxes.syntax import Syntax
 
 
-class Readers:
+class Sign(NamedTuple):
+    """The elements that give a syntax away: those of this tag, or any, with one of the words in this attribute."""
+
+    tag: str
+    attribute: str
+    words: tuple[str, ...] = ()  # none if the attribute is enough
+
+    def selector(self) -> str:
+        tests = [f'[{self.attribute}~="{word}"]' for word in self.words] or [f"[{self.attribute}]"]
+        return ", ".join(self.tag + test for test in tests)
+
+    def matches(self, tag: str, attributes: Attributes) -> bool:
+        if self.attribute not in attributes or self.tag not in ("", tag):
+            return False
+        return not self.words or any(word in self.words for word in attributes[self.attribute].split())
+
+
+class Syntax(NamedTuple):
+    option: str  # the field of `Options` that turns it on
+    title: str
+    sign: Sign
+    search: Callable[[Page, RunReader, Base], None]  # reads it from a page's tree
+    follow: Callable[[Handler, Scope, RunReader], Handler] | None = None  # reads it from the events of any XML
+    is_consulted: bool = True  # the enrichment of a page gets its statements, asked for or not
+
+
+class SyntaxFilter:
     """A `StatementFilter` that repairs RDFa's statements if asked to, and adds those of the other syntaxes."""
 
     def __init__(self, reading: Reading, consults: bool) -> None:
@@ -40,8 +68,6 @@ class Readers:
             return handler
         self._searched.append(syntax)
         if reading.page is None:
-            from dml_rdf.syntaxes.xhtml_tree import XhtmlTree
-
             handler = XhtmlTree(handler, reading.root, self._out)
             reading.page = handler.page
         return handler
@@ -101,3 +127,38 @@ class Readers:
             self._waiting += statements
         else:
             self._out.pass_on(statements)
+
+
+class XhtmlTree(Filter):
+    """Gathers XHTML's events into the kind of tree that the HTML parser gives, so that one reader serves both."""
+
+    def __init__(self, after: Handler, root: Root, out: Output) -> None:
+        import turbohtml
+
+        super().__init__(after)
+        self._new_element, self._new_text = turbohtml.Element, turbohtml.Text
+        self.page = Page(turbohtml.Element(root.name.local, root.attributes), out.source)
+        self._out = out
+        self._open: list[turbohtml.Element] = []
+
+    def start(self, name: Name, attributes: Attributes, line: int) -> None:
+        element = self.page.root
+        if self._open:
+            # With its prefix, `dc:title` is not taken for HTML's `title`.
+            element = self._new_element(name.local if name.namespace in (XHTML, SVG) else name.written, attributes)
+            self._open[-1].append(element)
+        self._open.append(element)
+        self.page.places[element] = self._out.source, line
+        self.after.start(name, attributes, line)
+
+    def end(self) -> None:
+        self._open.pop()
+        self.after.end()
+
+    def text(self, data: str) -> None:
+        if self._open:
+            self._open[-1].append(self._new_text(data))
+        self.after.text(data)
+
+    def include_text(self, read: Callable[[], None]) -> None:
+        read()

@@ -1,13 +1,15 @@
-"""The syntaxes beside RDFa, and the stage that reads them. Each is imported only when it is needed."""
+"""The syntaxes beside RDFa, the stage that reads them, and the hint at one that was not asked for."""
 
-from dml_rdf.model.events import XHTML, Handler
+from dml_rdf.model.events import XHTML, Attributes, Filter, Handler, Name
 from dml_rdf.model.iri import Base
 from dml_rdf.model.page import Page
+from dml_rdf.rdfa.output import Output
 from dml_rdf.rdfa.scope import Scope
 from dml_rdf.rdfa.stages import Reading, Stage
 from dml_rdf.syntaxes.emitter import RunReader
-from dml_rdf.syntaxes.hints import hint_at
-from dml_rdf.syntaxes.syntax import Sign, Syntax
+from dml_rdf.syntaxes.readers import Sign, Syntax, SyntaxFilter
+
+HINT_PREFIX = "has-"  # of the code, which ends with the syntax's option
 
 
 def _search_embedded(page: Page, run: RunReader, base: Base) -> None:
@@ -54,12 +56,43 @@ def syntaxes_stage(reading: Reading, handler: Handler) -> Stage:
     needed = [syntax for syntax in SYNTAXES if syntax in asked or (consults and syntax.is_consulted)]
     if is_page and not reading.processor.out.report.checking:
         unasked = [syntax for syntax in SYNTAXES if syntax not in asked and (syntax.is_consulted or not consults)]
-        handler = hint_at(unasked, reading, handler)
+        handler = _hint_at(unasked, reading, handler)
     if not (needed or options.repair):
         return Stage(handler)
-    from dml_rdf.syntaxes.readers import Readers
-
-    readers = Readers(reading, consults)
+    readers = SyntaxFilter(reading, consults)
     for syntax in needed:
         handler = readers.add(syntax, handler)
     return Stage(handler, [readers])
+
+
+def _hint_at(unasked: list[Syntax], reading: Reading, handler: Handler) -> Handler:
+    """Gives the handler that must get the events from now on."""
+    page, out = reading.page, reading.processor.out
+    unasked = [syntax for syntax in unasked if HINT_PREFIX + syntax.option not in reading.options.ignore]
+    if page is None:
+        return _Watching(handler, unasked, out) if unasked else handler
+    for syntax in unasked:
+        selector = syntax.sign.selector()
+        if found := page.root.closest(selector) or page.root.select_one(selector):
+            _hint(syntax, out, page.place(found)[1])
+    return handler
+
+
+def _hint(syntax: Syntax, out: Output, line: int) -> None:
+    message = f"the page also has {syntax.title}; add --{syntax.option} to get those statements"
+    out.report.hint(HINT_PREFIX + syntax.option, message, out.source, line)
+
+
+class _Watching(Filter):
+    """Looks for the signs of syntaxes in XHTML, which has no tree to search."""
+
+    def __init__(self, after: Handler, syntaxes: list[Syntax], out: Output) -> None:
+        super().__init__(after)
+        self._syntaxes = syntaxes
+        self._out = out
+
+    def start(self, name: Name, attributes: Attributes, line: int) -> None:
+        for syntax in self._syntaxes if attributes else ():
+            if syntax.sign.matches(name.local, attributes):
+                _hint(syntax, self._out, line)
+        self.after.start(name, attributes, line)

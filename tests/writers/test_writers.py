@@ -21,17 +21,17 @@ from pyld import jsonld
 from dml_rdf.model.iri import repair
 from dml_rdf.model.problems import UsageError
 from dml_rdf.model.terms import DCT, FOAF, RDF, RDF_FIRST, RDF_NIL, RDF_REST, RDF_TYPE, XML_LITERAL, XSD
-from dml_rdf.writers.rdf.curies import Curies
-from dml_rdf.writers.rdf.formats import (
+from dml_rdf.writers.errors import WriteError
+from dml_rdf.writers.rdf.prefixes import Shortener
+from dml_rdf.writers.rdf.rdflib_terms import RdflibTerms, new_graph, plain_term
+from dml_rdf.writers.rdf.table import (
     FORMATS,
-    WriteError,
     find_format,
     format_of_path,
     load_json,
     open_writer,
     serialize,
 )
-from dml_rdf.writers.rdf.rdflib_terms import RdflibTerms, new_graph, plain_term
 
 EX = "http://example.org/"
 S, P, Q = EX + "s", EX + "p", EX + "q"
@@ -140,7 +140,7 @@ def test_half_a_surrogate_pair_is_an_error_at_its_line(name):
 
 
 def run_python(code, **environment):
-    command = [sys.executable, "-c", "from dml_rdf.writers.rdf.formats import FORMATS, serialize\n" + code]
+    command = [sys.executable, "-c", "from dml_rdf.writers.rdf.table import FORMATS, serialize\n" + code]
     return subprocess.run(command, env=os.environ | environment, capture_output=True, check=True).stdout
 
 
@@ -376,7 +376,7 @@ def test_trig_labels_a_blank_node_that_two_graphs_share():
 
 
 def test_the_longest_namespace_wins_and_the_documents_name_for_it():
-    curies = Curies({"ex": EX, "go": EX + "GO_", "dct": "urn:mine:", "not a name": FOAF})
+    curies = Shortener({"ex": EX, "go": EX + "GO_", "dct": "urn:mine:", "not a name": FOAF})
     shortened = [curies.shorten(iri) for iri in (EX + "GO_1", EX + "a/b", "urn:mine:x", DCT + "title", FOAF + "name")]
     assert shortened == ["go:1", None, "dct:x", "dc:title", "foaf:name"]
     assert list(curies.used) == ["go", "dct", "dc", "foaf"]

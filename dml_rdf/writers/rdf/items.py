@@ -17,7 +17,7 @@ from dml_rdf.model.terms import (
     Term,
     is_blank,
 )
-from dml_rdf.writers.rdf.curies import Curies
+from dml_rdf.writers.rdf.prefixes import Shortener
 from dml_rdf.writers.rows.tables import json_array
 
 Item: TypeAlias = dict[str, Any]
@@ -40,7 +40,7 @@ def items_of(statements: list[Statement], prefixes: Mapping[str, str], type: str
 
 class _Things:
     def __init__(self, statements: list[Statement], prefixes: Mapping[str, str]) -> None:
-        self._shorten = Curies(prefixes).shorten
+        self._shorten = Shortener(prefixes).shorten
         self._about: dict[Node, dict[Node, dict[Term, None]]] = {}
         self._sizes: dict[Node, int] = {}
         for subject, predicate, value, _, _ in statements:

@@ -6,10 +6,9 @@ from json.encoder import encode_basestring as json_string
 from typing import Any
 
 from dml_rdf.model.terms import RDF_NIL, RDF_TYPE, Node, Term
-from dml_rdf.writers.rdf.gathering import Graphs, Labels, Subjects
-from dml_rdf.writers.rdf.jsonld_prefixes import prefix_context
-from dml_rdf.writers.rdf.layout import Layout
+from dml_rdf.writers.rdf.gathering import Graphs, Labels, Nesting, Subjects
 from dml_rdf.writers.rdf.ntriples import escape_controls
+from dml_rdf.writers.rdf.prefixes import prefix_context
 
 
 def _is_type(predicate: Node, value: Term) -> bool:
@@ -17,12 +16,12 @@ def _is_type(predicate: Node, value: Term) -> bool:
     return predicate == RDF_TYPE and isinstance(value, str) and value[0] != "_"
 
 
-def _spelt_iris(layout: Layout) -> dict[str, None]:
+def _spelt_iris(nesting: Nesting) -> dict[str, None]:
     """The IRIs that the JSON will hold. The cells of a list are not spelt out, nor is rdf:type under `@type`."""
-    terms: list[Term] = [member for members in layout.lists.values() for member in members]
-    for subject in [*layout.tops, *sorted(layout.nested)]:
+    terms: list[Term] = [member for members in nesting.lists.values() for member in members]
+    for subject in [*nesting.tops, *sorted(nesting.nested)]:
         terms.append(subject)
-        for predicate, values in layout.subjects.get(subject, {}).items():
+        for predicate, values in nesting.subjects.get(subject, {}).items():
             terms += [value for value in values if value != RDF_NIL or predicate == RDF_TYPE]
             if predicate != RDF_TYPE or not all(_is_type(predicate, value) for value in values):
                 terms.append(predicate)
@@ -36,24 +35,24 @@ def _block(opening: str, members: list[str], closing: str, margin: str) -> str:
     return opening + inner + ("," + inner).join(members) + margin + closing if members else opening + closing
 
 
-class _Document:
-    """Calls nest only as deep as the layout."""
+class _JsonText:
+    """Calls nest only as deep as the nesting."""
 
     def __init__(self, subjects: Subjects, prefixes: Mapping[str, str]) -> None:
-        self._layout = Layout(subjects)
+        self._nesting = Nesting(subjects)
         self._labels = Labels()
-        self._context = prefix_context(_spelt_iris(self._layout), prefixes)
+        self._context = prefix_context(_spelt_iris(self._nesting), prefixes)
         self._namespaces = tuple(self._context.values())
         self._names: dict[Node, str] = {}
 
     def text(self) -> str:
         context = json.dumps(self._context, indent=2, ensure_ascii=False).replace("\n", "\n  ")
         members = [f'"@context": {context}'] if self._context else []
-        tops = self._layout.tops
+        tops = self._nesting.tops
         if len(tops) == 1:
-            members += self._members(tops[0], tops[0] not in self._layout.anonymous, "\n  ")
+            members += self._members(tops[0], tops[0] not in self._nesting.anonymous, "\n  ")
         elif tops:
-            nodes = [self._node(top, top not in self._layout.anonymous, "\n    ") for top in tops]
+            nodes = [self._node(top, top not in self._nesting.anonymous, "\n    ") for top in tops]
             members.append('"@graph": ' + _block("[", nodes, "]", "\n  "))
         return _block("{", members, "}", "\n") + "\n"
 
@@ -74,7 +73,7 @@ class _Document:
 
     def _members(self, subject: Node, is_named: bool, margin: str) -> list[str]:
         members = ['"@id": ' + self._name(subject)] if is_named else []
-        properties = self._layout.subjects.get(subject, {})
+        properties = self._nesting.subjects.get(subject, {})
         types = [self._name(str(kind)) for kind in properties.get(RDF_TYPE, {}) if _is_type(RDF_TYPE, kind)]
         if types:
             members.append('"@type": ' + (types[0] if len(types) == 1 else _block("[", types, "]", margin)))
@@ -91,10 +90,10 @@ class _Document:
 
     def _value(self, value: Term, margin: str) -> str:
         if isinstance(value, str):
-            if value in self._layout.nested:
+            if value in self._nesting.nested:
                 return self._node(value, False, margin)
-            if value in self._layout.lists:
-                return f'{{{margin}  "@list": {self._array(self._layout.lists[value], margin + "  ")}{margin}}}'
+            if value in self._nesting.lists:
+                return f'{{{margin}  "@list": {self._array(self._nesting.lists[value], margin + "  ")}{margin}}}'
             return f'{{{margin}  "@id": {self._name(value)}{margin}}}'
         text, language, datatype = value
         if not (language or datatype):
@@ -105,7 +104,7 @@ class _Document:
 
 def render_jsonld(graphs: Graphs, prefixes: Mapping[str, str], context: Any = None, frame: Any = None) -> str:
     if context is None and frame is None:
-        return escape_controls(_Document(graphs.get("", {}), prefixes).text())
+        return escape_controls(_JsonText(graphs.get("", {}), prefixes).text())
     from dml_rdf.writers.rdf.jsonld_shaped import render_shaped
 
     return render_shaped(graphs, prefixes, context, frame)

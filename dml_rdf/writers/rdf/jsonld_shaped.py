@@ -9,12 +9,77 @@ from typing import Any, NoReturn
 from pyld import jsonld
 
 from dml_rdf.model.problems import printable, quoted
-from dml_rdf.model.terms import is_blank
+from dml_rdf.model.terms import RDF_TYPE, Node, Term, is_blank
 from dml_rdf.writers.errors import WriteError, refusal
-from dml_rdf.writers.rdf.gathering import Graphs, statements_of
-from dml_rdf.writers.rdf.jsonld_expanded import Expanded
-from dml_rdf.writers.rdf.jsonld_prefixes import prefix_context
+from dml_rdf.writers.rdf.gathering import Graphs, Labels, Nesting, Subjects, statements_of
 from dml_rdf.writers.rdf.ntriples import escape_controls
+from dml_rdf.writers.rdf.prefixes import prefix_context
+
+
+class _LanguageTag(str):
+    """Keeps its capitals through PyLD, which lowers tags, and still matches the lowered tags of a context."""
+
+    def lower(self) -> str:
+        return self
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, str) and self.casefold() == other.casefold()
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash(self.casefold())
+
+
+class _NotNull(str):
+    """The text "@null", which PyLD's framing would take for its own marker and replace with null."""
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _NotNull)
+
+    __hash__ = str.__hash__
+
+
+class _Expanded:
+    """The top-level `nodes`, and the `iris` that they spell out. Calls nest only as deep as the nesting."""
+
+    def __init__(self, subjects: Subjects) -> None:
+        self.iris: dict[str, None] = {}
+        self._nesting = Nesting(subjects)
+        self._labels = Labels()
+        self.nodes = [self._describe(top, named=top not in self._nesting.anonymous) for top in self._nesting.tops]
+
+    def _name(self, node: Node) -> str:
+        if node[0] == "_":
+            return "_:" + self._labels[node]
+        self.iris[node] = None
+        return node
+
+    def _describe(self, subject: Node, named: bool) -> dict[str, Any]:
+        description: dict[str, Any] = {"@id": self._name(subject)} if named else {}
+        for predicate, values in self._nesting.subjects.get(subject, {}).items():
+            for value in values:
+                # A literal or blank type stays under rdf:type, as any other property's value would.
+                if predicate == RDF_TYPE and isinstance(value, str) and not is_blank(value):
+                    description.setdefault("@type", []).append(self._name(value))
+                else:
+                    description.setdefault(self._name(predicate), []).append(self._value(value))
+        return description
+
+    def _value(self, value: Term) -> dict[str, Any]:
+        if isinstance(value, str):
+            if value in self._nesting.nested:
+                return self._describe(value, named=False)
+            if value in self._nesting.lists:
+                return {"@list": [self._value(member) for member in self._nesting.lists[value]]}
+            return {"@id": self._name(value)}
+        text, language, datatype = value
+        if text == "@null":
+            text = _NotNull(text)
+        if language:
+            return {"@value": text, "@language": language if language.islower() else _LanguageTag(language)}
+        return {"@value": text, "@type": self._name(datatype)} if datatype else {"@value": text}
 
 
 def _refuse(url: str, options: object = None) -> NoReturn:
@@ -57,7 +122,7 @@ def _compact_exactly(nodes: list[dict[str, Any]], context: list[Any]) -> Any:
     return document
 
 
-class _Labels(set[str]):
+class _LabelSet(set[str]):
     """Stands in for a list in which PyLD looks for every node."""
 
     extend = set.update
@@ -101,7 +166,7 @@ def _refuse_spaced_names(graphs: Graphs) -> None:
                 raise refusal(statement, f"{cause}; JSON-LD without one, or Turtle, can express it")
 
 
-def _shape(graph: Expanded, prefixes: Mapping[str, str], context: Any, frame: Any) -> Any:
+def _shape(graph: _Expanded, prefixes: Mapping[str, str], context: Any, frame: Any) -> Any:
     contexts = [] if context is None else _contexts_of(context)
     if frame is None:
         return _compact_exactly(graph.nodes, contexts)
@@ -113,7 +178,7 @@ def _shape(graph: Expanded, prefixes: Mapping[str, str], context: Any, frame: An
         contexts = contexts + _contexts_of(frame)
     elif context is None:
         contexts = [prefix_context(graph.iris, prefixes)]
-    return _Framer().frame(graph.nodes, {**frame, "@context": contexts}, _options(bnodesToClear=_Labels()))
+    return _Framer().frame(graph.nodes, {**frame, "@context": contexts}, _options(bnodesToClear=_LabelSet()))
 
 
 def _explain(error: BaseException) -> str:
@@ -139,7 +204,7 @@ def _dump(document: Any) -> str:
 
 def render_shaped(graphs: Graphs, prefixes: Mapping[str, str], context: Any, frame: Any) -> str:
     """With a frame, `context` comes before the frame's own. With neither context, the prefixes serve."""
-    graph = Expanded(graphs.get("", {}))
+    graph = _Expanded(graphs.get("", {}))
     _refuse_spaced_names(graphs)
     try:
         with warnings.catch_warnings(action="ignore"):

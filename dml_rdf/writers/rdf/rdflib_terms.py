@@ -9,7 +9,7 @@ from rdflib.term import Identifier, _check_well_formed_types, _toPythonMapping, 
 
 from dml_rdf.model.collector import collector_paused
 from dml_rdf.model.terms import XSD, Literal, Node, Statement, Term
-from dml_rdf.writers.rdf.curies import usable_prefixes
+from dml_rdf.writers.rdf.prefixes import usable_prefixes
 
 _MOST_CACHED: Final = 50_000  # keeps memory flat while a huge document streams
 _BOOLEAN: Final = rdflib.URIRef(XSD + "boolean")

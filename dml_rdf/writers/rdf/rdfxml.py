@@ -8,8 +8,8 @@ from typing import Final
 from dml_rdf.model.problems import quoted
 from dml_rdf.model.terms import RDF, Node, Statement
 from dml_rdf.writers.errors import WriteError, refusal
-from dml_rdf.writers.rdf.curies import NAME_PART, NAME_START, XML_NAMESPACES, Curies
 from dml_rdf.writers.rdf.gathering import Graphs, Labels
+from dml_rdf.writers.rdf.prefixes import NAME_PART, NAME_START, XML_NAMESPACES, Shortener
 
 _SYNTAX_NAMES: Final = "RDF Description ID about parseType resource nodeID datatype li aboutEach aboutEachPrefix bagID"
 _RESERVED: Final = frozenset(RDF + name for name in _SYNTAX_NAMES.split())
@@ -30,12 +30,12 @@ def _inexpressible(statement: Statement, what: str, why: str) -> WriteError:
     return refusal(statement, f"RDF/XML cannot express {what}: {why}; Turtle and N-Triples can")
 
 
-class _Elements:
-    """The elements of one document, and the namespaces that they need."""
+class _XmlWriter:
+    """Writes the elements of one document, and notes the namespaces that they need."""
 
     def __init__(self, prefixes: Mapping[str, str]) -> None:
         self.namespaces = {RDF: "rdf"}
-        self._curies = Curies(prefixes, avoid=["rdf"])
+        self._shortener = Shortener(prefixes, avoid=["rdf"])
         self._spare_prefixes = (f"ns{number}" for number in count(1) if f"ns{number}" not in prefixes)
         self._labels = Labels()
         self._tags: dict[Node, str] = {}
@@ -70,7 +70,7 @@ class _Elements:
 
     def _split(self, predicate: Node) -> tuple[str, str, str]:
         """Prefix, namespace and local name. The first and the last are "" where there is none."""
-        parts = self._curies.split(predicate)
+        parts = self._shortener.split(predicate)
         if parts and _NAME_START.match(parts[2]):
             return parts
         name = _REVERSED_NAME.match(predicate[::-1])
@@ -79,12 +79,12 @@ class _Elements:
 
 
 def render_rdfxml(graphs: Graphs, prefixes: Mapping[str, str]) -> str:
-    elements = _Elements(prefixes)
+    writer = _XmlWriter(prefixes)
     lines = []
     for subject, properties in graphs.get("", {}).items():
-        lines.append(f"  <rdf:Description {elements.reference(subject, 'about')}>\n")
+        lines.append(f"  <rdf:Description {writer.reference(subject, 'about')}>\n")
         for values in properties.values():
-            lines += [f"    {elements.property(statement)}\n" for statement in values.values()]
+            lines += [f"    {writer.property(statement)}\n" for statement in values.values()]
         lines.append("  </rdf:Description>\n")
-    declarations = "".join(sorted(f'\n    xmlns:{name}="{_escape(iri)}"' for iri, name in elements.namespaces.items()))
+    declarations = "".join(sorted(f'\n    xmlns:{name}="{_escape(iri)}"' for iri, name in writer.namespaces.items()))
     return f'<?xml version="1.0" encoding="UTF-8"?>\n<rdf:RDF{declarations}>\n{"".join(lines)}</rdf:RDF>\n'

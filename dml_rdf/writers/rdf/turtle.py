@@ -5,10 +5,9 @@ from collections.abc import Mapping
 from typing import Final
 
 from dml_rdf.model.terms import RDF_TYPE, Node, Term
-from dml_rdf.writers.rdf.curies import Curies
-from dml_rdf.writers.rdf.gathering import Graphs, Labels
-from dml_rdf.writers.rdf.layout import Layout, shared_blank_nodes
+from dml_rdf.writers.rdf.gathering import Graphs, Labels, Nesting, shared_blank_nodes
 from dml_rdf.writers.rdf.ntriples import escape, escape_controls, node_text
+from dml_rdf.writers.rdf.prefixes import Shortener
 
 _STEP: Final = "    "
 _SHORT: Final = 72  # characters: several values that take no more share a line
@@ -23,37 +22,37 @@ def _fits_a_line(parts: list[str]) -> bool:
     return sum(map(len, parts)) + len(parts) <= _SHORT and not any("\n" in part for part in parts)
 
 
-class _Names:
+class _Spellings:
     """How each node is spelled."""
 
-    def __init__(self, curies: Curies) -> None:
-        self._curies = curies
+    def __init__(self, shortener: Shortener) -> None:
+        self._shortener = shortener
         self._labels = Labels()
         self._known: dict[Node, str] = {}
 
     def __getitem__(self, node: Node) -> str:
         name = self._known.get(node)
         if name is None:
-            name = "_:" + self._labels[node] if node[0] == "_" else self._curies.shorten(node) or node_text(node)
+            name = "_:" + self._labels[node] if node[0] == "_" else self._shortener.shorten(node) or node_text(node)
             self._known[node] = name
         return name
 
 
 class _Blocks:
-    """One graph's text. `margin` is a line feed and the indentation. Calls nest only as deep as the layout."""
+    """One graph's text. `margin` is a line feed and the indentation. Calls nest only as deep as the nesting."""
 
-    def __init__(self, layout: Layout, names: _Names) -> None:
-        self._layout = layout
+    def __init__(self, nesting: Nesting, names: _Spellings) -> None:
+        self._nesting = nesting
         self._names = names
 
     def block(self, subject: Node, margin: str) -> str:
-        start = "[]" if subject in self._layout.anonymous else self._names[subject]
+        start = "[]" if subject in self._nesting.anonymous else self._names[subject]
         inner = margin + _STEP
         return f"{start} {f' ;{inner}'.join(self._properties(subject, inner))} ."
 
     def _properties(self, subject: Node, margin: str) -> list[str]:
         lines = []
-        for predicate, values in self._layout.subjects.get(subject, {}).items():
+        for predicate, values in self._nesting.subjects.get(subject, {}).items():
             verb = "a" if predicate == RDF_TYPE else self._names[predicate]
             if len(values) == 1:
                 (value,) = values
@@ -76,10 +75,10 @@ class _Blocks:
         return f"{string}^^{self._names[datatype]}" if datatype else string
 
     def _node(self, node: Node, margin: str) -> str:
-        if node in self._layout.nested:
+        if node in self._nesting.nested:
             return _bracket("[]", self._properties(node, margin + _STEP), " ;", margin)
-        if node in self._layout.lists:
-            members = [self._value(member, margin + _STEP) for member in self._layout.lists[node]]
+        if node in self._nesting.lists:
+            members = [self._value(member, margin + _STEP) for member in self._nesting.lists[node]]
             return _bracket("()", members, "", margin)
         return self._names[node]
 
@@ -93,20 +92,20 @@ def _bracket(brackets: str, parts: list[str], separator: str, margin: str) -> st
 
 def render_turtle(graphs: Graphs, prefixes: Mapping[str, str]) -> str:
     """Turtle, which becomes TriG if a graph has a name."""
-    curies = Curies(prefixes)
-    names = _Names(curies)
+    shortener = Shortener(prefixes)
+    names = _Spellings(shortener)
     shared = shared_blank_nodes(graphs)
     sections: list[str] = []
     for graph, subjects in graphs.items():
-        layout = Layout(subjects, shared)
-        blocks = _Blocks(layout, names)
+        nesting = Nesting(subjects, shared)
+        blocks = _Blocks(nesting, names)
         if not graph:
-            sections += [blocks.block(subject, "\n") for subject in layout.tops]
+            sections += [blocks.block(subject, "\n") for subject in nesting.tops]
         elif subjects:
-            body = "\n\n".join([_STEP + blocks.block(subject, "\n" + _STEP) for subject in layout.tops])
+            body = "\n\n".join([_STEP + blocks.block(subject, "\n" + _STEP) for subject in nesting.tops])
             sections.append(f"{node_text(graph)} {{\n{body}\n}}")
-    if curies.used:
+    if shortener.used:
         sections.insert(
-            0, "\n".join(f"@prefix {name}: {node_text(iri)} ." for name, iri in sorted(curies.used.items()))
+            0, "\n".join(f"@prefix {name}: {node_text(iri)} ." for name, iri in sorted(shortener.used.items()))
         )
     return "\n\n".join(sections) + "\n" if sections else ""

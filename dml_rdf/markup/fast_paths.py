@@ -1,0 +1,148 @@
+"""XML and XHTML parsed straight into a tree, which is many times faster than building one from events.
+
+These are only short cuts. A quick look at the bytes tells whether a file may hold RDF or includes. Such a file is left
+to the events, as is whatever lxml or turbohtml refuses, or would read in another way than Expat.
+"""
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import accumulate, chain, islice, repeat
+from operator import itemgetter
+from typing import TYPE_CHECKING, Any
+
+from dml_rdf.markup.prolog import Prolog
+from dml_rdf.model.events import XHTML
+from dml_rdf.model.page import Page
+
+if TYPE_CHECKING:  # a file needs lxml or turbohtml, never both
+    from lxml import etree
+
+    from dml_rdf.markup.tree import PlacedTree
+
+_MORE_THAN_TEXT_ENTITIES = re.compile(rb"(?i)<(?!!ENTITY|!NOTATION|!--|\?)|&#(?:0*60|x0*3c);")
+_END_OF_TAG = re.compile(rb"[^<>]*+>")
+_MOST_LINES = 65_000  # past 65,535, lxml only guesses
+_OPENING_SIZE = 8_000
+# With any of these, the tree would differ from the one that is built from events.
+_UNUSUAL = re.compile(rb"<(?:!\[CDATA\[|template|svg:)")
+_DEPTH = 256  # a page that nests deeper is left to the events, which know the limit
+# A pattern that starts with a fixed character searches fastest.
+_ATTRIBUTES = (b"property", b"rel", b"rev", b"typeof", b"vocab", b"base", b"itemscope")
+_RDFA = re.compile(rb"[\s:](?:%s)\s*=" % b"|".join(_ATTRIBUTES))
+_PERHAPS_RDFA = re.compile(rb"=(?:%s|(?<=\s=))" % b"|".join(rb"(?<=[\s:]%s=)" % name for name in _ATTRIBUTES))
+_INCLUDE_OR_RDF = re.compile(rb"/(?:XInclude|22-rdf-syntax-ns|ld\+json|turtle|n-triples|rdf\+xml)")
+_TAG = re.compile(rb"""<(?!!)(?:[^<>"']++|"[^"<]*+"|'[^'<]*+')*+""")
+# A start tag, and all up to the next.
+_TAG_AND_TEXT = re.compile(rb"(?s)<[^<]*+(?:<(?:/|!--.*?-->|!\[CDATA\[.*?\]\]>|\?.*?\?>)[^<]*+)*+")
+
+
+def _parse(content: bytes, *, recover: bool = False) -> "etree._Element | None":
+    """lxml would open an external DTD, so `content` must name none. A `Prolog` never does."""
+    from lxml import etree
+
+    parser = etree.XMLParser(
+        resolve_entities="internal", collect_ids=False, remove_comments=True, remove_pis=True, recover=recover
+    )
+    try:
+        return etree.fromstring(content, parser)
+    except etree.XMLSyntaxError:
+        return None
+
+
+def parse_opening(prolog: Prolog) -> "etree._Element | None":
+    """The root with the first of its content, which is enough to recognise a document by."""
+    return _parse(prolog.rest[:_OPENING_SIZE], recover=True) if prolog.root else None
+
+
+def parse_directly(prolog: Prolog, chunks: list[bytes], source: str, as_it_is: bool) -> "PlacedTree | None":
+    """The tree of a well-formed file. One that may hold RDF or includes gives none, unless it is wanted `as_it_is`."""
+    from dml_rdf.markup.tree import PlacedTree
+
+    if not prolog.root or _MORE_THAN_TEXT_ENTITIES.search(prolog.subset):
+        return None
+    content = b"".join([prolog.text, prolog.rest, *chunks])
+    if not as_it_is and _needs_events(content):
+        return None
+    if (root := _parse(content)) is None:
+        return None
+    counted = _CountedPlaces(root.iter(), content, len(prolog.text), source)
+    if content.count(b"\n") >= _MOST_LINES or re.search(rb"\r(?!\n)", content):
+        return PlacedTree(root, counted)
+    return PlacedTree(root, _RecordedPlaces(content, source, counted))
+
+
+class _RecordedPlaces(dict[Any, tuple[str, int]]):
+    """lxml records the line on which a start tag ends. Only if it may have begun on another must tags be counted."""
+
+    def __init__(self, content: bytes, source: str, counted: dict[Any, tuple[str, int]]) -> None:
+        self._lines = content.split(b"\n")
+        self._source = source
+        self._counted = counted
+
+    def __missing__(self, element: Any) -> tuple[str, int]:
+        line = element.sourceline
+        if line and not _END_OF_TAG.match(self._lines[line - 1]):
+            return self._source, line
+        return self._counted[element]
+
+
+def parse_page(prolog: Prolog, source: str) -> tuple[Page, Prolog] | None:
+    """The tree of a file that is all in `prolog`, and the file without its body; None if that needs events too."""
+    import turbohtml
+
+    head, end_of_head, body = prolog.rest.partition(b"</head>")
+    if prolog.root != "html" or prolog.subset.strip() or not body or b"<!--" in head[head.rfind(b"-->") + 1 :]:
+        return None
+    if _needs_events(head.partition(b"<head")[0] + body) or b"XInclude" in head or _UNUSUAL.search(prolog.rest):
+        return None
+    try:
+        tree = turbohtml.parse_xml(prolog.rest.decode())
+    except (turbohtml.HTMLParseError, UnicodeDecodeError):
+        return None
+    root: Any = tree.root
+    if root.attr("xmlns") != XHTML or root.select("* * head") or tree.xpath("/*" * _DEPTH):
+        return None
+    page = Page(root, source)
+    page.places = _CountedPlaces(tree.iter_elements(), prolog.text + prolog.rest, len(prolog.text), source)
+    return page, prolog._replace(rest=head + end_of_head + b"</html>")
+
+
+def _needs_events(content: bytes) -> bool:
+    """Whether the markup may hold RDFa, other RDF or includes."""
+    if _INCLUDE_OR_RDF.search(content):
+        return True
+    position = 0
+    while position >= 0 and (found := _PERHAPS_RDFA.search(content, position)):
+        tag = _TAG.match(content, content.rfind(b"<", 0, found.start()))
+        if tag and _RDFA.search(tag[0]):  # and not in text, such as a listing of code
+            return True
+        position = content.find(b"<", found.start())
+    return False
+
+
+class _CountedPlaces(dict[Any, tuple[str, int]]):
+    """The file and line of each of a tree's `elements`, which are given in order. The root begins at `start`.
+
+    Lines are counted only as far as they are asked for, and a record needs only the first few.
+    """
+
+    def __init__(self, elements: Iterable[Any], content: bytes, start: int, source: str) -> None:
+        self._uncounted = zip(elements, _lines_of_start_tags(content, start), strict=False)
+        self._lines: dict[Any, int] = {}
+        self._source = source
+
+    def __bool__(self) -> bool:
+        return True
+
+    def __missing__(self, element: Any) -> tuple[str, int]:
+        while element not in self._lines:
+            self._lines.update(chain([next(self._uncounted)], islice(self._uncounted, 100)))
+        return self._source, self._lines[element]
+
+
+def _lines_of_start_tags(content: bytes, start: int) -> Iterator[int]:
+    """The line on which each start tag begins. No Python code runs for each, which is several times as fast."""
+    if b"\r" in content:
+        content = re.sub(rb"\r(?!\n)", b"\n", content)
+    stretches = map(itemgetter(0), _TAG_AND_TEXT.finditer(content, start))
+    return accumulate(map(bytes.count, stretches, repeat(b"\n")), initial=content.count(b"\n", 0, start) + 1)
