@@ -1,15 +1,13 @@
-"""The pages that list works: the front page, search, the catalogue, creators, subjects and the sitemap."""
+"""The pages about the whole collection: the front page, search, creators, subjects, the sitemap and curation."""
 
 from collections import Counter
 from typing import Any
 
 from starlette.exceptions import HTTPException
 
-from dml_rdf.api.frontends import printable
 from dml_rdf.api.library import Count, Filters, Library, marks
-from dml_rdf.api.serving import quoted
-from dml_rdf.server.addresses import FACETS_WITH_PAGES, Address, link, paging
-from dml_rdf.server.rendering import FIELDS, View
+from dml_rdf.model.problems import printable, quoted
+from dml_rdf.server.views import FACETS_WITH_PAGES, FIELDS, Address, View, link, paging
 
 ORDERS = {"title": "Title", "creator": "Creator", "-date": "Newest", "date": "Oldest"}
 DOWNLOADS = {".csv": "CSV", ".xlsx": "Excel", ".json": "JSON", ".csl.json": "CSL-JSON", ".bib": "BibTeX"}
@@ -138,3 +136,28 @@ def sitemap(library: Library, here: Address) -> View:
     else:
         addresses = [link("document", iri=iri) for iri in library.work_iris(page.offset, page.size)]
     return View("sitemap.xml", {"addresses": addresses, "is_index": is_index}, "application/xml")
+
+
+_ROWS_A_PAGE = 50
+
+
+def curation(library: Library, here: Address) -> View:
+    broken = library.broken_links()
+    page = paging(here, _ROWS_A_PAGE, len(broken), "broken")
+    values = {
+        "total": library.count_records(Filters()),
+        "lacking": library.lacking(),
+        "problems": library.problem_counts(),
+        "broken": broken[page.items],
+        "titles": library.titles([link.source for link in broken[page.items]]),
+        "paging": page,
+    }
+    return View("curation.html", values)
+
+
+def problems(library: Library, here: Address) -> View:
+    code = here.required("code")
+    page = paging(here, _ROWS_A_PAGE, sum(count for one, _, count in library.problem_counts() if one == code))
+    found = library.problems_with(code, page.offset, page.size)
+    titles = library.titles([iri for iri, _ in found if iri])
+    return View("problems.html", {"code": code, "problems": found, "titles": titles, "paging": page})

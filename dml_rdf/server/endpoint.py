@@ -1,19 +1,147 @@
-"""The routes that run a query: `/sparql`, and two for the query editor."""
+"""The SPARQL 1.1 Protocol at `/sparql`, and the two routes of the query editor."""
 
+import asyncio
 import json
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Mapping
 from functools import partial
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
+from urllib.parse import parse_qs
 
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
 
-from dml_rdf.api.frontends import UsageError
-from dml_rdf.api.serving import Queries, QueryCrashed, QueryError, Worker, WriteError, service_description
-from dml_rdf.server.negotiation import GRAPHS, ROWS, choose
+from dml_rdf.model.problems import UsageError, printable
+from dml_rdf.server.backend import (
+    ROW_FORMATS,
+    Queries,
+    Query,
+    QueryCrashed,
+    QueryError,
+    Worker,
+    WriteError,
+    quoted,
+    service_description,
+)
+from dml_rdf.server.guard import LARGEST_REQUEST, too_large
 from dml_rdf.server.pool import Pool
-from dml_rdf.server.protocol import query_of, read_parameters
+from dml_rdf.writers.rdf.formats import FORMATS
+
+_FORM, _DIRECT = "application/x-www-form-urlencoded", "application/sparql-query"
+_NO_UPDATE = "an update is refused: this endpoint is read-only"
+_NO_GRAPH = ("", "urn:x-rdflib:default")  # a form's empty field, and what rdflib's Dataset calls the default graph
+_BODY_SECONDS = 30
+
+
+async def read_parameters(request: Request) -> dict[str, list[str]]:
+    """Those of the URL and of the body together. A query that is posted directly counts as `query`."""
+    body = await _body(request)
+    media_type = _posted_type(request) if request.method == "POST" else None
+    encoded = request.scope["query_string"] + (b"&" + body if media_type == _FORM else b"")
+    try:
+        parameters = parse_qs(encoded.decode(), keep_blank_values=True, errors="strict")
+        if media_type == _DIRECT:
+            parameters.setdefault("query", []).append(body.decode())
+    except UnicodeDecodeError:
+        raise HTTPException(400, "the request is not UTF-8; encode the query and the parameters as that") from None
+    if "update" in parameters:
+        raise HTTPException(400, _NO_UPDATE)
+    return parameters
+
+
+def _posted_type(request: Request) -> str:
+    header = request.headers.get("content-type", "").lower()
+    media_type = header.partition(";")[0].strip()
+    if media_type == "application/sparql-update":
+        raise HTTPException(400, _NO_UPDATE)
+    if media_type not in (_FORM, _DIRECT):
+        given = f"not {printable(quoted(media_type))}" if media_type else "and has none"
+        raise HTTPException(415, f"a POST needs the Content-Type {_DIRECT} or {_FORM}, {given}")
+    charset = re.search(r';\s*charset="?([\w-]+)', header)
+    if media_type == _DIRECT and charset and charset[1] not in ("utf-8", "utf8", "us-ascii"):
+        raise HTTPException(415, f"a query must be UTF-8, not {printable(quoted(charset[1]))}")
+    if request.headers.get("content-encoding", "identity").lower() != "identity":
+        raise HTTPException(415, "a compressed request cannot be read; send it without a Content-Encoding")
+    return media_type
+
+
+async def _body(request: Request) -> bytes:
+    body = bytearray()
+    try:
+        async with asyncio.timeout(_BODY_SECONDS):
+            async for chunk in request.stream():
+                body += chunk
+                if len(body) > LARGEST_REQUEST:
+                    raise too_large()
+    except TimeoutError:
+        raise HTTPException(408, f"the request's body did not arrive within {_BODY_SECONDS} seconds") from None
+    return bytes(body)
+
+
+def only(parameters: dict[str, list[str]], name: str) -> str:
+    values = parameters.get(name, [])
+    if len(values) != 1:
+        raise HTTPException(400, f"give exactly one {name}; this request has {len(values)}")
+    if not values[0].strip():
+        raise HTTPException(400, f"the {name} is empty")
+    return values[0]
+
+
+def query_of(parameters: dict[str, list[str]]) -> Query:
+    def graphs(name: str) -> list[str]:
+        return list(dict.fromkeys(iri for iri in parameters.get(name, []) if iri not in _NO_GRAPH))
+
+    return Query(only(parameters, "query"), {}, graphs("default-graph-uri"), graphs("named-graph-uri"))
+
+
+class Offer(NamedTuple):
+    """Formats by media type, the preferred first. No wildcard matches one of the `aliases`."""
+
+    standard: Mapping[str, str]
+    aliases: Mapping[str, str]
+
+
+class Choice(NamedTuple):
+    media_type: str = ""
+    format: str = ""  # empty if nothing is acceptable
+
+
+ROWS = Offer(
+    {ROW_FORMATS[name]: name for name in ("json", "xml", "csv", "tsv")},
+    {"application/json": "json", "application/xml": "xml", "text/xml": "xml"},
+)
+GRAPHS = Offer(
+    {format.media_type: name for name, format in FORMATS.items()},
+    {"application/json": "jsonld", "application/xml": "rdfxml", "text/xml": "rdfxml", "text/plain": "ntriples"}
+    | dict.fromkeys(["text/n3", "application/x-turtle", "application/turtle"], "turtle"),
+)
+_QUOTED = re.compile(r'"(?:[^"\\]|\\.)*"?')
+_WEIGHT = re.compile(r";\s*q\s*=\s*(\d+\.?\d*|\.\d+)")
+
+
+def _weights(accept: str) -> dict[str, float]:
+    weights: dict[str, float] = {}
+    for item in _QUOTED.sub("", accept.lower()).split(","):
+        if name := item.partition(";")[0].strip():
+            weight = _WEIGHT.search(item)
+            weights[name] = max(weights.get(name, 0), min(float(weight[1]), 1) if weight else 1)
+    return weights or {"*/*": 1}
+
+
+def choose(accept: str, offer: Offer) -> Choice:
+    """The greatest weight wins, then the more specific range, then the client's order, then ours."""
+    weights = _weights(accept)
+    best, choice = (0.0, 1, 0), Choice()
+    for media_type, format in {**offer.standard, **offer.aliases}.items():
+        is_standard = media_type in offer.standard
+        ranges = [media_type, media_type.partition("/")[0] + "/*", "*/*"] if is_standard else [media_type]
+        if name := next((name for name in ranges if name in weights), None):
+            rank = (weights[name], -ranges.index(name), -list(weights).index(name))
+            if rank > best:
+                best, choice = rank, Choice(media_type, format)
+    return choice
+
 
 T = TypeVar("T")
 _PROTOCOL_PARAMETERS = {"query", "default-graph-uri", "named-graph-uri"}

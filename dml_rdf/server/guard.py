@@ -10,8 +10,7 @@ from starlette.exceptions import HTTPException
 from starlette.responses import PlainTextResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from dml_rdf.api.frontends import printable
-from dml_rdf.api.serving import quoted
+from dml_rdf.model.problems import printable, quoted
 
 LARGEST_REQUEST = 1 << 20
 _LINGER_SECONDS = 5

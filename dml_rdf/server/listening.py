@@ -1,22 +1,24 @@
-"""The server's life: its socket, its greeting and its end."""
+"""The server's life: its socket, its warming up, its greeting and its end."""
 
 import asyncio
 import signal
 import socket
+import threading
 import time
-from collections.abc import Callable
-from contextlib import closing
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
 from types import FrameType
 
 import uvicorn
 from uvicorn.server import HANDLED_SIGNALS
 
-from dml_rdf.api.frontends import Failure, printable
-from dml_rdf.api.serving import Queries
+from dml_rdf.api.library import last_change, open_library
+from dml_rdf.model.problems import Failure, printable
+from dml_rdf.server.backend import Queries
 from dml_rdf.server.guard import LARGEST_REQUEST, Guard, is_loopback
 from dml_rdf.server.pool import Pool
-from dml_rdf.server.routes import application
-from dml_rdf.server.warming import kept_warm
+from dml_rdf.server.routes import PAGES, application
+from dml_rdf.server.views import Address
 
 _GRACE_SECONDS = 1
 IDLE_SECONDS = 30
@@ -108,3 +110,36 @@ def serve_collection(
         # Windows' default loop stops listening for good when one client gives up while it connects.
         with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
             runner.run(server.serve([listener]))
+
+
+_BUSIEST = ("", "search", "creators", "curation")
+_POLL_SECONDS = 0.5
+
+
+def _warm(folder: str, timeout: float) -> None:
+    with suppress(Failure, OSError), open_library(folder, timeout) as library:  # a visitor will be told of the fault
+        for path in _BUSIEST:
+            PAGES[path](library, Address(path, {}))
+
+
+@contextmanager
+def kept_warm(folder: str, timeout: float) -> Iterator[None]:
+    """Warms the pages now, and again whenever the collection has changed and then come to rest."""
+    ending = threading.Event()
+
+    def watch(warmed: int | None) -> None:
+        before = warmed
+        while not ending.wait(_POLL_SECONDS):
+            if (now := last_change(folder)) == before != warmed:
+                _warm(folder, timeout)
+                warmed = now
+            before = now
+
+    watcher = threading.Thread(target=watch, args=[last_change(folder)])
+    _warm(folder, timeout)
+    watcher.start()
+    try:
+        yield
+    finally:
+        ending.set()
+        watcher.join()

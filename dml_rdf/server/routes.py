@@ -12,15 +12,14 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 from starlette.routing import Route
 
-from dml_rdf.api.frontends import Failure, UsageError, printable
 from dml_rdf.api.library import CATALOGUE_FORMATS, Library, catalogue_file, open_library
-from dml_rdf.api.serving import Queries, WorkerDied
-from dml_rdf.server import catalogue_pages, curation_pages, document_page, graph_pages
-from dml_rdf.server.addresses import FACETS_WITH_PAGES, Address
+from dml_rdf.model.problems import Failure, UsageError, printable
+from dml_rdf.server import catalogue_pages, document_pages
+from dml_rdf.server.backend import Queries, WorkerDied
 from dml_rdf.server.endpoint import Endpoint
 from dml_rdf.server.guard import refusal
 from dml_rdf.server.pool import Pool
-from dml_rdf.server.rendering import View, templates
+from dml_rdf.server.views import FACETS_WITH_PAGES, Address, View, templates
 
 Page = Callable[[Library, Address], View]
 PAGES: dict[str, Page] = {
@@ -29,12 +28,12 @@ PAGES: dict[str, Page] = {
     **{facet: partial(catalogue_pages.works_with, facet) for facet in FACETS_WITH_PAGES},
     **{f"{facet}s": partial(catalogue_pages.all_values, facet) for facet in (*FACETS_WITH_PAGES, "kind", "language")},
     "sitemap.xml": catalogue_pages.sitemap,
-    "document": document_page.document,
-    "curation": curation_pages.curation,
-    "problems": curation_pages.problems,
-    "resource": graph_pages.resource,
-    "statements": graph_pages.statements,
-    "query": graph_pages.editor,
+    "document": document_pages.document,
+    "curation": catalogue_pages.curation,
+    "problems": catalogue_pages.problems,
+    "resource": document_pages.resource,
+    "statements": document_pages.statements,
+    "query": document_pages.editor,
 }
 _STATIC_TYPES = {".css": "text/css", ".js": "text/javascript"}
 _ERRORS = (HTTPException, ClientDisconnect, UsageError, Failure, WorkerDied, OSError, MemoryError)

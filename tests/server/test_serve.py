@@ -23,9 +23,9 @@ from rdflib.plugins.stores.sparqlstore import SPARQLStore
 from starlette.responses import PlainTextResponse
 from support import IS_WINDOWS, PROJECT, canonical, dml, interrupt, interruptible, run, turtle, write
 
+from dml_rdf.server.endpoint import GRAPHS, ROWS, choose
 from dml_rdf.server.guard import Guard
 from dml_rdf.server.listening import greeting
-from dml_rdf.server.negotiation import GRAPHS, ROWS, choose
 
 SITE = "https://example.org/lib/"
 A, B = SITE + "a.dml", SITE + "b.dml"
