@@ -10,6 +10,7 @@ from dml_rdf.model.limits import Budget
 from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Reporter, Unreadable
 from dml_rdf.rdfa.hosts import HOSTS
+from dml_rdf.sources.formats import MARKUP, format_of
 
 # The end of XInclude's namespace, in UTF-8 and, whatever the byte order, UTF-16 and UTF-32.
 _XINCLUDE_MARKS = [b"/XInclude", "/XInclude".encode("utf-16-le")[:-1], "/XInclude".encode("utf-32-le")[:-3]]
@@ -19,7 +20,8 @@ _EXTERNAL_ENTITY = re.compile(rb"<!ENTITY\s+(?:%\s+)?\S+\s+(?:SYSTEM|PUBLIC)\s++
 def survey(document: Document, options: Options, *, had_pieces: bool = False) -> tuple[set[str], bool]:
     """The identities of the files that the document includes as XML, at any depth; and whether some may be missing."""
     is_html = HOSTS[options.host].parser == "html" if options.host else document.media_type == HTML_MEDIA_TYPE
-    if is_html or not options.xinclude or document.once or document.files is None:
+    is_xml = format_of(document.media_type) is MARKUP and not is_html
+    if not is_xml or not options.xinclude or document.once or document.files is None:
         return set(), False
     try:
         if not (had_pieces or _may_include(document, options)):

@@ -1,61 +1,126 @@
-"""Which of the sources' files are documents: not what isn't markup, and not what another file includes."""
+"""Which of the sources' files are documents: not what has no format, is no work, or is a piece of a book."""
 
 import os
-from collections.abc import Callable, Collection, Iterator
-from contextlib import suppress
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Iterator
+from itertools import chain, islice
+from pkgutil import resolve_name
 from typing import NamedTuple
 
 from dml_rdf.extraction.books import find_pieces, identity, survey
+from dml_rdf.extraction.pipeline import SeenEnough, peek_root, read_document
 from dml_rdf.model.document import LIVE, Document
 from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem
-from dml_rdf.sources.files.local import file_document, media_type_of
-from dml_rdf.sources.kinds import Item, Opened, Scan, Session, Source, Withdrawn
+from dml_rdf.sources.files.local import file_document
+from dml_rdf.sources.formats import format_of, media_type_of, with_media_type
+from dml_rdf.sources.kinds import Item, Listed, Opened, Scan, Session, Source, Withdrawn
 from dml_rdf.sources.table import check_base
 from dml_rdf.sources.web.ahead import listings, opened_ahead
 
+NO_FORMAT = "not markup"
+NO_WORK = "XML of no known type, with no statements; --mapping describes such a type"
+# These spare a look into the file.
+_KNOWN_SUFFIXES = (".dml", ".ctr", ".fodt")
+_KNOWN_MEDIA_TYPES = ("text/html", "application/xhtml+xml", "image/svg+xml")
+_MOST_LISTED = 10_000  # files of a source that a plan holds, and so need not list again
+
 
 class Skipped(NamedTuple):
-    """A file that is not markup."""
+    """A file that was found, and is no document."""
 
     path: str
+    reason: str = NO_FORMAT  # it completes "a file that is ..."
+
+
+def skipped_notes(reasons: Counter[str]) -> list[str]:
+    """A sentence for each reason for which files were skipped."""
+    return [f"Skipped {n:,} {'file that is' if n == 1 else 'files that are'} {why}." for why, n in reasons.items()]
 
 
 def scan_for(options: Options, exclude: Collection[str] = ()) -> Scan:
-    return Scan(options.base, options.base_folder, options.include_root, exclude, options.max_size, options.enriches)
+    return Scan(options.base, options.base_folder, options.include_root, exclude, options.max_size, options=options)
 
 
-def is_document(found: Document, item: Item) -> bool:
-    """Whatever the user names is read. What is merely found must be markup, by its name or its first bytes."""
-    if item.is_named and not item.kind.holds_many:
+def admit(found: Document, item: Item, scan: Scan) -> Document | Skipped:
+    """The item's document with its format chosen, or why it is not read. Whatever the user names is read."""
+    document = with_media_type(found)
+    if item.is_named and not item.kind.is_archive:
+        return document or found
+    if document is None or found.once:
+        return Skipped(found.path)
+    format, options = format_of(document.media_type), scan.options
+    if format.option and not (options.enriches if format.option == "enrich" else getattr(options, format.option)):
+        return Skipped(found.path, f"{format.name}, which --{format.option} reads")
+    is_among_files = item.kind.is_plain_file or item.kind.is_archive
+    return Skipped(found.path, NO_WORK) if is_among_files and not _is_work(document, options) else document
+
+
+def is_document(found: Document, item: Item) -> bool:  # TEMPORARY
+    return item.is_named or with_media_type(found) is not None
+
+
+def _is_work(document: Document, options: Options) -> bool:
+    """Whether it has a known type or statements of its own. One with an error may have, and the error is to be told."""
+    if options.host or document.media_type in _KNOWN_MEDIA_TYPES or document.path.lower().endswith(_KNOWN_SUFFIXES):
         return True
-    if found.once or found.media_type:
-        return not found.once
-    from dml_rdf.markup.sniffing import announces_markup
+    own = options._replace(enrich=False, text=False, guess=False, expand=False)
+    peeked = peek_root(document, own)
+    if peeked is None or peeked.kind != "xml" or peeked.root.name.local == "html":
+        return True
 
-    with suppress(Exception), found.open() as file:
-        return announces_markup(file.read(8192))
-    return False
+    def stop(_statements: object) -> None:
+        raise SeenEnough
+
+    try:
+        return read_document(document, own, stop).has_failed()
+    except SeenEnough:
+        return True
+
+
+def split(document: Document, scan: Scan, session: Session) -> Iterator[Document | Problem]:
+    """The documents that a file holds: itself, unless its format is a package or has many records."""
+    if function := format_of(document.media_type).split:
+        from dml_rdf.sources.files.archives import closing_archives
+
+        session.shared(closing_archives)
+        yield from resolve_name(function)(document, scan)
+    else:
+        yield document
 
 
 def open_item(
     item: Item, scan: Scan, session: Session, pieces_of: Callable[[Document], Collection[str]]
 ) -> Iterator[Opened | Skipped]:
-    """What the item holds. Of an archive, the members that others include are left out."""
-    members = []
-    for found in item.kind.open(item, scan, session):
-        if isinstance(found, Document) and not is_document(found, item):
-            yield Skipped(found.path)
-        elif isinstance(found, Document) and item.kind.members_include:
-            members.append(found)
+    """What the item holds. Of an archive or a package, the members that others include are left out."""
+    members: list[tuple[Document, Document | Skipped]] = []
+
+    def documents(admitted: Document | Skipped) -> Iterator[Document | Problem | Skipped]:
+        if isinstance(admitted, Skipped):
+            yield admitted
+        elif format_of(admitted.media_type).is_one_work:
+            held = list(split(admitted, scan, session))
+            pieces = find_pieces({identity(one): pieces_of(one) for one in held if isinstance(one, Document)})
+            yield from (one for one in held if isinstance(one, Problem))
+            yield from (one for one in held if isinstance(one, Document) and identity(one) not in pieces)
         else:
+            yield from split(admitted, scan, session)
+
+    for found in item.kind.open(item, scan, session):
+        if not isinstance(found, Document):
             yield found
-    pieces = find_pieces({identity(member): pieces_of(member) for member in members})
-    yield from (member for member in members if identity(member) not in pieces)
+        elif item.kind.members_include:
+            members.append((found, admit(found, item, scan)))
+        else:
+            yield from documents(admit(found, item, scan))
+    pieces = find_pieces({identity(one): pieces_of(one) for _, one in members if isinstance(one, Document)})
+    for member, admitted in members:
+        if identity(member) not in pieces:
+            yield from documents(admitted)
 
 
 def documents_in(item: Item, scan: Scan, options: Options, session: Session) -> Iterator[Document | Problem | Skipped]:
-    """The same, for a run that remembers nothing."""
+    """What the item holds, without what only a collection needs to know."""
     for found in open_item(item, scan, session, lambda member: survey(member, options)[0]):
         if isinstance(found, Document | Problem | Skipped):
             yield found
@@ -69,18 +134,35 @@ def same_iri(iri: str, path: str, first: str) -> Problem:
 
 
 class Plan:
-    """Files are listed twice, first to find the pieces of books, so that memory need not grow with their number."""
+    """What a run reads. It first goes through the files to find the pieces of books.
 
-    def __init__(self, sources: list[Source], scan: Scan, options: Options, session: Session) -> None:
+    A large folder is then listed again, so that memory need not grow with it, unless the plan `is_kept`.
+    A kept plan lists, surveys and fetches everything once, however often its documents are asked for.
+    """
+
+    def __init__(
+        self, sources: list[Source], scan: Scan, options: Options, session: Session, *, is_kept: bool = False
+    ) -> None:
         self.total: int | None = 0  # files to read, unless an archive or a server hides their number
         self.fruitful: set[str] = set()  # the sources in which something like a document was found
         self._sources = list({source.location: source for source in sources}.values())
-        self._scan, self._options, self._session = scan, options, session
+        self._scan, self._options, self._session, self._is_kept = scan, options, session, is_kept
+        self._listings: dict[str, list[Listed]] = {}  # by location
+        self._surveyed: dict[str, set[str]] = {}  # by identity
+        self._documents: list[Document | Problem | Skipped] | None = None
         check_base(self._sources, scan)
         self._pieces = find_pieces(dict(self._books()))
 
+    def pieces_of(self, document: Document) -> set[str]:
+        """The identities of the files that the document includes."""
+        if not self._is_kept:
+            return survey(document, self._options)[0]
+        if (key := identity(document)) not in self._surveyed:
+            self._surveyed[key] = survey(document, self._options)[0]
+        return self._surveyed[key]
+
     def items(self) -> Iterator[Item | Problem]:
-        """With several servers, all is listed first, so that each can be asked while the others are read."""
+        """The items to open. With several servers, all is listed first, so each can be asked while others are read."""
         if sum(source.kind.is_remote for source in self._sources) < 2:
             return self._items()
         listed = list(self._items())
@@ -102,6 +184,11 @@ class Plan:
                 yield found
 
     def documents(self) -> Iterator[Document | Problem | Skipped]:
+        if self._is_kept and self._documents is None:
+            self._documents = list(self._opened())
+        return self._opened() if self._documents is None else iter(self._documents)
+
+    def _opened(self) -> Iterator[Document | Problem | Skipped]:
         paths: dict[str, str] = {}
         for item in self.items():
             opened = documents_in(item, self._scan, self._options, self._session) if isinstance(item, Item) else [item]
@@ -114,10 +201,10 @@ class Plan:
                     paths.setdefault(found.iri, found.path)  # no others can repeat
 
     def _listed(self, sources: list[Source]) -> Iterator[Item | Problem]:
-        """A file that two sources list comes once."""
+        """The items and problems of the sources. A file that two of them list comes once."""
         seen: set[str] = set()
         for source, listing in zip(sources, listings(sources, self._session), strict=True):
-            for found in listing:
+            for found in self._remembered(source, listing):
                 if isinstance(found, Problem):
                     yield found
                 elif isinstance(found, Item):
@@ -126,6 +213,15 @@ class Plan:
                     if len(sources) == 1 or (path := os.path.abspath(found.path)) not in seen:
                         seen.update([path] if len(sources) > 1 else ())
                         yield found
+
+    def _remembered(self, source: Source, listing: Iterator[Listed]) -> Iterable[Listed]:
+        """The source's earlier listing if that was held, and else this one."""
+        if source.location not in self._listings and not source.kind.is_remote:
+            start = list(islice(listing, None if self._is_kept else _MOST_LISTED + 1))
+            if len(start) > _MOST_LISTED and not self._is_kept:
+                return chain(start, listing)
+            self._listings[source.location] = start
+        return self._listings.get(source.location, listing)
 
     def _books(self) -> Iterator[tuple[str, set[str]]]:
         """Each file that includes others, with those. Also counts `total`. A server is not asked twice."""
@@ -138,8 +234,9 @@ class Plan:
             if item.kind.holds_many:
                 self._session.containers.append(item)
             elif item.kind.is_plain_file and not (item.is_named and len(self._sources) == 1):
-                document = file_document(item.path, item.iri, item.root)
-                if is_document(document, item) and (pieces := survey(document, self._options)[0]):
-                    yield identity(document), pieces
+                document = with_media_type(found := file_document(item.path, item.iri, item.root))
+                pieces = self.pieces_of(document or found) if document or item.is_named else None
+                if pieces and isinstance(admit(found, item, self._scan), Document):
+                    yield identity(found), pieces
         is_known = not self._session.containers and all(source.kind.is_single(source.location) for source in unlisted)
         self.total = count if is_known else None

@@ -1,13 +1,14 @@
 """The loop that does something with each document of some sources."""
 
 import time
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import partial
 from itertools import chain
 from numbers import Integral
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
-from dml_rdf.extraction.planning import Plan, Skipped, scan_for
+from dml_rdf.extraction.planning import Plan, Skipped, scan_for, skipped_notes
 from dml_rdf.model.document import Document
 from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem, UsageError
@@ -15,6 +16,9 @@ from dml_rdf.sources.files.local import unreadable_document
 from dml_rdf.sources.kinds import Session
 from dml_rdf.sources.table import source_named
 from dml_rdf.system import usable_cores
+
+if TYPE_CHECKING:
+    from dml_rdf.extraction.pool import Pool
 
 Value = TypeVar("Value")
 Task = Callable[[Document, Options], Value]
@@ -28,7 +32,11 @@ def check_jobs(jobs: int | None) -> None:
 
 
 class Run(Session):
-    """Use it in a `with` block. `on_problem` hears of what is wrong with a source, in turn with the documents."""
+    """The documents of some sources, to `map` a task over. Use it in a `with` block.
+
+    `on_problem` hears of what is wrong with a source, in turn with the documents.
+    A caller that maps more than once `keeps_plan`, so that nothing is listed or fetched again.
+    """
 
     def __init__(
         self,
@@ -38,26 +46,40 @@ class Run(Session):
         exclude: Collection[str] = (),
         jobs: int | None = None,
         on_problem: Callable[[Problem], object],
+        keeps_plan: bool = False,
     ) -> None:
         super().__init__()
         check_jobs(jobs)
         scan = scan_for(options, exclude)
-        self._plan = Plan([source_named(name, scan) for name in sources], scan, options, self)
+        self._plan = Plan([source_named(name, scan) for name in sources], scan, options, self, is_kept=keeps_plan)
         self._jobs, self._on_problem = jobs or usable_cores(), on_problem
         self.options = options
         self.total = self._plan.total
-        self.skipped = 0  # files that are not markup, so far
+        self.pieces_of = self._plan.pieces_of
+        self._skipped: Counter[str] = Counter()  # by reason
+        self._pool: Pool | None = None
 
-    def map(self, task: Task[Value]) -> Iterator[tuple[Document, Value]]:
+    @property
+    def skipped(self) -> int:
+        """The number of files that are no documents, so far."""
+        return self._skipped.total()
+
+    def skipped_notes(self) -> list[str]:
+        return skipped_notes(self._skipped)
+
+    def map(
+        self, task: Task[Value], on_problem: Callable[[Problem], object] | None = None
+    ) -> Iterator[tuple[Document, Value]]:
         """Each document with the task's result, in the same order for any number of jobs.
 
         The task may run in a child process, so it and its result must be picklable. It must not return None.
         """
+        self._skipped.clear()
         for step, result in self._steps(task):
             if isinstance(step, Skipped):
-                self.skipped += 1
+                self._skipped[step.reason] += 1
             elif isinstance(step, Problem):
-                self._on_problem(step)
+                (on_problem or self._on_problem)(step)
             else:
                 yield step, task(step, self.options) if result is None else result
 
@@ -66,7 +88,7 @@ class Run(Session):
         steps, began = self._plan.documents(), 0.0
         for step in steps:
             began = began or time.monotonic()
-            if self._jobs > 1 and time.monotonic() > began + _TIME_TO_START_CHILDREN:
+            if self._pool or (self._jobs > 1 and time.monotonic() > began + _TIME_TO_START_CHILDREN):
                 yield from self._in_children(task, chain([step], steps))
             else:
                 yield step, None
@@ -78,7 +100,8 @@ class Run(Session):
             (step, partial(task, step, self.options) if isinstance(step, Document) and not step.once else None)
             for step in steps
         )
-        for step, result in self.enter_context(Pool(self._jobs)).map(jobs):
+        self._pool = self._pool or self.enter_context(Pool(self._jobs))
+        for step, result in self._pool.map(jobs):
             if not isinstance(result, Crash):
                 yield step, result
             elif isinstance(step, Document):

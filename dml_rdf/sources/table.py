@@ -4,12 +4,13 @@ import os
 import re
 from collections.abc import Collection, Iterator
 from functools import partial
+from pkgutil import resolve_name
 
-from dml_rdf.model.document import Document
 from dml_rdf.model.extras import MissingExtra, require
 from dml_rdf.model.problems import Problem, UsageError
 from dml_rdf.sources.files.listing import FILE, is_glob, list_glob, list_path, list_stdin, matches
-from dml_rdf.sources.files.local import WARC_SUFFIXES, as_path
+from dml_rdf.sources.files.local import ARCHIVE_SUFFIXES, WARC_SUFFIXES, as_path
+from dml_rdf.sources.formats import FORMATS, format_of, media_type_of
 from dml_rdf.sources.kinds import Item, ItemKind, Listed, Opened, Scan, Session, Source, SourceKind
 from dml_rdf.sources.urls import (
     is_url,
@@ -22,83 +23,52 @@ from dml_rdf.sources.urls import (
 )
 
 
-def _open_archive(item: Item, scan: Scan, session: Session) -> Iterator[Opened]:
-    from dml_rdf.sources.files.archives import Archive, closing_archives
-
-    session.shared(closing_archives)
-    for found in Archive(item.path, item.stamp).documents(item.iri, scan.wants_member):
-        if isinstance(found, Document) and _kind_of_file(found.path) is not FILE:
-            message = "an archive, EPUB or ODT is not read from within another; unpack the outer one"
-            yield Problem("warning", "invalid-member", message, found.path, 1)
-        else:
-            yield found
-
-
-def _open_epub(item: Item, scan: Scan, session: Session) -> Iterator[Opened]:
-    from dml_rdf.sources.files.archives import closing_archives
-    from dml_rdf.sources.files.packages import open_epub
-
-    session.shared(closing_archives)
-    return open_epub(item, scan)
-
-
-def _open_odt(item: Item, scan: Scan, session: Session) -> Iterator[Opened]:
-    from dml_rdf.sources.files.archives import closing_archives
-    from dml_rdf.sources.files.packages import open_odt
-
-    session.shared(closing_archives)
-    return open_odt(item, scan)
-
-
-def _open_warc(item: Item, scan: Scan, session: Session) -> Iterator[Opened]:
+def _open_with(function: str, extra: str, item: Item, scan: Scan, session: Session) -> Iterator[Opened]:
     try:
-        require("warc", "reading a WARC file")
+        if extra:
+            require(extra, f"reading a {extra.upper()} file")
     except MissingExtra as error:  # the other files of a folder can still be read
-        return iter([Problem("error", "unreadable-file", error.for_command(), item.path, 1)])
-    from dml_rdf.sources.crawls.warc import open_warc
+        yield Problem("error", "unreadable-file", error.for_command(), item.path, 1)
+    else:
+        yield from resolve_name(function)(item, scan, session)
 
-    return open_warc(item, scan, session)
 
-
-def _logged_in(source: Source) -> Source:
+def _list_remote(function: str, source: Source, session: Session) -> Iterator[Listed]:
     require("web", "reading a URL")
-    return source._replace(login=source.login or saved_login(source.location))
+    logged_in = source._replace(login=source.login or saved_login(source.location))
+    listed: Iterator[Listed] = resolve_name(function)(logged_in, session)
+    return listed
 
 
-def _list_url(source: Source, _session: Session) -> Iterator[Listed]:
-    login, scan = _logged_in(source).login, source.scan
-    from dml_rdf.sources.web.pages import PAGE
-
-    yield Item(source.location, scan.base or "", PAGE, scan.include_root, is_named=True, login=login)
+def list_url(source: Source, _session: Session) -> Iterator[Listed]:
+    page, scan = resolve_name("dml_rdf.sources.web.pages:PAGE"), source.scan
+    yield Item(source.location, scan.base or "", page, scan.include_root, is_named=True, login=source.login)
 
 
-def _list_sitemap(source: Source, session: Session) -> Iterator[Listed]:
-    source = _logged_in(source)
-    from dml_rdf.sources.web.sitemaps import list_sitemap
-
-    return list_sitemap(source, session)
+def _archive(function: str, extra: str = "", *, members_include: bool = False) -> ItemKind:
+    opener = partial(_open_with, function, extra)
+    return ItemKind(opener, holds_many=True, is_archive=True, members_include=members_include)
 
 
-def _list_repository(source: Source, session: Session) -> Iterator[Listed]:
-    source = _logged_in(source)
-    from dml_rdf.sources.web.oai import list_repository
-
-    return list_repository(source, session)
+def _remote(name: str, function: str, *, is_single: bool = False) -> SourceKind:
+    return SourceKind(name, partial(_list_remote, function), lambda _: is_single, origin_of, is_remote=True)
 
 
-CONTAINERS = {
-    (".zip", ".tar", ".tgz", ".tbz2", ".txz", ".tar.gz", ".tar.bz2", ".tar.xz"): ItemKind(
-        _open_archive, holds_many=True, members_include=True
-    ),
-    (".epub",): ItemKind(_open_epub, holds_many=True, members_include=True, is_one_work=True),
-    (".odt",): ItemKind(_open_odt),
-    WARC_SUFFIXES: ItemKind(_open_warc, holds_many=True),
+ARCHIVES = {
+    ARCHIVE_SUFFIXES: _archive("dml_rdf.sources.files.archives:open_archive", members_include=True),
+    WARC_SUFFIXES: _archive("dml_rdf.sources.crawls.warc:open_warc", "warc"),
+}
+_SPLIT_FILES = {
+    format.name: ItemKind(FILE.open, holds_many=format.holds_many, is_one_work=format.is_one_work)
+    for format in FORMATS
+    if format.split
 }
 
 
 def _kind_of_file(path: str) -> ItemKind:
     name = path.lower()
-    return next((kind for suffixes, kind in CONTAINERS.items() if name.endswith(suffixes)), FILE)
+    archives = (kind for suffixes, kind in ARCHIVES.items() if name.endswith(suffixes))
+    return next(archives, None) or _SPLIT_FILES.get(format_of(media_type_of(name)).name, FILE)
 
 
 def _absolute_glob(pattern: str) -> str:
@@ -112,9 +82,9 @@ def _refuse_stdin(_location: str) -> str:
 
 
 STDIN = SourceKind("stdin", list_stdin, lambda _: True, str, _refuse_stdin)
-URL = SourceKind("url", _list_url, lambda _: True, origin_of, is_remote=True)
-SITEMAP = SourceKind("sitemap", _list_sitemap, lambda _: False, origin_of, is_remote=True)
-OAI = SourceKind("oai", _list_repository, lambda _: False, origin_of, is_remote=True)
+URL = _remote("url", "dml_rdf.sources.table:list_url", is_single=True)
+SITEMAP = _remote("sitemap", "dml_rdf.sources.web.sitemaps:list_sitemap")
+OAI = _remote("oai", "dml_rdf.sources.web.oai:list_repository")
 PATH = SourceKind(
     "path",
     partial(list_path, _kind_of_file),
@@ -151,7 +121,7 @@ def remote_source(url: str, kind: SourceKind, scan: Scan) -> Source:
 
 
 def repository_source(url: str, set_name: str | None, scan: Scan) -> Source:
-    """Each set is a source of its own, named by the URL with `set=`. A `verb=` that was pasted along is dropped."""
+    """The source for a repository, or for one of its sets: the URL with `set=`, and without a pasted `verb=`."""
     from urllib.parse import quote
 
     source = remote_source(url, OAI, scan)
@@ -163,7 +133,7 @@ def repository_source(url: str, set_name: str | None, scan: Scan) -> Source:
 
 
 def check_base(sources: Collection[Source], scan: Scan) -> None:
-    """One IRI can name only one document."""
+    """Refuse a base that would name more than one work."""
     if scan.base and scan.base_folder:
         raise UsageError("--base and --base-folder exclude each other")
     if scan.base and (len(sources) > 1 or not all(map(_is_one_work, sources))):

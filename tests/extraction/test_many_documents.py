@@ -86,7 +86,7 @@ def test_a_document_too_large_to_hold_still_streams_among_others(tmp_path):
 def test_check_takes_folders_and_several_sources(tmp_path):
     folder = write(tmp_path / "l", {"a.dml": titled("a"), "b.dml": "<a>"}).parent
     assert codes(dml_rdf.check(folder, tmp_path / "typo")) == ["not-well-formed", "unreadable-file"]
-    assert dml_rdf.check(folder, exclude="b.dml") == dml_rdf.check(source=folder / "a.dml") == []
+    assert dml_rdf.check(folder, exclude="b.dml") == dml_rdf.check(folder / "a.dml") == []
 
 
 def test_write_shards(tmp_path):

@@ -1,25 +1,28 @@
-"""Zip and tar archives and EPUB books, read in place."""
+"""Zip and tar archives, read in place."""
 
 import io
 import os
 import posixpath
 import stat
 import tarfile
+import weakref
 import zipfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from tempfile import SpooledTemporaryFile
 from threading import get_ident
 from typing import IO, cast
 
-from dml_rdf.markup.sniffing import announces_markup
+from dml_rdf.markup.decoding import read_chunks
 from dml_rdf.model.document import Document, Forbidden
-from dml_rdf.model.limits import MIB
-from dml_rdf.model.problems import Problem, printable
-from dml_rdf.sources.files.local import media_type_of, path_as_reference, unpacked
+from dml_rdf.model.limits import MIB, Budget
+from dml_rdf.model.problems import Problem, Unreadable, printable
+from dml_rdf.sources.files.local import ARCHIVE_SUFFIXES, WARC_SUFFIXES, path_as_reference, unpacked
+from dml_rdf.sources.formats import HEAD_SIZE, format_of, media_type_of, sniffed_format
+from dml_rdf.sources.kinds import Item, Opened, Scan, Session
 
-_HEAD = 16_384  # bytes, which are enough to tell whether a member is markup
 _LARGEST_COPY = 64 * MIB
 _UTF8_FLAG = 0x800
 _UNICODE_NAME = b"\x75\x70"  # the id of a ZIP member's extra field that repeats its name in UTF-8
@@ -45,16 +48,18 @@ class _Copies:
 class _Contents:
     """An open archive. `faults` says what could not be listed; the members before a cut are kept."""
 
-    def __init__(self, path: str) -> None:
+    def __init__(self, path: str, open_zip: _Opener | None) -> None:
         self.members: dict[str, _Opener] = {}
-        self.heads: dict[_Opener, _Opener] = {}  # for members that are not markup and slow to reach, their start
+        self.heads: dict[_Opener, _Opener] = {}  # for members that are no documents and slow to reach, their start
         self.faults: list[Problem] = []
         self._links: dict[str, str] = {}
         try:
-            if path.lower().endswith((".zip", ".epub", ".odt")):
-                self._list_zip(zipfile.ZipFile(path))
+            if open_zip or format_of(media_type_of(path)).split or path.lower().endswith(".zip"):
+                self._list_zip(open_zip() if open_zip else open(path, "rb"))  # noqa: SIM115
             else:
                 self._list_tar(tarfile.open(path), os.path.getsize(path))  # noqa: SIM115
+        except Unreadable as failure:
+            self.faults.append(failure.problem(path))
         except Exception as error:  # each decompressor has errors of its own
             reason = getattr(error, "strerror", None) or str(error).partition("\n")[0].rstrip(":")
             message = f"the archive is damaged, cut short or unreadable: {reason}"
@@ -87,7 +92,10 @@ class _Contents:
             elif target not in self.members and media_type_of(name):
                 self._leave_out(name, "it is a link to a file that the archive does not hold")
 
-    def _list_zip(self, archive: zipfile.ZipFile) -> None:
+    def _list_zip(self, file: IO[bytes]) -> None:
+        with ExitStack() as on_failure:
+            archive = zipfile.ZipFile(on_failure.enter_context(file))
+            weakref.finalize(archive, on_failure.pop_all().close)  # a ZipFile closes only a file that it opened
         for name, member in sorted(((_zip_name(m), m) for m in archive.infolist()), key=lambda pair: pair[0]):
             if stat.S_ISLNK(member.external_attr >> 16):
                 self._add_symbolic_link(name, archive.open(member).read(4096).decode(errors="replace"))
@@ -114,8 +122,8 @@ class _Contents:
 
     def _copy(self, member: tarfile.TarInfo, opener: _Opener, copies: _Copies) -> _Opener | None:
         file, name = opener(), member.name
-        head = file.read(_HEAD)
-        if media_type_of(name) or name.lower().endswith(".gz") or member.size <= _HEAD or announces_markup(head):
+        head = file.read(HEAD_SIZE)
+        if media_type_of(name) or name.lower().endswith(".gz") or member.size <= HEAD_SIZE or sniffed_format(head):
             return copies.add(head + file.read()) if member.size <= _LARGEST_COPY else None
         self.heads[opener] = copies.add(head) or opener
         return None
@@ -126,7 +134,7 @@ def _normal(name: str) -> str:
 
 
 def _zip_name(member: zipfile.ZipInfo) -> str:
-    """Without the flag for UTF-8 a name should be code page 437, but many programs write UTF-8 all the same."""
+    """A member's name. Without the flag for UTF-8 it should be code page 437, but many programs write UTF-8 anyway."""
     if member.flag_bits & _UTF8_FLAG or member.filename.isascii():
         return member.filename
     extra = member.extra
@@ -149,25 +157,52 @@ def closing_archives(_session: object) -> Iterator[None]:
         _contents.cache_clear()
 
 
-@lru_cache(maxsize=2)
-def _contents(path: str, _stamp: str, _process: int, _thread: int) -> _Contents:
-    """An open file's position cannot be shared between processes or threads."""
-    return _Contents(path)
+@lru_cache(maxsize=3)  # an archive, a package in it, and the next package
+def _contents(archive: "Archive", path: str, _process: int, _thread: int) -> _Contents:
+    """The archive, opened for one process and thread: an open file's position cannot be shared."""
+    return _Contents(path, archive.open_zip)
 
 
+def _with_random_access(open_file: _Opener, max_size: int) -> IO[bytes]:
+    """The file, or its bytes in memory if going back in it is slow or impossible, as in a member or a pipe."""
+    file = open_file()
+    if type(file) in (io.BufferedReader, io.BytesIO) and file.seekable():
+        return file
+    return io.BytesIO(b"".join(read_chunks(lambda: file, Budget(max_size), once=True)))
+
+
+def open_archive(item: Item, scan: Scan, session: Session) -> Iterator[Opened]:
+    session.shared(closing_archives)
+    for found in Archive(item.path, item.stamp).documents(item.iri, scan.wants_member):
+        if isinstance(found, Document) and found.path.lower().endswith(ARCHIVE_SUFFIXES + WARC_SUFFIXES):
+            message = "an archive is not read from within another; unpack the outer one"
+            yield Problem("warning", "invalid-member", message, found.path, 1)
+        else:
+            yield found
+
+
+@dataclass(frozen=True)
 class Archive:
     """An include root. A member is named by the archive's path and its own."""
 
-    def __init__(self, path: str, stamp: str) -> None:
-        self._path = path
-        self._stamp = stamp
+    path: str
+    stamp: str
+    open_zip: _Opener | None = field(default=None, compare=False)  # for one that may be no file on disk
+
+    @classmethod
+    def of_package(cls, package: Document, max_size: int) -> "Archive":
+        """The ZIP that a document's bytes are, wherever they lie."""
+        open_zip = partial(_with_random_access, package.open, max_size)
+        if package.once:
+            open_zip = partial(_with_random_access, partial(io.BytesIO, open_zip().read()), max_size)
+        return cls(package.path, os.urandom(8).hex(), open_zip)
 
     def identify(self, name: str) -> str:
         return os.path.abspath(name)
 
     def open(self, name: str, *, is_include: bool = True) -> IO[bytes]:
-        """Only an include needs the whole of a member that is not markup."""
-        member = os.path.relpath(name, self._path).replace(os.sep, "/")
+        """Open a member. Of one that is no document, only an include needs more than the start."""
+        member = os.path.relpath(name, self.path).replace(os.sep, "/")
         if member.startswith("../"):
             raise Forbidden("it lies outside the archive")
         contents = self._open()
@@ -178,12 +213,12 @@ class Archive:
 
     def documents(self, iri: str, is_wanted: Callable[[str], bool]) -> Iterator[Document | Problem]:
         contents = self._open()
-        yield from (fault._replace(source=self._path) for fault in contents.faults)
+        yield from (fault._replace(source=self.path) for fault in contents.faults)
         for member in contents.members:
             if is_wanted(member):
-                path = os.path.join(self._path, member)
+                path = os.path.join(self.path, member)
                 address = f"{iri.removesuffix('/')}/{path_as_reference(member)}"
                 yield Document(path, address, partial(self.open, path, is_include=False), self, media_type_of(member))
 
     def _open(self) -> _Contents:
-        return _contents(os.path.abspath(self._path), self._stamp, os.getpid(), get_ident())
+        return _contents(self, os.path.abspath(self.path), os.getpid(), get_ident())

@@ -10,7 +10,8 @@ from collections.abc import Callable, Iterator
 from dml_rdf.model.document import Document
 from dml_rdf.model.iri import resolve
 from dml_rdf.model.problems import Problem
-from dml_rdf.sources.files.local import file_document, file_iri, media_type_of, path_as_reference, stream_document
+from dml_rdf.sources.files.local import file_document, file_iri, path_as_reference, stream_document
+from dml_rdf.sources.formats import media_type_of
 from dml_rdf.sources.kinds import LITTER, Item, ItemKind, Scan, Session, Source
 from dml_rdf.system import relative_path
 
@@ -34,7 +35,8 @@ def is_glob(source: str) -> bool:
 
 
 def stamp_of(status: os.stat_result) -> str:
-    """A file changed within this tick of its clock may change again unseen, so its stamp will match no other."""
+    """A text that changes when the file does."""
+    # A file changed within this tick of its clock may change again unseen, so its stamp is made to match no other.
     tick = 20_000_000 if status.st_mtime_ns % 1_000_000_000 else 2_000_000_000
     now = time.time_ns()
     is_settled = min(abs(now - status.st_mtime_ns), abs(now - status.st_ctime_ns)) > tick
@@ -61,7 +63,8 @@ def list_path(kind_of: KindOf, source: Source, _session: Session) -> Iterator[It
     if os.path.isdir(path):
         yield from _list_folder(path, scan, path, kind_of)
     elif not scan.excludes(relative_path(path, source.here)):
-        item = _item(path, scan, path if kind_of(path).members_include else source.here, None, kind_of)
+        kind = kind_of(path)
+        item = _item(path, scan, path if kind.members_include or kind.is_one_work else source.here, None, kind_of)
         yield item._replace(is_named=True) if isinstance(item, Item) else item
 
 
@@ -85,7 +88,7 @@ def matches(pattern: str) -> list[str]:
 
 
 def _item(path: str, scan: Scan, named: str, root: str | None, kind_of: KindOf) -> Item | Problem:
-    """`named` is the folder or archive that `base_folder` stands for."""
+    """The item for a file. `named` is the folder or archive that `base_folder` stands for."""
     try:
         status = os.stat(path)
     except (OSError, ValueError) as error:
@@ -100,10 +103,10 @@ def _item(path: str, scan: Scan, named: str, root: str | None, kind_of: KindOf) 
 
 
 def _list_folder(root: str, scan: Scan, named: str, kind_of: KindOf) -> Iterator[Item | Problem]:
-    """In the order of the whole paths. A folder's path ends in a separator while it waits."""
+    """The files of a folder, at any depth, in the order of their whole paths."""
     real_root = os.path.join(os.path.realpath(root), "")
     followed: set[str] = set()
-    waiting = [os.path.join(root, "")]
+    waiting = [os.path.join(root, "")]  # a folder's path ends in a separator
     while waiting:
         path = waiting.pop()
         if not path.endswith(os.sep):
@@ -124,7 +127,7 @@ def _list_folder(root: str, scan: Scan, named: str, kind_of: KindOf) -> Iterator
                     # A pipe or a device is never opened, and a broken link matters only if it names a document.
                     if entry.is_file() or (media_type_of(entry.name) and not os.path.exists(entry.path)):
                         found.append(entry.path)
-                elif entry.name[0] != "." and (not entry.is_symlink() or _follows(entry, real_root, followed)):
+                elif not entry.is_symlink() or _follows(entry, real_root, followed):
                     found.append(entry.path + os.sep)
             except OSError as error:
                 yield unreadable(entry.path, error.strerror)
@@ -132,7 +135,7 @@ def _list_folder(root: str, scan: Scan, named: str, kind_of: KindOf) -> Iterator
 
 
 def _follows(link: os.DirEntry[str], real_root: str, followed: set[str]) -> bool:
-    """A link to a folder is followed, unless that is listed under another name."""
+    """Whether to follow a link to a folder: not if that is listed under another name."""
     target = os.path.join(os.path.realpath(link.path), "")
     if os.path.join(os.path.realpath(os.path.dirname(link.path)), "").startswith(target) or real_root.startswith(
         target

@@ -9,42 +9,12 @@ from typing import IO, cast
 
 from dml_rdf.model.document import Document, Forbidden
 from dml_rdf.model.problems import Problem, Unreadable, printable
+from dml_rdf.sources.formats import media_type_of as media_type_of  # MOVED
+from dml_rdf.sources.formats import parse_content_type as parse_content_type  # MOVED
+from dml_rdf.sources.formats import served_type as served_type  # MOVED
 
-_XML = "application/xml"
-MEDIA_TYPES = {
-    ".html": "text/html",
-    ".htm": "text/html",
-    ".xhtml": "application/xhtml+xml",
-    ".svg": "image/svg+xml",
-    ".svgz": "image/svg+xml",
-    ".dml": _XML,
-    ".ctr": _XML,
-    ".fodt": _XML,
-    ".xml": _XML,
-}
+ARCHIVE_SUFFIXES = (".zip", ".tar", ".tgz", ".tbz2", ".txz", ".tar.gz", ".tar.bz2", ".tar.xz")
 WARC_SUFFIXES = (".warc", ".warc.gz", ".warc.zst", ".wacz")
-
-
-def media_type_of(name: str) -> str:
-    return MEDIA_TYPES.get(os.path.splitext(name.lower().removesuffix(".gz"))[1], "")
-
-
-def served_type(header: str) -> tuple[str, str | None]:
-    """The media type and charset of a Content-Type header. Of a repeated one the last counts, as in a browser."""
-    media_type, charset = "", None
-    for value in re.findall(r'(?:"[^"]*"|[^,])+', header):
-        named = value.partition(";")[0].strip().lower()
-        if "/" in named and named != "*/*":
-            found = re.search(r"""(?i);\s*charset\s*=\s*["']?([^\s;"']+)""", value)
-            media_type, charset = named, found[1] if found else charset if named == media_type else None
-    return media_type, charset
-
-
-def parse_content_type(header: str) -> tuple[str, str | None]:
-    """The media type, if it is one of markup, and the charset."""
-    media_type, charset = served_type(header)
-    is_markup = media_type in ("text/html", "text/xml", _XML) or media_type.endswith("+xml")
-    return media_type if is_markup else "", charset
 
 
 def path_as_reference(path: str) -> str:
@@ -117,7 +87,7 @@ def _refuse(problem: Problem) -> IO[bytes]:
 
 
 def unreadable_document(problem: Problem, iri: str) -> Document:
-    """Stands for a document that cannot be had, and says why when it is opened."""
+    """A stand-in for a document that cannot be had. It says why when it is opened."""
     return Document(problem.source, iri, partial(_refuse, problem))
 
 
@@ -139,7 +109,7 @@ class _Borrowed(io.RawIOBase):
         self._file = file
 
     def read(self, size: int = -1) -> bytes:
-        """As much as was asked for, however little a pipe gives at once."""
+        """Read as much as was asked for, however little a pipe gives at once."""
         data = b""
         while len(data) != size and (more := self._file.read(size - len(data) if size > 0 else -1)):
             data += more

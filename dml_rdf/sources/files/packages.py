@@ -15,28 +15,30 @@ from dml_rdf.model.problems import Problem, Reporter, Unreadable, quoted
 from dml_rdf.model.terms import BIBO, DCT, RDF_TYPE, SCHEMA, XSD, Statement
 from dml_rdf.sources.files.archives import Archive
 from dml_rdf.sources.files.local import unreadable_document
-from dml_rdf.sources.kinds import Item, Scan
+from dml_rdf.sources.formats import MARKUP, XML_MEDIA_TYPE, format_of
+from dml_rdf.sources.kinds import Scan
 
-_XML, _XHTML, _NCX = "application/xml", "application/xhtml+xml", "application/x-dtbncx+xml"
+_XHTML, _NCX = "application/xhtml+xml", "application/x-dtbncx+xml"
 
 
 class _Package:
     """The files of an archive, each as a document, by its path."""
 
-    def __init__(self, item: Item, scan: Scan) -> None:
-        listed = list(Archive(item.path, item.stamp).documents(item.iri, lambda _: True))
+    def __init__(self, whole: Document, scan: Scan) -> None:
+        listed = list(Archive.of_package(whole, scan.max_size).documents(whole.iri, lambda _: True))
         self.faults = [found for found in listed if isinstance(found, Problem)]
-        self.files = {os.path.normpath(found.path): found for found in listed if isinstance(found, Document)}
+        files = (found._replace(captured=whole.captured) for found in listed if isinstance(found, Document))
+        self.files = {os.path.normpath(file.path): file for file in files}
         self.unparsed: dict[str, Problem] = {}  # why `tree` gave nothing, by the file's path
-        self._item, self._scan = item, scan
+        self._whole, self._scan = whole, scan
 
     def file(self, reference: str, beside: Document | None = None) -> Document | None:
         """The file that a relative URL names, from the top of the archive or from the file it stands in."""
-        folder = os.path.dirname(beside.path) if beside else self._item.path
+        folder = os.path.dirname(beside.path) if beside else self._whole.path
         return self.files.get(os.path.normpath(os.path.join(folder, unquote(reference.strip().partition("#")[0]))))
 
     def name_of(self, file: Document) -> str:
-        return os.path.relpath(file.path, self._item.path).replace(os.sep, "/")
+        return os.path.relpath(file.path, self._whole.path).replace(os.sep, "/")
 
     def tree(self, file: Document | None) -> PlacedTree | None:
         if file is None:
@@ -49,16 +51,16 @@ class _Package:
 
     def as_work(self, main: Document | None, *others: Document | None, lacking: str) -> Document:
         """The package as one document, which has the archive's name and the content of `main`."""
-        path, iri = self._item.path, self._item.iri
+        path, iri = self._whole.path, self._whole.iri
         if main is None:
             main = unreadable_document(Problem("error", "damaged-archive", lacking, path, 1), iri)
-            return main._replace(media_type=_XML)
+            return main._replace(media_type=XML_MEDIA_TYPE, captured=self._whole.captured)
         members = tuple(file.path for file in (main, *others) if file)
-        return main._replace(path=path, iri=iri, media_type=_XML, members=members)
+        return main._replace(path=path, iri=iri, media_type=XML_MEDIA_TYPE, members=members)
 
 
-def open_odt(item: Item, scan: Scan) -> Iterator[Document | Problem]:
-    package = _Package(item, scan)
+def split_odt(whole: Document, scan: Scan) -> Iterator[Document | Problem]:
+    package = _Package(whole, scan)
     lacking = "it has no content.xml, so it is no OpenDocument file; save it again"
     if package.faults:
         yield package.faults[0]
@@ -66,19 +68,19 @@ def open_odt(item: Item, scan: Scan) -> Iterator[Document | Problem]:
         yield package.as_work(package.file("content.xml"), package.file("meta.xml"), lacking=lacking)
 
 
-def open_epub(item: Item, scan: Scan) -> Iterator[Document | Problem]:
+def split_epub(whole: Document, scan: Scan) -> Iterator[Document | Problem]:
     """The book, if enrichment is to describe it, and then its content documents."""
-    package = _Package(item, scan)
+    package = _Package(whole, scan)
     yield from package.faults
-    book = _Book(package, item.iri)
-    if scan.enriches and (package.files or not package.faults):
+    book = _Book(package, whole.iri)
+    if scan.options.enriches and (package.files or not package.faults):
         lacking = "it has no package document (.opf), so nothing describes the book; pack it again"
         yield package.as_work(book.opf, lacking=lacking)._replace(stated=tuple(book.spine()))
         yield from book.losses() if not package.faults else ()
     for file in package.files.values():
         name, media_type = package.name_of(file), book.media_type_of(file)
         if media_type and file is not book.opf and scan.wants_member(name) and not name.startswith("META-INF/"):
-            yield file._replace(media_type=media_type, part_of=item.iri, stated=tuple(book.about(file)))
+            yield file._replace(media_type=media_type, part_of=whole.iri, stated=tuple(book.about(file)))
 
 
 class _Entry(NamedTuple):
@@ -103,9 +105,11 @@ class _Book:
                 self._titles.setdefault(file.path, (file.iri, DCT + "title", (title, "", ""), *place))
 
     def media_type_of(self, file: Document) -> str:
-        """The manifest knows better than the suffix whether a file is XHTML."""
+        """The media type of a file that is markup, and else "". The manifest knows better than the suffix."""
         entry = self._manifest.get(file.path)
-        return _XHTML if entry and entry.element.get("media-type", "").strip() == _XHTML else file.media_type
+        if entry and entry.element.get("media-type", "").strip() == _XHTML:
+            return _XHTML
+        return file.media_type if format_of(file.media_type) is MARKUP else ""
 
     def spine(self) -> Iterator[Statement]:
         """The chapters as the book's parts, in reading order."""
@@ -169,7 +173,7 @@ class _Book:
                         yield self._package.file(link.get("href", ""), file), "".join(link.itertext()), places[link]
 
     def _ncx(self) -> Iterator[tuple[Document | None, str, Place]]:
-        """The same from EPUB 2's."""
+        """The targets and labels of EPUB 2's table of contents."""
         for file, (root, places) in self._listed_with("media-type", _NCX):
             for point in root.iter("{*}navPoint"):
                 label, content = point.find("{*}navLabel/{*}text"), point.find("{*}content")
