@@ -12,8 +12,8 @@ from dml_rdf.model.options import FilePath, Options
 from dml_rdf.model.problems import ArgumentError, Problem, UsageError
 from dml_rdf.sources.files.local import as_path, data_iri, file_document, file_iri, stream_document, unreadable_document
 from dml_rdf.sources.formats import format_of, with_media_type
-from dml_rdf.sources.kinds import Item, Scan, Session, iri_of
-from dml_rdf.sources.table import source_named
+from dml_rdf.sources.kinds import Item, Scan, Session
+from dml_rdf.sources.table import iri_of, source_named
 from dml_rdf.sources.urls import is_url, without_login
 from dml_rdf.system import with_home
 

@@ -9,7 +9,7 @@ from pkgutil import resolve_name
 from dml_rdf.model.extras import MissingExtra, require
 from dml_rdf.model.problems import Problem, UsageError
 from dml_rdf.sources.files.listing import FILE, is_glob, list_glob, list_path, list_stdin, matches
-from dml_rdf.sources.files.local import ARCHIVE_SUFFIXES, WARC_SUFFIXES, as_path
+from dml_rdf.sources.files.local import ARCHIVE_SUFFIXES, WARC_SUFFIXES, as_path, file_iri
 from dml_rdf.sources.formats import FORMATS, format_of, media_type_of
 from dml_rdf.sources.kinds import Item, ItemKind, Listed, Opened, Scan, Session, Source, SourceKind
 from dml_rdf.sources.urls import (
@@ -100,6 +100,11 @@ GLOB = SourceKind(
     absolute=_absolute_glob,
 )
 SOURCE_KINDS = {kind.name: kind for kind in (STDIN, URL, SITEMAP, OAI, PATH, GLOB)}
+
+
+def iri_of(name: str) -> str:
+    """The IRI of a path or a URL."""
+    return normal_url(name) if is_url(name) else file_iri(name)
 
 
 def source_named(name: str, scan: Scan) -> Source:

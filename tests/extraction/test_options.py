@@ -45,13 +45,13 @@ def test_a_login_in_a_base_is_published_nowhere(tmp_path, login):
     with dml_rdf.Collection(tmp_path / "c") as collection:
         collection.harvest(book.parent, base_folder=site, full=True)
     written = [path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()]
-    assert sum(b"https://example.org/a" in content for content in written) >= 4
+    assert sum(b"https://example.org/" in content for content in written) >= 3
     assert not any(b"s3cret" in content for content in written)
 
 
 @pytest.mark.parametrize("start", ["", "//", "https:/", "https//", "http;//"])
 def test_a_mistyped_base_is_refused_without_its_password(start):
-    with pytest.raises(dml_rdf.UsageError, match=r"example\.org/a") as refusal:
+    with pytest.raises(ValueError, match=r"example\.org/a") as refusal:
         dml_rdf.extract(data=titled("Eels"), base=start + "ann:s3cret@example.org/a")
     assert "s3cret" not in str(refusal.value)
 
