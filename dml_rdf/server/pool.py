@@ -9,7 +9,7 @@ from typing import TypeVar
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from dml_rdf.api.serving import prepare_child
+from dml_rdf.server.backend import prepare_child
 from dml_rdf.workers import Worker, WorkerPool
 
 T = TypeVar("T")
