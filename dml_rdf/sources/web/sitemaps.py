@@ -164,7 +164,8 @@ class _Walk:
         scan = self._source.scan
         if url not in self._pages and not scan.excludes(url):
             self._pages.add(url)
-            yield Item(url, "", PAGE, scan.include_root, sites=sites, login=self._source.login)
+            item = Item(url, "", PAGE, scan.include_root, sites=sites, login=self._source.login)
+            yield item._replace(stays_on_sites=url in self._lasting)  # a feed may lead anywhere
 
 
 def list_sitemap(source: Source, session: Session) -> Iterator[Listed]:
