@@ -7,10 +7,11 @@ from typing import Any
 
 import click
 
-from dml_rdf.api.frontends import Failure, require
-from dml_rdf.api.reporting import Messages
-from dml_rdf.api.stored import opened
+from dml_rdf.cli.messages import Messages
+from dml_rdf.cli.stored import opened
 from dml_rdf.flags import collection_option, jobs_option, reading_options
+from dml_rdf.model.extras import require
+from dml_rdf.model.problems import Failure
 
 
 def _seconds(_context: click.Context, _parameter: click.Parameter, value: float) -> float:

@@ -1,37 +1,21 @@
-"""What a SPARQL endpoint needs of the library: queries that run in a child process, and the names of formats."""
+"""The work that the server hands to child processes: queries and downloads. A child imports this, so no Starlette."""
 
+import io
 from collections.abc import Callable
 from importlib import import_module
 from typing import Any, TypeVar
 
-from dml_rdf.api.querying import on_collection
 from dml_rdf.collection.index.snapshots import Index
-from dml_rdf.model.data import common_prefixes
+from dml_rdf.collection.library.filters import Filters
+from dml_rdf.collection.library.library import open_library
 from dml_rdf.model.iri import repair
-from dml_rdf.model.problems import quoted
 from dml_rdf.model.terms import RDF_TYPE, Statement
-from dml_rdf.sparql.query import Query, QueryCrashed, QueryError, Sample, Shape, Written
+from dml_rdf.sparql.query import Query, Sample, Shape, Written, with_prefixes
 from dml_rdf.sparql.running import sampled, written
-from dml_rdf.sparql.tables import ROW_FORMATS
 from dml_rdf.system import cap_memory
-from dml_rdf.workers import Worker, WorkerDied
-from dml_rdf.writers.errors import WriteError
+from dml_rdf.workers import Worker
 from dml_rdf.writers.rdf.formats import serialize
-
-__all__ = [
-    "ROW_FORMATS",
-    "Queries",
-    "Query",
-    "QueryCrashed",
-    "QueryError",
-    "Worker",
-    "WorkerDied",
-    "WriteError",
-    "common_prefixes",
-    "prepare_child",
-    "quoted",
-    "service_description",
-]
+from dml_rdf.writers.rows.formats import ANSWER_FORMATS, CATALOGUE_FORMATS, catalogue_sheet, write_rows
 
 T = TypeVar("T")
 _MEMORY = 2 << 30
@@ -45,7 +29,7 @@ _FORMAT_NAMES = (
 
 
 def prepare_child() -> None:
-    """Limits a child's memory and loads the engine. Call it before the clock runs: starting is no fault of a query."""
+    """Limit a child's memory and load the engine. Call it before the clock runs: starting is no fault of a query."""
     import_module("dml_rdf.sparql.evaluation")
     cap_memory(_MEMORY)
 
@@ -57,10 +41,6 @@ class Queries:
         self.timeout = timeout
         self._folder = folder
 
-    def verify_index(self) -> list[str]:
-        """Compares the index with its checksums, and builds it if need be. Returns what was mended, as sentences."""
-        return Index(self._folder).verify()
-
     def answer(self, query: Query, rows_format: str, graph_format: str, worker: Worker) -> Written:
         """The whole answer, in the one of the two formats that fits it."""
         return self._run(written, query, Shape(rows_format, graph_format, most_bytes=_LARGEST_RESULT), worker)
@@ -68,7 +48,7 @@ class Queries:
     def spreadsheet(self, query: Query, worker: Worker) -> bytes:
         """The whole answer as CSV in which no value is a formula."""
         shape = Shape("csv", "csv", for_spreadsheets=True, most_bytes=_LARGEST_RESULT)
-        return b"\xef\xbb\xbf" + self._run(written, query, shape, worker).content  # or Excel misreads UTF-8
+        return ANSWER_FORMATS["csv"].file_mark + self._run(written, query, shape, worker).content
 
     def first_rows(self, query: Query, worker: Worker) -> dict[str, Any]:
         """The answer's `form`, `variables` and first `rows`, and the `count` of all its rows."""
@@ -76,7 +56,17 @@ class Queries:
         return answer._asdict() | {"count": count}
 
     def _run(self, run: Callable[..., T], query: Query, shape: Shape | Sample, worker: Worker) -> T:
-        return on_collection(self._folder, query, lambda store, whole: run(store, whole, shape, worker, self.timeout))
+        with open_library(self._folder) as library:
+            query = with_prefixes(query, [library.agreed_prefixes()])
+        return Index(self._folder).use(lambda store: run(store, query, shape, worker, self.timeout))
+
+
+def catalogue_file(folder: str, filters: Filters, order: str, format: str) -> bytes:
+    """The catalogue as `dml-rdf catalogue -o` writes it."""
+    file = io.BytesIO()
+    with open_library(folder) as library:
+        write_rows(catalogue_sheet(library.records(filters, order)), CATALOGUE_FORMATS[format], file, is_file=True)
+    return file.getvalue()
 
 
 def service_description(endpoint: str, format: str) -> str:

@@ -5,13 +5,18 @@ from typing import Any
 
 from starlette.exceptions import HTTPException
 
-from dml_rdf.api.library import Count, Filters, Library, marks
+from dml_rdf.collection.library.filters import FILTERS, Filters
+from dml_rdf.collection.library.library import Library
+from dml_rdf.collection.library.works import Count
+from dml_rdf.collection.store.words import marks
 from dml_rdf.model.problems import printable, quoted
-from dml_rdf.server.views import FACETS_WITH_PAGES, FIELDS, Address, View, link, paging
+from dml_rdf.record.fields import FIELDS
+from dml_rdf.server.views import FACETS_WITH_PAGES, Address, View, link, paging
 
 ORDERS = {"title": "Title", "creator": "Creator", "-date": "Newest", "date": "Oldest"}
 DOWNLOADS = {".csv": "CSV", ".xlsx": "Excel", ".json": "JSON", ".csl.json": "CSL-JSON", ".bib": "BibTeX"}
 _WORKS_A_PAGE = 20
+_ROWS_A_PAGE = 50
 _COUNTS_SHOWN = 8
 _MOST_PERIODS = 15
 _COUNTS_A_PAGE = 150
@@ -19,7 +24,7 @@ _ADDRESSES_A_SITEMAP = 10_000
 
 
 def filters_of(here: Address) -> Filters:
-    return Filters(**{name: here.text(name) or None for name in Filters._fields})
+    return Filters(**{name: here.text(name) for name in FILTERS})
 
 
 def order_of(here: Address) -> str:
@@ -30,8 +35,8 @@ def order_of(here: Address) -> str:
 
 
 def _search_of(here: Address) -> Address:
-    """The words and the filters alone."""
-    return Address("search", {name: here.text(name) for name in ("q", *Filters._fields) if here.text(name)})
+    """The search page with the same words and filters, and no other parameter."""
+    return Address("search", {name: here.text(name) for name in ("q", *FILTERS) if here.text(name)})
 
 
 def _periods(years: list[Count]) -> list[Count]:
@@ -74,8 +79,8 @@ def front(library: Library, here: Address) -> View:
 def _chosen(library: Library, search: Address) -> list[tuple[str, str]]:
     """Each filter in use, with the address of the search without it."""
     chosen = []
-    for name in ("creator", "subject", "kind", "language"):
-        if value := search.text(name):
+    for name, value in filters_of(search).items():
+        if name not in ("since", "until", "missing"):  # which read better in words of their own
             label = library.label_of(name, value) if name in FACETS_WITH_PAGES else None
             chosen.append((f"{name}: {label or value}", search.with_(**{name: None})))
     if period := "–".join(dict.fromkeys([search.text("since"), search.text("until")])):
@@ -86,7 +91,7 @@ def _chosen(library: Library, search: Address) -> list[tuple[str, str]]:
 
 
 def _record_of_work(library: Library, iri: str) -> dict[str, Any] | None:
-    """For a chapter, that of its book."""
+    """The record of a document, or for a chapter that of its book."""
     document = library.document(iri)
     if document and document.whole:
         document = library.document(document.whole)
@@ -136,9 +141,6 @@ def sitemap(library: Library, here: Address) -> View:
     else:
         addresses = [link("document", iri=iri) for iri in library.work_iris(page.offset, page.size)]
     return View("sitemap.xml", {"addresses": addresses, "is_index": is_index}, "application/xml")
-
-
-_ROWS_A_PAGE = 50
 
 
 def curation(library: Library, here: Address) -> View:

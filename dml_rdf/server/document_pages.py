@@ -1,4 +1,4 @@
-"""The pages about one thing: a document, its statements, or a resource."""
+"""The pages about one thing: a document, its statements or a resource; and the query editor."""
 
 import re
 from collections import deque
@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 
 from starlette.exceptions import HTTPException
 
-from dml_rdf.api.library import Library, Paragraph, Section, StoredDocument, marks
+from dml_rdf.collection.library.documents import Paragraph, Section, StoredDocument
+from dml_rdf.collection.library.library import Library
+from dml_rdf.collection.store.words import marks
 from dml_rdf.model.problems import printable, quoted
 from dml_rdf.server.views import FACETS_WITH_PAGES, Address, Paging, View, paging
 
@@ -15,6 +17,7 @@ _CHARACTERS_A_PAGE = 60_000
 _LEAST_WEIGHT = 100  # in characters; so that many short paragraphs do not make one huge page
 _LONGEST_OUTLINE = 300
 _ROWS_A_PAGE = 50
+_STATEMENTS_A_PAGE = 200
 
 
 class Block(NamedTuple):
@@ -26,7 +29,7 @@ class Block(NamedTuple):
     paragraph: Paragraph | None  # None for the heading
 
 
-def document_of(library: Library, here: Address) -> StoredDocument:
+def _document_of(library: Library, here: Address) -> StoredDocument:
     iri = here.required("iri")
     if not (document := library.document(iri)):
         raise HTTPException(404, f"the collection has no document {printable(quoted(iri))}")
@@ -34,7 +37,7 @@ def document_of(library: Library, here: Address) -> StoredDocument:
 
 
 def _in_reading_order(sections: list[Section]) -> Iterator[Section]:
-    """The document's own text is stored first. Its lines tell what stands between or after the sections."""
+    """The sections, with the document's own text, which is stored first, put between them by its lines."""
     if not sections:
         return
     own = sections[0]
@@ -48,7 +51,7 @@ def _in_reading_order(sections: list[Section]) -> Iterator[Section]:
 
 
 def _blocks(sections: Iterable[Section], title: str | None) -> Iterator[Block]:
-    """A section's text begins with its title, which is shown once, as a heading."""
+    """Split the text into pages of headings and paragraphs. A title is shown once, as a heading."""
     page, filled = 1, 0
     for number, section in enumerate(sections):
         paragraphs: list[Paragraph | None] = list(section.paragraphs)
@@ -110,14 +113,14 @@ def _neighbours(library: Library, chapter: StoredDocument) -> dict[str, str]:
 
 
 def _language(library: Library, document: StoredDocument) -> str:
-    """For the `lang` of its text: the language of the work, if that is a tag that a browser knows."""
+    """The language of the document's work, for `lang`, if that is a tag that a browser knows."""
     work = library.document(document.whole) if document.whole else document
     language = work and work.record and work.record["language"]
     return language if language and re.fullmatch(r"[a-z]{2}(-[A-Za-z0-9]+)*", language) else ""
 
 
 def document(library: Library, here: Address) -> View:
-    found = document_of(library, here)
+    found = _document_of(library, here)
     iri = found.iri
     lists: dict[str, Sequence[Any]] = {
         "chapters": library.parts_of(iri),
@@ -144,9 +147,6 @@ def document(library: Library, here: Address) -> View:
     return View("document.html", values | _text(library, here, found, titles.get(iri)))
 
 
-_STATEMENTS_A_PAGE = 200
-
-
 def editor(library: Library, _here: Address) -> View:
     return View("query.html", {"prefixes": list(library.prefixes().items())})
 
@@ -169,7 +169,7 @@ def resource(library: Library, here: Address) -> View:
 
 def statements(library: Library, here: Address) -> View:
     """All that a document states, or what one line of one of its files does. No file is opened for it."""
-    iri, file, line = document_of(library, here).iri, here.text("file"), here.number("line", 0)
+    iri, file, line = _document_of(library, here).iri, here.text("file"), here.number("line", 0)
     rows = library.statements_of(iri)
     if line:  # an address has a question mark for each byte of a file's name that is not UTF-8
         rows = [row for row in rows if row[4] == line and row[3].encode(errors="replace").decode().strip() == file]

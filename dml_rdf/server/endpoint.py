@@ -5,37 +5,47 @@ import json
 import re
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 from urllib.parse import parse_qs
 
+import mimeparse
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
 
-from dml_rdf.model.problems import UsageError, printable
-from dml_rdf.server.backend import (
-    ROW_FORMATS,
-    Queries,
-    Query,
-    QueryCrashed,
-    QueryError,
-    Worker,
-    WriteError,
-    quoted,
-    service_description,
-)
+from dml_rdf.model.problems import UsageError, printable, quoted
+from dml_rdf.server.backend import Queries, service_description
 from dml_rdf.server.guard import LARGEST_REQUEST, too_large
 from dml_rdf.server.pool import Pool
+from dml_rdf.sparql.query import Query, QueryCrashed, QueryError
+from dml_rdf.workers import Worker
+from dml_rdf.writers.errors import WriteError
 from dml_rdf.writers.rdf.formats import FORMATS
+from dml_rdf.writers.rows.formats import ANSWER_FORMATS
 
 _FORM, _DIRECT = "application/x-www-form-urlencoded", "application/sparql-query"
 _NO_UPDATE = "an update is refused: this endpoint is read-only"
 _NO_GRAPH = ("", "urn:x-rdflib:default")  # a form's empty field, and what rdflib's Dataset calls the default graph
 _BODY_SECONDS = 30
+_LONGEST_ACCEPT = 8192
+_PROTOCOL_PARAMETERS = {"query", "default-graph-uri", "named-graph-uri"}
+T = TypeVar("T")
+
+# Formats by media type, the preferred first. The standard types are followed by others that clients ask for.
+ROWS = {ANSWER_FORMATS[name].media_type: name for name in ("json", "xml", "csv", "tsv")}
+GRAPHS = {format.media_type: name for name, format in FORMATS.items()}
+_ANY_ROWS = ROWS | {"application/json": "json", "application/xml": "xml", "text/xml": "xml"}
+_ANY_GRAPHS = GRAPHS | dict.fromkeys(["text/n3", "application/x-turtle", "application/turtle"], "turtle")
+_ANY_GRAPHS |= {
+    "application/json": "jsonld",
+    "application/xml": "rdfxml",
+    "text/xml": "rdfxml",
+    "text/plain": "ntriples",
+}
 
 
-async def read_parameters(request: Request) -> dict[str, list[str]]:
-    """Those of the URL and of the body together. A query that is posted directly counts as `query`."""
+async def _parameters(request: Request) -> dict[str, list[str]]:
+    """The parameters of the URL and of the body together. A query that is posted directly counts as `query`."""
     body = await _body(request)
     media_type = _posted_type(request) if request.method == "POST" else None
     encoded = request.scope["query_string"] + (b"&" + body if media_type == _FORM else b"")
@@ -79,7 +89,7 @@ async def _body(request: Request) -> bytes:
     return bytes(body)
 
 
-def only(parameters: dict[str, list[str]], name: str) -> str:
+def _only(parameters: dict[str, list[str]], name: str) -> str:
     values = parameters.get(name, [])
     if len(values) != 1:
         raise HTTPException(400, f"give exactly one {name}; this request has {len(values)}")
@@ -88,99 +98,57 @@ def only(parameters: dict[str, list[str]], name: str) -> str:
     return values[0]
 
 
-def query_of(parameters: dict[str, list[str]]) -> Query:
+def _query_of(parameters: dict[str, list[str]]) -> Query:
     def graphs(name: str) -> list[str]:
         return list(dict.fromkeys(iri for iri in parameters.get(name, []) if iri not in _NO_GRAPH))
 
-    return Query(only(parameters, "query"), {}, graphs("default-graph-uri"), graphs("named-graph-uri"))
+    return Query(_only(parameters, "query"), {}, graphs("default-graph-uri"), graphs("named-graph-uri"))
 
 
-class Offer(NamedTuple):
-    """Formats by media type, the preferred first. No wildcard matches one of the `aliases`."""
-
-    standard: Mapping[str, str]
-    aliases: Mapping[str, str]
-
-
-class Choice(NamedTuple):
-    media_type: str = ""
-    format: str = ""  # empty if nothing is acceptable
-
-
-ROWS = Offer(
-    {ROW_FORMATS[name]: name for name in ("json", "xml", "csv", "tsv")},
-    {"application/json": "json", "application/xml": "xml", "text/xml": "xml"},
-)
-GRAPHS = Offer(
-    {format.media_type: name for name, format in FORMATS.items()},
-    {"application/json": "jsonld", "application/xml": "rdfxml", "text/xml": "rdfxml", "text/plain": "ntriples"}
-    | dict.fromkeys(["text/n3", "application/x-turtle", "application/turtle"], "turtle"),
-)
-_QUOTED = re.compile(r'"(?:[^"\\]|\\.)*"?')
-_WEIGHT = re.compile(r";\s*q\s*=\s*(\d+\.?\d*|\.\d+)")
-
-
-def _weights(accept: str) -> dict[str, float]:
-    weights: dict[str, float] = {}
-    for item in _QUOTED.sub("", accept.lower()).split(","):
-        if name := item.partition(";")[0].strip():
-            weight = _WEIGHT.search(item)
-            weights[name] = max(weights.get(name, 0), min(float(weight[1]), 1) if weight else 1)
-    return weights or {"*/*": 1}
-
-
-def choose(accept: str, offer: Offer) -> Choice:
-    """The greatest weight wins, then the more specific range, then the client's order, then ours."""
-    weights = _weights(accept)
-    best, choice = (0.0, 1, 0), Choice()
-    for media_type, format in {**offer.standard, **offer.aliases}.items():
-        is_standard = media_type in offer.standard
-        ranges = [media_type, media_type.partition("/")[0] + "/*", "*/*"] if is_standard else [media_type]
-        if name := next((name for name in ranges if name in weights), None):
-            rank = (weights[name], -ranges.index(name), -list(weights).index(name))
-            if rank > best:
-                best, choice = rank, Choice(media_type, format)
-    return choice
-
-
-T = TypeVar("T")
-_PROTOCOL_PARAMETERS = {"query", "default-graph-uri", "named-graph-uri"}
+def choose(accept: str, offer: Mapping[str, str]) -> str:
+    """The media type of `offer` that an Accept header prefers, or "" if it allows none."""
+    # mimeparse would split a quoted value at its commas, and is slow on a very long header.
+    ranges = re.sub(r'"[^"]*"', "", accept[:_LONGEST_ACCEPT].lower()).strip(", ")
+    try:
+        return str(mimeparse.best_match(list(offer)[::-1], ranges or "*/*"))
+    except mimeparse.MimeTypeParseException:
+        return ""
 
 
 def _not_acceptable() -> HTTPException:
     return HTTPException(
         406,
         "the Accept header allows no format that this answer has\n"
-        f"SELECT and ASK: {', '.join(ROWS.standard)}\n"
-        f"CONSTRUCT, DESCRIBE and the service description: {', '.join(GRAPHS.standard)}",
+        f"SELECT and ASK: {', '.join(ROWS)}\n"
+        f"CONSTRUCT, DESCRIBE and the service description: {', '.join(GRAPHS)}",
     )
 
 
 class Endpoint:
+    """The handlers of the routes that run a query."""
+
     def __init__(self, queries: Queries, pool: Pool) -> None:
         self._queries, self._pool = queries, pool
 
     async def sparql(self, request: Request) -> Response:
-        parameters = await read_parameters(request)
+        parameters = await _parameters(request)
         accept = ",".join(request.headers.getlist("accept"))
-        rows, graph = choose(accept, ROWS), choose(accept, GRAPHS)
+        rows_type, graph_type = choose(accept, _ANY_ROWS), choose(accept, _ANY_GRAPHS)
+        rows, graph = _ANY_ROWS.get(rows_type, ""), _ANY_GRAPHS.get(graph_type, "")
         if request.method != "POST" and not parameters.keys() & _PROTOCOL_PARAMETERS:
-            if not graph.format:
+            if not graph:
                 raise _not_acceptable()
-            address = str(request.base_url) + "sparql"
-            return Response(service_description(address, graph.format), media_type=graph.media_type)
-        answer = await self._run(
-            request, partial(self._queries.answer, query_of(parameters), rows.format, graph.format)
-        )
-        return Response(answer.content, media_type=(rows if answer.format == rows.format else graph).media_type)
+            return Response(service_description(f"{request.base_url}sparql", graph), media_type=graph_type)
+        answer = await self._run(request, partial(self._queries.answer, _query_of(parameters), rows, graph))
+        return Response(answer.content, media_type=rows_type if answer.format == rows else graph_type)
 
     async def table(self, request: Request) -> Response:
-        query = query_of(await read_parameters(request))
+        query = _query_of(await _parameters(request))
         rows = await self._run(request, partial(self._queries.first_rows, query))
         return Response(json.dumps(rows), media_type="application/json")
 
     async def spreadsheet(self, request: Request) -> Response:
-        query = query_of(await read_parameters(request))
+        query = _query_of(await _parameters(request))
         return Response(await self._run(request, partial(self._queries.spreadsheet, query)), media_type="text/csv")
 
     async def _run(self, request: Request, work: Callable[[Worker], T]) -> T:

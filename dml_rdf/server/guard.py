@@ -45,7 +45,7 @@ def refusal(error: HTTPException) -> Response:
 
 
 class Guard:
-    """`name` is what the user bound to, and `address` what that stood for."""
+    """Refuses foreign hosts and huge requests. `name` is what the user bound to, and `address` what it stood for."""
 
     def __init__(self, app: ASGIApp, name: str, address: str) -> None:
         self._app = app
@@ -66,7 +66,8 @@ class Guard:
         return None
 
     def _is_ours(self, host: str) -> bool:
-        """A web site can point its own name at 127.0.0.1, and so read us. Any port will do, for tunnels."""
+        """Whether a Host header names this machine. Any port will do, for tunnels."""
+        # Without this, a web site could point its own name at 127.0.0.1, and so read us.
         found = _HOST.fullmatch(host.lower())
         name = (found[1] or found[2]) if found else ""
         return self._names is None or name in self._names or is_loopback(name)

@@ -12,7 +12,9 @@ from types import FrameType
 import uvicorn
 from uvicorn.server import HANDLED_SIGNALS
 
-from dml_rdf.api.library import last_change, open_library
+from dml_rdf.collection.index.snapshots import Index
+from dml_rdf.collection.library.library import open_library
+from dml_rdf.collection.store.database import last_change
 from dml_rdf.model.problems import Failure, printable
 from dml_rdf.server.backend import Queries
 from dml_rdf.server.guard import LARGEST_REQUEST, Guard, is_loopback
@@ -22,6 +24,8 @@ from dml_rdf.server.views import Address
 
 _GRACE_SECONDS = 1
 IDLE_SECONDS = 30
+_BUSIEST = ("", "search", "creators", "curation")  # on a large collection, these take longer than a page may
+_POLL_SECONDS = 0.5
 
 
 class _Server(uvicorn.Server):
@@ -35,7 +39,7 @@ class _Server(uvicorn.Server):
         return await super().on_tick(counter)
 
     def _close_idle_connections(self) -> None:
-        """Uvicorn waits for ever on a client that sends no request or half of one, or that reads no answer."""
+        """Drop clients that send no request or half of one, or read no answer. Uvicorn would wait for ever."""
         now, known = time.monotonic(), self._idle_since
         self._idle_since = {}
         for connection in list(self.server_state.connections):
@@ -47,7 +51,7 @@ class _Server(uvicorn.Server):
                     connection.transport.abort()
 
     def handle_exit(self, sig: int, frame: FrameType | None) -> None:
-        """Uvicorn's own dies of the signal afterwards, and at a second one abandons the requests with tracebacks."""
+        """Stop quietly. Uvicorn's own handler dies of the signal, and at a second one prints tracebacks."""
         self.should_exit = True
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
@@ -55,7 +59,7 @@ class _Server(uvicorn.Server):
         await super().shutdown(sockets)
 
     def _hang_up(self) -> None:
-        """A query ends when its client has gone."""
+        """Drop every client, which ends its query."""
         for connection in list(self.server_state.connections):
             connection.transport.abort()
 
@@ -86,14 +90,13 @@ def greeting(address: str, port: int) -> str:
 def serve_collection(
     folder: str, title: str, listener: socket.socket, name: str, timeout: float, tell: Callable[[str], object]
 ) -> None:
-    """Returns after Ctrl-C or SIGTERM. `title` heads the pages, and `name` is what the user gave as the address."""
-    queries = Queries(folder, timeout)
-    for mended in queries.verify_index():
+    """Serve until Ctrl-C or SIGTERM. `title` heads the pages, and `name` is what the user gave as the address."""
+    for mended in Index(folder).verify():
         tell(mended)
     with closing(Pool(timeout)) as pool, kept_warm(folder, timeout):
         address, port = listener.getsockname()[:2]
         config = uvicorn.Config(
-            Guard(application(folder, title, pool, queries), name, address),
+            Guard(application(folder, title, pool, Queries(folder, timeout)), name, address),
             http="h11",
             ws="none",
             lifespan="off",
@@ -112,19 +115,16 @@ def serve_collection(
             runner.run(server.serve([listener]))
 
 
-_BUSIEST = ("", "search", "creators", "curation")
-_POLL_SECONDS = 0.5
-
-
 def _warm(folder: str, timeout: float) -> None:
-    with suppress(Failure, OSError), open_library(folder, timeout) as library:  # a visitor will be told of the fault
+    """Work out the busiest pages, whose answers the library then keeps. A visitor will be told of any fault."""
+    with suppress(Failure, OSError), open_library(folder, timeout, keeps_answers=True) as library:
         for path in _BUSIEST:
             PAGES[path](library, Address(path, {}))
 
 
 @contextmanager
 def kept_warm(folder: str, timeout: float) -> Iterator[None]:
-    """Warms the pages now, and again whenever the collection has changed and then come to rest."""
+    """Warm the pages now, and again whenever the collection has changed and then come to rest."""
     ending = threading.Event()
 
     def watch(warmed: int | None) -> None:

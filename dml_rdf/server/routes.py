@@ -1,5 +1,6 @@
 """The routes. Those under `/_/` serve the pages, and change with them."""
 
+import mimetypes
 from collections.abc import Callable
 from functools import partial
 from http import HTTPStatus
@@ -10,16 +11,19 @@ from starlette.applications import Starlette
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
-from starlette.routing import Route
+from starlette.routing import Mount, Route
+from starlette.staticfiles import StaticFiles
 
-from dml_rdf.api.library import CATALOGUE_FORMATS, Library, catalogue_file, open_library
+from dml_rdf.collection.library.library import Library, open_library
 from dml_rdf.model.problems import Failure, UsageError, printable
 from dml_rdf.server import catalogue_pages, document_pages
-from dml_rdf.server.backend import Queries, WorkerDied
+from dml_rdf.server.backend import Queries, catalogue_file
 from dml_rdf.server.endpoint import Endpoint
 from dml_rdf.server.guard import refusal
 from dml_rdf.server.pool import Pool
 from dml_rdf.server.views import FACETS_WITH_PAGES, Address, View, templates
+from dml_rdf.workers import WorkerDied
+from dml_rdf.writers.rows.formats import CATALOGUE_FORMATS
 
 Page = Callable[[Library, Address], View]
 PAGES: dict[str, Page] = {
@@ -35,7 +39,6 @@ PAGES: dict[str, Page] = {
     "statements": document_pages.statements,
     "query": document_pages.editor,
 }
-_STATIC_TYPES = {".css": "text/css", ".js": "text/javascript"}
 _ERRORS = (HTTPException, ClientDisconnect, UsageError, Failure, WorkerDied, OSError, MemoryError)
 
 
@@ -53,27 +56,29 @@ def _as_http_error(request: Request, error: Exception) -> HTTPException:
         return HTTPException(504, "the request timed out; ask for less, or serve with a longer --timeout")
     if not isinstance(error, HTTPException):
         return HTTPException(500, printable(f"the request failed: {str(error) or 'out of memory'}"))
-    if "endpoint" not in request.scope:  # no route has this path
+    if error.detail == HTTPStatus.NOT_FOUND.phrase:  # Starlette's own, for a path that is no route or file
         return HTTPException(404, "there is nothing here; the endpoint is at /sparql, and the site at /")
-    if error.status_code == 405 and error.headers:
-        allowed = ", ".join(sorted(error.headers["Allow"].split(", ")))
+    if error.status_code == 405:
+        allowed = ", ".join(sorted((error.headers or {}).get("Allow", "GET, HEAD").split(", ")))
         return HTTPException(405, f"{request.method} is not allowed here; use {allowed}", {"Allow": allowed})
     return error
 
 
 class _Site:
+    """The handlers of the pages, the downloads and the errors."""
+
     def __init__(self, folder: str, name: str, pool: Pool, timeout: float) -> None:
         self._folder, self._pool, self._timeout = folder, pool, timeout
         self._templates = templates(name)
 
     def page(self, page: Page, request: Request) -> Response:
-        """It is no coroutine, so Starlette calls it in a thread."""
-        with open_library(self._folder, self._timeout) as library:
+        """Answer with a page. This is no coroutine, so Starlette calls it in a thread."""
+        with open_library(self._folder, self._timeout, keeps_answers=True) as library:
             view = page(library, _address_of(request))
         return self._render(view, request)
 
     async def download(self, format: str, request: Request) -> Response:
-        """A child writes it, as a large catalogue would hold up every page."""
+        """Answer with the catalogue as a file. A child writes it, as a large catalogue would hold up every page."""
         here = _address_of(request)
         filters, order = catalogue_pages.filters_of(here), catalogue_pages.order_of(here)
         write = partial(catalogue_file, self._folder, filters, order, format)
@@ -84,7 +89,7 @@ class _Site:
         return Response(content, headers=headers, media_type=CATALOGUE_FORMATS[format].media_type)
 
     async def refuse(self, request: Request, failure: Any) -> Response:
-        """A browser gets a page. The endpoint's clients, and any other, get plain text."""
+        """Answer with an error: a page for a browser, and plain text for any other client."""
         error = _as_http_error(request, failure)
         if "text/html" not in request.headers.get("accept", "") or request.scope["path"] == "/sparql":
             return refusal(error)
@@ -98,17 +103,8 @@ class _Site:
         return Response(text.encode(errors="replace"), media_type=view.media_type, **keywords)  # paths may not be UTF-8
 
 
-def _static(path: Path) -> Route:
-    content = path.read_bytes()
-
-    async def answer(_request: Request) -> Response:
-        return Response(content, media_type=_STATIC_TYPES[path.suffix])
-
-    return Route(f"/_/{path.name}", answer)
-
-
 def application(folder: str, name: str, pool: Pool, queries: Queries) -> Starlette:
-    """`name` heads every page."""
+    """The site and the endpoint of the collection in `folder`. `name` heads every page."""
     endpoint, site = Endpoint(queries, pool), _Site(folder, name, pool, queries.timeout)
     downloads = [format for format in CATALOGUE_FORMATS.values() if format.suffix in catalogue_pages.DOWNLOADS]
     routes = [
@@ -117,6 +113,9 @@ def application(folder: str, name: str, pool: Pool, queries: Queries) -> Starlet
         *(Route(f"/catalogue{format.suffix}", partial(site.download, format.name)) for format in downloads),
         Route("/_/table", endpoint.table, methods=["POST"]),
         Route("/_/spreadsheet", endpoint.spreadsheet, methods=["POST"]),
-        *(_static(path) for path in Path(__file__).with_name("static").iterdir() if path.suffix in _STATIC_TYPES),
+        Mount("/_", StaticFiles(directory=Path(__file__).with_name("static"))),
     ]
+    # Windows' registry may give these other types, with which a browser refuses them.
+    mimetypes.add_type("text/javascript", ".js")
+    mimetypes.add_type("text/css", ".css")
     return Starlette(routes=routes, exception_handlers=dict.fromkeys(_ERRORS, site.refuse))

@@ -9,10 +9,13 @@ from urllib.parse import unquote, urlencode
 import jinja2
 from starlette.exceptions import HTTPException
 
+from dml_rdf.record.fields import FIELDS
+
 FACETS_WITH_PAGES = ("creator", "subject")
 
 
 def link(path: str, /, **parameters: object) -> str:
+    """The address of a page. It is relative, so that the site also works under a proxy's path."""
     given = {name: value for name, value in parameters.items() if value not in (None, "")}
     return f"{path}?{urlencode(given, safe=':/', errors='replace')}" if given else path
 
@@ -41,7 +44,7 @@ class Address(NamedTuple):
         return link(self.path, **{**self.parameters, "page": None, **changes})
 
     def to_page(self, number: int, key: str) -> str:
-        """Where a list is only part of a page, its `key` names both its parameter and the element to open at."""
+        """The address of another page of a list. `key` names the list's parameter, and the element to open at."""
         return self.with_(**{key: number if number > 1 else None}) + ("" if key == "page" else f"#{key}")
 
     def narrowed(self, facet: str, value: str) -> str:
@@ -87,29 +90,6 @@ def paging(here: Address, size: int, total: int, key: str = "page") -> Paging:
     return asked._replace(number=min(max(1, asked.number), asked.last))
 
 
-class Field(NamedTuple):
-    name: str
-    label: str
-    property: str  # under which a document's page states it
-
-
-FIELDS = {
-    field.name: field
-    for field in [
-        Field("title", "Title", "dct:title"),
-        Field("creators", "Creators", "dct:creator"),
-        Field("date", "Date", "dct:date"),
-        Field("description", "Description", "dct:description"),
-        Field("subjects", "Subjects", "dct:subject"),
-        Field("language", "Language", "dct:language"),
-        Field("publisher", "Publisher", "dct:publisher"),
-        Field("license", "Licence", "dct:license"),
-        Field("identifiers", "Identifiers", "dct:identifier"),
-        Field("url", "Address", "schema:url"),
-    ]
-}
-
-
 class View(NamedTuple):
     """What a page shows."""
 
@@ -143,11 +123,12 @@ def _pieces(text: str, marks: Iterable[tuple[int, int]]) -> Iterator[tuple[str, 
 
 
 def _is_web_address(text: str) -> bool:
-    """No other address from a document becomes a link: `javascript:` and `data:` would run, and `file:` be opened."""
+    """Whether a document's address may become a link. `javascript:` and `data:` would run, and `file:` be opened."""
     return re.fullmatch(r"(?i)https?://[^\s/]\S*", text) is not None
 
 
 def templates(library_name: str) -> jinja2.Environment:
+    """The compiled templates. Every value is escaped, and no template says otherwise."""
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
         autoescape=True,

@@ -155,12 +155,14 @@ def test_several_default_graphs_are_merged(server):
         ("TEXT/CSV ; charset=utf-8, application/n-triples", "text/csv", "application/n-triples"),
         (f"text/csv;q=0.5, {XML};q=0.8, text/turtle;q=0.1, */*;q=0.2", XML, "application/ld+json"),
         (f"*/*, {JSON};q=0, text/turtle;q=0.0", XML, "application/ld+json"),
-        (f"*/*, text/csv, {XML}, application/rdf+xml", "text/csv", "application/rdf+xml"),
+        (f"*/*, text/csv, {XML}, application/rdf+xml", XML, "application/rdf+xml"),
         ("application/json", "application/json", "application/json"),
         ('application/ld+json;profile="a,text/csv;q=0"', None, "application/ld+json"),
         (JSON, JSON, None),
         ("text/html, image/*", None, None),
         ("*/*;q=0", None, None),
+        ("text/html, *; q=.2", JSON, "text/turtle"),
+        ("no type", None, None),
     ],
 )
 def test_accept_chooses_the_format(server, accept, for_rows, for_graphs):
@@ -175,10 +177,10 @@ def test_accept_chooses_the_format(server, accept, for_rows, for_graphs):
 @given(st.lists(st.sampled_from([*'",; =\\.019q*/é', ";q=", "text/csv", "*/*", "text/turtle"])).map("".join))
 def test_any_accept_header_gives_an_offered_format_or_none(accept):
     for offer in (ROWS, GRAPHS):
-        assert choose(accept, offer) in [("", ""), *offer.standard.items()]
+        assert choose(accept, offer) in ["", *offer]
 
 
-@pytest.mark.parametrize("media_type", GRAPHS.standard)
+@pytest.mark.parametrize("media_type", GRAPHS)
 def test_each_graph_format_holds_the_graph(server, media_type):
     content = server.get(GRAPH, media_type).content
     assert canonical(content, ox.RdfFormat.from_media_type(media_type)) == turtle(TITLE_GRAPH)
@@ -221,6 +223,9 @@ def test_a_get_without_a_query_describes_the_service(server):
         ("POST", "sparql", "text/plain", b"ASK {}", 415, 'not "text/plain"'),
         ("POST", "sparql", None, b"query=ASK{}", 415, "has none"),
         ("PUT", "sparql?query=ASK{}", None, None, 405, "use GET, HEAD, POST"),
+        ("GET", "_/%2e%2e/routes.py", None, None, 404, "the endpoint is at /sparql"),
+        ("GET", "_/a%00.js", None, None, 404, "the endpoint is at /sparql"),
+        ("POST", "_/query.js", None, None, 405, "use GET, HEAD"),
         ("GET", "_/routes.py", None, None, 404, "the endpoint is at /sparql"),
     ],
 )

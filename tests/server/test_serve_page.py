@@ -82,8 +82,8 @@ def page(browser, server):
         yield page
 
 
-def visit(page, **fragment):
-    page.goto("/query#" + urlencode(fragment))
+def visit(page, query="", resource=""):
+    page.goto("/resource?" + urlencode({"iri": resource}) if resource else "/query#" + urlencode({"query": query}))
 
 
 def queries_sent(page):
@@ -149,10 +149,10 @@ def test_a_query_can_be_stopped_and_stays_so(page):
     assert sent == []
 
 
-def test_links_from_the_front_page_lead_to_the_editor_and_to_a_resource(page):
-    page.goto("/#" + urlencode({"query": TITLES}))
+def test_links_lead_to_the_editor_and_to_a_resource(page):
+    visit(page, query=TITLES)
     expect(page.locator("#results td")).to_have_text(["=1+1", "Bée"])
-    page.goto("/#" + urlencode({"resource": B}))
+    visit(page, resource=B)
     expect(page.locator("#resource-view h1")).to_have_text("Bée")
     page.go_back()
     expect(page.locator("#query")).to_have_value(TITLES)
