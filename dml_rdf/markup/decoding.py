@@ -42,6 +42,7 @@ def cannot_read(error: Exception) -> Unreadable:
 def read_chunks(
     open_file: Callable[[], IO[bytes]], budget: Budget, *, repeated: bool = False, once: bool = False
 ) -> Iterator[bytes]:
+    """Yield a file in chunks, and charge them to the budget. A file that can be opened only `once` is not probed."""
     try:
         with open_file() as file:
             count = 0
@@ -58,7 +59,10 @@ def read_chunks(
 
 
 def _refuse_early(open_file: Callable[[], IO[bytes]], budget: Budget, position: int) -> None:
-    """Looking for the end of a large file costs far less than parsing up to the limit."""
+    """Refuse a file that passes the size limit, without reading it.
+
+    Looking for the end of a large file costs far less than parsing up to the limit.
+    """
     with open_file() as file:
         file.seek(min(position + budget.max_size - budget.size, 1 << 40))
         if file.read(1):
@@ -73,6 +77,7 @@ def marked_encoding(head: bytes) -> str | None:
 
 
 def declared_encoding(head: bytes) -> str | None:
+    """The encoding that an XML declaration names."""
     match = _DECLARATION.match(head)
     return match[1].decode("latin-1").strip() if match else None
 
@@ -122,6 +127,7 @@ def not_encoded_in(encoding: str, line: int) -> Unreadable:
 
 
 def decode(chunks: Iterable[bytes], encoding: str) -> Iterator[str]:
+    """Decode chunks strictly. A fault names its line."""
     decoder = codecs.getincrementaldecoder(encoding)("dml-rdf-latin-1" if encoding in _WITH_GAPS else "strict")
     line = 1
     for chunk in chain(chunks, [b""]):
@@ -154,7 +160,10 @@ def _stated_encoding(head: bytes, served: str | None, warn: Callable[[str], None
 def xml_as_utf8(
     chunks: Iterator[bytes], given: str | None, warn: Callable[[str], None], served: str | None = None
 ) -> Iterator[bytes]:
-    """A byte order mark wins over the user's `given` encoding, that over the `served`, and that over the declared."""
+    """Recode XML as UTF-8.
+
+    A byte order mark wins over the user's `given` encoding, that over the `served`, and that over the declared.
+    """
     head = next(chunks, b"")
     encoding = codec_name(marked_encoding(head) or given or _stated_encoding(head, served, warn))
     whole = chain([head] if head else [], chunks)

@@ -150,7 +150,7 @@ class Elements:
         return Name(namespace, local, written)
 
     def _start_unusual(self, written: str, attributes: Attributes, line: int) -> None:
-        """A name not seen before, or one that is never remembered because it needs attention."""
+        """Open an element whose name is new, or is never remembered because it needs attention."""
         assembly = self.assembly
         name = self._resolve(written, line)
         includer = assembly.includer if name.namespace in XINCLUDE_NAMESPACES else None

@@ -37,7 +37,10 @@ _TAG_AND_TEXT = re.compile(rb"(?s)<[^<]*+(?:<(?:/|!--.*?-->|!\[CDATA\[.*?\]\]>|\
 
 
 def _parse(content: bytes, *, recover: bool = False) -> "etree._Element | None":
-    """lxml would open an external DTD, so `content` must name none. A `Prolog` never does."""
+    """Parse with lxml, or return None if it refuses.
+
+    lxml would open an external DTD, so `content` must name none. A `Prolog` never does.
+    """
     from lxml import etree
 
     parser = etree.XMLParser(
@@ -72,7 +75,10 @@ def parse_directly(prolog: Prolog, chunks: list[bytes], source: str, as_it_is: b
 
 
 class _RecordedPlaces(dict[Any, tuple[str, int]]):
-    """lxml records the line on which a start tag ends. Only if it may have begun on another must tags be counted."""
+    """The file and line of each element, from the lines that lxml recorded.
+
+    lxml records the line on which a start tag ends. Only if it may have begun on another must tags be counted.
+    """
 
     def __init__(self, content: bytes, source: str, counted: dict[Any, tuple[str, int]]) -> None:
         self._lines = content.split(b"\n")

@@ -110,7 +110,9 @@ def read_html(
 
 
 def _warn_of_swallowed(page: Any, source: str, report: Reporter) -> None:
-    """HTML ignores the slash of `<title/>`, and takes all up to the next `</title>` for text.
+    """Warn of a self-closed element that took the markup after it for its text.
+
+    HTML ignores the slash of `<title/>`, and takes all up to the next `</title>` for text.
 
     That text holds the next `<title>`, or else runs to the end of the page. Only for such a suspect is the parser asked
     for its errors, which takes a third as long as parsing.
@@ -212,5 +214,8 @@ def _with_end_tag(tag: re.Match[bytes]) -> bytes:
 
 
 def with_end_tags(xhtml: bytes) -> bytes:
-    """HTML ignores the slash of `<title/>`, and would take the rest of the page for the title."""
+    """Give each self-closed element of XHTML an end tag.
+
+    HTML ignores the slash of `<title/>`, and would take the rest of the page for the title.
+    """
     return _EMPTY_TAG.sub(_with_end_tag, xhtml)

@@ -73,8 +73,9 @@ def entity_as_document(content: bytes, subset: bytes) -> bytes:
 
 
 def read_prolog(chunks: Iterator[bytes], load: Callable[[str], bytes] | None = None) -> Prolog:
-    """Takes the first chunks from `chunks`.
+    """Split a file at its root element, and rewrite the part before it.
 
+    The first chunks are taken from `chunks`.
     With `load`, the files of entities that a DOCTYPE names are read, and an entity that none declares is no obstacle.
     """
     head = next(chunks, b"")
@@ -150,7 +151,10 @@ class _EntityFiles:
         return b"<!ENTITY %s %s%s>" % (name, b"SYSTEM " if token["external"] else b"", quote + one_line + quote)
 
     def _file(self, name: bytes) -> bytes:
-        """A file is read only once, as an entity's first declaration is the one that counts."""
+        """The declarations in the file of a parameter entity.
+
+        A file is read only once, as an entity's first declaration is the one that counts.
+        """
         path = self._paths.get(name)
         if not path:
             return b""

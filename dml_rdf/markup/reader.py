@@ -24,7 +24,7 @@ HTML_MEDIA_TYPE = "text/html"
 
 
 class _NoMoreEvents(Exception):
-    """The handler has the whole tree, so the parser can stop."""
+    """Stops the parser when the handler has the whole tree."""
 
 
 class _Opening(Ignore):
@@ -56,6 +56,8 @@ class _BaseFinder(Ignore):
 
 
 class Reader:
+    """Reads one document with the parser that suits it, and sends its events to a handler."""
+
     def __init__(
         self,
         document: Document,
@@ -81,7 +83,10 @@ class Reader:
         self._only_counts = False
 
     def read(self, begin: Begin, parser: str = "", repairs: bool = False) -> None:
-        """`parser` is "html" or "xml"; by default the media type, or else the content, decides."""
+        """Parse the document, and send its events to the handler that `begin` returns.
+
+        `parser` is "html" or "xml"; by default the media type, or else the content, decides.
+        """
         document = self.document
         if document.tree is not None:
             self._read_tree(begin, parser)
@@ -101,7 +106,10 @@ class Reader:
             self._read_xml(xml_as_utf8(chunks, self._encoding, warn, document.charset), begin, {}, None)
 
     def skip_to_tree(self, *, as_it_is: bool) -> "PlacedTree | None":
-        """For `begin` to call. If it gives the document's tree, the only events are the root's start and end."""
+        """Parse the document straight into a tree, if that gives the same result as its events would.
+
+        For `begin` to call. If it gives the document's tree, the only events are the root's start and end.
+        """
         if self.needs_events or self.document.tree is not None:
             return None
         from dml_rdf.markup.fast_paths import parse_directly
@@ -147,7 +155,10 @@ class Reader:
         return "html" if self._fault_as_xml(whole) else "xml", iter(whole)
 
     def _html_if_ill_formed(self, chunks: Iterator[bytes]) -> tuple[str, Iterator[bytes]]:
-        """Only a page is held and tried first. Other XML streams, and must be well-formed."""
+        """Choose the HTML parser for XHTML that is not well-formed.
+
+        Only a page is held and tried first. Other XML streams, and must be well-formed.
+        """
         from dml_rdf.markup.sniffing import has_html_root
 
         head = next(chunks, b"")
@@ -227,7 +238,7 @@ class Reader:
         return finder.base
 
     def _read_tree(self, begin: Begin, parser: str) -> None:
-        """An lxml tree is written out and parsed like a file, with the lines that lxml recorded."""
+        """Read an lxml tree: write it out and parse it like a file, with the lines that lxml recorded."""
         from lxml import etree
 
         element: Any = self.document.tree

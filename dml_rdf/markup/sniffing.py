@@ -52,7 +52,7 @@ def may_be_html(head: bytes) -> bool:
 
 
 def sniff(head: bytes) -> str:
-    """Gives "html", "xml", or "xhtml" for what is HTML unless it is well-formed."""
+    """Choose a parser: "html", "xml", or "xhtml" for what is HTML unless it is well-formed."""
     start = _start(head)
     attributes = start["attributes"] or ""
     root = (start["root"] or "").lower()

@@ -216,7 +216,10 @@ class Book:
             raise
 
     def _whole_file(self, name: str, identity: str, entity: _Declarations | None) -> Callable[[], None]:
-        """The file is checked first, so that a broken one gives nothing instead of half a literal."""
+        """Send the events of a whole included file.
+
+        The file is checked first, so that a broken one gives nothing instead of half a literal.
+        """
         if identity not in self._well_formed:
             trial = Budget(self._budget.max_size)
             trial.size = self._budget.size

@@ -92,7 +92,7 @@ def parse_xml(
     source: str,
     on_entity: OnEntity | None = None,
 ) -> None:
-    """With no `tags`, only find out whether the file is well-formed."""
+    """Parse a file and send what it holds to `tags`. With no `tags`, only find out whether it is well-formed."""
 
     def use_entity(_context: str, _base: str | None, address: str, _public_id: str | None) -> int:
         (on_entity or _refuse_entity)(address, parser.CurrentLineNumber)
@@ -127,7 +127,7 @@ def parse_xml(
 
 
 def _explain(error: pyexpat.ExpatError, chunk: bytes, offset: int, prolog: Prolog, tags: Tags | None) -> Unreadable:
-    """Expat's own words name neither the culprit nor the cure."""
+    """Turn Expat's error into a message that names the culprit and the cure."""
     from dml_rdf.markup.sniffing import may_be_html
 
     reason = pyexpat.ErrorString(error.code)

@@ -65,7 +65,7 @@ def _is_local_name(text: str) -> bool:
 
 
 def _is_writable(name: str, value: str) -> bool:
-    """HTML allows attributes that XML does not."""
+    """Whether XML can hold an attribute. HTML allows more."""
     prefix, colon, local = name.partition(":")
     if prefix == "xmlns" and (local in ("xml", "xmlns") or (value in _RESERVED and bool(colon or value))):
         return False
@@ -73,7 +73,10 @@ def _is_writable(name: str, value: str) -> bool:
 
 
 def _xml_name(name: str, prefixes: set[str]) -> str:
-    """A name that XML would refuse has its odd characters spelt out: `o:p` becomes `oU00003Ap`."""
+    """Make a name valid in XML.
+
+    A name that XML would refuse has its odd characters spelt out: `o:p` becomes `oU00003Ap`.
+    """
     prefix, colon, local = name.partition(":")
     if (prefix in prefixes and _is_local_name(local)) if colon else _is_local_name(name):
         return name
@@ -87,7 +90,7 @@ def _xml_aside(markup: str) -> str:
 
 
 def _xml_attributes(attributes: Attributes, prefixes: set[str], declared: list[str]) -> str:
-    """The prefixes that are new here are added to both `prefixes` and `declared`."""
+    """Write an element's attributes. The prefixes that are new here are added to both `prefixes` and `declared`."""
     kept = {name: value for name, value in attributes.items() if _is_writable(name, value)}
     if "xlink" not in prefixes and any(name.startswith("xlink:") for name in kept):
         kept.setdefault("xmlns:xlink", _XLINK)  # HTML knows it without a declaration
@@ -99,7 +102,10 @@ def _xml_attributes(attributes: Attributes, prefixes: set[str], declared: list[s
 
 
 def as_xml(events: list[Event], namespaces: Attributes, budget: Budget) -> str:
-    """What only HTML allows is mended as in its standard's "Coercing an HTML DOM into an infoset"."""
+    """Write recorded events as an XML literal.
+
+    What only HTML allows is mended as in its standard's "Coercing an HTML DOM into an infoset".
+    """
     pieces: list[str] = []
     opened: list[tuple[str, list[str]]] = []
     prefixes = {"xml"}
@@ -166,7 +172,10 @@ class OpenLiteral:
 
 
 class PropertyValues:
-    """Nested literals share one record of the text and one of the markup, so each event is stored once."""
+    """Gives each @property its value.
+
+    Nested literals share one record of the text and one of the markup, so each event is stored once.
+    """
 
     def __init__(self, curies: Curies) -> None:
         self.is_collecting = False
@@ -234,7 +243,7 @@ class PropertyValues:
         return "".join(self._texts[self._open[-1].first_text :])
 
     def finish(self) -> None:
-        """The element of the innermost open literal closes."""
+        """Emit the innermost open literal, as its element closes."""
         literal = self._open.pop()
         if literal.first_event >= 0:
             text = self._markup(literal)

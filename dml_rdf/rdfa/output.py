@@ -59,7 +59,10 @@ class Output:
         return iri
 
     def repaired(self, iri: str, written: str) -> Node:
-        """The warning waits until a statement holds the IRI, which most links on a page never do."""
+        """Percent-encode what an IRI may not hold.
+
+        The warning waits until a statement holds the IRI, which most links on a page never do.
+        """
         valid = repair(self.charged(iri))
         if valid != iri:
             if len(self._repaired) > MOST_PER_CODE:

@@ -105,7 +105,10 @@ class Processor:
         self.scope.restore(saved)
 
     def selector(self) -> str:
-        """@href and @src say nothing alone, nor does a link word such as "nofollow" where no @vocab applies."""
+        """The CSS selector of the elements that can give a statement or change the scope.
+
+        @href and @src say nothing alone, nor does a link word such as "nofollow" where no @vocab applies.
+        """
         relations = "[rel]"
         if self.scope.is_1_1 and self.scope.host.link_words:
             words = ",".join([f'[rel*="{word}" i]' for word in [":", *self.curies.terms]])
@@ -125,7 +128,7 @@ class Processor:
         return self._values.innermost().predicates if has_literal else []
 
     def text_so_far(self) -> str:
-        """Of an element that is `awaiting_text`."""
+        """The text read so far of an element that is `awaiting_text`."""
         return self._values.text_so_far()
 
     def _open(self, name: Name, attributes: Attributes, line: int, effects: int) -> None:
@@ -144,7 +147,7 @@ class Processor:
             self._run_steps(element, frame)
 
     def _run_steps(self, element: Element, frame: Frame) -> None:
-        """RDFa Core 1.1, 7.5 steps 5 to 13."""
+        """Run steps 5 to 13 of RDFa Core 1.1, 7.5 on an element."""
         curies, scope = self.curies, self.scope
         steps.resolve_resources(element, curies)
         has_relation = steps.has_relation(element)

@@ -179,6 +179,8 @@ def _looks_like_iri(prefix: str, reference: str) -> bool:
 
 
 class Curies:
+    """Turns attribute values into IRIs and blank nodes: CURIEs, safe CURIEs and terms."""
+
     def __init__(self, scope: Scope, terms: Mapping[str, str], well_known: Mapping[str, str]) -> None:
         self.scope = scope
         self.out = scope.out
@@ -186,7 +188,7 @@ class Curies:
         self._well_known = well_known  # only for advice
 
     def resource(self, value: str) -> Node | None:
-        """@about or @resource: a safe CURIE, a CURIE or an IRI. None if it is to be ignored."""
+        """Read @about or @resource: a safe CURIE, a CURIE or an IRI. Return None if it is to be ignored."""
         if ":" not in value and "[" not in value:
             return self.scope.iri(value)
         value = value.strip()
@@ -207,18 +209,18 @@ class Curies:
         return self.scope.iri(value)
 
     def predicates(self, value: str) -> list[Node]:
-        """@property or @datatype. The caller must not change the list."""
+        """Expand @property or @datatype to IRIs. The caller must not change the list."""
         known = self.scope.expanded.get(value)
         return known if known is not None else self._expand(value, value, False)
 
     def relations(self, value: str) -> list[Node]:
-        """@rel or @rev, where RDFa 1.0 too allows terms."""
+        """Expand @rel or @rev, where RDFa 1.0 too allows terms."""
         key = "\0" + value
         known = self.scope.expanded.get(key)
         return known if known is not None else self._expand(value, key, True)
 
     def types(self, value: str) -> list[Node]:
-        """@typeof, which alone may name a blank node."""
+        """Expand @typeof, which alone may name a blank node."""
         if "_:" not in value:
             return self.predicates(value)
         return [node for node in [self._name(word, False) for word in value.split()] if node is not None]
@@ -239,7 +241,7 @@ class Curies:
         return iris
 
     def _name(self, word: str, is_relation: bool) -> Node | None:
-        """A term, a CURIE or an absolute IRI."""
+        """Expand a term, a CURIE or an absolute IRI."""
         prefix, colon, reference = word.partition(":")
         if not colon:
             return self._term(word, is_relation)
@@ -254,7 +256,7 @@ class Curies:
         return self.out.repaired(word, word) if is_kept else None
 
     def _term(self, word: str, is_relation: bool) -> Node | None:
-        """RDFa Core 1.1, 7.4.3."""
+        """Expand a term (RDFa Core 1.1, 7.4.3)."""
         scope = self.scope
         if scope.vocabulary and is_name(word[:1] + word[1:].replace("/", "")):
             return self.out.repaired(scope.vocabulary + word, word)

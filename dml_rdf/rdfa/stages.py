@@ -67,7 +67,10 @@ def _marks_pattern(statement: Statement) -> bool:
 
 
 def copy_properties(statements: list[Statement], budget: Budget) -> list[Statement]:
-    """Each copy keeps the file and line of the statement in the pattern. A pattern that nobody copies stays."""
+    """Replace each `rdfa:copy` with the properties of its `rdfa:Pattern` (HTML+RDFa 1.1, 3.5).
+
+    Each copy keeps the file and line of the statement in the pattern. A pattern that nobody copies stays.
+    """
     patterns = {statement[0] for statement in statements if _marks_pattern(statement)}
     if not patterns:
         return statements

@@ -84,7 +84,7 @@ def _without_terms(value: str | None) -> str | None:
 
 
 def apply_host_rules(element: Element, local_name: str, scope: Scope) -> None:
-    """What HTML adds, and what RDFa 1.0 lacks."""
+    """Adjust an element's attributes for what HTML adds, and what RDFa 1.0 lacks."""
     host = scope.host
     element.is_head_or_body = host.head_and_body and local_name in ("head", "body")
     if not scope.is_1_1:
@@ -104,7 +104,7 @@ def has_relation(element: Element) -> bool:
 
 
 def resolve_resources(element: Element, curies: Curies) -> None:
-    """@about, @resource, @href and @src (7.4.4). In RDFa 1.0, @src is a subject."""
+    """Resolve @about, @resource, @href and @src (7.4.4). In RDFa 1.0, @src is a subject."""
     attributes, scope = element.attributes, curies.scope
     if "about" in attributes:
         element.about = curies.resource(attributes["about"])
@@ -164,20 +164,20 @@ def establish_subject_and_object(element: Element, scope: Scope) -> None:
 
 
 def emit_types(element: Element, curies: Curies) -> None:
-    """Step 7."""
+    """Step 7: state the types in @typeof."""
     if element.typeof is not None and element.typed_resource is not None:
         for kind in curies.types(element.typeof):
             curies.out.emit(element.typed_resource, RDF_TYPE, kind)
 
 
 def choose_list_mapping(element: Element) -> None:
-    """Step 8."""
+    """Step 8: start new lists if the subject has changed."""
     if element.is_root or element.new_subject != element.list_mapping.subject:
         element.list_mapping = ListMapping(element.new_subject)
 
 
 def emit_relations(element: Element, current_object: Node, curies: Curies) -> None:
-    """Step 9."""
+    """Step 9: link the subject and the object by @rel and @rev."""
     out = curies.out
     if element.rel is not None:
         for predicate in curies.relations(element.rel):
@@ -192,7 +192,7 @@ def emit_relations(element: Element, current_object: Node, curies: Curies) -> No
 
 
 def store_incomplete_triples(element: Element, curies: Curies) -> None:
-    """Step 10."""
+    """Step 10: keep a @rel or @rev that has no object, for the children to complete."""
     out = curies.out
     forward = curies.relations(element.rel or "")
     reverse = curies.relations(element.rev or "")
@@ -216,7 +216,10 @@ def resource_value(element: Element) -> Node | None:
 
 
 def complete_incomplete_triples(element: Element, context: EvaluationContext, out: Output) -> None:
-    """Step 12. Nothing is cleared: later siblings complete the same triples again."""
+    """Step 12: link the new subject to the predicates that wait for it.
+
+    Nothing is cleared: later siblings complete the same triples again.
+    """
     incomplete = context.incomplete
     if incomplete is None or element.skip:
         return
@@ -231,7 +234,10 @@ def complete_incomplete_triples(element: Element, context: EvaluationContext, ou
 
 
 def context_for_children(element: Element, context: EvaluationContext) -> EvaluationContext:
-    """Step 13. Children of an element that chains share one list mapping, which belongs to its object."""
+    """Step 13: make the context that an element's children inherit.
+
+    Children of an element that chains share one list mapping, which belongs to its object.
+    """
     if element.skip:
         return context
     parent_object = element.current_object or element.new_subject
@@ -240,7 +246,7 @@ def context_for_children(element: Element, context: EvaluationContext) -> Evalua
 
 
 def emit_lists(mapping: ListMapping, out: Output) -> None:
-    """Step 14."""
+    """Step 14: state each list that was gathered."""
     source = out.source
     for predicate, members in mapping.lists.items():
         subject, link = mapping.subject, predicate

@@ -61,7 +61,7 @@ def _tags_over_lines(content: bytes) -> Iterator[tuple[int, int]]:
 
 
 class EmbeddedInXml(Filter):
-    """Reads each block as it ends, so that XML still streams."""
+    """Finds the blocks in XML, and reads each as it ends, so that XML still streams."""
 
     def __init__(self, after: Handler, scope: Scope, run: RunReader) -> None:
         super().__init__(after)
@@ -164,7 +164,10 @@ def _read_json_ld(block: EmbeddedBlock, emitter: Emitter) -> None:
 
 
 def _read_other_rdf(block: EmbeddedBlock, emitter: Emitter) -> None:
-    """The statements all carry the line of the block, as Oxigraph gives no lines."""
+    """Read a block of Turtle, N-Triples or RDF/XML.
+
+    The statements all carry the line of the block, as Oxigraph gives no lines.
+    """
     from dml_rdf.syntaxes.foreign_rdf import RdfSyntaxError, parse_rdf
 
     try:

@@ -12,7 +12,10 @@ _IMPLIED_DATATYPES = ("", XSD + "string", RDF + "langString")
 
 
 class Emitter:
-    """Statements and warnings are stamped with the file and line that the reader last set in `out`."""
+    """Makes a reader's terms, and takes its statements.
+
+    Statements and warnings are stamped with the file and line that the reader last set in `out`.
+    """
 
     def __init__(self, out: Output, base: Base, repairs: bool, blank_nodes: dict[Hashable, Node]) -> None:
         self.out = out

@@ -27,7 +27,10 @@ class RdfSyntaxError(Exception):
 
 
 def parse_rdf(text: str, media_type: str, base: str, budget: Budget | None = None) -> list[Triple]:
-    """IRIs and language tags come unchecked, and blank nodes under labels that hold within `text` alone."""
+    """Parse RDF in the syntax of a media type.
+
+    IRIs and language tags come unchecked, and blank nodes under labels that hold within `text` alone.
+    """
     syntax = ox.RdfFormat.from_media_type(media_type)
     if syntax == ox.RdfFormat.JSON_LD:
         return _parse_json_ld(text, base)
@@ -46,7 +49,7 @@ def parse_rdf(text: str, media_type: str, base: str, budget: Budget | None = Non
 
 
 def _parse_json_ld(text: str, base: str) -> list[Triple]:
-    """Unlike a block in a page, a file is refused for its first fault."""
+    """Parse a file of JSON-LD. Unlike a block in a page, it is refused for its first fault."""
     statements: list[Statement] = []
     report = Reporter(ignore=("invalid-iri", "invalid-language", "unresolved-term"))
     out = Output(statements.extend, report, Budget(), BlankNodes(base), "")

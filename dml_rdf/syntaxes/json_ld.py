@@ -80,7 +80,10 @@ def _spelling(value: object, datatype: str) -> tuple[str, str]:
 
 
 def _is_template(term: Definition, value: str) -> bool:
-    """Search engines ask for a `target` such as `/?q={words}`, which as an IRI would lose its braces."""
+    """Whether a value is a search template, and so stays text.
+
+    Search engines ask for a `target` such as `/?q={words}`, which as an IRI would lose its braces.
+    """
     return term.iri == SCHEMA + "target" and "{" in value
 
 
@@ -147,7 +150,7 @@ class JsonLdReader:
             self._out.warning("invalid-embedded", f"{what} is left out: {error}")
 
     def _scalar(self, value: object, context: Context, key: str) -> Term | None:
-        """Value expansion (5.3)."""
+        """Turn a string, a number or a boolean into a term (5.3)."""
         term = context.terms.get(key, _UNDEFINED)
         if term.scoped:
             context = context.scoped_by(term)
@@ -164,7 +167,7 @@ class JsonLdReader:
         return self._emitter.blank_node(name) if name.startswith("_:") else context.iri(name)
 
     def _literal(self, value: object, language: str, datatype: str) -> Literal:
-        """Object to RDF conversion (8.2)."""
+        """Turn a value into a literal (8.2)."""
         if isinstance(value, str):
             text = decode_references(value) if self._emitter.repairs else value
             return self._emitter.literal(text, "" if datatype else language, datatype)
@@ -172,7 +175,7 @@ class JsonLdReader:
         return self._emitter.literal(text, "", datatype or XSD + kind)
 
     def _object(self, item: Json, outer: Context, key: str, in_map: bool) -> Iterator[Term]:
-        """Expansion, steps 7 to 20: a value object, a list, a set or a node."""
+        """Read a value object, a list, a set or a node (5.1, steps 7 to 20)."""
         for_types = self._context_within(item, outer, key, in_map)
         context = self._with_scoped_types(item, for_types)
         keywords = self._keywords(item, context)

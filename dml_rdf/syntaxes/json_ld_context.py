@@ -49,7 +49,7 @@ def has_keyword_form(name: str) -> bool:
 
 
 def text_of(entries: dict[str, Json], key: str) -> str | None:
-    """An entry that must be a string, or null."""
+    """The value of an entry that must be a string, or null."""
     entry = entries.get(key)
     if entry is None or entry.value is None:
         return None
@@ -82,7 +82,7 @@ class Context:
         self._scoped: dict[tuple[Context, Json, bool], Context] = {}  # shared with the contexts made from this one
 
     def expand(self, name: str, in_vocabulary: bool = True) -> str | None:
-        """A keyword, a blank node, an IRI, or a reference that is still to be resolved against `base`."""
+        """Expand a name to a keyword, a blank node, an IRI, or a reference that `iri` must still resolve."""
         if name[:1] == "@" and has_keyword_form(name):
             return name
         if in_vocabulary and (term := self._term(name)):
@@ -177,7 +177,10 @@ class Context:
         return iri
 
     def _term(self, name: str) -> Definition | None:
-        """A term may be used before its definition. Taking that off the list first ends any circle."""
+        """Look a term up, and define it first if it is still to come.
+
+        A term may be used before its definition. Taking that off the list first ends any circle.
+        """
         if name in self._undefined:
             entry = self._undefined.pop(name)
             self.terms.pop(name, None)

@@ -37,7 +37,7 @@ class Json:
         self.offset = offset
 
     def members(self) -> list["Json"]:
-        """One value stands for an array of one."""
+        """The members of an array. Any other value stands for an array of one."""
         return self.value if isinstance(self.value, list) else [self]
 
     def holding(self, value: Any) -> "Json":
@@ -68,7 +68,10 @@ def _as_in_javascript(number: float, line: int) -> str:
 
 
 def _valid_escape(match: re.Match[str]) -> str:
-    """JavaScript's `\\'` is a quote. Any other unknown escape keeps its backslash, as in `C:\\data`."""
+    """Rewrite an escape so that JSON allows it.
+
+    JavaScript's `\\'` is a quote. Any other unknown escape keeps its backslash, as in `C:\\data`.
+    """
     return match[0] if match[1] is None else "'" if match[1] == "'" else "\\" + match[0]
 
 

@@ -5,12 +5,12 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from dml_rdf.model.iri import is_absolute
+from dml_rdf.model.iri import Base, is_absolute
 from dml_rdf.model.lexical import temporal_datatype
 from dml_rdf.model.page import Page
 from dml_rdf.model.problems import quoted
 from dml_rdf.model.terms import RDF_TYPE, SCHEMA, XSD, Node, Term
-from dml_rdf.syntaxes.emitter import Emitter
+from dml_rdf.syntaxes.emitter import Emitter, RunReader
 
 _PROPERTIES = "[itemprop], [itemprop-reverse]"
 _SCHEMAS = (SCHEMA, "https://schema.org/")
@@ -149,7 +149,7 @@ class MicrodataReader:
         return self._borrowed[target]
 
     def _property(self, element: Any) -> _Property:
-        """Each element is read once, however many items take it in."""
+        """Read the names and the value of a property: once, however many items take it in."""
         if element not in self._read:
             is_item = element.attr("itemscope") is not None
             self._read[element] = _Property(
@@ -201,3 +201,9 @@ class MicrodataReader:
     def _warn(self, element: Any, message: str) -> None:
         self._go_to(element)
         self._out.warning("invalid-microdata", message)
+
+
+def search_items(page: Page, run: RunReader, base: Base) -> None:
+    """Read the Microdata of a page."""
+    if page.select("[itemscope]"):
+        run(lambda emitter: MicrodataReader(page, emitter).read(), base)

@@ -8,9 +8,10 @@ import mf2py
 import turbohtml
 from bs4 import BeautifulSoup, Tag
 
+from dml_rdf.model.iri import Base
 from dml_rdf.model.page import Page
 from dml_rdf.model.terms import RDF_TYPE, Node, Term
-from dml_rdf.syntaxes.emitter import Emitter
+from dml_rdf.syntaxes.emitter import Emitter, RunReader
 
 PROFILE = "http://microformats.org/profile/"
 _LINK = re.compile(r"(?:https?://|file:/|mailto:|tel:|urn:)\S+")
@@ -21,7 +22,10 @@ _VALUE_ATTRIBUTES = ("title", "datetime", "value", "content", "alt")
 class _Tag(Tag):
     @property
     def original(self) -> Tag:
-        """Without it, mf2py copies each element of a classic item for each rule, to keep markup that we never use."""
+        """The tag itself, in place of a copy.
+
+        Without it, mf2py copies each element of a classic item for each rule, to keep markup that we never use.
+        """
         return self
 
 
@@ -97,3 +101,8 @@ class MicroformatsReader:
 
     def _go_to(self, element: Any) -> None:
         self._out.source, self._out.line = self._page.place(element)
+
+
+def search_classes(page: Page, run: RunReader, base: Base) -> None:
+    """Read the microformats of a page."""
+    run(lambda emitter: MicroformatsReader(page, emitter).read(), base)

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Hashable
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
+from pkgutil import resolve_name
 from typing import NamedTuple
 
 from dml_rdf.model.events import SVG, XHTML, Attributes, Filter, Handler, Name, Root
@@ -12,10 +13,11 @@ from dml_rdf.model.page import Page
 from dml_rdf.model.problems import LimitExceeded, Reporter
 from dml_rdf.model.terms import Node, Statement
 from dml_rdf.rdfa.output import Output
-from dml_rdf.rdfa.scope import Scope
 from dml_rdf.rdfa.stages import Reading
-from dml_rdf.syntaxes.emitter import Emitter, RunReader
+from dml_rdf.syntaxes.emitter import Emitter
 from dml_rdf.syntaxes.repair import KNOWN_PREFIXES, repaired
+
+_load = cache(resolve_name)
 
 
 class Sign(NamedTuple):
@@ -36,11 +38,13 @@ class Sign(NamedTuple):
 
 
 class Syntax(NamedTuple):
+    """A row of the table of syntaxes. It names its readers as "module:function", to be imported at first use."""
+
     option: str  # the field of `Options` that turns it on
     title: str
     sign: Sign
-    search: Callable[[Page, RunReader, Base], None]  # reads it from a page's tree
-    follow: Callable[[Handler, Scope, RunReader], Handler] | None = None  # reads it from the events of any XML
+    search: str  # reads it from a page's tree; is given the `Page`, a `RunReader` and the `Base`
+    follow: str = ""  # a handler that reads it from any XML; is given the next handler, the `Scope` and a `RunReader`
     is_consulted: bool = True  # the enrichment of a page gets its statements, asked for or not
 
 
@@ -60,10 +64,11 @@ class SyntaxFilter:
             reading.processor.scope.assumed |= KNOWN_PREFIXES
 
     def add(self, syntax: Syntax, handler: Handler) -> Handler:
-        """Have a syntax read. Gives the handler that must get the events from now on."""
+        """Have a syntax read. Return the handler that must get the events from now on."""
         reading = self._reading
         if syntax.follow and not reading.root.is_html:
-            return syntax.follow(handler, reading.processor.scope, partial(self._run, syntax))
+            follower: Handler = _load(syntax.follow)(handler, reading.processor.scope, partial(self._run, syntax))
+            return follower
         if reading.root.name.namespace != XHTML:
             return handler
         self._searched.append(syntax)
@@ -84,11 +89,14 @@ class SyntaxFilter:
         self._has_finished = True
         if page := self._reading.page:
             for syntax in self._searched:
-                syntax.search(page, partial(self._run, syntax), Base(self._reading.subject))
+                _load(syntax.search)(page, partial(self._run, syntax), Base(self._reading.subject))
         return self._waiting
 
     def _run(self, syntax: Syntax, read: Callable[[Emitter], None], base: Base) -> None:
-        """The enrichment always gets the repaired reading, so output that is not repaired takes a second one."""
+        """Run a reader for the output, for the enrichment, or for both.
+
+        The enrichment always gets the repaired reading, so output that is not repaired takes a second one.
+        """
         is_asked = getattr(self._reading.options, syntax.option)
         read_with = partial(self._statements, read, base, {})
         statements: list[Statement] = []
@@ -122,7 +130,10 @@ class SyntaxFilter:
         return repaired(statements) if repairs else statements
 
     def _pass_on(self, statements: list[Statement]) -> None:
-        """A page's statements wait for its end. Those of other XML join RDFa's at once, to keep memory flat."""
+        """Send a reader's statements to the output.
+
+        A page's statements wait for its end. Those of other XML join RDFa's at once, to keep memory flat.
+        """
         if self._reading.page:
             self._waiting += statements
         else:

@@ -33,11 +33,15 @@ def _meant_name(iri: Node) -> Node:
 
 
 def _meant(node: Node) -> Node:
-    """Most subjects and objects are in no vocabulary, and would only crowd the cache."""
+    """The name that a subject or an object was meant to be.
+
+    Most subjects and objects are in no vocabulary, and would only crowd the cache.
+    """
     return _meant_name(node) if "schema" in node or "ogp.me" in node else node
 
 
 def repaired(statements: list[Statement]) -> list[Statement]:
+    """The same statements, with the names that their publisher meant."""
     return [
         (
             _meant(subject),

@@ -18,7 +18,10 @@ def context_facts() -> tuple[dict[str, str], list[str]]:
 
 @cache
 def _parents() -> dict[Node, list[Node]]:
-    """The file has one plain statement on each line, so it needs no Turtle parser."""
+    """The parents of each of schema.org's classes.
+
+    The file has one plain statement on each line, so it needs no Turtle parser.
+    """
     with open(data_path("hierarchies", "schema-org.ttl"), encoding="utf-8") as file:
         lines = re.findall(r"(?m)^:(\w+) rdfs:subClassOf (.*) \.$", file.read())
     return {SCHEMA + name: [SCHEMA + parent[1:] for parent in parents.split(", ")] for name, parents in lines}

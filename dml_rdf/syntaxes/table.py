@@ -1,54 +1,35 @@
 """The syntaxes beside RDFa, the stage that reads them, and the hint at one that was not asked for."""
 
 from dml_rdf.model.events import XHTML, Attributes, Filter, Handler, Name
-from dml_rdf.model.iri import Base
-from dml_rdf.model.page import Page
 from dml_rdf.rdfa.output import Output
-from dml_rdf.rdfa.scope import Scope
 from dml_rdf.rdfa.stages import Reading, Stage
-from dml_rdf.syntaxes.emitter import RunReader
 from dml_rdf.syntaxes.readers import Sign, Syntax, SyntaxFilter
 
 HINT_PREFIX = "has-"  # of the code, which ends with the syntax's option
-
-
-def _search_embedded(page: Page, run: RunReader, base: Base) -> None:
-    from dml_rdf.syntaxes.embedded import search_scripts
-
-    search_scripts(page, run, base)
-
-
-def _follow_embedded(after: Handler, scope: Scope, run: RunReader) -> Handler:
-    from dml_rdf.syntaxes.embedded import EmbeddedInXml
-
-    return EmbeddedInXml(after, scope, run)
-
-
-def _search_microdata(page: Page, run: RunReader, base: Base) -> None:
-    from dml_rdf.syntaxes.microdata import MicrodataReader
-
-    if page.select("[itemscope]"):
-        run(lambda emitter: MicrodataReader(page, emitter).read(), base)
-
-
-def _search_microformats(page: Page, run: RunReader, base: Base) -> None:
-    from dml_rdf.syntaxes.microformats import MicroformatsReader
-
-    run(lambda emitter: MicroformatsReader(page, emitter).read(), base)
-
-
 _SCRIPTS = Sign("script", "type", ("application/ld+json", "text/turtle", "application/n-triples"))
 _ROOT_CLASSES = Sign("", "class", ("h-card", "h-entry", "h-event", "vcard", "hentry", "vevent"))
 
 SYNTAXES = (
-    Syntax("embedded", "JSON-LD or Turtle", _SCRIPTS, _search_embedded, _follow_embedded),
-    Syntax("microdata", "Microdata", Sign("", "itemscope"), _search_microdata),
-    # The enrichment looks at their classes itself, so that it needs no extra.
-    Syntax("microformats", "microformats", _ROOT_CLASSES, _search_microformats, is_consulted=False),
+    Syntax(
+        "embedded",
+        "JSON-LD or Turtle",
+        _SCRIPTS,
+        search="dml_rdf.syntaxes.embedded:search_scripts",
+        follow="dml_rdf.syntaxes.embedded:EmbeddedInXml",
+    ),
+    Syntax("microdata", "Microdata", Sign("", "itemscope"), search="dml_rdf.syntaxes.microdata:search_items"),
+    Syntax(
+        "microformats",
+        "microformats",
+        _ROOT_CLASSES,
+        search="dml_rdf.syntaxes.microformats:search_classes",
+        is_consulted=False,  # the enrichment looks at their classes itself, so that it needs no extra
+    ),
 )
 
 
 def syntaxes_stage(reading: Reading, handler: Handler) -> Stage:
+    """Make the stage that reads the syntaxes which the options need."""
     options = reading.options
     is_page = reading.root.name.namespace == XHTML
     consults = is_page and options.enriches
@@ -66,7 +47,7 @@ def syntaxes_stage(reading: Reading, handler: Handler) -> Stage:
 
 
 def _hint_at(unasked: list[Syntax], reading: Reading, handler: Handler) -> Handler:
-    """Gives the handler that must get the events from now on."""
+    """Hint at the syntaxes that a page has. Return the handler that must get the events from now on."""
     page, out = reading.page, reading.processor.out
     unasked = [syntax for syntax in unasked if HINT_PREFIX + syntax.option not in reading.options.ignore]
     if page is None:

@@ -1,11 +1,14 @@
 """Microdata, microformats, repair, and what a page's enrichment may consult."""
 
+from pkgutil import resolve_name
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from support import BASE, codes, graph_of, read, turtle, write
 
 import dml_rdf
+from dml_rdf.syntaxes.table import SYNTAXES
 
 XHTML = '<?xml version="1.0"?><html xmlns="http://www.w3.org/1999/xhtml">'
 ROOTS = pytest.mark.parametrize("root", ["<html>", XHTML], ids=["html", "xhtml"])
@@ -183,3 +186,10 @@ def test_skipping_the_elements_that_say_nothing_changes_no_statement(body):
     html, xhtml = read(page(body)), read(page(body, XHTML))
     assert html.serialize("ntriples") == xhtml.serialize("ntriples")
     assert [statement.line for statement in html.statements] == [statement.line for statement in xhtml.statements]
+
+
+@pytest.mark.parametrize("name", [name for row in SYNTAXES for name in (row.search, row.follow) if name])
+def test_each_reader_that_the_table_names_exists(name):
+    if "microformats" in name:
+        pytest.importorskip("mf2py")
+    assert callable(resolve_name(name))

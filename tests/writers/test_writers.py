@@ -10,6 +10,7 @@ import sys
 import threading
 import warnings
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from pkgutil import resolve_name
 
 import pyoxigraph as ox
 import pytest
@@ -26,6 +27,7 @@ from dml_rdf.writers.rdf.prefixes import Shortener
 from dml_rdf.writers.rdf.rdflib_terms import RdflibTerms, new_graph, plain_term
 from dml_rdf.writers.rdf.table import (
     FORMATS,
+    ITEMS,
     find_format,
     format_of_path,
     load_json,
@@ -570,3 +572,8 @@ def test_the_documents_prefixes_win_over_rdflibs():
     assert (bound["dc"], bound["schema"], bound["xsd"]) == (DCT, "http://schema.org/", XSD)
     assert graph.qname(DCT + "title") == "dc:title"
     assert EX not in bound.values()
+
+
+@pytest.mark.parametrize("row", [*FORMATS.values(), ITEMS], ids=lambda row: row.name)
+def test_each_writer_that_the_table_names_exists(row):
+    assert callable(resolve_name("dml_rdf.writers.rdf." + row.writer))

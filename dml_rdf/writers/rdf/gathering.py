@@ -37,7 +37,7 @@ class Labels:
 
 
 class GatheringWriter:
-    """Writes nothing until the whole text is made, so that an error leaves no damaged file."""
+    """Gathers statements, and writes nothing until the whole text is made, so that an error leaves no damaged file."""
 
     def __init__(self, out: IO[bytes], quads: bool, render: Render) -> None:
         self._out = out
@@ -75,7 +75,7 @@ def _blank_objects(subjects: Subjects) -> dict[Node, list[Node]]:
 
 
 def shared_blank_nodes(graphs: Graphs) -> set[Node]:
-    """Those in more than one graph, which only a label can hold together."""
+    """The blank nodes that are in more than one graph, which only a label can hold together."""
     if len(graphs) < 2:
         return set()
     homes: Counter[Node] = Counter()
@@ -85,7 +85,10 @@ def shared_blank_nodes(graphs: Graphs) -> set[Node]:
 
 
 class Nesting:
-    """The plan for one graph. A blank node that is not in `nested`, `lists` or `anonymous` needs a label."""
+    """Which blank nodes can be written in place, as nested descriptions or lists, with no change to the graph.
+
+    The plan for one graph. A blank node that is not in `nested`, `lists` or `anonymous` needs a label.
+    """
 
     def __init__(self, subjects: Subjects, shared: Collection[Node] = ()) -> None:
         self.subjects = subjects

@@ -61,7 +61,10 @@ class _Things:
         return (node for node in self._about if name in self._types(node))
 
     def tops(self) -> Iterator[Node]:
-        """Read while the items are made: after the things that nothing refers to comes whatever they did not show."""
+        """Yield the things that begin an item.
+
+        First come those that nothing refers to, then whatever their items did not show. So make each item at once.
+        """
         referred = {
             value
             for node, about in self._about.items()
@@ -84,7 +87,10 @@ class _Things:
 
     @staticmethod
     def _nests(predicate: Node) -> bool:
-        """A class is a name and a `url` is an address, even where the graph says more about them."""
+        """Whether a value is written as a nested item.
+
+        A class is a name and a `url` is an address, even where the graph says more about them.
+        """
         return predicate != RDF_TYPE and predicate not in [start + "url" for start in _SCHEMA_ORG]
 
     def _types(self, node: Node) -> list[str]:

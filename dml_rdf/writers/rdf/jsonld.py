@@ -12,7 +12,10 @@ from dml_rdf.writers.rdf.prefixes import prefix_context
 
 
 def _is_type(predicate: Node, value: Term) -> bool:
-    """A literal or blank type stays under rdf:type, as any other property's value would."""
+    """Whether a value is written under `@type`.
+
+    A literal or blank type stays under rdf:type, as any other property's value would.
+    """
     return predicate == RDF_TYPE and isinstance(value, str) and value[0] != "_"
 
 
@@ -36,7 +39,7 @@ def _block(opening: str, members: list[str], closing: str, margin: str) -> str:
 
 
 class _JsonText:
-    """Calls nest only as deep as the nesting."""
+    """Writes one graph as JSON-LD. Calls nest only as deep as its blank nodes do."""
 
     def __init__(self, subjects: Subjects, prefixes: Mapping[str, str]) -> None:
         self._nesting = Nesting(subjects)

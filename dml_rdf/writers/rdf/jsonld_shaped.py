@@ -42,7 +42,10 @@ class _NotNull(str):
 
 
 class _Expanded:
-    """The top-level `nodes`, and the `iris` that they spell out. Calls nest only as deep as the nesting."""
+    """A graph as expanded JSON-LD: its top-level `nodes`, and the `iris` that they spell out.
+
+    PyLD's own `from_rdf` would respell JSON literals and drop `xsd:string`.
+    """
 
     def __init__(self, subjects: Subjects) -> None:
         self.iris: dict[str, None] = {}
@@ -109,7 +112,10 @@ def _meaning(expanded: Any, key: str = "") -> Any:
 
 
 def _compact_exactly(nodes: list[dict[str, Any]], context: list[Any]) -> Any:
-    """Compaction can lose data without a word, as when a term for a list meets two lists. So read it back."""
+    """Compact nodes, and refuse a result that says something else.
+
+    Compaction can lose data without a word, as when a term for a list meets two lists. So read it back.
+    """
     meanings = {_meaning(node): node for node in nodes}
     document = jsonld.compact(nodes, context, _options(skipExpansion=True))
     kept = _meaning(jsonld.expand(document, _options()))
@@ -129,7 +135,10 @@ class _LabelSet(set[str]):
 
 
 class _Framer(jsonld.JsonLdProcessor):  # type: ignore[misc]
-    """PyLD indexes a graph by comparing each value with all before it. Ours has no repeats, and is only one graph."""
+    """Frames a graph in linear time.
+
+    PyLD indexes a graph by comparing each value with all before it. Ours has no repeats, and is only one graph.
+    """
 
     def _create_node_map(self, nodes: list[Any], graphs: dict[str, Any], name: str, issuer: Any) -> None:
         def indexed(value: dict[str, Any]) -> dict[str, Any]:
@@ -151,13 +160,19 @@ class _Framer(jsonld.JsonLdProcessor):  # type: ignore[misc]
         return graphs["@default"]
 
     def compact(self, chosen: Any, context: list[Any], options: dict[str, Any]) -> Any:
-        """Framing ends by compacting what the frame chose, and that step needs the same check."""
+        """Compact what the frame chose.
+
+        Framing ends by compacting what the frame chose, and that step needs the same check.
+        """
         _compact_exactly(jsonld.expand(chosen, _options()), context)
         return super().compact(chosen, context, options)
 
 
 def _refuse_spaced_names(graphs: Graphs) -> None:
-    """An IRI may hold a no-break space, but PyLD's expansion drops such a property and rejects such a datatype."""
+    """Refuse a property or a datatype whose IRI holds a Unicode space.
+
+    An IRI may hold a no-break space, but PyLD's expansion drops such a property and rejects such a datatype.
+    """
     for statement in statements_of(graphs):
         predicate, value = statement[1:3]
         for iri in (predicate, "" if isinstance(value, str) else value[2]):
@@ -182,7 +197,10 @@ def _shape(graph: _Expanded, prefixes: Mapping[str, str], context: Any, frame: A
 
 
 def _explain(error: BaseException) -> str:
-    """PyLD wraps an error in others that say less, so look for the innermost one that is meant for people."""
+    """Say why PyLD failed.
+
+    PyLD wraps an error in others that say less, so look for the innermost one that is meant for people.
+    """
     reason = f"it is not valid ({error})"
     cause: BaseException | None = error
     while cause is not None:
@@ -203,7 +221,10 @@ def _dump(document: Any) -> str:
 
 
 def render_shaped(graphs: Graphs, prefixes: Mapping[str, str], context: Any, frame: Any) -> str:
-    """With a frame, `context` comes before the frame's own. With neither context, the prefixes serve."""
+    """Write a graph as JSON-LD with a context or a frame.
+
+    With a frame, `context` comes before the frame's own. With neither context, the prefixes serve.
+    """
     graph = _Expanded(graphs.get("", {}))
     _refuse_spaced_names(graphs)
     try:

@@ -16,7 +16,7 @@ def unicode_escape(match: re.Match[str]) -> str:
 
 
 def escape_controls(text: str) -> str:
-    """Tabs and line feeds stay."""
+    """Escape the control characters, except tabs and line feeds."""
     return _CONTROLS.sub(unicode_escape, text)
 
 
@@ -71,7 +71,7 @@ def ntriples(statements: list[Statement]) -> str:
 
 
 def nquads(statements: list[Statement], graph: str) -> str:
-    """`graph` is "" for the default graph."""
+    """Write statements as N-Quads. `graph` is "" for the default graph."""
     return _lines(statements, f" {node_text(graph)} .\n" if graph else " .\n")
 
 
@@ -86,4 +86,4 @@ class LineWriter:
         self._out.write(utf8(nquads(statements, graph if self._quads else ""), statements))
 
     def close(self, prefixes: Mapping[str, str]) -> None:
-        """Everything is written already."""
+        """Do nothing, as everything is written already."""

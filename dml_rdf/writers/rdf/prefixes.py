@@ -5,17 +5,15 @@ from collections import Counter
 from collections.abc import Collection, Mapping
 from typing import Final
 
+from dml_rdf.model import xml_names
 from dml_rdf.model.data import common_prefixes
 from dml_rdf.model.iri import is_absolute, repair
 
 XML_NAMESPACES: Final = ("http://www.w3.org/XML/1998/namespace", "http://www.w3.org/2000/xmlns/")
 
 # The characters of a name, on which XML 1.0 and Turtle agree. Compiling them takes milliseconds, so ASCII is spared it.
-NAME_START: Final = (
-    "A-Za-z_\xc0-\xd6\xd8-\xf6\xf8-\u02ff\u0370-\u037d\u037f-\u1fff\u200c\u200d\u2070-\u218f"
-    "\u2c00-\u2fef\u3001-\ud7ff\uf900-\ufdcf\ufdf0-\ufffd\U00010000-\U000effff"
-)
-NAME_PART: Final = NAME_START + "0-9.\xb7\u0300-\u036f\u203f\u2040\\-"
+NAME_START: Final = "A-Za-z_" + xml_names.NAME_START
+NAME_PART: Final = NAME_START + xml_names.NAME_REST + r"0-9.\-"
 _ASCII_LOCAL: Final = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_.-]*(?<!\.)")
 _MOST_PREFIXES: Final = 50  # compaction tries each of them on every IRI
 
@@ -70,7 +68,7 @@ class Shortener:
         return None
 
     def shorten(self, iri: str) -> str | None:
-        """Such as `dct:title`, or None where no prefix fits."""
+        """Shorten an IRI to a name such as `dct:title`, or return None where no prefix fits."""
         parts = self.split(iri)
         if parts is None:
             return None

@@ -43,14 +43,17 @@ class RdflibTerms:
 
     @collector_paused()
     def fill(self, graph: rdflib.Graph, statements: Iterable[Statement], *, normalize: bool = False) -> None:
-        """With `normalize`, typed values are spelt as rdflib's own `Literal` spells them."""
+        """Add statements to a graph. With `normalize`, typed values are spelt as rdflib's own `Literal` spells them."""
         term, add = self.term, graph.add
         value_term = self._normal_term if normalize else term
         for subject, predicate, value, _, _ in statements:
             add((term(subject), term(predicate), value_term(value)))
 
     def _normal_term(self, term: Term) -> Identifier:
-        """An ill-typed value keeps its spelling: rdflib would make the boolean "yes" false."""
+        """Make a term, spelt as rdflib would spell it.
+
+        An ill-typed value keeps its spelling: rdflib would make the boolean "yes" false.
+        """
         made = self.term(term)
         if isinstance(made, rdflib.Literal) and made.datatype and made.value is not None and not made.ill_typed:
             return rdflib.Literal(str(made), datatype=made.datatype, normalize=True)
@@ -63,7 +66,10 @@ class RdflibTerms:
         return made
 
     def _literal(self, term: Literal) -> rdflib.Literal:
-        """Sets the fields itself: the constructor rewrites white space in tokens, and logs each ill-typed value."""
+        """Make a literal that keeps its spelling.
+
+        Sets the fields itself: the constructor rewrites white space in tokens, and logs each ill-typed value.
+        """
         text, language, datatype = term
         literal = str.__new__(rdflib.Literal, text)
         literal._language = language or None

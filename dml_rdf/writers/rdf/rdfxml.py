@@ -21,7 +21,7 @@ _REVERSED_NAME: Final = re.compile(f"[{NAME_PART}]*[{NAME_START}]")
 
 
 def _escape(text: str) -> str:
-    """For content, and for IRIs in attributes: those hold no quotation mark, tab or line feed."""
+    """Escape content, or an IRI for an attribute: that holds no quotation mark, tab or line feed."""
     text = text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
     return text if text.isprintable() else _FRAGILE.sub(lambda match: f"&#{ord(match[0])};", text)
 

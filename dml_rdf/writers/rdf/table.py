@@ -9,7 +9,7 @@ from typing import IO, Any, NamedTuple, Protocol
 
 from dml_rdf.model.problems import UsageError, printable, quoted
 from dml_rdf.model.terms import Statement
-from dml_rdf.writers.rdf.gathering import GatheringWriter, Render
+from dml_rdf.writers.rdf.gathering import GatheringWriter
 
 
 class RdfFormat(NamedTuple):
@@ -17,6 +17,7 @@ class RdfFormat(NamedTuple):
     media_type: str
     suffixes: tuple[str, ...]  # with their dot; the first is the usual one
     aliases: tuple[str, ...]
+    writer: str  # "module:name" in this folder: a `Writer` if the format streams, else a `Render` function
     quads: bool = False  # keeps each document in a graph of its own
     streams: bool = False  # writes statements as they come, repeats included
 
@@ -24,15 +25,43 @@ class RdfFormat(NamedTuple):
 FORMATS: dict[str, RdfFormat] = {
     format.name: format
     for format in (
-        RdfFormat("turtle", "text/turtle", (".ttl", ".turtle", ".n3"), ("ttl", "n3", "application/x-turtle")),
-        RdfFormat("jsonld", "application/ld+json", (".jsonld", ".json"), ("json-ld", "json")),
-        RdfFormat("ntriples", "application/n-triples", (".nt", ".ntriples"), ("nt", "n-triples", "nt11"), streams=True),
-        RdfFormat("nquads", "application/n-quads", (".nq", ".nquads"), ("nq", "n-quads"), quads=True, streams=True),
-        RdfFormat("trig", "application/trig", (".trig",), (), quads=True),
-        RdfFormat("rdfxml", "application/rdf+xml", (".rdf", ".owl", ".xml"), ("rdf/xml", "rdf-xml", "rdf", "xml")),
+        RdfFormat(
+            "turtle",
+            "text/turtle",
+            (".ttl", ".turtle", ".n3"),
+            ("ttl", "n3", "application/x-turtle"),
+            "turtle:render_turtle",
+        ),
+        RdfFormat("jsonld", "application/ld+json", (".jsonld", ".json"), ("json-ld", "json"), "jsonld:render_jsonld"),
+        RdfFormat(
+            "ntriples",
+            "application/n-triples",
+            (".nt", ".ntriples"),
+            ("nt", "n-triples", "nt11"),
+            "ntriples:LineWriter",
+            streams=True,
+        ),
+        RdfFormat(
+            "nquads",
+            "application/n-quads",
+            (".nq", ".nquads"),
+            ("nq", "n-quads"),
+            "ntriples:LineWriter",
+            quads=True,
+            streams=True,
+        ),
+        RdfFormat("trig", "application/trig", (".trig",), (), "turtle:render_turtle", quads=True),
+        RdfFormat(
+            "rdfxml",
+            "application/rdf+xml",
+            (".rdf", ".owl", ".xml"),
+            ("rdf/xml", "rdf-xml", "rdf", "xml"),
+            "rdfxml:render_rdfxml",
+        ),
     )
 }
-ITEMS = RdfFormat("items", "application/json", (), ())  # nested JSON for people who know no RDF, so not among the above
+# Nested JSON for people who know no RDF, so not among the above.
+ITEMS = RdfFormat("items", "application/json", (), (), "items:ItemsWriter")
 _OTHER_FORMATS = """
     bib bz2 csv db docx epub gz htm html jsonl ods odt parquet pdf png ris sqlite svg tsv xls xlsx xz yaml yml zip zst
     """.split()
@@ -69,7 +98,7 @@ def rdf_format(name: str | None, path: str | None) -> RdfFormat:
 
 
 def refuse_suffix(path: str | None, choices: Iterable[str]) -> None:
-    """A file must not be named for a format that it does not hold. A suffix such as .txt or .out promises none."""
+    """Refuse an output file that is named for another format. A suffix such as .txt or .out promises none."""
     suffix = os.path.splitext(path or "")[1].lower()
     if suffix[1:] in _OTHER_FORMATS:
         raise UsageError(f"this output cannot be a {suffix} file; choose from {', '.join(choices)}")
@@ -99,32 +128,17 @@ def load_json(value: Any) -> Any:
 
 
 def open_writer(format: RdfFormat, out: IO[bytes], context: Any = None, frame: Any = None) -> Writer:
-    """`context` and `frame` are parsed JSON, for JSON-LD alone."""
+    """Start writing a format to `out`. `context` and `frame` are parsed JSON, for JSON-LD alone."""
     if format.name != "jsonld" and (context is not None or frame is not None):
         raise UsageError(f"a context or a frame shapes JSON-LD, but the format is {format.name}; choose jsonld")
-    if format is ITEMS:
-        from dml_rdf.writers.rdf.items import ItemsWriter
+    from pkgutil import resolve_name
 
-        return ItemsWriter(out)
-    if format.streams:
-        from dml_rdf.writers.rdf.ntriples import LineWriter
-
-        return LineWriter(out, format.quads)
-    return GatheringWriter(out, format.quads, _renderer(format, context, frame))
-
-
-def _renderer(format: RdfFormat, context: Any, frame: Any) -> Render:
-    if format.name == "jsonld":
-        from dml_rdf.writers.rdf.jsonld import render_jsonld
-
-        return partial(render_jsonld, context=context, frame=frame)
-    if format.name == "rdfxml":
-        from dml_rdf.writers.rdf.rdfxml import render_rdfxml
-
-        return render_rdfxml
-    from dml_rdf.writers.rdf.turtle import render_turtle
-
-    return render_turtle
+    make = resolve_name(f"{__package__}.{format.writer}")
+    if format is ITEMS or format.streams:
+        writer: Writer = make(out, format.quads) if format.streams else make(out)
+        return writer
+    render = partial(make, context=context, frame=frame) if format.name == "jsonld" else make
+    return GatheringWriter(out, format.quads, render)
 
 
 def serialize(
