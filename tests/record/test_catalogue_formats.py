@@ -109,10 +109,11 @@ def test_pandoc_reads_a_citation_back(format):
     work = record(
         kind="jats",
         title="DNA in Ελλάδα",
-        creators=["Ada Lovelace", "Ludwig van Beethoven", "Brontë, Anne", "Barnes and Noble", "The Eel Consortium"],
+        creators=["Ada Lovelace", "Ludwig van Beethoven", "Brontë, Émile", "Barnes and Noble", "The Eel Consortium"],
         date="2020-05-01T10:00:00Z",
         identifiers=["urn:ex:other", "https://doi.org/10.1000/a_b"],
         publisher="Smith & Sons",
+        license="https://example.org/licence",
         url="https://example.org/~a/b%20c?d=e&f#g",
     )
     first, second, bare = pandoc(format, work, work | {"date": "2020"}, record())

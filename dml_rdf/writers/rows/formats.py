@@ -9,7 +9,7 @@ from warnings import warn
 
 from dml_rdf.model.problems import Problem, UsageError, printable, quoted
 from dml_rdf.model.terms import XSD
-from dml_rdf.record.work import FIELDS
+from dml_rdf.record.fields import RECORD_KEYS
 from dml_rdf.writers.rows.tables import aligned, json_array, spreadsheet_lines
 
 Row: TypeAlias = dict[str, Any]  # a value is text, a list of texts, a whole number, an RDF literal or None
@@ -44,7 +44,7 @@ class RowFormat(NamedTuple):
 
 
 def catalogue_sheet(records: Iterable[Row]) -> Sheet:
-    return Sheet(FIELDS, records, ("title", "creators", "date", "kind", "path"))
+    return Sheet(RECORD_KEYS, records, ("title", "creators", "date", "kind", "path"))
 
 
 def write_rows(sheet: Sheet, format: RowFormat, file: IO[bytes], *, is_file: bool = False) -> None:
@@ -114,7 +114,8 @@ def _write_csl_json(sheet: Sheet, file: IO[bytes]) -> None:
 
 
 def _write_bibtex(sheet: Sheet, file: IO[bytes]) -> None:
-    from dml_rdf.writers.rows.citations import bibtex_entry, csl_items
+    from dml_rdf.writers.rows.bibtex import bibtex_entry
+    from dml_rdf.writers.rows.citations import csl_items
 
     _write_text((bibtex_entry(item) + "\n" for item in csl_items(sheet.rows)), file)
 
