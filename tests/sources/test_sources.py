@@ -3,7 +3,6 @@
 import gzip
 import io
 import os
-import shutil
 import tarfile
 import zipfile
 
@@ -176,7 +175,8 @@ def test_a_damaged_archive_keeps_its_documents_until_pruned_but_a_bad_member_kee
         assert [collection.harvest(prune=prune).removed for prune in (False, False, True)] == [0, 0, 1]
 
 
-def test_a_book_within_an_archive_is_named_as_unread(tmp_path):
-    shutil.make_archive(tmp_path / "all", "zip", write(tmp_path / "l", {"a.dml": titled("a"), "b.epub": "PK"}).parent)
-    done = run("extract", tmp_path / "all.zip")
-    assert (done.returncode, '"a"' in done.stdout, "b.epub:1: warning: " in done.stderr) == (0, True, True)
+def test_an_archive_within_an_archive_is_named_as_unread(tmp_path):
+    inner = archive(tmp_path / "inner.zip", {"b.dml": titled("b")}).read_bytes()
+    done, names = extract(archive(tmp_path / "l.zip", {"a.dml": titled("a"), "inner.zip": inner}))
+    assert (done.returncode, names) == (0, ["a.dml"])
+    assert "inner.zip:1: warning: an archive is not read from within another" in done.stderr
