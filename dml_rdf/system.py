@@ -1,9 +1,11 @@
-"""All that differs between operating systems."""
+"""The process and its paths, with all that differs between operating systems."""
 
 import errno
+import gc
 import os
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 if sys.platform == "win32":
     NO_WINDOW = 0x08000000  # a child gets no console, and so no Ctrl-C either
@@ -28,7 +30,7 @@ def cap_memory(size: int) -> None:
 
 
 def crash_without_dialog() -> None:
-    """Windows would keep a crashed child alive until someone closes a message box."""
+    """Turn off the message box with which Windows keeps a crashed child alive until someone closes it."""
     if sys.platform == "win32":
         import msvcrt
 
@@ -36,7 +38,7 @@ def crash_without_dialog() -> None:
 
 
 def prepare_console() -> None:
-    """On Windows, text that goes to a file or pipe would be in a code page, which lacks most letters."""
+    """Write UTF-8 on Windows too, where a file or pipe would get a code page that lacks most letters."""
     if sys.platform == "win32":
         sys.stdout.reconfigure(encoding="utf-8", errors="replace")
         sys.stderr.reconfigure(encoding="utf-8", errors="backslashreplace")
@@ -53,3 +55,15 @@ def with_home(path: str) -> str:
     """Expands a leading `~`, as no shell does that for Python or on Windows. A folder that is really called so wins."""
     is_in_home = path == "~" or path.startswith(("~/", "~" + os.sep))
     return os.path.expanduser(path) if is_in_home and not os.path.lexists(path) else path
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Pause the cycle collector, which can take half the time while a graph is built from many small containers."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

@@ -16,8 +16,7 @@ from queue import Empty, SimpleQueue
 from threading import Thread
 from typing import IO, TypeVar
 
-from dml_rdf.model.collector import collector_paused
-from dml_rdf.system import NO_WINDOW, crash_without_dialog
+from dml_rdf.system import NO_WINDOW, collector_paused, crash_without_dialog
 
 T = TypeVar("T")
 WAKE_UP = 0.1  # seconds; on Windows, Ctrl-C is noticed only between waits

@@ -7,8 +7,8 @@ from dml_rdf.doctypes.page.doctype import XML_TYPE
 from dml_rdf.doctypes.table import detect_type, detect_version, hint_at_mapping
 from dml_rdf.extraction.pipeline import Extraction
 from dml_rdf.markup.reader import Reader
-from dml_rdf.model.data import advised_prefixes, initial_context
 from dml_rdf.model.events import Handler, Root
+from dml_rdf.model.installed import advised_prefixes, initial_context
 from dml_rdf.rdfa.curies import Curies
 from dml_rdf.rdfa.hosts import HOSTS, Host
 from dml_rdf.rdfa.processor import Processor

@@ -6,8 +6,7 @@ import warnings
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from dml_rdf.model.data import data_path
-from dml_rdf.model.extras import require
+from dml_rdf.model.installed import data_path, require
 from dml_rdf.model.iri import is_absolute, repair, without_fragment
 from dml_rdf.model.lexical import is_name
 from dml_rdf.model.options import READING_OPTIONS, Options

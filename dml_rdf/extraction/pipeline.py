@@ -6,9 +6,8 @@ from pkgutil import resolve_name
 from typing import Any, NamedTuple
 
 from dml_rdf.doctypes.doctype import DocumentType
-from dml_rdf.model.document import Document
+from dml_rdf.model.document import Document, Landmarks
 from dml_rdf.model.events import Handler, Root
-from dml_rdf.model.landmarks import Landmarks
 from dml_rdf.model.limits import Budget
 from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem, Reporter, Unreadable, is_failure

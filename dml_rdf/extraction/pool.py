@@ -8,13 +8,13 @@ from functools import partial
 from itertools import islice
 from typing import Any, NamedTuple, TypeVar
 
-from dml_rdf.model.extras import require
+from dml_rdf.model.installed import require
 from dml_rdf.model.problems import Error, Failure, Problem
 from dml_rdf.system import usable_cores
 from dml_rdf.workers import WAKE_UP, WorkerDied, WorkerPool
 
 Tag = TypeVar("Tag")
-Value = TypeVar("Value")
+T = TypeVar("T")
 
 
 class Crash(NamedTuple):
@@ -27,7 +27,7 @@ class Crash(NamedTuple):
         return Problem("error", "worker-died", message, path, 1)
 
 
-def _call_all(calls: Sequence[Callable[[], Value] | None]) -> list[Value | None]:
+def _call_all(calls: Sequence[Callable[[], T] | None]) -> list[T | None]:
     return [call and call() for call in calls]
 
 
@@ -45,8 +45,8 @@ class Pool(ExitStack):
         self._submit: Callable[[Callable[[], Any]], Future[Any]] = executor.submit if executor else self._in_children()
 
     def map(
-        self, jobs: Iterable[tuple[Tag, Callable[[], Value] | None]], largest_batch: int = 40
-    ) -> Iterator[tuple[Tag, Value | Crash | None]]:
+        self, jobs: Iterable[tuple[Tag, Callable[[], T] | None]], largest_batch: int = 40
+    ) -> Iterator[tuple[Tag, T | Crash | None]]:
         """Each tag with the result of its call. A tag without a call only keeps its place in the order.
 
         Few calls are under way at once, so memory does not grow with their number. Batches start small and grow.
@@ -74,7 +74,7 @@ class Pool(ExitStack):
         # Each call is tried again alone, so that only the one to blame fails.
         return [call and self._outcome(self._submit(call)) for call in calls]
 
-    def _outcome(self, future: Future[Value]) -> Value | Crash:
+    def _outcome(self, future: Future[T]) -> T | Crash:
         while not wait([future], WAKE_UP).done:
             pass
         try:

@@ -20,8 +20,8 @@ from dml_rdf.system import usable_cores
 if TYPE_CHECKING:
     from dml_rdf.extraction.pool import Pool
 
-Value = TypeVar("Value")
-Task = Callable[[Document, Options], Value]
+T = TypeVar("T")
+Task = Callable[[Document, Options], T]
 _Step = Document | Problem | Skipped
 _TIME_TO_START_CHILDREN = 0.15  # seconds; a shorter run is faster without them
 
@@ -67,9 +67,7 @@ class Run(Session):
     def skipped_notes(self) -> list[str]:
         return skipped_notes(self._skipped)
 
-    def map(
-        self, task: Task[Value], on_problem: Callable[[Problem], object] | None = None
-    ) -> Iterator[tuple[Document, Value]]:
+    def map(self, task: Task[T], on_problem: Callable[[Problem], object] | None = None) -> Iterator[tuple[Document, T]]:
         """Each document with the task's result, in the same order for any number of jobs.
 
         The task may run in a child process, so it and its result must be picklable. It must not return None.
@@ -83,7 +81,7 @@ class Run(Session):
             else:
                 yield step, task(step, self.options) if result is None else result
 
-    def _steps(self, task: Task[Value]) -> Iterator[tuple[_Step, Value | None]]:
+    def _steps(self, task: Task[T]) -> Iterator[tuple[_Step, T | None]]:
         """Each step with its result, or with None if that is left to this process."""
         steps, began = self._plan.documents(), 0.0
         for step in steps:
@@ -93,7 +91,7 @@ class Run(Session):
             else:
                 yield step, None
 
-    def _in_children(self, task: Task[Value], steps: Iterable[_Step]) -> Iterator[tuple[_Step, Value | None]]:
+    def _in_children(self, task: Task[T], steps: Iterable[_Step]) -> Iterator[tuple[_Step, T | None]]:
         from dml_rdf.extraction.pool import Crash, Pool
 
         jobs = (

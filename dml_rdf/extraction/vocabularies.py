@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 
 from dml_rdf.extraction.pipeline import read_document
 from dml_rdf.markup.decoding import marked_encoding
-from dml_rdf.model.data import data_path
+from dml_rdf.model.installed import data_path
 from dml_rdf.model.options import Options
 from dml_rdf.model.problems import UsageError
 from dml_rdf.model.terms import DCT, FOAF, OWL, RDF_TYPE, RDFA, RDFS, SCHEMA, SKOS, Node, Statement, Term, is_blank

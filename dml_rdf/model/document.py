@@ -1,9 +1,9 @@
-"""A document to read, and the protocol by which it opens its includes."""
+"""A document to read, the protocol by which it opens its includes, and the places found in it."""
 
 from collections.abc import Callable
 from typing import IO, Any, NamedTuple, Protocol
 
-from dml_rdf.model.terms import Statement
+from dml_rdf.model.terms import Node, Statement
 
 LIVE = "now"  # as a date of capture, it sorts after every real one
 
@@ -19,7 +19,7 @@ class Files(Protocol):
         """The one name of a file, by whatever path it is reached. It need not exist."""
 
     def open(self, name: str) -> IO[bytes]:
-        """Raise `Forbidden` for a file outside the root, and another `OSError` for one that cannot be read."""
+        """Open a file. Raises `Forbidden` outside the root, and another `OSError` if it cannot be read."""
 
 
 class Document(NamedTuple):
@@ -27,7 +27,7 @@ class Document(NamedTuple):
     iri: str
     open: Callable[[], IO[bytes]]  # gives unpacked bytes; raises OSError or Unreadable
     files: Files | None = None  # None: it may include nothing
-    media_type: str = ""  # from its suffix or Content-Type; "" lets the content decide
+    media_type: str = ""  # it says the format; "" is markup whose content decides between HTML and XML
     charset: str | None = None
     once: bool = False  # a stream, which cannot be opened again
     folder: str | None = None  # where its includes lie, if `path` does not say
@@ -38,3 +38,14 @@ class Document(NamedTuple):
     part_of: str = ""  # the IRI of the book whose chapter it is
     stated: tuple[Statement, ...] = ()  # what its package says of it, which enrichment passes on
     chapters: tuple["Document", ...] = ()  # read after it, for a caller that takes a whole book as one document
+
+
+Block = tuple[int, str, int]  # where a paragraph begins in a `schema:text`, counted in characters; its file and line
+
+
+class Landmarks:
+    """Places in a document that its statements do not record. Only a caller that asks gets them, as they take room."""
+
+    def __init__(self) -> None:
+        self.blocks: dict[Node, list[Block]] = {}  # by the subject of the text, in order
+        self.ids: set[str] = set()  # those that a link's fragment may name

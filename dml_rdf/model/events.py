@@ -1,9 +1,9 @@
 """The events by which a parser hands a document on, with its includes in place."""
 
 from collections.abc import Callable
-from typing import Final, NamedTuple, Protocol, TypeAlias
+from typing import Any, Final, NamedTuple, Protocol, TypeAlias
 
-from dml_rdf.model.page import Page
+from dml_rdf.model.terms import Statement
 
 XHTML: Final = "http://www.w3.org/1999/xhtml"
 SVG: Final = "http://www.w3.org/2000/svg"
@@ -93,6 +93,35 @@ class Filter:
 
     def leave(self) -> None:
         self.after.leave()
+
+
+class Page:
+    """A page's tree, for readers that search it. That of XHTML is complete only when the document has ended."""
+
+    def __init__(self, root: Any, source: str, content: bytes = b"") -> None:
+        self.content = content  # the bytes that the HTML parser read
+        self.root = root  # turbohtml's `html` element, with nothing in its templates
+        self.statements: list[Statement] = []  # if the page is enriched: what all its syntaxes say, repaired
+        self.places: dict[Any, tuple[str, int]] = {}  # of the elements that the HTML parser did not make
+        self._source = source
+
+    def select(self, selector: str) -> list[Any]:
+        """The elements that match a CSS selector, in order, the root among them."""
+        found: list[Any] = self.root.select(selector)
+        return [self.root, *found] if self.root.matches(selector) else found
+
+    def place(self, element: Any) -> tuple[str, int]:
+        """The file and line of an element's start tag. An implied element has its parent's."""
+        if self.places:
+            return self.places[element]
+        while element is not None and element.source_line is None:
+            element = element.parent
+        return self._source, 1 if element is None else element.source_line
+
+    def language(self, element: Any) -> str:
+        """The language of an element's text, as it is written."""
+        marked = element.closest(r"[lang], [xml\:lang]")
+        return "" if marked is None else str(marked.attr("xml:lang", marked.attr("lang"))).strip()
 
 
 class Root(NamedTuple):

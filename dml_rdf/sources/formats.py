@@ -44,7 +44,7 @@ MARKUP = Format(
     sniff="dml_rdf.markup.sniffing:announces_markup",
 )
 _PACKAGE = rb"(?s)PK\x03\x04.{26}mimetype"  # a ZIP whose first member is its media type
-FORMATS = (
+DOCUMENT_FORMATS = (
     Format(
         "EPUB",
         {"application/epub+zip": ".epub"},
@@ -61,10 +61,10 @@ FORMATS = (
     ),
     MARKUP,  # last, so that another format may claim some XML by its first bytes
 )
-_BY_MEDIA_TYPE = {media_type: format for format in FORMATS for media_type in format.media_types}
+_BY_MEDIA_TYPE = {media_type: format for format in DOCUMENT_FORMATS for media_type in format.media_types}
 _BY_SUFFIX = {
     suffix: media_type
-    for format in FORMATS
+    for format in DOCUMENT_FORMATS
     for media_type, suffixes in format.media_types.items()
     for suffix in suffixes.split()
 }
@@ -81,7 +81,7 @@ def media_type_of(name: str) -> str:
 
 
 def sniffed_format(head: bytes) -> Format | None:
-    for format in FORMATS:
+    for format in DOCUMENT_FORMATS:
         if (format.mark and re.match(format.mark, head)) or (format.sniff and resolve_name(format.sniff)(head)):
             return format
     return None

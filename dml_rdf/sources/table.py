@@ -6,11 +6,11 @@ from collections.abc import Collection, Iterator
 from functools import partial
 from pkgutil import resolve_name
 
-from dml_rdf.model.extras import MissingExtra, require
+from dml_rdf.model.installed import MissingExtra, require
 from dml_rdf.model.problems import Problem, UsageError
 from dml_rdf.sources.files.listing import FILE, is_glob, list_glob, list_path, list_stdin, matches
 from dml_rdf.sources.files.local import ARCHIVE_SUFFIXES, WARC_SUFFIXES, as_path, file_iri
-from dml_rdf.sources.formats import FORMATS, format_of, media_type_of
+from dml_rdf.sources.formats import DOCUMENT_FORMATS, format_of, media_type_of
 from dml_rdf.sources.kinds import Item, ItemKind, Listed, Opened, Scan, Session, Source, SourceKind
 from dml_rdf.sources.urls import (
     is_url,
@@ -60,7 +60,7 @@ ARCHIVES = {
 }
 _SPLIT_FILES = {
     format.name: ItemKind(FILE.open, holds_many=format.holds_many, is_one_work=format.is_one_work)
-    for format in FORMATS
+    for format in DOCUMENT_FORMATS
     if format.split
 }
 

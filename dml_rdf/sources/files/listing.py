@@ -1,4 +1,4 @@
-"""The files that a source stands for: itself, those of a folder, or those that a glob matches."""
+"""The files that a path or a glob stands for, and the stamps by which a later harvest sees that one has changed."""
 
 import errno
 import os
@@ -6,11 +6,12 @@ import stat
 import sys
 import time
 from collections.abc import Callable, Iterator
+from typing import IO
 
 from dml_rdf.model.document import Document
 from dml_rdf.model.iri import resolve
 from dml_rdf.model.problems import Problem
-from dml_rdf.sources.files.local import file_document, file_iri, path_as_reference, stream_document
+from dml_rdf.sources.files.local import Folder, file_document, file_iri, path_as_reference, stream_document
 from dml_rdf.sources.formats import media_type_of
 from dml_rdf.sources.kinds import LITTER, Item, ItemKind, Scan, Session, Source
 from dml_rdf.system import relative_path
@@ -48,6 +49,24 @@ def stamp_at(path: str) -> str:
         return stamp_of(os.stat(path))
     except (OSError, ValueError):
         return "missing"
+
+
+class WatchedFolder(Folder):
+    """Notes the stamp of each file that is asked for, before it is read."""
+
+    def __init__(self, root: str, stamps: dict[str, str]) -> None:
+        super().__init__(root)
+        self._stamps = stamps
+
+    def open(self, name: str) -> IO[bytes]:
+        self._stamps.setdefault(name, stamp_at(name))
+        return super().open(name)
+
+
+def watching(document: Document, stamps: dict[str, str]) -> Document:
+    """The document, made to note in `stamps` the files that it includes. An archive's own stamp covers its members."""
+    files = document.files
+    return document._replace(files=WatchedFolder(files.root, stamps)) if isinstance(files, Folder) else document
 
 
 def unreadable(path: str, reason: str | None) -> Problem:
