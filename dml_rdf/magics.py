@@ -25,7 +25,7 @@ from dml_rdf.model.document import Document
 from dml_rdf.model.extras import require
 from dml_rdf.model.problems import Problem, UsageError
 from dml_rdf.writers.destination import open_destination
-from dml_rdf.writers.rdf.formats import ITEMS, rdf_format
+from dml_rdf.writers.rdf.table import ITEMS, rdf_format
 
 _FIRST_TAG = re.compile(r"(?s)(?:[^<]|<!--.*?-->|<\?.*?\?>)*+<(?P<name>[\w:.-]+)(?P<attributes>[^>]*)")
 _sparql = click.Command(

@@ -8,15 +8,16 @@ from rdflib import Graph
 from rdflib.parser import FileInputSource, InputSource, Parser, StringInputSource
 
 from dml_rdf.api.extracting import OnProblem, raise_on_failure
-from dml_rdf.api.inputs import as_document
+from dml_rdf.extraction.inputs import as_document
 from dml_rdf.extraction.options import make_options
 from dml_rdf.extraction.pipeline import read_document
 from dml_rdf.model.iri import is_absolute
 from dml_rdf.model.problems import Reporter
 from dml_rdf.model.terms import Statement
-from dml_rdf.sources.files.local import file_iri, parse_content_type
+from dml_rdf.sources.files.local import file_iri
+from dml_rdf.sources.formats import parse_content_type
 from dml_rdf.sources.transfer import served_language
-from dml_rdf.writers.rdf.curies import usable_prefixes
+from dml_rdf.writers.rdf.prefixes import usable_prefixes
 from dml_rdf.writers.rdf.rdflib_terms import RdflibTerms
 
 

@@ -6,11 +6,11 @@ from typing import Any, TypeVar
 
 from dml_rdf.collection.store.schema import FILE_NAME
 from dml_rdf.display.progress import Progress
-from dml_rdf.extraction.options import Several, make_options, path_list
+from dml_rdf.extraction.options import make_options, path_list
 from dml_rdf.extraction.pipeline import Outcome, read_document
 from dml_rdf.extraction.run import Run, Task
 from dml_rdf.model.document import Document
-from dml_rdf.model.options import Options
+from dml_rdf.model.options import Options, Several
 from dml_rdf.model.problems import Problem, UsageError
 from dml_rdf.model.terms import Statement
 
@@ -21,7 +21,12 @@ class ReportedRun(Run):
     """A run that passes every problem to `tell`. The `keywords` are the reading options, `exclude` and `jobs`."""
 
     def __init__(
-        self, sources: Iterable[Several], keywords: Mapping[str, Any], tell: Callable[[Problem], object]
+        self,
+        sources: Iterable[Several],
+        keywords: Mapping[str, Any],
+        tell: Callable[[Problem], object],
+        *,
+        keeps_plan: bool = False,
     ) -> None:
         options = dict(keywords)
         exclude, jobs, names = path_list(options.pop("exclude", None)), options.pop("jobs", None), path_list(*sources)
@@ -33,7 +38,14 @@ class ReportedRun(Run):
         self.source_problems: list[Problem] = []  # those that belong to no document, so far
         self.done = 0  # documents, so far
         self.has_read = False  # whether any of them was readable
-        super().__init__(names, make_options(options), exclude=exclude, jobs=jobs, on_problem=self._tell_of_source)
+        super().__init__(
+            names,
+            make_options(options),
+            exclude=exclude,
+            jobs=jobs,
+            on_problem=self._tell_of_source,
+            keeps_plan=keeps_plan,
+        )
 
     def _tell_of_source(self, problem: Problem) -> None:
         self.source_problems.append(problem)

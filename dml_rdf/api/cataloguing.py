@@ -5,31 +5,25 @@ from typing import Any, TypeAlias, Unpack
 
 from dml_rdf.api.listings import Catalogue
 from dml_rdf.api.problems import DocumentError
-from dml_rdf.collection.library.filters import Filters, make_filters
-from dml_rdf.extraction.options import Keywords, Several
+from dml_rdf.collection.library.filters import FILTERS, FilterKeywords, Filters
 from dml_rdf.extraction.pipeline import Outcome, read_document
 from dml_rdf.model.document import Document
-from dml_rdf.model.options import Options
+from dml_rdf.model.options import Keywords, Options, Several
 from dml_rdf.model.problems import Problem, UsageError, is_failure
 from dml_rdf.model.terms import Statement
+from dml_rdf.record.fields import FIELDS
 from dml_rdf.record.work import Record, Value, Work, about_records
 from dml_rdf.runs import ReportedRun
 
 Found: TypeAlias = tuple[Record, dict[str, list[Value]]]  # a record, and the values that filters look at
 
 
+class CatalogueKeywords(Keywords, FilterKeywords, total=False):
+    """The reading options and the filters."""
+
+
 def catalogue(
-    *sources: Several,
-    missing: str | None = None,
-    creator: str | None = None,
-    subject: str | None = None,
-    kind: str | None = None,
-    language: str | None = None,
-    since: str | None = None,
-    until: str | None = None,
-    exclude: Several = None,
-    jobs: int | None = None,
-    **options: Unpack[Keywords],
+    *sources: Several, exclude: Several = None, jobs: int | None = None, **keywords: Unpack[CatalogueKeywords]
 ) -> Catalogue:
     """A record for each work in files, folders, globs, archives and URLs, which are read as with `full=True`.
 
@@ -37,7 +31,8 @@ def catalogue(
     """
     if not sources:
         raise UsageError("name the sources to catalogue; a collection has a catalogue() of its own")
-    filters = make_filters(Filters(creator, subject, kind, language, since, until, missing)._asdict())
+    filters = Filters(**{name: value for name, value in keywords.items() if name in FILTERS})
+    options = {name: value for name, value in keywords.items() if name not in FILTERS}
     problems: list[Problem] = []
     with ReportedRun(sources, in_full({**options, "exclude": exclude, "jobs": jobs}), problems.append) as run:
         records = list(read_records(run, filters))
@@ -54,12 +49,7 @@ def in_full(keywords: Mapping[str, Any]) -> dict[str, Any]:
 
 def read_records(run: ReportedRun, filters: Filters, *, shows_bar: bool = True) -> Iterator[Record]:
     """The record of each work of a run that passes the filters, as it is read."""
-    found = (work for _, _, work in run.read(_work_in, label="Cataloguing", shows_bar=shows_bar) if work)
-    if not any(filters):
-        return (record for record, _ in found)
-    from dml_rdf.collection.library.sifting import sifted
-
-    return sifted(found, filters)
+    return filters.sift(work for _, _, work in run.read(_work_in, label="Cataloguing", shows_bar=shows_bar) if work)
 
 
 def _work_in(document: Document, options: Options) -> tuple[Outcome, Found | None]:
@@ -71,4 +61,6 @@ def _work_in(document: Document, options: Options) -> tuple[Outcome, Found | Non
     )
     work = Work(statements, outcome.subject)
     record = work.record(document.iri, document.path, outcome.kind) if outcome.is_readable else None
-    return outcome, (record, {field: work.values(field) for field in ("creators", "subjects")}) if record else None
+    if record is None:
+        return outcome, None
+    return outcome, (record, {field.name: work.values(field.name) for field in FIELDS.values() if field.is_list})

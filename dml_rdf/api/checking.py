@@ -5,16 +5,16 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, Unpack
 
-from dml_rdf.api.inputs import Source, as_document, is_open
 from dml_rdf.api.problems import Problems
-from dml_rdf.checker.neighbours import Linking, broken_links
-from dml_rdf.checker.readings import check_document
+from dml_rdf.checker.check import check_document
+from dml_rdf.checker.file_links import DocumentLinks, broken_links
+from dml_rdf.extraction.inputs import Source, as_document, is_open
 from dml_rdf.extraction.neighbours import stand_for_many
-from dml_rdf.extraction.options import FilePath, Keywords, Several, make_options
+from dml_rdf.extraction.options import make_options
 from dml_rdf.extraction.pipeline import Outcome
 from dml_rdf.model.document import Document
 from dml_rdf.model.extras import require
-from dml_rdf.model.options import Options
+from dml_rdf.model.options import FilePath, Keywords, Options, Several
 from dml_rdf.model.problems import ArgumentError, Problem
 from dml_rdf.runs import ReportedRun
 
@@ -67,7 +67,7 @@ def check_sources(
 
 def _check_one(
     shapes: str | None, is_one_of_many: bool, document: Document, options: Options
-) -> tuple[Outcome, Linking | None]:
+) -> tuple[Outcome, DocumentLinks | None]:
     checked = check_document(document, options, shapes=shapes, is_one_of_many=is_one_of_many)
     return Outcome(checked.problems), checked.linking
 

@@ -7,18 +7,18 @@ from queue import Empty, Queue
 from threading import Event, Thread
 from typing import TypeVar, Unpack
 
-from dml_rdf.api.inputs import Source, as_document
 from dml_rdf.api.problems import DocumentError, Problems
 from dml_rdf.api.result import Origin, Result, Statement, public_statements
-from dml_rdf.extraction.options import Keywords, Several, make_options
+from dml_rdf.extraction.inputs import Source, as_document
+from dml_rdf.extraction.options import make_options
 from dml_rdf.extraction.pipeline import Outcome, nothing_found, read_document
 from dml_rdf.model import terms
 from dml_rdf.model.document import Document
-from dml_rdf.model.options import Options
+from dml_rdf.model.options import Keywords, Options, Several
 from dml_rdf.model.problems import Problem, Reporter
 from dml_rdf.runs import ReportedRun, gather
 from dml_rdf.sources.files.local import unreadable_document
-from dml_rdf.sources.kinds import iri_of
+from dml_rdf.sources.table import iri_of
 
 T = TypeVar("T")
 OnProblem = Callable[[Problem], object]

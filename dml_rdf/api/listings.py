@@ -12,9 +12,9 @@ from dml_rdf.display.scenes import MAX_NODES, Scene, compose
 from dml_rdf.display.tables import errors_view, notes_view
 from dml_rdf.display.views import Shown, View
 from dml_rdf.model.extras import require
-from dml_rdf.model.keywords import with_keywords
+from dml_rdf.model.options import with_keywords
 from dml_rdf.model.problems import Problem
-from dml_rdf.record.work import FIELDS, WORK_FIELDS
+from dml_rdf.record.fields import RECORD_KEYS, WORK_FIELDS
 from dml_rdf.writers.destination import open_destination
 from dml_rdf.writers.rows.formats import (
     CATALOGUE_FORMATS,
@@ -91,7 +91,7 @@ class Listing(Shown, list[Row]):
 class Catalogue(Listing):
     """A record for each work. If it was read straight from sources, `problems` are those that were met."""
 
-    columns = FIELDS
+    columns = RECORD_KEYS
     _main_columns = catalogue_sheet(()).main_columns
     formats = CATALOGUE_FORMATS
 

@@ -14,7 +14,7 @@ from dml_rdf.model import terms
 from dml_rdf.model.data import common_prefixes
 from dml_rdf.model.extras import require
 from dml_rdf.model.problems import ArgumentError, Problem, UsageError
-from dml_rdf.writers.rdf.formats import load_json, serialize
+from dml_rdf.writers.rdf.table import load_json, serialize
 
 if TYPE_CHECKING:
     import networkx
@@ -168,9 +168,9 @@ class Result(Triples):
 
         `bindings` gives values to variables, and `timeout` is in seconds.
         """
-        from dml_rdf.api.querying import make_query
+        from dml_rdf.sparql.query import make_query
         from dml_rdf.sparql.running import answer
-        from dml_rdf.writers.rdf.curies import usable_prefixes
+        from dml_rdf.writers.rdf.prefixes import usable_prefixes
 
         prefixes = usable_prefixes(self._prefixes)
         asked = make_query(query, bindings)._replace(prefixes=prefixes)

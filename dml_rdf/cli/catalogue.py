@@ -1,24 +1,22 @@
 """`dml-rdf catalogue`."""
 
 import sys
-from collections.abc import Iterator
-from contextlib import ExitStack
+from collections.abc import Generator, Sequence
+from contextlib import closing
 from itertools import chain, islice
 from typing import Any
 
 import click
 
-from dml_rdf.api.cataloguing import in_full, read_records
-from dml_rdf.cli.filters import filter_options, only_once
+from dml_rdf.cli.filters import filter_options, only_once, take_filters
 from dml_rdf.cli.inputs import check_sources_or_collection
 from dml_rdf.cli.messages import Messages
-from dml_rdf.cli.runs import CommandRun
-from dml_rdf.collection.library.filters import Filters, make_filters
+from dml_rdf.collection.library.filters import Filters
 from dml_rdf.flags import collection_option, jobs_option, reading_options
 from dml_rdf.model.problems import Problem, UsageError
 from dml_rdf.record.work import Record
 from dml_rdf.writers.destination import Destination, open_destination
-from dml_rdf.writers.rows.formats import CATALOGUE_FORMATS, catalogue_sheet, choose_format, write_rows
+from dml_rdf.writers.rows.formats import CATALOGUE_FORMATS, RowFormat, catalogue_sheet, choose_format, write_rows
 
 
 @click.command()
@@ -52,7 +50,7 @@ def catalogue(
       dml-rdf catalogue -c library.db --creator "Ada Lovelace" -f bibtex
       dml-rdf catalogue -c library.db --missing date
     """
-    filters = make_filters({name: options.pop(name) for name in Filters._fields})
+    filters = take_filters(options)
     chosen = choose_format(CATALOGUE_FORMATS, format, output)
     check_sources_or_collection(sources, collection, options)
     ignored = [*(options["ignore"] or ()), "no-statements"]  # the message below says that better
@@ -61,30 +59,43 @@ def catalogue(
         if problem.code not in ignored:
             messages.tell(problem)
 
-    with Messages(bool(options["strict"])) as messages, open_destination(output) as destination, ExitStack() as held:
-        on_terminal = destination.file.isatty()
-        if chosen.is_binary and on_terminal:
+    with Messages(bool(options["strict"])) as messages, open_destination(output) as destination:
+        if chosen.is_binary and destination.file.isatty():
             raise UsageError(f"{chosen.name} is not for a terminal; name a file, as in -o catalogue{chosen.suffix}")
         if collection:
             records = _stored_records(collection, filters, destination, messages)
         else:
-            run = held.enter_context(CommandRun(sources, in_full(options | {"ignore": ignored}), messages, destination))
-            records = read_records(run, filters, shows_bar=not (chosen.streams and on_terminal))
-        first = list(islice(records, 1))
-        sheet = catalogue_sheet(chain(first, records))._replace(on_problem=tell)
-        write_rows(sheet, chosen, destination.file, is_file=destination.can_take_back)
+            records = _read_records(sources, options | {"ignore": ignored}, filters, destination, messages, chosen)
+        with closing(records):
+            first = list(islice(records, 1))
+            sheet = catalogue_sheet(chain(first, records))._replace(on_problem=tell)
+            write_rows(sheet, chosen, destination.file, is_file=destination.can_take_back)
         if not (first or messages.has_failed):
-            messages.say("No work passes the filters." if any(filters) else "No work was found.")
+            messages.say("No work passes the filters." if filters else "No work was found.")
     sys.exit(messages.has_failed)
 
 
-def _stored_records(folder: str, filters: Filters, destination: Destination, messages: Messages) -> Iterator[Record]:
-    from dml_rdf.api.searching import catalogue_notes, stored_records
-    from dml_rdf.collection.library.reading import files_in_use
+def _stored_records(folder: str, filters: Filters, destination: Destination, messages: Messages) -> Generator[Record]:
+    from dml_rdf.collection.library.library import open_library
     from dml_rdf.collection.store.database import prepare
 
     prepare(folder, create=False)
-    destination.refuse_to_overwrite(files_in_use(folder))
-    for note in catalogue_notes(folder):
-        messages.say(note)
-    return stored_records(folder, filters._asdict())
+    with open_library(folder) as library:
+        destination.refuse_to_overwrite(library.files_in_use())
+        messages.say(*library.enrichment_notes("metadata"))
+        yield from library.records(filters)
+
+
+def _read_records(
+    sources: Sequence[str],
+    options: dict[str, Any],
+    filters: Filters,
+    destination: Destination,
+    messages: Messages,
+    format: RowFormat,
+) -> Generator[Record]:
+    from dml_rdf.api.cataloguing import in_full, read_records
+    from dml_rdf.cli.runs import CommandRun
+
+    with CommandRun(sources, in_full(options), messages, destination) as run:
+        yield from read_records(run, filters, shows_bar=not (format.streams and destination.file.isatty()))

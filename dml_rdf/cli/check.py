@@ -43,5 +43,5 @@ def check(sources: tuple[str, ...], format: str, shapes: str | None, **options: 
     run = check_sources(sources, shapes, options, tell, shows_bar=not (format == "text" and sys.stdout.isatty()))
     if format == "json":
         print(json.dumps([problem._asdict() for problem in problems], indent=2))
-    Messages().tell_skipped(run.skipped)
+    Messages().say(*run.skipped_notes())
     sys.exit(any(is_failure(problem, bool(options["strict"])) for problem in problems))

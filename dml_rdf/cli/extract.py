@@ -23,10 +23,10 @@ from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem
 from dml_rdf.model.terms import Statement
 from dml_rdf.runs import gather
-from dml_rdf.sources.kinds import iri_of
-from dml_rdf.syntaxes.hints import HINT_PREFIX
+from dml_rdf.sources.table import iri_of
+from dml_rdf.syntaxes.table import HINT_PREFIX
 from dml_rdf.writers.destination import Destination, open_destination
-from dml_rdf.writers.rdf.formats import FORMATS, ITEMS, Format, Writer, load_json, open_writer, rdf_format
+from dml_rdf.writers.rdf.table import FORMATS, ITEMS, RdfFormat, Writer, load_json, open_writer, rdf_format
 
 _MOST_HELD = 16 * MIB  # of one document's lines, when they could be streamed
 
@@ -112,7 +112,7 @@ def _leave_to_parent(_document: Document, _options: Options) -> tuple[Outcome, N
     return Outcome([]), None
 
 
-def _as_lines(syntax: Format, document: Document, options: Options) -> tuple[Outcome, bytes | None]:
+def _as_lines(syntax: RdfFormat, document: Document, options: Options) -> tuple[Outcome, bytes | None]:
     """The task for a format that streams. A document that is too large to hold is left to the parent."""
     lines = io.BytesIO()
     writer = open_writer(syntax, lines)

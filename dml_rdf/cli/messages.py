@@ -45,10 +45,7 @@ class Messages:
             self._hints.add((problem.code, problem.message))
         self.say(str(problem))
 
-    def tell_skipped(self, count: int) -> None:
-        """Say how many files were not read, if there are any."""
-        if count:
-            self.say(f"Skipped {count:,} {'file that is' if count == 1 else 'files that are'} not markup.")
-
-    def say(self, text: str) -> None:
-        print(text, file=sys.stderr)
+    def say(self, *lines: str) -> None:
+        """Print lines that are about the run, and no part of its output."""
+        for line in lines:
+            print(line, file=sys.stderr)

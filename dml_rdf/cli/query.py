@@ -9,13 +9,13 @@ from typing import Any
 
 import click
 
-from dml_rdf.api.querying import on_collection, with_prefixes
+from dml_rdf.api.querying import on_collection
 from dml_rdf.cli.inputs import check_sources_or_collection
 from dml_rdf.cli.messages import Messages
 from dml_rdf.flags import collection_option, jobs_option, output_options, reading_options
 from dml_rdf.model.problems import Problem, UsageError
 from dml_rdf.model.terms import Statement
-from dml_rdf.sparql.query import Memory, Query, QueryError, Shape, Written, in_memory
+from dml_rdf.sparql.query import Memory, Query, QueryError, Shape, Written, in_memory, with_prefixes
 from dml_rdf.sparql.running import start_child, written
 from dml_rdf.sparql.tables import shape_for
 from dml_rdf.writers.destination import Destination, open_destination
@@ -86,11 +86,12 @@ def _query_text(argument: str) -> str:
 
 
 def _on_stored(folder: str, query: Query, shape: Shape, destination: Destination) -> Written:
-    from dml_rdf.collection.library.reading import files_in_use
+    from dml_rdf.collection.library.library import open_library
     from dml_rdf.collection.store.database import prepare
 
     prepare(folder, create=False)
-    destination.refuse_to_overwrite(files_in_use(folder))
+    with open_library(folder) as library:
+        destination.refuse_to_overwrite(library.files_in_use())
     return on_collection(os.path.abspath(folder), query, partial(written, shape=shape))
 
 

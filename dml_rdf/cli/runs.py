@@ -33,6 +33,6 @@ class CommandRun(ReportedRun):
             has_statements |= outcome.is_readable and outcome.count > 0
             yield document, outcome, value
         self._destination.is_wanted = self.has_read or not self._messages.has_failed
-        self._messages.tell_skipped(self.skipped)
+        self._messages.say(*self.skipped_notes())
         if not (has_statements or self._messages.has_failed or "no-statements" in self.options.ignore):
             self.tell(nothing_found(without_login(self.names[0])))

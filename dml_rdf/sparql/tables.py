@@ -1,18 +1,15 @@
 """A query's answer in the formats of rows."""
 
-import io
 from collections.abc import Mapping
 from typing import IO, Any
 
 from dml_rdf.model.problems import Problem, UsageError
 from dml_rdf.model.terms import Term
 from dml_rdf.sparql.query import Answer, Shape
-from dml_rdf.writers.rdf.curies import Curies
-from dml_rdf.writers.rdf.formats import FORMATS, find_format, format_of_path, load_json, refuse_suffix
+from dml_rdf.writers.rdf.prefixes import Shortener
+from dml_rdf.writers.rdf.table import FORMATS, find_format, format_of_path, load_json, refuse_suffix
 from dml_rdf.writers.rows.formats import ANSWER_FORMATS, Sheet, cell_text, matching_format, write_rows
-from dml_rdf.writers.rows.tables import aligned, spreadsheet
-
-ROW_FORMATS = {name: format.media_type for name, format in ANSWER_FORMATS.items()}  # OLD
+from dml_rdf.writers.rows.tables import aligned
 
 
 def shape_for(format: str | None, output: str | None = None, context: Any = None, frame: Any = None) -> Shape:
@@ -33,7 +30,7 @@ def shape_for(format: str | None, output: str | None = None, context: Any = None
 
 def as_table(answer: Answer, prefixes: Mapping[str, str]) -> str:
     """The answer for a terminal, with its IRIs shortened by the prefixes."""
-    shorten = Curies(prefixes).shorten
+    shorten = Shortener(prefixes).shorten
 
     def cell(term: Term | None) -> str:
         return (isinstance(term, str) and shorten(term)) or cell_text(term)
@@ -49,12 +46,3 @@ def write_spreadsheet(answer: Answer, format_name: str, file: IO[bytes]) -> list
     rows = (dict(zip(answer.variables, row, strict=True)) for row in answer.rows)
     write_rows(Sheet(answer.variables, rows, on_problem=problems.append), ANSWER_FORMATS[format_name], file)
     return [problem.message for problem in problems]
-
-
-def as_csv(answer: Answer) -> str:  # OLD
-    return spreadsheet(answer.variables, answer.rows)
-
-
-def as_xlsx(answer: Answer) -> tuple[bytes, list[str]]:  # OLD
-    warnings = write_spreadsheet(answer, "xlsx", file := io.BytesIO())
-    return file.getvalue(), warnings
