@@ -13,22 +13,26 @@ from dml_rdf.model.document import Document
 from dml_rdf.model.lexical import is_language_tag
 from dml_rdf.model.limits import MIB, Budget
 from dml_rdf.model.problems import Unreadable, quoted
-from dml_rdf.sources.files.local import media_type_of, parse_content_type, served_type
+from dml_rdf.sources.formats import media_type_of, parse_content_type, served_type
 
 GZIP, ZSTANDARD = b"\x1f\x8b", b"\x28\xb5\x2f\xfd"  # the bytes that they start with
 _STEP = 4096  # of compressed bytes, which zlib can make no more than 4 MiB of
-_VAGUE_TYPE = re.compile(r"|text/plain|.*/(?:x-)?(?:octet-stream|gzip|unknown|binary|download)")
+_VAGUE_TYPE = re.compile(r"|text/plain|.*/(?:x-|force-)?(?:octet-stream|gzip|unknown|binary|download)")
 _META_LANGUAGE = re.compile(
     rb"""(?i)<meta\s(?=[^<>]*http-equiv\s*=\s*["']?content-language)[^<>]*?\bcontent\s*=\s*["']?([^"'<>]*)"""
 )
 
 
-def may_be_markup(content_type: str) -> bool:
+def may_be_read(content_type: str) -> bool:
+    """Whether a Content-Type header names a format that we read, or is too vague to tell."""
     return bool(parse_content_type(content_type)[0] or _VAGUE_TYPE.fullmatch(served_type(content_type)[0]))
 
 
+may_be_markup = may_be_read  # OLD
+
+
 def _inflate(data: bytes, window: int) -> Iterator[bytes]:
-    """A gzip stream may have several members. Anything else after one is padding."""
+    """Unpack a stream of zlib's, with all its gzip members. Anything else after a member is padding."""
     position = 0
     while position == 0 or data.startswith(GZIP, position):
         inflater = zlib.decompressobj(window)
@@ -45,7 +49,7 @@ def _gunzip(data: bytes) -> Iterator[bytes]:
 
 
 def _undo_deflate(data: bytes) -> Iterator[bytes]:
-    """Servers send it with zlib's header and without."""
+    """Unpack "deflate", which servers send with zlib's header and without."""
     return _inflate(data, 15 if data[0] & 15 == 8 else -15)
 
 
@@ -90,7 +94,7 @@ def _bounded(pieces: Iterable[bytes], max_size: int, into: io.BytesIO) -> bytes:
 
 
 def _decoded(data: bytes, encoding: str, max_size: int, is_truncated: bool) -> bytes:
-    """First bytes count for more than a name, since servers mislabel bodies and crawlers unpack them."""
+    """Undo one compression. First bytes count for more than its name, as servers and crawlers mislabel bodies."""
     marked = (decoder for mark, decoder in _BY_FIRST_BYTES.items() if data.startswith(mark))
     decoder, unpacked = next(marked, _BY_NAME.get(encoding)), io.BytesIO()
     try:
@@ -107,7 +111,7 @@ def _decoded(data: bytes, encoding: str, max_size: int, is_truncated: bool) -> b
 
 
 def unpacked_body(chunks: Iterable[bytes], content_encoding: str, max_size: int, is_truncated: bool = False) -> bytes:
-    """Raises `Unreadable` as soon as the bytes pass `max_size`, packed or unpacked."""
+    """A body, uncompressed. Raises `Unreadable` as soon as it passes `max_size`, packed or unpacked."""
     body = _bounded(chunks, max_size, io.BytesIO())
     # One more round than the header names, for a .gz file that was compressed again in transit.
     for encoding in [*content_encoding.lower().split(",")[::-1][:4], ""]:
@@ -116,7 +120,7 @@ def unpacked_body(chunks: Iterable[bytes], content_encoding: str, max_size: int,
 
 
 def served_language(header: str, body: bytes = b"") -> str:
-    """As in HTML, the page's own `<meta>` wins over the Content-Language header, and several languages mean none."""
+    """The one language that a Content-Language header names, or "". As in HTML, the page's `<meta>` wins."""
     if header and (meta := _META_LANGUAGE.search(body, 0, 8192)):
         header = meta[1].decode("latin-1")
     tags = {tag.strip() for tag in header.split(",")}
@@ -124,9 +128,9 @@ def served_language(header: str, body: bytes = b"") -> str:
 
 
 def web_document(path: str, url: str, body: bytes, header: Callable[[str], str], captured: str) -> Document:
-    """`header` gives a header's values, joined by commas."""
+    """A response as a document, in the format of its type, or else of its suffix. `header` looks a header up."""
     media_type, charset = parse_content_type(header("content-type"))
-    if not media_type and may_be_markup(header("content-type")):
+    if not media_type and may_be_read(header("content-type")):
         media_type = media_type_of(urlsplit(url).path)
     language = served_language(header("content-language"), body)
     return Document(

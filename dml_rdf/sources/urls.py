@@ -25,7 +25,7 @@ class Login(NamedTuple):
         return f"Login({self.origin!r})"
 
     def is_for(self, url: str) -> bool:
-        """A server may send us on from HTTP to HTTPS, but not the other way."""
+        """Whether this URL may get the password. A server may send us from HTTP to HTTPS, but not back."""
         return origin_of(url) in (self.origin, self.origin.replace("http:", "https:", 1))
 
 

@@ -4,6 +4,7 @@ import socket
 import sys
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from importlib import import_module
@@ -109,11 +110,15 @@ def hurry(monkeypatch, tmp_path):
 
 
 class Harvested(dml_rdf.Collection):
-    """A collection that builds no query index, which would take most of a test's time."""
+    """A collection that starts no process and builds no query index, which would take most of a test's time."""
 
-    def update(self, *sources, **options):
+    def update(self, *sources, on_problem=lambda _: None, **options):
         """Harvest, and return the counts that are not zero."""
-        summary = harvest_into(self.path, make_request(sources, **options), jobs=1, builds_index=False)
+        request = make_request(sources, **options)
+        with ThreadPoolExecutor(1) as thread:
+            summary = harvest_into(
+                self.path, request, jobs=1, on_problem=on_problem, builds_index=False, executor=thread
+            )
         return {name: count for name, count in summary._asdict().items() if count}
 
     def titles(self):

@@ -7,7 +7,7 @@ from hashlib import sha1
 
 import brotli
 import pytest
-from servers import zstd
+from servers import sitemap, zstd
 from support import codes, write
 
 import dml_rdf
@@ -164,3 +164,34 @@ def test_packages_that_nest_without_end_are_refused(tmp_path):
         package = zipped({"inner.wacz": package})
     (result,) = dml_rdf.extract_all(write(tmp_path, {"deep.wacz": package}))
     assert "nest" in result.problems[0].message
+
+
+EPUB = zipped(
+    {
+        "mimetype": "application/epub+zip",
+        "META-INF/container.xml": """<container xmlns="urn:oasis:names:tc:opendocument:xmlns:container">
+            <rootfiles><rootfile full-path="book.opf" media-type="application/oebps-package+xml"/></rootfiles>
+            </container>""",
+        "book.opf": """<package xmlns="http://www.idpf.org/2007/opf" version="3.0">
+            <metadata><title xmlns="http://purl.org/dc/elements/1.1/">Two Shores</title></metadata>
+            <manifest><item id="a" href="a.xhtml" media-type="application/xhtml+xml"/></manifest>
+            <spine><itemref idref="a"/></spine></package>""",
+        "a.xhtml": '<html xmlns="http://www.w3.org/1999/xhtml"><body><p property="dc:title">East</p></body></html>',
+    }
+)
+
+
+@pytest.mark.parametrize(
+    ("name", "served"),
+    [("book", "application/epub+zip"), ("b.epub", "application/force-download"), ("get", "application/octet-stream")],
+)
+@pytest.mark.parametrize("way", ["url", "sitemap", "crawl"])
+def test_a_format_is_known_by_its_type_suffix_or_first_bytes_wherever_it_comes_from(
+    site, stored, tmp_path, way, name, served
+):
+    site.routes = {"/map": sitemap("/" + name), "/" + name: (200, {"Content-Type": served}, EPUB)}
+    captured = record("response", name, 2020, http().replace(b"text/html", served.encode()) + EPUB)
+    sources = {"url": [f"{site.url}/{name}"], "crawl": [write(tmp_path, {"a.warc": captured})]}.get(way, [])
+    assert stored.update(*sources, sitemap=None if sources else site.url + "/map", enrich=True) == {"added": 2}
+    assert (stored.update(), stored.problems()) == ({"unchanged": 2}, [])
+    assert ([work["title"] for work in stored.catalogue()], "East" in stored.titles()) == (["Two Shores"], True)

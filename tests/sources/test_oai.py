@@ -3,11 +3,9 @@
 import gzip
 import json
 import time
-from _thread import interrupt_main
 from datetime import UTC, datetime, timedelta
 from urllib.parse import parse_qsl, urlsplit
 
-import httpx
 import oai_repo
 import pytest
 from hypothesis import HealthCheck, given, settings
@@ -204,17 +202,14 @@ def test_no_records_match_completes_a_list_only_at_its_size(site, stored, size, 
     assert listings(site)[-1].get("from", "")[:4] == since
 
 
-def test_an_interrupted_harvest_asks_for_the_same_changes_again(site, stored, monkeypatch):
-    def send(client, request, send=httpx.Client.send, **keywords):
-        if "resumptionToken" in request.url.params:
-            interrupt_main()
-        return send(client, request, **keywords)
+def test_an_interrupted_harvest_asks_for_the_same_changes_again(site, stored):
+    def interrupt(_):
+        raise KeyboardInterrupt
 
     harvested(site, stored, listed(record("a")))
-    changes = listed(record("b"), date="2005-01-01T00:00:00Z")
-    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(httpx.Client, "send", send)
-        harvested(site, stored, listed(record("b"), token="next", date="2005-01-01T00:00:00Z"), listed())
+    changes = listed(record("b"), record("broken", "<i>"), date="2005-01-01T00:00:00Z")
+    with pytest.raises(KeyboardInterrupt):
+        harvested(site, stored, changes, on_problem=interrupt)
     harvested(site, stored, changes)
     assert (listings(site)[-1]["from"], stored.titles()) == ("2000-12-30T00:00:00Z", ["a", "b"])
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self
 
 from dml_rdf.model.iri import is_absolute, repair
 from dml_rdf.sources.crawls.warc_records import header_of, whole_records
-from dml_rdf.sources.transfer import may_be_markup
+from dml_rdf.sources.transfer import may_be_read
 from dml_rdf.sources.urls import normal_url
 
 # Of an address's captures the best counts, and of those the latest.
@@ -14,7 +14,7 @@ NO_PAGE, POSTED, TRUNCATED, WHOLE = range(4)
 _TABLES = """
 CREATE TABLE captures (
     file, record, iri, date, quality, id, request, digest, is_revisit,
-    may_be_markup, its_id, its_iri, its_date, original          -- a revisit's: what it says of its original, and that
+    may_be_read, its_id, its_iri, its_date, original          -- a revisit's: what it says of its original, and that
 );
 CREATE TABLE requests (id PRIMARY KEY, quality) WITHOUT ROWID;  -- those other than GET, also by their response's id
 CREATE TABLE contents (capture INTEGER PRIMARY KEY, content);   -- of the originals of chosen revisits
@@ -63,7 +63,7 @@ def _address(written: str) -> str:
 
 
 def _date(written: str) -> str:
-    """Without its Z, a date sorts rightly whether or not it has fractions of a second."""
+    """A date without its Z, which so sorts rightly whether or not it has fractions of a second."""
     return written.removesuffix("Z")
 
 
@@ -80,7 +80,7 @@ def _quality(record: Any, own: dict[str, str]) -> int:
 
 
 class Captures:
-    """A first pass over the files. The index is a temporary file, so memory stays flat."""
+    """An index of the captures in some files, made in a first pass. It is a temporary file, so memory stays flat."""
 
     def __init__(self, paths: Sequence[str], *, across_files: bool) -> None:
         """With `across_files`, an address has one capture among all the files, and else one in each."""
@@ -109,7 +109,7 @@ class Captures:
     def without_original(self, path: str) -> tuple[int, str]:
         """The number of the file's revisits of pages whose content no file has, and the address of one."""
         query = "SELECT count(*), min(iri) FROM captures WHERE file = ? AND is_revisit AND original IS NULL"
-        count, iri = self._index.execute(query + " AND quality AND may_be_markup", [self._numbers[path]]).fetchone()
+        count, iri = self._index.execute(query + " AND quality AND may_be_read", [self._numbers[path]]).fetchone()
         return count, iri
 
     def originals_to_keep(self) -> Iterator[tuple[str, Iterator[Capture]]]:
@@ -147,7 +147,7 @@ class Captures:
             self.faults[path] = f"the archive is damaged or cut short after {count:,} records, which are read: {reason}"
 
     def _pair_up(self, first: Any, first_own: dict[str, str], second: Any, second_own: dict[str, str]) -> bool:
-        """Neighbours with one address are a request and its answer, where the crawler has not linked them."""
+        """Whether two neighbours are a request and its answer. If the crawler has not linked them, they are now."""
         is_request = [record.rec_type == "request" for record in (first, second)]
         if sum(is_request) != 1 or first_own.get("warc-target-uri") != second_own.get("warc-target-uri"):
             return False
@@ -168,9 +168,9 @@ class Captures:
         digest = own.get("warc-payload-digest", "").lower() if has_digest else ""
         date, quality = _date(own.get("warc-date", "")), _quality(record, own) if iri else NO_PAGE
         row = (file, number, iri, date, quality, own["warc-record-id"], own.get("warc-concurrent-to"), digest or None)
-        is_markup = is_revisit and may_be_markup(header_of(record.http_headers, "content-type"))
+        is_read = is_revisit and may_be_read(header_of(record.http_headers, "content-type"))
         its_iri, its_date = _address(own.get("warc-refers-to-target-uri", "")), own.get("warc-refers-to-date", "")
         self._index.execute(
             "INSERT INTO captures VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, NULL)",
-            (*row, is_revisit, is_markup, own.get("warc-refers-to"), its_iri or None, _date(its_date)),
+            (*row, is_revisit, is_read, own.get("warc-refers-to"), its_iri or None, _date(its_date)),
         )

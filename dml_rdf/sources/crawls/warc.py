@@ -15,7 +15,7 @@ from dml_rdf.sources.crawls.captures import TRUNCATED, WHOLE, Capture, Captures
 from dml_rdf.sources.crawls.warc_records import header_of, is_chunked, records
 from dml_rdf.sources.files.local import WARC_SUFFIXES, unreadable_document
 from dml_rdf.sources.kinds import Item, Scan, Session
-from dml_rdf.sources.transfer import may_be_markup, unpacked_body, web_document
+from dml_rdf.sources.transfer import may_be_read, unpacked_body, web_document
 
 _HEADERS = ("content-type", "content-language", "content-encoding")
 
@@ -49,7 +49,7 @@ class _Crawl(Captures):
             yield Problem("error", "damaged-archive", printable(self.faults[path]), path, 1)
 
     def _keep_originals(self, max_size: int) -> None:
-        """A compressed file can only be read from its start, so one pass copies all that the revisits need."""
+        """Copy all the content that revisits need, in one pass, as a compressed file is read from its start."""
         if self._has_kept_originals:
             return
         self._has_kept_originals = True
@@ -69,7 +69,7 @@ def _with_records(path: str, captures: Iterator[Capture]) -> Iterator[tuple[Capt
 
 def _content(record: Any, capture: Capture, max_size: int) -> _Content:
     headers = {name: header_of(record.http_headers or record.rec_headers, name) for name in _HEADERS}
-    if not may_be_markup(headers["content-type"]):
+    if not may_be_read(headers["content-type"]):
         return _Content(headers, b"")
     body = ChunkedDataReader(record.raw_stream) if is_chunked(record.http_headers) else record.raw_stream
     chunks = iter(partial(body.read, MIB), b"")
@@ -100,7 +100,8 @@ def _crawl_of_run(session: Session) -> _Crawl:
 
 
 def open_warc(item: Item, scan: Scan, session: Session) -> Iterator[Document | Problem]:
-    """A collection chooses among the captures of different files itself, and needs the others only for revisits."""
+    """The documents of one WARC or WACZ file."""
+    # A collection chooses among the captures of different files itself, and needs the others only for revisits.
     if not session.containers:
         with _Crawl([item.path], across_files=False) as crawl:
             if not (len(session.stored_files) > 1 and crawl.without_original(item.path)[0]):

@@ -39,7 +39,7 @@ def _give(opened: Iterable[Opened], *_: object) -> Iterator[Opened]:
 
 
 def _started(jobs: Sequence[tuple[str, bool, Callable[[], Iterator[T]]]], session: Session) -> list[Iterator[T]]:
-    """Each job has an address, and says whether that is a server's. With one host or none, nothing runs ahead."""
+    """The values of each job: an address, whether it is remote, and a function. Two hosts or more run at once."""
     remote = [(host_of(address), produce) for address, is_remote, produce in jobs if is_remote]
     if len({host for host, _ in remote}) < 2:
         return [_later(produce) for _, _, produce in jobs]

@@ -19,7 +19,7 @@ from dml_rdf.model.iri import resolve
 from dml_rdf.model.limits import MIB
 from dml_rdf.model.problems import Unreadable
 from dml_rdf.sources.kinds import Session
-from dml_rdf.sources.transfer import may_be_markup, unpacked_body
+from dml_rdf.sources.transfer import may_be_read, unpacked_body
 from dml_rdf.sources.urls import Login, host_of, is_url, normal_url, origin_of
 from dml_rdf.sources.web.connections import Connections, Network
 from dml_rdf.version import __version__
@@ -63,7 +63,8 @@ class Request(NamedTuple):
     sites: tuple[str, ...] = ()  # those that led us to it, if the user did not name it
     validators: Mapping[str, dict[str, str]] = {}  # by URL, the headers that ask whether it has changed
     stays_on_sites: bool = False
-    wants_markup_only: bool = False  # so any other body is not downloaded
+    wants_document: bool = False  # so a body of no format that we read is not downloaded
+    wants_markup_only: bool = False  # OLD
     is_for_repository: bool = False  # so it is waited for, and the body of a 4xx answer is read
 
 
@@ -209,7 +210,7 @@ class Client:
         return min(server.robots.crawl_delay(AGENT) or 0, self._politeness.longest_wait)
 
     def _read_robots(self, server: _Server, request: Request) -> None:
-        """RFC 9309: a robots.txt that is missing allows all, and one that fails forbids all."""
+        """Fetch a server's rules. By RFC 9309, a missing robots.txt allows all, and one that fails forbids all."""
         try:
             response = self.get(request, obeys_robots=False)
             text = response.body.decode("utf-8-sig", "replace") if response.status < 400 else ""
@@ -298,7 +299,10 @@ class Client:
         with http.stream("GET", url) as answer:
             response = Response(url, answer.status_code, answer.headers)
             has_body = answer.is_success or (request.is_for_repository and answer.is_client_error)
-            if has_body and (not request.wants_markup_only or may_be_markup(response.header("content-type"))):
+            if has_body and (
+                not (request.wants_document or request.wants_markup_only)
+                or may_be_read(response.header("content-type"))
+            ):
                 chunks = deadline.watch(answer.iter_raw())
                 response.body = unpacked_body(chunks, response.header("content-encoding"), request.max_size)
         return response

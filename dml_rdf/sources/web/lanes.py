@@ -100,7 +100,7 @@ class Lanes:
             self._change.notify_all()
 
     def _values(self, job: _Job) -> Iterator[Any]:
-        """A job whose lane has not reached it is run here, so that full lanes cannot keep it waiting."""
+        """A job's values. If its lane has not reached it, it is run here, so that full lanes cannot hold it up."""
         if self._begin(job):
             yield from job.produce()
             return

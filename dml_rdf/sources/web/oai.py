@@ -28,7 +28,7 @@ from dml_rdf.sources.files.local import unreadable_document
 from dml_rdf.sources.kinds import Deleted, Item, ItemKind, Listed, Opened, Scan, Session, Source, Version
 from dml_rdf.sources.urls import Login
 from dml_rdf.sources.web.client import Request, open_client
-from dml_rdf.sources.web.fields import Field, Fields, as_utf8, lines_of, mended, pick, pick_leniently
+from dml_rdf.sources.web.picking import Picked, PickedElement, as_utf8, lines_of, mended, pick, pick_leniently
 
 _DATE, _ERROR = "OAI-PMH/responseDate", "OAI-PMH/error"
 _IDENTIFY, _GRANULARITY = "OAI-PMH/Identify", "OAI-PMH/Identify/granularity"
@@ -54,27 +54,27 @@ _ADVICE = {
 class _Refusal(Unreadable):
     """An error that the protocol has a code for."""
 
-    def __init__(self, error: Field) -> None:
+    def __init__(self, error: PickedElement) -> None:
         self.reason = error.attributes.get("code", "")
         answer = f"{quoted(self.reason)}: {quoted(error.text)}" if error.text else quoted(self.reason)
         super().__init__("oai-error", f"the repository answered {answer}{_ADVICE.get(self.reason, '')}")
 
 
-class _Page(NamedTuple):
+class _ListPage(NamedTuple):
     """One answer of the repository."""
 
     url: str
-    fields: list[Field]
+    elements: list[PickedElement]
     warnings: list[Problem]
 
-    def first(self, path: str) -> Field | None:
-        return next((field for field in self.fields if field.path == path), None)
+    def first(self, path: str) -> PickedElement | None:
+        return next((element for element in self.elements if element.path == path), None)
 
     def text(self, path: str) -> str:
-        return field.text if (field := self.first(path)) else ""
+        return element.text if (element := self.first(path)) else ""
 
     def identifiers(self) -> list[str]:
-        return [field.text for field in self.fields if field.path == _IDENTIFIER]
+        return [element.text for element in self.elements if element.path == _IDENTIFIER]
 
     def list_size(self) -> int:
         """How many records the whole list has, or 0 if the server does not say."""
@@ -94,7 +94,7 @@ class _Repository:
     def url(self, **arguments: str) -> str:
         return f"{self._address}?{urlencode(self._own | arguments, quote_via=quote, errors='replace')}"
 
-    def ask(self, **arguments: str) -> _Page:
+    def ask(self, **arguments: str) -> _ListPage:
         """Make one request. Raises `Unreadable` unless the answer is OAI-PMH, and no error but noRecordsMatch."""
         url = self.url(**arguments)
         response = self._client.get(Request(url, MAX_SIZE, self._login, is_for_repository=True))
@@ -102,9 +102,9 @@ class _Repository:
             response.check_status()
         data = as_utf8(response)
         is_xml = data.removeprefix(b"\xef\xbb\xbf").lstrip().startswith(b"<") and not may_be_html(data)
-        root, fields, warnings = _fields_of(data, url) if is_xml else ("", [], [])
-        page = _Page(url, fields, warnings)
-        errors = [_Refusal(field) for field in fields if field.path == _ERROR]
+        root, elements, warnings = _pick_from(data, url) if is_xml else ("", [], [])
+        page = _ListPage(url, elements, warnings)
+        errors = [_Refusal(element) for element in elements if element.path == _ERROR]
         for error in errors:
             if error.reason != "noRecordsMatch":
                 raise error
@@ -115,7 +115,7 @@ class _Repository:
             )
         return page
 
-    def first_page(self, prefix: str, since: str) -> _Page:
+    def first_page(self, prefix: str, since: str) -> _ListPage:
         """Begin a list of the records that the URL selects, and that have changed since a date, if there is one."""
         arguments = self.selection | {"metadataPrefix": prefix}
         if since > arguments.get("from", ""):
@@ -128,15 +128,15 @@ class _Repository:
                 raise
             return self.first_page(prefix, since[:10])  # it claims seconds, in error
 
-    def records(self, page: _Page, prefix: str) -> Iterator[Document | Deleted | Problem]:
-        parts: dict[str, Field] = {}
-        for field in page.fields:
-            parts[field.path] = field
-            if field.path == _RECORD:
+    def records(self, page: _ListPage, prefix: str) -> Iterator[Document | Deleted | Problem]:
+        parts: dict[str, PickedElement] = {}
+        for element in page.elements:
+            parts[element.path] = element
+            if element.path == _RECORD:
                 yield self._record(parts, page.url, prefix)
                 parts = {}
 
-    def _record(self, parts: dict[str, Field], page: str, prefix: str) -> Document | Deleted | Problem:
+    def _record(self, parts: dict[str, PickedElement], page: str, prefix: str) -> Document | Deleted | Problem:
         def left_out(reason: str) -> Problem:
             return Problem(
                 "warning", "oai-error", printable(f"a record is left out: {reason}"), page, parts[_RECORD].line
@@ -158,8 +158,8 @@ class _Repository:
         return Document(path, iri, partial(io.BytesIO, markup), None, "application/xml", "utf-8", captured=moment)
 
 
-def _fields_of(data: bytes, url: str) -> Fields:
-    """The fields of an answer. If it is not well-formed, each record is tried alone, so that only the broken fail."""
+def _pick_from(data: bytes, url: str) -> Picked:
+    """The elements of an answer. If it is not well-formed, each record is tried alone, so that only the broken fail."""
     try:
         return pick_leniently(data, url, _WANTED)
     except LimitExceeded:
@@ -244,7 +244,7 @@ class _Listing:
         stamp = {"asked": self._asked, "began": self._complete_at, "shortfall": self._shortfall}
         return Version(json.dumps(stamp | {"place": asdict(self._place)}), is_partial)
 
-    def _page_to_resume(self) -> _Page | None:
+    def _page_to_resume(self) -> _ListPage | None:
         """The last page of a list that broke off, asked for again, if it shows that the list has not shifted since."""
         if self._place.token:
             with suppress(Unreadable):  # servers refuse an old token in many ways
@@ -254,7 +254,7 @@ class _Listing:
                     return page
         return None
 
-    def _read_from(self, first: _Page) -> Iterator[Opened]:
+    def _read_from(self, first: _ListPage) -> Iterator[Opened]:
         page = first
         for page in self._pages(first):
             yield from page.warnings
@@ -264,7 +264,7 @@ class _Listing:
         if warning := self._finish(page):
             yield Problem("warning", "oai-error", printable(warning), self._item.path, 1)
 
-    def _pages(self, page: _Page) -> Iterator[_Page]:
+    def _pages(self, page: _ListPage) -> Iterator[_ListPage]:
         """This page and those that its token leads to, for as long as they bring new records."""
         place, fruitless = self._place, 0
         with closing(sqlite3.connect("", check_same_thread=False)) as seen:  # a temporary file
@@ -275,7 +275,7 @@ class _Listing:
                 place.received, place.size = place.received + new, max(place.size, page.list_size())
                 place.last, fruitless = "".join(names[-1:]), 0 if new else fruitless + 1
                 # A record that has lost its identifier may be one that is stored.
-                self._is_partial |= sum(map(bool, names)) < sum(field.path == _RECORD for field in page.fields)
+                self._is_partial |= sum(map(bool, names)) < sum(element.path == _RECORD for element in page.elements)
                 yield page
                 if not (token := page.text(_TOKEN)):
                     return
@@ -284,7 +284,7 @@ class _Listing:
                     raise Unreadable("oai-error", "the repository's resumption tokens lead nowhere, or round in a loop")
                 page, place.token = self._repository.ask(verb="ListRecords", resumptionToken=token), token
 
-    def _finish(self, last: _Page) -> str:
+    def _finish(self, last: _ListPage) -> str:
         """Move the date on if the list that ends with this page was whole. Returns any warning."""
         place, earlier_shortfall = self._place, self._shortfall
         self._place, self._shortfall = _Place(""), max(0, place.size - place.received)

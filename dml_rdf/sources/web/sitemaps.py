@@ -12,8 +12,8 @@ from dml_rdf.model.problems import Problem, Unreadable, printable, quoted
 from dml_rdf.sources.kinds import Cursor, Item, Listed, Session, Source
 from dml_rdf.sources.urls import is_url, normal_url, origin_of, without_login
 from dml_rdf.sources.web.client import Request, Response, open_client, site_of, url_fault
-from dml_rdf.sources.web.fields import Field, as_utf8, pick_leniently
 from dml_rdf.sources.web.pages import PAGE
+from dml_rdf.sources.web.picking import PickedElement, as_utf8, pick_leniently
 
 # The limits of the sitemap protocol. It allows no index within an index, but sites have them.
 _LARGEST = 50 * MIB
@@ -24,6 +24,8 @@ _ROBOTS_SITEMAP = re.compile(r"(?i)\s*sitemap\s*:\s*(\S+)")
 
 
 class _Form(NamedTuple):
+    """A way to list addresses."""
+
     entry: str = ""  # in XML, the path of an entry
     links: tuple[str, ...] = ()  # the children that may hold its address, the best first
     lists_sitemaps: bool = False
@@ -43,7 +45,7 @@ _XML_FORMS = {
 _WANTED = {form.entry + tail for form in _XML_FORMS.values() for tail in ("", *("/" + link for link in form.links))}
 
 
-class _Link(NamedTuple):
+class _Entry(NamedTuple):
     written: str
     base: str
     line: int
@@ -55,20 +57,20 @@ class _Sitemap(NamedTuple):
     depth: int = 0
 
 
-def _read(response: Response) -> tuple[_Form, list[_Link], list[Problem]]:
-    """The form is told from the content, as servers give sitemaps any type."""
+def _read(response: Response) -> tuple[_Form, list[_Entry], list[Problem]]:
+    """The form, entries and warnings of a sitemap. Its content tells the form, as servers give it any type."""
     response.check_status()
     data = as_utf8(response).removeprefix(b"\xef\xbb\xbf")
     if not data.lstrip().startswith(b"<"):
         return *_read_text(data.decode(errors="replace"), response.url), []
-    root, fields, warnings = ("html", [], []) if may_be_html(data) else pick_leniently(data, response.url, _WANTED)
+    root, elements, warnings = ("html", [], []) if may_be_html(data) else pick_leniently(data, response.url, _WANTED)
     if root not in _XML_FORMS:
         raise Unreadable("invalid-sitemap", f"this is no sitemap or feed: its root is <{root}>, not <urlset>")
-    return _XML_FORMS[root], list(_links(_XML_FORMS[root], fields)), warnings
+    return _XML_FORMS[root], list(_entries(_XML_FORMS[root], elements)), warnings
 
 
-def _read_text(text: str, url: str) -> tuple[_Form, list[_Link]]:
-    lines = [_Link(line.strip(), url, number) for number, line in enumerate(text.splitlines(), 1) if line.strip()]
+def _read_text(text: str, url: str) -> tuple[_Form, list[_Entry]]:
+    lines = [_Entry(line.strip(), url, number) for number, line in enumerate(text.splitlines(), 1) if line.strip()]
     if lines and is_url(lines[0].written):
         return _TEXT, lines
     named = [line._replace(written=match[1]) for line in lines if (match := _ROBOTS_SITEMAP.match(line.written))]
@@ -82,27 +84,30 @@ def _read_text(text: str, url: str) -> tuple[_Form, list[_Link]]:
     raise Unreadable("invalid-sitemap", f"this is no sitemap or feed: {cause}")
 
 
-def _links(form: _Form, fields: list[Field]) -> Iterator[_Link]:
-    """One for each entry. An entry without an address gives an empty one."""
-    children: list[Field] = []
-    for field in fields:
-        if field.path != form.entry:
-            children += [field] if _address_in(field) else []
+def _entries(form: _Form, elements: list[PickedElement]) -> Iterator[_Entry]:
+    """The entries of a sitemap or feed in XML, each with its best address, or with an empty one."""
+    children: list[PickedElement] = []
+    for element in elements:
+        if element.path != form.entry:
+            children += [element] if _address_in(element) else []
             continue
         best = min(children, key=lambda child: _rank(form, child), default=None)
-        yield _Link(_address_in(best), best.base, best.line) if best else _Link("", field.base, field.line)
+        yield _Entry(_address_in(best), best.base, best.line) if best else _Entry("", element.base, element.line)
         children = []
 
 
-def _address_in(field: Field) -> str:
-    """Atom's other links lead to comments or media, and an RSS guid need not be an address."""
-    is_page = field.attributes.get("rel", "alternate").endswith("alternate")
-    is_id = field.path.endswith("/guid") and (field.attributes.get("isPermaLink") == "false" or not is_url(field.text))
-    return field.attributes.get("href", field.text).strip() if is_page and not is_id else ""
+def _address_in(element: PickedElement) -> str:
+    """The address of the page that an entry's child names, or ""."""
+    # Atom's other links lead to comments or media, and an RSS guid need not be an address.
+    is_page = element.attributes.get("rel", "alternate").endswith("alternate")
+    is_id = element.path.endswith("/guid") and (
+        element.attributes.get("isPermaLink") == "false" or not is_url(element.text)
+    )
+    return element.attributes.get("href", element.text).strip() if is_page and not is_id else ""
 
 
-def _rank(form: _Form, field: Field) -> tuple[int, bool]:
-    return form.links.index(field.path.rpartition("/")[2]), "html" not in field.attributes.get("type", "html")
+def _rank(form: _Form, element: PickedElement) -> tuple[int, bool]:
+    return form.links.index(element.path.rpartition("/")[2]), "html" not in element.attributes.get("type", "html")
 
 
 class _Walk:

@@ -13,10 +13,10 @@ from dml_rdf.model.events import Attributes
 from dml_rdf.model.iri import resolve
 from dml_rdf.model.limits import MAX_DEPTH, MIB, Budget, exceeded
 from dml_rdf.model.problems import LimitExceeded, Problem, Unreadable
-from dml_rdf.sources.files.local import parse_content_type
+from dml_rdf.sources.formats import parse_content_type
 from dml_rdf.sources.web.client import Response
 
-_DEEPEST_FIELD = 5
+_DEEPEST_WANTED = 5
 _LITERAL = rb"(?s)<!\[CDATA\[.*?(?:\]\]>|\Z)|<!--.*?(?:-->|\Z)"
 _AMPERSAND = re.compile(_LITERAL + rb"|(&)(?:#\d+;|#x[0-9A-Fa-f]+;|(\w{1,40};))?")
 _INNER_PROLOG = re.compile(_LITERAL + rb"|((?:\xef\xbb\xbf)?<\?xml\s[^<>]*>|<!DOCTYPE\s[^<>\[]*>)")
@@ -24,8 +24,8 @@ _ROOT = re.compile(_LITERAL + rb"|(<[^!?])")
 _FORBIDDEN = re.compile(rb"[\0-\x08\x0b\x0c\x0e-\x1f]|&#0*(?:[0-8]|1[124-9]|2\d|3[01]);|&#x0*(?i:[0-8bcef]|1[\da-f]);")
 
 
-class Field(NamedTuple):
-    """An element that was asked for. Fields come in the order of their end tags."""
+class PickedElement(NamedTuple):
+    """An element that was asked for. They come in the order of their end tags."""
 
     path: str  # the local names from the root down, such as "urlset/url/loc"
     attributes: Attributes
@@ -35,9 +35,11 @@ class Field(NamedTuple):
     markup: bytes  # its first child and what follows, as a document of its own
 
 
-class Fields(NamedTuple):
+class Picked(NamedTuple):
+    """What was found in one answer."""
+
     root: str
-    found: list[Field]
+    found: list[PickedElement]
     warnings: list[Problem]
 
 
@@ -49,16 +51,16 @@ class _Open(NamedTuple):
 
 
 class _Picker:
-    """Takes the parser's tags."""
+    """A handler for the XML parser, which keeps the wanted elements."""
 
     def __init__(self, data: bytes, url: str, wanted: Collection[str]) -> None:
         self.root = ""
-        self.found: list[Field] = []
+        self.found: list[PickedElement] = []
         self._data, self._url, self._wanted = data, url, wanted
         self._parser: Any = None
         self._open: list[_Open] = []
         self._unseen = 0  # the depth below the last open element that is on the way to a wanted one
-        self._on_the_way = {path.rsplit("/", cut)[0] for path in wanted for cut in range(_DEEPEST_FIELD)}
+        self._on_the_way = {path.rsplit("/", cut)[0] for path in wanted for cut in range(_DEEPEST_WANTED)}
         self._text: list[str] = []
         self._child: tuple[int, str, Attributes] | None = None  # where the open element's first child starts
 
@@ -85,7 +87,9 @@ class _Picker:
             return
         _, path, attributes, line = self._open[-1]
         if path in self._wanted:
-            self.found.append(Field(path, attributes, "".join(self._text).strip(), line, self._base(), self._markup()))
+            self.found.append(
+                PickedElement(path, attributes, "".join(self._text).strip(), line, self._base(), self._markup())
+            )
         self._open.pop()
         self._text, self._child = [], None
 
@@ -107,7 +111,7 @@ class _Picker:
         return base
 
     def _markup(self) -> bytes:
-        """The bytes as they were written, with the prefixes that they use from the elements above."""
+        """The open element's content as it was written, with the prefixes that they use from the elements above."""
         if not self._child:
             return b""
         start, written, own = self._child
@@ -118,13 +122,13 @@ class _Picker:
         return f"<{written}{declarations}".encode() + rest
 
 
-def pick(data: bytes, url: str, wanted: Collection[str]) -> Fields:
+def pick(data: bytes, url: str, wanted: Collection[str]) -> Picked:
     """The `wanted` elements of well-formed XML in UTF-8."""
     prolog = read_prolog(iter([data]))
     picker, budget = _Picker(prolog.text + prolog.rest, url, wanted), Budget()
     budget.read(len(data))
     parse_xml(prolog, (), picker, budget, url)
-    return Fields(picker.root, picker.found, [])
+    return Picked(picker.root, picker.found, [])
 
 
 def as_utf8(response: Response) -> bytes:
@@ -155,14 +159,14 @@ def lines_of(data: bytes) -> bytes:
     return b"\n" * data.count(b"\n")
 
 
-def pick_leniently(data: bytes, url: str, wanted: Collection[str]) -> Fields:
+def pick_leniently(data: bytes, url: str, wanted: Collection[str]) -> Picked:
     """Like `pick`, but a fault that `mended` removes gives only a warning."""
     try:
         return pick(data, url, wanted)
     except LimitExceeded:
         raise
     except Unreadable as fault:
-        fields = pick(mended(data), url, wanted)
+        picked = pick(mended(data), url, wanted)
         cause = fault.message.partition("; ")[0]
         message = f'{cause}; it was read with bare "&" as text, and without what XML forbids there'
-        return fields._replace(warnings=[fault.problem(url)._replace(severity="warning", message=message)])
+        return picked._replace(warnings=[fault.problem(url)._replace(severity="warning", message=message)])
