@@ -22,7 +22,7 @@ from dml_rdf.api.result import Result
 from dml_rdf.doctypes.dml.names import DML_ELEMENTS
 from dml_rdf.flags import output_options, reading_options
 from dml_rdf.model.document import Document
-from dml_rdf.model.extras import require
+from dml_rdf.model.installed import require
 from dml_rdf.model.problems import Problem, UsageError
 from dml_rdf.writers.destination import open_destination
 from dml_rdf.writers.rdf.table import ITEMS, rdf_format

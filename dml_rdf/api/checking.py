@@ -13,7 +13,7 @@ from dml_rdf.extraction.neighbours import stand_for_many
 from dml_rdf.extraction.options import make_options
 from dml_rdf.extraction.pipeline import Outcome
 from dml_rdf.model.document import Document
-from dml_rdf.model.extras import require
+from dml_rdf.model.installed import require
 from dml_rdf.model.options import FilePath, Keywords, Options, Several
 from dml_rdf.model.problems import ArgumentError, Problem
 from dml_rdf.runs import ReportedRun

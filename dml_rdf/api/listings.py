@@ -11,7 +11,7 @@ from dml_rdf.display.listings import Completeness, between_works, catalogue_view
 from dml_rdf.display.scenes import MAX_NODES, Scene, compose
 from dml_rdf.display.tables import errors_view, notes_view
 from dml_rdf.display.views import Shown, View
-from dml_rdf.model.extras import require
+from dml_rdf.model.installed import require
 from dml_rdf.model.options import with_keywords
 from dml_rdf.model.problems import Problem
 from dml_rdf.record.fields import RECORD_KEYS, WORK_FIELDS

@@ -11,8 +11,7 @@ from dml_rdf.display.tables import GROUPED, rows_view, statements_view
 from dml_rdf.display.views import Shown, Span, View
 from dml_rdf.extraction.processor_graph import processor_statements
 from dml_rdf.model import terms
-from dml_rdf.model.data import common_prefixes
-from dml_rdf.model.extras import require
+from dml_rdf.model.installed import common_prefixes, require
 from dml_rdf.model.problems import ArgumentError, Problem, UsageError
 from dml_rdf.writers.rdf.table import load_json, serialize
 

@@ -105,7 +105,7 @@ def _whole_letters(text: str) -> str:
 
 
 def _as_command(letter: str) -> str:
-    base, *accents = unicodedata.normalize("NFD", letter)
+    base, *accents = list(unicodedata.normalize("NFD", letter))
     if letter in _LETTERS:
         return "\\" + _LETTERS[letter]
     if base.isascii() and len(accents) == 1 and (command := _ACCENTS.get(accents[0])):
