@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from dml_rdf.doctypes.doctype import DocumentType
 from dml_rdf.model.document import Document, Landmarks
-from dml_rdf.model.events import Handler, Root
+from dml_rdf.model.events import Filter, Handler, Root
 from dml_rdf.model.limits import Budget
 from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem, Reporter, Unreadable, is_failure
@@ -120,7 +120,7 @@ class Peeked(NamedTuple):
     root: Root
 
 
-class SeenEnough(Exception):
+class _SeenEnough(Exception):
     """An observer or a sink raises it to stop the reading."""
 
 
@@ -130,12 +130,45 @@ def peek_root(document: Document, options: Options) -> Peeked | None:
 
     def stop(doctype: DocumentType, reading: Reading, _handler: Handler) -> Stage:
         found.append(Peeked(doctype.kind, reading.subject, reading.root))
-        raise SeenEnough
+        raise _SeenEnough
 
     if format_of(document.media_type) is MARKUP:
-        with suppress(SeenEnough):
+        with suppress(_SeenEnough):
             read_document(document, options, lambda _: None, observer=stop)
     return found[0] if found else None
+
+
+class _Flushing(Filter):
+    """Makes each statement reach the sink when its element ends."""
+
+    def __init__(self, after: Handler, out: Output) -> None:
+        super().__init__(after)
+        self._out = out
+
+    def end(self) -> None:
+        self.after.end()
+        self._out.flush()
+
+
+def is_work(document: Document, options: Options) -> bool:
+    """Whether markup has a known type or statements of its own. It is read no further than to the first sign of that.
+
+    A document with an error counts too: it may have been a work, and the error is to be told.
+    """
+
+    def stop(_statements: object) -> None:
+        raise _SeenEnough
+
+    def watch(doctype: DocumentType, reading: Reading, after: Handler) -> Stage:
+        if doctype.kind != "xml" or options.host or reading.root.name.local == "html":
+            raise _SeenEnough
+        return Stage(_Flushing(after, reading.processor.out))
+
+    own = options._replace(enrich=False, text=False, guess=False, expand=False)
+    try:
+        return read_document(document, own, stop, observer=watch).has_failed()
+    except _SeenEnough:
+        return True
 
 
 def nothing_found(source: str) -> Problem:

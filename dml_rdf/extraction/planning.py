@@ -8,7 +8,7 @@ from itertools import chain, islice
 from pkgutil import resolve_name
 from typing import NamedTuple
 
-from dml_rdf.extraction.pipeline import SeenEnough, peek_root, read_document
+from dml_rdf.extraction.pipeline import is_work
 from dml_rdf.markup.decoding import read_chunks
 from dml_rdf.markup.reader import HTML_MEDIA_TYPE, Reader
 from dml_rdf.model.document import LIVE, Document
@@ -24,9 +24,6 @@ from dml_rdf.sources.web.ahead import listings, opened_ahead
 
 NO_FORMAT = "not markup"
 NO_WORK = "XML of no known type, with no statements; --mapping describes such a type"
-# These spare a look into the file.
-_KNOWN_SUFFIXES = (".dml", ".ctr", ".fodt")
-_KNOWN_MEDIA_TYPES = ("text/html", "application/xhtml+xml", "image/svg+xml")
 # The end of XInclude's namespace, in UTF-8 and, whatever the byte order, UTF-16 and UTF-32.
 _XINCLUDE_MARKS = [b"/XInclude", "/XInclude".encode("utf-16-le")[:-1], "/XInclude".encode("utf-32-le")[:-3]]
 _EXTERNAL_ENTITY = re.compile(rb"<!ENTITY\s+(?:%\s+)?\S+\s+(?:SYSTEM|PUBLIC)\s++(?![^>]{0,500}NDATA)")
@@ -60,29 +57,22 @@ def admit(found: Document, item: Item, scan: Scan) -> Document | Skipped:
     if format.option and not (options.enriches if format.option == "enrich" else getattr(options, format.option)):
         return Skipped(found.path, f"{format.name}, which --{format.option} reads")
     is_among_files = item.kind.is_plain_file or item.kind.is_archive
-    return Skipped(found.path, NO_WORK) if is_among_files and not _is_work(document, options) else document
+    return (
+        Skipped(found.path, NO_WORK)
+        if is_among_files and not (_is_of_known_type(document) or is_work(document, options))
+        else document
+    )
 
 
 def is_document(found: Document, item: Item) -> bool:  # TEMPORARY
     return item.is_named or with_media_type(found) is not None
 
 
-def _is_work(document: Document, options: Options) -> bool:
-    """Whether it has a known type or statements of its own. One with an error may have, and the error is to be told."""
-    if options.host or document.media_type in _KNOWN_MEDIA_TYPES or document.path.lower().endswith(_KNOWN_SUFFIXES):
+def _is_of_known_type(document: Document) -> bool:
+    """Whether its name or its media type says so, which spares a look into the file."""
+    if document.media_type in ("text/html", "application/xhtml+xml", "image/svg+xml"):
         return True
-    own = options._replace(enrich=False, text=False, guess=False, expand=False)
-    peeked = peek_root(document, own)
-    if peeked is None or peeked.kind != "xml" or peeked.root.name.local == "html":
-        return True
-
-    def stop(_statements: object) -> None:
-        raise SeenEnough
-
-    try:
-        return read_document(document, own, stop).has_failed()
-    except SeenEnough:
-        return True
+    return format_of(document.media_type) is not MARKUP or document.path.lower().endswith((".dml", ".ctr", ".fodt"))
 
 
 def survey(document: Document, options: Options, *, had_pieces: bool = False) -> tuple[set[str], bool]:
