@@ -1,24 +1,18 @@
 """DML and Techrep as a web page, or as a static site."""
 
 import os
-from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, Unpack
 
-from dml_rdf.api.errors import DocumentError
-from dml_rdf.api.inputs import Source, as_document, is_open
-from dml_rdf.api.problems import Problems
-from dml_rdf.api.running import make_run
-from dml_rdf.display.progress import Progress
-from dml_rdf.extraction.neighbours import stand_for_many
-from dml_rdf.extraction.options import FilePath, Keywords, Several, make_options, path_list
-from dml_rdf.model.document import Document
-from dml_rdf.model.options import Options
-from dml_rdf.model.problems import ArgumentError, Problem, UsageError, is_failure
-from dml_rdf.publish.render import render_alone
-from dml_rdf.publish.site import Site, Tell
-
-_FOR_PANDOC = (".docx", ".epub", ".md", ".odt", ".pdf", ".tex")
+from dml_rdf.api.problems import DocumentError, Problems
+from dml_rdf.extraction.inputs import Source, as_document, is_open
+from dml_rdf.extraction.options import make_options
+from dml_rdf.model.options import FilePath, Keywords, Several
+from dml_rdf.model.problems import ArgumentError, Problem, is_failure
+from dml_rdf.publish.output import names_site
+from dml_rdf.publish.render import refuse_many, render_alone
+from dml_rdf.publish.site import Site
+from dml_rdf.runs import ReportedRun
 
 
 class WebPage(str):
@@ -47,52 +41,28 @@ def render(
     Raises `DocumentError` if no page can be made, or under `strict` if there is a warning or an error.
     """
     problems: list[Problem] = []
-    path, checked = None if output is None else os.fspath(output), make_options(options)
+    path, checked = "" if output is None else os.fspath(output), make_options(options)
     names: Any = source
-    if data is None and source is not None and not is_open(source):
-        keywords = {**options, "exclude": exclude, "jobs": jobs}
-        html = render_sources(path_list(names), path, keywords, problems.append)[0]
-        shown = Problems(problems, None, {"": checked.encoding})
-    elif is_folder(path):
-        raise ArgumentError("only paths and URLs can become a site; give output= a file that ends in .html")
-    else:
+    document = None
+    if data is not None or source is None or is_open(source):
+        if names_site(path):
+            raise ArgumentError("only paths and URLs can become a site; give output= a file that ends in .html")
         document, checked = as_document(source, data, checked)
-        html = _page(document, checked, path, problems.append)
-        shown = Problems(problems, document, {"": checked.encoding})
+        outcome, html = render_alone(document, checked, path)
+        problems = outcome.problems
+    elif names_site(path):
+        with ReportedRun(
+            [names], {**options, "exclude": exclude, "jobs": jobs}, problems.append, keeps_plan=True
+        ) as run:
+            site = Site(path, run, run.names, run.tell)
+            html = site.write(run.read(site.task, shows_bar=False))
+    else:
+        with ReportedRun([names], {**options, "exclude": exclude, "jobs": 1}, problems.append) as run:
+            refuse_many(run.names, run.options)
+            html = "".join(page for _, _, page in run.read(partial(render_alone, output=path), shows_bar=False))
+    shown = Problems(problems, document, {"": checked.encoding})
     if not html or (checked.strict and any(is_failure(problem, strict=True) for problem in problems)):
         raise DocumentError(shown, checked.base or "")
     page = WebPage(html)
     page.problems = shown
     return page
-
-
-def render_sources(
-    sources: Sequence[str], output: str | None, keywords: Mapping[str, Any], tell: Tell, *, shows_bar: bool = False
-) -> tuple[str, str]:
-    """Returns the page or the site's index, or "" if there is none; and for a site, a line that sums it up."""
-    if output and is_folder(output):
-        site = Site(output, partial(make_run, sources, keywords), tell)
-        site.survey(sources)
-        with Progress("Pages", site.total, enabled=shows_bar) as progress:
-            return site.write(progress.update), site.describe()
-    with make_run(sources, {**keywords, "jobs": 1}, tell) as run:
-        if stand_for_many(sources, run.options):
-            raise UsageError("several documents become a site, which needs a folder as its output, such as site/")
-        pages = [html for _, html in run.map(lambda document, options: _page(document, options, output, tell))]
-    return "".join(pages), ""
-
-
-def is_folder(output: str | None) -> bool:
-    """Whether the output is to be a site."""
-    if not output or output == "-":
-        return False
-    return os.path.isdir(output) if os.path.exists(output) else not os.path.splitext(output)[1]
-
-
-def _page(document: Document, options: Options, output: str | None, tell: Tell) -> str:
-    if output and output.lower().endswith(_FOR_PANDOC):
-        raise UsageError(f"render writes HTML; write a .html file, from which pandoc can make {output}")
-    rendered = render_alone(document, options, output)
-    for problem in rendered.problems:
-        tell(problem)
-    return rendered.html

@@ -96,7 +96,7 @@ class Checked(NamedTuple):
 
 def check_document(document: Document, options: Options, *, shapes: str | None, is_one_of_many: bool) -> Checked:
     """A document that is checked alone may have been taken from its folder, so the files beside it do not count."""
-    document = _held(document, options) if document.once else document
+    document = rereadable(document, options)
     # In a package, attributes that are named like RDFa's mean something else.
     check = Check(document, options, of_metadata=not document.members)
     plain = options._replace(enrich=False, text=False, guess=False, expand=False)  # what these add is not the author's
@@ -105,12 +105,15 @@ def check_document(document: Document, options: Options, *, shapes: str | None, 
     return Checked(check.finish(outcome), linking)
 
 
-def _held(stream: Document, options: Options) -> Document:
+def rereadable(document: Document, options: Options) -> Document:
+    """The document itself, or a copy in memory if it is a stream."""
+    if not document.once:
+        return document
     try:
-        content = b"".join(read_chunks(stream.open, Budget(options.max_size), once=True))
+        content = b"".join(read_chunks(document.open, Budget(options.max_size), once=True))
     except Unreadable as failure:
-        return unreadable_document(failure.problem(stream.path), stream.iri)
-    return stream._replace(open=partial(io.BytesIO, content), once=False)
+        return unreadable_document(failure.problem(document.path), document.iri)
+    return document._replace(open=partial(io.BytesIO, content), once=False)
 
 
 def _check_enriched(

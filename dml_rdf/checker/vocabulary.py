@@ -78,7 +78,7 @@ def read_own_names(vocabularies: Mapping[str, str]) -> dict[str, frozenset[str]]
     """The names that the user's files mention, by namespace. Its IRI may be given without the final `#` or `/`."""
     own: dict[str, frozenset[str]] = {}
     for iri, path in vocabularies.items():
-        from dml_rdf.extraction.pipeline import read_vocabulary
+        from dml_rdf.extraction.vocabularies import read_vocabulary
 
         mentioned = {term for triple in read_vocabulary(iri, path) for term in triple if isinstance(term, str)}
         for namespace in [iri] if iri.endswith(("/", "#", ":")) else [iri + "#", iri + "/"]:

@@ -8,8 +8,9 @@ from typing import Final
 
 from dml_rdf.publish import blocks
 from dml_rdf.publish.page import ElementRule, PageWriter, escape, has_blocks, is_footnote, linked, paragraph, renamed
+from dml_rdf.publish.references import References
 from dml_rdf.publish.templates import PageSummary
-from dml_rdf.publish.tree import Child, Element
+from dml_rdf.publish.tree import GAP, Child, Element, TreeBuilder, elements_by_id
 
 _Line = tuple[Element, str, list[Child]]  # a table's row or column: its group, its role and its cells
 _ROW_GROUPS: Final = {"header": "thead", "footer": "tfoot"}
@@ -27,6 +28,26 @@ def write_dml(page: PageWriter, root: Element, summary: PageSummary) -> str:
     if root.name not in ("dml", "section", "note"):  # a piece of a book, such as a table, is shown as itself
         body = [root.made(root.name, body)]
     return f"<header>{heading}{byline}</header>\n{page.write(body)}"
+
+
+def withdrawn_footnotes(tree: TreeBuilder, references: References) -> set[str]:
+    """The ids of the footnotes to which only deleted text refers, be it through other footnotes."""
+    ids = elements_by_id(tree.root()) if tree.deleted else {}
+    notes = {name: element for name, element in ids.items() if is_footnote(element)}
+
+    def reached(waiting: list[Element], only_by_link: set[Element]) -> set[Element]:
+        found: set[Element] = set()
+        while notes and waiting:
+            element = waiting.pop()
+            waiting += [one for one in element.children if isinstance(one, Element) and one not in only_by_link]
+            note = notes.get(references.id_named_by(element)) if "href" in element.attributes else None
+            if note is not None and note not in found:
+                found.add(note)
+                waiting.append(note)
+        return found
+
+    doubtful = reached(list(tree.deleted), set())
+    return {note.get("xml:id") for note in doubtful - reached([tree.root()], doubtful)}
 
 
 def _paragraph(page: PageWriter, element: Element) -> str:
@@ -129,7 +150,7 @@ def _definition(page: PageWriter, element: Element) -> str:
 
 def _table(page: PageWriter, element: Element) -> str:
     def write(content: list[Child]) -> str:
-        lines = [line for group in element.all("group") for line in _lines(group, "")]
+        lines = _without_idle_gaps([line for group in element.all("group") for line in _lines(group, "")])
         rows = _columns(page, lines) if element.get("scope") == "column" else _rows(page, lines)
         anchors = "".join([page.tag(group, "span", "") for group in _groups(element) if _is_unwritten(group, element)])
         rest = page.write([child for child in content if isinstance(child, str) or child.name != "group"])
@@ -157,6 +178,29 @@ def _lines(group: Element, role: str) -> Iterator[_Line]:
             yield from [line for child in children if isinstance(child, Element) for line in _lines(child, role)]
         else:
             yield row, role, list(children)
+
+
+def _is_gap(cell: Child) -> bool:
+    return isinstance(cell, Element) and cell.name == GAP
+
+
+def _without_idle_gaps(lines: list[_Line]) -> list[_Line]:
+    """Keep the place of a deleted cell only where it holds the later cells under their headings."""
+    lines = [line for line in lines if not all(map(_is_gap, line[2]))]
+    filled = {place for _, _, cells in lines for place, cell in enumerate(cells) if not _is_gap(cell)}
+    for _, _, cells in lines:  # a column may be deleted whole
+        cells[:] = [cell for place, cell in enumerate(cells) if place in filled]
+    width = max([len(cells) for _, _, cells in lines if not any(map(_is_gap, cells))], default=len(filled))
+    for _, _, cells in lines:
+        if len(cells) > width:  # new cells have taken the place of deleted ones, most likely of those beside them
+            added = {
+                place for place, one in enumerate(cells) if not isinstance(one, str) and one.get("status") == "added"
+            }
+            gaps = [place for place, cell in enumerate(cells) if _is_gap(cell)]
+            gaps = [gap for gap in gaps if gap - 1 in added or gap + 1 in added] + gaps
+            replaced = set(list(dict.fromkeys(gaps))[: len(cells) - width])
+            cells[:] = [cell for place, cell in enumerate(cells) if place not in replaced]
+    return lines
 
 
 def _rows(page: PageWriter, lines: list[_Line]) -> str:
@@ -189,6 +233,7 @@ def _cell(page: PageWriter, cell: Child, role: str, scope: str) -> str:
 
 DML_RULES: Final[dict[str, ElementRule]] = {
     "": blocks.foreign,
+    GAP: lambda page, element: "",
     "abbr": _abbreviation,
     "citation": renamed("cite", "citation"),
     "definition": _definition,  # an item of a list in which each has a title

@@ -5,6 +5,7 @@ import posixpath
 import re
 from collections.abc import Mapping
 from typing import Final, NamedTuple
+from urllib.parse import unquote
 
 from dml_rdf.extraction.neighbours import failure_to_open, path_of, relative_path, relative_reference
 from dml_rdf.model.document import Document
@@ -67,6 +68,12 @@ class References:
             return self._in_site(element, address, "broken-link") if address else None
         page, root_id = self._place.targets[file]
         return self._from_page(page) + (f"#{fragment or root_id}" if fragment or root_id else "")
+
+    def id_named_by(self, element: Element) -> str:
+        """The id on this page to which the element's `href` leads, or ""."""
+        file, _, fragment = repair(element.base.resolve(element.get("href"))).partition("#")
+        is_own = file in self._own_files or element.get("href").startswith("#")
+        return unquote(fragment) or self._own_files.get(file, "") if is_own else ""
 
     def embed(self, element: Element, reference: str) -> str | None:
         """The `src` of an image or other medium, or None if it could run a script."""

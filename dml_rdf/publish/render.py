@@ -1,24 +1,24 @@
 """Rendering one document as one page."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from typing import Final, NamedTuple
 
-from dml_rdf.checker.check import Check
+from dml_rdf.checker.check import Check, rereadable
 from dml_rdf.doctypes.doctype import DocumentType
-from dml_rdf.extraction.neighbours import relative_path
-from dml_rdf.extraction.pipeline import read_document
+from dml_rdf.extraction.neighbours import relative_path, stand_for_many
+from dml_rdf.extraction.pipeline import Outcome, read_document
 from dml_rdf.model.collector import collector_paused
 from dml_rdf.model.document import Document
 from dml_rdf.model.events import Handler
 from dml_rdf.model.lexical import is_language_tag
 from dml_rdf.model.options import Options
-from dml_rdf.model.problems import Problem, Unreadable
+from dml_rdf.model.problems import Unreadable, UsageError
 from dml_rdf.model.terms import Statement
 from dml_rdf.publish.blocks import footnotes
-from dml_rdf.publish.dml import DML_RULES, write_dml
-from dml_rdf.publish.output import write_page
+from dml_rdf.publish.dml import DML_RULES, withdrawn_footnotes, write_dml
+from dml_rdf.publish.output import sealed, write_page
 from dml_rdf.publish.page import ElementRule, PageWriter
 from dml_rdf.publish.rdfa import Rdfa
 from dml_rdf.publish.references import PagePlace, References
@@ -29,8 +29,12 @@ from dml_rdf.rdfa.stages import Reading, Stage
 from dml_rdf.record.work import Work
 from dml_rdf.sources.files.local import path_as_reference
 
+_FOR_PANDOC = (".docx", ".epub", ".md", ".odt", ".pdf", ".tex")
+
 
 class Renderer(NamedTuple):
+    """How one kind of document becomes HTML."""
+
     rules: Mapping[str, ElementRule]
     write: Callable[[PageWriter, Element, PageSummary], str]  # the root
     prepare: Callable[[Element, References], None] = lambda *_: None
@@ -45,21 +49,20 @@ RENDERERS: Final = {  # by the kind of document
 
 
 class Rendered(NamedTuple):
-    """An unreadable document has only problems."""
+    """A document's page. That of an unreadable document is empty."""
 
-    problems: list[Problem]
     html: str = ""
     summary: PageSummary = PageSummary()
-    media: Mapping[str, str] = {}
-    files: frozenset[str] = frozenset()  # those that it includes
+    media: Mapping[str, str] = {}  # for a site to copy: each file's path there, and its path from the document
 
 
 class _Observer:
     """Gathers the tree and has it checked, while the pipeline finds the statements."""
 
-    def __init__(self, check: Check) -> None:
+    def __init__(self, check: Check, withdrawn: Collection[str]) -> None:
         self.tree: TreeBuilder | None = None
         self._check = check
+        self._withdrawn = withdrawn
 
     def __call__(self, doctype: DocumentType, reading: Reading, handler: Handler) -> Stage:
         if doctype.kind not in RENDERERS:
@@ -67,24 +70,33 @@ class _Observer:
             raise Unreadable("not-renderable", message, reading.document.path, reading.root.line)
         handler = self._check.observe(doctype, reading, handler).handler
         namespaces = doctype.schema.namespaces if doctype.schema else ()
-        self.tree = TreeBuilder(handler, reading.processor.scope, namespaces, RENDERERS[doctype.kind].omits_deleted)
+        omits_deleted = RENDERERS[doctype.kind].omits_deleted
+        self.tree = TreeBuilder(handler, reading.processor.scope, namespaces, omits_deleted, self._withdrawn)
         return Stage(self.tree)
 
 
 @collector_paused()
-def render_document(document: Document, options: Options, place: PagePlace) -> Rendered:
+def render_document(
+    document: Document, options: Options, place: PagePlace, withdrawn: Collection[str] = ()
+) -> tuple[Outcome, Rendered]:
+    """Read, check and render a document. The elements whose ids are `withdrawn` count as deleted."""
+    document = rereadable(document, options)
     check = Check(document, options, of_metadata=False)
-    observer = _Observer(check)
+    observer = _Observer(check, withdrawn)
     statements: list[Statement] = []
     outcome = read_document(document, options._replace(enrich=True), statements.extend, check.report, observer=observer)
-    if not outcome.is_readable or observer.tree is None:
-        return Rendered(check.finish(outcome))
-    check.take(statements)
-    summary = _summary(Work(statements, outcome.subject), document)
-    references = References(document, outcome.subject, place, observer.tree.included, check.report)
-    main = _main(RENDERERS[outcome.kind], observer.tree.root(), summary, references)
-    html = whole_page(summary, Rdfa(statements, document.iri).write(), _way_home(place) + main)
-    return Rendered(check.finish(outcome), html, summary, references.media, frozenset(outcome.files))
+    rendered, tree = Rendered(), observer.tree
+    if outcome.is_readable and tree is not None:
+        references = References(document, outcome.subject, place, tree.included, check.report)
+        if not withdrawn and (notes := withdrawn_footnotes(tree, references)):
+            return render_document(document, options, place, notes)  # read again, so that their statements go too
+        check.take(statements)
+        summary = _summary(Work(statements, outcome.subject), document)
+        main = _main(RENDERERS[outcome.kind], tree.root(), summary, references)
+        html = whole_page(summary, Rdfa(statements, document.iri).write(), _way_home(place) + main)
+        rendered = Rendered(html, summary, references.media)
+    outcome.problems = check.finish(outcome)
+    return outcome, rendered
 
 
 def _summary(work: Work, document: Document) -> PageSummary:
@@ -111,17 +123,26 @@ def _way_home(place: PagePlace) -> str:
     return f'<nav class="home" lang="en"><a href="{relative_path(INDEX, place.page)}">All documents</a></nav>\n'
 
 
-def render_alone(document: Document, options: Options, output: str | None) -> Rendered:
-    """The page is also written to `output`, where "-" is standard output."""
-    rendered = render_document(document, options, PagePlace(way_back=_way_back(document, output)))
-    if output and rendered.html:
-        write_page(rendered.html, output, [document.path, *rendered.files])
-    return rendered
+def render_alone(document: Document, options: Options, output: str | None) -> tuple[Outcome, str]:
+    """Render a page that is no part of a site, and write it to any `output`, where "-" is standard output."""
+    if output and output.lower().endswith(_FOR_PANDOC):
+        raise UsageError(f"render writes HTML; write a .html file, from which pandoc can make {output}")
+    outcome, rendered = render_document(document, options, PagePlace(way_back=_way_back(document, output)))
+    html = sealed(rendered.html)
+    if output and html:
+        write_page(html, output, [document.path, *outcome.files])
+    return outcome, html
+
+
+def refuse_many(sources: Sequence[str], options: Options) -> None:
+    """Refuse sources that cannot be one page."""
+    if stand_for_many(sources, options):
+        raise UsageError("several documents become a site, which needs a folder as its output, such as site/")
 
 
 def _way_back(document: Document, output: str | None) -> str:
-    if output not in (None, "-") and os.path.isfile(document.path):
+    if output and output != "-" and os.path.isfile(document.path):
         with suppress(ValueError):  # on Windows, no relative path leads to another drive
-            path = os.path.relpath(os.path.dirname(document.path) or ".", os.path.dirname(output or "") or ".")
+            path = os.path.relpath(os.path.dirname(document.path) or ".", os.path.dirname(output) or ".")
             return "" if path == "." else path_as_reference(path) + "/"
     return ""

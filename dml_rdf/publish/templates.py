@@ -7,8 +7,9 @@ from datetime import UTC, datetime
 from email.utils import format_datetime
 from functools import cache
 from html import escape
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from dml_rdf.model.lexical import is_language_tag
 from dml_rdf.sources.files.local import path_as_reference
 
 GENERATOR = '<meta name="generator" content="dml-rdf">'  # by which we know a page that we wrote
@@ -68,6 +69,22 @@ def whole_page(summary: PageSummary, head: Head, body: str) -> str:
 {body}</body>
 </html>
 """
+
+
+def summary_in_file(path: str) -> PageSummary:
+    """Read back the summary that `whole_page` put into a page's head."""
+    import turbohtml
+
+    with open(path, "rb") as file:
+        page: Any = turbohtml.parse(file.read()).root
+
+    def values(name: str) -> list[str]:
+        return [meta.attr("content") or "" for meta in page.select(f"meta[name={name}]")]
+
+    title = "".join(one.text for one in page.select("head > title")) or os.path.basename(path)
+    language = page.attr("lang") if is_language_tag(page.attr("lang") or "") else ""
+    date, description, keywords = ("".join(values(name)) for name in ("date", "description", "keywords"))
+    return PageSummary(title, language, values("author"), date, description, keywords.split(", "))
 
 
 def listings(title: str, address: str, pages: dict[str, PageSummary]) -> dict[str, str]:

@@ -10,6 +10,7 @@ from dml_rdf.rdfa.scope import Scope
 
 # Writing an element calls for its children, and Python's stack is short. Below this depth only the text is kept.
 _DEEPEST: Final = 100
+GAP: Final = "#gap"  # the name of what holds the place of a deleted cell
 _UNSPOKEN: Final = ("metadata", "footnote")
 
 
@@ -81,7 +82,11 @@ Child = Element | str
 class TreeBuilder:
     """A `Handler` that passes the events on. It opens every text include, as a page needs them all."""
 
-    def __init__(self, after: Handler, scope: Scope, namespaces: Collection[str], omits_deleted: bool) -> None:
+    def __init__(
+        self, after: Handler, scope: Scope, namespaces: Collection[str], omits_deleted: bool, withdrawn: Collection[str]
+    ) -> None:
+        self.deleted: list[Element] = []  # the elements that are left out of the tree
+        self._withdrawn = withdrawn  # the ids of elements that count as deleted
         self._top = Element("", Name("", "", ""), {}, scope.base, "", 1)  # holds the root
         self.included: dict[str, str] = {}  # by the IRI of each included file, the id of its root or ""
         self._entered = ""
@@ -97,6 +102,8 @@ class TreeBuilder:
         return next((child for child in self._top.children if isinstance(child, Element)), self._top)
 
     def start(self, name: Name, attributes: Attributes, line: int) -> None:
+        if self._withdrawn and attributes.get("xml:id", "").strip() in self._withdrawn:
+            attributes = attributes | {"status": "deleted"}
         self._after.start(name, attributes, line)  # first, so that the scope has the element's own base
         parent, places = self._open[-1], self._places
         places[-1] += 1
@@ -111,6 +118,10 @@ class TreeBuilder:
             element.parent, element.place = parent if len(places) > 1 else None, places[-1]
             if not (self._omits_deleted and "status" in attributes and element.get("status") == "deleted"):
                 parent.children.append(element)
+            else:
+                self.deleted.append(element)
+                if parent.name == "group" and own_name in ("cell", "title"):
+                    parent.children.append(parent.made(GAP, []))
             self._open.append(element)
         places.append(0)
 

@@ -1,5 +1,6 @@
 """What the page of a DML or Techrep document shows."""
 
+import io
 import os
 import re
 import shlex
@@ -185,3 +186,48 @@ def test_the_manuals_pandoc_lines_give_latex_and_epub(tmp_path):
     with zipfile.ZipFile(tmp_path / "book.epub") as epub:
         assert any(name.endswith(".svg") for name in epub.namelist())
         assert "Tomáš Brabec" in epub.read("EPUB/content.opf").decode()
+
+
+def table(rows, attributes=""):
+    """A cell that starts with - is deleted, and one that starts with + is added."""
+    status = {"-": ' status="deleted"', "+": ' status="added"'}
+    cells = ("".join(f"<cell{status.get(cell[0], '')}>{cell[-1]}</cell>" for cell in row.split()) for row in rows)
+    return dml(f"<title>T</title><table {attributes}>{''.join(f'<group>{row}</group>' for row in cells)}</table>")
+
+
+@pytest.mark.parametrize(
+    ("rows", "shown"),
+    [
+        (["A B C", "1 -2 3"], ["A B C", "1 _ 3"]),
+        (["A -B C", "-1 2 3"], ["A _ C", "_ 2 3"]),
+        (["A -B C", "1 -2 3"], ["A C", "1 3"]),
+        (["A B C", "-1 -2 +9 3"], ["A B C", "_ 9 3"]),
+        (["A B C", "1 +9 -2 -3"], ["A B C", "1 9 _"]),
+        (["A B", "-1 -2", "3 4"], ["A B", "3 4"]),
+    ],
+)
+def test_a_deleted_cell_leaves_the_others_under_their_headings(rows, shown):
+    def cells(markup):
+        found = turbohtml.parse(str(rendered(markup))).select("tr")
+        return [[cell.text or "_" for cell in row.select("td, th")] for row in found]
+
+    assert [" ".join(row) for row in cells(table(rows))] == shown
+    assert [" ".join(column) for column in zip(*cells(table(rows, 'scope="column"')), strict=True)] == shown
+
+
+@pytest.mark.parametrize("is_stream", [False, True])
+def test_a_footnote_goes_with_the_deleted_text_that_refers_to_it(is_stream):
+    note = '<note role="footnote" xml:id="{}"><p property="dct:description">{}</p></note>'.format
+    markup = dml(
+        '<title>T</title><p status="deleted"><span href="#a">x</span><span href="#shared">x</span></p>'
+        '<p>Kept<span href="#shared"/></p>'
+        + note("a", 'SECRET <span href="#b"/>')
+        + note("b", 'SECRET <span href="#a"/>')
+        + note("shared", "Shared")
+        + note("alone", "Alone")
+    )
+    source = {"source": io.BytesIO(markup.encode())} if is_stream else {"data": markup}
+    page = dml_rdf.render(**source, base=BASE, text=True)
+    assert "SECRET" not in page
+    assert texts(page, ".notes li") == ["Shared ↑", "Alone ↑"]
+    assert_sound(page)

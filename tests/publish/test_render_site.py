@@ -1,6 +1,9 @@
 """A folder as a static site, and the files that `render` may write."""
 
+import hashlib
+import json
 import re
+import sys
 from xml.etree import ElementTree
 
 import pytest
@@ -131,3 +134,93 @@ def test_the_command_renders_what_it_can_and_fails_on_an_error(library, tmp_path
     assert re.findall(r"\[(.*)\]", done.stderr) == ["not-well-formed", "unknown-element", "no-site-address"]
     assert "4 pages in site" in done.stderr and "kept" in (tmp_path / "site" / "odd.html").read_text("utf-8")
     assert run("render", "-", input=titled("Piped")).stdout.count("<title>Piped</title>") == 1
+
+
+def test_a_page_on_its_own_is_kept_once_it_has_been_edited(library, tmp_path):
+    book, page = library / "book" / "book.dml", tmp_path / "book.html"
+    first = dml_rdf.render(book, page)
+    page.write_bytes(first.replace("\n", "\r\n").encode())  # as Git checks it out on Windows
+    write(library, {"book/book.dml": titled("Second")})
+    second = dml_rdf.render(book, page)
+    assert "Second" in page.read_text("utf-8")
+    for edited in (second.replace("</h1>", "!</h1>"), second + "<p>Mine", re.sub("<!--.*-->", "", first)):
+        page.write_bytes(edited.encode())
+        with pytest.raises(dml_rdf.Error, match="changed since"):
+            dml_rdf.render(book, page)
+        assert page.read_bytes().decode() == edited
+
+
+def test_a_page_of_an_earlier_release_is_replaced_if_nothing_is_lost(library, tmp_path):
+    page = tmp_path / "index.html"
+    html = dml_rdf.render(library / "index.dml", page)
+    page.write_bytes(re.sub("<!--.*-->", "", html).encode())
+    assert dml_rdf.render(library / "index.dml", page) == html == page.read_bytes().decode()
+
+
+@pytest.mark.parametrize("tail", [b'["index.dml.html", "4f', b"\0\0\xff", b"\n[1]\n{}\n7"])
+def test_a_list_of_files_that_was_cut_short_still_serves(library, site, tail):
+    manifest = site / ".dml-rdf-site"
+    manifest.write_bytes(manifest.read_bytes() + tail)
+    for title in ("Second", "Third"):
+        write(library, {"index.dml": titled(title)})
+        assert dml_rdf.render(library, site, base_folder=ADDRESS).problems == []
+        assert title in (site / "index.dml.html").read_text("utf-8")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on the size of files")
+@pytest.mark.parametrize("room", [10, 2000])
+def test_a_site_recovers_from_a_full_disk(library, site, tmp_path, room):
+    import resource
+
+    write(library, {"index.dml": titled("Second"), "new.dml": titled("New"), "images/é.png": b"other"})
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, ((site / ".dml-rdf-site").stat().st_size + room, limits[1]))
+    try:
+        with pytest.raises(dml_rdf.Error, match="cannot be written"):
+            dml_rdf.render(library, site, base_folder=ADDRESS, jobs=1)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    write(library, {"index.dml": titled("Third"), "images/é.png": b"third"})
+    for folder in (site, tmp_path / "fresh"):
+        assert dml_rdf.render(library, folder, base_folder=ADDRESS).problems == []
+    assert files_in(site) == files_in(tmp_path / "fresh")
+
+
+@pytest.mark.parametrize(("first", "second"), [("a.dml", "a.ctr"), ("a.xml", "a.dml")])
+def test_a_page_keeps_its_name_when_a_namesake_arrives(tmp_path, first, second):
+    def titles(source=""):
+        dml_rdf.render(tmp_path / "in" / source, tmp_path / "site")
+        pages = (tmp_path / "site").glob("a.*")
+        return {page.name: re.findall("<title>(.*)</title>", page.read_text("utf-8"))[0] for page in pages}
+
+    write(tmp_path / "in", {first: titled("First")})
+    assert titles() == {"a.html": "First"}
+    write(tmp_path / "in", {second: titled("Second")})
+    assert titles(second) == titles() == {"a.html": "First", f"{second}.html": "Second"}
+
+
+def test_a_site_of_an_earlier_release_keeps_its_names(tmp_path):
+    write(tmp_path, {"in/a.dml": titled("First"), "in/a.ctr": titled("Second")})
+    pages = {"a.html": b"of a.ctr", "a.dml.html": b"of a.dml"}
+    lines = [json.dumps([name, hashlib.sha256(content).hexdigest()]) + "\n" for name, content in pages.items()]
+    write(tmp_path / "site", {**pages, ".dml-rdf-site": "".join(lines)})
+    assert dml_rdf.render(tmp_path / "in", tmp_path / "site", base_folder=ADDRESS).problems == []
+    assert [b"Second" in (tmp_path / "site" / name).read_bytes() for name in pages] == [True, False]
+
+
+def test_pages_that_were_edited_or_have_failed_stay_listed(library, site):
+    before = files_in(site)
+    write(site, {"book/book.html": "edited"})
+    write(library, {"articles/a b.dml": LIBRARY["articles/a b.dml"][:-9], "index.dml": "", "new.dml": "<dml"})
+    problems = dml_rdf.render(library, site, base_folder=ADDRESS).problems
+    assert set(codes(problems)) == {"not-well-formed", "file-in-the-way"}
+    assert files_in(site) == before | {"book/book.html": b"edited"}
+
+
+def test_the_pages_of_a_source_that_is_away_stay_listed(library, tmp_path):
+    sources, site = [library / "book", library / "articles"], tmp_path / "site"
+    before = dml_rdf.render(sources, site)
+    write(library, {"book/book.dml": titled("Book")})
+    (library / "book" / "one.xml").unlink()
+    (library / "articles").rename(tmp_path / "away")
+    assert dml_rdf.render(sources, site) == before
