@@ -28,7 +28,7 @@ _ABOUT_EXTRACTION = "section-metadata no-statements known-type unknown-type miss
 
 
 class Check:
-    """Joins a reading of the document as its report, observer and sink. It always checks the schema and the ids."""
+    """The checks that join one reading of a document, as its report, observer and sink."""
 
     def __init__(self, document: Document, options: Options, *, of_metadata: bool) -> None:
         self._document = document
@@ -95,7 +95,7 @@ class Checked(NamedTuple):
 
 
 def check_document(document: Document, options: Options, *, shapes: str | None, is_one_of_many: bool) -> Checked:
-    """A document that is checked alone may have been taken from its folder, so the files beside it do not count."""
+    """Run every check on a document. The files beside it count only if it `is_one_of_many`."""
     document = rereadable(document, options)
     # In a package, attributes that are named like RDFa's mean something else.
     check = Check(document, options, of_metadata=not document.members)

@@ -57,7 +57,7 @@ class Images(Filter):
 
 
 def _link(reference: Reference, document: Document, endings: tuple[str, ...]) -> FileLink:
-    """Nothing is known of a file outside the include root, so it does not count as missing."""
+    """Look for the file that a reference names. One outside the include root does not count as missing."""
     relative = relative_reference(reference.iri, document.iri)
     failures = (failure_to_open(document, path_of(relative or "") + ending) for ending in endings)
     is_missing = relative is not None and all(
@@ -78,7 +78,7 @@ def missing_images(document: Document, statements: list[Statement], images: list
 
 
 def links_of(document: Document, outcome: Outcome, statements: list[Statement], ids: set[str]) -> DocumentLinks:
-    """Links within the document are left to `Ids`."""
+    """Gather a document's addresses, ids and links to other files. `Ids` checks the links within it."""
     references = [Reference(target, *statements[position][3:]) for position, target in link_targets(statements)]
     links = [
         _link(reference, document, _PAGE_ENDINGS)
@@ -93,7 +93,7 @@ def links_of(document: Document, outcome: Outcome, statements: list[Statement], 
 
 
 def broken_links(documents: list[DocumentLinks]) -> Iterator[Problem]:
-    """The very IRI of a document wins, and then the best of the addresses to which documents answer."""
+    """Warn of each link to a missing file or id. A document's very IRI wins over the addresses of others."""
     by_iri = {document.iri: document for document in documents}
     ranked = [(rank, key, document) for document in documents for key, rank in document.addresses.items()]
     by_address = {key: document for _, key, document in sorted(ranked, key=lambda one: one[0])[::-1]}

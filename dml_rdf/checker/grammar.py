@@ -35,7 +35,7 @@ NOTHING: Pattern = ("choice", frozenset())
 
 
 def _validator(patterns: list[etree._Element]) -> etree.RelaxNG:
-    """For an element called `probe` with this content."""
+    """A validator for an element called `probe` with this content."""
     schema = etree.Element(_RNG + "element", name="probe", datatypeLibrary=_DATATYPES)
     schema.extend(map(deepcopy, patterns))
     return etree.RelaxNG(schema)
@@ -92,7 +92,7 @@ class ElementModel:
         self._accepts = lru_cache(4096)(self._validate)
 
     def surely_holds(self, children: list[str]) -> bool:
-        """False if the children break the schema, or are too many to ask libxml2."""
+        """Whether the children are known to be valid. Too many are not put to libxml2."""
         return len(children) <= _MOST_CHILDREN and self._accepts(tuple(children))
 
     @cached_property

@@ -41,6 +41,8 @@ class _Use(NamedTuple):
 
 
 class Ids:
+    """Gathers a document's ids and the references to them, and reports in `finish` those that do not match."""
+
     def __init__(self, scope: Scope, schema: Schema | None) -> None:
         self.is_whole = True  # False if ids may stand in files that were not read
         self._scope = scope
@@ -86,7 +88,7 @@ class Ids:
                 self._id_references.append((name.local, _Use(attribute, word, self._out.source, line)))
 
     def note_metadata(self, name: Name, about: str, section: Attributes, line: int) -> None:
-        """An element that is taken to describe the section with these attributes."""
+        """Note an element that should describe the section with these attributes."""
         fragment, own = self._fragment(about), section.get("xml:id", "").strip()
         if fragment and fragment != own:
             self._claims.append((fragment, name.local, own, _Use("about", about, self._out.source, line)))
@@ -145,7 +147,7 @@ class Ids:
             self._out.report.warning("misplaced-metadata", message, use.source, use.line)
 
     def _names_thing(self, fragment: str, role: str) -> bool:
-        """A fragment needs no element if it names a thing of its own: one that is typed, or described and linked to."""
+        """Whether a fragment needs no element, as it names a thing that is typed, or described and linked to."""
         if fragment in self._typed:
             return True
         if role == "about":

@@ -38,6 +38,8 @@ class _OpenProperty:
 
 
 class Metadata(Filter):
+    """Follows the processor through a document of any host, and checks the RDFa of each element."""
+
     def __init__(self, after: Handler, curies: Curies, ids: Ids, own_names: Mapping[str, frozenset[str]]) -> None:
         super().__init__(after)
         self._curies = curies
@@ -97,7 +99,7 @@ class Metadata(Filter):
                         self._terms.check_namespace(namespace, prefix[:-1])
 
     def _check_terms(self, attributes: Attributes, attribute: str) -> list[str]:
-        """Gives the IRIs that the attribute names."""
+        """Check an attribute's terms, and return their IRIs."""
         is_relation = attribute in ("rel", "rev")
         expand = self._curies.relations if is_relation else self._curies.predicates
         value = attributes.get(attribute, "")
@@ -179,7 +181,7 @@ def _of_source(attributes: Attributes, links: list[str], relates: bool, host: Ho
 
 
 def _version_difference(attributes: Attributes, host: Host, has_property: bool, has_relation: bool) -> str | None:
-    """For an element whose @property, or whose @rel or @rev, names some predicate."""
+    """How RDFa 1.0 and 1.1 differ on an element whose @property, @rel or @rev names a predicate, if they do."""
     links: list[str] = [name for name in ("resource", "href", "src") if name in attributes]
     relates = "rel" in attributes or "rev" in attributes
     if has_property and not relates and (found := _of_property(attributes, links)):

@@ -66,7 +66,7 @@ class RuleTree:
         self._xml = bytearray(f'<outline xmlns="{namespace}" xmlns:other="urn:other">'.encode())
 
     def start(self, name: str | None, number: int, attributes: Attributes) -> None:
-        """An element that is not of the language has no name."""
+        """Open an element. One that is not of the language has no name."""
         kept = ""
         if name and not self._wanted.isdisjoint(attributes):
             kept = "".join(

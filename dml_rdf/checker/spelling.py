@@ -23,7 +23,7 @@ def _is_slip(written: str, meant: str) -> bool:
 
 
 class Speller:
-    """It stops guessing after much work, so that a document full of mistakes still takes linear time."""
+    """Guesses what was meant. It stops after much work, so that a document full of mistakes takes linear time."""
 
     def __init__(self) -> None:
         self._comparisons_left = 300_000

@@ -37,7 +37,7 @@ def _only(names: list[str]) -> str:
 
 
 class Structure:
-    """Takes the events of the document, and reports in `finish`."""
+    """Checks a document's events against its schemas, and reports in `finish`."""
 
     def __init__(self, schema: Schema, source: str, report: Reporter) -> None:
         self._language = schema.language
@@ -99,7 +99,7 @@ class Structure:
         self._sources.pop()
 
     def note_gap(self) -> None:
-        """An include has failed here, and may have held what the open element lacks."""
+        """Note that an include has failed here. It may have held what the open element lacks."""
         if self._stack:
             self._stack[-1].children.append(ANYTHING)
             self._stack[-1].nodes.append("")
@@ -178,7 +178,7 @@ class Structure:
 
 
 class Tee:
-    """A `Handler`. It numbers the `files` in the order in which they are read."""
+    """A `Handler` that shows the events to the checks and passes them on. It numbers the `files` as they come."""
 
     def __init__(self, after: Handler, structure: Structure | None, ids: Ids | None, files: dict[str, int]) -> None:
         self._after = after

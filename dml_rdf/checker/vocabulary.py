@@ -92,6 +92,8 @@ def _bare(namespace: str) -> str:
 
 
 class TermCheck:
+    """Warns of terms and namespaces that neither the bundled vocabularies nor the user's `own` have."""
+
     def __init__(self, own: Mapping[str, frozenset[str]], out: Output) -> None:
         self._own = own
         self._out = out
@@ -108,7 +110,7 @@ class TermCheck:
             self._warn_of_namespace(namespace, meant)
 
     def check_vocabulary(self, iri: str) -> None:
-        """A term is appended to `@vocab` with nothing between them."""
+        """Check the value of `@vocab`, to which a term is appended with nothing between them."""
         if self._near_miss(iri, ""):
             self.check_namespace(iri)
         elif "//" in iri and iri[-1].isalnum():
@@ -116,7 +118,7 @@ class TermCheck:
             self._out.warning("near-miss-namespace", f"{cause}; write {quoted(iri + '/')}", iri)
 
     def check_term(self, iri: str, word: str, is_type: bool, may_be_link_word: bool) -> None:
-        """`word` is the term as it was written."""
+        """Check an IRI that was written as `word`, unless it has been checked before."""
         if iri in self.seen:
             return
         self.seen.add(iri)
@@ -196,7 +198,8 @@ def _fault(text: str, datatype: str) -> str | None:
         return None
     shown = "dct:W3CDTF" if name == "W3CDTF" else f"xsd:{name}"
     if not _test_for(name)(text.strip()):
-        return f"{shown}; write a value such as {quoted(_EXAMPLE_VALUES[name])}, perhaps in @content, or change the datatype"
+        example = quoted(_EXAMPLE_VALUES[name])
+        return f"{shown}; write a value such as {example}, perhaps in @content, or change the datatype"
     return f"{shown}; remove the white space around it" if text != text.strip() else None
 
 

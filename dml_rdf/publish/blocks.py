@@ -29,7 +29,7 @@ _HOLD_RUNNING_TEXT: Final = frozenset(
 
 
 def section(page: PageWriter, element: Element) -> str:
-    """A section in a note, a quotation or an object is not one of the document's own, and gets no number."""
+    """A section with its heading. One in a note, a quotation or an object gets no number."""
     title, role, anchor = element.first("title"), element.get("role"), page.anchor(element)
     is_own = element.parent is None or element.parent.parent is None or element.parent.name in ("section", "body")
     outer = page.headings[-1]
@@ -51,7 +51,7 @@ def section(page: PageWriter, element: Element) -> str:
 
 
 def _section_label(page: PageWriter, element: Element, outer: ContentsEntry) -> Label:
-    """Chapters and appendices count on from one part of a book to the next."""
+    """Number a section. Chapters and appendices count on from one part of a book to the next."""
     role = element.get("role")
     if outer.label is not None and outer.role != "part":
         return page.label(element, "Section", f"{outer.label.number}.{len(outer.subsections) + 1}")
@@ -115,7 +115,7 @@ def figure(page: PageWriter, element: Element, caption: Element | None, write: C
 
 
 def scrolling(table: str) -> str:
-    """A wide table scrolls by itself, also by keyboard."""
+    """Wrap a table so that it scrolls by itself if it is wide, also by keyboard."""
     return f'<div class="scrolling" tabindex="0">{table}</div>'
 
 

@@ -80,7 +80,7 @@ def _note(page: PageWriter, element: Element) -> str:
 
 
 def _object(page: PageWriter, element: Element) -> str:
-    """Its children stand in for it where it cannot be seen. They stay on the page, as links may lead to their ids."""
+    """An image or other medium. Its children stay on the page, hidden, as links may lead to their ids."""
     parent, fallback = element.parent, page.write(element.children)
     title = parent.first("title") if parent and parent.name == "figure" else None
     description = element.plain_text() or (title.plain_text() if title else "")
@@ -95,7 +95,7 @@ def _figure(page: PageWriter, element: Element) -> str:
 
 
 def _metadata(page: PageWriter, element: Element) -> str:
-    """In running text it would break the sentence, so there it is not shown."""
+    """A block of metadata. In running text it is hidden, as it would break the sentence."""
     content = page.write(element.children)
     if blocks.is_inline(element) and not has_blocks(content):
         return page.tag(element, "span", content, more=" hidden")
@@ -103,7 +103,7 @@ def _metadata(page: PageWriter, element: Element) -> str:
 
 
 def _property_name(element: Element) -> str:
-    """In metadata, a value is shown after the name of its property: "Date accepted" for dct:dateAccepted."""
+    """The label of a value in metadata, such as "Date accepted" for dct:dateAccepted."""
     if not element.attributes:
         return ""
     names = (element.get("property") or element.get("rel")).split()

@@ -52,7 +52,7 @@ class ContentsEntry(NamedTuple):
 
 
 class PageWriter:
-    """`rules` write the language's elements. The rule for "" takes those that have none."""
+    """Writes the elements of one page by `rules`. The rule for "" takes those that have none."""
 
     def __init__(self, root: Element, rules: Mapping[str, ElementRule], references: References, language: str) -> None:
         self.references = references
@@ -96,7 +96,7 @@ class PageWriter:
         return self.tag(element, name, self.write(element.children), css, more, lead)
 
     def paragraph(self, element: Element, css: str = "", lead: str = "") -> str:
-        """A `p` of HTML ends at the first block in it, so one that holds blocks is a `div`."""
+        """A paragraph. One that holds blocks is a `div`, as HTML's `p` ends at the first block."""
         content = self.write(element.children)
         if has_blocks(content):
             return self.tag(element, "div", content, f"paragraph {css}".strip(), lead=lead)
@@ -124,7 +124,7 @@ class PageWriter:
         return linked(address, content if content.strip() else escape(reference))
 
     def name_of(self, target: Element, only_number: bool = False) -> str:
-        """Such as "Figure 3". An element without a number goes by its title, or else by its text."""
+        """What a reference calls an element: "Figure 3", or else its title or text."""
 
         def name() -> str:
             if target not in self.labels:
@@ -144,7 +144,7 @@ class PageWriter:
         return label
 
     def footnote_mark(self, note: Element) -> str:
-        """Notes are numbered as they are first mentioned, and each leads back to that place."""
+        """The mark that leads to a note. Notes are numbered at their first mark, and lead back to it."""
         back = ""
         if note not in self.footnotes:
             self.footnotes[note] = ""
@@ -183,7 +183,7 @@ def is_footnote(element: Element) -> bool:
 
 
 def linked(address: str | None, content: str) -> str:
-    """Links cannot nest, so content that has one of its own, or blocks, is followed by an arrow instead."""
+    """`content` as a link. If it holds a link or blocks, a linked arrow follows it instead."""
     if address is None:
         return content
     if "<a " in content or has_blocks(content):
@@ -208,7 +208,7 @@ def words_in(language: str) -> dict[str, str]:
 
 
 def numeral(number: int, style: str) -> str:
-    """`style` is how 1 is written, as in the `type` of HTML's `ol`: 1, a, A, i or I."""
+    """The number in a `style` of HTML's `ol`: 1, a, A, i or I."""
     text = ""
     if style in "aA":
         while number:
@@ -222,5 +222,5 @@ def numeral(number: int, style: str) -> str:
 
 
 def escape(text: str) -> str:
-    """For content, or an attribute in double quotes. Compiled, it is several times as fast as `html.escape`."""
+    """Escape text for content or a quoted attribute. Compiled, this is several times as fast as `html.escape`."""
     return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace('"', "&quot;")

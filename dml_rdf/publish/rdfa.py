@@ -17,7 +17,7 @@ _WEB: Final = ("http://", "https://", "file://")
 
 
 class Rdfa:
-    """`base` is the source's IRI. The page calls it "", and so describes itself wherever it is published."""
+    """Writes the statements. It calls the source's IRI `base` "", so the page describes itself wherever it is."""
 
     def __init__(self, statements: list[Statement], base: str) -> None:
         self._statements = statements

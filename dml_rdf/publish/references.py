@@ -46,6 +46,8 @@ def _is_relative(address: str) -> bool:
 
 
 class References:
+    """Turns a document's references into its page's addresses, and notes the media that a site must copy."""
+
     def __init__(
         self, document: Document, subject: str, place: PagePlace, included: Mapping[str, str], report: Reporter
     ) -> None:
@@ -85,7 +87,7 @@ class References:
         return self._in_site(element, address, "missing-image") if address else None
 
     def _in_site(self, element: Element, address: str, code: str) -> str:
-        """Has the file copied, if it is an image or the like. Warns with `code` if the site will lack it."""
+        """The address in a site, to which a medium is copied. Warns with `code` if the site will lack the file."""
         place = self._place
         if not place.page or not _is_relative(address):
             return address
@@ -112,7 +114,7 @@ class References:
         return path_as_reference(relative_path(path, self._place.page))
 
     def _outside(self, element: Element, reference: str, iri: str) -> str | None:
-        """What the author wrote without a host stays so, and works wherever the page is published."""
+        """The address of something off the page, or None if it is unsafe. One without a host stays without."""
         if not is_absolute(reference):
             if reference.startswith("/") and iri.startswith("file://"):
                 return iri.removeprefix("file:" if reference.startswith("//") else "file://")

@@ -73,7 +73,7 @@ def _body(page: PageWriter, element: Element) -> str:
 
 
 def _authors(page: PageWriter, element: Element) -> str:
-    """With several affiliations, raised numbers say which are whose."""
+    """The byline. With several affiliations, raised numbers say which are whose."""
     affiliations = element.all("affiliation")
     numbers = {one.get("xml:id"): str(number) for number, one in enumerate(affiliations, 1) if len(affiliations) > 1}
     names = []
@@ -112,7 +112,7 @@ def _list(page: PageWriter, element: Element) -> str:
 
 
 def _numbering(page: PageWriter, element: Element) -> str:
-    """A list that continues another counts on from it, and in its style unless it has its own."""
+    """The attributes of an `ol`. One that continues another counts on from it, by default in its style."""
     style, last = page.lists.get(page.ids.get(element.get("continue"), element), ("1", 0))
     style, members = _LIST_STYLES.get(element.get("labels"), style), element.all("li")
     blocks.number_items(page, members, style, last + 1)
@@ -131,7 +131,7 @@ def _figure(page: PageWriter, element: Element) -> str:
 
 
 def _image(page: PageWriter, element: Element) -> str:
-    """Of its sources, the one that a browser shows best, among those whose files are there."""
+    """The image's source that a browser shows best, among those whose files are there."""
 
     def rank(source: Element) -> tuple[bool, int]:
         written = source.get("format").upper()
@@ -147,7 +147,7 @@ def _image(page: PageWriter, element: Element) -> str:
 
 
 def _tabular(page: PageWriter, element: Element) -> str:
-    """The rows of headers with which it begins are its head, which print repeats on each page."""
+    """A table. Its first rows of headers are its head, which print repeats on each page."""
     rows = element.all("tr")
     heads = next((place for place, row in enumerate(rows) if row.first("td")), 0)
     written = [_row(page, row, element.get("colspec")) + "\n" for row in rows]
@@ -171,7 +171,7 @@ def _row(page: PageWriter, row: Element, colspec: str) -> str:
 
 
 def _colours(background: str) -> str:
-    """The text's colour is set with it, so that it can be read in dark mode too."""
+    """The style for a background, with a text colour that can be read on it in dark mode too."""
     if not re.fullmatch("#[0-9a-fA-F]{6}", background) or background.upper() == "#FFFFFF":
         return ""
     red, green, blue = bytes.fromhex(background[1:])
@@ -213,7 +213,7 @@ def _index_entry(page: PageWriter, element: Element) -> str:
 
 
 def index(page: PageWriter) -> str:
-    """A page has no page numbers, so each entry names the sections in which it stands."""
+    """The index. A page has no page numbers, so each entry names the sections in which it stands."""
     entries = []
     for term, keys in groupby(sorted(page.index, key=_alphabetical), lambda key: key[0]):
         below = "".join([f"<li>{_index_line(page, *key)}</li>" for key in keys if key[1]])
@@ -222,7 +222,7 @@ def index(page: PageWriter) -> str:
 
 
 def _alphabetical(key: tuple[str, str]) -> list[str]:
-    """Case and accents count only between words that are otherwise alike."""
+    """The sort key of an index entry. Case and accents only break ties."""
     plain = [re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", word.casefold())) for word in key]
     return [plain[0], key[0], plain[1], key[1]]
 
@@ -308,7 +308,7 @@ def _translate(element: Element, references: References) -> None:
 
 
 def _sources(figure: Element, references: References) -> list[Child]:
-    """A picture is named once, often without a suffix, and its other formats lie beside it."""
+    """The source of a Techrep1 picture, which is often named without a suffix."""
     written = figure.get("src")
     stem = written[: -len(suffix_of(written))] if suffix_of(written) in MEDIA_ELEMENTS else written
     files = [stem + suffix for suffix in MEDIA_ELEMENTS if references.exists(figure, stem + suffix)]

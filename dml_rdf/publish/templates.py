@@ -50,7 +50,7 @@ def _style() -> str:
 
 
 def whole_page(summary: PageSummary, head: Head, body: str) -> str:
-    """The `meta` elements are for search engines and pandoc."""
+    """A complete HTML page. Its `meta` elements are for search engines and pandoc."""
     attributes = [("lang", summary.language), ("version", head.version)]
     values = [("author", name) for name in summary.creators]
     values += [("date", summary.day), ("description", summary.description), ("keywords", ", ".join(summary.subjects))]
@@ -102,7 +102,7 @@ def listings(title: str, address: str, pages: dict[str, PageSummary]) -> dict[st
 
 
 def _time(summary: PageSummary) -> datetime | None:
-    """A year or a month counts from its first day."""
+    """The time of publication, if it is known. A year or a month counts from its first day."""
     try:
         time = datetime.fromisoformat(summary.date + {4: "-01-01", 7: "-01"}.get(len(summary.date), ""))
     except ValueError:

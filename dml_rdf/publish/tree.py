@@ -15,7 +15,7 @@ _UNSPOKEN: Final = ("metadata", "footnote")
 
 
 class Element:
-    """`name` is "" for an element of another vocabulary."""
+    """An element of the document. Its `name` is "" if it is of another vocabulary."""
 
     def __init__(self, name: str, tag: Name, attributes: Attributes, base: Base, source: str, line: int) -> None:
         self.name = name
@@ -80,7 +80,7 @@ Child = Element | str
 
 
 class TreeBuilder:
-    """A `Handler` that passes the events on. It opens every text include, as a page needs them all."""
+    """A `Handler` that builds the tree and passes the events on. It opens every text include."""
 
     def __init__(
         self, after: Handler, scope: Scope, namespaces: Collection[str], omits_deleted: bool, withdrawn: Collection[str]
@@ -98,7 +98,7 @@ class TreeBuilder:
         self._places = [0]
 
     def root(self) -> Element:
-        """It is empty if the document is marked as deleted."""
+        """The root element, which is empty if the document is marked as deleted."""
         return next((child for child in self._top.children if isinstance(child, Element)), self._top)
 
     def start(self, name: Name, attributes: Attributes, line: int) -> None:
@@ -152,7 +152,7 @@ class TreeBuilder:
 
 
 def elements_by_id(root: Element) -> dict[str, Element]:
-    """Of two elements with one id, the first has it."""
+    """The element that has each id. Of two with one id, the first has it."""
     found: dict[str, Element] = {}
     waiting = [root]
     while waiting:

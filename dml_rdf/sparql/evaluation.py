@@ -188,14 +188,16 @@ def _write(results: Any, shape: Shape, prefixes: Mapping[str, str]) -> Written:
 
 
 def _checked_xml(content: bytes) -> bytes:
-    """Oxigraph writes characters that an XML parser would refuse, or change."""
+    """Refuse or escape the characters that Oxigraph writes and an XML parser would refuse or change."""
     if re.search(rb"[\0-\x08\x0b\x0c\x0e-\x1f]|\xef\xbf[\xbe\xbf]", content):
         raise WriteError("a value holds a control character, which XML cannot express; choose json")
     return content.replace(b"\r", b"&#13;")
 
 
 def refuse_service(text: str, prefixes: dict[str, str]) -> None:
-    """Oxigraph cannot switch SERVICE off, and no tokenizer but its own finds every use.
+    """Raise `QueryError` if the query uses SERVICE.
+
+    Oxigraph cannot switch SERVICE off, and no tokenizer but its own finds every use.
 
     So the word is broken wherever it stands, by letters that no declared prefix can match. If the query still
     parses, the word was never a keyword.

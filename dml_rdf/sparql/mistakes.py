@@ -70,12 +70,12 @@ class Mistake(NamedTuple):
 
 
 def words_of(query: str) -> list[Word]:
-    """Good enough to word a message, and never used to let a query pass."""
+    """Split a query into words, roughly. No guard may rely on this."""
     return [Word(found[0], found.start()) for found in _WORD.finditer(query) if not found[0].startswith("#")]
 
 
 def syntax_error(query: str, prefixes: dict[str, str], engine_says: str) -> QueryError:
-    """The error shows the line of the mistake, with the faulty word underlined."""
+    """The error for a malformed query: the line of the mistake, with the faulty word underlined."""
     words = words_of(query)
     if not words:
         return QueryError("the query is empty; try SELECT * { ?s ?p ?o } LIMIT 10")
