@@ -56,12 +56,9 @@ def admit(found: Document, item: Item, scan: Scan) -> Document | Skipped:
     format, options = format_of(document.media_type), scan.options
     if format.option and not (options.enriches if format.option == "enrich" else getattr(options, format.option)):
         return Skipped(found.path, f"{format.name}, which --{format.option} reads")
-    is_among_files = item.kind.is_plain_file or item.kind.is_archive
-    return (
-        Skipped(found.path, NO_WORK)
-        if is_among_files and not (_is_of_known_type(document) or is_work(document, options))
-        else document
-    )
+    if (item.kind.is_plain_file or item.kind.is_archive) and not _is_of_known_type(document):
+        return document if is_work(document, options) else Skipped(found.path, NO_WORK)
+    return document
 
 
 def is_document(found: Document, item: Item) -> bool:  # TEMPORARY

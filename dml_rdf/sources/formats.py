@@ -22,7 +22,7 @@ class Format(NamedTuple):
     mark: bytes = b""  # a regular expression for its first bytes
     sniff: str = ""  # (head: bytes) -> bool, where `mark` is not enough
     # (Extraction) -> None: states what one document says. See extraction/pipeline.py.
-    read: str = "dml_rdf.extraction.markup:read_markup"
+    read: str = "dml_rdf.extraction.readers.markup:read_markup"
     # (Document, Scan) -> Iterator[Document | Problem]: the documents that a file holds, one at a time.
     # Each is read as its own media type says, and is not split again.
     split: str = ""
@@ -49,7 +49,7 @@ DOCUMENT_FORMATS = (
         "EPUB",
         {"application/epub+zip": ".epub"},
         _PACKAGE + rb"application/epub\+zip",
-        split="dml_rdf.sources.files.packages:split_epub",
+        split="dml_rdf.extraction.readers.packages:split_epub",
         holds_many=True,
         is_one_work=True,
     ),
@@ -57,7 +57,7 @@ DOCUMENT_FORMATS = (
         "ODT",
         {"application/vnd.oasis.opendocument.text": ".odt"},
         _PACKAGE + rb"application/vnd\.oasis\.opendocument\.text(?!-)",
-        split="dml_rdf.sources.files.packages:split_odt",
+        split="dml_rdf.extraction.readers.packages:split_odt",
     ),
     MARKUP,  # last, so that another format may claim some XML by its first bytes
 )

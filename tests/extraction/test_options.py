@@ -30,7 +30,7 @@ def test_each_option_is_in_the_help_and_the_manual():
 def test_every_function_that_a_table_names_exists():
     source = "".join(path.read_text("utf-8") for path in (PROJECT / "dml_rdf").rglob("*.py"))
     names = set(re.findall(r'"(dml_rdf\.[\w.]+:\w+)"', source))
-    assert "dml_rdf.extraction.markup:read_markup" in names
+    assert "dml_rdf.extraction.readers.markup:read_markup" in names
     assert all(resolve_name(name) for name in names)
 
 

@@ -9,7 +9,6 @@ import weakref
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from tempfile import SpooledTemporaryFile
 from threading import get_ident
@@ -181,13 +180,20 @@ def open_archive(item: Item, scan: Scan, session: Session) -> Iterator[Opened]:
             yield found
 
 
-@dataclass(frozen=True)
 class Archive:
     """An include root. A member is named by the archive's path and its own."""
 
-    path: str
-    stamp: str
-    open_zip: _Opener | None = field(default=None, compare=False)  # for one that may be no file on disk
+    def __init__(self, path: str, stamp: str, open_zip: _Opener | None = None) -> None:
+        self.path = path
+        self.open_zip = open_zip  # for one that may be no file on disk
+        self._stamp = stamp
+
+    def __hash__(self) -> int:
+        return hash(self._stamp)
+
+    def __eq__(self, other: object) -> bool:
+        """The copies that a child gets with each member are equal, so that it opens the archive once."""
+        return isinstance(other, Archive) and (other.path, other._stamp) == (self.path, self._stamp)
 
     @classmethod
     def of_package(cls, package: Document, max_size: int) -> "Archive":
