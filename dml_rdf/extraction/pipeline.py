@@ -48,6 +48,7 @@ class Extraction:
         self.filters: list[StatementFilter] = []
         self.observer: Observer | None = None
         self.record_only = False  # if set, statements that no record needs may be left out
+        self.own_only = False  # if set, what enrichment would add is left out
         self._sink = sink
         self._finished = 0  # filters
 
@@ -76,16 +77,18 @@ def read_document(
     observer: Observer | None = None,
     landmarks: Landmarks | None = None,
     record_only: bool = False,
+    own_only: bool = False,
 ) -> Outcome:
     """Send the document's statements to `sink`, and fill in `landmarks`. Nothing in a document makes this raise.
 
-    With `record_only`, statements that no record needs may be left out.
+    With `record_only`, statements that no record needs may be left out. With `own_only`, enrichment's are.
     """
     report = report or Reporter(options.ignore)
     if document.members:  # lines are those of a file in the package
         document = document._replace(path=document.members[0])
     extraction = Extraction(document, options, sink, report)
-    extraction.observer, extraction.out.landmarks, extraction.record_only = observer, landmarks, record_only
+    extraction.observer, extraction.out.landmarks = observer, landmarks
+    extraction.record_only, extraction.own_only = record_only, own_only
     outcome = extraction.outcome
     try:
         resolve_name(format_of(document.media_type).read)(extraction)
@@ -164,9 +167,8 @@ def is_work(document: Document, options: Options) -> bool:
             raise _SeenEnough
         return Stage(_Flushing(after, reading.processor.out))
 
-    own = options._replace(enrich=False, text=False, guess=False, expand=False)
     try:
-        return read_document(document, own, stop, observer=watch).has_failed()
+        return read_document(document, options._replace(expand=False), stop, observer=watch, own_only=True).has_failed()
     except _SeenEnough:
         return True
 

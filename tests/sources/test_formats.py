@@ -125,6 +125,12 @@ def test_hidden_files_and_xml_that_states_nothing_are_no_works(tmp_path, name, s
     assert "Skipped 2 files that are XML of no known type" in done.stderr
 
 
+def test_the_entities_of_plain_xml_count_towards_what_it_states(tmp_path):
+    files = {"a.ent": SETTINGS, "b.ent": '<p property="dc:title">Eels</p>'}
+    files |= {f"{name}.xml": f'<!DOCTYPE doc [<!ENTITY e SYSTEM "{name}.ent">]><doc>&e;</doc>' for name in "ab"}
+    assert [work["title"] for work in dml_rdf.catalogue(write(tmp_path, files).parent)] == ["Eels"]
+
+
 def test_a_crawl_holds_no_work_in_xml_that_states_nothing(tmp_path):
     assert not dml_rdf.catalogue(warc(tmp_path / "c.warc", SITE + "a", "application/rss+xml", b"<rss>Eels</rss>"))
 

@@ -17,9 +17,11 @@ from dml_rdf.rdfa.stages import MakeStage, Reading, Stage, WholeGraph
 from dml_rdf.syntaxes.table import syntaxes_stage
 
 
-def _stages(doctype: DocumentType) -> list[MakeStage]:
+def _stages(extraction: Extraction, doctype: DocumentType) -> list[MakeStage]:
     """What happens to the RDFa processor's statements, in order. Events come in through the same stages, last first."""
-    return [_copy_properties, syntaxes_stage, doctype.stage, _expand_vocabularies]
+    enrichment = [] if extraction.own_only else [doctype.stage]
+    observer = [partial(extraction.observer, doctype)] if extraction.observer else []
+    return [_copy_properties, syntaxes_stage, *enrichment, _expand_vocabularies, *observer]
 
 
 def _copy_properties(reading: Reading, after: Handler) -> Stage:
@@ -72,7 +74,7 @@ def _connect_stages(extraction: Extraction, root: Root, doctype: DocumentType, h
     reading = Reading(document, options, root, outcome.subject, processor)
     reading.record_only = extraction.record_only
     handler = doctype.hints(processor) if doctype.hints and not options.enriches else processor
-    for make_stage in _stages(doctype) + ([partial(extraction.observer, doctype)] if extraction.observer else []):
+    for make_stage in _stages(extraction, doctype):
         handler, filters = make_stage(reading, handler)
         extraction.filters += filters
     if options.enriches:  # a package knows a document by its address, though it may call itself by another IRI
