@@ -153,7 +153,7 @@ class Collection(Shown):
 
     def verify(self) -> list[str]:
         """Check the database and the indexes. Returns a sentence for each index that had to be rebuilt."""
-        from dml_rdf.collection.store.verifying import verify
+        from dml_rdf.collection.verify import verify
 
         return verify(self.path)
 

@@ -42,7 +42,7 @@ _building_temporary = threading.Lock()
 
 
 def _build(folder: str, target: str, scratch: str, start: str | None, generation: int) -> str:
-    from dml_rdf.collection.index.snapshot_building import build  # only the child needs Oxigraph
+    from dml_rdf.collection.index.builder import build  # only the child needs Oxigraph
 
     return build(folder, target, scratch, start, generation)
 
@@ -129,7 +129,7 @@ class Index:
             database.execute("COMMIT")
 
     def _temporary_snapshot(self) -> _TemporarySnapshot:
-        with connected(self._folder, any_format=True) as database:
+        with connected(self._folder) as database:
             generation = database.execute("SELECT max(number), token FROM generations").fetchone()
         with _building_temporary:
             snapshot = _temporary.get(self._folder)
@@ -184,7 +184,7 @@ class Index:
         while True:
             names = self._names()
             matches = sorted(filter(None, map(_SNAPSHOT.fullmatch, names)), key=lambda match: -int(match[1]))
-            with connected(self._folder, any_format=True) as database:
+            with connected(self._folder) as database:
                 latest = database.execute("SELECT max(number) FROM generations").fetchone()[0]
                 # The token tells a generation from one of the same number in a database since restored from a backup.
                 known = "SELECT 1 FROM generations WHERE number = ? AND token = ?"

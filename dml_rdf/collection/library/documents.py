@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 from dml_rdf.collection.library.reader import kept, storable
 from dml_rdf.collection.library.statements import CITATION, Statements
-from dml_rdf.collection.store.database import problems_from_json
-from dml_rdf.collection.store.document_list import list_documents
-from dml_rdf.doctypes.common.values import plain_text
+from dml_rdf.collection.store.problems import problems_of
+from dml_rdf.record.text import plain_text
 from dml_rdf.model.problems import Problem
 from dml_rdf.model.terms import DCT
-from dml_rdf.record.work import FIELDS, LIST_FIELDS, Record, Value
+from dml_rdf.record.fields import LIST_FIELDS, RECORD_KEYS
+from dml_rdf.record.work import Record, Value
 
 PASSAGES = """
 SELECT section.text, title.text, depth, body.text, blocks, fields, document FROM passages
@@ -55,21 +55,33 @@ class Section(NamedTuple):
 class Documents(Statements):
     def documents(self, limit: int = -1) -> list[dict[str, Any]]:
         """List every document, failed or not, as `status --documents` prints it."""
-        return list(list_documents(self.database, limit))
+        rows = self.database.execute(
+            "SELECT iri, path, host, ifnull(triples, 0), ifnull(record, '{}'), has_failed FROM documents "
+            "LEFT JOIN details ON document = id ORDER BY path LIMIT ?",
+            [limit],
+        )
+        listed = []
+        for iri, path, host, triples, fields, has_failed in rows:
+            record = whole_record(iri, path, "", fields)
+            found = {"iri": iri, "path": record["path"], "host": host, "triples": triples}
+            found |= {field: record[field] for field in ("title", "creators", "date")}
+            listed.append(found | {"state": "failed" if has_failed else "ok"})
+        return listed
 
     def document(self, iri: str) -> StoredDocument | None:
         row = self.database.execute(
-            "SELECT path, details.kind, subject, record, places, whole, records.document, problems, paths "
-            "FROM documents LEFT JOIN details ON details.document = id LEFT JOIN parts ON parts.document = id "
-            "LEFT JOIN records ON records.document = id WHERE iri = ?",
+            "SELECT id, documents.path, readings.kind, subject, record, places, whole, records.document, paths "
+            "FROM documents LEFT JOIN readings ON readings.document = id LEFT JOIN details ON details.document = id "
+            "LEFT JOIN parts ON parts.document = id LEFT JOIN records ON records.document = id WHERE iri = ?",
             [storable(iri)],
         ).fetchone()
         if row is None:
             return None
-        path, kind, subject, fields, places, whole, is_work, problems, paths = row
+        id, path, kind, subject, fields, places, whole, is_work, paths = row
         files, record = json.loads(paths or "[]"), whole_record(iri, path, kind, fields or "{}")
         found = (record if is_work else None, whole, _values(record, json.loads(places or "{}"), files))
-        return StoredDocument(iri, os.fsdecode(path), kind, subject or iri, *found, problems_from_json(problems), files)
+        problems = problems_of(self.database, "document", id)
+        return StoredDocument(iri, os.fsdecode(path), kind, subject or iri, *found, problems, files)
 
     @kept(2)
     def sections(self, iri: str) -> list[Section]:
@@ -113,11 +125,11 @@ class Documents(Statements):
         """List the citations in a document, as text, but for one that tells how to cite the document itself."""
         rows = self.database.execute(
             "SELECT citation.text, citation.datatype FROM documents "
-            "CROSS JOIN details ON details.document = documents.id "
+            "CROSS JOIN readings ON readings.document = documents.id "
             "CROSS JOIN statements ON statements.document = documents.id "
             "CROSS JOIN terms AS cited ON cited.id = statements.subject "
             "CROSS JOIN terms AS citation ON citation.id = object "
-            "WHERE iri = ? AND +predicate = ? AND cited.text != coalesce(details.subject, iri) ORDER BY position",
+            "WHERE iri = ? AND +predicate = ? AND cited.text != coalesce(readings.subject, iri) ORDER BY position",
             (storable(iri), *(self.term_ids(CITATION) or [0])),
         )
         return [plain_text((text, "", datatype or "")) for text, datatype in rows]
@@ -125,7 +137,7 @@ class Documents(Statements):
 
 def whole_record(iri: str, path: bytes, kind: str, stored: str) -> Record:
     """Make a record from its columns, with the empty fields, which are not stored."""
-    empty: Record = {field: [] if field in LIST_FIELDS else None for field in FIELDS}
+    empty: Record = {field: [] if field in LIST_FIELDS else None for field in RECORD_KEYS}
     return empty | {"iri": iri, "path": os.fsdecode(path), "kind": kind, **json.loads(stored)}
 
 

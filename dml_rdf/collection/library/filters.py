@@ -8,9 +8,11 @@ from contextlib import closing
 from typing import NamedTuple, TypedDict
 
 from dml_rdf.collection.library.reader import storable
-from dml_rdf.collection.store.names import as_orcid, creator_key, language_key, subject_key
+from dml_rdf.collection.store.words import creator_key, language_key, subject_key
 from dml_rdf.model.problems import ArgumentError, UsageError, quoted
-from dml_rdf.record.work import WORK_FIELDS, Record, Value
+from dml_rdf.record.fields import WORK_FIELDS
+from dml_rdf.record.identifiers import orcid_address
+from dml_rdf.record.work import Record, Value
 
 _DATE = r"[0-9]{4}(?:-(?:0[1-9]|1[0-2])(?:-(?:0[1-9]|[12][0-9]|3[01]))?)?"
 _A_DATE = "a date such as 2020, 2020-05 or 2020-05-31,"
@@ -32,7 +34,7 @@ class Filter(NamedTuple):
 
 def _identities(database: sqlite3.Connection, creator: str) -> str:
     """Give, as JSON, the creator's `orcids`, and the `keys` that stand for the creator where a document gives none."""
-    if orcid := as_orcid(creator):
+    if orcid := orcid_address(creator):
         keys, orcids = [], [orcid]
     else:
         keys = [creator_key(creator)]
@@ -88,8 +90,7 @@ FILTERS = {
     "missing": Filter(
         "FIELD",
         "Only works that lack this field, such as date or creators.",
-        "lacks & :missing",
-        lambda _, typed: 1 << WORK_FIELDS.index(typed),
+        "NOT instr(' ' || records.fields || ' ', ' ' || :missing || ' ')",
         pattern="|".join(WORK_FIELDS),
         takes=f"one of {', '.join(WORK_FIELDS)};",
     ),
@@ -149,17 +150,17 @@ class Filters(Mapping[str, str]):
         if not self:
             yield from (record for record, _ in works)
             return
-        from dml_rdf.collection.store.deriving import record_rows
-        from dml_rdf.collection.store.schema import CONTENT_TABLES
-        from dml_rdf.collection.store.storing import INSERT
+        from dml_rdf.collection.store.derived import record_rows
+        from dml_rdf.collection.store.schema import DERIVED_TABLES
+        from dml_rdf.collection.store.writer import INSERT
 
         # They go into a temporary database, which SQLite deletes, so that the same SQL judges them.
         with closing(sqlite3.connect("")) as database:
-            database.executescript(f"{CONTENT_TABLES} CREATE TABLE whole (document INTEGER PRIMARY KEY, record TEXT);")
+            database.executescript(";".join([*DERIVED_TABLES, "CREATE TABLE whole (document INTEGER PRIMARY KEY, record)"]))
             for number, (record, values) in enumerate(works):
                 database.execute("INSERT INTO whole VALUES (?, ?)", (number, json.dumps(record)))
                 filled = {field: value for field, value in record.items() if value}
-                for table, rows in record_rows(record["kind"], filled, values).items():
+                for table, rows in record_rows(record["kind"], record["path"], filled, values).items():
                     database.executemany(INSERT[table], [(number, *row) for row in rows])
             passes, parameters = self.condition(database)
             chosen = f"SELECT record FROM records JOIN whole USING (document) WHERE {passes} ORDER BY document"

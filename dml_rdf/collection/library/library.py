@@ -4,10 +4,8 @@ import json
 import os
 import sqlite3
 import threading
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import islice
 from typing import Any
 
 from dml_rdf.collection.library import links
@@ -15,7 +13,8 @@ from dml_rdf.collection.library.filters import Filters
 from dml_rdf.collection.library.reader import kept, storable
 from dml_rdf.collection.library.search import Search
 from dml_rdf.collection.library.works import Works
-from dml_rdf.collection.store.database import connected, problems_from_json
+from dml_rdf.collection.store.database import connected
+from dml_rdf.collection.store.problems import PROBLEM_COLUMNS, problem_from
 from dml_rdf.collection.store.schema import FORMAT_VERSION
 from dml_rdf.model.problems import Problem, printable
 
@@ -29,7 +28,7 @@ class Library(Search, Works):
         def count(rows: str) -> int:
             return int(self.database.execute(f"SELECT count(*) FROM ({rows})").fetchone()[0])
 
-        errors = [problem for problem in self._problems_in("sources", "files") if problem.severity == "error"]
+        errors = [problem for problem in self.problems("source", "file") if problem.severity == "error"]
         return {
             "documents": count("SELECT 1 FROM documents WHERE digest IS NOT NULL"),
             "triples": count("SELECT DISTINCT subject, predicate, object FROM statements"),
@@ -60,39 +59,30 @@ class Library(Search, Works):
         read = "SELECT path FROM files WHERE is_part OR id IN (SELECT file FROM documents)"
         yield from [os.fsdecode(path) for (path,) in self.database.execute(read)]
 
-    def problems(self) -> Iterator[Problem]:
-        return self._problems_in("sources", "files", "documents")
+    def problems(self, *owners: str) -> Iterator[Problem]:
+        """Yield the problems of sources, files and documents, or of some of these `owners`."""
+        for owner in owners or ("source", "file", "document"):
+            rows = self.database.execute(
+                f"SELECT {PROBLEM_COLUMNS} FROM problems CROSS JOIN {owner}s USING (id) WHERE owner = ? "
+                f"ORDER BY {'rank' if owner == 'source' else 'path'}, id, position",
+                [owner],
+            )
+            yield from (problem_from(*row) for row in rows)
 
     @kept(1)
     def problem_counts(self) -> list[tuple[str, str, int]]:
         """List each code with its severity and its number of problems, the commonest first."""
-        counts = Counter((problem.code, problem.severity) for problem in self._problems_in("sources", "files"))
-        for code, severity, count in self.database.execute(
-            "SELECT code, severity, sum(problems) FROM problem_counts GROUP BY 1, 2"
-        ):
-            counts[code, severity] += count
-        return [(code, severity, count) for (code, severity), count in counts.most_common()]
+        counting = "SELECT code, severity, count(*) FROM problems GROUP BY 1, 2 ORDER BY 3 DESC, 1, 2"
+        return self.database.execute(counting).fetchall()
 
     def problems_with(self, code: str, offset: int, limit: int) -> list[tuple[str | None, Problem]]:
         """Give a page of the problems of one code, each with the IRI of its document, if it is a document's."""
-
-        def found() -> Iterator[tuple[str | None, Problem]]:
-            yield from ((None, problem) for problem in self._problems_in("sources", "files"))
-            chosen = (
-                "SELECT iri, problems FROM documents WHERE id IN (SELECT document FROM problem_counts WHERE code = ?)"
-            )
-            for iri, text in self.database.execute(chosen, [storable(code)]):
-                yield from ((iri, problem) for problem in problems_from_json(text))
-
-        return list(islice((pair for pair in found() if pair[1].code == code), offset, offset + limit))
-
-    def _problems_in(self, *tables: str) -> Iterator[Problem]:
-        for table in tables:
-            order = "rank" if table == "sources" else "path"
-            for (text,) in self.database.execute(
-                f"SELECT problems FROM {table} WHERE problems != '[]' ORDER BY {order}"
-            ):
-                yield from problems_from_json(text)
+        rows = self.database.execute(
+            f"SELECT iri, {PROBLEM_COLUMNS} FROM problems LEFT JOIN documents ON owner = 'document' "
+            "AND documents.id = problems.id WHERE code = ? ORDER BY owner DESC, problems.id, position LIMIT ? OFFSET ?",
+            (storable(code), limit, offset),
+        )
+        return [(iri, problem_from(*problem)) for iri, *problem in rows]
 
     def search_notes(self, words: str, filters: Filters, shown: int, limit: int | None) -> list[str]:
         """Say if a search has more hits than the `shown` ones, and if the text of some source was not searched."""

@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 from dml_rdf.collection.library.documents import PASSAGES, Documents, Paragraph, Section, StoredDocument, section_of
 from dml_rdf.collection.library.filters import Filters
 from dml_rdf.collection.library.reader import kept
-from dml_rdf.collection.store.passages import field_names
 from dml_rdf.collection.store.words import Mark, Phrase, find_marks, fold, parse_search
 from dml_rdf.record.work import Record
 
@@ -99,9 +98,9 @@ def _hit(row: Any, document: StoredDocument, book: StoredDocument | None, phrase
     return Hit(document.iri, title, section.iri, heading, *found, offset, (book or document).record)
 
 
-def _places(section: Section, document: StoredDocument, fields: int) -> list[Paragraph]:
+def _places(section: Section, document: StoredDocument, fields: str) -> list[Paragraph]:
     """List where a passage's words may stand: in its paragraphs, in the values of the record, and in its heading."""
-    values = [value for field in field_names(fields) for value in document.values.get(field, ())]
+    values = [value for field in fields.split() for value in document.values.get(field, ())]
     places = section.paragraphs + [Paragraph(value.text, -1, value.source, value.line) for value in values]
     return [*places, places[0]._replace(text=section.title)] if section.title else places
 

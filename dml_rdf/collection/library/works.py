@@ -11,19 +11,19 @@ from dml_rdf.collection.library.documents import whole_record
 from dml_rdf.collection.library.filters import ORCID_OF_KEY, Filters
 from dml_rdf.collection.library.reader import Reader, kept, storable
 from dml_rdf.collection.library.search import WORKS_WITH_WORDS
-from dml_rdf.collection.store.names import KEYS, as_orcid
-from dml_rdf.collection.store.words import parse_search
-from dml_rdf.record.work import WORK_FIELDS, Record
+from dml_rdf.collection.store.words import KEYS, parse_search
+from dml_rdf.record.fields import WORK_FIELDS
+from dml_rdf.record.identifiers import orcid_address
+from dml_rdf.record.work import Record
 
 _MOST_KEPT_IN_ORDER = 2_000  # with a LIMIT above this, SQLite is slower than if it sorts all the rows
-ORDERS = {
-    "path": "(SELECT path FROM documents WHERE id = document)",
-    "title": "title_order",
-    "date": "date",
-    "creator": "creator_order",
-}
+ORDERS = {"path": "path", "title": "title_order", "date": "date", "creator": "creator_order"}
 # Kinds, languages and years have few values, so their combinations are counted at one go.
 _COLUMNS = ("creators", "subjects", "kind || '\t' || ifnull(language, '') || '\t' || ifnull(substr(date, 1, 4), '')")
+_RECORD = """
+SELECT iri, documents.path, kind, record FROM documents JOIN records ON records.document = id
+JOIN details ON details.document = id WHERE id = ?
+"""
 _SPELLINGS_WEIGHED = 100
 
 
@@ -37,15 +37,14 @@ class Works(Reader):
     def records(self, filters: Filters, order: str = "path", offset: int = 0, limit: int = -1) -> Iterator[Record]:
         """Yield the records that pass, in one of the `ORDERS`, reversed by a minus. Those without a value come last."""
         passes, parameters = filters.condition(self.database)
-        by = f"{ORDERS[order.removeprefix('-')]} {'DESC' if order.startswith('-') else ''} NULLS LAST, document"
+        by = f"{ORDERS[order.removeprefix('-')]} {'DESC' if order.startswith('-') else ''} NULLS LAST, path, document"
         end = None if limit < 0 else min(offset + limit, sys.maxsize)
         first_few = f"LIMIT {end}" if end is not None and end <= _MOST_KEPT_IN_ORDER else ""
         rows = self.database.execute(
             f"SELECT document FROM records WHERE {passes} ORDER BY {by} {first_few}", parameters
         )
-        columns = "SELECT iri, path, kind, record FROM documents JOIN details ON document = id WHERE id = ?"
         for document in islice(rows, min(offset, sys.maxsize), end):
-            yield whole_record(*self.database.execute(columns, document).fetchone())
+            yield whole_record(*self.database.execute(_RECORD, document).fetchone())
 
     @kept(256)
     def page_of_records(self, filters: Filters, order: str, offset: int, limit: int) -> list[Record]:
@@ -67,10 +66,8 @@ class Works(Reader):
     @kept(1)
     def lacking(self) -> dict[str, int]:
         """Count, for each field, the records without it."""
-        groups = self.database.execute("SELECT lacks, count(*) FROM records GROUP BY lacks").fetchall()
-        return {
-            field: sum(count for lacks, count in groups if lacks >> bit & 1) for bit, field in enumerate(WORK_FIELDS)
-        }
+        groups = self.database.execute("SELECT fields, count(*) FROM records GROUP BY fields").fetchall()
+        return {field: sum(count for fields, count in groups if field not in fields.split()) for field in WORK_FIELDS}
 
     @kept(256)
     def counts(self, filters: Filters, words: str | None = None, most: int = 10) -> dict[str, list[Count]]:
@@ -84,7 +81,7 @@ class Works(Reader):
 
     def label_of(self, field: str, value: str) -> str | None:
         """Give the usual spelling of the creator or subject that a filter names; None if no work has it."""
-        return self._label(field, as_orcid(value) or KEYS[field](storable(value)))
+        return self._label(field, orcid_address(value) or KEYS[field](storable(value)))
 
     def _counts(self, filters: Filters, words: str | None, most: int) -> dict[str, list[Count]]:
         tallies = self._tallies(filters, words)
@@ -131,12 +128,12 @@ class Works(Reader):
         found = []
         for key, works in nsmallest(most, tally.items(), key=lambda pair: (-pair[1], pair[0])):
             label = (self._label(field, key) if field in KEYS else None) or key
-            found.append(Count(key if as_orcid(key) else label, label, works))
+            found.append(Count(key if orcid_address(key) else label, label, works))
         return sorted(found, key=lambda count: (-count.works, count.label))
 
     def _label(self, field: str, key: str) -> str | None:
         """Choose the commonest spelling. Of equals, one in natural order wins, and then the fullest."""
-        named = "orcid != '' AND orcid = ?2 AND +field = ?1" if as_orcid(key) else "field = ?1 AND key = ?2"
+        named = "orcid != '' AND orcid = ?2 AND +field = ?1" if orcid_address(key) else "field = ?1 AND key = ?2"
         rows = self.database.execute(f"SELECT label FROM names WHERE {named} LIMIT {_SPELLINGS_WEIGHED}", (field, key))
         spellings = Counter(label for (label,) in rows)
         return min(spellings, key=lambda label: (-spellings[label], "," in label, -len(label), label), default=None)

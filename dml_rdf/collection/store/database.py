@@ -12,7 +12,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 
 from dml_rdf.collection.store.locks import locked, sqlite_address
-from dml_rdf.collection.store.schema import APPLICATION_ID, FILE_NAME, FORMAT_VERSION, SCHEMA
+from dml_rdf.collection.store.schema import APPLICATION_ID, DERIVED_TABLES, FILE_NAME, FORMAT_VERSION, NEW_DATABASE, RULES, STORED_TABLES
 from dml_rdf.model.problems import Failure, Problem, printable
 
 HARVEST_LOCK = "harvest.lock"
@@ -21,7 +21,7 @@ _NO_ROOM = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
 _NO_ROOM_IN_SQLITE = (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR_WRITE, sqlite3.SQLITE_IOERR_SHMSIZE)
 _DAMAGED = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 
-_migrated_copies: dict[str, tuple[object, sqlite3.Connection]] = {}  # by folder, with the state that was copied
+_upgraded_copies: dict[str, tuple[object, sqlite3.Connection]] = {}  # by folder, with the state that was copied
 _copying = threading.Lock()
 
 
@@ -36,12 +36,12 @@ def damaged(folder: str, reason: object) -> CollectionError:
     )
 
 
-def problems_as_json(problems: Iterable[Problem]) -> str:
+def problems_as_json(problems: Iterable[Problem]) -> str:  # TEMPORARY
     return json.dumps(list(problems))
 
 
 def problems_from_json(text: str) -> list[Problem]:
-    return [] if text == "[]" else [Problem(*fields) for fields in json.loads(text)]
+    return [] if text in (None, "[]") else [Problem(*fields) for fields in json.loads(text)]
 
 
 def _connect(folder: str, mode: str) -> sqlite3.Connection:
@@ -50,15 +50,15 @@ def _connect(folder: str, mode: str) -> sqlite3.Connection:
 
 
 def last_change(folder: str) -> int | None:
-    """When the database was last written to, found without opening it; None if it is gone."""
+    """Give the time when the database was last written to, without opening it; None if it is gone."""
     try:
         return os.stat(os.path.join(folder, FILE_NAME)).st_mtime_ns
     except OSError:
         return None
 
 
-def _format_of(folder: str, database: sqlite3.Connection) -> int:
-    """Refuses a database that is not ours, or too new."""
+def _is_current(folder: str, database: sqlite3.Connection) -> bool:
+    """Tell if the database can be read as it is. Refuses one that is not ours, too new, or has a damaged schema."""
     application, version = (
         database.execute(f"PRAGMA {name}").fetchone()[0] for name in ("application_id", "user_version")
     )
@@ -69,15 +69,21 @@ def _format_of(folder: str, database: sqlite3.Connection) -> int:
             f"{folder} is a collection of a newer format, version {version}; this release reads up to version "
             f"{FORMAT_VERSION}: upgrade dml-rdf"
         )
-    return int(version)
+    if version < FORMAT_VERSION:
+        return False
+    schema = database.execute("SELECT sql, rootpage FROM sqlite_master").fetchall()
+    commands, pages = {command for command, _ in schema}, [page for _, page in schema if page]
+    if not commands.issuperset(STORED_TABLES) or len(set(pages)) < len(pages):
+        raise damaged(folder, "the description of its tables has changed")
+    return commands.issuperset(DERIVED_TABLES) and database.execute("SELECT rules FROM state").fetchone() == (RULES,)
 
 
 def prepare(folder: str, *, create: bool) -> None:
-    """Make sure that `folder` is a collection that we can read, and migrate an old one. Any other is left untouched."""
+    """Make sure that `folder` is a collection that we can read, and upgrade an old one. Any other is left untouched."""
     path = os.path.join(folder, FILE_NAME)
     if re.search("[\udc80-\udcff]", os.path.abspath(folder)):
         raise CollectionError(f"{folder} cannot hold a collection: the index needs a path that is UTF-8")
-    with _explained(folder):
+    with _explained(folder, OSError):
         if not os.path.exists(path):
             if not create and not os.path.lexists(folder):
                 raise CollectionError(f"there is no collection at {folder}; dml-rdf harvest makes one")
@@ -85,23 +91,31 @@ def prepare(folder: str, *, create: bool) -> None:
         # Opened so that nothing is written beside it. A plain open() would drop other threads' locks as it closes.
         mode = "mode=ro" if os.path.exists(path + "-wal") else "immutable=1"
         with closing(_connect(folder, mode)) as database:
-            version = _format_of(folder, database)
-    if version < FORMAT_VERSION:
-        # Where this fails, as on a full or read-only disk, `connected` reads a migrated copy.
+            is_current = _is_current(folder, database)
+    if not is_current:
+        # Where this fails, as on a full or read-only disk, `connected` reads an upgraded copy.
         with suppress(CollectionError, OSError), locked(os.path.join(folder, HARVEST_LOCK), waiting=lambda: None):
             upgrade(folder)
 
 
-def upgrade(folder: str) -> None:
-    """Migrate the database if it is of an older format. The caller holds the harvest lock."""
-    with connected(folder, any_format=True) as database:
-        if _format_of(folder, database) < FORMAT_VERSION:
-            from dml_rdf.collection.store.migrations import migrate, shrink
+def upgrade(folder: str, *, always: bool = False) -> None:
+    """Migrate an older format, and rebuild the derived tables if they are outdated. The caller has the harvest lock."""
+    with _opened(folder) as database:
+        if not _is_current(folder, database) or always:
+            from dml_rdf.collection.store.migrations import shrink
 
-            database.executescript("DROP VIEW temp.prefixes")
-            if migrate(database):  # the index holds the passwords too
+            if _rebuild(folder, database):  # the index holds the passwords too
                 shutil.rmtree(os.path.join(folder, "index"), ignore_errors=True)
             shrink(database)
+
+
+def _rebuild(folder: str, database: sqlite3.Connection) -> bool:
+    from dml_rdf.collection.store.migrations import rebuild
+
+    try:
+        return rebuild(database)
+    except (ValueError, TypeError, LookupError, AttributeError) as error:  # it reads every value, and trusts each
+        raise damaged(folder, "a stored value makes no sense") from error
 
 
 def _create(folder: str, path: str, *, is_wanted: bool) -> None:
@@ -121,15 +135,18 @@ def _create(folder: str, path: str, *, is_wanted: bool) -> None:
                 if name.startswith(FILE_NAME) and name != _CREATION_LOCK:
                     os.remove(os.path.join(folder, name))
             with closing(sqlite3.connect(temporary)) as database:
-                database.executescript(f"BEGIN; {SCHEMA} COMMIT; PRAGMA journal_mode = WAL;")
+                database.executescript(";".join(["BEGIN", *NEW_DATABASE, "COMMIT", "PRAGMA journal_mode = WAL"]))
             os.rename(temporary, path)
 
 
 @contextmanager
-def _explained(folder: str) -> Iterator[None]:
+def _explained(folder: str, *others: type[OSError]) -> Iterator[None]:
+    """Turn the errors of SQLite, of unreadable values and any `others` into a `CollectionError` that gives the cure."""
     try:
         yield
-    except (sqlite3.Error, OSError) as error:
+    except (json.JSONDecodeError, zlib.error, UnicodeDecodeError):  # the last also if SQLite's message quotes the damage
+        raise damaged(folder, "a stored value cannot be read") from None
+    except (sqlite3.Error, *others) as error:
         reason, code = getattr(error, "strerror", None) or str(error), getattr(error, "sqlite_errorcode", 0)
         if code == sqlite3.SQLITE_CORRUPT_VTAB:
             reason = "its search index is damaged; dml-rdf status --verify rebuilds it"
@@ -144,43 +161,32 @@ def _explained(folder: str) -> Iterator[None]:
 
 
 @contextmanager
-def connected(folder: str, *, any_format: bool = False) -> Iterator[sqlite3.Connection]:
-    """The database, inside a transaction, so that a reader sees one state. What is not committed is rolled back.
-
-    An old format that could not be migrated is read from a temporary copy. `any_format` spares a caller that cost,
-    if it needs only the tables `sources`, `files`, `documents`, `generations` and `prefixes`.
-    """
+def _opened(folder: str) -> Iterator[sqlite3.Connection]:
     # On read-only media SQLite cannot make the files that it shares with writers, and there are no writers.
     is_frozen = not os.access(folder, os.W_OK) and not os.path.exists(os.path.join(folder, FILE_NAME + "-shm"))
-    try:
-        with closing(_connect(folder, "immutable=1" if is_frozen else "mode=rw")) as database:
-            database.execute("BEGIN")
-            if _format_of(folder, database) == FORMAT_VERSION:
-                yield database
-            elif any_format:
-                from dml_rdf.collection.store.migrations import PREFIXES_VIEW
-
-                database.execute(PREFIXES_VIEW)
-                yield database
-            else:
-                yield _migrated_copy(folder, database)
-    except sqlite3.Error:
-        with _explained(folder):
-            raise
-    except (json.JSONDecodeError, zlib.error):
-        raise damaged(folder, "a stored value cannot be read") from None
+    with _explained(folder), closing(_connect(folder, "immutable=1" if is_frozen else "mode=rw")) as database:
+        database.execute("BEGIN")
+        yield database
 
 
-def _migrated_copy(folder: str, old: sqlite3.Connection) -> sqlite3.Connection:
-    """It is made once in a process, and shared by its threads. SQLite deletes it however the process ends."""
-    from dml_rdf.collection.store.migrations import migrate
+@contextmanager
+def connected(folder: str, *, any_format: bool = False) -> Iterator[sqlite3.Connection]:
+    """Open the database inside a transaction, so that a reader sees one state. What is not committed is rolled back.
 
+    A database that could not be upgraded is read from a temporary copy.
+    """
+    with _opened(folder) as database:
+        yield database if _is_current(folder, database) else _upgraded_copy(folder, database)
+
+
+def _upgraded_copy(folder: str, old: sqlite3.Connection) -> sqlite3.Connection:
+    """Give a copy that is made once in a process and shared by its threads. SQLite deletes it however that ends."""
     state = old.execute("SELECT max(number), token FROM generations").fetchone()
     with _copying:
-        if folder not in _migrated_copies or _migrated_copies[folder][0] != state:
+        if folder not in _upgraded_copies or _upgraded_copies[folder][0] != state:
             copy = sqlite3.connect("", isolation_level=None, check_same_thread=False, cached_statements=0)
             old.backup(copy)
-            migrate(copy)
+            _rebuild(folder, copy)
             copy.execute("PRAGMA query_only = ON")
-            _migrated_copies[folder] = state, copy
-        return _migrated_copies[folder][1]
+            _upgraded_copies[folder] = state, copy
+        return _upgraded_copies[folder][1]

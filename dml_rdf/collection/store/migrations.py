@@ -1,68 +1,166 @@
-"""Bringing a database of format 1 up to format 2, from its statements alone."""
+"""Making the derived tables anew, and bringing a database of an older format up to date. Neither needs the sources."""
 
 import json
 import os
 import sqlite3
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from typing import Any
 
-from dml_rdf.collection.store.deriving import Extracted, derive
-from dml_rdf.collection.store.old_urls import respell_urls
-from dml_rdf.collection.store.schema import CONTENT_TABLES
-from dml_rdf.collection.store.storing import ContentTables
+from dml_rdf.collection.store.derived import Extracted, Row, derive
+from dml_rdf.collection.store.passages import NO_LINE
+from dml_rdf.collection.store.passwords import erase_passwords
+from dml_rdf.collection.store.problems import save_problems
+from dml_rdf.collection.store.schema import DERIVED_TABLES, FORMAT_VERSION, RULES, STORED_TABLES
+from dml_rdf.collection.store.writer import ContentTables
+from dml_rdf.model.landmarks import Block
+from dml_rdf.model.problems import Problem
 from dml_rdf.model.terms import BIBO, RDF_TYPE, Node, Statement
+from dml_rdf.record.links import unpack_ids
 
-# Generations are kept, as the statements are the same, so the query index need not be built again.
-_BEGIN = f"""
-BEGIN IMMEDIATE;
-ALTER TABLE sources ADD COLUMN cursor TEXT;
-ALTER TABLE files ADD COLUMN gist TEXT NOT NULL DEFAULT '';
-ALTER TABLE statements RENAME TO old_statements;
-DROP INDEX changes_by_generation;
-{CONTENT_TABLES}
+_STORED_NAMES = [command.split()[2] for command in STORED_TABLES if command.startswith("CREATE TABLE")]
+_COPIED = ("sources", "files", "documents", "generations", "changes")  # with the generations, the query index stays
+_CONVERTED = ("statements", "terms", "details", "passages")
+_STATEMENTS = """
+SELECT s.text, p.text, o.text, o.language, o.datatype, path, line FROM {0}statements
+CROSS JOIN {0}terms s ON s.id = subject CROSS JOIN {0}terms p ON p.id = predicate CROSS JOIN {0}terms o ON o.id = object
+WHERE document = ? ORDER BY position
 """
-# With this, format 1 has all that a query needs, even where it cannot be migrated.
-PREFIXES_VIEW = """
-CREATE TEMP VIEW prefixes AS SELECT DISTINCT key AS name, value AS iri
-FROM (SELECT DISTINCT prefixes AS declared FROM documents WHERE size), json_each(declared)
+_STATEMENTS_OF_FORMAT_1 = """
+SELECT subject, predicate, object, language, datatype, path, line FROM old_statements WHERE document = ? ORDER BY rowid
+"""
+_PASSAGES_OF_FORMAT_2 = """
+SELECT part.text, blocks, body.text FROM old_passages LEFT JOIN old_terms AS part ON part.id = section
+LEFT JOIN old_terms AS body ON body.id = old_passages.text WHERE document = ? ORDER BY old_passages.id
 """
 _KINDS = {"xhtml": "html"}  # every other host of format 1 has a kind of the same name
 _DOCUMENT_CLASSES = (BIBO + "Document", BIBO + "Report")
 
 
-def migrate(database: sqlite3.Connection) -> bool:
-    """One transaction, so a crash or a full disk leaves format 1 as it was. Returns whether it held passwords."""
-    database.execute("PRAGMA secure_delete = OFF")  # or dropping the old table would write as much as it holds
-    database.executescript(_BEGIN)
-    had_passwords = respell_urls(database)
+def rebuild(database: sqlite3.Connection) -> bool:
+    """Derive everything again, and migrate if need be. Returns whether passwords were erased.
+
+    It is one transaction, so a crash or a full disk leaves the database as it was.
+    """
+    database.rollback()
+    database.execute("PRAGMA secure_delete = OFF")  # or dropping a table would write as much as it holds
+    database.execute("BEGIN IMMEDIATE")
+    (version,) = database.execute("PRAGMA user_version").fetchone()
+    is_old = version < FORMAT_VERSION
+    erase = erase_passwords(database) if is_old else None
+    if is_old:
+        _migrate_harvest_tables(database)
+    else:
+        _drop_tables(database, lambda name: name not in _STORED_NAMES)
+    for command in DERIVED_TABLES:
+        database.execute(command)
     tables = ContentTables(database)
-    documents = database.execute("SELECT id, iri, path, problems, size, paths, prefixes, summary FROM documents")
-    for document, iri, path, problems, size, paths, prefixes, summary in documents:
-        tables.count_problems(document, json.loads(problems))
-        if size is not None:
-            statements, host = _old_statements(database, document, json.loads(paths)), json.loads(summary)["host"]
-            kind, subject = _KINDS.get(host, host), _subject(statements, iri)
-            tables.add(document, derive(Extracted(iri, os.fsdecode(path), kind, subject, statements, set(), {}, None)))
-            tables.count_prefixes(prefixes, 1 if size else 0)
+    for document, extracted in _old_documents(database, version, erase) if is_old else _stored_documents(database):
+        tables.add(document, derived := derive(extracted), only_derived=not is_old)
+        database.execute("UPDATE documents SET paths = ? WHERE id = ?", (json.dumps(derived.paths), document))
+    for declared, count in database.execute("SELECT prefixes, count(*) FROM documents WHERE size GROUP BY 1"):
+        tables.count_prefixes(declared, count)
     tables.flush()
-    database.execute("DROP TABLE old_statements")
+    _drop_tables(database, lambda name: name.startswith("old_"))
+    database.execute("REPLACE INTO state (rowid, token, rules) VALUES (1, hex(randomblob(8)), ?)", [RULES])
+    database.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
     database.execute("COMMIT")
-    return had_passwords
+    return erase is not None
 
 
 def shrink(database: sqlite3.Connection) -> None:
-    """Give back the room that the old statements took. If there is no room to do so, later harvests fill it."""
-    with suppress(sqlite3.OperationalError):
-        database.execute("VACUUM")
-        database.execute("PRAGMA wal_checkpoint(TRUNCATE)")  # so that no file holds an old page, even beside a reader
+    """Give back the room that the old tables took. If there is no room to do so, later harvests fill it."""
+    for command in ("VACUUM", "PRAGMA wal_checkpoint(TRUNCATE)"):  # after the second, no file holds an old page
+        with suppress(sqlite3.OperationalError):
+            database.execute(command)
 
 
-def _old_statements(database: sqlite3.Connection, document: int, paths: list[str]) -> list[Statement]:
-    rows = database.execute("SELECT * FROM old_statements WHERE document = ? ORDER BY rowid", [document])
-    return [(row[1], row[2], row[3] if row[4] is None else row[3:6], paths[row[6]], row[7]) for row in rows]
+def _names(database: sqlite3.Connection, type: str) -> list[str]:
+    # In this order a full-text index comes before the tables that it owns.
+    query = "SELECT name FROM sqlite_master WHERE type = ? AND name NOT LIKE 'sqlite%' ORDER BY name"
+    return [name for (name,) in database.execute(query, [type])]
+
+
+def _drop_tables(database: sqlite3.Connection, is_unwanted: Callable[[str], bool]) -> None:
+    for name in filter(is_unwanted, _names(database, "table")):
+        database.execute(f'DROP TABLE IF EXISTS "{name}"')
+
+
+def _stored_documents(database: sqlite3.Connection) -> Iterator[tuple[int, Extracted]]:
+    for document, iri, path, paths, *reading in database.execute(
+        "SELECT id, iri, path, paths, kind, subject, landmarks FROM readings CROSS JOIN documents ON id = document"
+    ):
+        statements = _statements(database.execute(_STATEMENTS.format(""), [document]), json.loads(paths))
+        yield document, Extracted.from_reading(iri, os.fsdecode(path), statements, tuple(reading))
+
+
+def _statements(rows: Iterable[Row], paths: list[str]) -> list[Statement]:
+    return [(row[0], row[1], row[2] if row[3] is None else row[2:5], paths[row[5]], row[6]) for row in rows]
+
+
+def _migrate_harvest_tables(database: sqlite3.Connection) -> None:
+    """Set the old tables aside, make today's stored tables, and fill those that tell how the harvests went."""
+    _drop_tables(database, lambda name: name not in _COPIED + _CONVERTED)
+    for index in _names(database, "index"):
+        if index != "statements_by_document":
+            database.execute(f'DROP INDEX "{index}"')
+    for table in _names(database, "table"):
+        database.execute(f"ALTER TABLE {table} RENAME TO old_{table}")
+    for command in STORED_TABLES:
+        database.execute(command)
+    shared = "SELECT name FROM pragma_table_info(?1) INTERSECT SELECT name FROM pragma_table_info('old_' || ?1)"
+    for table in _COPIED:
+        columns = ", ".join(name for (name,) in database.execute(shared, [table]))
+        database.execute(f"INSERT INTO {table} ({columns}) SELECT {columns} FROM old_{table}")
+    database.execute(
+        "UPDATE documents SET host = (SELECT json_extract(summary, '$.host') FROM old_documents WHERE id = documents.id)"
+    )
+    for owner in ("source", "file", "document"):
+        for id, problems in database.execute(f"SELECT id, problems FROM old_{owner}s WHERE problems != '[]'"):
+            save_problems(database, owner, id, [Problem(*fields) for fields in json.loads(problems)])
+
+
+def _old_documents(
+    database: sqlite3.Connection, version: int, erase: Callable[[Any], Any] | None
+) -> Iterator[tuple[int, Extracted]]:
+    """Yield each readable document of format 1 or 2 as today's harvest would have handed it over."""
+
+    def rows(query: str, document: int) -> list[Row]:
+        found = database.execute(query, [document]).fetchall()
+        return [tuple(map(erase, row)) for row in found] if erase else found
+
+    if version == 2:
+        database.execute("CREATE INDEX old_passages_by_document ON old_passages (document)")
+    for document, iri, stored_path, stored_paths, host, includes, watched in database.execute(
+        "SELECT old.id, iri, old.path, old.paths, json_extract(summary, '$.host'), includes, watched "
+        "FROM old_documents AS old LEFT JOIN files ON files.id = file WHERE size IS NOT NULL"
+    ):
+        path, paths = os.fsdecode(stored_path), json.loads(stored_paths)
+        included = {*json.loads(includes or "{}").get(path, ())}
+        included |= {name for name, stamp in json.loads(watched or "{}").items() if stamp}
+        if version == 1:
+            statements = _statements(rows(_STATEMENTS_OF_FORMAT_1, document), paths)
+            kind, subject, blocks, ids = _KINDS.get(host, host), _subject(statements, iri), {}, None
+        else:
+            statements = _statements(rows(_STATEMENTS.format("old_"), document), paths)
+            ((kind, subject),) = rows("SELECT kind, subject FROM old_details WHERE document = ?", document)
+            (ids,) = database.execute("SELECT ids FROM old_details WHERE document = ?", [document]).fetchone()
+            subject, ids = subject or iri, ids and set(unpack_ids(ids))
+            blocks = {part or subject: _blocks(*spans, paths) for part, *spans in rows(_PASSAGES_OF_FORMAT_2, document)}
+        yield document, Extracted(iri, path, kind, subject, statements, included, blocks, ids)
+
+
+def _blocks(spans: str, text: str | None, paths: list[str]) -> list[Block]:
+    """Turn format 2's paragraphs back into blocks. Where it left some text out, a block without a line stands."""
+    blocks, expected = [], 0
+    for start, end, path, line in json.loads(spans):
+        blocks += [(expected, "", NO_LINE)] * (start > expected) + [(start, paths[path], line)]
+        expected = end + 1
+    return blocks + [(expected, "", NO_LINE)] * (expected < len(text or ""))
 
 
 def _subject(statements: list[Statement], iri: str) -> Node:
-    """Format 1 did not store the IRI by which a document calls itself, but enrichment has given that a class."""
+    """Find the IRI by which a document calls itself. Format 1 did not store it, but enrichment gave it a class."""
     typed = [s[0] for s in statements if s[1] == RDF_TYPE and s[2] in _DOCUMENT_CLASSES and "#" not in s[0]]
     is_described = any(statement[0] == iri for statement in statements)
     return iri if is_described or not typed else typed[0]

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from dml_rdf.collection.store.words import fold
 from dml_rdf.model.landmarks import Block
 from dml_rdf.model.terms import DCT, DOCO, RDF_TYPE, SCHEMA, Literal, Node, Statement
+from dml_rdf.record.fields import SEARCHED_FIELDS
 from dml_rdf.record.work import Record
 
-SEARCHED_FIELDS = ("title", "creators", "subjects", "description", "publisher", "identifiers")
+NO_LINE = -1  # marks a block that is in no passage; format 2 kept no place for text that a section repeats
 Span = tuple[int, int, str, int]  # a paragraph's start and end in a text; its file and line
 _HAS_PART, _TITLE, _TEXT, _SECTION = DCT + "hasPart", DCT + "title", SCHEMA + "text", DOCO + "Section"
 
@@ -20,14 +21,14 @@ class Passage:
     title: Literal | None = None
     text: Literal | None = None
     spans: list[Span] = field(default_factory=list)
-    fields: int = 0  # a bit for each of the record's `SEARCHED_FIELDS` that is searched as a part of it
+    fields: list[str] = field(default_factory=list)  # of the record, that are searched as a part of it
 
     def paragraphs(self) -> list[str]:
         return [self.text[0][start:end] for start, end, _, _ in self.spans] if self.text else []
 
 
 def find_passages(statements: list[Statement], document: Node, blocks: Mapping[Node, list[Block]]) -> list[Passage]:
-    """The document's own passage, and then its sections in reading order."""
+    """List the document's own passage, and then its sections in reading order."""
     parents: dict[Node, Node] = {}
     sections = set(blocks)
     titles: dict[Node, Literal] = {}
@@ -60,11 +61,12 @@ def find_passages(statements: list[Statement], document: Node, blocks: Mapping[N
 
 def _spans(text: str, blocks: list[Block]) -> list[Span]:
     ends = [offset - 1 for offset, _, _ in blocks[1:]] + [len(text)]  # one space parts two paragraphs
-    return [(offset, end, source, line) for (offset, source, line), end in zip(blocks, ends, strict=True)]
+    spans = zip(blocks, ends, strict=True)
+    return [(offset, end, source, line) for (offset, source, line), end in spans if line != NO_LINE]
 
 
 def _leave_out_repeats(own: Passage, sections: list[Passage]) -> None:
-    """A page's text holds that of its sections too, and a paragraph is to be found once."""
+    """Drop from a page's own passage the paragraphs that its sections hold too, so that each is found once."""
     lines = {line for _, _, _, line in own.spans}
     held = {
         (section.text[0][start:end], line)
@@ -84,19 +86,15 @@ def place_record(passages: list[Passage], record: Record) -> None:
     has_own_title = any(text.casefold() == title for text in own.paragraphs()[:1])
     headed = (one for one in passages if one.text and one.title and one.title[0].casefold() == title)
     chosen = own if has_own_title else next(headed, own)
-    chosen.fields = (1 << len(SEARCHED_FIELDS)) - 1
+    chosen.fields = list(SEARCHED_FIELDS)
     description = record.get("description", "").rstrip(".… ")
     if description and any(description in passage.text[0] for passage in passages if passage.text):
-        chosen.fields -= 1 << SEARCHED_FIELDS.index("description")
+        chosen.fields.remove("description")
 
 
-def field_names(fields: int) -> list[str]:
-    return [name for bit, name in enumerate(SEARCHED_FIELDS) if fields >> bit & 1]
-
-
-def indexed_words(record: Record, fields: int, heading: str | None, paragraphs: list[str]) -> tuple[str, ...]:
-    """A passage's row in the full-text index."""
-    texts = {name: record.get(name, "") for name in field_names(fields)}
+def indexed_words(record: Record, fields: list[str], heading: str | None, paragraphs: list[str]) -> tuple[str, ...]:
+    """Make a passage's row in the full-text index."""
+    texts = {name: record.get(name, "") for name in fields}
     title = texts.pop("title", "")
     others = " ".join(text if isinstance(text, str) else " ".join(text) for text in texts.values())
     return fold(title), fold(heading or ""), fold(others), fold(" ".join(paragraphs))

@@ -1,17 +1,33 @@
 """The tables of a collection's database.
 
+The stored tables hold what only the sources could give again, and a change to them needs a new `FORMAT_VERSION`. The
+derived tables are worked out from those alone. They are made anew when a collection is opened, if their SQL, the table
+of fields or `_RULES_VERSION` has changed, and so need no migration.
+
 Paths are BLOBs, as file names need not be UTF-8. JSON columns are ASCII for the same reason. A column named `path` that
 holds a number is a place in its document's `paths`.
 """
 
+import re
 from zlib import crc32
 
-FORMAT_VERSION = 2
+from dml_rdf.record.fields import FIELDS
+
+FORMAT_VERSION = 3
+_RULES_VERSION = 1  # raise it whenever the same statements would give other derived rows
 FILE_NAME = "collection.sqlite"
 APPLICATION_ID = int.from_bytes(b"DMLR")
 
-# What was harvested, from where, and how it went.
-_HARVEST_TABLES = """
+_FIELDS_USED = [(f.name, f.kind.value, f.properties, f.unenriched, f.is_list, f.is_searched) for f in FIELDS.values()]
+RULES = f"{_RULES_VERSION}-{crc32(repr(_FIELDS_USED).encode()):x}"
+
+
+def _commands(script: str) -> list[str]:
+    """Split a script into commands without comments, each spelt as `sqlite_master` then holds it."""
+    return [" ".join(command.split()) for command in re.sub(" *--.*", "", script).split(";\n")[:-1]]
+
+
+STORED_TABLES = _commands("""
 CREATE TABLE sources (
     id INTEGER PRIMARY KEY,
     location BLOB NOT NULL UNIQUE,  -- an absolute path or glob, or a URL
@@ -19,7 +35,7 @@ CREATE TABLE sources (
     rank INTEGER NOT NULL,          -- of two sources that list one file, the one last given options reads it
     here BLOB NOT NULL,             -- the folder that base_folder stands for, for a file or a glob
     options TEXT NOT NULL,
-    problems TEXT NOT NULL,
+    problems TEXT, -- TEMPORARY
     cursor TEXT                     -- what its last listing left to remember: a feed's pages, or a folder's disks
 );
 CREATE TABLE files (
@@ -33,7 +49,7 @@ CREATE TABLE files (
     is_part INTEGER NOT NULL,
     is_shadowed INTEGER NOT NULL,   -- another file has a later capture of one of its pages
     skipped INTEGER NOT NULL,
-    problems TEXT NOT NULL,
+    problems TEXT, -- TEMPORARY
     gist TEXT NOT NULL DEFAULT ''   -- of a web page: a sketch of what it said, against which its next version is judged
 );
 CREATE TABLE documents (
@@ -44,26 +60,46 @@ CREATE TABLE documents (
     captured TEXT,
     round TEXT NOT NULL,            -- the last reading of its file that found it
     has_failed INTEGER NOT NULL,
-    problems TEXT NOT NULL,
+    problems TEXT, -- TEMPORARY
     digest TEXT,                    -- NULL until it has been readable, as are the columns below
     is_whole INTEGER,               -- no include was missing from the stored statements
     size INTEGER,                   -- statements, repeats included
     paths TEXT,                     -- the files that its statements come from
     prefixes TEXT,
-    summary TEXT
+    host TEXT                       -- its host language
 );
 CREATE INDEX documents_by_file ON documents (file);
 -- Each commit that changes statements is a generation. A query index names the one that it holds.
 CREATE TABLE generations (number INTEGER PRIMARY KEY, token TEXT NOT NULL);
 CREATE TABLE changes (iri TEXT PRIMARY KEY, generation INTEGER NOT NULL, size INTEGER NOT NULL) WITHOUT ROWID;
-INSERT INTO generations VALUES (0, 'empty');
-"""
-
-# The words of each passage, whose id is the rowid. They come folded by words.py, and their text is not stored again.
-SEARCH_TABLE = "CREATE VIRTUAL TABLE words USING fts5(title, heading, record, text, content='', tokenize='ascii')"
-
-# The statements, and what is derived from them.
-CONTENT_TABLES = f"""
+CREATE TABLE problems (
+    owner TEXT NOT NULL,            -- source, file or document
+    id INTEGER NOT NULL,            -- of the owner
+    position INTEGER NOT NULL,
+    severity TEXT NOT NULL,
+    code TEXT NOT NULL,
+    message BLOB NOT NULL,          -- it may name a file
+    source BLOB NOT NULL,
+    line INTEGER NOT NULL,
+    PRIMARY KEY (owner, id, position)
+) WITHOUT ROWID;
+CREATE INDEX problems_by_code ON problems (code, severity);
+CREATE TRIGGER source_deleted AFTER DELETE ON sources
+    BEGIN DELETE FROM problems WHERE owner = 'source' AND id = old.id; END;
+CREATE TRIGGER file_deleted AFTER DELETE ON files
+    BEGIN DELETE FROM problems WHERE owner = 'file' AND id = old.id; END;
+CREATE TRIGGER document_deleted AFTER DELETE ON documents
+    BEGIN DELETE FROM problems WHERE owner = 'document' AND id = old.id; END;
+-- TEMPORARY
+CREATE TRIGGER source_temporary AFTER INSERT ON sources WHEN new.problems IS NOT NULL
+    BEGIN DELETE FROM problems WHERE owner = 'source' AND id = new.id; INSERT INTO problems SELECT 'source', new.id, key,
+    json_extract(value, '$[0]'), json_extract(value, '$[1]'), CAST(json_extract(value, '$[2]') AS BLOB),
+    CAST(json_extract(value, '$[3]') AS BLOB), json_extract(value, '$[4]') FROM json_each(new.problems); END;
+CREATE TRIGGER file_temporary AFTER INSERT ON files WHEN new.problems IS NOT NULL
+    BEGIN DELETE FROM problems WHERE owner = 'file' AND id = new.id; INSERT INTO problems SELECT 'file', new.id, key,
+    json_extract(value, '$[0]'), json_extract(value, '$[1]'), CAST(json_extract(value, '$[2]') AS BLOB),
+    CAST(json_extract(value, '$[3]') AS BLOB), json_extract(value, '$[4]') FROM json_each(new.problems); END;
+-- END TEMPORARY
 CREATE TABLE terms (
     id INTEGER PRIMARY KEY,
     checksum INTEGER NOT NULL,      -- of the text; an index on the text itself would store it twice
@@ -80,18 +116,29 @@ CREATE TABLE statements (
     object INTEGER NOT NULL,
     path INTEGER NOT NULL,
     line INTEGER NOT NULL,
-    link INTEGER,                   -- if it is a link, the address that its object names
+    link INTEGER, -- TEMPORARY
     PRIMARY KEY (document, position)
 ) WITHOUT ROWID;
 CREATE INDEX statements_by_subject ON statements (subject);
 CREATE INDEX statements_by_predicate ON statements (predicate);
 CREATE INDEX statements_by_object ON statements (object);
-CREATE INDEX statements_by_link ON statements (link) WHERE link IS NOT NULL;
-CREATE TABLE details (
+CREATE INDEX statements_by_link ON statements (link) WHERE link IS NOT NULL; -- TEMPORARY
+CREATE TABLE readings (             -- what reading a document gave besides its statements
     document INTEGER PRIMARY KEY,
-    digest BLOB NOT NULL,           -- of all that is derived and that the document's own digest does not cover
     kind TEXT NOT NULL,
     subject TEXT,                   -- the IRI by which it calls itself, if that is another
+    landmarks BLOB NOT NULL         -- its included files, paragraphs and ids, as compressed JSON
+);
+CREATE TABLE state (                -- one row
+    token TEXT NOT NULL,            -- new with each commit
+    rules TEXT NOT NULL             -- by which the derived tables were filled
+);
+""")
+
+DERIVED_TABLES = _commands("""
+CREATE TABLE details (
+    document INTEGER PRIMARY KEY,
+    triples INTEGER NOT NULL,       -- distinct
     record TEXT NOT NULL,           -- the fields that have a value
     places TEXT NOT NULL,           -- by field, the path, line and any ORCID of each value
     ids BLOB                        -- that a fragment may name, compressed; NULL if they are not known
@@ -101,12 +148,13 @@ CREATE TABLE records (              -- what filters, counts and sorts a work, in
     document INTEGER PRIMARY KEY,
     kind TEXT NOT NULL,
     language TEXT,
-    date TEXT,
-    lacks INTEGER NOT NULL,         -- a bit for each empty field
+    date TEXT,                      -- a year, a month or a day, as in ISO 8601
+    fields TEXT NOT NULL,           -- the names of those that have a value, with a space between
     title_order TEXT,
     creator_order TEXT,
     creators TEXT,                  -- a line for each: the ORCID, or else the key of the name
-    subjects TEXT
+    subjects TEXT,
+    path BLOB NOT NULL              -- it orders works that are otherwise equal
 );
 CREATE TABLE names (
     field TEXT NOT NULL,            -- creator or subject
@@ -125,11 +173,21 @@ CREATE TABLE passages (             -- a document's own text, and then each sect
     title INTEGER,
     text INTEGER,
     depth INTEGER NOT NULL,
-    fields INTEGER NOT NULL,        -- a bit for each field of the record that is searched as a part of it
+    fields TEXT NOT NULL,           -- the names of the record's fields that are searched as a part of it
     blocks TEXT NOT NULL            -- the start, end, path and line of each paragraph of the text
 );
 CREATE INDEX passages_by_document ON passages (document);
-{SEARCH_TABLE};
+-- The words of each passage, whose id is the rowid. They come folded by words.py, and their text is not stored again.
+CREATE VIRTUAL TABLE words USING fts5(title, heading, record, text, content='', tokenize='ascii');
+CREATE TABLE links (                -- the statements that are links
+    document INTEGER NOT NULL,
+    position INTEGER NOT NULL,
+    address INTEGER NOT NULL,       -- that its object names
+    published INTEGER,              -- for a link from a saved page to a file, the address that it means on the web
+    PRIMARY KEY (document, position)
+) WITHOUT ROWID;
+CREATE INDEX links_by_address ON links (address);
+CREATE INDEX links_by_published ON links (published) WHERE published IS NOT NULL;
 CREATE TABLE addresses (            -- those that a document answers to, each as a number from record/links.py
     address INTEGER NOT NULL,
     rank INTEGER NOT NULL,          -- of several documents with one address, the lowest gets the links
@@ -138,22 +196,18 @@ CREATE TABLE addresses (            -- those that a document answers to, each as
 ) WITHOUT ROWID;
 CREATE INDEX addresses_by_document ON addresses (document);
 CREATE TABLE prefixes (name TEXT, iri TEXT, documents INTEGER NOT NULL, PRIMARY KEY (name, iri)) WITHOUT ROWID;
-CREATE TABLE problem_counts (
-    code TEXT,
-    severity TEXT,
-    document INTEGER,
-    problems INTEGER NOT NULL,
-    PRIMARY KEY (code, severity, document)
-) WITHOUT ROWID;
-CREATE INDEX problem_counts_by_document ON problem_counts (document);
-CREATE TABLE state (token TEXT NOT NULL);  -- one row, new with each commit
-INSERT INTO state VALUES (hex(randomblob(8)));
-PRAGMA user_version = {FORMAT_VERSION};
-"""
+""")
 
-SCHEMA = f"PRAGMA application_id = {APPLICATION_ID}; {_HARVEST_TABLES} {CONTENT_TABLES}"
+NEW_DATABASE = [
+    f"PRAGMA application_id = {APPLICATION_ID}",
+    f"PRAGMA user_version = {FORMAT_VERSION}",
+    *STORED_TABLES,
+    *DERIVED_TABLES,
+    "INSERT INTO generations VALUES (0, 'empty')",
+    f"INSERT INTO state VALUES (hex(randomblob(8)), '{RULES}')",
+]
 
 
 def checksum(text: str) -> int:
-    """What a term is looked up by. It is signed, so that SQLite stores it in four bytes."""
+    """Give the number by which a term is looked up. It is signed, so that SQLite stores it in four bytes."""
     return crc32(text.encode(errors="surrogatepass")) - 2**31

@@ -1,4 +1,4 @@
-"""Words as search compares them: without case or accents, in any script.
+"""Words and names as search and the filters compare them: without case or accents, in any script.
 
 SQLite's tokenizers fold only some Latin letters, and take a run of Japanese or Chinese for one word. So we fold text
 ourselves, and leave SQLite only to split it at ASCII spaces and punctuation.
@@ -9,6 +9,8 @@ import unicodedata
 from collections.abc import Iterator
 from itertools import accumulate
 from typing import NamedTuple
+
+from dml_rdf.record.names import LIFE_DATES, SUFFIX
 
 Mark = tuple[int, int]  # where a match starts and ends
 
@@ -51,7 +53,7 @@ _FOLDS = _Folds()
 
 
 def fold(text: str) -> str:
-    """`text` in lower case and without accents. Only ASCII characters part its words."""
+    """Put `text` in lower case and take its accents off. Only ASCII characters then part its words."""
     # Most text has few kinds of other character, and replacing each kind is far faster than looking at every letter.
     others = "" if text.isascii() else text.encode(errors="replace").translate(None, _ASCII).decode()
     for character in set(others):
@@ -68,6 +70,33 @@ def words_of(text: str) -> list[str]:
     return _WORD.findall(fold(text))
 
 
+def creator_key(name: str) -> str:
+    """Give the same key for "Mensah, Kofi", "Kofi Mensah" and "MENSAH, Kofi (1901-1980)"."""
+    pieces = LIFE_DATES.sub("", name[:500]).split(",")
+    if len(pieces) > 1 and not SUFFIX.fullmatch(pieces[1]):
+        pieces[:2] = pieces[1], pieces[0]
+    return " ".join(words_of(" ".join(pieces))) or subject_key(name)
+
+
+def subject_key(subject: str) -> str:
+    """Give a key in which case, accents and punctuation do not count, but C, C++ and C# stay three subjects."""
+    return " ".join(words_of(subject)) + "".join(re.findall("[+#]", subject)) or " ".join(subject.split())
+
+
+KEYS = {"creator": creator_key, "subject": subject_key}
+
+
+def language_key(tag: str) -> str:
+    """Give the same key for "de", "deu" and "GER"."""
+    language, hyphen, rest = tag.lower().replace("_", "-").partition("-")
+    if re.fullmatch("[a-z]{3}", language):  # a code of ISO 639-2, as libraries use
+        from langcodes import Language
+
+        # langcodes would take Tagalog for Filipino, which has no tag of two letters.
+        language = "tl" if language == "tgl" else Language.get(language).language or language
+    return language + hyphen + rest
+
+
 class Phrase(NamedTuple):
     """Folded words in a row. In a prefix, the last may go on."""
 
@@ -78,7 +107,8 @@ class Phrase(NamedTuple):
         return f'"{" ".join(self.words)}"' + "*" * self.is_prefix
 
     def pattern(self) -> str:
-        """It starts with the first word, and only then looks behind, as a fixed start is found much faster."""
+        """Give a regular expression that finds the phrase in folded text."""
+        # It starts with the first word, and only then looks behind, as a fixed start is found much faster.
         first, *rest = map(re.escape, self.words)
         words = f"[{_BETWEEN}]+".join([f"{first}(?<![^{_BETWEEN}]{first})", *rest])
         return words + (f"[^{_BETWEEN}]*" if self.is_prefix else f"(?![^{_BETWEEN}])")
@@ -89,14 +119,14 @@ class Search(NamedTuple):
     excluded: list[Phrase]
 
     def for_sqlite(self) -> str:
-        """An FTS5 query. Without a wanted word it is the empty phrase, which nothing matches."""
+        """Write it as an FTS5 query. Without a wanted word it is the empty phrase, which nothing matches."""
         wanted = " ".join(phrase.for_sqlite() for phrase in self.wanted) or '""'
         excluded = " OR ".join(phrase.for_sqlite() for phrase in self.excluded)
         return f"({wanted}) NOT ({excluded})" if excluded else wanted
 
 
 def parse_search(typed: str) -> Search:
-    """Words, "phrases", prefix* and -excluded. Any other character only parts words, so nothing is an error."""
+    """Read words, "phrases", prefix* and -excluded. Any other character only parts words, so nothing is an error."""
     search = Search([], [])
     for minus, quoted, star, bare in dict.fromkeys(_TYPED_TERM.findall(typed)):
         if words := words_of(quoted or bare):
@@ -106,7 +136,7 @@ def parse_search(typed: str) -> Search:
 
 
 def find_marks(text: str, phrases: list[Phrase]) -> Iterator[Mark]:
-    """Where the phrases stand in `text`, in order."""
+    """Yield where the phrases stand in `text`, in order."""
     longest_first = sorted(phrases, key=lambda phrase: -len(phrase.words))
     matches = re.finditer("|".join(phrase.pattern() for phrase in longest_first) or "(?!)", fold(text))
     # Folding changes lengths, so the folded characters are counted to find the way back.
@@ -122,5 +152,5 @@ def find_marks(text: str, phrases: list[Phrase]) -> Iterator[Mark]:
 
 
 def marks(text: str, typed: str) -> list[Mark]:
-    """Where the words of a search stand in any text."""
+    """List where the words of a search stand in any text."""
     return list(find_marks(text, parse_search(typed).wanted))

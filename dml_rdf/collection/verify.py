@@ -2,24 +2,24 @@
 
 import os
 import sqlite3
+import zlib
 
 from dml_rdf.collection.index.snapshots import Index
-from dml_rdf.collection.store.database import HARVEST_LOCK, connected, damaged
+from dml_rdf.collection.store.database import HARVEST_LOCK, connected, damaged, upgrade
 from dml_rdf.collection.store.locks import locked
 from dml_rdf.collection.store.schema import checksum
-from dml_rdf.collection.store.storing import rebuild_words
 
 _JSON_COLUMNS = {
-    "sources": "options problems",
-    "files": "watched includes problems",
-    "documents": "problems paths prefixes summary",
+    "sources": "options",
+    "files": "watched includes",
+    "documents": "paths prefixes",
     "details": "record places",
     "passages": "blocks",
 }
 
 
 def verify(folder: str) -> list[str]:
-    """Returns a sentence for each thing that was mended. Raises `CollectionError` for damage that cannot be."""
+    """Check a collection, and return a sentence for each thing that was mended. Raises for damage that cannot be."""
     mended = _verify_words(folder)
     with connected(folder) as database:
         (verdict,) = database.execute("PRAGMA integrity_check(1)").fetchone()
@@ -33,11 +33,13 @@ def verify(folder: str) -> list[str]:
         for stored, text in database.execute("SELECT checksum, CAST(text AS BLOB) FROM terms"):
             if checksum(text.decode(errors="replace")) != stored:
                 raise damaged(folder, "the text of a statement has changed")
+        for (landmarks,) in database.execute("SELECT landmarks FROM readings"):
+            zlib.decompress(landmarks)  # which compares a checksum
     return mended + Index(folder).verify()
 
 
 def _verify_words(folder: str) -> list[str]:
-    """FTS5 checks its index only for a writer, so this is left out where we cannot write."""
+    """Check the search index, and rebuild a damaged one. FTS5 checks only for a writer, so we must be able to write."""
     lock = os.path.join(folder, HARVEST_LOCK)
     if not all(os.access(os.path.join(folder, name), os.W_OK) for name in os.listdir(folder)):
         return []
@@ -47,7 +49,7 @@ def _verify_words(folder: str) -> list[str]:
         except sqlite3.DatabaseError as error:
             if error.sqlite_errorcode & 0xFF == sqlite3.SQLITE_READONLY:
                 return []
-            rebuild_words(database)
-            database.execute("COMMIT")
+            database.rollback()
+            upgrade(folder, always=True)
             return ["The search index was damaged, and has been rebuilt."]
     return []

@@ -1,0 +1,162 @@
+"""The rows that are derived from a document's statements. A harvest works them out in its workers."""
+
+import json
+import os
+import re
+import zlib
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from dml_rdf.collection.store.passages import Passage, find_passages, indexed_words, place_record
+from dml_rdf.collection.store.schema import checksum
+from dml_rdf.collection.store.words import KEYS, language_key, words_of
+from dml_rdf.model.landmarks import Block
+from dml_rdf.model.terms import DCT, Node, Statement, Term
+from dml_rdf.record.dates import read_date
+from dml_rdf.record.fields import WORK_FIELDS
+from dml_rdf.record.links import find_addresses, find_links, find_published, pack_ids
+from dml_rdf.record.work import Record, Value, Work
+
+Row = tuple[Any, ...]
+_ORDER_LENGTH = 40  # characters that decide the order of titles and names
+_DATE = re.compile(r"(?<!\d)(?<!^-)\d{4}(?:-(?:0\d|1[0-2])(?:-\d\d)?)?(?!\d)")  # a leading minus means BC
+compact_json = json.JSONEncoder(separators=(",", ":")).encode
+
+
+class Extracted(NamedTuple):
+    """What reading a document gave. All of it is stored, so that the rest can be derived again without the source."""
+
+    iri: str
+    path: str
+    kind: str
+    subject: Node
+    statements: list[Statement]
+    included: set[str]
+    blocks: dict[Node, list[Block]]
+    ids: set[str] | None  # None if some may be missing
+
+    def reading(self) -> Row:
+        """Make its row in the table `readings`."""
+        landmarks = compact_json([sorted(self.included), self.blocks, None if self.ids is None else sorted(self.ids)])
+        return self.kind, None if self.subject == self.iri else self.subject, zlib.compress(landmarks.encode(), 1)
+
+    @classmethod
+    def from_reading(cls, iri: str, path: str, statements: list[Statement], reading: Row) -> "Extracted":
+        kind, subject, landmarks = reading
+        included, blocks, ids = json.loads(zlib.decompress(landmarks))
+        return cls(iri, path, kind, subject or iri, statements, set(included), blocks, None if ids is None else set(ids))
+
+
+class Derived(NamedTuple):
+    """A document's rows, without its id. Terms and files are given by their places in `terms` and `paths`."""
+
+    paths: list[str]
+    terms: list[Term]
+    checksums: list[int]
+    statements: list[tuple[int, int, int, int, int]]
+    reading: Row
+    passages: list[tuple[Row, Row | None]]  # each with its row in the full-text index, if it has one
+    tables: dict[str, list[Row]]  # the other derived rows, by table
+
+
+class _Numbers(dict[Any, int]):
+    """Numbers its keys in the order in which they are first asked for."""
+
+    def __missing__(self, key: object) -> int:
+        self[key] = number = len(self)
+        return number
+
+
+def derive(document: Extracted) -> Derived:
+    terms, paths = _Numbers(), _Numbers()
+    statements = [(terms[s], terms[p], terms[o], paths[path], line) for s, p, o, path, line in document.statements]
+    work = Work(document.statements, document.subject)
+    values = {field: found for field in WORK_FIELDS if (found := work.values(field))}
+    record = _stored_record(work, document, values)
+    ids = _ids(document)
+    passages = find_passages(document.statements, document.subject, document.blocks)
+    place_record(passages, record)
+    passage_rows = [_passage_rows(passage, record, terms, paths) for passage in passages]
+    places = {field: [(paths[v.source], v.line, v.orcid) for v in found] for field, found in values.items()}
+    files, url = [*paths, *document.included], record.get("url")
+    addresses = find_addresses(document.iri, document.subject, document.path, files, record | {"kind": document.kind})
+    links = find_links(document.statements, document.iri, document.subject, url, ids)
+    published = find_published(document.statements, links, document.iri, url)
+    triples = len({statement[:3] for statement in statements})
+    tables: dict[str, list[Row]] = {
+        "details": [(triples, compact_json(record), compact_json(places), None if ids is None else pack_ids(ids))],
+        "addresses": list(addresses.items()),
+        "links": [(position, address, published.get(position)) for position, address in links.items()],
+        **(_part_rows(document) if work.is_part else record_rows(document.kind, document.path, record, values)),
+    }
+    checksums = [checksum(term if isinstance(term, str) else term[0]) for term in terms]
+    return Derived(list(paths), list(terms), checksums, statements, document.reading(), passage_rows, tables)
+
+
+def _stored_record(work: Work, document: Extracted, values: dict[str, list[Value]]) -> Record:
+    """Give the record's fields that have a value. A chapter has no record, but is still found by its title."""
+    record = work.record(document.iri, document.path, document.kind)
+    if record is None:
+        return {"title": values["title"][0].text} if "title" in values else {}
+    return {field: record[field] for field in (*WORK_FIELDS, "guessed") if record[field]}
+
+
+def _ids(document: Extracted) -> set[str] | None:
+    """Give the ids that a link may name: those of elements, and of things that are described, such as `#me`."""
+    if document.ids is None:
+        return None
+    stem = document.subject + "#"
+    subjects = {statement[0] for statement in document.statements}
+    return document.ids | {iri.removeprefix(stem) for iri in subjects if iri.startswith(stem) and "(" not in iri}
+
+
+def _passage_rows(passage: Passage, record: Record, terms: _Numbers, paths: _Numbers) -> tuple[Row, Row | None]:
+    section, title, text = (term and terms[term] for term in (passage.section, passage.title, passage.text))
+    blocks = compact_json([(start, end, paths[source], line) for start, end, source, line in passage.spans])
+    row = (section, title, text, passage.depth, " ".join(passage.fields), blocks)
+    if not (passage.fields or passage.text):
+        return row, None
+    heading = passage.title[0] if passage.title else None
+    return row, indexed_words(record, passage.fields, heading, passage.paragraphs())
+
+
+def _part_rows(document: Extracted) -> dict[str, list[Row]]:
+    wholes = [s[2] for s in document.statements if s[:2] == (document.subject, DCT + "isPartOf")]
+    return {"parts": [(whole,) for whole in wholes if isinstance(whole, str)][:1]}
+
+
+def record_rows(kind: str, path: str, record: Record, values: Mapping[str, list[Value]]) -> dict[str, list[Row]]:
+    """Make the rows by which a work is filtered, counted and sorted."""
+    names = {
+        (field, key_of(value.text), value.orcid or ""): value.text
+        for field, key_of in KEYS.items()
+        for value in values.get(field + "s", ())
+    }
+    creators, subjects = (
+        "\n".join(dict.fromkeys(orcid or key for field, key, orcid in names if field == wanted)) for wanted in KEYS
+    )
+    date = _sortable_date(record.get("date", ""))
+    # A date that names no year counts as missing, as no range of dates can find it.
+    fields = [field for field in WORK_FIELDS if (date if field == "date" else record.get(field))]
+    row = (
+        kind,
+        language_key(record.get("language", "")) or None,
+        date,
+        " ".join(fields),
+        " ".join(words_of(record.get("title", "")))[:_ORDER_LENGTH] or None,
+        _surname_first(record.get("creators", [""])[0])[:_ORDER_LENGTH] or None,
+        creators or None,
+        subjects or None,
+        os.fsencode(path),
+    )
+    return {"records": [row], "names": [(*name, label) for name, label in names.items()]}
+
+
+def _sortable_date(text: str) -> str | None:
+    """Give the day, month or year that a date names, in ISO 8601. Of "Spring 1999" or "1850-1860", the first year."""
+    found = _DATE.search((read_date(text) or [text])[0])
+    return found[0] if found else None
+
+
+def _surname_first(name: str) -> str:
+    return " ".join(words_of(name if "," in name else f"{name.rpartition(' ')[2]} {name}"))
