@@ -92,11 +92,12 @@ class Collection(Shown):
 
         `bindings` gives values to variables, and `timeout` is in seconds.
         """
-        from dml_rdf.api.querying import make_query, on_collection
-        from dml_rdf.api.rows import Rows
+        from dml_rdf.api.result import Rows
+        from dml_rdf.collection.index.snapshots import Index
+        from dml_rdf.sparql.query import make_query
         from dml_rdf.sparql.running import answer
 
-        return Rows(on_collection(self.path, make_query(query, bindings), partial(answer, timeout=timeout)), {})
+        return Rows(Index(self.path).answer(make_query(query, bindings), partial(answer, timeout=timeout)), {})
 
     def catalogue(self, **filters: Unpack[FilterKeywords]) -> "Catalogue":
         """The record of each work that passes the filters."""

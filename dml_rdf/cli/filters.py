@@ -18,8 +18,7 @@ def filter_options(command: Command) -> Command:
     """Give a command a flag for each filter."""
     for name, row in reversed(FILTERS.items()):
         flag = click.option(f"--{name}", metavar=row.metavar, multiple=True, callback=only_once, help=row.help)
-        if not (name == "missing" and command.__name__ == "catalogue"):  # TEMPORARY
-            command = flag(command)
+        command = flag(command)
     return command
 
 

@@ -1,4 +1,4 @@
-"""`dml-rdf search`."""
+"""`dml-rdf search` and `links`."""
 
 import os
 import re
@@ -8,12 +8,13 @@ from typing import Any
 import click
 
 from dml_rdf.api.listings import Hits
-from dml_rdf.api.reporting import Messages
 from dml_rdf.cli.filters import filter_options, take_filters
+from dml_rdf.cli.messages import Messages
 from dml_rdf.cli.stored import opened
 from dml_rdf.collection.library.library import open_library
 from dml_rdf.flags import collection_option, jobs_option, reading_options
 from dml_rdf.model.problems import printable
+from dml_rdf.writers.rows.formats import PRINTED_FORMATS
 
 _FLAG = re.compile(r"--|--[a-z][a-z-]*(=.*)?|-[cfhj]|-j\d+|-f(table|csv|json)", re.DOTALL)
 
@@ -29,7 +30,7 @@ class _TakesAnyWords(click.Command):
 @click.argument("words")
 @click.argument("sources", metavar="[SOURCE]...", nargs=-1)
 @collection_option(required=False)
-@click.option("-f", "--format", type=click.Choice(["table", "csv", "json"]), help="Default: table.")
+@click.option("-f", "--format", type=click.Choice(PRINTED_FORMATS), help="Default: table.")
 @click.option("--limit", type=click.IntRange(1), default=20, metavar="N", help="The number of hits. Default: 20.")
 @filter_options
 @jobs_option
@@ -66,6 +67,32 @@ def search(
     if not hits:
         messages.say("Nothing was found." + " All the words must be in one section." * (" " in words.strip()))
     for note in notes:
+        messages.say(note)
+    sys.exit(messages.has_failed)
+
+
+@click.command()
+@click.argument("sources", metavar="[SOURCE]...", nargs=-1)
+@collection_option(required=False)
+@click.option("--broken", is_flag=True, help="List the links into the collection whose file or id is missing.")
+@click.option("-f", "--format", type=click.Choice(PRINTED_FORMATS), default="table", help="Default: table.")
+@jobs_option
+@reading_options
+def links(sources: tuple[str, ...], collection: str | None, broken: bool, format: str, **options: Any) -> None:
+    """List which document links to or cites which.
+
+    \b
+    Examples:
+      dml-rdf links library/
+      dml-rdf links -c library.db --broken
+    """
+    with Messages(bool(options["strict"])) as messages, opened(sources, collection, messages, **options) as stored:
+        found = stored.links(broken=broken)
+    if found or format != "table":
+        found.write(format=format)
+    else:
+        messages.say("No link is broken." if broken else "No document links to another.")
+    for note in found.notes:
         messages.say(note)
     sys.exit(messages.has_failed)
 

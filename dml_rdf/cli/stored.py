@@ -9,8 +9,8 @@ from typing import Any
 import click
 
 from dml_rdf.api.collection import Collection
-from dml_rdf.api.frontends import refuse_collections, refuse_reading_options
-from dml_rdf.api.reporting import Messages
+from dml_rdf.cli.inputs import check_sources_or_collection
+from dml_rdf.cli.messages import Messages
 from dml_rdf.collection.library.library import open_library
 from dml_rdf.flags import collection_option, output_options
 from dml_rdf.model.problems import Problem, UsageError, printable
@@ -25,13 +25,12 @@ def opened(
     sources: Sequence[str], collection: str | None, messages: Messages, *, jobs: int | None = None, **options: Any
 ) -> Iterator[Collection]:
     """Open the named collection, or a temporary one of the sources, which are read as with --full."""
-    if bool(sources) == bool(collection):
-        raise UsageError("give either the sources to read, or a collection with -c")
+    check_sources_or_collection(sources, collection, options)
     if collection:
-        refuse_reading_options(options)
         yield Collection(collection, create=False)
         return
     from dml_rdf.api.harvesting import harvest_into, make_request
+    from dml_rdf.runs import refuse_collections
 
     refuse_collections(sources)
     options["full"] = options.get("full") is not False
@@ -42,7 +41,7 @@ def opened(
 
 
 def _print(text: str) -> None:
-    """UTF-8, whatever the locale. A file name that is not UTF-8 keeps its bytes."""
+    """Print UTF-8, whatever the locale. A file name that is not UTF-8 keeps its bytes."""
     sys.stdout.buffer.write(text.encode(errors="surrogateescape"))
 
 
@@ -78,7 +77,16 @@ def status(collection: str, documents: bool, problems: bool, verify: bool, forma
     stored = Collection(collection, create=False)
     if verify:
         print("\n".join(stored.verify()) or "The database and its indexes are sound.", file=sys.stderr)
-    _print((_documents_text if documents else _problems_text if problems else _status_text)(stored, format))
+    if documents:
+        _print_rows(_DOCUMENT_COLUMNS, stored.documents(), format)
+    elif problems and format == "text":
+        _print("".join(f"{problem}\n" for problem in stored.problems()))
+    elif problems:
+        _print_rows(Problem._fields, [problem._asdict() for problem in stored.problems()], format)
+    elif format == "csv":
+        _print_rows(_COUNTS, [stored.status()], format)
+    else:
+        _print(_status_text(stored, format))
 
 
 @click.command()
@@ -100,23 +108,11 @@ def locate(collection: str, subject: str | None, predicate: str | None, value: s
         print("No statement matches.", file=sys.stderr)
 
 
-def _documents_text(collection: Collection, format: str) -> str:
-    return _table(collection.documents(), _DOCUMENT_COLUMNS, format)
-
-
-def _problems_text(collection: Collection, format: str) -> str:
-    if format == "text":
-        return "".join(f"{problem}\n" for problem in collection.problems())
-    return _table([problem._asdict() for problem in collection.problems()], Problem._fields, format)
-
-
 def _status_text(collection: Collection, format: str) -> str:
     status = collection.status()
     errors = [problem for problem in collection.problems() if problem.severity == "error"]
     if format == "json":
         return json.dumps(status | {"errors": [problem._asdict() for problem in errors]}, indent=2) + "\n"
-    if format == "csv":
-        return _table([status], _COUNTS, format)
     lines = [f"{name}: {status[name]}" for name in _COUNTS]
     for source in status["sources"]:
         options = [name if value is True else f"{name}={value}" for name, value in source["options"].items()]
@@ -124,14 +120,10 @@ def _status_text(collection: Collection, format: str) -> str:
     return "".join(f"{line}\n" for line in [*lines, *errors])
 
 
-def _table(records: list[dict[str, Any]], columns: Sequence[str], format: str) -> str:
-    from dml_rdf.writers.rows.formats import cell_text
-    from dml_rdf.writers.rows.tables import aligned, spreadsheet
+def _print_rows(columns: Sequence[str], rows: list[dict[str, Any]], format: str) -> None:
+    from dml_rdf.writers.rows.formats import LISTING_FORMATS, Sheet, write_rows
 
-    if format == "json":
-        return json.dumps(records, indent=2) + "\n"
-    rows = [[cell_text(record[column]) for column in columns] for record in records]
-    return spreadsheet(columns, rows) if format == "csv" else aligned(columns, rows)
+    write_rows(Sheet(columns, rows), LISTING_FORMATS["table" if format == "text" else format], sys.stdout.buffer)
 
 
 def _located_lines(

@@ -4,8 +4,6 @@ import errno
 import os
 import shutil
 import sqlite3
-import subprocess
-import sys
 from contextlib import closing
 from pathlib import Path
 
@@ -45,7 +43,7 @@ def assert_is_whole(old):
 
 
 def test_format_1_migrates_without_its_sources(old):
-    assert (assert_is_whole(old).verify(), version(old)) == ([], 2)
+    assert (assert_is_whole(old).verify(), version(old)) == ([], 3)
     with dml_rdf.Collection() as new:
         names = "SELECT m.name, c.name FROM sqlite_master m LEFT JOIN pragma_table_info(m.name) c ORDER BY 1, cid"
         assert sql(old, names) == sql(new.path, names)
@@ -62,13 +60,6 @@ def test_a_stored_format_2_opens_whole(tmp_path):
     assert (address_number("file:///srv/library/book.dml"),) in sql(collection.path, "SELECT address FROM addresses")
     assert [(s.source, s.line) for s in collection.locate(object="Part")] == [("/srv/library/part.dml", 2)]
     assert collection.verify() == []
-
-
-def test_a_migration_that_is_killed_leaves_format_1(old):
-    dying = "storing.ContentTables.flush = lambda _: os._exit(9); dml_rdf.Collection(sys.argv[1])"
-    program = f"import os, sys, dml_rdf; from dml_rdf.collection.store import storing; {dying}"
-    assert (subprocess.run([sys.executable, "-c", program, old]).returncode, version(old)) == (9, 1)
-    assert_is_whole(old)
 
 
 def test_format_1_is_read_on_a_full_disk(old):

@@ -15,9 +15,10 @@ from functools import partial
 from typing import TypeVar
 
 from dml_rdf.collection.index.manifests import MANIFEST, is_intact, write_manifest
+from dml_rdf.collection.library.library import open_library
 from dml_rdf.collection.store.database import HARVEST_LOCK, CollectionError, connected
 from dml_rdf.collection.store.locks import locked
-from dml_rdf.sparql.query import QueryCrashed
+from dml_rdf.sparql.query import Query, QueryCrashed, with_prefixes
 from dml_rdf.sparql.running import close_idle_children
 from dml_rdf.workers import Worker, WorkerDied
 
@@ -70,6 +71,12 @@ class Index:
     def __init__(self, folder: str) -> None:
         self._folder = folder
         self._home = os.path.join(folder, "index")
+
+    def answer(self, query: Query, run: Callable[[str, Query], T]) -> T:
+        """Call `run` with the folder of an Oxigraph store, and with the query as it reads with the stored prefixes."""
+        with open_library(self._folder) as library:
+            query = with_prefixes(query, [library.agreed_prefixes()])
+        return self.use(lambda store: run(store, query))
 
     def use(self, work: Callable[[str], T]) -> T:
         """Call `work` with the folder of an Oxigraph store. If it dies of a damaged one, try again on a new one."""

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 from dml_rdf.collection.library.reader import kept, storable
 from dml_rdf.collection.library.statements import CITATION, Statements
 from dml_rdf.collection.store.problems import problems_of
-from dml_rdf.record.text import plain_text
 from dml_rdf.model.problems import Problem
 from dml_rdf.model.terms import DCT
 from dml_rdf.record.fields import LIST_FIELDS, RECORD_KEYS
+from dml_rdf.record.text import plain_text
 from dml_rdf.record.work import Record, Value
 
 PASSAGES = """

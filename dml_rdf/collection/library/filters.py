@@ -115,8 +115,7 @@ class Filters(Mapping[str, str]):
     A year may be given as a number and a day as a date. None and "" leave a filter out.
     """
 
-    def __init__(self, *old: object, **keywords: object) -> None:
-        keywords |= dict(zip(FILTERS, old, strict=False))  # TEMPORARY
+    def __init__(self, **keywords: object) -> None:
         self._values: dict[str, str] = {}
         for name, value in keywords.items():
             if name not in FILTERS:
@@ -156,7 +155,9 @@ class Filters(Mapping[str, str]):
 
         # They go into a temporary database, which SQLite deletes, so that the same SQL judges them.
         with closing(sqlite3.connect("")) as database:
-            database.executescript(";".join([*DERIVED_TABLES, "CREATE TABLE whole (document INTEGER PRIMARY KEY, record)"]))
+            database.executescript(
+                ";".join([*DERIVED_TABLES, "CREATE TABLE whole (document INTEGER PRIMARY KEY, record)"])
+            )
             for number, (record, values) in enumerate(works):
                 database.execute("INSERT INTO whole VALUES (?, ?)", (number, json.dumps(record)))
                 filled = {field: value for field, value in record.items() if value}
@@ -165,12 +166,3 @@ class Filters(Mapping[str, str]):
             passes, parameters = self.condition(database)
             chosen = f"SELECT record FROM records JOIN whole USING (document) WHERE {passes} ORDER BY document"
             yield from (json.loads(record) for (record,) in database.execute(chosen, parameters))
-
-    _fields = tuple(FILTERS)  # TEMPORARY
-
-    def _asdict(self) -> dict[str, str]:  # TEMPORARY
-        return dict(self)
-
-
-def make_filters(keywords: Mapping[str, object]) -> Filters:  # TEMPORARY
-    return Filters(**keywords)

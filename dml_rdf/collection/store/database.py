@@ -12,7 +12,15 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 
 from dml_rdf.collection.store.locks import locked, sqlite_address
-from dml_rdf.collection.store.schema import APPLICATION_ID, DERIVED_TABLES, FILE_NAME, FORMAT_VERSION, NEW_DATABASE, RULES, STORED_TABLES
+from dml_rdf.collection.store.schema import (
+    APPLICATION_ID,
+    DERIVED_TABLES,
+    FILE_NAME,
+    FORMAT_VERSION,
+    NEW_DATABASE,
+    RULES,
+    STORED_TABLES,
+)
 from dml_rdf.model.problems import Failure, Problem, printable
 
 HARVEST_LOCK = "harvest.lock"
@@ -144,7 +152,11 @@ def _explained(folder: str, *others: type[OSError]) -> Iterator[None]:
     """Turn the errors of SQLite, of unreadable values and any `others` into a `CollectionError` that gives the cure."""
     try:
         yield
-    except (json.JSONDecodeError, zlib.error, UnicodeDecodeError):  # the last also if SQLite's message quotes the damage
+    except (
+        json.JSONDecodeError,
+        zlib.error,
+        UnicodeDecodeError,
+    ):  # the last also if SQLite's message quotes the damage
         raise damaged(folder, "a stored value cannot be read") from None
     except (sqlite3.Error, *others) as error:
         reason, code = getattr(error, "strerror", None) or str(error), getattr(error, "sqlite_errorcode", 0)
@@ -170,7 +182,7 @@ def _opened(folder: str) -> Iterator[sqlite3.Connection]:
 
 
 @contextmanager
-def connected(folder: str, *, any_format: bool = False) -> Iterator[sqlite3.Connection]:
+def connected(folder: str) -> Iterator[sqlite3.Connection]:
     """Open the database inside a transaction, so that a reader sees one state. What is not committed is rolled back.
 
     A database that could not be upgraded is read from a temporary copy.

@@ -44,7 +44,9 @@ class Extracted(NamedTuple):
     def from_reading(cls, iri: str, path: str, statements: list[Statement], reading: Row) -> "Extracted":
         kind, subject, landmarks = reading
         included, blocks, ids = json.loads(zlib.decompress(landmarks))
-        return cls(iri, path, kind, subject or iri, statements, set(included), blocks, None if ids is None else set(ids))
+        return cls(
+            iri, path, kind, subject or iri, statements, set(included), blocks, None if ids is None else set(ids)
+        )
 
 
 class Derived(NamedTuple):

@@ -112,9 +112,8 @@ def _migrate_harvest_tables(database: sqlite3.Connection) -> None:
     for table in _COPIED:
         columns = ", ".join(name for (name,) in database.execute(shared, [table]))
         database.execute(f"INSERT INTO {table} ({columns}) SELECT {columns} FROM old_{table}")
-    database.execute(
-        "UPDATE documents SET host = (SELECT json_extract(summary, '$.host') FROM old_documents WHERE id = documents.id)"
-    )
+    host = "SELECT json_extract(summary, '$.host') FROM old_documents WHERE id = documents.id"
+    database.execute(f"UPDATE documents SET host = ({host})")
     for owner in ("source", "file", "document"):
         for id, problems in database.execute(f"SELECT id, problems FROM old_{owner}s WHERE problems != '[]'"):
             save_problems(database, owner, id, [Problem(*fields) for fields in json.loads(problems)])
@@ -137,7 +136,7 @@ def _old_documents(
     ):
         path, paths = os.fsdecode(stored_path), json.loads(stored_paths)
         included = {*json.loads(includes or "{}").get(path, ())}
-        included |= {name for name, stamp in json.loads(watched or "{}").items() if stamp}
+        included |= {name for name, stamp in json.loads(watched or "{}").items() if stamp != "missing"}
         if version == 1:
             statements = _statements(rows(_STATEMENTS_OF_FORMAT_1, document), paths)
             kind, subject, blocks, ids = _KINDS.get(host, host), _subject(statements, iri), {}, None

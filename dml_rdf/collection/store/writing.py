@@ -1,1 +1,1 @@
-from dml_rdf.collection.store.writer import DocumentWriter as DocumentWriter  # noqa: F401  # MOVED
+from dml_rdf.collection.store.writer import DocumentWriter as DocumentWriter  # MOVED
