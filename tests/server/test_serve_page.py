@@ -82,8 +82,8 @@ def page(browser, server):
         yield page
 
 
-def visit(page, query="", resource=""):
-    page.goto("/resource?" + urlencode({"iri": resource}) if resource else "/query#" + urlencode({"query": query}))
+def visit(page, resource="", **fragment):
+    page.goto("/resource?" + urlencode({"iri": resource}) if resource else "/query#" + urlencode(fragment))
 
 
 def queries_sent(page):
