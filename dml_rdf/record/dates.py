@@ -62,6 +62,12 @@ _MONTH_SPELLINGS: Final = (
     rf"(?P<month>[0-9]{{1,2}})[/.]{_YEAR}",
 )
 _HAS_YEAR: Final = re.compile(r"[12][0-9]{3}")
+_YEAR_ALONE: Final = re.compile(r"(?<![0-9])(?:1[0-9]|20)[0-9]{2}(?![0-9])")
+# What shows that a number is not the year of the work: it is a limit, or a shelf mark.
+_NOT_ITS_YEAR: Final = (
+    r"(?i)\b(?:undated|no date|n\. ?d\.|s\. ?d\.|o\. ?J\.)"
+    r"|(?:\b(?:before|after|ms|mss|cod|no|nr|inv|box|folder|item|fol|pp?)\.?|#) ?[0-9]{4}"
+)
 _COMPACT: Final = re.compile(r"([12][0-9]{3})([0-9]{2})([0-9]{2})(?:T?[0-9]{4,6}(?:Z|[-+][0-9:]{2,5})?)?")
 _UNIX_TIME: Final = re.compile(r"(1[0-9]{9})(?:[0-9]{3})?")  # seconds or milliseconds, from 2001 to 2033
 _SPACE_BEFORE_ZONE: Final = re.compile(r" (?=[-+][0-9:]{4,5}$)")
@@ -112,6 +118,24 @@ def read_date(text: str) -> Literal | None:
             return typed[0][:7], "", XSD + "gYearMonth"
     found = {typed for _, typed in find_dates(text)}
     return found.pop() if len(found) == 1 else None
+
+
+def date_of_parts(year: str, month: str, day: str) -> Literal | None:
+    """As much of a date as these parts give. The month may be a number or a name."""
+    if not month.isdecimal():
+        return (read_date(f"{day} {month} {year}") or year_in(year)) if year else None
+    return calendar_date(year, month, day) or iso_date(f"{year}-{month:0>2}") or iso_date(year)
+
+
+def year_in(text: str) -> Literal | None:
+    """The year of an unclear date, such as "winter 1850"."""
+    year = _YEAR_ALONE.search(text)
+    return (year[0], "", XSD + "gYear") if year and not re.search(_NOT_ITS_YEAR, text) else None
+
+
+def has_more_than_years(text: str) -> bool:
+    """Whether the text has a number that is no year, and so may be a day or a month."""
+    return re.search("[0-9]", _YEAR_ALONE.sub("", text)) is not None
 
 
 def find_dates(text: str) -> list[tuple[re.Match[str], Literal]]:

@@ -1,8 +1,8 @@
 """The record of a work: its title, creators, date and so on, as a view of the statements about its document."""
 
 import re
-from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple, TypeAlias
+from collections.abc import Iterable
+from typing import Any, TypeAlias
 
 from dml_rdf.model.terms import (
     BIBO,
@@ -26,6 +26,8 @@ from dml_rdf.record.fields import RECORD_KEYS as FIELDS  # noqa: F401  # MOVED
 from dml_rdf.record.fields import WORK_FIELDS as WORK_FIELDS  # MOVED
 from dml_rdf.record.fields import Kind
 from dml_rdf.record.identifiers import doi_address, orcid_address
+from dml_rdf.record.statements import SubjectIndex
+from dml_rdf.record.statements import Value as Value  # MOVED
 from dml_rdf.record.text import plain_text
 
 Record: TypeAlias = dict[str, Any]
@@ -41,15 +43,6 @@ PREDICATES = frozenset(
 _ADDRESS = re.compile(r"(?i)(?:https?://|mailto:|www\.)\S+|\S+@\S+\.\w+")
 
 
-class Value(NamedTuple):
-    """One value of a field, with the file and line that state it. Only a creator can have an ORCID."""
-
-    text: str
-    source: str
-    line: int
-    orcid: str | None = None
-
-
 def about_records(statements: Iterable[Statement]) -> list[Statement]:
     """The statements that a record may need. Whoever reads a document for its record alone can drop the rest."""
     return [s for s in statements if s[1] in PREDICATES and (s[1] != RDF_TYPE or s[2] in (_ENRICHED, _PART))]
@@ -60,10 +53,8 @@ class Work:
 
     def __init__(self, statements: Iterable[Statement], subject: Node) -> None:
         self._subject = subject
-        self._statements: dict[tuple[Term, Node], list[Statement]] = {}
-        for statement in about_records(statements):
-            self._statements.setdefault(statement[:2], []).append(statement)
-        types = self._objects(subject, RDF_TYPE)
+        self._index = SubjectIndex(about_records(statements))
+        types = self._index.objects(subject, RDF_TYPE)
         self.is_part = _PART in types  # of another work, as a chapter is of its book
         self._is_enriched = _ENRICHED in types
         self._values: dict[str, list[Value]] = {}
@@ -87,7 +78,7 @@ class Work:
 
     def _find(self, field: fields.Field) -> list[Value]:
         for predicate in field.properties + (() if self._is_enriched else field.unenriched):
-            statements = self._listed(self._subject, predicate)
+            statements = self._index.listed(self._subject, predicate)
             if statements and (values := self._read(field, statements)):
                 return values if field.is_list else values[:1]
         return []
@@ -111,8 +102,8 @@ class Work:
         return list(values.values())
 
     def _creators(self, statements: list[Statement]) -> list[Value]:
-        """Two people may share a name, but only the list of authors can say so."""
-        places = {s[2]: place for place, s in enumerate(self._listed(self._subject, _AUTHOR_LIST))}
+        """The agents in order. Two may share a name, but only the list of authors can say so."""
+        places = {s[2]: place for place, s in enumerate(self._index.listed(self._subject, _AUTHOR_LIST))}
         by_creator = {statement[2]: statement for statement in reversed(statements)}
         creators, names = [], set()
         for creator in sorted(dict.fromkeys(s[2] for s in statements), key=lambda one: places.get(one, len(places))):
@@ -123,7 +114,7 @@ class Work:
         return creators
 
     def _orcid(self, creator: Term) -> str | None:
-        for term in (creator, *self._objects(creator, DCT + "identifier")):
+        for term in (creator, *self._index.objects(creator, DCT + "identifier")):
             if orcid := orcid_address(term if isinstance(term, str) else term[0], is_labelled=False):
                 return orcid
         return None
@@ -134,7 +125,7 @@ class Work:
 
     def _text(self, statement: Statement, naming: list[Node]) -> Value | None:
         """The statement's object if that is text, or else the first text that a `naming` property gives it."""
-        names = (name for predicate in naming for name in self._statements.get((statement[2], predicate), ()))
+        names = self._index.about(statement[2], *naming)
         for _, _, value, source, line in names if isinstance(statement[2], str) else [statement]:
             if not isinstance(value, str) and (text := plain_text(value)):
                 return Value(text, source, line)
@@ -143,29 +134,11 @@ class Work:
     def _guessed_fields(self) -> list[str]:
         guessed = {
             predicate
-            for note in self._objects(self._subject, _PROVENANCE)
-            if any(label[0] == "guessed" for label in self._objects(note, RDFS + "label"))
-            for predicate in self._objects(note, _GUESSED_PROPERTY)
+            for note in self._index.objects(self._subject, _PROVENANCE)
+            if "guessed" in self._index.objects(note, RDFS + "label")
+            for predicate in self._index.objects(note, _GUESSED_PROPERTY)
         }
         return [name for name, field in fields.FIELDS.items() if not guessed.isdisjoint(field.properties)]
-
-    def _objects(self, subject: Term, predicate: Node) -> list[Term]:
-        return [statement[2] for statement in self._statements.get((subject, predicate), ())]
-
-    def _listed(self, subject: Node, predicate: Node) -> list[Statement]:
-        """The statements with this subject and predicate, where each RDF list is replaced by its members."""
-        statements = self._statements.get((subject, predicate), [])
-        seen: set[Term] = set()
-        return statements and [member for statement in statements for member in self._members(statement, seen)]
-
-    def _members(self, statement: Statement, seen: set[Term]) -> Iterator[Statement]:
-        cell = statement[2]
-        if (cell, RDF_FIRST) not in self._statements:
-            yield statement
-        while cell not in seen and (cell, RDF_FIRST) in self._statements:
-            seen.add(cell)
-            yield self._statements[cell, RDF_FIRST][0]
-            cell = next(iter(self._objects(cell, RDF_REST)), cell)
 
 
 def _address(statement: Statement) -> Value | None:

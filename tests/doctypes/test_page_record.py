@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from support import BASE, PREFIXES, PROJECT, codes, read
 
 from dml_rdf.doctypes.page.bylines import joined, name_at_start, people
-from dml_rdf.doctypes.page.sources import SOURCES
+from dml_rdf.doctypes.page.clues import CLUES
 from dml_rdf.record.dates import read_date
 
 SAVED = "file:///saved/page.html"
@@ -408,7 +408,7 @@ def shown_sources(sources):
 
 def test_the_manual_has_the_table_of_sources():
     manual = (PROJECT / "docs" / "pages.md").read_text("utf-8")
-    rows = [f"| `{field}` | {shown_sources(sources)} |" for field, sources in SOURCES.items()]
+    rows = [f"| `{field}` | {shown_sources(sources)} |" for field, sources in CLUES.items()]
     assert "\n".join(rows) in manual
 
 

@@ -1,1 +1,0 @@
-"""What the enrichment of every document type shares."""

@@ -3,12 +3,76 @@
 from functools import partial
 from typing import Final
 
-from dml_rdf.doctypes.common.parts import TITLE, OpenParts, Part
-from dml_rdf.doctypes.common.walk import Walk
-from dml_rdf.doctypes.dml.values import Values
+from dml_rdf.doctypes.parts import OpenParts, PartElement
+from dml_rdf.doctypes.walk import Text, Walk
 from dml_rdf.model.events import Attributes, Name
-from dml_rdf.model.terms import HTML_LITERAL, XML_LITERAL, Node
-from dml_rdf.rdfa.context import EvaluationContext
+from dml_rdf.model.terms import DCT, HTML_LITERAL, XML_LITERAL, Node
+from dml_rdf.rdfa.context import EvaluationContext, Member
+
+
+class _Property:
+    """An open element whose text is the value of its @property."""
+
+    def __init__(self, subject: Node, predicates: list[Node], is_in_list: bool, depth: int) -> None:
+        self.subject = subject
+        self.predicates = predicates
+        self.is_in_list = is_in_list  # by @inlist
+        self.depth = depth
+        self.text: Text | None = None
+        self.items: list[Text] | None = None  # once it is known to hold a list
+        self.list_depth = 0  # of its open list
+        self.listed_pieces = 0  # how many of its text's solid pieces stand in lists
+
+
+class TextProperties:
+    """States the value of each untyped @property: its text, or the text of each item if it is a list."""
+
+    def __init__(self, walk: Walk) -> None:
+        self._walk = walk
+        self._open: list[_Property] = []
+
+    def is_open(self) -> bool:
+        return bool(self._open)
+
+    def begin(self, subject: Node, predicates: list[Node], is_in_list: bool) -> None:
+        """The open element's content is a value."""
+        value = _Property(subject, predicates, is_in_list, self._walk.depth)
+        self._open.append(value)
+        value.text = self._walk.collect(self._finish)
+
+    def note(self, kind: str) -> None:
+        """A `list` or an `item` has opened. It concerns values no more than two elements above it."""
+        walk = self._walk
+        for value in self._open[-3:]:
+            if kind == "list" and value.depth >= walk.depth - 1 and not value.list_depth and value.text is not None:
+                value.list_depth = walk.depth
+                value.items = value.items or []
+                walk.at_end(partial(self._leave_list, value, value.text, value.text.solid_pieces))
+            elif kind == "item" and value.items is not None and value.list_depth == walk.depth - 1:
+                walk.collect(value.items.append)
+
+    def _leave_list(self, value: _Property, text: Text, pieces_before: int) -> None:
+        value.listed_pieces += text.solid_pieces - pieces_before
+        value.list_depth = 0
+
+    def _finish(self, whole: Text) -> None:
+        value = self._open.pop()
+        if value.items is None or value.listed_pieces < whole.solid_pieces:
+            self._say(value, whole)
+            return
+        for item in value.items:
+            if item.solid_pieces:
+                self._say(value, item)
+
+    def _say(self, value: _Property, text: Text) -> None:
+        literal = (text.value().text, text.language, "")
+        for predicate in value.predicates:
+            if value.is_in_list:
+                lists = self._walk.processor.context.list_mapping
+                lists.members(predicate, text.source, text.line).append(Member(literal, text.source, text.line))
+            else:
+                self._walk.describer.say(value.subject, predicate, literal, (text.source, text.line))
+
 
 _WRAPPER: Final = Name("", "wrapper", "wrapper")
 _REFERENCES: Final = frozenset({"about", "resource", "href", "src"})
@@ -17,6 +81,8 @@ _BESIDE_TYPEOF: Final = _REFERENCES | _CHAINING | {"property", "content", "datat
 
 
 class RdfaAsMeant:
+    """Sends DML's elements on to the RDFa steps, with the subjects and values that their author meant."""
+
     def __init__(self, walk: Walk, parts: OpenParts) -> None:
         self.metadata_depth = 0  # of the outermost open `metadata`
         self._walk = walk
@@ -24,12 +90,12 @@ class RdfaAsMeant:
         self._processor = walk.processor
         self._curies = walk.processor.curies
         self._scope = walk.scope
-        self.values = Values(walk)
+        self.values = TextProperties(walk)
         # The subject is a default one for as long as the processor is in this very context.
         self._default: EvaluationContext | None = None
         self._is_verbatim = False  # inside an XML literal, which would show every change
 
-    def default_to(self, part: Part) -> None:
+    def default_to(self, part: PartElement) -> None:
         """Make `part` the subject of the opening element and its content, unless an element has set one."""
         if self._processor.context is self._default and not self._is_verbatim:
             walk = self._walk
@@ -37,7 +103,7 @@ class RdfaAsMeant:
             walk.at_end(walk.after.end)
             self._keep_default()
 
-    def enter_metadata(self, parent: Part | None) -> None:
+    def enter_metadata(self, parent: PartElement | None) -> None:
         if parent is not None and parent.iri != self._processor.subject():
             self.default_to(parent)
         self._walk.hide()
@@ -45,7 +111,7 @@ class RdfaAsMeant:
             self.metadata_depth = self._walk.depth
             self._walk.at_end(self._leave_metadata)
 
-    def start(self, name: Name, kind: str, attributes: Attributes, line: int, part: Part | None) -> bool:
+    def start(self, name: Name, kind: str, attributes: Attributes, line: int, part: PartElement | None) -> bool:
         """Send the element on. True if RDFa uses its @href as an object."""
         processor, before = self._processor, self._processor.context
         is_changeable = not self._is_verbatim
@@ -78,7 +144,7 @@ class RdfaAsMeant:
     def _anchored(self, reference: str) -> str:
         return reference if self._scope.base.document == self._walk.document else self._walk.anchored(reference)
 
-    def _changed(self, attributes: Attributes, part: Part | None) -> Attributes:
+    def _changed(self, attributes: Attributes, part: PartElement | None) -> Attributes:
         walk = self._walk
         if "about" in attributes:
             if self._means_file(attributes["about"]):
@@ -135,7 +201,7 @@ class RdfaAsMeant:
         if not predicates:
             return
         subject, part = self._processor.context.parent_subject, self._parts.part
-        if TITLE in predicates and (subject == part.iri or (part.depth == 1 and subject == self._parts.alias)):
+        if DCT + "title" in predicates and (subject == part.iri or (part.depth == 1 and subject == self._parts.alias)):
             part.has_title = True
         if takes_text:
             self.values.begin(subject, predicates, "inlist" in attributes and self._scope.is_1_1)

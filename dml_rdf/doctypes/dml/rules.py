@@ -2,26 +2,19 @@
 
 from typing import Final
 
-from dml_rdf.doctypes.common.parts import OTHER_PART, REFERENCES, SECTION, OpenParts, Part, identifier
-from dml_rdf.doctypes.common.walk import Walk
+from dml_rdf.doctypes.describer import FIGURE, FOOTNOTE, OTHER_PART, QUOTES, REFERENCES, SECTION, TABLE
 from dml_rdf.doctypes.dml.names import BLOCKS, INLINES
 from dml_rdf.doctypes.dml.rdfa import RdfaAsMeant
+from dml_rdf.doctypes.parts import OpenParts, PartElement, identifier
+from dml_rdf.doctypes.walk import Walk
 from dml_rdf.model.events import DML_NAMESPACES, Attributes, Name
-from dml_rdf.model.terms import CITO, DCT, DOCO, RDF_TYPE, SCHEMA, SKOS, Node
+from dml_rdf.model.terms import Node
 
 _NAMESPACES: Final = DML_NAMESPACES | {""}
 # Parts even without an id, which the statements in them describe by default.
-_MAJOR_PARTS: Final = {"section": SECTION, "figure": DOCO + "Figure", "table": DOCO + "Table", "example": OTHER_PART}
-_SECTION_ROLES: Final = {
-    "part": DOCO + "Part",
-    "chapter": DOCO + "Chapter",
-    "appendix": DOCO + "Appendix",
-    "abstract": DOCO + "Abstract",
-    "toc": DOCO + "TableOfContents",
-}
+_MAJOR_PARTS: Final = {"section": SECTION, "figure": FIGURE, "table": TABLE, "example": OTHER_PART}
 _LISTING: Final = frozenset({"list", "item"})
 _WATCHED: Final = _LISTING | {*_MAJOR_PARTS, "metadata", "title", "summary", "citation"}
-_QUOTES: Final = CITO + "includesQuotationFrom"
 
 
 class Dml:
@@ -29,7 +22,7 @@ class Dml:
 
     def __init__(self, walk: Walk, keeps_text: bool) -> None:
         self._walk = walk
-        self._out = walk.out
+        self._describer = walk.describer
         self._parts = OpenParts(walk, keeps_text)
         self._rdfa = RdfaAsMeant(walk, self._parts)
         self._citations = 0  # open ones
@@ -61,7 +54,7 @@ class Dml:
         kind = name.local if name.namespace in _NAMESPACES else ""
         enclosing, rdfa = self._parts.part, self._rdfa
         parent = enclosing if enclosing.depth == self._walk.depth - 1 and not rdfa.metadata_depth else None
-        part: Part | None = None
+        part: PartElement | None = None
         if self._walk.depth == 1:
             part = enclosing
             self._parts.begin(attributes)
@@ -79,48 +72,47 @@ class Dml:
             self._link(attributes["href"])
 
     def _link(self, reference: str) -> None:
-        self._out.emit(self._parts.part.iri, _QUOTES if self._citations else REFERENCES, self._walk.iri(reference))
+        self._describer.link(self._walk.iri(reference), None, QUOTES if self._citations else REFERENCES)
 
-    def _open_part(self, kind: str, attributes: Attributes) -> Part | None:
+    def _open_part(self, kind: str, attributes: Attributes) -> PartElement | None:
         if kind in _MAJOR_PARTS:
             part = self._parts.open(attributes, _MAJOR_PARTS[kind])
             if "about" not in attributes:
                 self._rdfa.default_to(part)
             return part
         if kind == "note" and "footnote" in attributes.get("role", "").split():
-            return self._parts.open(attributes, DOCO + "Footnote")
+            return self._parts.open(attributes, FOOTNOTE)
         if kind != "metadata" and identifier(attributes):
             return self._parts.open(attributes, OTHER_PART)
         return None
 
-    def _describe(self, part: Part, kind: str, attributes: Attributes) -> None:
+    def _describe(self, part: PartElement, kind: str, attributes: Attributes) -> None:
         walk, parts = self._walk, self._parts
         part.holds_blocks = kind in _MAJOR_PARTS or kind == "dml"
         if "status" in attributes:
-            walk.say_attribute(part.iri, SCHEMA + "creativeWorkStatus", attributes["status"])
+            walk.say_attribute("status", part.iri, attributes["status"])
         if walk.depth == 1:
-            walk.say_attribute(part.iri, DCT + "language", walk.scope.language)
+            walk.say_attribute("language", part.iri, walk.scope.language)
             parts.keep_text()
         elif kind == "section":
             for role in attributes.get("role", "").split():
-                if role in _SECTION_ROLES:
-                    self._out.emit(part.iri, RDF_TYPE, _SECTION_ROLES[role])
+                self._describer.role(role)
             parts.keep_text()
         elif kind == "item":
             parts.take_label(part)
         if kind == "section" or kind == "dml":
             parts.expect_title(part, kind)
 
-    def _map(self, kind: str, attributes: Attributes, parent: Part | None) -> None:
+    def _map(self, kind: str, attributes: Attributes, parent: PartElement | None) -> None:
         if kind == "title" and parent is not None:
             self._parts.take_title(parent)
         elif kind == "summary" and parent is not None:
-            self._walk.collect_as(parent.iri, DCT + "description")
+            self._walk.collect_field("description", parent.iri)
         elif kind == "citation":
             self._citations += 1
             self._walk.at_end(self._leave_citation)
         elif kind == "quote" and attributes.get("citation", "").strip():
-            self._out.emit(self._parts.part.iri, _QUOTES, self._walk.iri(attributes["citation"]))
+            self._describer.link(self._walk.iri(attributes["citation"]), None, QUOTES)
         elif kind == "object":
             self._parts.show_media(attributes.get("src", ""), attributes.get("type", ""))
         elif kind == "abbr" and ("content" in attributes or "about" in attributes):
@@ -132,6 +124,7 @@ class Dml:
     def _mention(self, attributes: Attributes) -> None:
         walk = self._walk
         about: Node | None = self._rdfa.about(attributes["about"]) if "about" in attributes else None
-        concept = self._parts.mention(about)
-        walk.say_attribute(concept, SKOS + "prefLabel", attributes.get("content", ""), walk.scope.language)
-        walk.collect_as(concept, SKOS + "altLabel")
+        describer = self._describer
+        concept = describer.mention(about)
+        describer.label(concept, describer.value(attributes.get("content", ""), walk.scope.language))
+        walk.collect(lambda text: describer.label(concept, text.value(), is_preferred=False))

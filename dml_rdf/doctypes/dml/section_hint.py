@@ -7,7 +7,9 @@ from dml_rdf.rdfa.processor import Processor
 
 
 class SectionHint:
-    """A `Handler`. It sees every element of a plain run, so it is no `Filter`, whose calls cost more."""
+    """A `Handler` that gives the hint at the first such metadata, and passes every event on."""
+
+    # It sees every element of a plain run, so it is no `Filter`, whose calls cost more.
 
     def __init__(self, processor: Processor) -> None:
         self._processor = processor

@@ -7,42 +7,39 @@ from functools import partial
 
 from lxml import etree
 
-from dml_rdf.doctypes.common.parts import OTHER_PART, REFERENCES, SECTION, TITLE
-from dml_rdf.doctypes.mapping.finder import Finder, Value, holder
-from dml_rdf.doctypes.mapping.record import doi_address
-from dml_rdf.doctypes.mapping.statements import Statements
+from dml_rdf.doctypes.describer import FIGURE, FOOTNOTE, OTHER_PART, SECTION, TABLE, Describer, Part
+from dml_rdf.doctypes.mapping.finder import Finder, Found, holder
+from dml_rdf.doctypes.mapping.record import Surroundings
 from dml_rdf.doctypes.mapping.text import Element, Flow, Prose
-from dml_rdf.model.terms import CITO, DCT, DOCO, RDF_TYPE, SCHEMA, XSD, Node
 
 _CLASSES = {  # by table. An element that two tables select belongs to the later
     "parts": OTHER_PART,
     "sections": SECTION,
-    "figures": DOCO + "Figure",
-    "tables": DOCO + "Table",
-    "footnotes": DOCO + "Footnote",
+    "figures": FIGURE,
+    "tables": TABLE,
+    "footnotes": FOOTNOTE,
     "citations": OTHER_PART,
-}
-_ROLES = {name.lower(): DOCO + name for name in ("Part", "Chapter", "Appendix", "Abstract")} | {
-    "toc": DOCO + "TableOfContents"
 }
 _BETWEEN_ADDRESSES = re.compile(r"\s+(?=#|https?:)")
 
 
 @dataclass
-class _Part:
-    iri: Node
+class _OpenPart:
+    part: Part
     element: Element
     prose: Prose  # a part that is no section adds to that of the part around it
     has_own_text: bool = True
     level: int = 0  # of a heading, whose section lasts until the next of its level or above
-    children: int = 0
 
 
 class Body:
-    def __init__(self, finder: Finder, say: Statements, keeps_text: bool) -> None:
+    """Walks the tree once, and tells the describer of each part, link and paragraph in it."""
+
+    def __init__(self, finder: Finder, around: Surroundings, describer: Describer, keeps_text: bool) -> None:
         self._finder = finder
-        self._say = say
-        self._open = [_Part(say.document, finder.root, Prose())]
+        self._around = around
+        self._describer = describer
+        self._open = [_OpenPart(describer.part, finder.root, Prose())]
         self._tables = {element: table for table in _CLASSES for element in finder.elements(table, "each")}
         self._tables.pop(finder.root, None)
         self._with_text = set(finder.elements("text", "within") if keeps_text else ())
@@ -67,7 +64,7 @@ class Body:
                 self._close_element(element)
         while self._open:
             self._close_part()
-        if landmarks := self._say.out.landmarks:
+        if landmarks := self._describer.out.landmarks:
             for xpath in ("descendant-or-self::*/@xml:id", "descendant-or-self::*/@id"):
                 landmarks.ids.update(name.strip() for name in self._finder.evaluate(xpath, root))
 
@@ -81,8 +78,10 @@ class Body:
         if table := self._tables.get(element):
             self._open_part(element, table)
         for reference in self._links.get(element, ()):
-            target = self._say.document if reference == self._root_fragment else self._say.iri(reference, element)
-            self._say.at(element, self._open[-1].iri, REFERENCES, target)
+            target = (
+                self._describer.document if reference == self._root_fragment else self._around.iri(reference, element)
+            )
+            self._describer.link(target, self._around.places[element])
         self._direct_text()
 
     def _close_element(self, element: Element) -> None:
@@ -99,56 +98,45 @@ class Body:
         else:
             self._flow.prose, self._flow.only = Prose(), self._ways
 
-    def _innermost_element_part(self) -> _Part:
+    def _innermost_element_part(self) -> _OpenPart:
         """The innermost open part that is an element, and not what follows a heading."""
         return next(part for part in reversed(self._open) if not part.level)
 
     def _open_part(self, element: Element, table: str) -> None:
-        say, find = self._say, partial(self._finder.value, table, context=element)
+        around, describer, find = self._around, self._describer, partial(self._finder.value, table, context=element)
         level = _level(find("level"))
         while level and self._open[-1].level >= level:
             self._close_part()
         parent = self._innermost_element_part() if table == "citations" else self._open[-1]
-        parent.children += 1
-        part = _Part(say.iri(self._fragment(find("id")), element), element, Prose(), level=level)
-        if table != "sections":
-            part.prose, part.has_own_text = self._open[-1].prose, False
-        self._open.append(part)
-        say.at(element, parent.iri, DCT + "hasPart", part.iri)
-        say.out.emit(part.iri, RDF_TYPE, _CLASSES[table])
-        say.out.emit(part.iri, SCHEMA + "position", (str(parent.children), "", XSD + "integer"))
-        if (role := find("role")) and role.text.lower() in _ROLES:
-            say.out.emit(part.iri, RDF_TYPE, _ROLES[role.text.lower()])
-        say.text(part.iri, TITLE, find("title"))
+        iri = around.iri(self._fragment(find("id")), element)
+        part = describer.open_part(iri, _CLASSES[table], around.places[element], parent.part)
+        is_section = table == "sections"
+        self._open.append(_OpenPart(part, element, Prose() if is_section else self._open[-1].prose, is_section, level))
+        if role := find("role"):
+            describer.role(role.text.lower())
+        if title := find("title"):
+            describer.field("title", [around.value(title)], iri)
         for media in self._finder.values(table, "media", element):
-            say.at(media.element, part.iri, SCHEMA + "associatedMedia", say.iri(media.text, media.element))
+            describer.media(around.iri(media.text, media.element), around.places[media.element])
         if table == "citations":
-            self._cite(part, find("doi"))
+            text, doi = self._finder.whole(element), find("doi")
+            describer.cited_work(around.value(text) if text else None, around.value(doi) if doi else None)
 
-    def _fragment(self, name: Value | None) -> str:
+    def _fragment(self, name: Found | None) -> str:
         """A part without an id of its own is named by its place."""
         if name and "#" + name.text not in self._fragments:
             self._fragments.add(fragment := "#" + name.text)
-            if landmarks := self._say.out.landmarks:
+            if landmarks := self._describer.out.landmarks:
                 landmarks.ids.add(name.text)
             return fragment
         return f"#element(/{'/'.join(map(str, self._flow.positions()))})"
 
-    def _cite(self, part: _Part, doi: Value | None) -> None:
-        say = self._say
-        address = doi and doi_address(doi.text)
-        say.at(part.element, say.document, CITO + "cites", address or part.iri)
-        say.text(part.iri, DCT + "bibliographicCitation", self._finder.whole(part.element))
-        if doi and address:
-            say.plain(part.iri, DCT + "identifier", doi._replace(text=address))
-
-    def _close_part(self) -> _Part:
-        part = self._open.pop()
-        if part.has_own_text and (text := part.prose.text()):
-            say = self._say
-            say.text(part.iri, SCHEMA + "text", Value(text, part.element, True))
-            if landmarks := say.out.landmarks:
-                landmarks.blocks[part.iri] = [(offset, *say.places[block]) for offset, block in part.prose.paragraphs()]
+    def _close_part(self) -> _OpenPart:
+        part, describer = self._open.pop(), self._describer
+        paragraphs = part.prose.paragraphs() if part.has_own_text else []
+        for text, block in paragraphs:
+            describer.paragraph(text, None if describer.out.landmarks is None else self._around.places[block])
+        describer.close_part(self._around.language(part.element) if paragraphs else "")
         return part
 
 
@@ -161,7 +149,7 @@ def _with_ancestors(elements: list[Element]) -> set[Element]:
     return found
 
 
-def _level(value: Value | None) -> int:
+def _level(value: Found | None) -> int:
     """The number in a value such as "2" or "h2". A heading without one is at the top."""
     if value is None:
         return 0

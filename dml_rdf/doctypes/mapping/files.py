@@ -12,17 +12,18 @@ from dml_rdf.markup.decoding import marked_encoding
 from dml_rdf.model.data import data_path
 from dml_rdf.model.lexical import is_name
 from dml_rdf.model.problems import UsageError, printable, quoted
+from dml_rdf.record.fields import FIELDS, Kind
 
+# A list of agents has a table of its own, and every other field is a key of [record].
+_AGENT_LISTS = [field.name for field in FIELDS.values() if field.kind is Kind.AGENT and field.is_list]
+AGENT_TABLES = (*_AGENT_LISTS, "contributors")
+RECORD_FIELDS = (*(name for name in FIELDS if name not in AGENT_TABLES), "abstract", "number")
 _PERSON = ("each", "name", "orcid", "affiliation", "order")
 _PART = ("each", "id", "title")
 # The tables whose values are XPaths, and their keys.
 _TABLES = {
-    "record": (
-        *("title", "date", "language", "description", "abstract", "subjects", "identifiers"),
-        *("license", "publisher", "url", "journal", "number"),
-    ),
-    "creators": _PERSON,
-    "contributors": _PERSON,
+    "record": (*RECORD_FIELDS, "journal"),
+    **dict.fromkeys(AGENT_TABLES, _PERSON),
     "sections": (*_PART, "role", "level"),
     "figures": (*_PART, "media"),
     "tables": _PART,

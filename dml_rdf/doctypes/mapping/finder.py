@@ -7,7 +7,6 @@ from typing import Any, NamedTuple, Protocol, cast
 
 from lxml import etree
 
-from dml_rdf.doctypes.common.walk import collapse
 from dml_rdf.doctypes.mapping.syntax import (
     OWN_PREFIX,
     ElementTest,
@@ -20,6 +19,7 @@ from dml_rdf.doctypes.mapping.syntax import (
 )
 from dml_rdf.doctypes.mapping.text import BLOCK, HIDDEN, INLINE, JOIN, Element, Roles, text_of
 from dml_rdf.model.events import XML
+from dml_rdf.record.text import collapse
 
 _ID_ATTRIBUTES = (f"{{{XML}}}id", "id")
 
@@ -32,14 +32,16 @@ class XPaths(Protocol):
     def xpaths(self, table: str, key: str) -> Sequence[str]: ...
 
 
-class Value(NamedTuple):
+class Found(NamedTuple):
+    """A text that an XPath found."""
+
     text: str
     element: Element  # whose line it has
     is_whole: bool  # it is that element's text, and not an attribute or the result of a function
 
 
 class Finder:
-    """`on_error` is told of an XPath that cannot be evaluated, which then finds nothing."""
+    """Evaluates a mapping's XPaths. `on_error` is told of one that fails, which then finds nothing."""
 
     def __init__(self, mapping: XPaths, root: Element, on_error: Callable[[str, str], None]) -> None:
         self.root = root
@@ -55,29 +57,29 @@ class Finder:
         self._by_attribute: dict[str, dict[str, list[Element]]] = {}  # by its local name, and then by its value
         self._above: dict[tuple[str, Element], Any] = {}  # what a path found from an ancestor
 
-    def values(self, table: str, key: str, context: Element) -> list[Value]:
+    def values(self, table: str, key: str, context: Element) -> list[Found]:
         """All that the first fruitful alternative finds."""
         return next(filter(None, map(list, self.alternatives(table, key, context))), [])
 
-    def value(self, table: str, key: str, context: Element) -> Value | None:
+    def value(self, table: str, key: str, context: Element) -> Found | None:
         for xpath in self._mapping.xpaths(table, key):
             if attribute := plain_attribute(xpath):  # as most ids are; XPath would take five times as long
                 if text := collapse(context.get(attribute, "")):
-                    return Value(text, context, False)
+                    return Found(text, context, False)
             else:
                 for value in self._values(xpath, context):
                     return value
         return None
 
-    def whole(self, element: Element) -> Value | None:
+    def whole(self, element: Element) -> Found | None:
         """An element's own text as a value, unless it is empty."""
-        return Value(text, element, True) if (text := self._text(element)) else None
+        return Found(text, element, True) if (text := self._text(element)) else None
 
-    def alternatives(self, table: str, key: str, context: Element) -> Iterator[Iterator[Value]]:
+    def alternatives(self, table: str, key: str, context: Element) -> Iterator[Iterator[Found]]:
         """For each of a key's XPaths, the values that are not empty."""
         return (self._values(xpath, context) for xpath in self._mapping.xpaths(table, key))
 
-    def each(self, table: str) -> list[Value]:
+    def each(self, table: str) -> list[Found]:
         """What `each` finds, in order. An element counts even if it is empty, and comes without its text."""
         found = (list(self._values(xpath, self.root, bare=True)) for xpath in self._mapping.xpaths(table, "each"))
         return next(filter(None, found), [])
@@ -145,7 +147,7 @@ class Finder:
             compiled = _compiled_for_all(text, tuple(self._namespaces.items()))
         return self._compiled.setdefault(xpath, compiled)
 
-    def _values(self, xpath: str, context: Element, bare: bool = False) -> Iterator[Value]:
+    def _values(self, xpath: str, context: Element, bare: bool = False) -> Iterator[Found]:
         self._current = context
         found = self._from_above(xpath, context) if upward_branches(xpath) else self.evaluate(xpath, context)
         if not found:
@@ -156,12 +158,12 @@ class Finder:
             origin = holder(nodes[0], context) if nodes and isinstance(nodes, list) else context
         for node in found if isinstance(found, list) else [found]:
             if bare and etree.iselement(node):
-                yield Value("", node, True)
+                yield Found("", node, True)
             elif text := self._text(node):
-                yield Value(text, holder(node, context) if origin is None else origin, etree.iselement(node))
+                yield Found(text, holder(node, context) if origin is None else origin, etree.iselement(node))
 
     def _from_above(self, xpath: str, context: Element) -> Any:
-        """Evaluate a path such as `../aff` once for all siblings, or thousands of authors would each search the rest."""
+        """Evaluate a path such as `../aff` once for all siblings, or each of many authors would search the rest."""
         found = []
         for steps, path in upward_branches(xpath):
             if (start := next(islice(context.iterancestors(), steps - 1, None), None)) is not None:

@@ -3,23 +3,23 @@
 from collections.abc import Callable
 from functools import partial
 
-from dml_rdf.doctypes.common.parts import alias_of
-from dml_rdf.doctypes.common.shapes import Shapes
+from lxml import etree
+
+from dml_rdf.doctypes.describer import Describer
 from dml_rdf.doctypes.mapping.body import Body
 from dml_rdf.doctypes.mapping.files import Mapping
 from dml_rdf.doctypes.mapping.finder import Finder
-from dml_rdf.doctypes.mapping.hidden import without_hidden
 from dml_rdf.doctypes.mapping.odf_rdfa import OdfRdfa
-from dml_rdf.doctypes.mapping.record import describe_record
-from dml_rdf.doctypes.mapping.statements import Statements
+from dml_rdf.doctypes.mapping.record import MappedRecord, Surroundings
 from dml_rdf.doctypes.mapping.text import Element
+from dml_rdf.doctypes.parts import alias_of
+from dml_rdf.doctypes.shapes import Shapes
 from dml_rdf.markup.reader import Reader
 from dml_rdf.markup.tree import PlacedTree, Tree
 from dml_rdf.model.collector import collector_paused
 from dml_rdf.model.events import Attributes, Handler, Name
 from dml_rdf.model.iri import Base
 from dml_rdf.model.problems import Unreadable, quoted
-from dml_rdf.model.terms import BIBO, RDF_TYPE
 from dml_rdf.rdfa.stages import Reading, Stage
 
 
@@ -84,17 +84,17 @@ class _Mapped(Tree):
         reading = self._reading
         for name in reading.document.members[1:]:
             self._append_member(tree, name)
-        tree = without_hidden(tree, Finder(self._mapping, tree.root, self._report_failure))
-        say = Statements(self._scope, reading.subject, tree.places, self._bases)
+        tree = _without_hidden(tree, Finder(self._mapping, tree.root, self._report_failure))
+        around = Surroundings(self._scope, reading.subject, tree.places, self._bases)
         if reading.document.members:  # within a package, addresses are resolved as if it were a folder
-            say.base = Base(reading.subject.removesuffix("/") + "/")
-        for kind in dict.fromkeys(["Document", self._mapping.type]):
-            say.at(tree.root, reading.subject, RDF_TYPE, BIBO + kind)
+            around.base = Base(reading.subject.removesuffix("/") + "/")
+        describer = Describer(self._scope.out, reading.subject)
+        describer.begin(tree.places[tree.root], list(dict.fromkeys(["Document", self._mapping.type])))
         finder = Finder(self._mapping, tree.root, self._report_failure)
-        finder.charge = say.out.budget.collect_literal
-        describe_record(finder, say)
+        finder.charge = describer.out.budget.collect_literal
+        MappedRecord(finder, around, describer).describe()
         if not reading.record_only:
-            Body(finder, say, reading.options.text).describe()
+            Body(finder, around, describer, reading.options.text).describe()
         finder.close()
         self._given, self.root, self.written, self._bases = None, None, {}, {}  # frees the tree now, not in a cycle
 
@@ -115,3 +115,47 @@ class _Mapped(Tree):
         mapping, path = self._mapping, self._reading.document.path
         message = f"{quoted(xpath)} fails on {path} ({reason}), so that value is lost; mend the XPath"
         self._scope.out.report.error("invalid-mapping", message, mapping.path, mapping.line_of("", "", xpath), xpath)
+
+
+def _without_hidden(tree: PlacedTree, finder: Finder) -> PlacedTree:
+    """Erase what the mapping's [hidden] table finds, so that no other XPath can.
+
+    Each leaves an empty element behind, as a part without an id is named by its position.
+    """
+    hidden = finder.elements("hidden", "elements")
+    ends = {start: finder.elements("hidden", "to", start) for start in finder.elements("hidden", "from")}
+    finder.close()
+    if not hidden and not ends:
+        return tree
+    places = {element: tree.places[element] for element in tree.root.iter()}  # they are counted in the whole tree
+    hidden += _erase_ranges(tree.root, {start: found[0] for start, found in ends.items() if found})
+    for element in hidden:
+        element.clear(keep_tail=True)
+        if element is not tree.root:
+            element.tag = "erased"
+    return PlacedTree(tree.root, places)
+
+
+def _erase_ranges(root: Element, ends: dict[Element, Element]) -> list[Element]:
+    """Erase the text between each start and its end, and return the elements that lie wholly between them."""
+    awaited: set[Element] = set()  # the ends of the open ranges
+    passed: set[Element] = set()
+    opened_within: set[Element] = set()  # the elements that have opened since the text was last shown
+    within = []
+    for event, element in etree.iterwalk(root, events=("start", "end")) if ends else ():
+        if event == "start":
+            passed.add(element)
+            awaited.discard(element)
+            if awaited:
+                opened_within.add(element)
+                element.text = None
+            else:
+                opened_within.clear()
+            continue
+        if element in opened_within:
+            within.append(element)
+        if element in ends and ends[element] not in passed:
+            awaited.add(ends[element])
+        if awaited:
+            element.tail = None
+    return within

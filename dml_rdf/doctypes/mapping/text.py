@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any, Final, TypeAlias
 
-from dml_rdf.doctypes.common.walk import collapse
+from dml_rdf.record.text import collapse
 
 Element: TypeAlias = Any  # lxml's. This module is compiled, where lxml's types are not known
 INLINE: Final = 0
@@ -39,16 +39,15 @@ class Prose:
     def text(self) -> str:
         return collapse("".join(self.pieces))
 
-    def paragraphs(self) -> list[tuple[int, Element]]:
-        """Where each paragraph begins in `text()`, with its block."""
-        found: list[tuple[int, Element]] = []
-        offset = 0
+    def paragraphs(self) -> list[tuple[str, Element]]:
+        """Each paragraph's text, with its block. A block goes on after an empty one within it."""
+        found: list[tuple[list[str], Element]] = []
         for start, end, block in zip(self._starts, [*self._starts[1:], len(self.pieces)], self._blocks, strict=False):
-            if end - start > 1 and (paragraph := collapse("".join(self.pieces[start:end]))):
+            if end - start > 1 and (text := "".join(self.pieces[start:end])).strip(_SPACE):
                 if not found or found[-1][1] is not block:
-                    found.append((offset, block))
-                offset += len(paragraph) + 1
-        return found
+                    found.append(([], block))
+                found[-1][0].append(text)
+        return [("".join(texts), block) for texts, block in found]
 
 
 class _Open:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 
 from dml_rdf.record.dates import find_dates
+from dml_rdf.record.names import PARTICLES, SUFFIX, is_body, is_staff
 
 _LONGEST = 1000  # characters
 _VERBS = (
@@ -30,17 +31,9 @@ _END_OF_NAMES = re.compile(
     r" [-–—/] | ?[|·•(/]|[ ,][0-9]| (?:on|am|in|at|vom|le|el|um|for|für)(?: |$)"
     rf"| (?i:{_VERBS}|updated|aktualisiert|(?:mon|tues|wednes|thurs|fri|satur|sun)day)\b"
 )
-_SUFFIX = re.compile(r"(?i)(?:jr|sr|ii|iii|ph\.? ?d|m\.?d|inc|ltd|llc)\.?")
 _ROLES = "editor|writer|reporter|correspondent|contributor|columnist|journalist|redakteur|korrespondent"
 _ROLE = re.compile(rf"(?i)\b(?:{_ROLES})(?:s|in)?\b")
-_BODY = re.compile(
-    r"(?i)\b(?:of|for|für|the|agency|association|board|cent(?:er|re)|co|college|commission|committee|company|council"
-    r"|department|foundation|gmbh|group|inc|institut\w*|laboratory|library|ltd|minist\w+|museum|office|organi[sz]ation"
-    r"|press|school|services?|society|sons|survey|team|trust|unit|universi\w+)\b"
-)
-_STAFF = re.compile(r"(?i)\b(?:staff|editorial|editors|team|newsroom|\w*redaktion|r[eé]dac[ct]i[oó]n|redazione)\b")
 _PLACEHOLDER = re.compile(r"(?i)\w*admin(?:istrator)?|webmaster|super user|no author|author|null|none|n/a")
-_PARTICLES = frozenset("von van vom zu de del della der den di da dos du la le ten ter al el bin ibn y".split())
 
 
 def people(byline: str, surnames_first: bool = False) -> list[str]:
@@ -59,7 +52,7 @@ def people(byline: str, surnames_first: bool = False) -> list[str]:
 
 
 def _begins_name(word: str, rest: str) -> bool:
-    """A word for "by" that would leave only a surname is part of the name, as in "Von Miller" or "Por Chen"."""
+    """Whether a word for "by" is part of the name, as it would leave only a surname: "Von Miller", "Por Chen"."""
     return word.strip().lower() in _ALSO_NAMES and _is_surname(_AND.split(rest, 1)[0]) and not is_staff(rest)
 
 
@@ -67,13 +60,13 @@ def _is_surname(text: str) -> bool:
     """Whether the text is one word with a capital, perhaps after particles, as in "Van der Berg"."""
     *before, last = text.split() or [""]
     is_first_name = len(before) == 1 and before[0].istitle()  # as in "Al Gore"
-    return last[:1].isupper() and not is_first_name and all(word.lower() in _PARTICLES for word in before)
+    return last[:1].isupper() and not is_first_name and all(word.lower() in PARTICLES for word in before)
 
 
 def _inverted_names(text: str, is_likely: bool) -> list[str]:
     """The names in "Smith, John and Doe, Jane"; none if the text has another form."""
     names = _CONJUNCTION.split(text)
-    if any(name.count(",") != 1 for name in names) or _ROLE.search(text) or _BODY.search(text):
+    if any(name.count(",") != 1 for name in names) or _ROLE.search(text) or is_body(text):
         return []
     halves = [name.split(",") for name in names]
     return names if any(_is_surname(family) or (is_likely and not given.isupper()) for family, given in halves) else []
@@ -85,7 +78,7 @@ def _split(text: str, surnames_first: bool) -> list[str]:
         return [first, *filter(is_personal_name, others)] if "/" in text else [first]
     if inverted := _inverted_names(text, surnames_first):
         return inverted
-    pieces = [piece for piece in _AND.split(text) if not _SUFFIX.fullmatch(piece)]
+    pieces = [piece for piece in _AND.split(text) if not SUFFIX.fullmatch(piece)]
     names = [piece for piece in pieces if is_personal_name(piece)]
     if len(pieces) < 2 or names[:1] != pieces[:1]:
         return [text]
@@ -96,18 +89,14 @@ def _split(text: str, surnames_first: bool) -> list[str]:
     return names if has_affiliation or _ROLE.search(text) else [text]
 
 
-def is_staff(name: str) -> bool:
-    return _STAFF.search(name) is not None
-
-
 def is_personal_name(text: str) -> bool:
     """Whether the text is two to five words with capitals, such as "Ada K. Byron" or "Jan van der Berg"."""
-    parts = [part for part in text.split() if part not in _PARTICLES]
+    parts = [part for part in text.split() if part not in PARTICLES]
     is_capitalised = all(
         part[0].isalpha() and not part[0].islower() and not any(mark in part for mark in ",:0123456789")
         for part in parts
     )
-    return 2 <= len(parts) <= 5 and is_capitalised and not _ROLE.search(text) and not _BODY.search(text)
+    return 2 <= len(parts) <= 5 and is_capitalised and not _ROLE.search(text) and not is_body(text)
 
 
 def name_at_start(text: str) -> str:

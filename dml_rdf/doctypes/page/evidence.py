@@ -3,25 +3,25 @@
 from collections.abc import Iterator
 from functools import cached_property
 
-from dml_rdf.doctypes.common.values import plain_text
-from dml_rdf.doctypes.common.walk import collapse
 from dml_rdf.doctypes.page.graph import NAMES, TITLES, Graph, main_subjects
 from dml_rdf.doctypes.page.shown import Shown
 from dml_rdf.doctypes.page.titles import letters, without_site
-from dml_rdf.doctypes.page.value import Metas, Value
 from dml_rdf.doctypes.page.view import View
 from dml_rdf.model.addresses import address_key
 from dml_rdf.model.iri import resolve
 from dml_rdf.model.terms import HTML_LITERAL, SCHEMA, XML_LITERAL, Node, Statement
 from dml_rdf.record.links import from_the_root
+from dml_rdf.record.statements import Value
+from dml_rdf.record.text import collapse, plain_text
 
 SITE_NAMES = "og:site_name application-name apple-mobile-web-app-title twitter:app:name:iphone".split()
 PUBLISHER_NAMES = "publisher dc.publisher citation_journal_title twitter:site".split()
 _MOST_TITLES = 10
+Metas = dict[str, list[Value]]  # by the name of the `meta` element, in lower case
 
 
 class Evidence:
-    """`view` is None for SVG and plain XML, which are never held whole."""
+    """What clues are read from. `view` is None for SVG and plain XML, which are never held whole."""
 
     def __init__(self, document: Node, graph: Graph, metas: Metas, view: View | None) -> None:
         self.document = document
@@ -49,9 +49,9 @@ class Evidence:
         if isinstance(term, str):
             return self._thing(term, source, line)
         if term[2] in (HTML_LITERAL, XML_LITERAL):
-            return Value(plain_text(term), source, line, self._language)
+            return Value(plain_text(term), source, line, language=self._language)
         text = collapse(term[0])
-        return Value(self._view.as_seen(text, source, line) if self._view else text, source, line, term[1])
+        return Value(self._view.as_seen(text, source, line) if self._view else text, source, line, None, term[1])
 
     @cached_property
     def keys(self) -> set[str]:

@@ -1,15 +1,14 @@
 """What a document's syntaxes state, and the search for its main work among the things that they describe."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from functools import lru_cache
-from itertools import chain, islice
+from itertools import islice
 
 from dml_rdf.model.addresses import address_key
 from dml_rdf.model.terms import (
     DC11,
     DCT,
     FOAF,
-    RDF,
     RDF_FIRST,
     RDF_REST,
     RDF_TYPE,
@@ -20,6 +19,7 @@ from dml_rdf.model.terms import (
     Term,
     is_blank,
 )
+from dml_rdf.record.statements import MEMBERS, SubjectIndex
 from dml_rdf.syntaxes.schema_org import is_a
 
 NAMESPACES = {
@@ -54,9 +54,8 @@ _TOPICS = _all("schema:mainEntity foaf:primaryTopic")
 _ADDRESSES = _all("schema:url schema:mainEntityOfPage foaf:isPrimaryTopicOf")
 _EXPRESSIONS = _all("eli:is_realized_by")  # ELI dates a law, and titles its version in each language
 _HOLDERS = frozenset(_all("schema:hasPart schema:blogPost") + _TOPICS)
-_MEMBERS = [f"{RDF}_{place}" for place in range(1, 101)]  # of an rdf:Bag or rdf:Seq
 LINKS = frozenset(
-    [*NAMES, *_LABELS, *_NAME_PARTS, *TITLES, *_ADDRESSES, *_HOLDERS, *_MEMBERS, RDF_TYPE, RDF_FIRST, RDF_REST]
+    [*NAMES, *_LABELS, *_NAME_PARTS, *TITLES, *_ADDRESSES, *_HOLDERS, *MEMBERS, RDF_TYPE, RDF_FIRST, RDF_REST]
 )
 _OTHER_WORKS = frozenset(_all("foaf:Document sioc:Item sioc:Post eli:LegalResource eli:LegalExpression dcat:Dataset"))
 # These are on many pages, and say nothing of the one that they are on.
@@ -64,25 +63,15 @@ _SURROUNDINGS = "WebSite WebPageElement Comment ImageObject Organization Person 
 _MOST_SUBJECTS = 10
 
 
-class Graph:
+class Graph(SubjectIndex):
+    """The statements of a document, with the names and the types of the things that they describe."""
+
     def __init__(self, statements: Iterable[Statement]) -> None:
-        self.things: dict[Term, dict[Node, list[Statement]]] = {}
-        for statement in statements:
-            self.things.setdefault(statement[0], {}).setdefault(statement[1], []).append(statement)
-
-    def about(self, subject: Term, *predicates: Node) -> Iterator[Statement]:
-        """The statements with this subject and one of these predicates."""
-        properties = self.things.get(subject, {})
-        return chain.from_iterable([properties[name] for name in predicates if name in properties])
-
-    def listed(self, subject: Term, *predicates: Node) -> list[Statement]:
-        """The same, with each RDF list or container replaced by its members. None is followed twice."""
-        seen: set[Term] = set()
-        return [member for said in self.about(subject, *predicates) for member in self._members(said, seen)]
-
-    def objects(self, subject: Term, *predicates: Node) -> list[str]:
-        """The objects of those statements: a node, or the text of a literal."""
-        return [term if isinstance(term, str) else term[0] for _, _, term, _, _ in self.about(subject, *predicates)]
+        super().__init__(statements)
+        # A thing may be described a thousand times over, and `is_a` is to look at each of its types only once.
+        for properties in self.things.values():
+            if len(properties.get(RDF_TYPE, ())) > 1:
+                properties[RDF_TYPE] = list({said[2]: said for said in reversed(properties[RDF_TYPE])}.values())[::-1]
 
     def naming(self, thing: Node) -> list[Statement]:
         """The statement of a thing's name, or else those of its given name and its family name."""
@@ -98,18 +87,6 @@ class Graph:
     def is_a(self, thing: Term, *kinds: str) -> bool:
         """Whether it has one of these types of schema.org, or a narrower one."""
         return any(_is_any(said[2], kinds) for said in self.things.get(thing, {}).get(RDF_TYPE, ()))
-
-    def _members(self, statement: Statement, seen: set[Term]) -> Iterator[Statement]:
-        cell = statement[2]
-        if _MEMBERS[0] in self.things.get(cell, ()) and cell not in seen:
-            seen.add(cell)
-            yield from self.about(cell, *_MEMBERS)
-        elif RDF_FIRST not in self.things.get(cell, ()):
-            yield statement
-        while cell not in seen and RDF_FIRST in (properties := self.things.get(cell, {})):
-            seen.add(cell)
-            yield properties[RDF_FIRST][0]
-            cell = properties.get(RDF_REST, [statement])[0][2]
 
 
 @lru_cache(4096)

@@ -8,8 +8,8 @@ from typing import Any
 from dml_rdf.doctypes.page.bylines import LEAD_IN, is_personal_name, joined, name_at_start, people
 from dml_rdf.doctypes.page.layout import Layout, Paragraph
 from dml_rdf.doctypes.page.shown import NEAR, SHORT, Shown
-from dml_rdf.doctypes.page.value import Value
 from dml_rdf.record.dates import find_dates
+from dml_rdf.record.statements import Value
 
 _AUTHOR_LINKS = "a[href*='/aut']:is([href*='/author/'], [href*='/authors/'], [href*='/autor/'], [href*='/autoren/'])"
 _BYLINES = (
@@ -38,7 +38,7 @@ def names_in(element: Any) -> str:
 
 
 def marked_bylines(shown: Shown, in_margins: bool = False) -> Iterator[Value]:
-    """A single word counts as a name only in an element that is called one, or in a link to an author's page."""
+    """The names in elements that are called a byline. A single word counts only where it is called a name."""
     for element in shown.elements(_BYLINES, in_margins=in_margins):
         for holder in [element, *filter(shown.view.is_shown, element.select(f"{_NAMES}, a")[:1])]:
             text = names_in(holder)
@@ -47,7 +47,7 @@ def marked_bylines(shown: Shown, in_margins: bool = False) -> Iterator[Value]:
 
 
 def written_bylines(shown: Shown) -> Iterator[Value]:
-    """Near the heading, a byline may follow a date or the like. Within a sentence, "by" begins none."""
+    """The names after "By" near the heading. It may follow a date or the like, but not stand within a sentence."""
     for paragraph in shown.near_heading:
         text = joined(paragraph.pieces) if LEAD_IN.search(" ".join(paragraph.pieces)) else ""
         for lead_in in LEAD_IN.finditer(text):
@@ -57,7 +57,7 @@ def written_bylines(shown: Shown) -> Iterator[Value]:
 
 
 def credit_lines(shown: Shown) -> Iterator[Value]:
-    """Further away, a byline begins its paragraph. Its label may also be a paragraph of its own."""
+    """The names in any paragraph that begins with "By", or that follows one with only such a label."""
     _, after = shown.paragraphs
     for paragraph, following in pairwise([*after, *after[-1:]]):
         if len(paragraph.text) <= SHORT and LEAD_IN.match(paragraph.text + ":"):
@@ -72,7 +72,7 @@ def _are_people(text: str) -> bool:
 
 
 def dates_near_heading(shown: Shown) -> Iterator[Value]:
-    """A dateline has few words beside the date, so the shorter paragraphs come first."""
+    """The dates near the heading, those in short paragraphs first: a dateline has few other words."""
     return _dates_in(shown, sorted(shown.near_heading, key=lambda paragraph: len(paragraph.text) > SHORT / 2))
 
 
@@ -84,7 +84,7 @@ def marked_dates(shown: Shown, in_margins: bool = False) -> Iterator[Value]:
 
 
 def opening_dates(shown: Shown) -> Iterator[Value]:
-    """A report or a press release begins with a place and a day, and runs on in the same paragraph."""
+    """The dates with which the first paragraphs open, as those of a report or a press release do."""
     for paragraph in shown.paragraphs[1][:NEAR]:
         opening = paragraph.text[: SHORT // 2].rpartition(" ")[0]
         yield from (shown.value(paragraph.start, day) for day in _days(opening))
@@ -96,7 +96,7 @@ def dates_in_other_metas(shown: Shown) -> list[Value]:
 
 
 def dates_in_scripts(shown: Shown) -> Iterator[Value]:
-    """A page that a script builds has its facts in that script's data."""
+    """The dates of publication in scripts, where a page that a script builds has its facts."""
     for script in shown.view.select("script:not(:empty)"):
         if match := _DATE_IN_SCRIPT.search(script.text):
             source, line = shown.view.place(script)
@@ -109,7 +109,7 @@ def dates_in_text(shown: Shown) -> Iterator[Value]:
 
 
 def _dates_in(shown: Shown, paragraphs: Iterable[Paragraph]) -> Iterator[Value]:
-    """The date of a change comes last."""
+    """The dates in the paragraphs, that of a change last."""
     for paragraph in sorted(paragraphs, key=lambda one: bool(_CHANGED.match(one.text))):
         yield from (shown.value(paragraph.start, day) for day in _days(" ".join(paragraph.pieces)))
 

@@ -5,9 +5,7 @@ from typing import Any, Final
 
 import turbohtml
 
-from dml_rdf.doctypes.common.values import INLINE_HTML
-from dml_rdf.doctypes.common.walk import collapse
-from dml_rdf.record.text import hides
+from dml_rdf.record.text import INLINE_HTML, collapse, hides
 
 _ELEMENT: Final[Any] = turbohtml.Element
 _TEXT: Final[Any] = turbohtml.Text
@@ -42,9 +40,8 @@ def is_furniture(element: Any) -> bool:
 def is_hidden(element: Any) -> bool:
     """Whether the author has hidden or withdrawn the element. A page that hides its whole body shows it by a script."""
     hidden, style = element.attr("hidden"), element.attr("style")
-    if hidden is not None or style is not None:
-        if hides(hidden, style):
-            return element.tag not in ("html", "body")
+    if (hidden is not None or style is not None) and hides(hidden, style):
+        return element.tag not in ("html", "body")
     return bool(element.tag == "del")
 
 

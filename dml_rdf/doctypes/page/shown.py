@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any
 
-from dml_rdf.doctypes.common.walk import collapse
 from dml_rdf.doctypes.page.layout import Paragraph, seen_text
 from dml_rdf.doctypes.page.titles import Heading, agreeing_heading, headings
-from dml_rdf.doctypes.page.value import Value
 from dml_rdf.doctypes.page.view import View, ancestors
+from dml_rdf.record.statements import Value
+from dml_rdf.record.text import collapse
 
 SHORT = 120  # characters; a longer paragraph is prose, and no byline or dateline
 NEAR = 12  # how many paragraphs after the heading are near it
@@ -23,7 +23,7 @@ _LONGEST = 3000  # characters; an element with more is no byline or date, but a 
 
 
 class Shown:
-    """`titles` are the declared ones. `site_names` are as `titles.without_site` takes them."""
+    """Finds the main heading by the declared `titles`, and what stands near it."""
 
     def __init__(self, view: View, titles: list[str], site_names: set[str]) -> None:
         self.view = view
@@ -32,10 +32,10 @@ class Shown:
 
     def value(self, start: Any, text: str) -> Value:
         """A value from the text that begins at the node `start`, at the line of its first word."""
-        return Value(text, *self.view.place_of_text(start, text), self.view.language(start))
+        return Value(text, *self.view.place_of_text(start, text), None, self.view.language(start))
 
     def value_of(self, element: Any, text_of: Callable[[Any], str] = seen_text) -> Value:
-        """By the rules of microformats and Microdata, an attribute may hold the value in place of the text."""
+        """An element's text, or the attribute that holds its value by the rules of microformats and Microdata."""
         title = element.attr("title") if element.tag == "abbr" else None
         if hidden := collapse(element.attr("datetime") or element.attr("content") or title or ""):
             return Value(hidden, *self.view.place(element))
@@ -60,7 +60,7 @@ class Shown:
 
     @cached_property
     def paragraphs(self) -> tuple[list[Paragraph], list[Paragraph]]:
-        """Those of the content: before the main heading, and after it."""
+        """The paragraphs of the content before the main heading, and those after it."""
         content = [paragraph for paragraph in self.view.layout.paragraphs if not paragraph.is_furniture]
         inside = {self.heading.element, *self.heading.element.descendants} if self.heading else set()
         first = next((place for place, paragraph in enumerate(content) if paragraph.start in inside), 0)

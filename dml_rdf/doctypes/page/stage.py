@@ -1,17 +1,17 @@
 """The enrichment of a web page, which is read from its tree, and of SVG and plain XML, which stream."""
 
-from dml_rdf.doctypes.common.shapes import Shapes
-from dml_rdf.doctypes.common.walk import Walk
+from dml_rdf.doctypes.describer import OTHER_PART, Describer
 from dml_rdf.doctypes.page.body import describe_body
-from dml_rdf.doctypes.page.core import PREDICATES, Core
-from dml_rdf.doctypes.page.evidence import Evidence
+from dml_rdf.doctypes.page.evidence import Evidence, Metas
 from dml_rdf.doctypes.page.graph import Graph
-from dml_rdf.doctypes.page.head import read_head
-from dml_rdf.doctypes.page.rules import XmlRules
-from dml_rdf.doctypes.page.value import Metas
+from dml_rdf.doctypes.page.head import XmlRules, read_head
+from dml_rdf.doctypes.page.record import PREDICATES, PageRecord
 from dml_rdf.doctypes.page.view import View
+from dml_rdf.doctypes.shapes import Shapes
+from dml_rdf.doctypes.walk import Walk
 from dml_rdf.model.events import Handler
-from dml_rdf.model.terms import BIBO, RDF_TYPE, Statement
+from dml_rdf.model.terms import RDF_TYPE, Statement
+from dml_rdf.rdfa.output import Output
 from dml_rdf.rdfa.stages import Reading, Stage
 from dml_rdf.syntaxes.repair import repaired
 
@@ -51,19 +51,23 @@ class _Enricher:
         return statements
 
     def finish(self) -> list[Statement]:
-        reading, out = self._reading, self._reading.processor.out
+        reading, scope = self._reading, self._reading.processor.scope
         document, own = reading.subject, Graph(self._own)
+        added: list[Statement] = []  # the filters before this one must not see them, so they get an output of their own
+        out = Output(added.extend, scope.out.report, scope.out.budget, scope.out.blank_nodes, scope.out.source)
+        out.landmarks = scope.out.landmarks
+        describer = Describer(out, document)
         if reading.page is None:
-            added = Core(Evidence(document, own, self._metas, None), own, out, guesses=False).statements()
+            PageRecord(Evidence(document, own, self._metas, None), own, describer, guesses=False).describe()
         else:
-            view = View(reading.page, reading.processor.scope, document, reading.options.text)
+            view = View(reading.page, scope, out, document, reading.options.text)
             evidence = Evidence(document, Graph(reading.page.statements), read_head(view), view)
-            added = [(document, RDF_TYPE, BIBO + "Document", *view.place(view.root))]
-            guesses = reading.options.guess and BIBO + "DocumentPart" not in own.objects(document, RDF_TYPE)
-            added += Core(evidence, own, out, guesses).statements()
+            describer.begin(view.place(view.root))
+            guesses = reading.options.guess and OTHER_PART not in own.objects(document, RDF_TYPE)
+            PageRecord(evidence, own, describer, guesses).describe()
             if not reading.record_only:
-                added += describe_body(view, reading)
-        out.budget.write(sum([len(s) + len(p) + len(o if isinstance(o, str) else o[0]) for s, p, o, _, _ in added]))
+                describe_body(view, reading, describer)
+        out.flush()
         return added
 
     def _keep(self, statement: Statement) -> None:

@@ -4,9 +4,9 @@ import re
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from dml_rdf.doctypes.common.walk import collapse
 from dml_rdf.doctypes.page.layout import seen_text
 from dml_rdf.doctypes.page.view import View
+from dml_rdf.record.text import collapse
 
 _WORD = re.compile(r"[^\W_]+")
 _SEPARATOR = re.compile(r"( ?[|│｜] ?| (?:[-–—·•»«›/~]|::|--|//|>>?) |: )")

@@ -7,14 +7,15 @@ from typing import Any
 
 import turbohtml
 
-from dml_rdf.doctypes.common.walk import collapse
 from dml_rdf.doctypes.page.layout import Layout, Paragraph, is_furniture, is_hidden, seen_text
 from dml_rdf.model.iri import Base, resolve
 from dml_rdf.model.lexical import is_language_tag
 from dml_rdf.model.page import Page
 from dml_rdf.model.terms import Node
+from dml_rdf.rdfa.output import Output
 from dml_rdf.rdfa.scope import Scope
 from dml_rdf.record.links import published_reference
+from dml_rdf.record.text import collapse
 
 _OF_ARTICLE = ":is(article, .article, .hentry) :is(footer, .footer, aside, [role=contentinfo])"
 _MAY_BE_HIDDEN = "[hidden], [style], del"
@@ -27,10 +28,10 @@ _SHORT_PROPERTY = re.compile(r"(?i)name|headline|title|author|creator|publisher|
 
 
 class View:
-    def __init__(self, page: Page, scope: Scope, document: Node, needs_all_text: bool) -> None:
+    def __init__(self, page: Page, scope: Scope, out: Output, document: Node, needs_all_text: bool) -> None:
         self.root = page.root
         self.place = page.place
-        self._out = scope.out
+        self._out = out
         self._base = Base(document)
         self.address = scope.address.iri
         self._has_xml_base = scope.host.xml_base and page.root.select_one(r"[xml\:base]") is not None
@@ -39,7 +40,7 @@ class View:
         self._needs_all_text = needs_all_text
 
     def select(self, selector: str) -> list[Any]:
-        """Each search goes through the whole page, so its result is kept."""
+        """The elements that match. The result is kept, as each search goes through the whole page."""
         if selector not in self._selected:
             self._selected[selector] = self.root.select(selector)
         return self._selected[selector]
@@ -97,7 +98,7 @@ class View:
         return not any(is_furniture(one) and one not in self._spine and not one.matches(allowed) for one in holders)
 
     def as_seen(self, text: str, source: str, line: int) -> str:
-        """RDFa and Microdata run an element's text together. A reader sees its blocks apart, and no scripts."""
+        """A property's text as a reader sees it. RDFa and Microdata run blocks together, and include scripts."""
         element = self._properties.get((text, source, line))
         return text if element is None else seen_text(element)
 
@@ -114,7 +115,7 @@ class View:
         return self._place_in(start, 0) if type(start) is turbohtml.Text else self.place(start)
 
     def _place_in(self, node: Any, offset: int) -> tuple[str, int]:
-        """Text has no line of its own, so the line breaks since the last start tag are counted."""
+        """The place of a character in a text node, found by counting line breaks from the last start tag."""
         breaks = node.data.count("\n", 0, offset)
         while type(node) is not turbohtml.Element:
             earlier = node.previous_sibling

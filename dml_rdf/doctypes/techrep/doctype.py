@@ -17,10 +17,10 @@ def _detect(root: Root, source: str, report: Reporter) -> Host | None:
 
 def _stage(reading: Reading, after: Handler) -> Stage:
     """Techrep2 has no RDFa, so its front matter is mapped even without --enrich."""
-    from dml_rdf.doctypes.common.parts import alias_of
-    from dml_rdf.doctypes.common.shapes import Shapes
-    from dml_rdf.doctypes.common.walk import Walk
+    from dml_rdf.doctypes.parts import alias_of
+    from dml_rdf.doctypes.shapes import Shapes
     from dml_rdf.doctypes.techrep.rules import Techrep
+    from dml_rdf.doctypes.walk import Walk
 
     options, walk = reading.options, Walk(after, reading.processor, reading.subject)
     walk.follow(Techrep(walk, options.enriches, options.text))

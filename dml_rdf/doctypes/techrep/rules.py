@@ -1,17 +1,24 @@
 """What the elements of a Techrep2 report mean."""
 
+import re
+from dataclasses import dataclass, field
 from functools import partial
 
-from dml_rdf.doctypes.common.parts import OTHER_PART, REFERENCES, SECTION, OpenParts, Part, identifier
-from dml_rdf.doctypes.common.walk import Text, Walk
-from dml_rdf.doctypes.techrep.front import FRONT_MATTER, FrontMatter
+from dml_rdf.doctypes.describer import CITES, FIGURE, FOOTNOTE, OTHER_PART, PERSON, SECTION, TABLE
+from dml_rdf.doctypes.parts import OpenParts, PartElement, identifier
+from dml_rdf.doctypes.walk import Text, Walk
 from dml_rdf.model.events import TECHREP, Attributes, Name
-from dml_rdf.model.terms import BIBO, CITO, DCT, DOCO, RDF_TYPE, SKOS
+from dml_rdf.model.problems import quoted
+from dml_rdf.model.terms import DCT, Literal, Node
+from dml_rdf.record.dates import calendar_date
+from dml_rdf.record.statements import Value
 
+_FRONT_MATTER = frozenset({"title", "author", "affiliation", "email", "date", "abstract", "keywords"})
+_DAY_MONTH_YEAR = re.compile(r"([0-9]{1,2})\.\s?([0-9]{1,2})\.\s?([0-9]{4})")
 _LEVELS = {"h1": 1, "appendix": 1, "h2": 2, "h3": 3}
-_PARTS = {"figure": DOCO + "Figure", "table": DOCO + "Table", "footnote": DOCO + "Footnote"}
+_PARTS = {"figure": FIGURE, "table": TABLE, "footnote": FOOTNOTE}
 _INSERTS = frozenset({*_PARTS, "bibitem"})  # a title or an author in one of these is not the report's
-_WATCHED = frozenset({*_LEVELS, *_INSERTS, *FRONT_MATTER, "biblist", "caption", "index"})
+_WATCHED = frozenset({*_LEVELS, *_INSERTS, *_FRONT_MATTER, "biblist", "caption", "index"})
 _INLINES = frozenset("a cite command em file footnote index input phrase q strong sub sup tt uri xref".split())
 _MEDIA_TYPES = {
     "EPS": "application/postscript",
@@ -23,6 +30,110 @@ _MEDIA_TYPES = {
 }
 
 
+@dataclass
+class _Author:
+    agent: Value
+    is_open: bool = True
+    affiliations: list[str] = field(default_factory=list)  # ids, which may be defined later
+
+
+class _FrontMatter:
+    """Reads a report's title, authors, date, abstract and keywords."""
+
+    def __init__(self, walk: Walk, parts: OpenParts) -> None:
+        self._walk = walk
+        self._out = walk.out
+        self._describer = walk.describer
+        self._parts = parts
+        self._report = parts.part
+        self._authors: list[_Author] = []
+        self._affiliations: dict[str, Node] = {}
+
+    def begin(self, attributes: Attributes) -> None:
+        """The root opens."""
+        walk, report = self._walk, self._report.iri
+        walk.say_attribute("number", report, attributes.get("number", ""))
+        walk.say_attribute("status", report, attributes.get("status", "proof"))
+        walk.say_attribute("language", report, walk.scope.language)
+        self._parts.expect_title(self._report, "report")
+        walk.at_end(self._finish)
+
+    def start(self, kind: str, attributes: Attributes) -> None:
+        walk, report = self._walk, self._report.iri
+        if kind == "title":
+            if not self._report.has_title:
+                walk.say_attribute("short_title", report, attributes.get("short", ""), walk.scope.language)
+                self._parts.take_title(self._report)
+        elif kind == "abstract":
+            walk.collect_field("abstract", report)
+        elif kind == "author":
+            self._start_author(attributes)
+        elif kind == "affiliation":
+            self._start_affiliation(attributes)
+        else:
+            walk.collect({"date": self._say_date, "keywords": self._say_keywords, "email": self._say_email}[kind])
+
+    def _say_date(self, text: Text) -> None:
+        self._describer.date(text.value(), DCT + "dateSubmitted", _read_date, "DD.MM.YYYY")
+
+    def _say_keywords(self, text: Text) -> None:
+        keywords = text.value()
+        self._describer.field("subjects", [keywords._replace(text=word) for word in keywords.text.split(",")])
+
+    def _start_author(self, attributes: Attributes) -> None:
+        """The author's name is known only when the element ends."""
+        agent = self._describer.agent("creators", self._describer.value(""), kind=PERSON)
+        self._authors.append(author := _Author(agent, affiliations=attributes.get("affil", "").split()))
+        self._walk.collect(partial(self._leave_author, author, attributes.get("email", "")))
+
+    def _leave_author(self, author: _Author, email: str, text: Text) -> None:
+        author.is_open = False
+        self._describer.name(author.agent.node, text.value())
+        self._say_mailboxes(author, email)
+
+    def _say_email(self, text: Text) -> None:
+        """An `email` element belongs to the author that it stands in or follows."""
+        if self._authors:
+            self._say_mailboxes(self._authors[-1], text.value().text)
+        elif text.solid_pieces:
+            self._out.warning("invalid-email", "this <email> follows no <author>, and is dropped; move it after one")
+
+    def _say_mailboxes(self, author: _Author, written: str) -> None:
+        addresses = [word for word in re.split(r"[\s,;<>]+", written) if "@" in word[1:-1]]
+        for address in addresses:
+            self._describer.mailbox(author.agent.node, address)
+        if written.strip() and not addresses:
+            message = f"{quoted(written)} is no email address, and is dropped; write one such as name@example.org"
+            self._out.warning("invalid-email", message)
+
+    def _start_affiliation(self, attributes: Attributes) -> None:
+        name = identifier(attributes)
+        node = self._walk.iri("#" + name) if name else self._out.blank_nodes.new()
+        self._affiliations[name] = node
+        if self._authors and self._authors[-1].is_open:
+            self._describer.affiliate(self._authors[-1].agent.node, self._describer.value("")._replace(node=node))
+        self._describer.organization(node)
+        self._walk.collect(lambda text: self._describer.name(node, text.value()))
+
+    def _finish(self) -> None:
+        for author in self._authors:
+            for name in author.affiliations:
+                self._affiliate(author.agent, name)
+        self._describer.list_authors([author.agent for author in self._authors])
+
+    def _affiliate(self, author: Value, name: str) -> None:
+        if name in self._affiliations:
+            self._describer.affiliate(author.node, author._replace(node=self._affiliations[name]))
+        else:
+            message = f"no <affiliation> has the xml:id {quoted(name)}, so the author lacks it; add one, or mend @affil"
+            self._out.report.warning("unknown-affiliation", message, author.source, author.line, name)
+
+
+def _read_date(text: str) -> Literal | None:
+    match = _DAY_MONTH_YEAR.fullmatch(text)
+    return calendar_date(match[3], match[2], match[1]) if match else None
+
+
 def _kind(name: Name) -> str:
     return name.local if name.namespace in (TECHREP, "") else ""
 
@@ -32,11 +143,13 @@ class Techrep:
 
     def __init__(self, walk: Walk, enriches: bool, keeps_text: bool) -> None:
         self._walk = walk
-        self._out = walk.out
+        self._describer = walk.describer
         self._enriches = enriches
         self._parts = OpenParts(walk, keeps_text)
-        self._front = FrontMatter(walk, self._parts)
-        self._sections: list[tuple[int, Part]] = []  # the open ones in the innermost other part, with their levels
+        self._front = _FrontMatter(walk, self._parts)
+        self._sections: list[
+            tuple[int, PartElement]
+        ] = []  # the open ones in the innermost other part, with their levels
         self._inserts = 0
         self.watched = _WATCHED
 
@@ -50,7 +163,7 @@ class Techrep:
             self._begin(attributes)
             return
         walk.after.start(name, attributes, line)
-        if kind in FRONT_MATTER and not self._inserts:
+        if kind in _FRONT_MATTER and not self._inserts:
             walk.hide()
             self._front.start(kind, attributes)
             return
@@ -69,9 +182,8 @@ class Techrep:
             self._map_reference(kind, attributes)
 
     def _begin(self, attributes: Attributes) -> None:
-        self._parts.begin(attributes, BIBO + "Report")
+        self._parts.begin(attributes, ("Report", "Document") if self._enriches else ("Report",))
         if self._enriches:
-            self._out.emit(self._walk.document, RDF_TYPE, BIBO + "Document")
             self._parts.keep_text()
         self._front.begin(attributes)
 
@@ -92,11 +204,11 @@ class Techrep:
             self._walk.at_end(partial(self._resume_sections, self._sections))
             self._sections = []
             if kind == "bibitem":
-                self._walk.collect_as(part.iri, DCT + "bibliographicCitation")
+                self._walk.collect_field("citation", part.iri)
             elif kind in ("li", "dt"):
                 parts.take_label(part)
 
-    def _resume_sections(self, sections: list[tuple[int, Part]]) -> None:
+    def _resume_sections(self, sections: list[tuple[int, PartElement]]) -> None:
         self._sections = sections
 
     def _close_sections(self, level: int) -> None:
@@ -107,20 +219,19 @@ class Techrep:
         self._close_sections(_LEVELS[kind])
         part = self._parts.open_flat(attributes, SECTION)
         self._sections.append((_LEVELS[kind], part))
-        if kind == "appendix":
-            self._out.emit(part.iri, RDF_TYPE, DOCO + "Appendix")
+        self._describer.role(kind)
         self._parts.keep_text()
         self._parts.expect_title(part, kind)
         self._parts.take_title(part)
 
     def _map_reference(self, kind: str, attributes: Attributes) -> None:
-        walk, subject = self._walk, self._parts.part.iri
+        walk, describer = self._walk, self._describer
         if kind == "cite" and (target := attributes.get("bibref", "").strip()):
-            self._out.emit(subject, CITO + "cites", walk.iri("#" + target))
+            describer.link(walk.iri("#" + target), kind=CITES)
         elif kind == "xref" and (target := attributes.get("linkend", "").strip()):
-            self._out.emit(subject, REFERENCES, walk.iri("#" + target))
+            describer.link(walk.iri("#" + target))
         elif kind == "a" and "href" in attributes:
-            self._out.emit(subject, REFERENCES, walk.iri(attributes["href"]))
+            describer.link(walk.iri(attributes["href"]))
         elif kind == "source":
             written = attributes.get("format", "").strip()
             self._parts.show_media(attributes.get("file", ""), _MEDIA_TYPES.get(written.upper(), written))
@@ -130,10 +241,7 @@ class Techrep:
     def _say_index_entry(self, under: str, text: Text) -> None:
         if not text.solid_pieces:
             return
-        concept = self._parts.mention()
-        self._walk.say_text(concept, SKOS + "prefLabel", text)
+        describer = self._describer
+        describer.label(concept := describer.mention(), text.value())
         if under.strip():
-            broader = self._out.blank_nodes.new()
-            self._out.emit(concept, SKOS + "broader", broader)
-            self._out.emit(broader, RDF_TYPE, SKOS + "Concept")
-            self._walk.say_attribute(broader, SKOS + "prefLabel", under, text.language)
+            describer.label(describer.broader(concept), describer.value(under, text.language))

@@ -1,23 +1,16 @@
-"""A document's parts: their names, nesting, order, titles and text."""
+"""The parts of a document that streams: which element begins each, and which text is its own."""
 
+from collections.abc import Sequence
 from functools import partial
-from typing import Final
 
-from dml_rdf.doctypes.common.walk import Text, Walk
+from dml_rdf.doctypes.walk import Text, Walk
 from dml_rdf.model.events import Attributes
 from dml_rdf.model.iri import repair
-from dml_rdf.model.terms import BIBO, DCT, DOCO, RDF_TYPE, RDFS, SCHEMA, SKOS, XSD, Node
-
-TITLE: Final = DCT + "title"
-REFERENCES: Final = DCT + "references"
-SECTION: Final = DOCO + "Section"
-OTHER_PART: Final = BIBO + "DocumentPart"
-_HAS_PART: Final = DCT + "hasPart"
-_POSITION: Final = SCHEMA + "position"
-_INTEGER: Final = XSD + "integer"
+from dml_rdf.model.terms import Node
 
 
 def identifier(attributes: Attributes) -> str:
+    """An element's xml:id; "" if it has none."""
     return attributes.get("xml:id", "").strip()
 
 
@@ -26,12 +19,13 @@ def alias_of(document: Node, root: Attributes) -> Node:
     return repair(f"{document}#{identifier(root)}") if identifier(root) else ""
 
 
-class Part:
+class PartElement:
+    """The element that begins an open part."""
+
     def __init__(self, iri: Node, fragment: str, depth: int) -> None:
         self.iri = iri
         self.fragment = fragment
         self.depth = depth  # of its element
-        self.children = 0
         self.has_title = False
         self.holds_blocks = False  # and so no running text
         self.label: Text | None = None  # its text, which stands in for a missing title
@@ -43,53 +37,53 @@ class OpenParts:
     """The open parts, of which the first is the document."""
 
     def __init__(self, walk: Walk, keeps_text: bool) -> None:
-        self.part = Part(walk.document, "", 1)  # the innermost
+        self.part = PartElement(walk.document, "", 1)  # the innermost
         self.alias = ""
         self._open = [self.part]
         self._walk = walk
         self._out = walk.out
+        self._describer = walk.describer
         self._keeps_text = keeps_text
         self._prose: Text | None = None
 
-    def begin(self, attributes: Attributes, kind: Node = BIBO + "Document") -> None:
+    def begin(self, attributes: Attributes, classes: Sequence[str] = ("Document",)) -> None:
         """The root opens."""
         self.alias = alias_of(self._walk.document, attributes)
-        self._out.emit(self.part.iri, RDF_TYPE, kind)
+        self._describer.begin(None, classes)
         self._walk.at_end(partial(self.close, self.part))
 
-    def open(self, attributes: Attributes, kind: Node) -> Part:
+    def open(self, attributes: Attributes, kind: Node) -> PartElement:
         """The opening element is a part, up to its end."""
         part = self.open_flat(attributes, kind)
         self._walk.at_end(partial(self.close, part))
         return part
 
-    def open_flat(self, attributes: Attributes, kind: Node) -> Part:
+    def open_flat(self, attributes: Attributes, kind: Node) -> PartElement:
         """The opening element starts a part, which lasts until it, or a part around it, is closed."""
-        walk, out, parent = self._walk, self._out, self.part
+        walk = self._walk
         name = identifier(attributes)
         fragment = "#" + name if name and f"{walk.document}#{name}" != self.alias else walk.pointer(walk.depth)
-        part = self.part = Part(walk.iri(fragment), fragment, walk.depth)
+        part = self.part = PartElement(walk.iri(fragment), fragment, walk.depth)
         self._open.append(part)
-        parent.children += 1
-        out.emit(parent.iri, _HAS_PART, part.iri)
-        out.emit(part.iri, RDF_TYPE, kind)
-        out.emit(part.iri, _POSITION, (str(parent.children), "", _INTEGER))
+        self._describer.open_part(part.iri, kind)
         return part
 
-    def close(self, part: Part) -> None:
+    def close(self, part: PartElement) -> None:
         """Close `part` and whatever is still open in it."""
         while True:
             last = self._open.pop()
             if last.prose is not None:
-                self._walk.say_prose(last.iri, last.prose)
+                for text, place in last.prose.paragraphs():
+                    self._describer.paragraph(text, place)
                 self._prose = last.outer_prose
                 self._walk.set_prose(self._prose)
+            self._describer.close_part("" if last.prose is None else last.prose.language)
             if last is part:
                 break
         if self._open:
             self.part = self._open[-1]
 
-    def at_depth(self, depth: int) -> Part | None:
+    def at_depth(self, depth: int) -> PartElement | None:
         """The part whose element is the open one at `depth`."""
         for part in reversed(self._open):
             if part.depth <= depth:
@@ -103,40 +97,32 @@ class OpenParts:
             self._prose = self.part.prose = self._walk.new_text()
             self._walk.set_prose(self._prose)
 
-    def take_title(self, part: Part) -> None:
+    def take_title(self, part: PartElement) -> None:
         """The opening element's text is the title of `part`."""
         if part.label is not None:
             self._walk.abandon(part.label)
             part.label = None
         self._walk.collect(partial(self._say_title, part))
 
-    def take_label(self, part: Part) -> None:
+    def take_label(self, part: PartElement) -> None:
         """The opening element's text is the label of `part`, unless a title follows."""
         part.label = self._walk.collect(partial(self._say_label, part))
 
-    def expect_title(self, part: Part, element: str) -> None:
+    def expect_title(self, part: PartElement, element: str) -> None:
         self._walk.at_end(partial(self._warn_if_untitled, part, element))
-
-    def mention(self, concept: Node | None = None) -> Node:
-        concept = concept or self._out.blank_nodes.new()
-        self._out.emit(self.part.iri, SCHEMA + "mentions", concept)
-        self._out.emit(concept, RDF_TYPE, SKOS + "Concept")
-        return concept
 
     def show_media(self, reference: str, media_type: str) -> None:
         if reference.strip():
-            media = self._walk.iri(reference)
-            self._out.emit(self.part.iri, SCHEMA + "associatedMedia", media)
-            self._walk.say_attribute(media, DCT + "format", media_type)
+            self._describer.media(self._walk.iri(reference), None, media_type)
 
-    def _say_title(self, part: Part, text: Text) -> None:
+    def _say_title(self, part: PartElement, text: Text) -> None:
         part.has_title = part.has_title or text.solid_pieces > 0
-        self._walk.say_text(part.iri, TITLE, text)
+        self._describer.field("title", [text.value()], part.iri)
 
-    def _say_label(self, part: Part, text: Text) -> None:
+    def _say_label(self, part: PartElement, text: Text) -> None:
         if part.label is not None:
-            self._walk.say_text(part.iri, RDFS + "label", text)
+            self._describer.field("label", [text.value()], part.iri)
 
-    def _warn_if_untitled(self, part: Part, element: str) -> None:
+    def _warn_if_untitled(self, part: PartElement, element: str) -> None:
         if not part.has_title and not self._out.report.checking:  # there the schema says it
             self._out.warning("missing-title", f"<{element}> has no title, so it gets no dct:title; give it one")

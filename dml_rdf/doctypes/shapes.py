@@ -1,16 +1,19 @@
-"""The filter after the steps, which gives creators, publishers, dates and links one shape in every host."""
+"""The filters after the RDFa steps, which give what an author stated the shapes that enrichment has."""
 
 from typing import Final
 
-from dml_rdf.doctypes.common.values import bare_url, iso_date, plain_text, warn_of_date
-from dml_rdf.model.terms import DC11, DCT, FOAF, RDF_TYPE, SCHEMA, SKOS, Literal, Node, Statement, Term
+from dml_rdf.doctypes.describer import Describer
+from dml_rdf.model.terms import DC11, DCT, RDF_TYPE, SCHEMA, SKOS, Literal, Node, Statement, Term
 from dml_rdf.rdfa.output import Output
+from dml_rdf.record.dates import iso_date
+from dml_rdf.record.fields import FIELDS, Kind
+from dml_rdf.record.identifiers import bare_url
+from dml_rdf.record.statements import Value
+from dml_rdf.record.text import plain_text
 
-CREATOR: Final = DCT + "creator"
-PUBLISHER: Final = DCT + "publisher"
-NAME: Final = FOAF + "name"
+_AGENT_FIELDS: Final = {field.properties[0]: field.name for field in FIELDS.values() if field.kind is Kind.AGENT}
 _DATE: Final = DCT + "date"
-_DATE_SOURCES: Final = [DCT + name for name in ("date", "issued", "created", "dateSubmitted", "modified")]
+_DATE_SOURCES: Final = [predicate for predicate in FIELDS["date"].properties if predicate.startswith(DCT)]
 _DATES: Final = frozenset(
     [*_DATE_SOURCES, DC11 + "date"] + [DCT + name for name in ("available", "dateAccepted", "dateCopyrighted", "valid")]
 )
@@ -33,10 +36,14 @@ _MOST_REMEMBERED: Final = 1 << 20  # characters
 
 
 class Shapes:
-    """`alias` is another name for the document. `retypes` also changes the dates and URLs that the author wrote."""
+    """A `StatementFilter` that turns names into agents, drops repeats, and gives the document a dct:date.
+
+    `alias` is another name for the document. `retypes` also changes the dates and URLs that the author wrote.
+    """
 
     def __init__(self, out: Output, document: Node, alias: Node, retypes: bool) -> None:
-        self._out = out
+        self._made: list[Statement] = []  # by the describer, which must not write to the output that is being filtered
+        self._describer = Describer(Output(self._made.extend, out.report, out.budget, out.blank_nodes, ""), document)
         self._document = document
         self._alias = alias
         self._retypes = retypes
@@ -58,7 +65,7 @@ class Shapes:
                     shaped.append(statement)
             elif isinstance(value, str):
                 shaped.append(statement)
-            elif predicate in (CREATOR, PUBLISHER) and (name := plain_text(value)):
+            elif predicate in _AGENT_FIELDS and (name := plain_text(value)):
                 shaped += self._agent(subject, predicate, name, source, line)
             elif predicate in _DATES:
                 shaped.append(self._date(subject, predicate, value, source, line))
@@ -69,7 +76,7 @@ class Shapes:
         return shaped
 
     def finish(self) -> list[Statement]:
-        """A document without dct:date gets the most telling date that it has."""
+        """Give a document without dct:date the most telling date that it has."""
         found = [self._dates[predicate] for predicate in _DATE_SOURCES if predicate in self._dates]
         if found and found[0][1] != _DATE:
             subject, _, value, source, line = found[0]
@@ -90,25 +97,47 @@ class Shapes:
         return True
 
     def _agent(self, subject: Node, predicate: Node, name: str, source: str, line: int) -> list[Statement]:
-        literal = (name, "", "")
-        if not self._is_new(subject, predicate, literal):
-            return []
-        agent = self._out.blank_nodes.new()
-        self._out.budget.write(3 * len(agent) + len(RDF_TYPE) + 2 * len(NAME))
-        return [
-            (subject, predicate, agent, source, line),
-            (agent, RDF_TYPE, FOAF + "Agent", source, line),
-            (agent, NAME, literal, source, line),
-        ]
+        self._made.clear()
+        if self._is_new(subject, predicate, (name, "", "")):
+            self._describer.agent(_AGENT_FIELDS[predicate], Value(name, source, line), subject)
+            self._describer.out.flush()
+        return self._made
 
     def _date(self, subject: Node, predicate: Node, value: Literal, source: str, line: int) -> Statement:
         text = value[0].strip()
         if self._retypes and text and not value[2]:
-            typed = iso_date(text)
-            if typed is None:
-                warn_of_date(self._out.report, text, "YYYY-MM-DD", source, line)
-            value = typed or value
+            if typed := iso_date(text):
+                value = typed
+            else:
+                self._describer.unread_date(Value(text, source, line))
         statement: Statement = (subject, predicate, value, source, line)
         if subject == self._document and text:
             self._dates.setdefault(predicate, statement)
         return statement
+
+
+_NEWER: Final = {
+    older: field.properties[0] for field in FIELDS.values() for older in field.properties if older.startswith(DC11)
+}
+# Each property of the record, and those that make it needless to fall back on Dublin Core 1.1 for it.
+_STATES: Final = {newer: newer for newer in _NEWER.values()} | dict.fromkeys(_DATE_SOURCES, _DATE)
+
+
+class NewerDublinCore:
+    """A `StatementFilter`. A document that lacks `dct:title` gets its `dc:title` as that too, and so on."""
+
+    def __init__(self, document: Node, alias: Node) -> None:
+        self._names = (document, alias)
+        self._stated: set[Node] = set()
+        self._respelt: list[Statement] = []
+
+    def take(self, statements: list[Statement]) -> list[Statement]:
+        for subject, predicate, value, source, line in [one for one in statements if one[0] in self._names]:
+            if predicate in _NEWER:
+                self._respelt.append((subject, _NEWER[predicate], value, source, line))
+            elif predicate in _STATES:
+                self._stated.add(_STATES[predicate])
+        return statements
+
+    def finish(self) -> list[Statement]:
+        return [statement for statement in self._respelt if statement[1] not in self._stated]

@@ -1,4 +1,4 @@
-"""The table of sources: where each field of a page's record comes from, best first. The manual prints it."""
+"""The table of clues: where each field of a page's record comes from, best first. The manual prints it."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator
@@ -12,10 +12,10 @@ from dml_rdf.doctypes.page.evidence import PUBLISHER_NAMES, SITE_NAMES, Evidence
 from dml_rdf.doctypes.page.graph import expanded
 from dml_rdf.doctypes.page.layout import seen_text
 from dml_rdf.doctypes.page.shown import Shown
-from dml_rdf.doctypes.page.value import Value
 from dml_rdf.model.terms import RDF_TYPE, SCHEMA
+from dml_rdf.record.statements import Value, address_of
 
-Reader = Callable[[Evidence], Iterable[list[Value]]]  # gives alternatives, best first; each may be several values
+_Read = Callable[[Evidence], Iterable[list[Value]]]  # gives alternatives, best first; each may be several values
 
 _BLOCKS = "p, div, ul, header, footer, address, article"
 _ENTRY_TITLES = ".h-entry .p-name:not(.h-card, .h-card *, .h-cite *), .hentry .entry-title"
@@ -24,10 +24,12 @@ _LICENCE = re.compile(r"(?i)licen[cs]|lizenz|creative ?commons|\bCC[- ]?(?:BY|0)
 _DAY_IN_ADDRESS = re.compile(r"(?<![0-9])(?:19|20)[0-9]{2}([-/]?)[01][0-9]\1[0-3][0-9](?![0-9])")
 
 
-class Source(NamedTuple):
+class Clue(NamedTuple):
+    """One place in which a page may give a field."""
+
     kind: str  # as the manual calls it
     name: str
-    read: Reader
+    read: _Read
     is_exact: bool = False  # its convention gives each value whole and alone, so none is cut or split
     is_guess: bool = False
     key: str = ""  # the predicate or the `meta` name without which it has nothing; "" if it reads the page's body
@@ -39,39 +41,41 @@ class Source(NamedTuple):
 
 
 class Offer(NamedTuple):
-    source: Source
+    """The values that one clue gave."""
+
+    clue: Clue
     values: list[Value]
 
 
 Offers = Iterator[Offer]  # best first, and read only as far as is needed
 
 
-def _properties(curies: str, kind: str = "property") -> list[Source]:
-    """Of the main work or the page, in RDFa, JSON-LD or Microdata."""
+def _properties(curies: str, kind: str = "property") -> list[Clue]:
+    """A clue for each property of the main work or the page, in RDFa, JSON-LD or Microdata."""
     iris = {curie: expanded(curie) for curie in curies.split()}
-    return [Source(kind, name, partial(Evidence.stated, predicate=iri), key=iri) for name, iri in iris.items()]
+    return [Clue(kind, name, partial(Evidence.stated, predicate=iri), key=iri) for name, iri in iris.items()]
 
 
-def _metas(names: str, is_exact: bool = False, kind: str = "meta") -> list[Source]:
-    return [Source(kind, name, partial(_read_meta, name.lower()), is_exact, key=name.lower()) for name in names.split()]
+def _metas(names: str, is_exact: bool = False, kind: str = "meta") -> list[Clue]:
+    return [Clue(kind, name, partial(_read_meta, name.lower()), is_exact, key=name.lower()) for name in names.split()]
 
 
 def _read_meta(name: str, evidence: Evidence) -> list[list[Value]]:
     return [evidence.meta(name)]
 
 
-def _open_graph(name: str) -> list[Source]:
-    """It is meant to be RDFa, but pages also write it as `name`, or in RDFa 1.0 without its prefix."""
+def _open_graph(name: str) -> list[Clue]:
+    """The clues for a name of Open Graph. It is meant as RDFa, but pages also write a plain `meta`."""
     return _properties(name, kind="meta") + _metas(name)
 
 
-def _markup(selectors: str, text_of: Callable[[Any], str] = seen_text) -> list[Source]:
-    """Each CSS selector of the list is a source."""
-    return [Source("markup", one, partial(_read_markup, one, selectors, text_of)) for one in selectors.split(", ")]
+def _markup(selectors: str, text_of: Callable[[Any], str] = seen_text) -> list[Clue]:
+    """Each CSS selector of the list is a clue."""
+    return [Clue("markup", one, partial(_read_markup, one, selectors, text_of)) for one in selectors.split(", ")]
 
 
 def _read_markup(selector: str, among: str, text_of: Callable[[Any], str], evidence: Evidence) -> Iterator[list[Value]]:
-    """Matches in one block, as several authors or tags are, make one alternative."""
+    """The values of the matching elements. Those in one block, as several authors or tags are, go together."""
     if shown := evidence.shown:
         groups: dict[Any, list[Any]] = {}
         for element in shown.elements(selector, among):
@@ -80,13 +84,13 @@ def _read_markup(selector: str, among: str, text_of: Callable[[Any], str], evide
 
 
 def _sole_entry_title(evidence: Evidence) -> Iterable[list[Value]]:
-    """A page with several entries is a list of them, and has the title of none."""
+    """The title of the page's only entry. A page with several is a list of them, and has the title of none."""
     is_sole = evidence.shown and len(evidence.shown.view.select(_ENTRY_TITLES)) == 1
     return _read_markup(_ENTRY_TITLES, "", seen_text, evidence) if is_sole else []
 
 
 def _lone_times(evidence: Evidence) -> Iterator[list[Value]]:
-    """A `time` within a sentence dates what the text is about."""
+    """Each `time` outside a sentence. One within a sentence dates what the text is about."""
     if shown := evidence.shown:
         for element in shown.elements("time"):
             block = element.closest("p, li, dd, td")
@@ -99,34 +103,34 @@ def _is_prose(text: str) -> bool:
 
 
 def _written_by(evidence: Evidence) -> Iterator[list[Value]]:
-    """A Twitter card may have a value with a label, which blog software makes "Written by" in the site's language."""
+    """The value of a Twitter card whose label is "Written by" in some language, as blog software writes it."""
     if any(LEAD_IN.fullmatch(label.text) for label in evidence.meta("twitter:label1")):
         yield evidence.meta("twitter:data1")
 
 
 def _dois(evidence: Evidence) -> Iterator[list[Value]]:
-    """A work that has a DOI is often named by it."""
+    """The DOIs that name the work, or that it is the same as."""
     for subject in evidence.subjects:
         for _, _, _, source, line in islice(evidence.graph.about(subject, RDF_TYPE), 1):
             yield [Value(subject, source, line)] if "doi.org/" in subject else []
     for values in evidence.stated(SCHEMA + "sameAs"):
-        yield [value for value in values if "doi.org/" in value.address()]
+        yield [value for value in values if "doi.org/" in address_of(value)]
 
 
 def _licence_in_rights(evidence: Evidence) -> Iterator[list[Value]]:
-    """A statement of rights is as often a mere copyright notice."""
+    """The statements of rights that name a licence, and are no mere copyright notice."""
     yield [one for one in evidence.meta("dc.rights") + evidence.meta("dcterms.rights") if _LICENCE.search(one.text)]
 
 
-def _guess(name: str, find: Callable[[Shown], Iterable[Value]]) -> Source:
+def _guess(name: str, find: Callable[[Shown], Iterable[Value]]) -> Clue:
     def read(evidence: Evidence) -> Iterable[list[Value]]:
         return ([value] for value in find(evidence.shown)) if evidence.shown else []
 
-    return Source("guess", name, read, is_guess=True)
+    return Clue("guess", name, read, is_guess=True)
 
 
 def _day_in_address(evidence: Evidence) -> Iterator[list[Value]]:
-    """Only a web address counts: the folders of a saved file say when it was saved."""
+    """The day in the page's web address. The folders of a saved file would only say when it was saved."""
     at_root = [root._replace(text=evidence.document) for root in evidence.metas["@lang"]]
     for address in evidence.addresses + at_root:
         if address.text.startswith("http") and (match := _DAY_IN_ADDRESS.search(address.text)):
@@ -138,7 +142,7 @@ def _last_change(evidence: Evidence) -> Iterator[list[Value]]:
     yield evidence.meta("article:modified_time") + evidence.meta("og:updated_time")
 
 
-SOURCES: dict[str, list[Source]] = {
+CLUES: dict[str, list[Clue]] = {
     "title": [
         *_properties("schema:headline schema:name eli:title"),
         *_open_graph("og:title"),
@@ -146,7 +150,7 @@ SOURCES: dict[str, list[Source]] = {
         *_metas("DC.title DCTERMS.title"),
         *_metas("citation_title bepress_citation_title eprints.title prism.title", is_exact=True),
         *_metas("twitter:title"),
-        Source("other", "the `.p-name` or `.entry-title` of the page's only entry", _sole_entry_title),
+        Clue("other", "the `.p-name` or `.entry-title` of the page's only entry", _sole_entry_title),
         *_metas("<title>", kind="markup"),
         _guess("the first heading of the content", guesses.first_heading),
     ],
@@ -158,7 +162,7 @@ SOURCES: dict[str, list[Source]] = {
         *_metas("DC.creator.personalName DC.creator.corporateName", is_exact=True),
         *_metas("DC.creator DCTERMS.creator citation_authors author article:author_name byl"),
         *_metas("parsely-author sailthru.author cXenseParse:author"),
-        Source("other", '`twitter:data1` with a label such as "Written by"', _written_by, key="twitter:data1"),
+        Clue("other", '`twitter:data1` with a label such as "Written by"', _written_by, key="twitter:data1"),
         *_markup(
             ".p-author .p-name, .p-author, .author .fn, .vcard[class*=author] .fn, a[rel~=author], "
             "[itemprop~=author] [itemprop~=name], [itemprop~=author], .hentry .author",
@@ -180,16 +184,16 @@ SOURCES: dict[str, list[Source]] = {
         *_metas("DC.date.created DCTERMS.created pubdate publishdate publish_date publication_date published_time"),
         *_metas("parsely-pub-date sailthru.date cXenseParse:publishtime"),
         *_markup(".dt-published, [itemprop~=datePublished], .published, time[pubdate], .entry-date"),
-        Source("other", "a `time` that is not within a sentence", _lone_times),
+        Clue("other", "a `time` that is not within a sentence", _lone_times),
         *_metas("date"),
         *_markup(".hentry .updated"),
-        Source("guess", "a day in the page's address", _day_in_address, is_guess=True),
+        Clue("guess", "a day in the page's address", _day_in_address, is_guess=True),
         _guess("a date near the heading", guesses.dates_near_heading),
         _guess("an element that is called a date", guesses.marked_dates),
         _guess("a date with which the text opens", guesses.opening_dates),
         _guess("any other `meta` that is called a date", guesses.dates_in_other_metas),
         _guess("a date of publication in a script's data", guesses.dates_in_scripts),
-        Source("guess", "the date of the last change", _last_change, is_guess=True),
+        Clue("guess", "the date of the last change", _last_change, is_guess=True),
         _guess("a date in any short paragraph", guesses.dates_in_text),
         _guess("a date in a sidebar", partial(guesses.marked_dates, in_margins=True)),
     ],
@@ -219,13 +223,13 @@ SOURCES: dict[str, list[Source]] = {
         *_metas("citation_doi bepress_citation_doi prism.doi DC.identifier.doi eprints.id_number citation_isbn"),
         *_metas("DC.identifier DC.identifier.uri DCTERMS.identifier book:isbn"),
         *_properties("schema:identifier schema:isbn dc:identifier dct:identifier eli:id_local"),
-        Source("other", "a DOI as the work's IRI or `schema:sameAs`", _dois),
+        Clue("other", "a DOI as the work's IRI or `schema:sameAs`", _dois),
     ],
     "license": [
         *_properties("schema:license dct:license cc:license eli:license"),
         *_metas("DCTERMS.license DC.rights.license"),
         *_metas("rel=license", kind="markup"),
-        Source("other", "`DC.rights` or `DCTERMS.rights` that names a licence", _licence_in_rights),
+        Clue("other", "`DC.rights` or `DCTERMS.rights` that names a licence", _licence_in_rights),
     ],
     "publisher": [
         *_metas("citation_publisher citation_dissertation_institution citation_technical_report_institution"),
@@ -241,7 +245,7 @@ SOURCES: dict[str, list[Source]] = {
 }
 # All the predicates and `meta` names that are read.
 KEYS = frozenset(
-    [source.key for sources in SOURCES.values() for source in sources if source.key]
+    [clue.key for clues in CLUES.values() for clue in clues if clue.key]
     + [*SITE_NAMES, *PUBLISHER_NAMES, "twitter:url", "twitter:label1", "dc.rights", "dcterms.rights"]
     + ["article:modified_time", "og:updated_time"]
 )
