@@ -34,7 +34,6 @@ def _dublin_core(name: str) -> tuple[Node, ...]:
 
 
 _OPEN_GRAPH = "http://ogp.me/ns#"
-# Collections store a field's place in this table, so a new row goes at the end.
 _TABLE = (
     Field(
         "title",

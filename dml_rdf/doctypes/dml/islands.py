@@ -1,1 +1,1 @@
-from dml_rdf.doctypes.dml.doctype import Islands as Islands  # noqa: F401  # MOVED
+from dml_rdf.doctypes.dml.doctype import Islands as Islands  # MOVED
