@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import os
 import pickle
 import subprocess
 import sys
@@ -16,7 +17,7 @@ import pytest
 import rdflib
 from lxml import etree
 from rdflib import DCTERMS, RDF, Literal, URIRef
-from support import BASE, EXAMPLES, PREFIXES, codes, dml, graph_of, read, titled, turtle, write
+from support import BASE, EXAMPLES, PREFIXES, codes, dml, graph_of, read, run, titled, turtle, write
 
 import dml_rdf
 
@@ -211,3 +212,12 @@ def test_a_path_may_start_in_the_home_folder(tmp_path, monkeypatch):
     assert "At home" in (tmp_path / "home/works.csv").read_text("utf-8") and not (tmp_path / "~").exists()
     monkeypatch.chdir("work")
     assert [work["title"] for work in dml_rdf.catalogue("~/books")] == ["Literal"]
+
+
+def test_extract_imports_nothing_that_only_other_commands_need(tmp_path):
+    """Start-up is most of the time that a small document takes."""
+    source = write(tmp_path, {"a.dml": dml('<title property="dct:title">A</title>')})
+    done = run("extract", source, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "dml_rdf.runs" in imported
+    assert imported.isdisjoint(["rdflib", "lxml", "rich", "sqlite3", "nameparser", "pyoxigraph", "dml_rdf.api"])
