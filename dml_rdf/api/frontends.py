@@ -8,4 +8,3 @@ from dml_rdf.model.problems import printable as printable  # noqa: F401  # MOVED
 from dml_rdf.rdfa.hosts import HOSTS as HOSTS  # noqa: F401  # MOVED
 from dml_rdf.writers.rdf.formats import FORMATS as FORMATS  # noqa: F401  # MOVED
 from dml_rdf.runs import refuse_collections as refuse_collections  # noqa: F401  # MOVED
-from dml_rdf.cli.inputs import refuse_reading_options as refuse_reading_options  # noqa: F401  # MOVED

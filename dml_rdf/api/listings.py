@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from typing import IO, TYPE_CHECKING, Any, ClassVar, Self, SupportsIndex, overload
+from typing import TYPE_CHECKING, Any, ClassVar, Self, SupportsIndex, overload
 
 from dml_rdf.api.problems import as_problems
 from dml_rdf.api.result import refuse_column_name
@@ -74,18 +74,6 @@ class Listing(Shown, list[Row]):
         with open_destination(path) as destination:
             sheet = Sheet(self.columns, self, self._main_columns)
             write_rows(sheet, chosen, destination.file, is_file=path is not None)
-
-    @property  # OLD
-    def _notes(self) -> Sequence[str]:
-        return self.notes
-
-    @_notes.setter
-    def _notes(self, notes: Sequence[str]) -> None:
-        self.notes = notes
-
-    @staticmethod  # OLD
-    def write_rows(rows: Iterable[Row], format: RowFormat, file: IO[bytes], *, is_file: bool) -> None:
-        write_rows(catalogue_sheet(rows), format, file, is_file=is_file)
 
 
 class Catalogue(Listing):

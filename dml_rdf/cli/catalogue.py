@@ -8,8 +8,7 @@ from typing import Any
 
 import click
 
-from dml_rdf.cli.filters import filter_options, only_once, take_filters
-from dml_rdf.cli.inputs import check_sources_or_collection
+from dml_rdf.cli.inputs import check_sources_or_collection, filter_options, take_filters
 from dml_rdf.cli.messages import Messages
 from dml_rdf.collection.library.filters import Filters
 from dml_rdf.flags import collection_option, jobs_option, reading_options
@@ -26,13 +25,6 @@ from dml_rdf.writers.rows.formats import CATALOGUE_FORMATS, RowFormat, catalogue
     "-f", "--format", metavar="FORMAT", help=f"{', '.join(CATALOGUE_FORMATS)}. Default: by the suffix of -o, or table."
 )
 @click.option("-o", "--output", metavar="FILE", help="Replace this file instead of printing.")
-@click.option(
-    "--missing",
-    metavar="FIELD",
-    multiple=True,
-    callback=only_once,
-    help="Only works that lack this field, such as date or creators.",
-)
 @filter_options
 @jobs_option
 @reading_options

@@ -21,7 +21,7 @@ _MODULES = {
     "check": "check",
     "harvest": "harvest",
     "search": "search",
-    "links": "links",
+    "links": "search",
     "query": "query",
     "export": "stored",
     "status": "stored",

@@ -5,8 +5,8 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from itertools import chain
 from typing import IO, Final, TypeAlias
 
-from dml_rdf.model.collector import collector_paused
 from dml_rdf.model.terms import RDF_FIRST, RDF_NIL, RDF_REST, Node, Statement, Term
+from dml_rdf.system import collector_paused
 from dml_rdf.writers.errors import utf8
 
 # Dictionaries keep document order and drop repeats. An object leads to its first statement, for messages.

@@ -7,8 +7,8 @@ from typing import Any, Final, cast
 import rdflib
 from rdflib.term import Identifier, _check_well_formed_types, _toPythonMapping, _well_formed_by_value
 
-from dml_rdf.model.collector import collector_paused
 from dml_rdf.model.terms import XSD, Literal, Node, Statement, Term
+from dml_rdf.system import collector_paused
 from dml_rdf.writers.rdf.prefixes import usable_prefixes
 
 _MOST_CACHED: Final = 50_000  # keeps memory flat while a huge document streams

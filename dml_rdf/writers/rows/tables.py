@@ -52,10 +52,6 @@ def _cut(text: str, width: int, column: str) -> str:
     return (text + "…")[::direction]
 
 
-def spreadsheet(header: Sequence[str], rows: Iterable[Iterable[Term | None]]) -> str:
-    return "".join(spreadsheet_lines(header, rows))
-
-
 def spreadsheet_lines(header: Sequence[str], rows: Iterable[Iterable[Term | None]]) -> Iterator[str]:
     """CSV in which text that would start a formula has a leading apostrophe. Numbers stay numbers."""
 
