@@ -5,7 +5,7 @@ import posixpath
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
-from itertools import accumulate, count
+from itertools import count
 
 from dml_rdf.extraction.books import identity
 from dml_rdf.extraction.neighbours import open_beside
@@ -103,7 +103,7 @@ class Site:
         found = set()
         for page in self._folder.pages() if self._failed else ():
             steps = [*page.split("/")[:-1], self._folder.sources[page]]
-            if not self._failed.isdisjoint(accumulate(steps, os.path.join, initial=root)):
+            if any(os.path.join(root, *steps[: depth + 1]) in self._failed for depth in range(len(steps))):
                 found.add(page)
         return found
 
