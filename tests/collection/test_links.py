@@ -8,7 +8,7 @@ from click.testing import CliRunner
 from support import DML, EXAMPLES, dml, write
 
 import dml_rdf
-from dml_rdf.cli.links import links
+from dml_rdf.cli.search import links
 
 SITE = "https://example.org/site/"
 TARGETS = {
@@ -105,3 +105,87 @@ def test_a_saved_pages_link_from_the_root_means_its_own_site(tmp_path):
         json.loads(CliRunner().invoke(links, [str(tmp_path), "-f", "json", *f]).stdout) for f in ([], ["--broken"])
     ]
     assert [[link["target"] for link in listed] for listed in found] == [[(tmp_path / "b.html").as_uri()], []]
+
+
+def saved(address, hrefs=(), head=""):
+    return head + (f'<link rel="canonical" href="{address}">' if address else "") + linking(hrefs)
+
+
+def harvested(folder, pages):
+    """The links as pairs of file names, the broken ones as their last steps, and each record's address."""
+    write(folder, pages)
+    with dml_rdf.Collection() as collection:
+        collection.harvest(folder, enrich=True, jobs=1)
+        pairs = [(link["source"], link["target"]) for link in collection.links()]
+        return (
+            [tuple(iri.removeprefix(folder.as_uri() + "/") for iri in pair) for pair in pairs],
+            [link["href"].rpartition("/")[2] for link in collection.links(broken=True)],
+            [record["url"] for record in collection.catalogue()],
+        )
+
+
+@pytest.mark.parametrize("head", ["", '<base href="/">', '<base href="https://news.example/">'])
+def test_a_dead_anchor_within_a_page_is_broken(tmp_path, head):
+    hrefs = ["#here", "#old", "#me", "#", "#top", "#/route", "#gone"]
+    page = saved("", hrefs, head) + '<p id="here"><a name="old"></a><p about="#me" typeof="foaf:Person">'
+    assert harvested(tmp_path, {"a.html": page})[:2] == ([], ["a.html#gone"])
+
+
+def test_a_dead_anchor_is_broken_in_xhtml_and_svg_and_after_the_files_own_name(tmp_path):
+    anchors = '<a id="here" href="#here"/><a href="#gone"/>'
+    pages = {
+        "a.html": linking(["a.html#gone", "a.html"]),
+        "b.xhtml": f'<html xmlns="http://www.w3.org/1999/xhtml"><body>{anchors}</body></html>',
+        "c.svg": f'<svg xmlns="http://www.w3.org/2000/svg">{anchors}</svg>',
+    }
+    assert harvested(tmp_path, pages)[1] == [f"{name}#gone" for name in pages]
+
+
+@pytest.mark.parametrize("base", ["/", ".", "/news/", "https://two.example/"])
+def test_a_base_is_no_address_of_its_page(tmp_path, base):
+    pages = {
+        "a.html": saved("", ["/", "./", "/news/", "https://two.example/"]),
+        "b.html": saved("", head=f'<base href="{base}">'),
+    }
+    assert harvested(tmp_path, pages)[0] == []
+
+
+def test_a_saved_pages_links_lead_where_they_did_on_its_site(tmp_path):
+    pages = {
+        "1.html": saved("https://one.example/news/first", ["second", "about.html", "gone.html", "index.html"]),
+        "2.html": saved("https://one.example/news/second", ["news/first", "gone.html"], '<base href="/">'),
+        "about.html": saved("https://two.example/about.html", ["third.html", "gone.html"]),
+        "index.html": saved("", ["gone.html", "/news/first"]),
+        "third.html": saved("https://one.example/old/third.html", ["../news/first", "about.html", "gone.html"]),
+    }
+    assert harvested(tmp_path, pages)[:2] == (
+        [("1.html", "2.html"), ("2.html", "1.html"), ("third.html", "1.html")],
+        [],
+    )
+
+
+def test_a_whole_site_on_disk_links_to_its_files_whatever_its_address(tmp_path):
+    pages = {
+        "a.html": saved("https://one.example/en/latest/a", ["b.html", "sub/", "gone.html"]),
+        "b.html": saved("", ["a.html", "lost.html"]),
+        "sub/index.html": saved("https://one.example/en/latest/sub/", ["../away.html"]),
+        "z.html": saved("https://two.example/story"),
+    }
+    assert harvested(tmp_path, pages)[:2] == (
+        [("a.html", "b.html"), ("a.html", "sub/index.html"), ("b.html", "a.html")],
+        ["gone.html", "lost.html", "away.html"],
+    )
+
+
+@pytest.mark.parametrize(
+    ("head", "url"),
+    [
+        ('<link rel="canonical" href="/news/">', None),
+        ('<base href="/"><link rel="canonical" href="news/">', None),
+        ('<meta property="og:url" content="/news/">', None),
+        ('<link rel="canonical" href="//one.example/news/">', "https://one.example/news/"),
+        ('<link rel="canonical" href="/b"><meta property="og:url" content="http://x.example/a">', "http://x.example/b"),
+    ],
+)
+def test_a_saved_page_is_never_published_at_a_file(tmp_path, head, url):
+    assert harvested(tmp_path, {"a.html": saved("", head=head)})[2] == [url]

@@ -8,31 +8,42 @@ import os
 import posixpath
 import sqlite3
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cache, cached_property, lru_cache
 from itertools import accumulate, takewhile
 from typing import NamedTuple
 from urllib.parse import unquote
 
-from dml_rdf.collection.library.reading import storable
+from dml_rdf.collection.library.reader import Reader, kept, storable
 from dml_rdf.model.addresses import address_key, lacks_id
 from dml_rdf.model.iri import resolve
-from dml_rdf.record.links import SITE_SHIFT, address_number, unpack_ids
-from dml_rdf.sources.files.local import media_type_of
+from dml_rdf.record.links import CANONICAL, SITE_SHIFT, address_number, unpack_ids
+from dml_rdf.sources.formats import media_type_of
 from dml_rdf.sources.table import SOURCE_KINDS
 
-_ANSWERING = "FROM addresses WHERE address = link"
+_IS_ANSWERED = "EXISTS (SELECT 1 FROM addresses WHERE address IN (links.address, published))"
+_ANSWERING = "FROM addresses WHERE address = links.address"
 # The very IRI wins, and then the best address. A document that shares that with others means itself.
-_TARGET = f"""coalesce(
+_NAMED = f"""coalesce(
     (SELECT id FROM documents WHERE iri = substr(href.text, 1, instr(href.text || '#', '#') - 1)),
     (SELECT document {_ANSWERING} AND document = links.document AND rank = (SELECT min(rank) {_ANSWERING})),
     (SELECT document {_ANSWERING} ORDER BY rank, document LIMIT 1)
 )"""
+# A published page means the file that it names, unless that is a page of another site.
+_FILE_OF_ITS_SITE = f"""(
+    SELECT file.document FROM addresses AS file WHERE file.address = links.address AND NOT EXISTS (
+        SELECT 1 FROM addresses AS other WHERE other.document = file.document AND other.rank = {CANONICAL}
+        AND other.address >> {SITE_SHIFT} != published >> {SITE_SHIFT}
+    ) ORDER BY file.rank, file.document LIMIT 1
+)"""
+_PUBLISHED = "(SELECT document FROM addresses WHERE address = published ORDER BY rank, document LIMIT 1)"
 _LINKS = f"""
-SELECT source.iri, target.iri, href.text, source.paths, links.path, line, target.id FROM statements AS links
+SELECT source.iri, target.iri, href.text, source.paths, statements.path, line, target.id, published >> {SITE_SHIFT}
+FROM links CROSS JOIN statements USING (document, position)
 CROSS JOIN terms AS href ON href.id = object
 CROSS JOIN documents AS source ON source.id = links.document
-LEFT JOIN documents AS target ON target.id = {_TARGET}
-WHERE link IS NOT NULL AND {{}} ORDER BY source.path, links.document, position
+LEFT JOIN documents AS target
+ON target.id = iif(published IS NULL, {_NAMED}, coalesce({_FILE_OF_ITS_SITE}, {_PUBLISHED}))
+WHERE {{}} ORDER BY source.path, links.document, position
 """
 _ID = "(SELECT id FROM documents WHERE iri = :{})"
 _paths = lru_cache(maxsize=16)(json.loads)
@@ -53,47 +64,82 @@ class _Root(NamedTuple):
     folder: str | None  # on this machine, if it is there
 
 
-def _found(database: sqlite3.Connection, condition: str, parameters: dict[str, str]) -> Iterator[tuple[Link, int]]:
-    for source, target, href, paths, path, line, target_id in database.execute(_LINKS.format(condition), parameters):
-        yield Link(source, target, href, _paths(paths)[path], line), target_id
+class Links(Reader):
+    """The part of the library that follows links."""
+
+    def links_between(self, source: str | None = None, target: str | None = None) -> Iterator[Link]:
+        """The links from one document to another: all of them, or those from `source`, or to `target`."""
+        conditions = [_IS_ANSWERED, "target.id != source.id"]
+        if source:
+            conditions.append(f"links.document = {_ID.format('source')}")
+        if target:
+            addresses = f"(SELECT address FROM addresses WHERE document = {_ID.format('target')})"
+            conditions += [f"(links.address IN {addresses} OR published IN {addresses})", "+target.iri = :target"]
+        names = {"source": storable(source or ""), "target": storable(target or "")}
+        return (link for link, _, _ in self._found(" AND ".join(conditions), names))
+
+    def links_elsewhere(self, iri: str) -> list[str]:
+        """The addresses that a document links to, and that no document of the collection answers to."""
+        found = self._found(f"links.document = {_ID.format('source')}", {"source": storable(iri)})
+        return list(dict.fromkeys(link.href for link, target, _ in found if target is None))
+
+    @kept(1)
+    def broken_links(self) -> list[Link]:
+        """The links into the collection whose file or id is missing."""
+        ids_of, is_saved_alone = lru_cache(1024)(self._ids_of), cache(self._is_saved_alone)
+        roots = _roots(self.database)
+        sites = ", ".join(str(site) for site in {address_number(root.iri) >> SITE_SHIFT for root in roots.values()})
+        has_fragment = "(SELECT instr(text, '#') FROM terms WHERE id = object)"
+        condition = f"iif({_IS_ANSWERED}, {has_fragment}, links.address >> {SITE_SHIFT} IN ({sites}))"
+        broken = []
+        for link, target, site in self._found(condition, {}):
+            if target is None:
+                is_broken = _is_missing(link.href, roots) and not is_saved_alone(link.source if site is None else site)
+            else:
+                is_broken = (ids := ids_of(target)) is not None and lacks_id(link.href, ids)
+            broken += [link._replace(target=None)] if is_broken else []
+        return broken
+
+    def _found(self, condition: str, parameters: dict[str, str]) -> Iterator[tuple[Link, int | None, int | None]]:
+        """Each link, with its target's id, and the number of its site if it leads from a published page to a file."""
+        for source, target, href, paths, path, line, *numbers in self.database.execute(
+            _LINKS.format(condition), parameters
+        ):
+            yield Link(source, target, href, _paths(paths)[path], line), numbers[0], numbers[1]
+
+    def _ids_of(self, document: int) -> frozenset[str] | None:
+        (ids,) = self.database.execute("SELECT ids FROM details WHERE document = ?", [document]).fetchone()
+        return None if ids is None else unpack_ids(ids)
+
+    def _is_saved_alone(self, origin: int | str) -> bool:
+        """Whether pages were saved without the rest of their site, so that the files which they name are not missing.
+
+        That is so if none of their links leads to a file. `origin` is the number of their site, or the IRI of a page
+        that names none. Such a page counts as saved only among pages from several sites.
+        """
+        if isinstance(origin, int):
+            of_site = "SELECT 1 FROM links WHERE published BETWEEN ? AND ?"
+            bounds = origin << SITE_SHIFT, (origin + 1 << SITE_SHIFT) - 1
+            return not self.database.execute(f"{of_site} AND {_FILE_OF_ITS_SITE} != document", bounds).fetchone()
+        is_page = origin.startswith("file:") and "html" in (media_type_of(origin) or "")
+        return is_page and self._has_several_sites and not any(self.links_between(source=origin))
+
+    @cached_property
+    def _has_several_sites(self) -> bool:
+        sites = f"SELECT DISTINCT address >> {SITE_SHIFT} FROM addresses WHERE rank = {CANONICAL} LIMIT 2"
+        return len(self.database.execute(sites).fetchall()) > 1
 
 
 def links(database: sqlite3.Connection, source: str | None = None, target: str | None = None) -> Iterator[Link]:
-    """The links from one document to another: all of them, or those from `source`, or to `target`."""
-    conditions = [f"EXISTS (SELECT 1 {_ANSWERING})", "target.id != source.id"]
-    if source:
-        conditions.append(f"links.document = {_ID.format('source')}")
-    if target:
-        conditions.append(f"link IN (SELECT address FROM addresses WHERE document = {_ID.format('target')})")
-        conditions.append("+target.iri = :target")
-    names = {"source": storable(source or ""), "target": storable(target or "")}
-    return (link for link, _ in _found(database, " AND ".join(conditions), names))
+    return Links(database, "").links_between(source, target)  # TEMPORARY
 
 
 def broken_links(database: sqlite3.Connection) -> list[Link]:
-    """The links into the collection whose file or id is missing."""
-
-    @lru_cache(maxsize=1024)
-    def ids_of(document: int) -> frozenset[str] | None:
-        (ids,) = database.execute("SELECT ids FROM details WHERE document = ?", [document]).fetchone()
-        return None if ids is None else unpack_ids(ids)
-
-    roots = _roots(database)
-    sites = ", ".join(str(site) for site in {address_number(root.iri) >> SITE_SHIFT for root in roots.values()})
-    is_answered = f"EXISTS (SELECT 1 {_ANSWERING})"
-    has_fragment = "(SELECT instr(text, '#') FROM terms WHERE id = object)"
-    broken = []
-    for link, target in _found(database, f"iif({is_answered}, {has_fragment}, link >> {SITE_SHIFT} IN ({sites}))", {}):
-        if target is None:
-            is_broken = _is_missing(link.href, roots)
-        else:
-            is_broken = (ids := ids_of(target)) is not None and lacks_id(link.href, ids)
-        broken += [link._replace(target=None)] if is_broken else []
-    return broken
+    return Links(database, "").broken_links()  # TEMPORARY
 
 
 def _roots(database: sqlite3.Connection) -> dict[str, _Root]:
-    """By the key of its IRI: each harvested folder or archive, or else the folder of a file or a sitemap."""
+    """Each harvested folder or archive, or else the folder of a file or a sitemap, by the key of its IRI."""
     # One document of a source shows which IRI the source has. A crawl in a folder does not, so its pages come last.
     rows = database.execute(
         "SELECT location, kind, documents.path, iri, min(captured IS NOT NULL) FROM sources "
@@ -116,7 +162,7 @@ def _local_root(stem: str, path: str, iri: str) -> _Root:
 
 
 def _is_missing(href: str, roots: dict[str, _Root]) -> bool:
-    """For a link that no document answers to. A file that is on disk but is no document, such as a PDF, is there."""
+    """Whether a link that no document answers to leads nowhere. It may name another file on disk, such as an image."""
     address = href.partition("#")[0].partition("?")[0]
     head, names = address.rstrip("/"), list[str]()
     while (root := roots.get(address_key(head + "/"))) is None:
