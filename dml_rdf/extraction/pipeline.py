@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from pkgutil import resolve_name
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from dml_rdf.doctypes.doctype import DocumentType
 from dml_rdf.model.document import Document, Landmarks
@@ -15,6 +15,9 @@ from dml_rdf.model.terms import BlankNodes, Sink, Statement
 from dml_rdf.rdfa.output import Output
 from dml_rdf.rdfa.stages import Reading, Stage, StatementFilter
 from dml_rdf.sources.formats import MARKUP, format_of
+
+if TYPE_CHECKING:
+    from dml_rdf.doctypes.describer import Describer
 
 Observer = Callable[[DocumentType, Reading, Handler], Stage]  # a caller's own stage, the first to see markup's events
 
@@ -37,7 +40,11 @@ class Outcome:
 
 
 class Extraction:
-    """What the reader of a format is given. It states what it finds through `out`, and sets the `outcome`'s kind."""
+    """What the reader of a format is given.
+
+    The reader states the document's own statements through `out`, and its record, parts and text through a
+    `describer()`. It sets the `outcome`'s kind, and raises `Unreadable` if it cannot go on.
+    """
 
     def __init__(self, document: Document, options: Options, sink: Sink, report: Reporter) -> None:
         self.document = document
@@ -51,6 +58,12 @@ class Extraction:
         self.own_only = False  # if set, what enrichment would add is left out
         self._sink = sink
         self._finished = 0  # filters
+
+    def describer(self) -> "Describer":
+        """A new describer of the document."""
+        from dml_rdf.doctypes.describer import Describer
+
+        return Describer(self.out, self.outcome.subject)
 
     def pass_on(self, statements: list[Statement], first_filter: int = 0) -> None:
         for statement_filter in self.filters[first_filter:]:

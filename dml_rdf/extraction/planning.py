@@ -127,7 +127,10 @@ def split(document: Document, scan: Scan, session: Session) -> Iterator[Document
         from dml_rdf.sources.files.archives import closing_archives
 
         session.shared(closing_archives)
-        yield from resolve_name(function)(document, scan)
+        try:
+            yield from resolve_name(function)(document, scan)
+        except Unreadable as failure:
+            yield failure.problem(document.path)
     else:
         yield document
 

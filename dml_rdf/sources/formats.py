@@ -24,7 +24,7 @@ class Format(NamedTuple):
     # (Extraction) -> None: states what one document says. See extraction/pipeline.py.
     read: str = "dml_rdf.extraction.readers.markup:read_markup"
     # (Document, Scan) -> Iterator[Document | Problem]: the documents that a file holds, one at a time.
-    # Each is read as its own media type says, and is not split again.
+    # Each is read as its own media type says, and is not split again. Raising `Unreadable` ends the file.
     split: str = ""
     holds_many: bool = False  # `split` may give more than one
     is_one_work: bool = False  # the first is a book, and the others are its chapters

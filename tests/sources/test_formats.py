@@ -99,6 +99,8 @@ def test_a_package_may_be_given_as_data_or_as_an_open_file(tmp_path, kind):
     assert dml_rdf.extract(data=package(kind), **options).serialize("nt") == expected
     with open(path, "rb") as file:
         assert dml_rdf.extract(file, **options).serialize("nt") == expected
+    with open(path, "rb") as file, pytest.raises(dml_rdf.DocumentError, match="size limit"):
+        dml_rdf.extract(file, max_size=100, **options)
 
 
 def test_a_package_in_an_archive_meets_the_size_limit_and_holds_no_other(tmp_path):

@@ -1,18 +1,21 @@
 """EPUB books and OpenDocument texts: ZIP archives whose files together are one work."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 from urllib.parse import unquote
 
 from lxml import etree
 
+from dml_rdf.doctypes.describer import Describer
 from dml_rdf.markup.reader import Reader
 from dml_rdf.markup.tree import Place, PlacedTree
 from dml_rdf.model.document import Document
 from dml_rdf.model.limits import Budget
 from dml_rdf.model.problems import Problem, Reporter, Unreadable, quoted
-from dml_rdf.model.terms import BIBO, DCT, RDF_TYPE, SCHEMA, XSD, Statement
+from dml_rdf.model.terms import BlankNodes, Statement
+from dml_rdf.rdfa.output import Output
+from dml_rdf.record.statements import Value
 from dml_rdf.sources.files.archives import Archive
 from dml_rdf.sources.files.local import unreadable_document
 from dml_rdf.sources.formats import MARKUP, XML_MEDIA_TYPE, format_of
@@ -75,12 +78,21 @@ def split_epub(whole: Document, scan: Scan) -> Iterator[Document | Problem]:
     book = _Book(package, whole.iri)
     if scan.options.enriches and (package.files or not package.faults):
         lacking = "it has no package document (.opf), so nothing describes the book; pack it again"
-        yield package.as_work(book.opf, lacking=lacking)._replace(stated=tuple(book.spine()))
+        yield package.as_work(book.opf, lacking=lacking)._replace(stated=_said(whole, book.describe_spine))
         yield from book.losses() if not package.faults else ()
     for file in package.files.values():
         name, media_type = package.name_of(file), book.media_type_of(file)
         if media_type and file is not book.opf and scan.wants_member(name) and not name.startswith("META-INF/"):
-            yield file._replace(media_type=media_type, part_of=whole.iri, stated=tuple(book.about(file)))
+            yield file._replace(media_type=media_type, part_of=whole.iri, stated=_said(whole, book.describe_file, file))
+
+
+def _said(book: Document, describe: Callable[..., None], *arguments: object) -> tuple[Statement, ...]:
+    """The statements that `describe` makes with a describer of the book."""
+    statements: list[Statement] = []
+    out = Output(statements.extend, Reporter(), Budget(), BlankNodes(book.iri), book.path)
+    describe(Describer(out, book.iri), *arguments)
+    out.flush()
+    return tuple(statements)
 
 
 class _Entry(NamedTuple):
@@ -99,10 +111,10 @@ class _Book:
         self.opf = self._find_opf()
         self._tree = package.tree(self.opf)
         self._manifest = {entry.file.path: entry for entry in self._entries()}
-        self._titles: dict[str, Statement] = {}  # by the file's path
+        self._titles: dict[str, Value] = {}  # by the file's path
         for file, text, place in (*self._navigation(), *self._ncx()):
             if file and (title := " ".join(text.split())):
-                self._titles.setdefault(file.path, (file.iri, DCT + "title", (title, "", ""), *place))
+                self._titles.setdefault(file.path, Value(title, *place))
 
     def media_type_of(self, file: Document) -> str:
         """The media type of a file that is markup, and else "". The manifest knows better than the suffix."""
@@ -111,19 +123,16 @@ class _Book:
             return _XHTML
         return file.media_type if format_of(file.media_type) is MARKUP else ""
 
-    def spine(self) -> Iterator[Statement]:
-        """The chapters as the book's parts, in reading order."""
+    def describe_spine(self, describer: Describer) -> None:
+        """State the chapters as the book's parts, in reading order."""
         if self._tree is None:
             return
         files = {entry.element.get("id"): entry.file for entry in self._manifest.values()}
-        position = 0
         for reference in self._tree.root.iterfind("{*}spine/{*}itemref"):
             if file := files.pop(reference.get("idref", ""), None):
-                position, place = position + 1, self._tree.places[reference]
-                yield (self._iri, DCT + "hasPart", file.iri, *place)
-                yield (file.iri, SCHEMA + "position", (str(position), "", XSD + "integer"), *place)
+                describer.chapter(file.iri, self._tree.places[reference])
                 if not self.media_type_of(file):  # a picture, which is never read and so cannot speak for itself
-                    yield from self.about(file)
+                    self.describe_file(describer, file)
 
     def losses(self) -> Iterator[Problem]:
         """The chapters that are absent, and a broken table of contents that nobody will read as a document."""
@@ -138,12 +147,12 @@ class _Book:
             if path in self._manifest and not self.media_type_of(self._manifest[path].file):
                 yield problem._replace(severity="warning")
 
-    def about(self, file: Document) -> Iterator[Statement]:
+    def describe_file(self, describer: Describer, file: Document) -> None:
+        """State that the file is a part of the book, with its title in the table of contents."""
         place = self._manifest[file.path].place if file.path in self._manifest else (file.path, 1)
-        yield (file.iri, RDF_TYPE, BIBO + "DocumentPart", *place)
-        yield (file.iri, DCT + "isPartOf", self._iri, *place)
+        describer.part_of(file.iri, self._iri, place)
         if file.path in self._titles:
-            yield self._titles[file.path]
+            describer.field("title", [self._titles[file.path]], file.iri)
 
     def _find_opf(self) -> Document | None:
         """The first rendition that the container names. Careless tools leave the container out."""
