@@ -6,6 +6,7 @@ import json
 import os
 import re
 import shutil
+import zlib
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import IO, Any
@@ -31,7 +32,8 @@ def _encoded(text: str) -> bytes:
 
 def _page_checksum(page: bytes) -> str:
     """The checksum of a page without its seal. Git may change the ends of its lines, which is no edit."""
-    return hashlib.sha256(_SEAL.sub(b"", page, count=1).replace(b"\r\n", b"\n")).hexdigest()[:16]
+    unsealed = _SEAL.sub(b"", page, count=1)
+    return format(zlib.crc32(unsealed.replace(b"\r\n", b"\n") if b"\r" in page else unsealed), "08x")
 
 
 def sealed(html: str) -> str:
