@@ -27,7 +27,6 @@ class Scan(NamedTuple):
     include_root: str | None = None
     exclude: Collection[str] = ()
     max_size: int = MAX_SIZE
-    enriches: bool = False  # so an EPUB's package is a document too
     oai_prefix: str | None = None
     options: Options = Options()  # by which a found file's format and type are told
 

@@ -9,7 +9,7 @@ from dml_rdf.model.problems import Problem, is_failure
 
 
 class Summary(NamedTuple):
-    """Numbers of documents. `failed` also counts sources that could not be read, and `skipped` what is not markup."""
+    """Numbers of documents. `failed` also counts sources that could not be read, and `skipped` files of no use."""
 
     added: int
     changed: int
@@ -20,7 +20,7 @@ class Summary(NamedTuple):
 
     def __str__(self) -> str:
         shown = [f"{count} {name}" for name, count in self._asdict().items() if count or name != "skipped"]
-        return ", ".join(shown) + (" (not markup)" if self.skipped else "")
+        return ", ".join(shown)
 
 
 class Counts:

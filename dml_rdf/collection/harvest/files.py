@@ -14,10 +14,11 @@ from dml_rdf.collection.store.database import problems_as_json, problems_from_js
 from dml_rdf.collection.store.writing import DocumentWriter
 from dml_rdf.model.document import Document
 from dml_rdf.model.problems import Problem
+from dml_rdf.model.terms import Term
 
 NOTHING: Mapping[str, Any] = MappingProxyType({})  # shared, as an empty dict for each of a million files adds up
 _NO_SOURCE = 0
-_COLUMNS = "id, path, source, signature, stamp, watched, includes, is_part, is_shadowed, skipped, problems"
+_COLUMNS = "id, path, source, signature, stamp, watched, includes, is_part, is_shadowed, skipped, problems, gist"
 
 
 @dataclass(slots=True)
@@ -35,7 +36,9 @@ class FileRecord:
     is_shadowed: bool = False
     skipped: int = 0
     problems: Sequence[Problem] = ()
+    gist: str = ""
     documents: int = 0  # before this harvest
+    readable: int = 0  # those of them that have ever been
     is_whole: bool = False  # one of them is stored with no include missing
 
 
@@ -52,11 +55,12 @@ class Claim(NamedTuple):
 
 
 def _file_record(id: int, path: bytes, source: int, signature: str, stamp: str, *columns: Any) -> FileRecord:
-    watched, includes, is_piece, is_shadowed, skipped, problems, documents, is_whole = columns
+    watched, includes, is_piece, is_shadowed, skipped, problems, gist, documents, readable, is_whole = columns
     record = FileRecord(id, os.fsdecode(path), source, intern(signature), stamp)
     record.watched, record.includes = (NOTHING if text == "{}" else json.loads(text) for text in (watched, includes))
     record.is_piece, record.is_shadowed, record.skipped = is_piece, is_shadowed, skipped
     record.problems, record.documents, record.is_whole = problems_from_json(problems) or (), documents, bool(is_whole)
+    record.gist, record.readable = gist, readable
     return record
 
 
@@ -68,8 +72,8 @@ class FileTable:
 
     def all(self) -> dict[str, FileRecord]:
         rows = self._database.execute(
-            f"SELECT files.{_COLUMNS.replace(', ', ', files.')}, count(documents.id), max(is_whole) FROM files "
-            "LEFT JOIN documents ON file = files.id GROUP BY files.id"
+            f"SELECT files.{_COLUMNS.replace(', ', ', files.')}, count(documents.id), count(size), max(is_whole) "
+            "FROM files LEFT JOIN documents ON file = files.id GROUP BY files.id"
         )
         return {record.path: record for record in starmap(_file_record, rows)}
 
@@ -86,8 +90,28 @@ class FileTable:
         iri, path, size = self._database.execute(query, [file.id]).fetchone() or ("", b"", None)
         return iri, "" if size is None else os.fsdecode(path)
 
-    def statements_of(self, iri: str) -> int:
+    def statements_of(self, iri: str) -> list[tuple[str, str, Term]]:
+        """The stored statements of a document, without their places."""
+        rows = self._database.execute(
+            "SELECT s.text, p.text, o.text, o.language, o.datatype FROM documents "
+            "JOIN statements ON document = documents.id JOIN terms AS s ON s.id = subject "
+            "JOIN terms AS p ON p.id = predicate JOIN terms AS o ON o.id = object WHERE iri = ?",
+            [iri],
+        )
+        return [(row[0], row[1], row[2] if row[3] is None else row[2:]) for row in rows]
+
+    def size_of(self, iri: str) -> int:
         return int(self._database.execute("SELECT total(size) FROM documents WHERE iri = ?", [iri]).fetchone()[0])
+
+    def readable_documents(self, file: FileRecord, but_of_round: str = "") -> dict[str, str]:
+        """By path, the IRIs of the file's documents that have ever been readable, unless this round found them."""
+        query = "SELECT path, iri FROM documents WHERE file = ? AND round != ? AND size IS NOT NULL"
+        return {os.fsdecode(path): iri for path, iri in self._database.execute(query, (file.id, but_of_round))}
+
+    def mark(self, path: str, *, is_shadowed: bool) -> None:
+        """Note that a file has lost a document to a later capture, or else have it read again when it is next seen."""
+        change = "is_shadowed = 1" if is_shadowed else "signature = ''"
+        self._database.execute(f"UPDATE files SET {change} WHERE path = ?", [os.fsencode(path)])
 
     def problems_of_others(self, file: FileRecord, round: str) -> Iterator[list[Problem]]:
         """The problems of each of the file's documents that this round did not find."""
@@ -104,7 +128,7 @@ class FileTable:
 
     def save_file(self, file: FileRecord) -> None:
         file.id = self._database.execute(
-            f"INSERT OR REPLACE INTO files ({_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            f"INSERT OR REPLACE INTO files ({_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
             (
                 file.id,
                 os.fsencode(file.path),
@@ -117,6 +141,7 @@ class FileTable:
                 file.is_shadowed,
                 file.skipped,
                 problems_as_json(file.problems),
+                file.gist,
             ),
         ).lastrowid
 

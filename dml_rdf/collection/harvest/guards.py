@@ -8,8 +8,6 @@ from contextlib import suppress
 
 from dml_rdf.collection.harvest.files import FileRecord
 from dml_rdf.collection.harvest.sources import StoredSource
-from dml_rdf.markup.decoding import marked_encoding
-from dml_rdf.model.document import Document
 from dml_rdf.sources.files.local import source_missing
 
 
@@ -77,16 +75,3 @@ def _mount_points() -> set[str]:
             "/"
         }
     return set()
-
-
-def has_no_markup(document: Document) -> bool:
-    """Whether it is empty, plain text or JSON, all of which the HTML parser would take for a page."""
-    try:
-        with document.open() as file:
-            head = file.read(65536)
-    except Exception:  # reading it in earnest has reported the cause
-        return False
-    text = head.decode(marked_encoding(head) or "latin-1", "replace").lstrip()
-    return bool(re.match(r'\{\s*"|\[\s*[{"]', text)) or not (
-        text.startswith("<") or re.search(r"</\w+\s*>|<\w+\s+\w+=", text)
-    )

@@ -7,10 +7,9 @@ from dataclasses import dataclass, field
 from dml_rdf.collection.harvest.files import NOTHING, FileRecord
 from dml_rdf.collection.harvest.guards import in_doubt
 from dml_rdf.collection.harvest.sources import StoredSource
-from dml_rdf.extraction.books import find_pieces, identity, survey
 from dml_rdf.extraction.options import given_options
-from dml_rdf.extraction.pipeline import read_vocabulary
-from dml_rdf.extraction.planning import is_document
+from dml_rdf.extraction.planning import Skipped, admit, find_pieces, identity, survey
+from dml_rdf.extraction.vocabularies import read_vocabulary
 from dml_rdf.model.document import Document
 from dml_rdf.model.problems import Problem, UsageError
 from dml_rdf.sources.files.listing import stamp_at, unreadable
@@ -82,7 +81,7 @@ class Changes:
 
     def __init__(self, sources: list[StoredSource], known: dict[str, FileRecord], session: Session, own: str) -> None:
         self.entries: dict[str, Entry] = {}
-        self._known = known
+        self.known = known
         readable = [source for source in sources if _can_be_read(source)]
         listed: dict[int, list[str]] = {source.id: [] for source in sources}
         for source, listing in zip(readable, listings([s.to_list() for s in readable], session), strict=True):
@@ -102,6 +101,9 @@ class Changes:
             *(path for path in known if path not in self.entries and path not in self.gone),
         ]
         self.outdated_sources = self._mark_pieces()
+        self.sources_with_duplicates = {
+            record.source for record in known.values() for problem in record.problems if problem.code == "duplicate-iri"
+        }
 
     def _list(self, source: StoredSource, listing: Iterator[Listed], own_folder: str) -> list[str]:
         paths, shared = [], None
@@ -113,7 +115,7 @@ class Changes:
             elif found.kind.is_stream:
                 source.problems.append(unreadable(found.path, "it is not a regular file, and could not be read again"))
             elif not found.path.startswith(own_folder):
-                record = self._known.get(found.path) or FileRecord(None, found.path, 0)
+                record = self.known.get(found.path) or FileRecord(None, found.path, 0)
                 # Equal values are kept once.
                 shared = shared if (own := _shared_part(found)) == shared else own
                 stamp = record.stamp if record.stamp == found.stamp else found.stamp
@@ -130,7 +132,7 @@ class Changes:
 
     def _mark_pieces(self) -> set[int]:
         """Mark the listed files that books include. Returns the other sources in which a mark is now wrong."""
-        others = [record for path, record in self._known.items() if path not in self.entries and path not in self.gone]
+        others = [record for path, record in self.known.items() if path not in self.entries and path not in self.gone]
         records = [*others, *(entry.record for entry in self.entries.values())]
         pieces = find_pieces({book: set(pieces) for record in records for book, pieces in record.includes.items()})
 
@@ -171,9 +173,11 @@ def _examine(entry: Entry, files: _Files) -> None:
     if entry.is_changed and entry.kind.is_plain_file:
         item = entry.item
         document = file_document(item.path, item.iri, item.root)
-        # A document that no longer looks like markup is damaged, not gone.
-        record.skipped = int(not (record.documents or is_document(document, item)))
+        found = admit(document, item, entry.source.scan)
+        record.skipped = int(isinstance(found, Skipped))
         books: dict[str, list[str]] = {}
-        if not record.skipped:
-            entry.note_pieces(document, books, record.includes, files)
+        if isinstance(found, Document):
+            entry.note_pieces(found, books, record.includes, files)
+        elif record.readable and record.stamp != entry.stamp:
+            return  # it may only be damaged, and so keeps its pieces
         record.includes = books or NOTHING

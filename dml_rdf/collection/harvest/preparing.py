@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 from hashlib import blake2b
 from typing import Any
 
+from dml_rdf.collection.harvest.losses import Gist, GistMaker
 from dml_rdf.collection.store.deriving import Derived, Extracted, derive
 from dml_rdf.collection.store.document_list import summarise
 from dml_rdf.extraction.pipeline import Outcome, read_document
 from dml_rdf.markup.decoding import read_chunks
-from dml_rdf.model.document import Document
+from dml_rdf.model.document import LIVE, Document
 from dml_rdf.model.landmarks import Landmarks
 from dml_rdf.model.limits import Budget
 from dml_rdf.model.options import Options
@@ -26,6 +27,7 @@ class Prepared:
     derived: Derived | None = None  # None if it is unreadable
     digest: str = ""  # of its bytes and its statements
     summary: dict[str, Any] = field(default_factory=dict)
+    gist: Gist | None = None  # of a web page
     watched: dict[str, str] = field(default_factory=dict)
 
     @property
@@ -45,6 +47,8 @@ def prepare_document(document: Document, options: Options) -> Prepared:
         prepared.derived = derive(Extracted(document.iri, document.path, *found))
         prepared.digest = _digest(document, options, statements)
         prepared.summary = summarise(statements, outcome.subject, outcome.host)
+        if document.captured == LIVE:
+            prepared.gist = GistMaker(statements, is_page=True).gist(document if outcome.host else None)
     return prepared
 
 

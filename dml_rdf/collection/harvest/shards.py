@@ -6,17 +6,17 @@ import os
 import re
 import shutil
 import zlib
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from hashlib import blake2b
 from tempfile import SpooledTemporaryFile
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 from dml_rdf.collection.harvest.counts import Counts
-from dml_rdf.collection.harvest.notices import Value, is_most, page_likeness, values_in
+from dml_rdf.collection.harvest.losses import Answer, Gist, GistMaker, Notices, file_damage, mass_removal, site_name
 from dml_rdf.collection.harvest.signatures import signature_of
 from dml_rdf.collection.harvest.sources import Request, options_in, scan_in
 from dml_rdf.extraction.pipeline import read_document
@@ -29,10 +29,10 @@ from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem, UsageError
 from dml_rdf.model.terms import Statement
 from dml_rdf.sources.files.listing import stamp_at
-from dml_rdf.sources.files.local import source_missing
+from dml_rdf.sources.files.local import file_document, source_missing
 from dml_rdf.sources.files.watching import watching
-from dml_rdf.sources.kinds import Item, Scan, Session, Source, Withdrawn
-from dml_rdf.sources.urls import origin_of, without_login
+from dml_rdf.sources.kinds import Item, Listed, Scan, Session, Source, Withdrawn
+from dml_rdf.sources.urls import without_login
 from dml_rdf.sources.web.ahead import giving
 from dml_rdf.writers.rdf.ntriples import nquads
 
@@ -58,34 +58,24 @@ class Shard:
     items: list[Item]
     options: Options
     scan: Scan
+    earlier: dict[str, Gist]  # by IRI, what the listed shards hold of these items
 
 
-def _fetched(plan: Plan, scan: Scan, session: Session) -> Iterator[Item | Problem]:
-    """Each remote document, as an item that holds its bytes. Only one process asks the servers, to stay polite."""
-    for item in plan.items():
-        if isinstance(item, Problem) or not item.kind.is_remote:
-            yield item
-            continue
-        if item.kind.holds_many:  # a repository is fruitful only if it has records
-            plan.fruitful.discard(item.path)
-        for found in item.kind.open(item, scan, session):
-            if isinstance(found, Document):
-                plan.fruitful.update([item.path] if item.kind.holds_many else ())
-                yield _held(found, item)
-            elif isinstance(found, Withdrawn):
-                yield found.warning
-            elif isinstance(found, Problem):
-                yield found
+class _Page(NamedTuple):
+    """A web page, as the manifest remembers it under the URL that was asked for."""
+
+    site: str
+    iri: str
+    address: str  # where it was found
 
 
 def _held(document: Document, item: Item) -> Item:
-    """Its stamp is a digest, so that an unchanged shard is not written again. A page keeps the site that was asked."""
+    """Its stamp is a digest, so that an unchanged shard is not written again."""
     with document.open() as file:
         content = file.read()
     served = ascii((document.media_type, document.charset, document.language)).encode()
     stamp = f"{len(content)} {blake2b(served + content).hexdigest()}"
-    held = Item(document.path, document.iri, giving([document]), item.root, stamp, item.is_named)
-    return held._replace(sites=(origin_of(item.path),)) if document.captured == LIVE else held
+    return Item(document.path, document.iri, giving([document]), item.root, stamp, item.is_named)
 
 
 def _groups(items: Iterable[Item | Problem], faults: list[Problem]) -> Iterator[list[Item]]:
@@ -129,23 +119,26 @@ def _finished(files: Any, stem: str) -> dict[str, Any] | None:
     with suppress(OSError, ValueError, KeyError):
         receipt: dict[str, Any] = json.loads(files.cat_file(stem + ".json"))
         is_current = all(stamp_at(name) == stamp for name, stamp in receipt["watched"].items())
-        if is_current and receipt["is_settled"] and files.size(stem + _SUFFIX) == receipt["bytes"]:
+        if (
+            is_current
+            and "gists" in receipt
+            and receipt["is_settled"]
+            and files.size(stem + _SUFFIX) == receipt["bytes"]
+        ):
             return receipt
     return None
 
 
-def _add_document(document: Document, options: Options, out: gzip.GzipFile, receipt: dict[str, Any]) -> str:
-    """Returns the likeness of a web page, and "" for any other document."""
-    is_page = document.captured == LIVE
-    values: list[Value] = []
+def _add_document(document: Document, shard: Shard, out: gzip.GzipFile, receipt: dict[str, Any]) -> Gist | None:
+    """Write a document's statements, count it in the receipt, and give its gist if it is readable."""
+    maker = GistMaker(is_page=document.captured == LIVE)
     with SpooledTemporaryFile(32 * MIB) as held:  # an unreadable document adds nothing
 
         def hold(statements: list[Statement]) -> None:
             held.write(nquads(statements, document.iri).encode())
-            if is_page:
-                values.extend(values_in(statement[1:3] for statement in statements))
+            maker.add(statements)
 
-        outcome = read_document(watching(document, receipt["watched"]), options, hold)
+        outcome = read_document(watching(document, receipt["watched"]), shard.options, hold)
         if outcome.is_readable:
             held.seek(0)
             shutil.copyfileobj(held, out)
@@ -154,31 +147,43 @@ def _add_document(document: Document, options: Options, out: gzip.GzipFile, rece
     receipt["read"] += 1
     if outcome.problems:
         receipt["problems"].append(outcome.problems)
-    return page_likeness(document, values) if is_page else ""
+    markup = document if outcome.host else None
+    if document.captured == LIVE:  # pages are judged together, when all have come
+        return maker.gist(markup) if outcome.is_readable else None
+    if old := shard.earlier.get(document.iri):
+        reason = file_damage(old, maker, markup) if outcome.is_readable else "it can no longer be read"
+        receipt["wrecks"] += [(document.path, reason)] if reason else []
+    return maker.gist() if outcome.is_readable else None
+
+
+def _add_item(item: Item, shard: Shard, session: Session, out: gzip.GzipFile, receipt: dict[str, Any]) -> None:
+    for found in documents_in(item, shard.scan, shard.options, session):
+        if isinstance(found, Document):
+            if (gist := _add_document(found, shard, out, receipt)) and found.iri == item.iri:
+                receipt["gists"][item.iri] = gist
+        elif isinstance(found, Problem):
+            receipt["faults"].append(found)
+        else:
+            receipt["skipped"] += 1
+            old = shard.earlier.get(item.iri) if item.kind.is_plain_file else None
+            if old and (reason := file_damage(old, GistMaker(), file_document(item.path))):
+                receipt["wrecks"].append((item.path, reason))
 
 
 def write_shard(shard: Shard) -> tuple[bool, dict[str, Any]]:
-    """Writes the shard and then its receipt, unless they are current. Returns whether it wrote, and that."""
+    """Write one shard and then its receipt, unless they are up to date. Gives whether it wrote, and the receipt."""
     files, folder = _file_system(shard.url)
     stem = f"{folder}/{shard.name}"
     if receipt := _finished(files, stem):
         return False, receipt
     faults: list[Problem] = []
     receipt = {"documents": 0, "statements": 0, "read": 0, "problems": [], "faults": faults, "watched": {}}
-    receipt |= {"skipped": 0, "pages": []}
+    receipt |= {"skipped": 0, "gists": {}, "wrecks": []}
 
     def write(file: IO[bytes]) -> None:
         with gzip.GzipFile("", "wb", 3, file, mtime=0) as out, Session() as session:
             for item in shard.items:
-                likeness = ""
-                for found in documents_in(item, shard.scan, shard.options, session):
-                    if isinstance(found, Document):
-                        likeness = _add_document(found, shard.options, out, receipt)
-                    elif isinstance(found, Problem):
-                        faults.append(found)
-                    else:
-                        receipt["skipped"] += 1
-                receipt["pages"] += [(site, likeness) for site in item.sites]
+                _add_item(item, shard, session, out, receipt)
 
     _write_whole(files, stem + _SUFFIX, write)
     problems = [*faults, *(problem for problems in receipt["problems"] for problem in problems)]
@@ -189,34 +194,94 @@ def write_shard(shard: Shard) -> tuple[bool, dict[str, Any]]:
 
 
 class _Shards:
-    def __init__(self, url: str, options: Options, scan: Scan, counts: Counts) -> None:
+    """One run: it writes the shards, and then replaces the manifest unless that would lose much."""
+
+    def __init__(self, url: str, request: Request, counts: Counts) -> None:
         self._url = url if "://" in url else os.path.abspath(url)
         self._files, self._folder = _file_system(self._url)
-        self._options = options
-        self._scan = scan
-        self._counts = counts
+        given = {name: value for first in request.defaults.values() for name, value in first.items()} | request.given
+        self._options, self._scan = options_in(given), scan_in(given)
+        self._request, self._counts = request, counts
         self._listed: list[dict[str, Any]] = []
         self._is_complete = True  # no source, archive or page failed as a whole
         self._manifest = f"{self._folder}/manifest.json"
-        self._pages: defaultdict[str, Counter[str]] = defaultdict(Counter)  # by site, how many have each likeness
-        self._earlier, self._earlier_statements, self._earlier_varied = self._earlier_contents()
+        self._earlier = self._earlier_manifest()
+        self._earlier_shards = {shard["file"].removesuffix(_SUFFIX) for shard in self._earlier["shards"]}
+        self._earlier_pages = {url: _Page(*page) for url, page in self._earlier.get("pages", {}).items()}
+        self._earlier_gists = dict(self._listed_gists())
+        self._sites: dict[str, str] = {}  # by URL, the name of the site that lists it
+        self._pages: dict[str, _Page] = {}
+        self._records: Counter[str] = Counter()  # by repository
+        self._gists: dict[str, Gist] = {}  # of the pages, by IRI
+        self._wrecks: list[Problem] = []
 
-    def _earlier_contents(self) -> tuple[set[str], int, set[str]]:
+    def _earlier_manifest(self) -> dict[str, Any]:
         if not self._files.exists(self._manifest):
-            return set(), 0, set()
-        try:
+            return {"fruitful_sources": [], "statements": 0, "shards": []}
+        with suppress(ValueError):
             manifest = json.loads(self._files.cat_file(self._manifest))
-            return set(manifest["fruitful_sources"]), int(manifest["statements"]), set(manifest.get("varied_sites", ()))
-        except (ValueError, KeyError, TypeError):
-            raise UsageError(
-                f"{without_login(self._url)} has another program's manifest.json; shards need a folder of their own"
-            ) from None
+            if isinstance(manifest, dict) and {"fruitful_sources", "statements", "shards"} <= manifest.keys():
+                return manifest
+        raise UsageError(
+            f"{without_login(self._url)} has another program's manifest.json; shards need a folder of their own"
+        )
 
-    def tell(self, faults: list[Problem]) -> None:
+    def _listed_gists(self) -> Iterator[tuple[str, Gist]]:
+        for name in self._earlier_shards:
+            with suppress(OSError, ValueError, KeyError):
+                gists = json.loads(self._files.cat_file(f"{self._folder}/{name}.json"))["gists"]
+                yield from ((iri, Gist(*gist)) for iri, gist in gists.items())
+
+    def run(self, pool: Pool, on_progress: Callable[[int, int | None], None]) -> None:
+        sources = [
+            source._replace(kind=source.kind._replace(list=partial(self._list, source.kind.list)))
+            if source.kind.is_remote
+            else source
+            for source in self._request.sources
+        ]
+        with Session() as session:
+            plan = Plan(sources, self._scan, self._options, session)
+            self._write(plan, session, pool, on_progress)
+        if self._is_complete and not self._request.prune:
+            self._tell(self._losses(plan.fruitful))
+        if self._earlier["fruitful_sources"] and not (self._is_complete or self._request.prune):
+            message = "the manifest and its shards stay as they were, so as to lose nothing; --prune replaces them"
+            self._tell([Problem("warning", "source-missing", message, without_login(self._url), 1)])
+        else:
+            self._replace_manifest(plan.fruitful)
+
+    def _tell(self, faults: list[Problem]) -> None:
         self._counts.add_source_problems(faults, self._options)
         self._is_complete &= all(fault.severity != "error" or fault.code not in _LOSSES for fault in faults)
 
-    def write(self, plan: Plan, session: Session, pool: Pool, on_progress: Callable[[int, int | None], None]) -> None:
+    def _list(self, list_items: Callable[..., Iterator[Listed]], source: Source, session: Session) -> Iterator[Listed]:
+        """List a web source, noting the site of each page, and telling each where it was found last time."""
+        for found in list_items(source, session):
+            if isinstance(found, Item):
+                self._sites.setdefault(found.path, site_name(source))
+                if not self._request.prune and (page := self._earlier_pages.get(found.path)):
+                    found = found._replace(known_address=page.address)
+            yield found
+
+    def _fetched(self, plan: Plan, session: Session) -> Iterator[Item | Problem]:
+        """Each remote document, as an item that holds its bytes. Only one process asks the servers, to stay polite."""
+        for item in plan.items():
+            if isinstance(item, Problem) or not item.kind.is_remote:
+                yield item
+                continue
+            for found in item.kind.open(item, self._scan, session):
+                if isinstance(found, Document):
+                    if item.kind.holds_many:
+                        self._records[item.path] += 1
+                    else:
+                        self._pages[item.path] = _Page(self._sites[item.path], found.iri, found.path)
+                    yield _held(found, item)
+                elif isinstance(found, Withdrawn | Problem):
+                    yield found.warning if isinstance(found, Withdrawn) else found
+            if item.kind.holds_many and not self._records[item.path]:
+                plan.fruitful.discard(item.path)
+
+    def _write(self, plan: Plan, session: Session, pool: Pool, on_progress: Callable[[int, int | None], None]) -> None:
         self._files.makedirs(self._folder, exist_ok=True)
         signature, done = signature_of(self._options, sorted(self._scan.exclude)), 0
         faults: list[Problem] = []
@@ -224,37 +289,70 @@ class _Shards:
         def shard_of(group: list[Item]) -> Shard:
             files = [(item.path, item.iri, item.root, item.stamp) for item in group]
             name = blake2b(ascii((signature, files)).encode(), digest_size=10).hexdigest()
-            return Shard(self._url, "shard-" + name, group, self._options, self._scan)
+            earlier = {item.iri: self._earlier_gists[item.iri] for item in group if item.iri in self._earlier_gists}
+            return Shard(self._url, "shard-" + name, group, self._options, self._scan, earlier)
 
-        shards = map(shard_of, _groups(_fetched(plan, self._scan, session), faults))
+        shards = map(shard_of, _groups(self._fetched(plan, session), faults))
         for shard, written in pool.map(((shard, partial(write_shard, shard)) for shard in shards), largest_batch=1):
             if isinstance(written, Crash):
                 faults += [written.problem(item.path) for item in shard.items]
             elif written:
                 self._count(shard, *written)
             on_progress(done := done + len(shard.items), plan.total)
-        self.tell(faults)
+        self._tell(faults)
 
-    def finish(self, sources: list[Source], fruitful: set[str], *, prune: bool) -> None:
-        """Write the manifest, and remove the shards that it no longer lists, unless a source may only be away."""
-        totals = {key: sum(shard[key] for shard in self._listed) for key in ("documents", "statements")}
-        if self._earlier_statements and not totals["statements"]:  # a site that is down may still answer for each page
-            fruitful = fruitful - {source.location for source in sources if source.kind.is_remote}
-        varied = {site for site, pages in self._pages.items() if not is_most(max(pages.values()), pages.total())}
-        if self._is_complete and not prune:
-            asked = {*self._pages, *(origin_of(source.location) for source in sources if source.kind.is_remote)}
-            down = sorted(asked & self._earlier_varied - varied)
-            self.tell([source_missing(site, "its pages are gone, or most now show the same") for site in down])
-        if self._is_complete and not prune:
-            emptied = sorted({source.location for source in sources} & self._earlier - fruitful)
-            self.tell([source_missing(location, "it has no documents any more") for location in emptied])
-        if self._earlier and not (self._is_complete or prune):
-            message = "the manifest and its shards stay as they were, so as to lose nothing; --prune replaces them"
-            self.tell([Problem("warning", "source-missing", message, without_login(self._url), 1)])
-            return
-        manifest = {"format": 1, **totals, "fruitful_sources": sorted(fruitful)}
-        manifest |= {"varied_sites": sorted(varied), "shards": self._listed}
-        _write_whole(self._files, self._manifest, lambda file: file.write(json.dumps(manifest, indent=1).encode()))
+    def _count(self, shard: Shard, is_new: bool, receipt: dict[str, Any]) -> None:
+        change, counts = "added" if is_new else "unchanged", self._counts
+        for problems in receipt["problems"]:
+            counts.add_document(change, [Problem(*fields) for fields in problems], self._options, is_news=is_new)
+        self._tell([Problem(*fields) for fields in receipt["faults"]])
+        counts.numbers[change] += receipt["read"] - len(receipt["problems"])
+        counts.numbers["skipped"] += receipt["skipped"]
+        self._gists |= {iri: gist for iri, fields in receipt["gists"].items() if (gist := Gist(*fields)).likeness}
+        if shard.name not in self._earlier_shards:  # or else --prune has accepted them
+            self._wrecks += [source_missing(*wreck) for wreck in receipt["wrecks"]]
+        self._listed.append(
+            {"file": shard.name + _SUFFIX} | {key: receipt[key] for key in ("documents", "statements", "bytes")}
+        )
+
+    def _losses(self, fruitful: set[str]) -> list[Problem]:
+        """What the new shards would destroy of the listed ones."""
+        sources = self._request.sources
+        emptied = {source.location for source in sources}.intersection(self._earlier["fruitful_sources"]) - fruitful
+        losses = [source_missing(location, "it has no documents any more") for location in sorted(emptied)]
+        stored = Counter(page.site for page in self._earlier_pages.values())
+        unlisted = [url for url in self._earlier_pages if url not in self._pages and not self._scan.excludes(url)]
+        gone = Counter(self._earlier_pages[url].site for url in unlisted)
+        if self._earlier.get("exclude") == sorted(self._scan.exclude):  # records are only counted
+            stored.update(self._earlier["records"])
+            gone += Counter(self._earlier["records"]) - self._records
+        sites = sorted({site_name(source) for source in sources if source.kind.is_remote} - emptied)
+        losses += [refusal for site in sites for refusal in mass_removal(site, gone[site], stored[site])]
+        # An earlier release's manifest has nothing to go by but its total.
+        if sites and "pages" not in self._earlier and self._total("statements") < self._earlier["statements"] / 2:
+            losses.append(source_missing(sites[0], "more than half of the statements are gone"))
+        return [*losses, *self._wrecks, *self._wrecked_pages()]
+
+    def _wrecked_pages(self) -> Iterator[Problem]:
+        notices, answers = Notices(), []
+        for url, page in self._pages.items():
+            old = self._earlier_gists.get(self._earlier_pages[url].iri) if url in self._earlier_pages else None
+            if page.iri in self._gists:
+                answers.append(Answer(url, page.iri, old, self._gists[page.iri]))
+                notices.observe(answers[-1])
+            elif old:
+                yield source_missing(url, "it can no longer be read")
+        yield from (source_missing(answer.url, reason) for answer in answers if (reason := notices.objection(answer)))
+
+    def _total(self, key: str) -> int:
+        return sum(shard[key] for shard in self._listed)
+
+    def _replace_manifest(self, fruitful: set[str]) -> None:
+        """Write the manifest, and remove the shards that it no longer lists."""
+        manifest = {"format": 1, "documents": self._total("documents"), "statements": self._total("statements")}
+        rest = {"shards": self._listed, "fruitful_sources": sorted(fruitful), "exclude": sorted(self._scan.exclude)}
+        text = json.dumps({**manifest, **rest, "records": self._records, "pages": self._pages}, indent=1)
+        _write_whole(self._files, self._manifest, lambda file: file.write(text.encode()))
         current = {shard["file"].removesuffix(_SUFFIX) for shard in self._listed}
         self._files.invalidate_cache()
         for path in self._files.ls(self._folder, detail=False):
@@ -263,27 +361,8 @@ class _Shards:
             if is_ours and (name.endswith(".part") or name.partition(".")[0] not in current):
                 self._files.rm(path)
 
-    def _count(self, shard: Shard, is_new: bool, receipt: dict[str, Any]) -> None:
-        change, counts = "added" if is_new else "unchanged", self._counts
-        for problems in receipt["problems"]:
-            counts.add_document(change, [Problem(*fields) for fields in problems], self._options, is_news=is_new)
-        self.tell([Problem(*fields) for fields in receipt["faults"]])
-        counts.numbers[change] += receipt["read"] - len(receipt["problems"])
-        counts.numbers["skipped"] += receipt["skipped"]
-        for site, likeness in receipt.get("pages", ()):
-            self._pages[site][likeness] += 1
-        self._listed.append(
-            {"file": shard.name + _SUFFIX} | {key: receipt[key] for key in ("documents", "statements", "bytes")}
-        )
-
 
 def harvest_into_shards(
     url: str, request: Request, counts: Counts, pool: Pool, on_progress: Callable[[int, int | None], None]
 ) -> None:
-    given = {name: value for first in request.defaults.values() for name, value in first.items()} | request.given
-    options, scan = options_in(given), scan_in(given)
-    with Session() as session:
-        plan = Plan(request.sources, scan, options, session)
-        shards = _Shards(url, options, scan, counts)
-        shards.write(plan, session, pool, on_progress)
-    shards.finish(request.sources, plan.fruitful, prune=request.prune)
+    _Shards(url, request, counts).run(pool, on_progress)

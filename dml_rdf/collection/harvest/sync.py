@@ -2,13 +2,13 @@
 
 import os
 import sqlite3
-from collections import Counter
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterator
 from functools import partial
 
 from dml_rdf.collection.harvest.counts import Counts
-from dml_rdf.collection.harvest.files import Claim, FileTable
-from dml_rdf.collection.harvest.notices import is_most, stored_likeness
+from dml_rdf.collection.harvest.files import Claim, FileRecord, FileTable
+from dml_rdf.collection.harvest.losses import Answer, Notices, mass_removal, site_name
 from dml_rdf.collection.harvest.planning import Changes, Entry
 from dml_rdf.collection.harvest.preparing import Prepared, prepare_document
 from dml_rdf.collection.harvest.sources import StoredSource, stored_sources, with_overlapping
@@ -21,12 +21,10 @@ from dml_rdf.model.document import Document
 from dml_rdf.model.problems import Problem
 from dml_rdf.sources.files.local import source_missing
 from dml_rdf.sources.kinds import Deleted, Session
-from dml_rdf.sources.urls import host_of
 from dml_rdf.sources.web.ahead import opened_ahead
 
-_MOST_HELD = 100  # groups of pages that are alike
+_MOST_HELD = 100  # pages that wait, in case a later one shows them to be a notice
 _Job = Callable[[], Prepared] | None
-_Page = tuple[Visit, Document, Prepared]
 
 
 class Harvest(Session):
@@ -39,6 +37,7 @@ class Harvest(Session):
         self._files = FileTable(database, self._writer)
         self._counts = Counts(None)
         self._entries: dict[str, Entry] = {}
+        self._leaving: dict[str, FileRecord] = {}  # by path, the pages that are gone, until all have been counted
 
     def run(self, sources: list[StoredSource], counts: Counts) -> None:
         self._files.forget_mistyped()
@@ -62,6 +61,7 @@ class Harvest(Session):
             source.login = logins.get(source.id)
         sites = [source for source in known if source.kind.is_remote]
         outdated |= {site.id for site in sites if any(path.startswith(site.stem) for path in changes.gone)} - done
+        outdated |= changes.sources_with_duplicates - done - {site.id for site in sites} if changes.gone else set()
         return with_overlapping([source for source in known if source.id in outdated], known)
 
     def _update(self, sources: list[StoredSource], counts: Counts) -> Changes:
@@ -71,11 +71,41 @@ class Harvest(Session):
         for source in sources:
             counts.add_source_problems(source.problems, source.options)
             self._remember(source)
-        counts.numbers["removed"] += sum(map(self._files.remove_file, changes.gone.values()))
+        guarded = {s.id for s in sources if s.kind.is_remote and not (s.is_pruned or s.is_forgotten)}
+        self._leaving = {path: record for path, record in changes.gone.items() if record.source in guarded}
+        at_once = [record for path, record in changes.gone.items() if path not in self._leaving]
+        counts.numbers["removed"] += sum(map(self._files.remove_file, at_once))
         self._writer.commit()
         self._count_unchanged([entry for entry in self._entries.values() if not entry.is_changed])
         self._read([entry for entry in self._entries.values() if entry.is_changed])
+        if self._leaving:
+            self._remove_pages(changes, sources)
         return changes
+
+    def _remove_pages(self, changes: Changes, visited: list[StoredSource]) -> None:
+        """Remove the pages that have left their lists or answered 404, unless they are most of their site."""
+        sources = {source.id: source for source in [*stored_sources(self._database), *visited]}
+        sites = {id: site_name(source.to_list()) for id, source in sources.items() if source.kind.is_remote}
+        stored: Counter[str] = Counter()
+        for record in changes.known.values():
+            stored[sites.get(record.source, "")] += record.readable
+        leaving = defaultdict(list)
+        for record in self._leaving.values():
+            leaving[sites[record.source]].append(record)
+        for site, records in leaving.items():
+            source = sources[records[0].source]
+            wanted = [record for record in records if not source.scan.excludes(record.path)]
+            gone = sum(len(self._files.readable_documents(record)) for record in wanted)
+            if refusal := mass_removal(site, gone, stored[site]):
+                source.problems += refusal
+                self._counts.add_source_problems(refusal, source.options)
+                self._remember(source)
+                for record in records:
+                    changes.gone.pop(record.path, None)
+                continue
+            for record in records:
+                remove = self._files.remove_file if record.path in changes.gone else self._files.remove_documents
+                self._counts.numbers["removed"] += remove(record)
 
     def _remember(self, source: StoredSource) -> None:
         is_mistyped = source.is_new and any(
@@ -97,37 +127,30 @@ class Harvest(Session):
                 counts.add_document("unchanged", problems, options, is_news=False)
             counts.add_source_problems(list(record.problems), options)
             counts.numbers["unchanged"] += record.documents - len(with_problems)
-            counts.numbers["skipped"] += record.skipped
+            counts.numbers["skipped"] += 0 if record.is_piece else record.skipped
 
     def _read(self, entries: list[Entry]) -> None:
-        pages = Counter(
-            host_of(entry.record.path) for entry in entries if entry.kind.is_remote and entry.record.documents
-        )
-        held: dict[str, list[_Page]] = {}
+        notices, held = Notices(), deque[tuple[Visit, Answer]]()
         # A repository is one entry, which may take hours, so its records are counted, towards no known total.
         done, total = 0, None if any(entry.kind.gives_changes for entry in entries) else len(entries)
         for (visit, found), prepared in self._pool.map(self._jobs(entries)):
             if isinstance(found, Deleted):
-                self._counts.numbers["removed"] += self._files.remove_document(visit.record, found.iri)
-            elif found is None or prepared is None:
-                if not visit.is_held:
-                    self._finish(visit)
-            elif isinstance(prepared, Crash):
-                self._store_failure(visit, found, prepared.problem(found.path))
-            elif visit.is_emptied(found, prepared):
-                self._store_failure(visit, found, source_missing(found.path, "it is now empty, or holds no markup"))
-            elif likeness := visit.likeness(found, prepared):
-                visit.is_held = True
-                held.setdefault(likeness, []).append((visit, found, prepared))
+                visit.deleted.add(found.iri)
+            elif found is not None and prepared is not None:
+                self._receive(visit, found, prepared)
+            elif answer := visit.answer():
+                notices.observe(answer)
+                held.append((visit, answer))
             else:
-                self._store(visit, found, prepared)
-            if (found is None) != visit.item.kind.gives_changes:
+                self._finish(visit)
+            counts_records, is_end = visit.item.kind.gives_changes, found is None
+            if (counts_records and not is_end) or (is_end and not counts_records):
                 self._on_progress(done := done + 1, total)
-            if found is None and len(held) > _MOST_HELD:
-                self._release(held.pop(min(held, key=lambda likeness: len(held[likeness]))), pages)
+            if len(held) > _MOST_HELD:
+                self._judge(*held.popleft(), notices)
             self._writer.commit(if_due=True)
-        for alike in held.values():
-            self._release(alike, pages)
+        for visit, answer in held:
+            self._judge(visit, answer, notices)
 
     def _jobs(self, entries: list[Entry]) -> Iterator[tuple[tuple[Visit, Document | Deleted | None], _Job]]:
         """For each entry, a job for each of its documents, and then an empty one that marks its end."""
@@ -140,24 +163,25 @@ class Harvest(Session):
                 yield (visit, found), job
             yield (visit, None), None
 
-    def _release(self, alike: list[_Page], pages: Counter[str]) -> None:
-        """If most of a host's pages have become one and the same, that is a notice that the site is down."""
-        is_loss = len(alike) > 1 and self._would_lose(alike)
-        for visit, document, prepared in alike:
-            if is_loss and is_most(len(alike), pages[host_of(visit.item.path)]):
-                reason = f"it is one of {len(alike):,} pages that now all show the same as {alike[0][1].path}"
-                self._store_failure(visit, document, source_missing(visit.item.path, reason))
-            else:
-                self._store(visit, document, prepared)
-            self._finish(visit)
+    def _receive(self, visit: Visit, document: Document, prepared: Prepared | Crash) -> None:
+        visit.deleted.discard(document.iri)
+        if isinstance(prepared, Crash):
+            self._store_failure(visit, document, prepared.problem(document.path))
+        elif visit.is_page:
+            visit.held.append((document, prepared))
+        elif reason := visit.damage(document, prepared):
+            self._store_failure(visit, document, source_missing(document.path, reason))
+        else:
+            self._store(visit, document, prepared)
 
-    def _would_lose(self, alike: list[_Page]) -> bool:
-        """Pages that always were alike may change together, unless they become one document or state less."""
-        return (
-            len({document.path for _, document, _ in alike}) < len({visit.item.known_address for visit, _, _ in alike})
-            or any(visit.has_lost_statements(document, prepared) for visit, document, prepared in alike)
-            or len({stored_likeness(self._database, visit.record.id) for visit, _, _ in alike}) > 1
-        )
+    def _judge(self, visit: Visit, answer: Answer, notices: Notices) -> None:
+        """Store a page, or keep its stored version."""
+        if not visit.source.is_pruned and (reason := notices.objection(answer)):
+            self._store_failure(visit, visit.held[0][0], source_missing(answer.url, reason))
+            visit.held.clear()
+        else:
+            visit.accept(answer, is_doubtful=notices.is_doubtful(answer))
+        self._finish(visit)
 
     def _store_failure(self, visit: Visit, document: Document, problem: Problem) -> None:
         unreadable = visit.stand_in(problem, document)
@@ -175,29 +199,50 @@ class Harvest(Session):
         """Whether the document gets its IRI, which another file's may have."""
         record = visit.record
         rival = self._files.rival(record, document)
-        if rival is None:
+        if rival is None or rival.file in self._leaving:
             return True
         other = self._entries.get(rival.file)
         if rival.captured is None and other and not document.iri.startswith(other.item.iri):
             return True  # it is about to get a new name
+        if rival.captured is None and not os.path.exists(rival.file):  # as when its folder has been moved
+            self._files.mark(rival.file, is_shadowed=False)
+            return True
         if rival.captured is None or document.captured is None:
             visit.problems.append(same_iri(document.iri, document.path, rival.path))
             return False
         if Claim(record.path, document.path, document.captured).precedence() < rival.precedence():
             record.is_shadowed = True
             return False
-        self._database.execute("UPDATE files SET is_shadowed = 1 WHERE path = ?", [os.fsencode(rival.file)])
+        self._files.mark(rival.file, is_shadowed=True)
         if other:
             other.record.is_shadowed = True
         return True
 
     def _finish(self, visit: Visit) -> None:
         record, counts, options = visit.record, self._counts, visit.source.options
-        if visit.is_complete:
+        for document, prepared in visit.held:
+            self._store(visit, document, prepared)
+        if visit.item.kind.gives_changes:
+            self._remove_records(visit)
+        if visit.is_withdrawn and not visit.source.is_pruned:
+            self._leaving[record.path] = record
+        elif visit.is_complete:
             counts.numbers["removed"] += self._files.remove_documents(record, visit.round)
         elif visit.item.kind.is_remote:
             for problems in self._files.problems_of_others(record, visit.round):
                 counts.add_document("unchanged", problems, options, is_news=False)
         visit.end()
         counts.add_source_problems(visit.problems, options)
-        counts.numbers["skipped"] += record.skipped
+        counts.numbers["skipped"] += 0 if record.is_piece else record.skipped
+
+    def _remove_records(self, visit: Visit) -> None:
+        """Remove the records that a repository has deleted, unless they and those that it left out are most of it."""
+        record, source = visit.record, visit.source
+        if not source.is_pruned and (visit.deleted or visit.is_complete):
+            unseen = self._files.readable_documents(record, visit.round).values()
+            gone = sum((visit.is_complete or iri in visit.deleted) and not source.scan.excludes(iri) for iri in unseen)
+            if refusal := mass_removal(record.path, gone, record.readable):
+                visit.problems += refusal
+                visit.is_complete = False
+                return
+        self._counts.numbers["removed"] += sum(self._files.remove_document(record, iri) for iri in visit.deleted)

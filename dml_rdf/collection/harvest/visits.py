@@ -1,20 +1,21 @@
 """One reading of a file, a page or a repository in a harvest, and what it says of the documents that are stored."""
 
+import json
 import os
 from collections.abc import Iterator
-from functools import partial
+from functools import cached_property, partial
 
 from dml_rdf.collection.harvest.files import NOTHING, FileTable
-from dml_rdf.collection.harvest.guards import has_no_markup
-from dml_rdf.collection.harvest.notices import page_likeness, values_in
+from dml_rdf.collection.harvest.losses import Answer, Gist, GistMaker, file_damage
 from dml_rdf.collection.harvest.planning import Entry
 from dml_rdf.collection.harvest.preparing import Prepared
-from dml_rdf.extraction.planning import Skipped, open_item
+from dml_rdf.extraction.planning import Skipped, open_item, split
 from dml_rdf.model.document import LIVE, Document
 from dml_rdf.model.iri import repair
 from dml_rdf.model.problems import Problem
 from dml_rdf.sources.files.listing import stamp_at
 from dml_rdf.sources.files.local import file_document, source_missing, unreadable_document
+from dml_rdf.sources.formats import with_media_type
 from dml_rdf.sources.kinds import Deleted, Item, Session, Version, Withdrawn
 
 # These say nothing of the file itself, so it is tried again though it has not changed.
@@ -38,9 +39,14 @@ class Visit:
         self.round = os.urandom(6).hex()  # marks the documents that this reading found
         self.problems: list[Problem] = []  # of the file as a whole
         self.is_complete = True  # so a document that it did not give is gone
-        self.is_held = False  # its page waits until the other pages of its site have come
+        self.is_page = item.kind.is_remote and not item.kind.holds_many
+        self.is_withdrawn = False  # the server says that the page is gone
+        self.deleted: set[str] = set()  # the IRIs of the records that a repository says are gone
+        self.held: list[tuple[Document, Prepared]] = []  # what a page gave, until it has been judged
         self._is_settled = True  # so it need not be read again while it stays as it is
         self._has_failed_document = False
+        # A file that is as it was can lose statements only to new options.
+        self._is_guarded = not (self.source.is_pruned or (item.stamp and item.stamp == self.record.stamp))
         self._stamp, self._files = item.stamp, files
 
     def begin(self, session: Session) -> Iterator[Document | Deleted]:
@@ -51,8 +57,16 @@ class Visit:
         self._files.save_file(record)
         if not item.kind.is_plain_file:
             yield from self._opened(session)
-        elif not (record.skipped or record.is_piece):  # planning has looked into it already
-            yield file_document(item.path, item.iri, item.root)
+        elif not record.is_piece:  # planning has looked into it already
+            document = file_document(item.path, item.iri, item.root)
+            if not record.skipped:
+                for found in split(with_media_type(document) or document, self.source.scan, session):
+                    yield found if isinstance(found, Document) else self.stand_in(found)
+            elif wreck := self._wreck_at(item.path, document):
+                record.skipped = 0
+                yield wreck
+            else:
+                record.includes = NOTHING
 
     def note(self, prepared: Prepared) -> None:
         self.entry.watch(prepared.watched)
@@ -78,25 +92,45 @@ class Visit:
         unreadable = unreadable_document(problem, iri or self.item.iri or repair(self.item.path))
         return unreadable._replace(path=path or unreadable.path, captured=LIVE)
 
-    def is_emptied(self, document: Document, prepared: Prepared) -> bool:
-        return self.has_lost_statements(document, prepared) and has_no_markup(document)
-
-    def likeness(self, document: Document, prepared: Prepared) -> str:
-        """For a stored page that has been sent again, what it shares with others that show the same."""
-        if not self.item.known_address:
+    def damage(self, document: Document, prepared: Prepared) -> str:
+        """Why a file, a member or a record is taken for a wreck of its stored version, or ""."""
+        derived = prepared.derived
+        if derived is None or not self._is_guarded or len(derived.statements) >= self._files.size_of(document.iri):
             return ""
-        if document.path not in (self.item.known_address, self.item.path) and "?" not in document.path:
-            return document.path  # it has moved; a query might only say where from
-        if prepared.derived is None:
-            return ""
-        terms = prepared.derived.terms
-        return page_likeness(document, values_in((terms[row[1]], terms[row[2]]) for row in prepared.derived.statements))
+        terms, old = derived.terms, GistMaker(self._files.statements_of(document.iri)).gist()
+        new = GistMaker([(terms[row[0]], terms[row[1]], terms[row[2]]) for row in derived.statements])
+        return file_damage(old, new, document if prepared.outcome.host else None)
 
-    def has_lost_statements(self, document: Document, prepared: Prepared) -> bool:
-        if not self.record.documents or self.source.is_pruned or prepared.derived is None:
-            return False
-        iri = self._files.first_document(self.record)[0] if self.item.known_address else document.iri
-        return len(prepared.derived.statements) < self._files.statements_of(iri)
+    def answer(self) -> Answer | None:
+        """The page that was sent, if it is readable, with its stored version."""
+        if not self.held or not (new := self.held[0][1].gist):
+            return None
+        old = None
+        if self.record.readable and self.record.gist:
+            old = Gist(*json.loads(self.record.gist))
+        elif self.record.readable:  # formats 1 and 2 stored no gist
+            stored = self._files.statements_of(self._files.first_document(self.record)[0])
+            old = GistMaker(stored, is_page=True).gist()
+        return Answer(self.item.path, self.held[0][0].iri, old, new)
+
+    def accept(self, answer: Answer, *, is_doubtful: bool) -> None:
+        """Remember the page's gist and, unless it is doubtful, its validators."""
+        self.record.gist = json.dumps(answer.new, separators=(",", ":"))
+        if is_doubtful:
+            self._stamp = ""
+
+    @cached_property
+    def _stored_iris(self) -> dict[str, str]:
+        return self._files.readable_documents(self.record)
+
+    def _wreck_at(self, path: str, markup: Document | None = None) -> Document | None:
+        """A stand-in for the stored document of a file or member that is now skipped, if that is due to damage."""
+        if not (self.record.readable and self._is_guarded and path in self._stored_iris):
+            return None
+        iri = self._stored_iris[path]
+        old = GistMaker(self._files.statements_of(iri)).gist()
+        reason = file_damage(old, GistMaker(), markup) if markup or old.titles else ""
+        return unreadable_document(source_missing(path, reason), iri) if reason else None
 
     def _opened(self, session: Session) -> Iterator[Document | Deleted]:
         item, record = self.item, self.record
@@ -110,6 +144,9 @@ class Visit:
                 yield found
             elif isinstance(found, Skipped) and item.known_address:
                 yield self.stand_in(source_missing(item.path, "the server no longer gives markup for it"))
+            elif isinstance(found, Skipped) and item.kind.members_include and (wreck := self._wreck_at(found.path)):
+                is_empty = False
+                yield wreck
             elif isinstance(found, Problem) and not item.kind.holds_many:
                 yield self.stand_in(found)
             else:
@@ -127,7 +164,8 @@ class Visit:
             self.is_complete &= not found.is_partial
         elif isinstance(found, Withdrawn):
             self.problems.append(found.warning)
-            self.is_complete = found.is_gone
+            self.is_complete = self.is_withdrawn = found.is_gone
+            self._is_settled &= not self.record.documents  # which may be kept
         else:
             self.problems.append(found)
             if found.severity == "error" and found.code != "invalid-member":

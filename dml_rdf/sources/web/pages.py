@@ -8,13 +8,13 @@ from dml_rdf.model.document import LIVE, Document
 from dml_rdf.model.problems import Unreadable, quoted
 from dml_rdf.sources.files.local import Folder, source_missing
 from dml_rdf.sources.kinds import Item, ItemKind, Opened, Scan, Session, Version, Withdrawn
-from dml_rdf.sources.transfer import may_be_markup, web_document
+from dml_rdf.sources.transfer import may_be_read, web_document
 from dml_rdf.sources.web.client import Disallowed, Request, Response, failure, open_client
 
 
 def _open_page(item: Item, scan: Scan, session: Session) -> Iterator[Opened]:
     request = Request(item.path, scan.max_size, item.login, item.sites, json.loads(item.known_stamp or "{}"))
-    request = request._replace(stays_on_sites=item.stays_on_sites and bool(item.sites), wants_markup_only=True)
+    request = request._replace(stays_on_sites=item.stays_on_sites and bool(item.sites), wants_document=True)
     response = Response(item.path)
     try:
         response = session.shared(open_client).get(request)
@@ -46,7 +46,7 @@ def _is_diverted(item: Item, response: Response) -> bool:
 
 def _document(item: Item, response: Response) -> Document:
     response.check_status()
-    if item.is_named and not may_be_markup(content_type := response.header("content-type")):
+    if item.is_named and not may_be_read(content_type := response.header("content-type")):
         raise failure(f"it is {quoted(content_type)}, not markup")
     document = web_document(response.url, response.url, response.body, response.header, LIVE)
     files = Folder(item.root) if item.root else None
