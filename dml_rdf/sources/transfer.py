@@ -28,9 +28,6 @@ def may_be_read(content_type: str) -> bool:
     return bool(parse_content_type(content_type)[0] or _VAGUE_TYPE.fullmatch(served_type(content_type)[0]))
 
 
-may_be_markup = may_be_read  # OLD
-
-
 def _inflate(data: bytes, window: int) -> Iterator[bytes]:
     """Unpack a stream of zlib's, with all its gzip members. Anything else after a member is padding."""
     position = 0

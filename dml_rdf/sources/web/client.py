@@ -64,7 +64,6 @@ class Request(NamedTuple):
     validators: Mapping[str, dict[str, str]] = {}  # by URL, the headers that ask whether it has changed
     stays_on_sites: bool = False
     wants_document: bool = False  # so a body of no format that we read is not downloaded
-    wants_markup_only: bool = False  # OLD
     is_for_repository: bool = False  # so it is waited for, and the body of a 4xx answer is read
 
 
@@ -299,10 +298,7 @@ class Client:
         with http.stream("GET", url) as answer:
             response = Response(url, answer.status_code, answer.headers)
             has_body = answer.is_success or (request.is_for_repository and answer.is_client_error)
-            if has_body and (
-                not (request.wants_document or request.wants_markup_only)
-                or may_be_read(response.header("content-type"))
-            ):
+            if has_body and (not request.wants_document or may_be_read(response.header("content-type"))):
                 chunks = deadline.watch(answer.iter_raw())
                 response.body = unpacked_body(chunks, response.header("content-encoding"), request.max_size)
         return response
