@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from pkgutil import resolve_name
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from dml_rdf.doctypes.doctype import DocumentType
 from dml_rdf.model.document import Document, Landmarks
@@ -189,7 +189,3 @@ def is_work(document: Document, options: Options) -> bool:
 def nothing_found(source: str) -> Problem:
     message = "no statement was found; --enrich also describes titles, structure and links"
     return Problem("info", "no-statements", message, source, 1)
-
-
-def read_vocabulary(iri: str, path: str) -> Any:  # TEMPORARY
-    return resolve_name("dml_rdf.extraction.vocabularies:read_vocabulary")(iri, path)

@@ -61,10 +61,6 @@ def admit(found: Document, item: Item, scan: Scan) -> Document | Skipped:
     return document
 
 
-def is_document(found: Document, item: Item) -> bool:  # TEMPORARY
-    return item.is_named or with_media_type(found) is not None
-
-
 def _is_of_known_type(document: Document) -> bool:
     """Whether its name or its media type says so, which spares a look into the file."""
     if document.media_type in ("text/html", "application/xhtml+xml", "image/svg+xml"):

@@ -4,7 +4,9 @@ import re
 from collections.abc import Collection
 from urllib.parse import unquote
 
-_DOI = re.compile(r"(?i)(?:doi:\s*|info:doi/|urn:doi:|(?:https?://)?(?:dx\.|www\.)?doi\.org/)?(10\.\d{4,9}/\S+)")
+DOI = re.compile(
+    r"(?i)(?:doi:?\s*|info:doi/|urn:doi:)?(?P<url>(?:https?://)?(?:dx\.|www\.)?doi\.org/)?(?P<doi>10\.\d{4,9}/\S+)"
+)
 _SITE = re.compile(r"(?i)(?:[a-z][a-z0-9+.-]*:)?//(?:[^/@]*@)?(?:www\.)?([^/]*?)(?::80|:443)?(?=/|$)")
 _ENDING = re.compile(r"(?:/index)?\.x?html?$")
 _TRACKING = re.compile(r"(?:^|&)(?:utm(?:_\w+)?|fbclid|gclid)=[^&]*")
@@ -20,8 +22,8 @@ def address_key(address: str) -> str:
     path, mark, query = address.partition("#")[0].partition("?")
     query = query and _TRACKING.sub("", query).removeprefix("&")
     path = unquote(path, errors="surrogateescape")
-    if doi := _DOI.fullmatch(path):
-        return "doi:" + doi[1].lower().rstrip("/")
+    if doi := DOI.fullmatch(path):
+        return "doi:" + doi["doi"].lower().rstrip("/")
     if site := _SITE.match(path):
         path = f"//{site[1].lower()}{path[site.end() :]}"
     return _ENDING.sub("", path).rstrip("/") + (mark + query if query else "")
