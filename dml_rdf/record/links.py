@@ -6,6 +6,7 @@ import posixpath
 import re
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
+from functools import lru_cache
 from hashlib import blake2b
 from urllib.parse import quote
 from zlib import compress, crc32, decompress
@@ -108,11 +109,17 @@ def published_reference(reference: str, base: str, iri: str, url: str | None) ->
         return resolve(reference, resolve(base, url or "https://"))
     if not url or _TO_MIRRORED_HOST.match(reference):
         return reference
+    if reference.startswith("/") or base.startswith("/") or _is_renamed(iri, url):
+        return resolve(reference, resolve(base, url) if base else url)
+    return reference
+
+
+@lru_cache(maxsize=16)  # it is asked for each link of a page
+def _is_renamed(iri: str, url: str) -> bool:
+    """Whether a page's file has another name than its published address."""
     # Templates often give every page the address of the home page, and a site's top folder has any name.
     is_home = _WEB_ADDRESS.fullmatch(url.rstrip("/")) or posixpath.basename(iri).startswith("index.")
-    is_renamed = not is_home and _last_name(url) != _last_name(iri)
-    is_from_root = reference.startswith("/") or base.startswith("/")
-    return resolve(reference, resolve(base, url)) if is_renamed or is_from_root else reference
+    return not is_home and posixpath.basename(address_key(url)) != posixpath.basename(address_key(iri))
 
 
 def link_targets(statements: list[Statement]) -> Iterator[tuple[int, str]]:
@@ -146,10 +153,6 @@ def _on_the_web(address: str | None) -> str | None:
 def _names_page(address: str) -> bool:
     """Whether a web address has a path that is not that of a folder."""
     return not address.endswith("/") and not _WEB_ADDRESS.fullmatch(address)
-
-
-def _last_name(address: str) -> str:
-    return posixpath.basename(address_key(address))
 
 
 def from_the_root(target: str, iri: str, url: str | None) -> str | None:
