@@ -2,6 +2,7 @@
 
 import json
 import re
+from functools import partial
 
 import pytest
 from click.testing import CliRunner
@@ -11,6 +12,7 @@ from support import DML, XINCLUDE, dml, write
 
 import dml_rdf
 from dml_rdf.cli.search import search
+from dml_rdf.collection.library.filters import FILTERS, FilterKeywords
 from dml_rdf.collection.store.words import marks, words_of
 
 BOOK = dml(
@@ -235,3 +237,47 @@ def test_a_wrong_filter_is_refused(works):
     for filters in ({"since": "2020-13"}, {"missing": "colour"}, {"creator": ["a", "b"]}, {"author": "a"}):
         with pytest.raises(dml_rdf.Error, match=next(iter(filters))):
             works.catalogue(**filters)
+
+
+def test_each_filter_is_a_keyword_and_a_flag():
+    assert list(FilterKeywords.__annotations__) == list(FILTERS)
+    assert set(FILTERS) <= {parameter.name for parameter in search.params}
+
+
+def test_a_date_kept_as_text_is_found_by_its_year_or_as_missing(tmp_path):
+    dates = {"a": "Spring 1999", "b": "01/02/2020", "c": "3 May 2021", "d": "in press", "e": "1850-1860"}
+    pages = {
+        f"{name}.html": f'<p property="dc:title">{name}<p property="dc:date">{date}' for name, date in dates.items()
+    }
+    collection = harvested(tmp_path, pages)
+    for catalogue in (collection.catalogue, partial(dml_rdf.catalogue, tmp_path / "library", jobs=1)):
+        filters = [{"since": 1999}, {"since": "2021-05-04"}, {"until": 1999}, {"missing": "date"}]
+        assert ["".join(record["title"] for record in catalogue(**one)) for one in filters] == ["abc", "", "ae", "d"]
+
+
+def test_the_order_of_equal_hits_does_not_depend_on_the_history_of_harvests(tmp_path):
+    def page(word):
+        return dml(f"<section><title>One</title><p>gull {word}</p></section>" * 2)
+
+    collection = harvested(tmp_path, {"c.dml": page("x"), "b.dml": page("x")}, text=True)
+    write(tmp_path / "library", {"a.dml": page("x"), "b.dml": page("yy")})
+    collection.harvest(jobs=1)
+    assert "".join(name[0] for name, _ in places(collection.search("gull"))) == "aabbcc"
+    assert collection.search("gull", limit=3) == collection.search("gull")[:3]
+
+
+def test_the_list_of_documents_agrees_with_the_catalogue(tmp_path):
+    page = """<!DOCTYPE html><title>Eels</title><link property="schema:author" href="https://social.example/eels">
+    <meta property="dc:date" content="soon"><meta name="citation_date" content="2020-05-01">"""
+    collection = harvested(tmp_path, {"a.html": page}, full=True)
+    listed = [
+        [(row["title"], row["creators"], row["date"]) for row in rows]
+        for rows in (collection.documents(), collection.catalogue())
+    ]
+    assert listed == [[("Eels", [], "2020-05-01")]] * 2
+
+
+@pytest.mark.parametrize(("code", "tag"), [("ger", "de"), ("DEU", "de"), ("tgl", "tl"), ("grc", "grc"), ("und", "und")])
+def test_a_library_code_and_a_tag_name_one_language(tmp_path, code, tag):
+    collection = harvested(tmp_path, {"a.html": f'<p property="dc:language">{code}'})
+    assert (collection.counts()["language"], len(collection.catalogue(language=tag))) == ({tag: 1}, 1)

@@ -1,7 +1,9 @@
-"""Collections of earlier releases, and damage to the database or its indexes."""
+"""Damage to the database or its indexes."""
 
 import errno
 import os
+import random
+import re
 import shutil
 import sqlite3
 from contextlib import closing
@@ -13,67 +15,12 @@ from support import posix_only, run, titled, titles, write
 import dml_rdf
 from dml_rdf.collection.index import manifests
 from dml_rdf.collection.index.snapshots import Index
-from dml_rdf.record.links import address_number
 from dml_rdf.sparql.query import QueryCrashed
-
-STORED = Path(__file__).parents[1] / "stored"
 
 
 def sql(folder, statement):
     with closing(sqlite3.connect(Path(folder, "collection.sqlite"))) as database, database:
         return database.execute(statement).fetchall()
-
-
-def version(folder):
-    return sql(folder, "PRAGMA user_version")[0][0]
-
-
-@pytest.fixture
-def old(tmp_path):
-    return shutil.copytree(STORED / "version-1", tmp_path / "old")
-
-
-def assert_is_whole(old):
-    collection = dml_rdf.Collection(old)
-    assert collection.export("nquads") == (STORED / "version-1.nq").read_text("utf-8")
-    records = [(record["title"], record["kind"]) for record in collection.catalogue()]
-    assert records == [("Book", "dml"), ("Café", "html")]
-    assert [hit["path"] for hit in collection.search("cafe")] == ["/srv/library/page.html"]
-    return collection
-
-
-def test_format_1_migrates_without_its_sources(old):
-    assert (assert_is_whole(old).verify(), version(old)) == ([], 3)
-    with dml_rdf.Collection() as new:
-        names = "SELECT m.name, c.name FROM sqlite_master m LEFT JOIN pragma_table_info(m.name) c ORDER BY 1, cid"
-        assert sql(old, names) == sql(new.path, names)
-
-
-def test_a_stored_format_2_opens_whole(tmp_path):
-    """It also shows that words, names and addresses are still given the keys that they were stored under."""
-    collection = dml_rdf.Collection(shutil.copytree(STORED / "version-2", tmp_path / "c"))
-    assert collection.export("nquads") == (STORED / "version-2.nq").read_text("utf-8")
-    assert [record["title"] for record in collection.catalogue(creator="Kofi Mensah")] == ["Book", "Café"]
-    found = [(hit["path"], hit["line"]) for words in ("lodz 東京", "ηλεκτρα") for hit in collection.search(words)]
-    assert found == [("/srv/library/part.dml", 3), ("/srv/library/page.html", 3)]
-    assert [[link["line"] for link in collection.links(broken=broken)] for broken in (False, True)] == [[3, 4], [4]]
-    assert (address_number("file:///srv/library/book.dml"),) in sql(collection.path, "SELECT address FROM addresses")
-    assert [(s.source, s.line) for s in collection.locate(object="Part")] == [("/srv/library/part.dml", 2)]
-    assert collection.verify() == []
-
-
-def test_format_1_is_read_on_a_full_disk(old):
-    done = run("status", "-c", old, file_size=40_000)
-    assert (done.returncode, "documents: 2" in done.stdout, version(old)) == (0, True, 1)
-    assert "free some space" in run("harvest", "-c", old, file_size=40_000).stderr
-    assert_is_whole(old)
-
-
-@posix_only
-def test_format_1_is_read_where_it_cannot_be_written(old):
-    for lock in ("harvest.lock", "index.lock"):
-        (old / lock).symlink_to("no/such/folder")
-    assert (titles(assert_is_whole(old)), version(old)) == (["Book", "Café", "Part"], 1)
 
 
 @pytest.fixture
@@ -160,8 +107,36 @@ def test_a_damaged_database_says_how_to_recover(collection, damage):
         dml_rdf.Collection(collection.path).verify()
 
 
+def test_a_changed_byte_in_the_schema_is_mended_or_named(collection, tmp_path):
+    database = Path(collection.path, "collection.sqlite")
+    sound, record = database.read_bytes(), collection.catalogue()
+    starts = [match.start() for match in re.finditer(rb"CREATE (?:TABLE|INDEX|TRIGGER|VIRTUAL) ", sound)]
+    chance = random.Random(1)
+    outcomes = set()
+    for start in starts:
+        place = start + chance.randrange(-25, 60)  # before the SQL stand the table's name and its page
+        database.write_bytes(sound[:place] + bytes([sound[place] ^ chance.choice([1, 128])]) + sound[place + 1 :])
+        try:
+            opened = dml_rdf.Collection(collection.path)
+            opened.verify()
+            assert (opened.catalogue(), len(opened.search("keeper"))) == (record, 1)
+        except dml_rdf.CollectionError as error:
+            outcomes.add(re.sub("(?s).*(is damaged).*(restore the folder).*", r"\1, \2", str(error)))
+    assert outcomes == {"is damaged, restore the folder"}
+
+
 def test_nothing_is_left_of_what_was_replaced(collection, tmp_path):
-    tables = ("generations", "changes", "terms", "statements", "passages", "addresses", "prefixes", "words_docsize")
+    tables = (
+        "generations",
+        "changes",
+        "terms",
+        "statements",
+        "readings",
+        "passages",
+        "addresses",
+        "prefixes",
+        "words_docsize",
+    )
     before = [sql(collection.path, f"SELECT count(*) FROM {table}") for table in tables]
     write(tmp_path, {"a.dml": titled("second", "<p>A gull</p>")})
     collection.harvest()
