@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from dml_rdf.api.listings import Hits
-from dml_rdf.cli.filters import filter_options, take_filters
+from dml_rdf.cli.inputs import filter_options, take_filters
 from dml_rdf.cli.messages import Messages
 from dml_rdf.cli.stored import opened
 from dml_rdf.collection.library.library import open_library

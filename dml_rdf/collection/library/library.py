@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from dml_rdf.collection.library import links
 from dml_rdf.collection.library.filters import Filters
+from dml_rdf.collection.library.links import Links
 from dml_rdf.collection.library.reader import kept, storable
 from dml_rdf.collection.library.search import Search
 from dml_rdf.collection.library.works import Works
@@ -21,7 +21,7 @@ from dml_rdf.model.problems import Problem, printable
 _MOST_NAMED = 3  # sources, in a note
 
 
-class Library(Search, Works):
+class Library(Search, Works, Links):
     """All that can be asked of a collection. Its bases read the contents, and it adds how the harvests went."""
 
     def status(self) -> dict[str, Any]:
@@ -108,23 +108,6 @@ class Library(Search, Works):
         if len(lacking) == len(sources):
             return [f"This collection {advice}."]
         return [printable(f"The source {name} {advice}.") for name in lacking[:_MOST_NAMED]]
-
-    def links_between(self, source: str | None = None, target: str | None = None) -> Iterator[links.Link]:
-        return links.links(self.database, source, target)
-
-    @kept(1)
-    def broken_links(self) -> list[links.Link]:
-        return links.broken_links(self.database)
-
-    def links_elsewhere(self, iri: str) -> list[str]:
-        """List the addresses that a document links to, and that no document of the collection answers to."""
-        rows = self.database.execute(
-            "SELECT text FROM documents CROSS JOIN statements ON document = documents.id "
-            "CROSS JOIN terms ON terms.id = object WHERE iri = ? AND link IS NOT NULL "
-            "AND NOT EXISTS (SELECT 1 FROM addresses WHERE address = link) ORDER BY position",
-            [storable(iri)],
-        )
-        return list(dict.fromkeys(address for (address,) in rows))
 
 
 @contextmanager

@@ -116,13 +116,11 @@ CREATE TABLE statements (
     object INTEGER NOT NULL,
     path INTEGER NOT NULL,
     line INTEGER NOT NULL,
-    link INTEGER, -- TEMPORARY
     PRIMARY KEY (document, position)
 ) WITHOUT ROWID;
 CREATE INDEX statements_by_subject ON statements (subject);
 CREATE INDEX statements_by_predicate ON statements (predicate);
 CREATE INDEX statements_by_object ON statements (object);
-CREATE INDEX statements_by_link ON statements (link) WHERE link IS NOT NULL; -- TEMPORARY
 CREATE TABLE readings (             -- what reading a document gave besides its statements
     document INTEGER PRIMARY KEY,
     kind TEXT NOT NULL,

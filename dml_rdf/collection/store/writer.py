@@ -26,7 +26,7 @@ _COLUMNS = {
     "links": "position address published",
     "passages": "section title text depth fields blocks",
     "readings": "kind subject landmarks",
-    "statements": "position subject predicate object path line link",
+    "statements": "position subject predicate object path line",
 }
 INSERT = {
     table: f"INSERT INTO {table} (document, {', '.join(columns.split())}) VALUES (?{', ?' * len(columns.split())})"
@@ -145,13 +145,12 @@ class ContentTables:
     def add(self, document: int, derived: Derived, *, only_derived: bool = False) -> None:
         """Add a document's rows; with `only_derived`, to the statements and the reading that are stored already."""
         database, ids = self._database, self._term_ids(derived.terms, derived.checksums)
-        links = {row[0]: row[1] for row in derived.tables["links"]}  # TEMPORARY
         if not only_derived:
             database.execute(INSERT["readings"], (document, *derived.reading))
             database.executemany(
                 INSERT["statements"],
                 (
-                    (document, position, ids[subject], ids[predicate], ids[value], path, line, links.get(position))
+                    (document, position, ids[subject], ids[predicate], ids[value], path, line)
                     for position, (subject, predicate, value, path, line) in enumerate(derived.statements)
                 ),
             )

@@ -1,1 +1,0 @@
-from dml_rdf.cli.stored import opened as opened  # MOVED

@@ -1,1 +1,0 @@
-from dml_rdf.collection.library.reader import storable as storable  # MOVED
