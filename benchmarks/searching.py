@@ -66,24 +66,23 @@ def _search(store):
 
 
 def _in_process(store, documents):
-    from dml_rdf.collection.library import facets, reading, records, search
     from dml_rdf.collection.library.filters import Filters
-    from dml_rdf.collection.store.database import connected
+    from dml_rdf.collection.library.library import open_library
 
     english = Filters(language="en")
     works = [
-        ("an ordinary word", 50, lambda database: search.hits(database, ORDINARY, Filters())),
-        ("the commonest word", 1000, lambda database: search.hits(database, COMMONEST, Filters())),
-        ("a resource", 100, lambda database: reading.statements_with(database, "subject", SITE + "0/7.dml", 0, 500)[0]),
-        ("a catalogue page", 100, lambda database: list(records.records(database, english, "title", False, 500, 50))),
-        ("the counts of a filter", 100, lambda database: facets.counts(database, english)["creator"]),
+        ("an ordinary word", 50, lambda library: library.hits(ORDINARY, Filters())),
+        ("the commonest word", 1000, lambda library: library.hits(COMMONEST, Filters())),
+        ("a resource", 100, lambda library: library.statements_with("subject", SITE + "0/7.dml", 0, 500)[0]),
+        ("a catalogue page", 100, lambda library: library.page_of_records(english, "title", 500, 50)),
+        ("the counts of a filter", 100, lambda library: library.counts(english)["creator"]),
     ]
     for name, target, work in works:
         times = []
         for _ in range(5):
             began = time.process_time()
-            with connected(store) as database:
-                if not work(database):
+            with open_library(store) as library:
+                if not work(library):
                     raise SystemExit(f"nothing was found for {name}")
             times.append(1000 * (time.process_time() - began))
         taken = median(times)

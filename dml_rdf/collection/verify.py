@@ -3,11 +3,12 @@
 import os
 import sqlite3
 import zlib
+from contextlib import closing
 
 from dml_rdf.collection.index.snapshots import Index
-from dml_rdf.collection.store.database import HARVEST_LOCK, connected, damaged, upgrade
+from dml_rdf.collection.store.database import HARVEST_LOCK, check_structure, connected, damaged, upgrade
 from dml_rdf.collection.store.locks import locked
-from dml_rdf.collection.store.schema import checksum
+from dml_rdf.collection.store.schema import DERIVED_TABLES, checksum
 
 _JSON_COLUMNS = {
     "sources": "options",
@@ -22,9 +23,7 @@ def verify(folder: str) -> list[str]:
     """Check a collection, and return a sentence for each thing that was mended. Raises for damage that cannot be."""
     mended = _verify_words(folder)
     with connected(folder) as database:
-        (verdict,) = database.execute("PRAGMA integrity_check(1)").fetchone()
-        if verdict != "ok":
-            raise damaged(folder, verdict.splitlines()[-1])
+        check_structure(folder, database)
         # SQLite checks the structure of its file, but not the text in it.
         for table, columns in _JSON_COLUMNS.items():
             is_faulty = " OR ".join(f"NOT json_valid(ifnull({column}, 0))" for column in columns.split())
@@ -43,13 +42,21 @@ def _verify_words(folder: str) -> list[str]:
     lock = os.path.join(folder, HARVEST_LOCK)
     if not all(os.access(os.path.join(folder, name), os.W_OK) for name in os.listdir(folder)):
         return []
-    with locked(lock, waiting=lambda: None), connected(folder) as database:
-        try:
-            database.execute("INSERT INTO words (words) VALUES ('integrity-check')")
-        except sqlite3.DatabaseError as error:
-            if error.sqlite_errorcode & 0xFF == sqlite3.SQLITE_READONLY:
+    with locked(lock, waiting=lambda: None):
+        with connected(folder) as database:
+            if _are_words_sound(database):
                 return []
-            database.rollback()
-            upgrade(folder, always=True)
-            return ["The search index was damaged, and has been rebuilt."]
-    return []
+        upgrade(folder, always=True)
+    return ["The search index was damaged, and has been rebuilt."]
+
+
+def _are_words_sound(database: sqlite3.Connection) -> bool:
+    try:
+        database.execute("INSERT INTO words (words) VALUES ('integrity-check')")
+    except sqlite3.DatabaseError as error:
+        return error.sqlite_errorcode & 0xFF == sqlite3.SQLITE_READONLY
+    # FTS5 makes tables of its own, and does not check their columns.
+    with closing(sqlite3.connect(":memory:")) as new:
+        new.executescript(";".join(DERIVED_TABLES))
+        own_tables = "SELECT name, sql FROM sqlite_master WHERE name LIKE 'words%' ORDER BY name"
+        return database.execute(own_tables).fetchall() == new.execute(own_tables).fetchall()

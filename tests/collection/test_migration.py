@@ -123,7 +123,7 @@ def test_what_other_rules_derived_is_made_anew_without_the_sources(tmp_path, cha
         lists = collection.catalogue(creator="Kofi Mensah"), collection.search("boat"), collection.documents()
         return *lists, collection.links(), collection.links(broken=True), collection.export("turtle")
 
-    library = write(tmp_path / "library", {"page.html": PAGE, "other.html": "<!DOCTYPE html><title>Other</title>"})
+    write(library := tmp_path / "library", {"page.html": PAGE, "other.html": "<!DOCTYPE html><title>Other</title>"})
     dml_rdf.Collection(tmp_path / "c").harvest(library, full=True, jobs=1)
     before, index = answers(), list((tmp_path / "c" / "index").iterdir())
     shutil.rmtree(library)

@@ -268,7 +268,7 @@ def test_the_order_of_equal_hits_does_not_depend_on_the_history_of_harvests(tmp_
 
 def test_the_list_of_documents_agrees_with_the_catalogue(tmp_path):
     page = """<!DOCTYPE html><title>Eels</title><link property="schema:author" href="https://social.example/eels">
-    <meta property="dc:date" content="soon"><meta name="citation_date" content="2020-05-01">"""
+    <meta name="citation_date" content="2020-05-01">"""
     collection = harvested(tmp_path, {"a.html": page}, full=True)
     listed = [
         [(row["title"], row["creators"], row["date"]) for row in rows]

@@ -45,14 +45,14 @@ def build(folder: str, target: str, scratch: str, start: str | None, generation:
 
 
 def _changes_are_few(database: sqlite3.Connection, generation: int) -> bool:
-    """A statement costs several times more to change than to load in bulk."""
+    """Tell if changing a copy beats a new build: a statement costs several times more to change than to load."""
     changed = database.execute("SELECT total(size + 20) FROM changes WHERE generation > ?", [generation]).fetchone()[0]
     stored = database.execute("SELECT total(size) FROM documents").fetchone()[0]
     return bool(changed <= min(max(1_000, stored / 5), 100_000))
 
 
 def _share(source: str, target: str) -> None:
-    """RocksDB never changes a table file, so snapshots can share them."""
+    """Copy a file, or link it if it is a table: RocksDB never changes those, so snapshots can share them."""
     try:
         if source.endswith(".sst"):
             return os.link(source, target)
@@ -72,7 +72,8 @@ def _apply_changes(store: ox.Store, library: Library, generation: int) -> None:
 
 
 def _as_quads(batches: Iterable[tuple[str, list[Statement]]]) -> Iterator[Iterator[ox.Quad]]:
-    """Through N-Quads, which Oxigraph parses much faster than Python makes its objects. Blank node labels stay."""
+    """Yield batches of quads, each statement in its graph and in the default graph. Blank node labels stay."""
+    # Oxigraph parses N-Quads much faster than Python makes its objects.
     pieces: list[str] = []
     count = size = 0
     for iri, statements in batches:

@@ -9,7 +9,6 @@ from zlib import crc32
 MANIFEST = "manifest.json"
 _Stamps = dict[str, list[int]]  # by file, its size and its time in nanoseconds; in a manifest, also its checksum
 _OUT_OF_RESOURCES = (errno.EMFILE, errno.ENFILE, errno.ENOMEM)  # these say nothing of the files
-_SECOND = 10**9
 
 # What this process has found out, for snapshots whose manifest it cannot write.
 _verified: dict[str, _Stamps] = {}
@@ -46,7 +45,8 @@ def _write(snapshot: str, manifest: _Stamps) -> None:
 
 
 def write_manifest(snapshot: str, start: str | None) -> None:
-    """A file shared with the snapshot `start` keeps its checksum, so that damage done since then is still noticed."""
+    """Note the stamp and checksum of each file of a new snapshot."""
+    # A file shared with the snapshot `start` keeps its checksum, so that damage done since then is still noticed.
     known: _Stamps = {}
     with suppress(OSError, ValueError):
         known = _read(start) if start else {}
@@ -58,8 +58,9 @@ def write_manifest(snapshot: str, start: str | None) -> None:
 
 
 def is_intact(snapshot: str, *, thorough: bool = False) -> bool:
-    """Reads the files whose times have changed, as a copy's have; or all of them if `thorough`.
+    """Tell if a snapshot's files match its manifest.
 
+    It reads those whose times have changed, as a copy's have, or all if `thorough`.
     Raises `OSError` if the process lacks the means to tell.
     """
     try:
@@ -81,11 +82,8 @@ def _matches(snapshot: str, thorough: bool) -> bool:
     manifest, stamps = _read(snapshot), _stamps(snapshot)
     if _verified.get(snapshot) == stamps and not thorough:
         return True
-    for name, (size, time, *checksum) in manifest.items():
-        if not checksum:  # format 1 kept none, so its times must do. tar cuts them to seconds
-            if thorough or stamps[name] not in ([size, time], [size, time // _SECOND * _SECOND]):
-                return False
-        elif (thorough or stamps[name] != [size, time]) and [_checksum(snapshot, name)] != checksum:
+    for name, (size, time, checksum) in manifest.items():  # format 1 kept no checksums, so its snapshots are refused
+        if (thorough or stamps[name] != [size, time]) and _checksum(snapshot, name) != checksum:
             return False
     renewed = {name: stamps[name] + entry[2:] for name, entry in manifest.items()}
     if renewed != manifest:

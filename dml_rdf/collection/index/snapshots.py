@@ -15,7 +15,7 @@ from functools import partial
 from typing import TypeVar
 
 from dml_rdf.collection.index.manifests import MANIFEST, is_intact, write_manifest
-from dml_rdf.collection.library.library import open_library
+from dml_rdf.collection.library.statements import Statements
 from dml_rdf.collection.store.database import HARVEST_LOCK, CollectionError, connected
 from dml_rdf.collection.store.locks import locked
 from dml_rdf.sparql.query import Query, QueryCrashed, with_prefixes
@@ -28,7 +28,7 @@ _SNAPSHOT = re.compile(r"(\d+)-(\w+)-\w+")
 
 
 class _TemporarySnapshot:
-    """For a collection in which no index can be written. Its folder is deleted when nothing refers to it."""
+    """A snapshot of a collection in which none can be written. Its folder is deleted when nothing refers to it."""
 
     def __init__(self, generation: object) -> None:
         from tempfile import mkdtemp
@@ -51,11 +51,6 @@ def _build(folder: str, target: str, scratch: str, start: str | None, generation
 def _hold(snapshot: str, held: ExitStack) -> bool:
     """Take the snapshot's shared lock until `held` closes. False if it is being deleted, or has no sound lock."""
     lock = os.path.join(snapshot, _LOCK)
-    if not os.path.lexists(lock):  # format 1 had none
-        with suppress(OSError), locked(lock):
-            pass
-        if not os.path.lexists(lock):  # where nothing can be written, nothing is deleted
-            return True
     try:
         return held.enter_context(locked(lock, shared=True))
     except OSError:
@@ -74,8 +69,8 @@ class Index:
 
     def answer(self, query: Query, run: Callable[[str, Query], T]) -> T:
         """Call `run` with the folder of an Oxigraph store, and with the query as it reads with the stored prefixes."""
-        with open_library(self._folder) as library:
-            query = with_prefixes(query, [library.agreed_prefixes()])
+        with connected(self._folder) as database:  # a query starts sooner without the rest of the library
+            query = with_prefixes(query, [Statements(database, self._folder).agreed_prefixes()])
         return self.use(lambda store: run(store, query))
 
     def use(self, work: Callable[[str], T]) -> T:
@@ -91,7 +86,7 @@ class Index:
 
     @contextmanager
     def reading(self) -> Iterator[str]:
-        """The folder of an Oxigraph store, which stays until the block ends. It is stale only during a harvest."""
+        """Yield the folder of an Oxigraph store, kept until the block ends. It is stale only during a harvest."""
         with ExitStack() as held:
             snapshot, _, is_current = self._newest(held)
             if not is_current and (snapshot is None or not self._is_harvesting()):
@@ -187,7 +182,7 @@ class Index:
         return os.listdir(self._home) if os.path.isdir(self._home) else []
 
     def _newest(self, held: ExitStack) -> tuple[str | None, int, bool]:
-        """The newest intact snapshot, locked until `held` closes; its generation; and whether that is the latest."""
+        """Give the newest intact snapshot, locked until `held` closes; its generation; and if that is the latest."""
         while True:
             names = self._names()
             matches = sorted(filter(None, map(_SNAPSHOT.fullmatch, names)), key=lambda match: -int(match[1]))

@@ -26,7 +26,14 @@ from dml_rdf.model.problems import Failure, Problem, printable
 HARVEST_LOCK = "harvest.lock"
 _CREATION_LOCK = FILE_NAME + ".lock"
 _NO_ROOM = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
-_NO_ROOM_IN_SQLITE = (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR_WRITE, sqlite3.SQLITE_IOERR_SHMSIZE)
+# FTS5 passes a failed write on as the plain SQLITE_IOERR.
+_NO_ROOM_IN_SQLITE = (
+    sqlite3.SQLITE_FULL,
+    sqlite3.SQLITE_IOERR,
+    sqlite3.SQLITE_IOERR_WRITE,
+    sqlite3.SQLITE_IOERR_SHMSIZE,
+)
+_MISFITS = (sqlite3.SQLITE_ERROR, sqlite3.SQLITE_CONSTRAINT_NOTNULL)  # a table is not as its format has it
 _DAMAGED = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 
 _upgraded_copies: dict[str, tuple[object, sqlite3.Connection]] = {}  # by folder, with the state that was copied
@@ -112,9 +119,18 @@ def upgrade(folder: str, *, always: bool = False) -> None:
         if not _is_current(folder, database) or always:
             from dml_rdf.collection.store.migrations import shrink
 
+            if database.execute("PRAGMA user_version").fetchone()[0] < FORMAT_VERSION:
+                check_structure(folder, database, "quick_check")  # what a migration misreads is lost for good
             if _rebuild(folder, database):  # the index holds the passwords too
                 shutil.rmtree(os.path.join(folder, "index"), ignore_errors=True)
             shrink(database)
+
+
+def check_structure(folder: str, database: sqlite3.Connection, check: str = "integrity_check") -> None:
+    """Have SQLite check its file, and raise `CollectionError` if it is damaged."""
+    (verdict,) = database.execute(f"PRAGMA {check}(1)").fetchone()
+    if verdict != "ok":
+        raise damaged(folder, verdict.splitlines()[-1])
 
 
 def _rebuild(folder: str, database: sqlite3.Connection) -> bool:
@@ -122,6 +138,10 @@ def _rebuild(folder: str, database: sqlite3.Connection) -> bool:
 
     try:
         return rebuild(database)
+    except sqlite3.Error as error:
+        if getattr(error, "sqlite_errorcode", 0) in _MISFITS:
+            raise damaged(folder, error) from None
+        raise
     except (ValueError, TypeError, LookupError, AttributeError) as error:  # it reads every value, and trusts each
         raise damaged(folder, "a stored value makes no sense") from error
 
@@ -167,6 +187,8 @@ def _explained(folder: str, *others: type[OSError]) -> Iterator[None]:
             raise damaged(folder, reason) from None
         if code in _NO_ROOM_IN_SQLITE or getattr(error, "errno", 0) in _NO_ROOM:
             reason += "; what was stored before is kept: free some space, and try again"
+        if code == sqlite3.SQLITE_ERROR:
+            reason += "; dml-rdf status --verify checks it for damage"
         if code == sqlite3.SQLITE_CANTOPEN and not os.path.lexists(folder):
             reason = "its folder is gone; close() deletes that of a temporary collection"
         raise CollectionError(f"cannot use the collection {folder}: {reason}") from None
@@ -198,6 +220,7 @@ def _upgraded_copy(folder: str, old: sqlite3.Connection) -> sqlite3.Connection:
         if folder not in _upgraded_copies or _upgraded_copies[folder][0] != state:
             copy = sqlite3.connect("", isolation_level=None, check_same_thread=False, cached_statements=0)
             old.backup(copy)
+            copy.execute("PRAGMA journal_mode = OFF")  # to save room, as a copy that fails is thrown away
             _rebuild(folder, copy)
             copy.execute("PRAGMA query_only = ON")
             _upgraded_copies[folder] = state, copy

@@ -20,7 +20,7 @@ def sqlite_address(path: str, parameters: str) -> str:
 
 @contextmanager
 def locked(path: str, *, shared: bool = False, waiting: Callable[[], object] | None = None) -> Iterator[bool]:
-    """Yields whether the lock is held. If it is taken, `waiting` is called and we wait; without `waiting` we don't.
+    """Take a lock, and yield whether it is held. If another has it, call `waiting` and wait; without that, give up.
 
     An exclusive lock makes its file. Raises `OSError` if the file cannot be opened, or for that lock written.
     """
