@@ -256,14 +256,14 @@ def test_a_date_kept_as_text_is_found_by_its_year_or_as_missing(tmp_path):
 
 
 def test_the_order_of_equal_hits_does_not_depend_on_the_history_of_harvests(tmp_path):
-    def page(word):
-        return dml(f"<section><title>One</title><p>gull {word}</p></section>" * 2)
+    def page(word, sections=2):
+        return dml(f"<section><title>One</title><p>gull {word}</p></section>" * sections)
 
-    collection = harvested(tmp_path, {"c.dml": page("x"), "b.dml": page("x")}, text=True)
+    collection = harvested(tmp_path, {"c.dml": page("x", 300), "b.dml": page("x")}, text=True)
     write(tmp_path / "library", {"a.dml": page("x"), "b.dml": page("yy")})
     collection.harvest(jobs=1)
-    assert "".join(name[0] for name, _ in places(collection.search("gull"))) == "aabbcc"
-    assert collection.search("gull", limit=3) == collection.search("gull")[:3]
+    assert "".join(name[0] for name, _ in places(collection.search("gull"))) == "aabb" + "c" * 16
+    assert collection.search("gull", limit=3) == collection.search("gull", limit=None)[:3]
 
 
 def test_the_list_of_documents_agrees_with_the_catalogue(tmp_path):

@@ -27,6 +27,7 @@ _BY_PATH = """
 SELECT passages.id, iri FROM json_each(?) AS chosen CROSS JOIN passages ON passages.id = chosen.value
 CROSS JOIN documents ON documents.id = document ORDER BY documents.path, iri, passages.id
 """
+_SPARE = 200  # matches that are ranked beyond those asked for, as they may be equal to the last
 _BEFORE, _LENGTH = 70, 200  # characters of a snippet
 
 
@@ -48,9 +49,9 @@ class Search(Documents):
     def hits(self, words: str, filters: Filters, offset: int = 0, limit: int | None = 20) -> list[Hit]:
         """Find the passages that hold all the words, best first."""
         phrases, document_named = parse_search(words).wanted, cache(self.document)
-        end = None if limit is None else min(offset + limit, sys.maxsize)
+        end = None if limit is None else min(offset + limit, sys.maxsize - _SPARE)
         hits = []
-        for passage, iri in islice(self._ranked(words, filters), offset, end):
+        for passage, iri in islice(self._ranked(words, filters, end), offset, end):
             row = self.database.execute(f"{PASSAGES} WHERE passages.id = ?", [passage]).fetchone()
             if document := document_named(iri):
                 hits.append(_hit(row, document, document_named(document.whole) if document.whole else None, phrases))
@@ -65,10 +66,13 @@ class Search(Documents):
     def has_text(self) -> bool:
         return self.database.execute("SELECT 1 FROM passages WHERE text LIMIT 1").fetchone() is not None
 
-    def _ranked(self, words: str, filters: Filters) -> Iterator[tuple[int, str]]:
-        """Yield the id of each matching passage and its document's IRI: by rank, and among equals by path."""
+    def _ranked(self, words: str, filters: Filters, end: int | None) -> Iterator[tuple[int, str]]:
+        """Yield the best passages' ids and documents, at least up to `end`: by rank, and among equals by path."""
         matches, parameters = self._matches(words, filters)
-        rows = self.database.execute(f"SELECT {_RANK}, rowid FROM {matches} ORDER BY 1", parameters)
+        best = f"SELECT {_RANK}, rowid FROM {matches} ORDER BY 1 LIMIT :most"
+        rows = self.database.execute(best, parameters | {"most": -1 if end is None else end + _SPARE}).fetchall()
+        if end and len(rows) == end + _SPARE and rows[-1][0] == rows[end - 1][0]:  # the LIMIT has cut off some equals
+            rows = self.database.execute(best, parameters | {"most": -1}).fetchall()
         # Looking up the path of every match would cost as much again as ranking it.
         for _, equals in groupby(rows, key=itemgetter(0)):
             yield from self.database.execute(_BY_PATH, [json.dumps([passage for _, passage in equals])])

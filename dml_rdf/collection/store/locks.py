@@ -2,6 +2,7 @@
 
 Each is an empty SQLite database, as SQLite already knows how to lock a file on Linux, macOS, Windows and NFS, and a
 lock ends with its process. Never open such a file in another way: on POSIX, closing it would drop the process's locks.
+The library filelock works alike, but cannot take a shared lock on a read-only file.
 """
 
 import sqlite3
