@@ -127,5 +127,5 @@ def test_from_clauses_merge_their_graphs(tmp_path, prologue, clauses, count):
     with dml_rdf.Collection() as collection:
         collection.harvest(tmp_path, base_folder="https://example.org/", jobs=1)
         assert [int(row.n) for row in collection.query(query)] == [count]
-        with pytest.raises(dml_rdf.QueryError, match="line 1.*WHER is no word"):
+        with pytest.raises(dml_rdf.QueryError, match=r"line 1.*WHER is no word"):
             collection.query(f"{prologue} SELECT * FROM <urn:a> FROM <urn:b> WHER {{}}")

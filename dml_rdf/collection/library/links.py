@@ -17,8 +17,6 @@ from dml_rdf.collection.library.reader import Reader, kept, storable
 from dml_rdf.model.addresses import address_key, lacks_id
 from dml_rdf.model.iri import resolve
 from dml_rdf.record.links import CANONICAL, SITE_SHIFT, address_number, unpack_ids
-from dml_rdf.sources.formats import media_type_of
-from dml_rdf.sources.table import SOURCE_KINDS
 
 _IS_ANSWERED = "EXISTS (SELECT 1 FROM addresses WHERE address IN (links.address, published))"
 _ANSWERING = "FROM addresses WHERE address = links.address"
@@ -121,7 +119,7 @@ class Links(Reader):
             of_site = "SELECT 1 FROM links WHERE published BETWEEN ? AND ?"
             bounds = origin << SITE_SHIFT, (origin + 1 << SITE_SHIFT) - 1
             return not self.database.execute(f"{of_site} AND {_FILE_OF_ITS_SITE} != document", bounds).fetchone()
-        is_page = origin.startswith("file:") and "html" in (media_type_of(origin) or "")
+        is_page = origin.startswith("file:") and origin.lower().endswith((".html", ".htm", ".xhtml"))
         return is_page and self._has_several_sites and not any(self.links_between(source=origin))
 
     @cached_property
@@ -130,16 +128,10 @@ class Links(Reader):
         return len(self.database.execute(sites).fetchall()) > 1
 
 
-def links(database: sqlite3.Connection, source: str | None = None, target: str | None = None) -> Iterator[Link]:
-    return Links(database, "").links_between(source, target)  # TEMPORARY
-
-
-def broken_links(database: sqlite3.Connection) -> list[Link]:
-    return Links(database, "").broken_links()  # TEMPORARY
-
-
 def _roots(database: sqlite3.Connection) -> dict[str, _Root]:
     """Each harvested folder or archive, or else the folder of a file or a sitemap, by the key of its IRI."""
+    from dml_rdf.sources.table import SOURCE_KINDS
+
     # One document of a source shows which IRI the source has. A crawl in a folder does not, so its pages come last.
     rows = database.execute(
         "SELECT location, kind, documents.path, iri, min(captured IS NOT NULL) FROM sources "
@@ -163,6 +155,8 @@ def _local_root(stem: str, path: str, iri: str) -> _Root:
 
 def _is_missing(href: str, roots: dict[str, _Root]) -> bool:
     """Whether a link that no document answers to leads nowhere. It may name another file on disk, such as an image."""
+    from dml_rdf.sources.formats import media_type_of
+
     address = href.partition("#")[0].partition("?")[0]
     head, names = address.rstrip("/"), list[str]()
     while (root := roots.get(address_key(head + "/"))) is None:
