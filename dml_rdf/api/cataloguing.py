@@ -12,7 +12,8 @@ from dml_rdf.model.options import Keywords, Options, Several
 from dml_rdf.model.problems import Problem, UsageError, is_failure
 from dml_rdf.model.terms import Statement
 from dml_rdf.record.fields import FIELDS
-from dml_rdf.record.work import Record, Value, Work, about_records
+from dml_rdf.record.statements import Value
+from dml_rdf.record.work import Record, Work, about_records
 from dml_rdf.runs import ReportedRun
 
 Found: TypeAlias = tuple[Record, dict[str, list[Value]]]  # a record, and the values that filters look at
