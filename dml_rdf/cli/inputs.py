@@ -1,13 +1,15 @@
 """What a command reads: either sources or a collection, and of those the works that its filters choose."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from dml_rdf.collection.library.filters import FILTERS, Filters
 from dml_rdf.flags import Command
 from dml_rdf.model.problems import UsageError
+
+if TYPE_CHECKING:  # `query` has no filters, and starts sooner without them
+    from dml_rdf.collection.library.filters import Filters
 
 
 def check_sources_or_collection(sources: Sequence[str], collection: str | None, options: Mapping[str, object]) -> None:
@@ -26,12 +28,16 @@ def _only_once(_context: click.Context, _parameter: click.Parameter, values: tup
 
 def filter_options(command: Command) -> Command:
     """Give a command a flag for each filter."""
+    from dml_rdf.collection.library.filters import FILTERS
+
     for name, row in reversed(FILTERS.items()):
         flag = click.option(f"--{name}", metavar=row.metavar, multiple=True, callback=_only_once, help=row.help)
         command = flag(command)
     return command
 
 
-def take_filters(options: dict[str, Any]) -> Filters:
+def take_filters(options: dict[str, Any]) -> "Filters":
     """Remove the filters from a command's options, check them, and return them."""
+    from dml_rdf.collection.library.filters import FILTERS, Filters
+
     return Filters(**{name: options.pop(name) for name in FILTERS})

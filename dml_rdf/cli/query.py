@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from dml_rdf.cli.inputs import check_sources_or_collection
 from dml_rdf.cli.messages import Messages
 from dml_rdf.flags import collection_option, jobs_option, output_options, reading_options
 from dml_rdf.model.problems import Problem, UsageError
@@ -39,10 +40,8 @@ def query(sparql: str, sources: tuple[str, ...], collection: str | None, output:
       dml-rdf query authors.rq library/ --enrich -o authors.csv
     """
     format, context, frame = (options.pop(name) for name in ("format", "context", "frame"))
-    start_child()  # first, so that it gets ready while this process imports the rest
-    from dml_rdf.cli.inputs import check_sources_or_collection
-
     check_sources_or_collection(sources, collection, options)
+    start_child()  # it gets ready while this process does
     shape, asked = shape_for(format, output, context, frame), Query(_query_text(sparql))
     with Messages(bool(options["strict"])) as messages, open_destination(output) as destination:
         destination.refuse_to_overwrite([sparql, *sources, context, frame])
@@ -87,12 +86,14 @@ def _query_text(argument: str) -> str:
 
 def _on_stored(folder: str, query: Query, shape: Shape, destination: Destination) -> Written:
     from dml_rdf.collection.index.snapshots import Index
-    from dml_rdf.collection.library.library import open_library
     from dml_rdf.collection.store.database import prepare
 
     prepare(folder, create=False)
-    with open_library(folder) as library:
-        destination.refuse_to_overwrite(library.files_in_use())
+    if destination.can_take_back:  # it is a file
+        from dml_rdf.collection.library.library import open_library
+
+        with open_library(folder) as library:
+            destination.refuse_to_overwrite(library.files_in_use())
     return Index(os.path.abspath(folder)).answer(query, partial(written, shape=shape))
 
 

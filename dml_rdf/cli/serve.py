@@ -10,7 +10,7 @@ import click
 from dml_rdf.cli.messages import Messages
 from dml_rdf.cli.stored import opened
 from dml_rdf.flags import collection_option, jobs_option, reading_options
-from dml_rdf.model.extras import require
+from dml_rdf.model.installed import require
 from dml_rdf.model.problems import Failure
 
 
