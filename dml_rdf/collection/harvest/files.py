@@ -5,25 +5,24 @@ import os
 import sqlite3
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import starmap
 from sys import intern
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from dml_rdf.collection.store.database import problems_as_json, problems_from_json
-from dml_rdf.collection.store.writing import DocumentWriter
+from dml_rdf.collection.store.problems import problems_of, save_problems, stored_problems
+from dml_rdf.collection.store.writer import DocumentWriter
 from dml_rdf.model.document import Document
 from dml_rdf.model.problems import Problem
 from dml_rdf.model.terms import Term
 
 NOTHING: Mapping[str, Any] = MappingProxyType({})  # shared, as an empty dict for each of a million files adds up
 _NO_SOURCE = 0
-_COLUMNS = "id, path, source, signature, stamp, watched, includes, is_part, is_shadowed, skipped, problems, gist"
+_COLUMNS = "path, source, signature, stamp, watched, includes, is_part, is_shadowed, skipped, gist"
 
 
 @dataclass(slots=True)
 class FileRecord:
-    """A row of the `files` table, whose columns the schema explains."""
+    """A row of the `files` table, whose columns the schema explains, and what is known of its documents."""
 
     id: int | None
     path: str
@@ -35,11 +34,11 @@ class FileRecord:
     is_piece: bool = False
     is_shadowed: bool = False
     skipped: int = 0
-    problems: Sequence[Problem] = ()
     gist: str = ""
     documents: int = 0  # before this harvest
     readable: int = 0  # those of them that have ever been
     is_whole: bool = False  # one of them is stored with no include missing
+    problems: Sequence[Problem] = ()
 
 
 class Claim(NamedTuple):
@@ -50,38 +49,43 @@ class Claim(NamedTuple):
     captured: str | None
 
     def precedence(self) -> tuple[str, bool, str]:
-        """The later capture wins, and a page wins over a URL that redirects to it."""
+        """What claims are sorted by: the later capture wins, and a page wins over a URL that redirects to it."""
         return self.captured or "", self.file == self.path, self.file
 
 
-def _file_record(id: int, path: bytes, source: int, signature: str, stamp: str, *columns: Any) -> FileRecord:
-    watched, includes, is_piece, is_shadowed, skipped, problems, gist, documents, readable, is_whole = columns
-    record = FileRecord(id, os.fsdecode(path), source, intern(signature), stamp)
-    record.watched, record.includes = (NOTHING if text == "{}" else json.loads(text) for text in (watched, includes))
-    record.is_piece, record.is_shadowed, record.skipped = is_piece, is_shadowed, skipped
-    record.problems, record.documents, record.is_whole = problems_from_json(problems) or (), documents, bool(is_whole)
-    record.gist, record.readable = gist, readable
-    return record
+def _from_json(text: str) -> Mapping[str, Any]:
+    return NOTHING if text == "{}" else json.loads(text)
 
 
 class FileTable:
+    """All that a harvest reads and writes of the tables `files` and `documents`, besides storing a document."""
+
     def __init__(self, database: sqlite3.Connection, writer: DocumentWriter) -> None:
         self._has_lost_capture = False
         self._database = database
         self._writer = writer
 
     def all(self) -> dict[str, FileRecord]:
-        rows = self._database.execute(
-            f"SELECT files.{_COLUMNS.replace(', ', ', files.')}, count(documents.id), count(size), max(is_whole) "
+        """Every file, by its path."""
+        records, problems = {}, stored_problems(self._database, "file")
+        for id, path, source, signature, stamp, watched, includes, *rest in self._database.execute(
+            f"SELECT files.id, files.{_COLUMNS}, count(documents.id), count(size), max(is_whole) "
             "FROM files LEFT JOIN documents ON file = files.id GROUP BY files.id"
-        )
-        return {record.path: record for record in starmap(_file_record, rows)}
+        ):
+            path, mappings = os.fsdecode(path), (_from_json(watched), _from_json(includes))
+            records[path] = record = FileRecord(id, path, source, intern(signature), stamp, *mappings, *rest)
+            record.problems = problems.get(id, ())
+        return records
+
+    def has_statements(self) -> bool:
+        return bool(self._database.execute("SELECT 1 FROM documents WHERE size LIMIT 1").fetchone())
 
     def document_problems(self) -> dict[int, list[list[Problem]]]:
         """By file, the problems of each of its documents that has any."""
         found: dict[int, list[list[Problem]]] = {}
-        for file, problems in self._database.execute("SELECT file, problems FROM documents WHERE problems != '[]'"):
-            found.setdefault(file, []).append(problems_from_json(problems))
+        for id, problems in stored_problems(self._database, "document").items():
+            (file,) = self._database.execute("SELECT file FROM documents WHERE id = ?", [id]).fetchone()
+            found.setdefault(file, []).append(problems)
         return found
 
     def first_document(self, file: FileRecord) -> tuple[str, str]:
@@ -115,8 +119,8 @@ class FileTable:
 
     def problems_of_others(self, file: FileRecord, round: str) -> Iterator[list[Problem]]:
         """The problems of each of the file's documents that this round did not find."""
-        rows = self._database.execute("SELECT problems FROM documents WHERE file = ? AND round != ?", (file.id, round))
-        return (problems_from_json(problems) for (problems,) in rows)
+        rows = self._database.execute("SELECT id FROM documents WHERE file = ? AND round != ?", (file.id, round))
+        return (problems_of(self._database, "document", id) for (id,) in rows)
 
     def note_mistyped(self, location: str, problems: list[Problem]) -> None:
         """Keep the problems of what is not remembered as a source, until the next harvest."""
@@ -127,23 +131,13 @@ class FileTable:
         self._database.execute("DELETE FROM files WHERE source = ?", [_NO_SOURCE])
 
     def save_file(self, file: FileRecord) -> None:
+        place = (file.id, os.fsencode(file.path), file.source, file.signature, file.stamp)
+        mappings = (json.dumps(dict(file.watched)), json.dumps(dict(file.includes)))
         file.id = self._database.execute(
-            f"INSERT OR REPLACE INTO files ({_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-            (
-                file.id,
-                os.fsencode(file.path),
-                file.source,
-                file.signature,
-                file.stamp,
-                json.dumps(dict(file.watched)),
-                json.dumps(dict(file.includes)),
-                file.is_piece,
-                file.is_shadowed,
-                file.skipped,
-                problems_as_json(file.problems),
-                file.gist,
-            ),
+            f"INSERT OR REPLACE INTO files (id, {_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            (*place, *mappings, file.is_piece, file.is_shadowed, file.skipped, file.gist),
         ).lastrowid
+        save_problems(self._database, "file", file.id, file.problems)
 
     def remove_file(self, file: FileRecord) -> int:
         self._database.execute("DELETE FROM files WHERE id = ?", [file.id])
@@ -167,7 +161,7 @@ class FileTable:
         return sum(size is not None for _, _, size, _ in rows)
 
     def _lose_capture(self) -> None:
-        """A capture that was passed over may now be the latest, so the files that hold one are to be read again."""
+        """Have the files whose captures were passed over read again, as one of those may now be the latest."""
         if not self._has_lost_capture:
             self._has_lost_capture = True
             self.reopen_older_captures()

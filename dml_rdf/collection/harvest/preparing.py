@@ -2,19 +2,18 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field
-from hashlib import blake2b
-from typing import Any
+from functools import partial
+from hashlib import blake2b, file_digest
+from io import BytesIO
+from typing import cast
 
 from dml_rdf.collection.harvest.losses import Gist, GistMaker
-from dml_rdf.collection.store.deriving import Derived, Extracted, derive
-from dml_rdf.collection.store.document_list import summarise
+from dml_rdf.collection.store.derived import Derived, Extracted, derive
 from dml_rdf.extraction.pipeline import Outcome, read_document
-from dml_rdf.markup.decoding import read_chunks
 from dml_rdf.model.document import LIVE, Document
 from dml_rdf.model.landmarks import Landmarks
-from dml_rdf.model.limits import Budget
+from dml_rdf.model.limits import MIB
 from dml_rdf.model.options import Options
-from dml_rdf.model.problems import Unreadable
 from dml_rdf.model.terms import Statement
 from dml_rdf.sources.files.watching import watching
 
@@ -26,7 +25,6 @@ class Prepared:
     outcome: Outcome
     derived: Derived | None = None  # None if it is unreadable
     digest: str = ""  # of its bytes and its statements
-    summary: dict[str, Any] = field(default_factory=dict)
     gist: Gist | None = None  # of a web page
     watched: dict[str, str] = field(default_factory=dict)
 
@@ -36,6 +34,8 @@ class Prepared:
 
 
 def prepare_document(document: Document, options: Options) -> Prepared:
+    """Read a document, and work out its rows. This runs in a worker process."""
+    document = _in_memory(document)
     statements: list[Statement] = []
     watched: dict[str, str] = {}
     landmarks = Landmarks()
@@ -45,18 +45,24 @@ def prepare_document(document: Document, options: Options) -> Prepared:
         ids = landmarks.ids if options.enriches and prepared.is_whole else None
         found = (outcome.kind, outcome.subject, statements, outcome.files, landmarks.blocks, ids)
         prepared.derived = derive(Extracted(document.iri, document.path, *found))
-        prepared.digest = _digest(document, options, statements)
-        prepared.summary = summarise(statements, outcome.subject, outcome.host)
+        prepared.digest = _digest(document, statements)
         if document.captured == LIVE:
             prepared.gist = GistMaker(statements, is_page=True).gist(document if outcome.host else None)
     return prepared
 
 
-def _digest(document: Document, options: Options, statements: list[Statement]) -> str:
+def _in_memory(document: Document) -> Document:
+    """The document with its bytes at hand, if it is small, so that parser and digest need not each open it."""
+    with suppress(Exception), document.open() as file:  # reading it in earnest reports any fault
+        if len(data := file.read(MIB)) < MIB:
+            return document._replace(open=partial(BytesIO, data))
+    return document
+
+
+def _digest(document: Document, statements: list[Statement]) -> str:
     digest = blake2b(digest_size=16)
-    with suppress(Unreadable):  # it has just gone, which the next harvest will see
-        for chunk in read_chunks(document.open, Budget(options.max_size), once=True):
-            digest.update(chunk)
+    with suppress(Exception), document.open() as file:  # if it has just gone, the next harvest will see that
+        file_digest(cast(BytesIO, file), lambda: digest)
     for start in range(0, len(statements), 10_000):
         digest.update(ascii(statements[start : start + 10_000]).encode())
     return digest.hexdigest()

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from dml_rdf.collection.harvest.signatures import signature_of
-from dml_rdf.collection.store.database import problems_as_json
+from dml_rdf.collection.store.problems import save_problems
 from dml_rdf.extraction.planning import scan_for
 from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem, UsageError
@@ -79,12 +79,17 @@ class StoredSource:
         self.keywords |= given
 
     def save(self, database: sqlite3.Connection) -> None:
+        """Store the source with its problems, or delete it if it is forgotten."""
+        if self.is_forgotten:
+            database.execute("DELETE FROM sources WHERE id = ?", [self.id])
+            return
         place = (self.id, os.fsencode(self.location), self.kind.name, self.rank, os.fsencode(self.here))
         database.execute(
-            "INSERT OR REPLACE INTO sources (id, location, kind, rank, here, options, problems, cursor) "
-            "VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-            (*place, json.dumps(self.keywords), problems_as_json(self.problems), self.cursor),
+            "INSERT OR REPLACE INTO sources (id, location, kind, rank, here, options, cursor) "
+            "VALUES (?, ?, ?, ?, ?, ?, ?)",
+            (*place, json.dumps(self.keywords), self.cursor),
         )
+        save_problems(database, "source", self.id, self.problems)
 
 
 def stored_sources(database: sqlite3.Connection) -> list[StoredSource]:

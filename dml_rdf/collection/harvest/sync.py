@@ -13,7 +13,7 @@ from dml_rdf.collection.harvest.planning import Changes, Entry
 from dml_rdf.collection.harvest.preparing import Prepared, prepare_document
 from dml_rdf.collection.harvest.sources import StoredSource, stored_sources, with_overlapping
 from dml_rdf.collection.harvest.visits import Visit, as_known
-from dml_rdf.collection.store.writing import DocumentWriter
+from dml_rdf.collection.store.writer import DocumentWriter
 from dml_rdf.extraction.pipeline import nothing_found
 from dml_rdf.extraction.planning import same_iri
 from dml_rdf.extraction.pool import Crash, Pool
@@ -48,8 +48,7 @@ class Harvest(Session):
             counts.numbers.update({change: later.numbers[change] for change in ("added", "removed")})
         self._writer.commit()
         self._entries, self.stored_files = {}, ()  # to leave the memory to the index
-        has_statements = self._database.execute("SELECT 1 FROM documents WHERE size LIMIT 1").fetchone()
-        if changes.entries and not has_statements and not counts.numbers["failed"]:
+        if changes.entries and not self._files.has_statements() and not counts.numbers["failed"]:
             counts.add_source_problems([nothing_found(sources[0].location)], sources[0].options)
 
     def _outdated_by(self, changes: Changes, visited: list[StoredSource]) -> list[StoredSource]:
@@ -111,9 +110,7 @@ class Harvest(Session):
         is_mistyped = source.is_new and any(
             problem.source == source.location and problem.severity == "error" for problem in source.problems
         )
-        if source.is_forgotten:
-            self._database.execute("DELETE FROM sources WHERE id = ?", [source.id])
-        elif is_mistyped:
+        if is_mistyped:
             self._files.note_mistyped(source.location, source.problems)
         else:
             source.save(self._database)
