@@ -130,10 +130,10 @@ def _located_lines(
     collection: Collection, subject: str | None, predicate: str | None, value: str | None
 ) -> Iterator[str]:
     """Yield the file, line and terms of each statement that matches."""
-    from dml_rdf.writers.rdf.curies import Curies
     from dml_rdf.writers.rdf.ntriples import term_text
+    from dml_rdf.writers.rdf.prefixes import Shortener
 
-    shorten = Curies({}).shorten
+    shorten = Shortener({}).shorten
 
     def shown(term: Term) -> str:
         return (isinstance(term, str) and shorten(term)) or term_text(term)

@@ -168,17 +168,15 @@ def _create(folder: str, path: str, *, is_wanted: bool) -> None:
 
 
 @contextmanager
-def _explained(folder: str, *others: type[OSError]) -> Iterator[None]:
+def _explained(folder: str, *others: type[Exception]) -> Iterator[None]:
     """Turn the errors of SQLite, of unreadable values and any `others` into a `CollectionError` that gives the cure."""
+    explained = (sqlite3.Error, *others)
     try:
         yield
-    except (
-        json.JSONDecodeError,
-        zlib.error,
-        UnicodeDecodeError,
-    ):  # the last also if SQLite's message quotes the damage
+    # SQLite's own message is not UTF-8 if it quotes a damaged schema.
+    except (json.JSONDecodeError, zlib.error, UnicodeDecodeError):
         raise damaged(folder, "a stored value cannot be read") from None
-    except (sqlite3.Error, *others) as error:
+    except explained as error:
         reason, code = getattr(error, "strerror", None) or str(error), getattr(error, "sqlite_errorcode", 0)
         if code == sqlite3.SQLITE_CORRUPT_VTAB:
             reason = "its search index is damaged; dml-rdf status --verify rebuilds it"

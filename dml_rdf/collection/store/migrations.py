@@ -145,7 +145,8 @@ def _old_documents(
             ((kind, subject),) = rows("SELECT kind, subject FROM old_details WHERE document = ?", document)
             (ids,) = database.execute("SELECT ids FROM old_details WHERE document = ?", [document]).fetchone()
             subject, ids = subject or iri, ids and set(unpack_ids(ids))
-            blocks = {part or subject: _blocks(*spans, paths) for part, *spans in rows(_PASSAGES_OF_FORMAT_2, document)}
+            passages = rows(_PASSAGES_OF_FORMAT_2, document)
+            blocks = {part or subject: _blocks(spans, text, paths) for part, spans, text in passages}
         yield document, Extracted(iri, path, kind, subject, statements, included, blocks, ids)
 
 

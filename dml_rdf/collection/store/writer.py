@@ -6,7 +6,7 @@ import sqlite3
 import time
 from collections import Counter
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Protocol, cast
 
 from dml_rdf.collection.store.derived import Derived, Row, compact_json
 from dml_rdf.collection.store.passages import indexed_words
@@ -82,7 +82,7 @@ class DocumentWriter:
             "ON CONFLICT (iri) DO UPDATE SET file = ?2, path = ?3, captured = ?4, round = ?5, has_failed = ?6",
             (document.iri, file, path, document.captured, round, outcome.has_failed()),
         )
-        id = id or written.lastrowid
+        id = id or cast(int, written.lastrowid)
         self._database.execute(
             "UPDATE documents SET problems = ? WHERE id = ?", (json.dumps(outcome.problems), id)
         )  # TEMPORARY
