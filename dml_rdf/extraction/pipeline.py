@@ -92,7 +92,7 @@ def read_document(
     record_only: bool = False,
     own_only: bool = False,
 ) -> Outcome:
-    """Send the document's statements to `sink`, and fill in `landmarks`. Nothing in a document makes this raise.
+    """Send the document's statements to `sink`, and fill in `landmarks`. Only `NoWork` is raised.
 
     With `record_only`, statements that no record needs may be left out. With `own_only`, enrichment's are.
     """
@@ -134,6 +134,10 @@ class Peeked(NamedTuple):
     kind: str
     subject: str
     root: Root
+
+
+class NoWork(Exception):
+    """A document that `must_be_work` is none. This is raised before any statement is made."""
 
 
 class _SeenEnough(Exception):
@@ -180,8 +184,9 @@ def is_work(document: Document, options: Options) -> bool:
             raise _SeenEnough
         return Stage(_Flushing(after, reading.processor.out))
 
+    document, options = document._replace(must_be_work=False), options._replace(expand=False)
     try:
-        return read_document(document, options._replace(expand=False), stop, observer=watch, own_only=True).has_failed()
+        return read_document(document, options, stop, observer=watch, own_only=True).has_failed()
     except _SeenEnough:
         return True
 

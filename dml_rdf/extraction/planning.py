@@ -4,6 +4,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from functools import partial
 from itertools import chain, islice
 from pkgutil import resolve_name
 from typing import NamedTuple
@@ -46,8 +47,11 @@ def scan_for(options: Options, exclude: Collection[str] = ()) -> Scan:
     return Scan(options.base, options.base_folder, options.include_root, exclude, options.max_size, options=options)
 
 
-def admit(found: Document, item: Item, scan: Scan) -> Document | Skipped:
-    """The item's document with its format chosen, or why it is not read. Whatever the user names is read."""
+def admit(found: Document, item: Item, scan: Scan, *, defers: bool = False) -> Document | Skipped:
+    """The item's document with its format chosen, or why it is not read. Whatever the user names is read.
+
+    A caller that `defers` learns that XML is no work only when it reads it, which spares most files a first look.
+    """
     document = with_media_type(found)
     if item.is_named and not item.kind.is_archive:
         return document or found
@@ -57,6 +61,8 @@ def admit(found: Document, item: Item, scan: Scan) -> Document | Skipped:
     if format.option and not (options.enriches if format.option == "enrich" else getattr(options, format.option)):
         return Skipped(found.path, f"{format.name}, which --{format.option} reads")
     if (item.kind.is_plain_file or item.kind.is_archive) and not _is_of_known_type(document):
+        if defers:
+            return document._replace(must_be_work=True)
         return document if is_work(document, options) else Skipped(found.path, NO_WORK)
     return document
 
@@ -132,7 +138,7 @@ def split(document: Document, scan: Scan, session: Session) -> Iterator[Document
 
 
 def open_item(
-    item: Item, scan: Scan, session: Session, pieces_of: Callable[[Document], Collection[str]]
+    item: Item, scan: Scan, session: Session, pieces_of: Callable[[Document], Collection[str]], *, defers: bool = False
 ) -> Iterator[Opened | Skipped]:
     """What the item holds. Of an archive or a package, the members that others include are left out."""
     members: list[tuple[Document, Document | Skipped]] = []
@@ -154,16 +160,18 @@ def open_item(
         elif item.kind.members_include:
             members.append((found, admit(found, item, scan)))
         else:
-            yield from documents(admit(found, item, scan))
+            yield from documents(admit(found, item, scan, defers=defers))
     pieces = find_pieces({identity(one): pieces_of(one) for _, one in members if isinstance(one, Document)})
     for member, admitted in members:
         if identity(member) not in pieces:
             yield from documents(admitted)
 
 
-def documents_in(item: Item, scan: Scan, options: Options, session: Session) -> Iterator[Document | Problem | Skipped]:
+def documents_in(
+    item: Item, scan: Scan, options: Options, session: Session, *, defers: bool = False
+) -> Iterator[Document | Problem | Skipped]:
     """What the item holds, without what only a collection needs to know."""
-    for found in open_item(item, scan, session, lambda member: survey(member, options)[0]):
+    for found in open_item(item, scan, session, lambda member: survey(member, options)[0], defers=defers):
         if isinstance(found, Document | Problem | Skipped):
             yield found
         elif isinstance(found, Withdrawn):
@@ -232,8 +240,10 @@ class Plan:
 
     def _opened(self) -> Iterator[Document | Problem | Skipped]:
         paths: dict[str, str] = {}
+        # A lone document may be read outside any task, and a kept one is read more than once.
+        opening = partial(documents_in, defers=self.total != 1 and not self._is_kept)
         for item in self.items():
-            opened = documents_in(item, self._scan, self._options, self._session) if isinstance(item, Item) else [item]
+            opened = opening(item, self._scan, self._options, self._session) if isinstance(item, Item) else [item]
             for found in opened:
                 if not isinstance(found, Document) or found.iri not in paths:
                     yield found

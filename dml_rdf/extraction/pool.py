@@ -92,7 +92,7 @@ class Pool(ExitStack):
         self.callback(threads.shutdown)
         self.callback(workers.kill_busy)
         self.callback(threads.shutdown, wait=False, cancel_futures=True)
-        return partial(threads.submit, workers.call)
+        return lambda function: threads.submit(workers.call, function)
 
     def _cluster(self, scheduler: str, jobs: int | None) -> Executor:
         require("cluster", "--scheduler", "distributed")

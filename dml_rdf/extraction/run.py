@@ -8,7 +8,8 @@ from itertools import chain
 from numbers import Integral
 from typing import TYPE_CHECKING, TypeVar
 
-from dml_rdf.extraction.planning import Plan, Skipped, scan_for, skipped_notes
+from dml_rdf.extraction.pipeline import NoWork
+from dml_rdf.extraction.planning import NO_WORK, Plan, Skipped, scan_for, skipped_notes
 from dml_rdf.model.document import Document
 from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem, UsageError
@@ -29,6 +30,13 @@ _TIME_TO_START_CHILDREN = 0.15  # seconds; a shorter run is faster without them
 def check_jobs(jobs: int | None) -> None:
     if jobs is not None and not (isinstance(jobs, Integral) and jobs >= 1):
         raise UsageError("--jobs must be at least 1, as a whole number")
+
+
+def _unless_skipped(task: Task[T], document: Document, options: Options) -> T | Skipped:
+    try:
+        return task(document, options)
+    except NoWork:
+        return Skipped(document.path, NO_WORK)
 
 
 class Run(Session):
@@ -73,13 +81,16 @@ class Run(Session):
         The task may run in a child process, so it and its result must be picklable. It must not return None.
         """
         self._skipped.clear()
-        for step, result in self._steps(task):
-            if isinstance(step, Skipped):
-                self._skipped[step.reason] += 1
-            elif isinstance(step, Problem):
+        guarded: Task[T | Skipped] = partial(_unless_skipped, task)
+        for step, result in self._steps(guarded):
+            if isinstance(step, Problem):
                 (on_problem or self._on_problem)(step)
+            elif isinstance(step, Skipped):
+                self._skipped[step.reason] += 1
+            elif isinstance(found := guarded(step, self.options) if result is None else result, Skipped):
+                self._skipped[found.reason] += 1
             else:
-                yield step, task(step, self.options) if result is None else result
+                yield step, found
 
     def _steps(self, task: Task[T]) -> Iterator[tuple[_Step, T | None]]:
         """Each step with its result, or with None if that is left to this process."""

@@ -35,6 +35,7 @@ class Document(NamedTuple):
     language: str = ""  # from its Content-Language header
     tree: Any = None  # an lxml element, read in place of the bytes
     members: tuple[str, ...] = ()  # if `path` is a package: the file that `open` gives, then those read along with it
+    must_be_work: bool = False  # reading it raises `NoWork` if it is XML of no type that states nothing
     part_of: str = ""  # the IRI of the book whose chapter it is
     stated: tuple[Statement, ...] = ()  # what its package says of it, which enrichment passes on
     chapters: tuple["Document", ...] = ()  # read after it, for a caller that takes a whole book as one document

@@ -127,6 +127,14 @@ def test_hidden_files_and_xml_that_states_nothing_are_no_works(tmp_path, name, s
     assert "Skipped 2 files that are XML of no known type" in done.stderr
 
 
+@pytest.mark.parametrize("command", [["extract"], ["extract", "-f", "nt"], ["check"], ["query", "ASK {}"]])
+@pytest.mark.parametrize("others", [0, 1])
+def test_every_command_skips_xml_that_states_nothing(tmp_path, command, others):
+    write(tmp_path, {"settings.xml": SETTINGS} | {f"{n}.dml": titled("Eels") for n in range(others)})
+    done = run(*command, tmp_path, "--full")
+    assert ("s3cret" in done.stdout, "Skipped 1 file that is XML" in done.stderr) == (False, True)
+
+
 def test_the_entities_of_plain_xml_count_towards_what_it_states(tmp_path):
     files = {"a.ent": SETTINGS, "b.ent": '<p property="dc:title">Eels</p>'}
     files |= {f"{name}.xml": f'<!DOCTYPE doc [<!ENTITY e SYSTEM "{name}.ent">]><doc>&e;</doc>' for name in "ab"}

@@ -5,7 +5,7 @@ from functools import partial
 from dml_rdf.doctypes.doctype import DocumentType, hint_at_enrich
 from dml_rdf.doctypes.page.doctype import XML_TYPE
 from dml_rdf.doctypes.table import detect_type, detect_version, hint_at_mapping
-from dml_rdf.extraction.pipeline import Extraction
+from dml_rdf.extraction.pipeline import Extraction, NoWork, is_work
 from dml_rdf.markup.reader import Reader
 from dml_rdf.model.events import Handler, Root
 from dml_rdf.model.installed import advised_prefixes, initial_context
@@ -55,6 +55,8 @@ def read_markup(extraction: Extraction) -> None:
     def begin(root: Root) -> Handler:
         doctype, host = detect_type(root, reader, options, out.report)
         if doctype is XML_TYPE and not options.host:
+            if document.must_be_work and not is_work(document, options):
+                raise NoWork
             unknown_roots.append(root)
         return _connect_stages(extraction, root, doctype, host)
 
