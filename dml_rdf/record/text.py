@@ -18,13 +18,14 @@ INLINE_HTML: Final = frozenset(
 _TAG: Final = r"""(?i)</?(?:\w+:)?([a-z][a-z0-9]*)(?: [\w:-]+=(?:"[^"<]*"|'[^'<]*'))* ?/?>"""
 _END_TAG: Final = r"(?i)</[a-z][\w:]*>|<br ?/?>"
 _INLINE_TAGS: Final = INLINE_HTML | {"bold", "italic", "sc"}  # with those of JATS
+_MAY_HIDE: Final = re.compile(r"(?i)display|visibility|\\")
 _COMMENT_IN_STYLE: Final = r"(?s)/\*.*?(?:\*/|$)"
 _ESCAPE_IN_STYLE: Final = r"(?i)\\(?:0{0,4}([2-7][0-9a-f])\s?|([g-z]))"
 
 
 def hides(hidden: str | None, style: str | None) -> bool:
     """Whether an element with these `hidden` and `style` attributes is kept from its readers."""
-    declared = _declarations(style) if style else {}
+    declared = _declarations(style) if style and _MAY_HIDE.search(style) else {}
     if declared.get("visibility") in ("hidden", "collapse"):
         return True
     if display := declared.get("display"):

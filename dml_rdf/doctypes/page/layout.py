@@ -37,12 +37,16 @@ def is_furniture(element: Any) -> bool:
     return name in _FURNITURE_NAMES and (tag != "section" or name.startswith("comment"))
 
 
-def is_hidden(element: Any) -> bool:
-    """Whether the author has hidden or withdrawn the element. A page that hides its whole body shows it by a script."""
-    hidden, style = element.attr("hidden"), element.attr("style")
-    if (hidden is not None or style is not None) and hides(hidden, style):
-        return element.tag not in ("html", "body")
-    return bool(element.tag == "del")
+def hidden_elements(root: Any) -> set[Any]:
+    """The elements below `root` that the author has hidden or withdrawn, and all that are in them."""
+    found: set[Any] = set()
+    for element in root.select("[hidden], [style], del"):
+        # A page that hides its whole body shows it by a script.
+        if element in found or element.tag == "body":
+            continue
+        if element.tag == "del" or hides(element.attr("hidden"), element.attr("style")):
+            found.update([element, *element.select("*")])
+    return found
 
 
 def seen_text(element: Any) -> str:
@@ -103,10 +107,13 @@ class Layout:
     """The paragraphs and sections under `root`. `spine` holds the elements around the content, which are never
     furniture, whatever they are called. Without it, only paragraphs are read."""
 
-    def __init__(self, root: Any, spine: set[Any] | None = None, reads_furniture: bool = True) -> None:
+    def __init__(
+        self, root: Any, spine: set[Any] | None = None, reads_furniture: bool = True, hidden: set[Any] | None = None
+    ) -> None:
         self.paragraphs: list[Paragraph] = []
         self.sections: list[Section] = []
         self._spine = spine
+        self._hidden = hidden_elements(root) if hidden is None else hidden
         self._reads_furniture = reads_furniture
         self._pieces: list[str] = []
         self._start: Any = root
@@ -141,7 +148,7 @@ class Layout:
         """Open the element, unless there is nothing in it to read."""
         tag: str = element.tag
         size = len(element)
-        if size and is_hidden(element):
+        if size and element in self._hidden:
             return None
         if tag in INLINE_HTML:
             if size == 1 and type(child := element[0]) is _TEXT:  # as most are

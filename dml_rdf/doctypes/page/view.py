@@ -7,7 +7,7 @@ from typing import Any
 
 import turbohtml
 
-from dml_rdf.doctypes.page.layout import Layout, Paragraph, is_furniture, is_hidden, seen_text
+from dml_rdf.doctypes.page.layout import Layout, Paragraph, hidden_elements, is_furniture, seen_text
 from dml_rdf.model.iri import Base, resolve
 from dml_rdf.model.lexical import is_language_tag
 from dml_rdf.model.page import Page
@@ -18,7 +18,6 @@ from dml_rdf.record.links import published_reference
 from dml_rdf.record.text import collapse
 
 _OF_ARTICLE = ":is(article, .article, .hentry) :is(footer, .footer, aside, [role=contentinfo])"
-_MAY_BE_HIDDEN = "[hidden], [style], del"
 _MOST_NODES = 50
 _LONGEST = 10_000  # characters, of a property that is looked at again
 _NEVER_CONTENT = "nav, footer, aside, dialog, #comments, .comments, .comment-list, .commentlist"
@@ -47,12 +46,7 @@ class View:
 
     def is_shown(self, element: Any) -> bool:
         """Whether neither the element nor one around it is hidden."""
-        while (element := element.closest(_MAY_BE_HIDDEN)) is not None:
-            if is_hidden(element):
-                return False
-            if type(element := element.parent) is not turbohtml.Element:
-                break
-        return True
+        return element not in self._hidden
 
     def language(self, element: Any) -> str:
         tag = self._page.language(element)
@@ -89,7 +83,7 @@ class View:
 
     @cached_property
     def layout(self) -> Layout:
-        return Layout(self.root, self._spine, self._needs_all_text)
+        return Layout(self.root, self._spine, self._needs_all_text, self._hidden)
 
     def is_content(self, element: Any, in_margins: bool = False) -> bool:
         """Whether the element is outside the furniture. An article's own footer and asides belong to that article."""
@@ -125,6 +119,10 @@ class View:
             breaks += getattr(node, "data", "").count("\n")
         source, line = self.place(node)
         return source, line + breaks
+
+    @cached_property
+    def _hidden(self) -> set[Any]:
+        return hidden_elements(self.root)
 
     @cached_property
     def _spine(self) -> set[Any]:
