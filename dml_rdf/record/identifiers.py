@@ -3,12 +3,10 @@
 import re
 from urllib.parse import quote, unquote
 
+from dml_rdf.model.addresses import DOI
 from dml_rdf.model.iri import repair
 from dml_rdf.model.terms import Node
 
-_DOI = re.compile(
-    r"(?i)(?:doi:?\s*|info:doi/|urn:doi:)?(?P<url>(?:https?://)?(?:dx\.|www\.)?doi\.org/)?(?P<doi>10\.\d{4,9}/\S+)"
-)
 _ORCID = re.compile(r"(?ai)(?<![0-9])(\d{4})-?(\d{4})-?(\d{4})-?(\d{3}[\dX])(?![0-9])")
 _BEFORE_ORCID = re.compile(r"(?i)\s*(?:orcid(?: id)?:? ?)?(?:(?:https?://)?(?:www\.)?orcid\.org/)?")
 _ISBN = re.compile(r"(?i)(?:urn:)?isbn[: ]\s*([\dX-]{10,17})")
@@ -17,7 +15,7 @@ _URL = re.compile(r"(?i)[a-z][a-z0-9+.-]*://[^\s<>]+")
 
 def bare_doi(text: str) -> str | None:
     """The DOI that the text is, in any of its spellings, as `10.1000/x`."""
-    match = _DOI.fullmatch(text.strip())
+    match = DOI.fullmatch(text.strip())
     return match and (unquote(match["doi"]) if match["url"] else match["doi"])
 
 

@@ -249,3 +249,23 @@ def test_a_search_finds_the_section_and_the_line_of_the_paragraph():
         assert [(hit["section_title"], hit["line"]) for hit in library.search("metre")] == [
             ("Dredging the channel", 12)
         ]
+
+
+def test_a_path_may_go_up_or_find_elements_by_an_attribute(mapped):
+    mapping = """[creators]
+        each = "g/a"
+        order = "where('of', @id)"
+        affiliation = "../aff | ../../aff"
+    """
+    body = """<g><a id="1">Ada</a><aff>Mill</aff></g><g><a id="2">Ben</a></g>
+        <aff>Dock</aff><n of="1">9</n><n of="2">3</n>"""
+    result = mapped(mapping, body)
+    rows = result.query("SELECT ?a ?b { ?x foaf:name ?a ; schema:affiliation/foaf:name ?b }")
+    assert sorted(f"{row[0]} {row[1]}" for row in rows) == ["Ada Dock", "Ada Mill", "Ben Dock"]
+    assert result.record["creators"] == ["Ben", "Ada"]
+
+
+def test_a_hidden_range_without_an_end_erases_nothing(mapped):
+    mapping = '[record]\ntitle = "t"\n[hidden]\nfrom = "//cut"\nto = "id(@to)"'
+    body = '<t>Eels <cut to="a"/>never <i>ever </i><end id="a"/>swim <cut to="b"/>far</t>'
+    assert mapped(mapping, body).record["title"] == "Eels swim far"

@@ -77,10 +77,10 @@ class Graph(SubjectIndex):
         """The statement of a thing's name, or else those of its given name and its family name."""
 
         def first(*predicates: Node) -> list[Statement]:
-            texts = (
-                said for said in self.about(thing, *predicates) if not isinstance(said[2], str) and said[2][0].strip()
-            )
-            return list(islice(texts, 1))
+            for said in self.about(thing, *predicates):
+                if not isinstance(said[2], str) and said[2][0].strip():
+                    return [said]
+            return []
 
         return first(*NAMES, *_LABELS) or [said for part in _NAME_PARTS for said in first(part)]
 
