@@ -29,8 +29,7 @@ if TYPE_CHECKING:
     import rdflib
 
     from dml_rdf.api.listings import Catalogue, Hits, Links
-    from dml_rdf.api.result import Statement
-    from dml_rdf.api.rows import Rows
+    from dml_rdf.api.result import Rows, Statement
     from dml_rdf.collection.harvest.counts import Summary
 
 

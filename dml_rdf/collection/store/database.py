@@ -8,7 +8,7 @@ import shutil
 import sqlite3
 import threading
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 
 from dml_rdf.collection.store.locks import locked, sqlite_address
@@ -21,7 +21,7 @@ from dml_rdf.collection.store.schema import (
     RULES,
     STORED_TABLES,
 )
-from dml_rdf.model.problems import Failure, Problem, printable
+from dml_rdf.model.problems import Failure, printable
 
 HARVEST_LOCK = "harvest.lock"
 _CREATION_LOCK = FILE_NAME + ".lock"
@@ -49,14 +49,6 @@ def damaged(folder: str, reason: object) -> CollectionError:
         f"the collection {folder} is damaged: {FILE_NAME}: {printable(str(reason))[:200]}; restore the folder from a "
         "backup, or harvest the sources into a new one"
     )
-
-
-def problems_as_json(problems: Iterable[Problem]) -> str:  # TEMPORARY
-    return json.dumps(list(problems))
-
-
-def problems_from_json(text: str) -> list[Problem]:
-    return [] if text in (None, "[]") else [Problem(*fields) for fields in json.loads(text)]
 
 
 def _connect(folder: str, mode: str) -> sqlite3.Connection:

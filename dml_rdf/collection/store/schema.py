@@ -35,7 +35,6 @@ CREATE TABLE sources (
     rank INTEGER NOT NULL,          -- of two sources that list one file, the one last given options reads it
     here BLOB NOT NULL,             -- the folder that base_folder stands for, for a file or a glob
     options TEXT NOT NULL,
-    problems TEXT, -- TEMPORARY
     cursor TEXT                     -- what its last listing left to remember: a feed's pages, or a folder's disks
 );
 CREATE TABLE files (
@@ -49,7 +48,6 @@ CREATE TABLE files (
     is_part INTEGER NOT NULL,
     is_shadowed INTEGER NOT NULL,   -- another file has a later capture of one of its pages
     skipped INTEGER NOT NULL,
-    problems TEXT, -- TEMPORARY
     gist TEXT NOT NULL DEFAULT ''   -- of a web page: a sketch of what it said, against which its next version is judged
 );
 CREATE TABLE documents (
@@ -60,7 +58,6 @@ CREATE TABLE documents (
     captured TEXT,
     round TEXT NOT NULL,            -- the last reading of its file that found it
     has_failed INTEGER NOT NULL,
-    problems TEXT, -- TEMPORARY
     digest TEXT,                    -- NULL until it has been readable, as are the columns below
     is_whole INTEGER,               -- no include was missing from the stored statements
     size INTEGER,                   -- statements, repeats included
@@ -90,16 +87,6 @@ CREATE TRIGGER file_deleted AFTER DELETE ON files
     BEGIN DELETE FROM problems WHERE owner = 'file' AND id = old.id; END;
 CREATE TRIGGER document_deleted AFTER DELETE ON documents
     BEGIN DELETE FROM problems WHERE owner = 'document' AND id = old.id; END;
--- TEMPORARY
-CREATE TRIGGER source_temporary AFTER INSERT ON sources WHEN new.problems IS NOT NULL
-    BEGIN DELETE FROM problems WHERE owner = 'source' AND id = new.id; INSERT INTO problems SELECT 'source', new.id, key,
-    json_extract(value, '$[0]'), json_extract(value, '$[1]'), CAST(json_extract(value, '$[2]') AS BLOB),
-    CAST(json_extract(value, '$[3]') AS BLOB), json_extract(value, '$[4]') FROM json_each(new.problems); END;
-CREATE TRIGGER file_temporary AFTER INSERT ON files WHEN new.problems IS NOT NULL
-    BEGIN DELETE FROM problems WHERE owner = 'file' AND id = new.id; INSERT INTO problems SELECT 'file', new.id, key,
-    json_extract(value, '$[0]'), json_extract(value, '$[1]'), CAST(json_extract(value, '$[2]') AS BLOB),
-    CAST(json_extract(value, '$[3]') AS BLOB), json_extract(value, '$[4]') FROM json_each(new.problems); END;
--- END TEMPORARY
 CREATE TABLE terms (
     id INTEGER PRIMARY KEY,
     checksum INTEGER NOT NULL,      -- of the text; an index on the text itself would store it twice

@@ -83,9 +83,6 @@ class DocumentWriter:
             (document.iri, file, path, document.captured, round, outcome.has_failed()),
         )
         id = id or cast(int, written.lastrowid)
-        self._database.execute(
-            "UPDATE documents SET problems = ? WHERE id = ?", (json.dumps(outcome.problems), id)
-        )  # TEMPORARY
         save_problems(self._database, "document", id, outcome.problems)
         if derived is None or (was_whole and not prepared.is_whole):
             return "unchanged"

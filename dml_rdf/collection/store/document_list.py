@@ -1,5 +1,0 @@
-"""TEMPORARY."""
-
-
-def summarise(*_: object) -> dict[str, object]:
-    return {}

@@ -1,1 +1,0 @@
-from dml_rdf.collection.store.writer import DocumentWriter as DocumentWriter  # MOVED
