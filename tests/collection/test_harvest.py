@@ -254,9 +254,9 @@ def test_a_document_is_stale_when_the_extractor_or_a_parser_has_another_version(
     time.sleep(0.05)
     collection.harvest()
     opened = []
-    monkeypatch.setattr(f"dml_rdf.collection.harvest.signatures.{name}", value)
+    monkeypatch.setattr(f"dml_rdf.collection.harvest.sources.{name}", value)
     monkeypatch.setattr(
-        "dml_rdf.collection.harvest.planning.survey", lambda *given, **_: opened.append(given) or (set(), False)
+        "dml_rdf.collection.harvest.changes.survey", lambda *given, **_: opened.append(given) or (set(), False)
     )
     collection.harvest()
     assert bool(opened) == is_read

@@ -11,7 +11,7 @@ import pytest
 from support import titled, write
 
 import dml_rdf
-from dml_rdf.collection.harvest import guards
+from dml_rdf.collection.harvest import changes as guards
 
 
 @pytest.mark.parametrize("leftovers", [None, {}, {"stray.dml": titled("stray")}])

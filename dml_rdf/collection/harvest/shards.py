@@ -17,8 +17,7 @@ from typing import IO, Any, NamedTuple
 
 from dml_rdf.collection.harvest.counts import Counts
 from dml_rdf.collection.harvest.losses import Answer, Gist, GistMaker, Notices, file_damage, mass_removal, site_name
-from dml_rdf.collection.harvest.signatures import signature_of
-from dml_rdf.collection.harvest.sources import Request, options_in, scan_in
+from dml_rdf.collection.harvest.sources import Request, options_in, scan_in, signature_of
 from dml_rdf.extraction.pipeline import read_document
 from dml_rdf.extraction.planning import Plan, documents_in
 from dml_rdf.extraction.pool import Crash, Pool

@@ -5,10 +5,12 @@ import os
 import sqlite3
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
+from hashlib import blake2b
+from pathlib import Path
+from pyexpat import EXPAT_VERSION
 from typing import Any, NamedTuple
 
-from dml_rdf.collection.harvest.signatures import signature_of
 from dml_rdf.collection.store.problems import save_problems
 from dml_rdf.extraction.planning import scan_for
 from dml_rdf.model.options import Options
@@ -16,6 +18,9 @@ from dml_rdf.model.problems import Problem, UsageError
 from dml_rdf.sources.kinds import Scan, Source, SourceKind
 from dml_rdf.sources.table import SOURCE_KINDS, check_base
 from dml_rdf.sources.urls import Login
+from dml_rdf.version import EXTRACTOR_VERSION
+
+_PARSERS = ("lxml", "turbohtml", "pyoxigraph")
 
 
 class Request(NamedTuple):
@@ -34,6 +39,26 @@ def options_in(keywords: Mapping[str, Any]) -> Options:
 
 def scan_in(keywords: Mapping[str, Any]) -> Scan:
     return scan_for(options_in(keywords), keywords.get("exclude", ()))._replace(oai_prefix=keywords.get("oai_prefix"))
+
+
+@cache
+def _installed(package: str) -> str:
+    from importlib import metadata
+
+    try:
+        return metadata.version(package)
+    except metadata.PackageNotFoundError:
+        return ""
+
+
+def signature_of(options: Options, *context: object) -> str:
+    """It changes with the extractor, its parsers, the options, the files that they name, and the `context`."""
+    parsers = [EXPAT_VERSION, *map(_installed, _PARSERS), options.microformats and _installed("mf2py")]
+    facts = (EXTRACTOR_VERSION, parsers, options._replace(strict=False), context)
+    digest = blake2b(ascii(facts).encode(), digest_size=8)
+    for path in [*options.vocabularies.values(), *options.mappings]:
+        digest.update(Path(path).read_bytes() if os.path.isfile(path) else b"")
+    return digest.hexdigest()
 
 
 @dataclass

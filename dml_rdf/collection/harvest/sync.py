@@ -6,13 +6,12 @@ from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterator
 from functools import partial
 
+from dml_rdf.collection.harvest.changes import Changes, Entry
 from dml_rdf.collection.harvest.counts import Counts
 from dml_rdf.collection.harvest.files import Claim, FileRecord, FileTable
 from dml_rdf.collection.harvest.losses import Answer, Notices, mass_removal, site_name
-from dml_rdf.collection.harvest.planning import Changes, Entry
-from dml_rdf.collection.harvest.preparing import Prepared, prepare_document
 from dml_rdf.collection.harvest.sources import StoredSource, stored_sources, with_overlapping
-from dml_rdf.collection.harvest.visits import Visit, as_known
+from dml_rdf.collection.harvest.visits import Prepared, Visit, as_known, prepare_document
 from dml_rdf.collection.store.writer import DocumentWriter
 from dml_rdf.extraction.pipeline import nothing_found
 from dml_rdf.extraction.planning import same_iri
