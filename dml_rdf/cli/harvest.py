@@ -6,10 +6,11 @@ from typing import Any
 import click
 
 from dml_rdf.api.collection import Collection
-from dml_rdf.api.frontends import UsageError
-from dml_rdf.api.harvesting import harvest_into, make_request, write_shards
-from dml_rdf.api.reporting import Messages
+from dml_rdf.api.harvesting import harvest_into, write_shards
+from dml_rdf.cli.messages import Messages
+from dml_rdf.collection.harvest.sources import make_request
 from dml_rdf.flags import collection_option, jobs_option, reading_options
+from dml_rdf.model.problems import UsageError
 
 
 @click.command()
@@ -25,7 +26,7 @@ from dml_rdf.flags import collection_option, jobs_option, reading_options
 @click.option("--oai-set", metavar="SET", multiple=True, help="Only the records of this set.")
 @click.option("--oai-prefix", metavar="PREFIX", help="The format of the records. The default is oai_dc.")
 @click.option("--forget", metavar="SOURCE", multiple=True, help="Take a source and its documents out.")
-@click.option("--prune", is_flag=True, help="Remove the documents of a source that is missing or empty.")
+@click.option("--prune", is_flag=True, help="Give up what is kept because its source seems to be down.")
 @jobs_option
 @click.option("--scheduler", metavar="ADDRESS", help="Extract on the Dask cluster of this scheduler.")
 @reading_options

@@ -12,8 +12,7 @@ from dml_rdf.model.document import Document
 from dml_rdf.model.limits import MAX_SIZE
 from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem
-from dml_rdf.sources.files.local import file_iri
-from dml_rdf.sources.urls import Login, is_url, normal_url
+from dml_rdf.sources.urls import Login
 
 T = TypeVar("T")
 LITTER = re.compile(r"^\.|(?:~|\.bak|\.orig|\.swp)$")  # hidden files, and what editors leave beside a document
@@ -139,8 +138,3 @@ class Source(NamedTuple):
     here: str = "."  # the folder that `base_folder` stands for, if the source is a file or a glob
     cursor: str | None = None
     login: Login | None = None
-
-
-def iri_of(name: str) -> str:
-    """The IRI of a path or a URL."""
-    return normal_url(name) if is_url(name) else file_iri(name)

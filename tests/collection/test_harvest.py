@@ -246,7 +246,12 @@ def test_overlapping_sources_in_any_order_end_as_a_fresh_harvest_of_those_that_r
 
 @pytest.mark.parametrize(
     ("name", "value", "is_read"),
-    [("EXTRACTOR_VERSION", -1, True), ("EXPAT_VERSION", "0", True), ("_installed", str, True), ("__doc__", "", False)],
+    [
+        ("EXTRACTOR_VERSION", -1, True),
+        ("EXPAT_VERSION", "0", True),
+        ("installed_version", str, True),
+        ("__doc__", "", False),
+    ],
 )
 def test_a_document_is_stale_when_the_extractor_or_a_parser_has_another_version(
     library, collection, monkeypatch, name, value, is_read
@@ -255,9 +260,7 @@ def test_a_document_is_stale_when_the_extractor_or_a_parser_has_another_version(
     collection.harvest()
     opened = []
     monkeypatch.setattr(f"dml_rdf.collection.harvest.sources.{name}", value)
-    monkeypatch.setattr(
-        "dml_rdf.collection.harvest.changes.survey", lambda *given, **_: opened.append(given) or (set(), False)
-    )
+    monkeypatch.setattr("dml_rdf.collection.harvest.changes.survey", lambda *_, **__: opened.append(1) or (set(), 0))
     collection.harvest()
     assert bool(opened) == is_read
 

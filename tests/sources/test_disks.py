@@ -6,12 +6,24 @@ import os
 import shutil
 import tarfile
 import zipfile
+from stat import S_ISDIR
 
 import pytest
 from support import titled, write
 
 import dml_rdf
-from dml_rdf.collection.harvest import changes as guards
+
+
+def mount(monkeypatch, disk):
+    """Let the folders of `disk` seem to be on another device."""
+    real_stat = os.stat
+
+    def stat(path, **keywords):
+        found = real_stat(path, **keywords)
+        is_mounted = str(path).startswith(str(disk)) and S_ISDIR(found.st_mode)
+        return os.stat_result((*found[:2], found.st_dev + 1, *found[3:])) if is_mounted else found
+
+    monkeypatch.setattr(os, "stat", stat)
 
 
 @pytest.mark.parametrize("leftovers", [None, {}, {"stray.dml": titled("stray")}])
@@ -20,7 +32,7 @@ def test_an_unmounted_subfolder_is_kept_and_an_ordinary_one_is_not(tmp_path, sto
     write(tmp_path / "lib", {f"{name}.dml": titled(name) for name in ("a", "disk/deep/b", "plain/c")})
     disk = tmp_path / "lib" / "disk"
     with monkeypatch.context() as mounted:
-        mounted.setattr(guards, "_device", lambda folder: folder.startswith(str(disk)))
+        mount(mounted, disk)
         stored.update(tmp_path / source)
     shutil.rmtree(disk)
     (tmp_path / "lib" / "plain" / "c.dml").unlink()
@@ -96,10 +108,16 @@ def test_a_compressed_tar_is_unpacked_once_however_large(tmp_path, monkeypatch):
         (f"{n}.html", tarfile.REGTYPE, f'<p property="dc:title">{n}</p><!--{"x" * 1_100_000}-->') for n in range(3)
     ]
     path = tar(tmp_path / "a.tgz", *padded, ("notes.txt", tarfile.REGTYPE, os.urandom(40_000).hex()))
-    rewind, positions = gzip._GzipReader._rewind, []
-    monkeypatch.setattr(gzip._GzipReader, "_rewind", lambda file: (positions.append(file.tell()), rewind(file)))
+    real_seek, rewinds = gzip.GzipFile.seek, []
+
+    def seek(file, offset, whence=0):
+        is_far_back = whence == 0 and offset < real_seek(file, 0, 1) - io.DEFAULT_BUFFER_SIZE
+        rewinds.extend([offset] * is_far_back)
+        return real_seek(file, offset, whence)
+
+    monkeypatch.setattr(gzip.GzipFile, "seek", seek)
     assert members(path) == {f"{n}.html": [str(n)] for n in range(3)}
-    assert len(positions) <= 1  # to look at the end of the archive
+    assert len(rewinds) <= 1  # to look at the end of the archive
 
 
 def test_a_long_text_in_a_compressed_tar_is_included_whole(tmp_path):

@@ -181,6 +181,14 @@ def test_a_notice_does_not_replace_an_article(site, target, notice, names, down,
     assert target.harvest(**source, prune=True) == []
 
 
+def test_a_soft_404_in_a_template_that_says_more_than_the_article(site, target):
+    source, sidebar = publish(site, "a") | {"enrich": True}, f"<div>{prose('teasers', 250)}</div></body>".encode()
+    site.routes["/a"] = (200, HTML, article("a")[2].replace(b"</body>", sidebar))
+    target.harvest(**source)
+    site.routes["/a"] = (200, HTML, NOTICES["soft 404"][2].replace(b"</body>", sidebar))
+    assert_kept(target, target.statements(), **source)
+
+
 def test_a_notice_as_long_as_the_pages_that_it_replaces(site, target):
     source = publish(site, "abcde")
     target.harvest(**source)

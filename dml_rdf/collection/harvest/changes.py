@@ -1,4 +1,4 @@
-"""What a harvest has to do: which files are new, changed or gone, and which are pieces of books."""
+"""What a harvest has to do: which files are new, changed, gone or only away, and which are pieces of books."""
 
 import json
 import os
@@ -86,7 +86,7 @@ class Changes:
         self.known = known
         readable = [source for source in sources if _can_be_read(source)]
         listed: dict[int, list[str]] = {source.id: [] for source in sources}
-        for source, listing in zip(readable, listings([s.to_list() for s in readable], session), strict=True):
+        for source, listing in zip(readable, listings([s.as_source() for s in readable], session), strict=True):
             listed[source.id] = self._list(source, listing, os.path.join(own, ""))
         for entry in self.entries.values():
             _examine(entry, known)
@@ -95,7 +95,7 @@ class Changes:
         for source in sources:
             entries = map(self.entries.__getitem__, listed[source.id])
             is_empty = all(entry.kind.is_plain_file and entry.record.skipped for entry in entries)
-            kept |= in_doubt(source, listed[source.id], unlisted, is_empty=is_empty)
+            kept |= _only_away(source, listed[source.id], unlisted, is_empty=is_empty)
         self._look_again_for_originals()
         self.gone = {record.path: record for record in unlisted if record.path not in kept}
         self.remaining = [
@@ -126,7 +126,7 @@ class Changes:
         return paths
 
     def _look_again_for_originals(self) -> None:
-        """A new or changed crawl may hold the pages that another one's revisit records lacked."""
+        """Mark the crawls whose revisit records lacked their pages, which a new or changed crawl may hold."""
         crawls = [entry for entry in self.entries.values() if entry.kind.holds_many]
         if any(entry.is_changed for entry in crawls):
             for entry in crawls:
@@ -148,7 +148,7 @@ class Changes:
 
 
 def _can_be_read(source: StoredSource) -> bool:
-    """A source whose vocabulary or mapping has gone cannot be read, and the others still can."""
+    """Whether the source is to be listed. If its vocabulary or mapping has gone, that is added to its problems."""
     if source.is_forgotten:
         return False
     try:
@@ -185,8 +185,8 @@ def _examine(entry: Entry, files: _Files) -> None:
         record.includes = books or NOTHING
 
 
-def in_doubt(source: StoredSource, listed: list[str], unlisted: list[FileRecord], *, is_empty: bool) -> set[str]:
-    """The paths of the unlisted files that are to be kept. The reasons are added to the source's problems."""
+def _only_away(source: StoredSource, listed: list[str], unlisted: list[FileRecord], *, is_empty: bool) -> set[str]:
+    """The unlisted files to keep, as their source is missing, empty or unmounted. Adds the reason to its problems."""
     if source.lacks_file:
         return {record.path for record in unlisted if record.source == source.id}
     is_local = not source.kind.is_remote
@@ -242,10 +242,9 @@ def _device(folder: str) -> int | None:
 
 
 def _mount_points() -> set[str]:
-    """Linux can mount a folder of the same device, which only this list shows. The root is always there."""
+    """Linux's mount points but for the root. Only this list shows a mounted folder of the same device."""
     with suppress(OSError), open("/proc/self/mountinfo", "rb") as file:
         written = [line.split()[4] for line in file]
-        return {os.fsdecode(re.sub(rb"\\([0-7]{3})", lambda m: bytes([int(m[1], 8)]), name)) for name in written} - {
-            "/"
-        }
+        names = [re.sub(rb"\\([0-7]{3})", lambda octal: bytes([int(octal[1], 8)]), name) for name in written]
+        return set(map(os.fsdecode, names)) - {"/"}
     return set()

@@ -31,7 +31,7 @@ class Counts:
         self._on_problem = on_problem
 
     def add_document(self, change: str, problems: list[Problem], options: Options, *, is_news: bool = True) -> None:
-        """Old problems are told again only if they make the harvest fail."""
+        """Count a document and tell its problems; of one that is no news, only those that make it fail."""
         failures = [problem for problem in problems if is_failure(problem, options.strict)]
         self.numbers["failed" if failures else change] += 1
         self._tell(problems if is_news else failures)

@@ -108,12 +108,12 @@ class GistMaker:
         if not self._is_page:
             return gist
         stated = _WORD.findall(" ".join(self._texts))
-        lasting = {word for word in (*shown, *stated) if not re.search("[/0-9]", word)}
+        lasting = {word for word in {*shown, *stated} if not re.search("[/0-9]", word)}
         said = shown or stated  # the statements may repeat the menus
         return gist._replace(
             words=len(said),
             has_byline=self._has_byline,
-            sample=sorted({_checksum(word.casefold()) for word in said})[:_SAMPLE],
+            sample=sorted({_checksum(word.casefold()) for word in set(said)})[:_SAMPLE],
             likeness=_checksum(str((titles, sorted(lasting)))),
         )
 
@@ -171,9 +171,13 @@ def _has_shrunk(old: Gist, new: Gist) -> bool:
         return old.words > 0 or new.statements < old.statements / 4
     if not old.sample:  # a file, which only its owner can have changed
         return bool(old.titles) and new.words < old.words / 4
-    if old.share_in(new) > 1 / 3 or new.words * (1 - new.share_in(old)) > _LONGEST_NOTICE:
+    kept, familiar = old.share_in(new), new.share_in(old)
+    has_lost_byline = old.has_byline and not new.has_byline
+    if has_lost_byline and familiar > 5 / 6 and kept < 3 / 4:  # what is left is the site's template
+        return True
+    if kept > 1 / 3 or new.words * (1 - familiar) > _LONGEST_NOTICE:
         return False
-    is_poorer = new.words < old.words / 2 or new.statements <= old.statements / 2 or new.has_byline < old.has_byline
+    is_poorer = has_lost_byline or new.words < old.words / 2 or new.statements <= old.statements / 2
     return (is_poorer and old.words >= _FEWEST_WORDS) or new.statements == 0 < old.statements
 
 

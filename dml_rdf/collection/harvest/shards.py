@@ -52,6 +52,8 @@ _LOSSES = (
 
 @dataclass(frozen=True)
 class Shard:
+    """All that a worker needs to write one shard."""
+
     url: str  # of the folder
     name: str
     items: list[Item]
@@ -69,7 +71,7 @@ class _Page(NamedTuple):
 
 
 def _held(document: Document, item: Item) -> Item:
-    """Its stamp is a digest, so that an unchanged shard is not written again."""
+    """An item that holds the document's bytes. Its stamp is their digest, so an unchanged shard is not rewritten."""
     with document.open() as file:
         content = file.read()
     served = ascii((document.media_type, document.charset, document.language)).encode()
@@ -78,7 +80,7 @@ def _held(document: Document, item: Item) -> Item:
 
 
 def _groups(items: Iterable[Item | Problem], faults: list[Problem]) -> Iterator[list[Item]]:
-    """A path's hash ends a group, not its position, so a new file changes one shard and not all that follow."""
+    """Divide the items among shards, and put the problems in `faults`."""
     group: list[Item] = []
     size = 0
     for item in items:
@@ -87,6 +89,7 @@ def _groups(items: Iterable[Item | Problem], faults: list[Problem]) -> Iterator[
             continue
         group.append(item)
         size += int(item.stamp.partition(" ")[0] or 0)
+        # A path's hash ends a group, not its position, so a new file changes one shard and not all that follow.
         is_last = item.kind.holds_many or zlib.crc32(os.fsencode(item.path)) % _USUAL_FILES == 0
         if is_last or len(group) == _MOST_FILES or size > _MOST_BYTES:
             yield group
@@ -113,7 +116,7 @@ def _write_whole(files: Any, path: str, write: Callable[[IO[bytes]], object]) ->
     files.mv(temporary, path)
 
 
-def _finished(files: Any, stem: str) -> dict[str, Any] | None:
+def _current_receipt(files: Any, stem: str) -> dict[str, Any] | None:
     """The receipt of an earlier run, if its shard is there and nothing that it read has changed."""
     with suppress(OSError, ValueError, KeyError):
         receipt: dict[str, Any] = json.loads(files.cat_file(stem + ".json"))
@@ -173,7 +176,7 @@ def write_shard(shard: Shard) -> tuple[bool, dict[str, Any]]:
     """Write one shard and then its receipt, unless they are up to date. Gives whether it wrote, and the receipt."""
     files, folder = _file_system(shard.url)
     stem = f"{folder}/{shard.name}"
-    if receipt := _finished(files, stem):
+    if receipt := _current_receipt(files, stem):
         return False, receipt
     faults: list[Problem] = []
     receipt = {"documents": 0, "statements": 0, "read": 0, "problems": [], "faults": faults, "watched": {}}
@@ -192,7 +195,7 @@ def write_shard(shard: Shard) -> tuple[bool, dict[str, Any]]:
     return True, receipt
 
 
-class _Shards:
+class ShardHarvest:
     """One run: it writes the shards, and then replaces the manifest unless that would lose much."""
 
     def __init__(self, url: str, request: Request, counts: Counts) -> None:
@@ -359,9 +362,3 @@ class _Shards:
             is_ours = re.fullmatch(r"shard-[0-9a-f]{20}\.(?:nq\.gz|json)(?:\.\w+\.part)?", name)
             if is_ours and (name.endswith(".part") or name.partition(".")[0] not in current):
                 self._files.rm(path)
-
-
-def harvest_into_shards(
-    url: str, request: Request, counts: Counts, pool: Pool, on_progress: Callable[[int, int | None], None]
-) -> None:
-    _Shards(url, request, counts).run(pool, on_progress)

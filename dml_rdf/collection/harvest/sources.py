@@ -1,4 +1,4 @@
-"""The sources that a collection remembers, each with its options, and the choice of those that a harvest visits."""
+"""What a harvest is asked to do, the sources that a collection remembers, and the choice of those to visit."""
 
 import json
 import os
@@ -12,15 +12,27 @@ from pyexpat import EXPAT_VERSION
 from typing import Any, NamedTuple
 
 from dml_rdf.collection.store.problems import save_problems
+from dml_rdf.extraction.options import Keywords, Several, given_options, path_list
 from dml_rdf.extraction.planning import scan_for
 from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem, UsageError
 from dml_rdf.sources.kinds import Scan, Source, SourceKind
-from dml_rdf.sources.table import SOURCE_KINDS, check_base
+from dml_rdf.sources.table import SITEMAP, SOURCE_KINDS, check_base, remote_source, repository_source, source_named
 from dml_rdf.sources.urls import Login
 from dml_rdf.version import EXTRACTOR_VERSION
 
 _PARSERS = ("lxml", "turbohtml", "pyoxigraph")
+
+
+class HarvestKeywords(Keywords, total=False):
+    """The reading options, and the keywords that name web sources and say what is to be left out or removed."""
+
+    sitemap: Several
+    oai: Several
+    oai_set: Several
+    oai_prefix: str | None
+    exclude: Several
+    prune: bool
 
 
 class Request(NamedTuple):
@@ -33,6 +45,31 @@ class Request(NamedTuple):
     defaults: Mapping[str, dict[str, Any]] = {}  # by location, the options that a source starts with if it is new
 
 
+def make_request(sources: Iterable[Several], *, forget: Several = None, **keywords: Any) -> Request:
+    """Check what a harvest is asked to do, before anything is written. The keywords are `HarvestKeywords`."""
+    sitemaps, urls, sets = (path_list(keywords.pop(name, None)) for name in ("sitemap", "oai", "oai_set"))
+    prefix, exclude, prune = (keywords.pop(name, None) for name in ("oai_prefix", "exclude", "prune"))
+    given = given_options(keywords) | ({} if exclude is None else {"exclude": path_list(exclude)})
+    if (sets or prefix) and not urls:
+        raise UsageError("--oai-set and --oai-prefix need the repository that they are for: name it with --oai")
+    given |= {"oai_prefix": prefix} if prefix else {}
+    scan = scan_in(given)
+
+    def absolute(name: str) -> Source:
+        if not name:
+            raise UsageError("a source is empty; name a file, a folder or a URL")
+        source = source_named(name, scan)
+        return source._replace(location=source.kind.absolute(source.location))
+
+    repositories = [repository_source(url, name, scan) for url in urls for name in sets or [""]]
+    named = [*map(absolute, path_list(*sources)), *(remote_source(url, SITEMAP, scan) for url in sitemaps)]
+    named = list({source.location: source for source in named + repositories}.values())
+    check_base(named, scan)
+    # Dublin Core records hold no RDFa, so without enrichment they would give nothing.
+    defaults = {source.location: {"enrich": True} for source in repositories if prefix in (None, "oai_dc")}
+    return Request(named, {name: absolute(name).location for name in path_list(forget)}, given, bool(prune), defaults)
+
+
 def options_in(keywords: Mapping[str, Any]) -> Options:
     return Options(**{name: value for name, value in keywords.items() if name in Options._fields})
 
@@ -42,7 +79,7 @@ def scan_in(keywords: Mapping[str, Any]) -> Scan:
 
 
 @cache
-def _installed(package: str) -> str:
+def installed_version(package: str) -> str:
     from importlib import metadata
 
     try:
@@ -52,8 +89,8 @@ def _installed(package: str) -> str:
 
 
 def signature_of(options: Options, *context: object) -> str:
-    """It changes with the extractor, its parsers, the options, the files that they name, and the `context`."""
-    parsers = [EXPAT_VERSION, *map(_installed, _PARSERS), options.microformats and _installed("mf2py")]
+    """A digest of how documents are read: the extractor, its parsers, the options, their files, and the `context`."""
+    parsers = [EXPAT_VERSION, *map(installed_version, _PARSERS), options.microformats and installed_version("mf2py")]
     facts = (EXTRACTOR_VERSION, parsers, options._replace(strict=False), context)
     digest = blake2b(ascii(facts).encode(), digest_size=8)
     for path in [*options.vocabularies.values(), *options.mappings]:
@@ -63,6 +100,8 @@ def signature_of(options: Options, *context: object) -> str:
 
 @dataclass
 class StoredSource:
+    """A row of the `sources` table, and what this harvest has learnt of the source."""
+
     id: int
     location: str
     kind: SourceKind
@@ -94,7 +133,7 @@ class StoredSource:
     def stem(self) -> str:
         return self.kind.stem(self.location)
 
-    def to_list(self) -> Source:
+    def as_source(self) -> Source:
         return Source(self.location, self.kind, self.scan, self.here, self.cursor, self.login)
 
     def change_options(self, given: Mapping[str, Any]) -> None:
@@ -165,7 +204,7 @@ def sources_for(request: Request, database: sqlite3.Connection) -> list[StoredSo
     for source in chosen:
         source.change_options(request.given)
         source.is_pruned = request.prune
-    check_base([source.to_list() for source in chosen], Scan(request.given.get("base")))
+    check_base([source.as_source() for source in chosen], Scan(request.given.get("base")))
     return with_overlapping([*chosen, *leaving], known.values())
 
 

@@ -11,7 +11,7 @@ from dml_rdf.collection.harvest.counts import Counts
 from dml_rdf.collection.harvest.files import Claim, FileRecord, FileTable
 from dml_rdf.collection.harvest.losses import Answer, Notices, mass_removal, site_name
 from dml_rdf.collection.harvest.sources import StoredSource, stored_sources, with_overlapping
-from dml_rdf.collection.harvest.visits import Prepared, Visit, as_known, prepare_document
+from dml_rdf.collection.harvest.visits import Prepared, Visit, prepare_document, with_stored_state
 from dml_rdf.collection.store.writer import DocumentWriter
 from dml_rdf.extraction.pipeline import nothing_found
 from dml_rdf.extraction.planning import same_iri
@@ -27,6 +27,8 @@ _Job = Callable[[], Prepared] | None
 
 
 class Harvest(Session):
+    """One run: it lists the sources, reads what has changed, and stores or removes documents."""
+
     def __init__(
         self, database: sqlite3.Connection, folder: str, pool: Pool, on_progress: Callable[[int, int | None], None]
     ) -> None:
@@ -51,7 +53,7 @@ class Harvest(Session):
             counts.add_source_problems([nothing_found(sources[0].location)], sources[0].options)
 
     def _outdated_by(self, changes: Changes, visited: list[StoredSource]) -> list[StoredSource]:
-        """What came or went may be a piece of a book, or a page, that another source has too."""
+        """The sources to visit next, as they too have a page, a name or a piece that has just come or gone."""
         outdated = changes.outdated_sources | self._files.reopen_older_captures()
         done, known = {source.id for source in visited}, stored_sources(self._database)
         logins = {source.id: source.login for source in visited}
@@ -83,7 +85,7 @@ class Harvest(Session):
     def _remove_pages(self, changes: Changes, visited: list[StoredSource]) -> None:
         """Remove the pages that have left their lists or answered 404, unless they are most of their site."""
         sources = {source.id: source for source in [*stored_sources(self._database), *visited]}
-        sites = {id: site_name(source.to_list()) for id, source in sources.items() if source.kind.is_remote}
+        sites = {id: site_name(source.as_source()) for id, source in sources.items() if source.kind.is_remote}
         stored: Counter[str] = Counter()
         for record in changes.known.values():
             stored[sites.get(record.source, "")] += record.readable
@@ -139,8 +141,8 @@ class Harvest(Session):
                 held.append((visit, answer))
             else:
                 self._finish(visit)
-            counts_records, is_end = visit.item.kind.gives_changes, found is None
-            if (counts_records and not is_end) or (is_end and not counts_records):
+            is_step = found is not None if visit.item.kind.gives_changes else found is None
+            if is_step:
                 self._on_progress(done := done + 1, total)
             if len(held) > _MOST_HELD:
                 self._judge(*held.popleft(), notices)
@@ -150,7 +152,9 @@ class Harvest(Session):
 
     def _jobs(self, entries: list[Entry]) -> Iterator[tuple[tuple[Visit, Document | Deleted | None], _Job]]:
         """For each entry, a job for each of its documents, and then an empty one that marks its end."""
-        remote = ((as_known(entry, self._files), entry.source.scan) for entry in entries if entry.kind.is_remote)
+        remote = (
+            (with_stored_state(entry, self._files), entry.source.scan) for entry in entries if entry.kind.is_remote
+        )
         fetched = iter(opened_ahead(remote, self))
         for entry in entries:
             visit = Visit(entry, next(fetched) if entry.kind.is_remote else entry.item, self._files)
@@ -192,7 +196,7 @@ class Harvest(Session):
             self._counts.add_document(change, prepared.outcome.problems, visit.source.options)
 
     def _may_claim(self, visit: Visit, document: Document) -> bool:
-        """Whether the document gets its IRI, which another file's may have."""
+        """Whether the document gets its IRI. If another file's has it, the one that loses is marked."""
         record = visit.record
         rival = self._files.rival(record, document)
         if rival is None or rival.file in self._leaving:
@@ -215,6 +219,7 @@ class Harvest(Session):
         return True
 
     def _finish(self, visit: Visit) -> None:
+        """Remove the documents that the file no longer holds, and save its record."""
         record, counts, options = visit.record, self._counts, visit.source.options
         for document, prepared in visit.held:
             self._store(visit, document, prepared)

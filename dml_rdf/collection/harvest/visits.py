@@ -83,7 +83,7 @@ def _digest(document: Document, statements: list[Statement]) -> str:
     return digest.hexdigest()
 
 
-def as_known(entry: Entry, files: FileTable) -> Item:
+def with_stored_state(entry: Entry, files: FileTable) -> Item:
     """A remote item, with what its server must be told so that it sends only changes."""
     item, record, source = entry.item, entry.record, entry.source
     is_current = record.signature == source.signature and not (source.is_pruned and item.kind.gives_changes)
@@ -95,6 +95,8 @@ def as_known(entry: Entry, files: FileTable) -> Item:
 
 
 class Visit:
+    """Gives the documents of one item, and notes what else is learnt of it, to be saved when it ends."""
+
     def __init__(self, entry: Entry, item: Item, files: FileTable) -> None:
         self.entry, self.item, self.record, self.source = entry, item, entry.record, entry.source
         self.round = os.urandom(6).hex()  # marks the documents that this reading found
@@ -111,6 +113,7 @@ class Visit:
         self._stamp, self._files = item.stamp, files
 
     def begin(self, session: Session) -> Iterator[Document | Deleted]:
+        """Mark the file as being read, and give its documents."""
         item, record = self.item, self.record
         record.source, record.problems = self.source.id, ()
         if not (item.kind.gives_changes and item.known_stamp):
@@ -135,7 +138,7 @@ class Visit:
         self._is_settled &= not any(problem.code in _PASSING_FAULTS for problem in prepared.outcome.problems)
 
     def end(self) -> None:
-        """Unless it is settled, the file stays unread, or keeps the stamp since which its changes are still due."""
+        """Save the file's record. Unless the reading is settled, the next harvest repeats it."""
         record = self.record
         still_watched = record.watched if self._has_failed_document else ()
         record.watched = {**{name: stamp_at(name) for name in still_watched}, **self.entry.watched} or NOTHING
@@ -211,13 +214,13 @@ class Visit:
             elif isinstance(found, Problem) and not item.kind.holds_many:
                 yield self.stand_in(found)
             else:
-                self._hear(found)
+                self._note_report(found)
         is_in_doubt = item.kind.holds_many and is_empty and record.documents and self.is_complete
         if is_in_doubt and not (self.source.is_pruned or any(p.severity == "error" for p in self.problems)):
             self.problems.append(source_missing(record.path, "it has no documents any more"))
             self.is_complete = False
 
-    def _hear(self, found: Skipped | Version | Withdrawn | Problem) -> None:
+    def _note_report(self, found: Skipped | Version | Withdrawn | Problem) -> None:
         if isinstance(found, Skipped):
             self.record.skipped += 1
         elif isinstance(found, Version):
