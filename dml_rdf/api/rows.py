@@ -1,1 +1,0 @@
-from dml_rdf.api.result import Rows as Rows  # noqa: F401  # MOVED
