@@ -162,7 +162,7 @@ def _create(folder: str, path: str, *, is_wanted: bool) -> None:
 @contextmanager
 def _explained(folder: str, *others: type[Exception]) -> Iterator[None]:
     """Turn the errors of SQLite, of unreadable values and any `others` into a `CollectionError` that gives the cure."""
-    explained = (sqlite3.Error, *others)
+    explained: tuple[type[Exception], ...] = (sqlite3.Error, *others)
     try:
         yield
     # SQLite's own message is not UTF-8 if it quotes a damaged schema.
