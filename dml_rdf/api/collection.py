@@ -19,7 +19,7 @@ from dml_rdf.collection.store.database import CollectionError, prepare
 from dml_rdf.display.tables import MOST_LISTED, counts_view, documents_view
 from dml_rdf.display.views import Shown, Span, View
 from dml_rdf.display.wording import Names
-from dml_rdf.extraction.options import FilePath, Keywords, Several
+from dml_rdf.extraction.options import FilePath, Several
 from dml_rdf.model.keywords import with_keywords
 from dml_rdf.model.problems import ArgumentError, Problem, UsageError
 from dml_rdf.system import with_home
@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from dml_rdf.api.listings import Catalogue, Hits, Links
     from dml_rdf.api.result import Rows, Statement
     from dml_rdf.collection.harvest.counts import Summary
+    from dml_rdf.collection.harvest.sources import HarvestKeywords
 
 
 class Collection(Shown):
@@ -63,27 +64,24 @@ class Collection(Shown):
     def harvest(
         self,
         *sources: Several,
-        sitemap: Several = None,
-        oai: Several = None,
-        oai_set: Several = None,
-        oai_prefix: str | None = None,
         forget: Several = None,
-        exclude: Several = None,
-        prune: bool = False,
         jobs: int | None = None,
         scheduler: str | None = None,
         on_problem: Callable[[Problem], object] | None = None,
-        **options: Unpack[Keywords],
+        **options: Unpack["HarvestKeywords"],
     ) -> "Summary":
         """Read what is new or changed in the sources, or, with none named, in all that were harvested before.
+
+        `sitemap`, `oai`, `oai_set` and `oai_prefix` name web sources. These, `forget`, `exclude`, `prune` and the
+        reading options are as in the command.
 
         Gives the numbers `added`, `changed`, `unchanged`, `removed`, `failed` and `skipped`. A document that fails
         raises nothing: see `problems()`. A harvest waits for one that is already running.
         """
-        from dml_rdf.api.harvesting import harvest_into, make_request
+        from dml_rdf.api.harvesting import harvest_into
+        from dml_rdf.collection.harvest.sources import make_request
 
-        servers: dict[str, Any] = {"sitemap": sitemap, "oai": oai, "oai_set": oai_set, "oai_prefix": oai_prefix}
-        request = make_request(sources, forget=forget, exclude=exclude, prune=prune, **servers, **options)
+        request = make_request(sources, forget=forget, **options)
         return harvest_into(self.path, request, jobs=jobs, scheduler=scheduler, on_problem=on_problem)
 
     def query(self, query: str, *, bindings: Mapping[str, Any] | None = None, timeout: float | None = None) -> "Rows":

@@ -6,8 +6,7 @@ from concurrent.futures import Executor
 from typing import Unpack
 
 from dml_rdf.collection.harvest.counts import Counts, Summary
-from dml_rdf.collection.harvest.sources import HarvestKeywords, Request, sources_for
-from dml_rdf.collection.harvest.sources import make_request as make_request  # MOVED
+from dml_rdf.collection.harvest.sources import HarvestKeywords, Request, make_request, sources_for
 from dml_rdf.collection.harvest.sync import Harvest
 from dml_rdf.collection.index.snapshots import Index
 from dml_rdf.collection.store.database import HARVEST_LOCK, connected, upgrade

@@ -29,7 +29,8 @@ def opened(
     if collection:
         yield Collection(collection, create=False)
         return
-    from dml_rdf.api.harvesting import harvest_into, make_request
+    from dml_rdf.api.harvesting import harvest_into
+    from dml_rdf.collection.harvest.sources import make_request
     from dml_rdf.runs import refuse_collections
 
     refuse_collections(sources)

@@ -12,7 +12,8 @@ from importlib import import_module
 import pytest
 
 import dml_rdf
-from dml_rdf.api.harvesting import harvest_into, make_request
+from dml_rdf.api.harvesting import harvest_into
+from dml_rdf.collection.harvest.sources import make_request
 from dml_rdf.sources.web import client as web
 
 zstd = import_module("compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd")

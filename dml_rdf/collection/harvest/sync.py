@@ -152,10 +152,8 @@ class Harvest(Session):
 
     def _jobs(self, entries: list[Entry]) -> Iterator[tuple[tuple[Visit, Document | Deleted | None], _Job]]:
         """For each entry, a job for each of its documents, and then an empty one that marks its end."""
-        remote = (
-            (with_stored_state(entry, self._files), entry.source.scan) for entry in entries if entry.kind.is_remote
-        )
-        fetched = iter(opened_ahead(remote, self))
+        remote = [entry for entry in entries if entry.kind.is_remote]
+        fetched = iter(opened_ahead(((with_stored_state(e, self._files), e.source.scan) for e in remote), self))
         for entry in entries:
             visit = Visit(entry, next(fetched) if entry.kind.is_remote else entry.item, self._files)
             for found in visit.begin(self):
