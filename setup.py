@@ -13,18 +13,18 @@ from setuptools.command.build_ext import build_ext
 # No class in these may inherit from one outside them: it compiles, and then crashes when it is collected.
 COMPILED = """
     model/iri model/limits model/terms
-    rdfa/context rdfa/curies rdfa/literals rdfa/markup_literals rdfa/output rdfa/processor rdfa/scope rdfa/steps
+    rdfa/literals rdfa/output rdfa/processor rdfa/scope rdfa/steps
     markup/elements markup/html_parser
-    doctypes/common/parts doctypes/common/shapes doctypes/common/walk
-    doctypes/dml/dublin_core doctypes/dml/rdfa doctypes/dml/rules doctypes/dml/section_hint doctypes/dml/values
-    doctypes/mapping/body doctypes/mapping/statements doctypes/mapping/text
-    doctypes/page/body doctypes/page/bylines doctypes/page/core doctypes/page/fields doctypes/page/graph
-    doctypes/page/head doctypes/page/layout doctypes/page/titles record/work
+    record/statements record/text record/work
+    doctypes/describer doctypes/parts doctypes/shapes doctypes/walk
+    doctypes/dml/rdfa doctypes/dml/rules doctypes/dml/section_hint
+    doctypes/mapping/body doctypes/mapping/record doctypes/mapping/text
+    doctypes/page/body doctypes/page/bylines doctypes/page/choosing doctypes/page/graph doctypes/page/head
+    doctypes/page/layout doctypes/page/record doctypes/page/titles
     syntaxes/emitter syntaxes/json_ld syntaxes/lenient_json syntaxes/microdata syntaxes/repair
-    checker/links checker/rules checker/structure checker/tee extraction/neighbours
-    publish/addresses publish/blocks publish/dml publish/escaping publish/foreign publish/page
-    publish/rdfa publish/techrep publish/tree
-    writers/rdf/gathering writers/rdf/jsonld writers/rdf/layout writers/rdf/ntriples writers/rdf/turtle
+    checker/ids checker/schematron checker/structure extraction/neighbours
+    publish/blocks publish/dml publish/page publish/rdfa publish/references publish/techrep publish/tree
+    writers/rdf/gathering writers/rdf/jsonld writers/rdf/ntriples writers/rdf/turtle
     """.split()
 DATA_SUFFIXES = "css html js json rng sch svg toml ttl txt xml".split()
 

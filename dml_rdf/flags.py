@@ -7,7 +7,7 @@ import click
 
 from dml_rdf.model.options import READING_OPTIONS, Option
 from dml_rdf.rdfa.hosts import HOSTS
-from dml_rdf.writers.rdf.formats import FORMATS
+from dml_rdf.writers.rdf.table import FORMATS
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 

@@ -19,11 +19,10 @@ from dml_rdf.collection.store.database import CollectionError, prepare
 from dml_rdf.display.tables import MOST_LISTED, counts_view, documents_view
 from dml_rdf.display.views import Shown, Span, View
 from dml_rdf.display.wording import Names
-from dml_rdf.extraction.options import FilePath, Several
-from dml_rdf.model.keywords import with_keywords
+from dml_rdf.model.options import FilePath, Several, with_keywords
 from dml_rdf.model.problems import ArgumentError, Problem, UsageError
 from dml_rdf.system import with_home
-from dml_rdf.writers.rdf.formats import load_json, open_writer, rdf_format
+from dml_rdf.writers.rdf.table import load_json, open_writer, rdf_format
 
 if TYPE_CHECKING:
     import rdflib

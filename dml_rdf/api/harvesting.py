@@ -12,9 +12,9 @@ from dml_rdf.collection.index.snapshots import Index
 from dml_rdf.collection.store.database import HARVEST_LOCK, connected, upgrade
 from dml_rdf.collection.store.locks import locked
 from dml_rdf.display.progress import Progress
-from dml_rdf.extraction.options import FilePath, Several
 from dml_rdf.extraction.pool import Pool
 from dml_rdf.extraction.run import check_jobs
+from dml_rdf.model.options import FilePath, Several
 from dml_rdf.model.problems import Problem, UsageError
 
 OnProblem = Callable[[Problem], object] | None

@@ -9,13 +9,12 @@ from dml_rdf.checker.ids import Ids
 from dml_rdf.checker.metadata import Metadata
 from dml_rdf.checker.structure import Structure, Tee
 from dml_rdf.checker.vocabulary import check_literals, read_own_names
-from dml_rdf.doctypes.dml.islands import Islands
+from dml_rdf.doctypes.dml.doctype import Islands
 from dml_rdf.doctypes.doctype import DocumentType
 from dml_rdf.extraction.pipeline import Outcome, read_document
 from dml_rdf.markup.decoding import read_chunks
-from dml_rdf.model.document import Document
+from dml_rdf.model.document import Document, Landmarks
 from dml_rdf.model.events import Handler
-from dml_rdf.model.landmarks import Landmarks
 from dml_rdf.model.limits import Budget
 from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem, Reporter, Unreadable

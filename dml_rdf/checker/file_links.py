@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from dml_rdf.checker.spelling import Speller
-from dml_rdf.extraction.books import identity
 from dml_rdf.extraction.neighbours import failure_to_open, path_of, relative_reference
 from dml_rdf.extraction.pipeline import Outcome
+from dml_rdf.extraction.planning import identity
 from dml_rdf.model.addresses import lacks_id
 from dml_rdf.model.document import Document
 from dml_rdf.model.events import Attributes, Filter, Handler, Name

@@ -17,8 +17,8 @@ from typing import Any, NamedTuple, TypeAlias
 from lxml import etree
 
 from dml_rdf.checker.spelling import either
-from dml_rdf.model.data import data_path
-from dml_rdf.model.xml_names import NAME_REST, NAME_START
+from dml_rdf.model.installed import data_path
+from dml_rdf.model.lexical import NAME_REST, NAME_START
 
 _RNG = "{http://relaxng.org/ns/structure/1.0}"
 _DOCUMENTATION = "{http://relaxng.org/ns/compatibility/annotations/1.0}documentation"

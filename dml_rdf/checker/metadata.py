@@ -6,12 +6,12 @@ from itertools import pairwise
 from dml_rdf.checker.ids import Ids
 from dml_rdf.checker.vocabulary import TermCheck
 from dml_rdf.markup.elements import XINCLUDE_NAMESPACES
-from dml_rdf.model.data import initial_context
 from dml_rdf.model.events import DML_NAMESPACES, Attributes, Filter, Handler, Name
+from dml_rdf.model.installed import initial_context
 from dml_rdf.model.problems import quoted
 from dml_rdf.model.terms import XML_LITERAL
-from dml_rdf.rdfa.curies import Curies
 from dml_rdf.rdfa.hosts import Host
+from dml_rdf.rdfa.scope import Curies
 
 _STATING = frozenset(["property", "rel", "rev", "typeof"])
 _BLOCKS = frozenset("example figure list note p table".split())

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from lxml import etree
 
-from dml_rdf.model.data import data_path
 from dml_rdf.model.events import Attributes
+from dml_rdf.model.installed import data_path
 
 _SCH = "{http://purl.oclc.org/dsdl/schematron}"
 

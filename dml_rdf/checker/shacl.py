@@ -18,13 +18,13 @@ from rdflib.plugins.stores.memory import Memory
 
 from dml_rdf.checker.spelling import Speller
 from dml_rdf.markup.decoding import marked_encoding
-from dml_rdf.model.data import common_prefixes
+from dml_rdf.model.installed import common_prefixes
 from dml_rdf.model.problems import Problem, UsageError, printable, quoted
 from dml_rdf.model.terms import Statement
 from dml_rdf.sources.files.local import file_iri
 from dml_rdf.syntaxes.foreign_rdf import RdfSyntaxError, parse_rdf
-from dml_rdf.writers.rdf.formats import format_of_path
 from dml_rdf.writers.rdf.rdflib_terms import RdflibTerms, new_graph
+from dml_rdf.writers.rdf.table import format_of_path
 
 _SEVERITIES: dict[object, str] = {SH.Warning: "warning", SH.Info: "info"}  # any other is an error
 _TARGETS = (SH.targetClass, SH.targetNode, SH.targetSubjectsOf, SH.targetObjectsOf)

@@ -7,8 +7,8 @@ from functools import cache
 from typing import Any
 
 from dml_rdf.checker.spelling import Speller, differing_letters
-from dml_rdf.model.data import common_prefixes, data_path, initial_context
 from dml_rdf.model.events import DML, SVG, TECHREP, XHTML
+from dml_rdf.model.installed import common_prefixes, data_path, initial_context
 from dml_rdf.model.problems import MOST_PER_CODE, Reporter, quoted
 from dml_rdf.model.terms import DCT, RDF, XSD, Statement
 from dml_rdf.rdfa.output import Output

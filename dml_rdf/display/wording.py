@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from dml_rdf.display.views import Cell, Span
 from dml_rdf.model.terms import Term, is_blank
-from dml_rdf.writers.rdf.curies import Curies
+from dml_rdf.writers.rdf.prefixes import Shortener
 
 LONGEST_VALUE = 200
 
@@ -60,18 +60,18 @@ class Names:
     """IRIs as CURIEs where a prefix fits, and blank nodes numbered as they come."""
 
     def __init__(self, prefixes: Mapping[str, str]) -> None:
-        self._curies = Curies(prefixes)
+        self._shortener = Shortener(prefixes)
         self._blanks: dict[str, str] = {}
 
     def of(self, node: str) -> str:
         if is_blank(node):
             return self._blanks.setdefault(node, f"_:b{len(self._blanks) + 1}")
-        return clipped_name(self._curies.shorten(node) or node)
+        return clipped_name(self._shortener.shorten(node) or node)
 
     def brief(self, node: str) -> str:
         """Of a long IRI that no prefix fits, the fragment or the last step, with the host if that says little."""
         name = self.of(node)
-        if is_blank(node) or self._curies.split(node) or len(name) <= 32:
+        if is_blank(node) or self._shortener.split(node) or len(name) <= 32:
             return name
         if "#" in node.rstrip("#"):
             return clipped(node[node.index("#") :])

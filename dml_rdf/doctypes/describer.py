@@ -6,7 +6,7 @@ A document type, or the reader of a format, says what it found and where. No mar
 from collections.abc import Callable, Sequence
 from typing import Final, TypeAlias
 
-from dml_rdf.model.landmarks import Block
+from dml_rdf.model.document import Block
 from dml_rdf.model.problems import quoted
 from dml_rdf.model.terms import (
     BIBO,

@@ -5,13 +5,12 @@ from functools import partial
 from typing import Final, Protocol
 
 from dml_rdf.doctypes.describer import Describer, Place
+from dml_rdf.model.document import Landmarks
 from dml_rdf.model.events import Attributes, Handler, Name
-from dml_rdf.model.landmarks import Landmarks
 from dml_rdf.model.terms import Node
 from dml_rdf.rdfa.processor import Processor
 from dml_rdf.record.statements import Value
-from dml_rdf.record.text import SPACE, hides
-from dml_rdf.record.text import collapse as collapse  # MOVED
+from dml_rdf.record.text import SPACE, collapse, hides
 
 _PIECE_COST: Final = 8  # what holding one more piece of text takes, however short
 

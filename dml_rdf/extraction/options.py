@@ -9,10 +9,7 @@ from typing import Any
 from dml_rdf.model.installed import data_path, require
 from dml_rdf.model.iri import is_absolute, repair, without_fragment
 from dml_rdf.model.lexical import is_name
-from dml_rdf.model.options import READING_OPTIONS, Options
-from dml_rdf.model.options import FilePath as FilePath  # MOVED
-from dml_rdf.model.options import Keywords as Keywords  # MOVED
-from dml_rdf.model.options import Several as Several  # MOVED
+from dml_rdf.model.options import READING_OPTIONS, FilePath, Options, Several
 from dml_rdf.model.problems import ArgumentError, Unreadable, UsageError, quoted
 from dml_rdf.rdfa.hosts import HOSTS
 from dml_rdf.sources.urls import without_login, without_stray_login

@@ -14,7 +14,7 @@ from dml_rdf.model.terms import DCT, FOAF, OWL, RDF_TYPE, RDFA, RDFS, SCHEMA, SK
 from dml_rdf.rdfa.stages import Reading
 from dml_rdf.sources.files.local import file_document
 from dml_rdf.syntaxes.foreign_rdf import RdfSyntaxError, Triple, parse_rdf
-from dml_rdf.writers.rdf.formats import format_of_path
+from dml_rdf.writers.rdf.table import format_of_path
 
 _SECURE_SCHEMA = "https://schema.org/"
 _BUNDLED = {

@@ -11,8 +11,7 @@ from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
 from dml_rdf.markup.prolog import Prolog
-from dml_rdf.model.events import XHTML
-from dml_rdf.model.page import Page
+from dml_rdf.model.events import XHTML, Page
 
 if TYPE_CHECKING:  # a file needs lxml or turbohtml, never both
     from lxml import etree

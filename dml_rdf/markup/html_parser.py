@@ -8,8 +8,7 @@ from typing import Any, Final, cast
 import turbohtml
 
 from dml_rdf.markup.decoding import codec_name, declared_encoding, is_utf8, marked_encoding
-from dml_rdf.model.events import SVG, XHTML, Attributes, Begin, Handler, Name, Root, Selective
-from dml_rdf.model.page import Page
+from dml_rdf.model.events import SVG, XHTML, Attributes, Begin, Handler, Name, Page, Root, Selective
 from dml_rdf.model.problems import Reporter, Unreadable
 
 _HTML: Final = turbohtml.Namespace.HTML

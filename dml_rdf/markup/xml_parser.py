@@ -170,7 +170,7 @@ def _explain(error: pyexpat.ExpatError, chunk: bytes, offset: int, prolog: Prolo
 
 def _newer_name_character(before: bytes, here: bytes) -> str:
     """The character at which Expat stopped, if a name may hold it and Expat does not know that."""
-    from dml_rdf.model.xml_names import NAME_REST, NAME_START
+    from dml_rdf.model.lexical import NAME_REST, NAME_START
 
     is_first = re.search(rb"[\s</?]\Z", before) is not None
     match = re.match(f"([{NAME_START}{'' if is_first else NAME_REST}])[^<>]*(?:>|$)", here.decode(errors="replace"))

@@ -7,7 +7,7 @@ import re
 from typing import Final
 
 from dml_rdf.extraction.neighbours import relative_reference
-from dml_rdf.model.data import common_prefixes
+from dml_rdf.model.installed import common_prefixes
 from dml_rdf.model.terms import HTML_LITERAL, XML_LITERAL, Node, Statement, Term
 from dml_rdf.publish.page import escape
 from dml_rdf.publish.templates import Head

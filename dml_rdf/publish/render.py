@@ -9,7 +9,6 @@ from dml_rdf.checker.check import Check, rereadable
 from dml_rdf.doctypes.doctype import DocumentType
 from dml_rdf.extraction.neighbours import relative_path, stand_for_many
 from dml_rdf.extraction.pipeline import Outcome, read_document
-from dml_rdf.model.collector import collector_paused
 from dml_rdf.model.document import Document
 from dml_rdf.model.events import Handler
 from dml_rdf.model.lexical import is_language_tag
@@ -28,6 +27,7 @@ from dml_rdf.publish.tree import Element, TreeBuilder
 from dml_rdf.rdfa.stages import Reading, Stage
 from dml_rdf.record.work import Work
 from dml_rdf.sources.files.local import path_as_reference
+from dml_rdf.system import collector_paused
 
 _FOR_PANDOC = (".docx", ".epub", ".md", ".odt", ".pdf", ".tex")
 

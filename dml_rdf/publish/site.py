@@ -7,9 +7,9 @@ from contextlib import suppress
 from functools import partial
 from itertools import count
 
-from dml_rdf.extraction.books import identity
 from dml_rdf.extraction.neighbours import open_beside
 from dml_rdf.extraction.pipeline import Outcome, peek_root
+from dml_rdf.extraction.planning import identity
 from dml_rdf.extraction.run import Run
 from dml_rdf.model.document import Document
 from dml_rdf.model.iri import resolve

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Collection, Iterator
 from typing import Final
 
-from dml_rdf.doctypes.common.walk import collapse
 from dml_rdf.model.events import Attributes, Handler, Name
 from dml_rdf.model.iri import Base
 from dml_rdf.rdfa.scope import Scope
+from dml_rdf.record.text import collapse
 
 # Writing an element calls for its children, and Python's stack is short. Below this depth only the text is kept.
 _DEEPEST: Final = 100

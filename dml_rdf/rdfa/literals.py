@@ -59,7 +59,7 @@ def _with_namespaces(attributes: Attributes, in_scope: Attributes) -> Attributes
 def _is_local_name(text: str) -> bool:
     if text.isascii():
         return is_name(text)
-    from dml_rdf.model.xml_names import NAME_REST, NAME_START
+    from dml_rdf.model.lexical import NAME_REST, NAME_START
 
     return re.fullmatch(f"[A-Za-z_{NAME_START}][-.0-9A-Za-z_{NAME_START}{NAME_REST}]*", text) is not None
 

@@ -2,8 +2,8 @@
 
 from typing import Final
 
+from dml_rdf.model.document import Landmarks
 from dml_rdf.model.iri import Base, repair
-from dml_rdf.model.landmarks import Landmarks
 from dml_rdf.model.limits import LONG_IRI, Budget
 from dml_rdf.model.problems import MOST_PER_CODE, Reporter, quoted
 from dml_rdf.model.terms import BlankNodes, Node, Sink, Statement, Term

@@ -21,13 +21,9 @@ from dml_rdf.model.terms import (
     is_blank,
 )
 from dml_rdf.record import fields
-from dml_rdf.record.fields import LIST_FIELDS as LIST_FIELDS  # MOVED
-from dml_rdf.record.fields import RECORD_KEYS as FIELDS  # noqa: F401  # MOVED
-from dml_rdf.record.fields import WORK_FIELDS as WORK_FIELDS  # MOVED
-from dml_rdf.record.fields import Kind
+from dml_rdf.record.fields import LIST_FIELDS, WORK_FIELDS, Kind
 from dml_rdf.record.identifiers import doi_address, orcid_address
-from dml_rdf.record.statements import SubjectIndex
-from dml_rdf.record.statements import Value as Value  # MOVED
+from dml_rdf.record.statements import SubjectIndex, Value
 from dml_rdf.record.text import plain_text
 
 Record: TypeAlias = dict[str, Any]

@@ -14,7 +14,7 @@ from dml_rdf.sparql.query import Query, Sample, Shape, Written, with_prefixes
 from dml_rdf.sparql.running import sampled, written
 from dml_rdf.system import cap_memory
 from dml_rdf.workers import Worker
-from dml_rdf.writers.rdf.formats import serialize
+from dml_rdf.writers.rdf.table import serialize
 from dml_rdf.writers.rows.formats import ANSWER_FORMATS, CATALOGUE_FORMATS, catalogue_sheet, write_rows
 
 T = TypeVar("T")

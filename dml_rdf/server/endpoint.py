@@ -20,7 +20,7 @@ from dml_rdf.server.pool import Pool
 from dml_rdf.sparql.query import Query, QueryCrashed, QueryError
 from dml_rdf.workers import Worker
 from dml_rdf.writers.errors import WriteError
-from dml_rdf.writers.rdf.formats import FORMATS
+from dml_rdf.writers.rdf.table import FORMATS
 from dml_rdf.writers.rows.formats import ANSWER_FORMATS
 
 _FORM, _DIRECT = "application/x-www-form-urlencoded", "application/sparql-query"

@@ -9,15 +9,16 @@ from typing import Any
 
 import pyoxigraph as ox
 
-from dml_rdf.model.data import common_prefixes
+from dml_rdf.model.installed import common_prefixes
 from dml_rdf.model.problems import UsageError, printable, quoted
 from dml_rdf.model.terms import XSD, Term
 from dml_rdf.sparql.mistakes import Word, syntax_error, words_of
 from dml_rdf.sparql.query import Answer, Memory, Query, QueryError, Sample, Shape, Written
 from dml_rdf.sparql.tables import as_table, write_spreadsheet
 from dml_rdf.syntaxes.foreign_rdf import plain_term
-from dml_rdf.writers.rdf.formats import WriteError, find_format, open_writer
+from dml_rdf.writers.errors import WriteError
 from dml_rdf.writers.rdf.ntriples import term_text
+from dml_rdf.writers.rdf.table import find_format, open_writer
 from dml_rdf.writers.rows.formats import ANSWER_FORMATS
 
 _TRIPLE = ["subject", "predicate", "object"]

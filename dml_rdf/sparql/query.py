@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from dml_rdf.model.data import common_prefixes
+from dml_rdf.model.installed import common_prefixes
 from dml_rdf.model.problems import ArgumentError, Failure, UsageError
 from dml_rdf.model.terms import Statement, Term
 from dml_rdf.writers.rdf.ntriples import nquads, ntriples
@@ -62,7 +62,7 @@ def make_query(text: str, bindings: Mapping[str, Any] | None) -> Query:
 
 def with_prefixes(query: Query, declarations: Iterable[Mapping[str, str]]) -> Query:
     """The query with the prefixes on which the documents agree. None of them can change a common one."""
-    from dml_rdf.writers.rdf.curies import usable_prefixes
+    from dml_rdf.writers.rdf.prefixes import usable_prefixes
 
     meanings: dict[str, set[str]] = {}
     for declared in declarations:

@@ -6,9 +6,8 @@ from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
-from dml_rdf.model.events import Attributes, Filter, Handler, Name
+from dml_rdf.model.events import Attributes, Filter, Handler, Name, Page
 from dml_rdf.model.iri import Base
-from dml_rdf.model.page import Page
 from dml_rdf.model.terms import RDF, Node
 from dml_rdf.rdfa.literals import END, Event, StartTag, as_xml
 from dml_rdf.rdfa.scope import Scope

@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from dml_rdf.model.events import Page
 from dml_rdf.model.iri import Base, is_absolute
 from dml_rdf.model.lexical import temporal_datatype
-from dml_rdf.model.page import Page
 from dml_rdf.model.problems import quoted
 from dml_rdf.model.terms import RDF_TYPE, SCHEMA, XSD, Node, Term
 from dml_rdf.syntaxes.emitter import Emitter, RunReader

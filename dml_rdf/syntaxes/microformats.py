@@ -8,8 +8,8 @@ import mf2py
 import turbohtml
 from bs4 import BeautifulSoup, Tag
 
+from dml_rdf.model.events import Page
 from dml_rdf.model.iri import Base
-from dml_rdf.model.page import Page
 from dml_rdf.model.terms import RDF_TYPE, Node, Term
 from dml_rdf.syntaxes.emitter import Emitter, RunReader
 

@@ -6,10 +6,9 @@ from functools import cache, partial
 from pkgutil import resolve_name
 from typing import NamedTuple
 
-from dml_rdf.model.events import SVG, XHTML, Attributes, Filter, Handler, Name, Root
+from dml_rdf.model.events import SVG, XHTML, Attributes, Filter, Handler, Name, Page, Root
 from dml_rdf.model.iri import Base
 from dml_rdf.model.limits import Budget
-from dml_rdf.model.page import Page
 from dml_rdf.model.problems import LimitExceeded, Reporter
 from dml_rdf.model.terms import Node, Statement
 from dml_rdf.rdfa.output import Output

@@ -4,7 +4,7 @@ import json
 import re
 from functools import cache, lru_cache
 
-from dml_rdf.model.data import data_path
+from dml_rdf.model.installed import data_path
 from dml_rdf.model.terms import SCHEMA, Node
 
 

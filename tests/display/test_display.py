@@ -11,7 +11,7 @@ from lxml import html
 from support import BASE, EXAMPLES, dml, read, write
 
 import dml_rdf
-from dml_rdf.model.keywords import with_keywords
+from dml_rdf.model.options import with_keywords
 
 BOOK = EXAMPLES / "library/harbour/book.dml"
 HOSTILE = r"<script>alert(1)</script> $x$ \(y\) <img src=x onerror=alert(2)>"

@@ -6,7 +6,7 @@ from lxml import etree, html
 from support import dml, read, titled, write
 
 import dml_rdf
-from dml_rdf.model.keywords import with_keywords
+from dml_rdf.model.options import with_keywords
 
 TITLE = "<script>$x$</script>"
 

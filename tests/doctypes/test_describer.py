@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from support import BASE, read
 
 from dml_rdf.doctypes.describer import SECTION, Describer
-from dml_rdf.model.landmarks import Landmarks
+from dml_rdf.model.document import Landmarks
 from dml_rdf.model.limits import Budget
 from dml_rdf.model.problems import Reporter
 from dml_rdf.model.terms import BlankNodes

@@ -3,7 +3,7 @@
 from support import BASE, XINCLUDE, dml, write
 
 from dml_rdf.extraction.pipeline import read_document
-from dml_rdf.model.landmarks import Landmarks
+from dml_rdf.model.document import Landmarks
 from dml_rdf.model.options import Options
 from dml_rdf.sources.files.local import file_document
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from support import BASE, PREFIXES, codes, dml, graph_of, read, turtle, write
 
 import dml_rdf
-from dml_rdf.model.page import Page
+from dml_rdf.model.events import Page
 
 XHTML = 'xmlns="http://www.w3.org/1999/xhtml"'
 PATTERN = """<div resource="#{}" typeof="rdfa:Pattern">

@@ -14,9 +14,8 @@ from dml_rdf.extraction.planning import Skipped, admit, find_pieces, identity, s
 from dml_rdf.extraction.vocabularies import read_vocabulary
 from dml_rdf.model.document import Document
 from dml_rdf.model.problems import Problem, UsageError
-from dml_rdf.sources.files.listing import stamp_at, unreadable
+from dml_rdf.sources.files.listing import stamp_at, unreadable, watching
 from dml_rdf.sources.files.local import file_document, path_as_reference, source_missing
-from dml_rdf.sources.files.watching import watching
 from dml_rdf.sources.kinds import Cursor, Item, ItemKind, Listed, Session
 from dml_rdf.sources.web.ahead import listings
 

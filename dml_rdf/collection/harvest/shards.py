@@ -22,14 +22,13 @@ from dml_rdf.extraction.pipeline import read_document
 from dml_rdf.extraction.planning import Plan, documents_in
 from dml_rdf.extraction.pool import Crash, Pool
 from dml_rdf.model.document import LIVE, Document
-from dml_rdf.model.extras import require
+from dml_rdf.model.installed import require
 from dml_rdf.model.limits import MIB
 from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem, UsageError
 from dml_rdf.model.terms import Statement
-from dml_rdf.sources.files.listing import stamp_at
+from dml_rdf.sources.files.listing import stamp_at, watching
 from dml_rdf.sources.files.local import file_document, source_missing
-from dml_rdf.sources.files.watching import watching
 from dml_rdf.sources.kinds import Item, Listed, Scan, Session, Source, Withdrawn
 from dml_rdf.sources.urls import without_login
 from dml_rdf.sources.web.ahead import giving

@@ -12,9 +12,9 @@ from pyexpat import EXPAT_VERSION
 from typing import Any, NamedTuple
 
 from dml_rdf.collection.store.problems import save_problems
-from dml_rdf.extraction.options import Keywords, Several, given_options, path_list
+from dml_rdf.extraction.options import given_options, path_list
 from dml_rdf.extraction.planning import scan_for
-from dml_rdf.model.options import Options
+from dml_rdf.model.options import Keywords, Options, Several
 from dml_rdf.model.problems import Problem, UsageError
 from dml_rdf.sources.kinds import Scan, Source, SourceKind
 from dml_rdf.sources.table import SITEMAP, SOURCE_KINDS, check_base, remote_source, repository_source, source_named

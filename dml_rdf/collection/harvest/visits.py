@@ -16,16 +16,14 @@ from dml_rdf.collection.harvest.losses import Answer, Gist, GistMaker, file_dama
 from dml_rdf.collection.store.derived import Derived, Extracted, derive
 from dml_rdf.extraction.pipeline import Outcome, read_document
 from dml_rdf.extraction.planning import Skipped, open_item, split
-from dml_rdf.model.document import LIVE, Document
+from dml_rdf.model.document import LIVE, Document, Landmarks
 from dml_rdf.model.iri import repair
-from dml_rdf.model.landmarks import Landmarks
 from dml_rdf.model.limits import MIB
 from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem
 from dml_rdf.model.terms import Statement
-from dml_rdf.sources.files.listing import stamp_at
+from dml_rdf.sources.files.listing import stamp_at, watching
 from dml_rdf.sources.files.local import file_document, source_missing, unreadable_document
-from dml_rdf.sources.files.watching import watching
 from dml_rdf.sources.formats import with_media_type
 from dml_rdf.sources.kinds import Deleted, Item, Session, Version, Withdrawn
 

@@ -11,8 +11,9 @@ from dml_rdf.collection.store.problems import problems_of
 from dml_rdf.model.problems import Problem
 from dml_rdf.model.terms import DCT
 from dml_rdf.record.fields import LIST_FIELDS, RECORD_KEYS
+from dml_rdf.record.statements import Value
 from dml_rdf.record.text import plain_text
-from dml_rdf.record.work import Record, Value
+from dml_rdf.record.work import Record
 
 PASSAGES = """
 SELECT section.text, title.text, depth, body.text, blocks, fields, document FROM passages

@@ -12,7 +12,8 @@ from dml_rdf.collection.store.words import creator_key, language_key, subject_ke
 from dml_rdf.model.problems import ArgumentError, UsageError, quoted
 from dml_rdf.record.fields import WORK_FIELDS
 from dml_rdf.record.identifiers import orcid_address
-from dml_rdf.record.work import Record, Value
+from dml_rdf.record.statements import Value
+from dml_rdf.record.work import Record
 
 _DATE = r"[0-9]{4}(?:-(?:0[1-9]|1[0-2])(?:-(?:0[1-9]|[12][0-9]|3[01]))?)?"
 _A_DATE = "a date such as 2020, 2020-05 or 2020-05-31,"

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from dml_rdf.collection.library.reader import Reader, kept, storable
 from dml_rdf.collection.store.schema import checksum
-from dml_rdf.model.data import common_prefixes
+from dml_rdf.model.installed import common_prefixes
 from dml_rdf.model.terms import DC11, DCT, FOAF, RDF_TYPE, RDFS, SCHEMA, SKOS, Node, Statement, is_blank
 from dml_rdf.record.text import plain_text
 

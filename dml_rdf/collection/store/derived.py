@@ -10,12 +10,13 @@ from typing import Any, NamedTuple
 from dml_rdf.collection.store.passages import Passage, find_passages, indexed_words, place_record
 from dml_rdf.collection.store.schema import checksum
 from dml_rdf.collection.store.words import KEYS, language_key, words_of
-from dml_rdf.model.landmarks import Block
+from dml_rdf.model.document import Block
 from dml_rdf.model.terms import DCT, Node, Statement, Term
 from dml_rdf.record.dates import read_date
 from dml_rdf.record.fields import WORK_FIELDS
 from dml_rdf.record.links import find_addresses, find_links, find_published, pack_ids
-from dml_rdf.record.work import Record, Value, Work
+from dml_rdf.record.statements import Value
+from dml_rdf.record.work import Record, Work
 
 Row = tuple[Any, ...]
 _ORDER_LENGTH = 40  # characters that decide the order of titles and names

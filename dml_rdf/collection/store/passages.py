@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from dml_rdf.collection.store.words import fold
-from dml_rdf.model.landmarks import Block
+from dml_rdf.model.document import Block
 from dml_rdf.model.terms import DCT, DOCO, RDF_TYPE, SCHEMA, Literal, Node, Statement
 from dml_rdf.record.fields import SEARCHED_FIELDS
 from dml_rdf.record.work import Record

@@ -7,7 +7,7 @@ from dml_rdf.doctypes.parts import OpenParts, PartElement
 from dml_rdf.doctypes.walk import Text, Walk
 from dml_rdf.model.events import Attributes, Name
 from dml_rdf.model.terms import DCT, HTML_LITERAL, XML_LITERAL, Node
-from dml_rdf.rdfa.context import EvaluationContext, Member
+from dml_rdf.rdfa.steps import EvaluationContext, Member
 
 
 class _Property:

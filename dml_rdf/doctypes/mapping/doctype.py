@@ -41,7 +41,7 @@ def _recognises(mapping: Mapping, root: Root, opening: Callable[[], Any], doctyp
 
 
 def _opening(reader: Reader) -> Any:
-    from dml_rdf.markup.direct import parse_opening
+    from dml_rdf.markup.fast_paths import parse_opening
 
     return parse_opening(reader.prolog)
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from dml_rdf.doctypes.mapping.syntax import element_test, wrong_name
 from dml_rdf.markup.decoding import marked_encoding
-from dml_rdf.model.data import data_path
+from dml_rdf.model.installed import data_path
 from dml_rdf.model.lexical import is_name
 from dml_rdf.model.problems import UsageError, printable, quoted
 from dml_rdf.record.fields import FIELDS, Kind

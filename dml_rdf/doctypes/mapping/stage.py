@@ -16,11 +16,11 @@ from dml_rdf.doctypes.parts import alias_of
 from dml_rdf.doctypes.shapes import Shapes
 from dml_rdf.markup.reader import Reader
 from dml_rdf.markup.tree import PlacedTree, Tree
-from dml_rdf.model.collector import collector_paused
 from dml_rdf.model.events import Attributes, Handler, Name
 from dml_rdf.model.iri import Base
 from dml_rdf.model.problems import Unreadable, quoted
 from dml_rdf.rdfa.stages import Reading, Stage
+from dml_rdf.system import collector_paused
 
 
 def mapping_stage(mapping: Mapping, reader: Reader, reading: Reading, after: Handler) -> Stage:

@@ -8,9 +8,9 @@ from typing import Any
 import turbohtml
 
 from dml_rdf.doctypes.page.layout import Layout, Paragraph, hidden_elements, is_furniture, seen_text
+from dml_rdf.model.events import Page
 from dml_rdf.model.iri import Base, resolve
 from dml_rdf.model.lexical import is_language_tag
-from dml_rdf.model.page import Page
 from dml_rdf.model.terms import Node
 from dml_rdf.rdfa.output import Output
 from dml_rdf.rdfa.scope import Scope

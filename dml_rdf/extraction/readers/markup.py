@@ -9,10 +9,9 @@ from dml_rdf.extraction.pipeline import Extraction, NoWork, is_work
 from dml_rdf.markup.reader import Reader
 from dml_rdf.model.events import Handler, Root
 from dml_rdf.model.installed import advised_prefixes, initial_context
-from dml_rdf.rdfa.curies import Curies
 from dml_rdf.rdfa.hosts import HOSTS, Host
 from dml_rdf.rdfa.processor import Processor
-from dml_rdf.rdfa.scope import Scope
+from dml_rdf.rdfa.scope import Curies, Scope
 from dml_rdf.rdfa.stages import MakeStage, Reading, Stage, WholeGraph
 from dml_rdf.syntaxes.table import syntaxes_stage
 
@@ -28,7 +27,7 @@ def _copy_properties(reading: Reading, after: Handler) -> Stage:
     scope = reading.processor.scope
     if not (scope.host.property_copying and scope.is_1_1):
         return Stage(after)
-    from dml_rdf.rdfa.copying import copy_properties
+    from dml_rdf.rdfa.stages import copy_properties
 
     return Stage(after, [WholeGraph(partial(copy_properties, budget=scope.out.budget))])
 

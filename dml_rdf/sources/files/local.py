@@ -9,9 +9,7 @@ from typing import IO, cast
 
 from dml_rdf.model.document import Document, Forbidden
 from dml_rdf.model.problems import Problem, Unreadable, printable
-from dml_rdf.sources.formats import media_type_of as media_type_of  # MOVED
-from dml_rdf.sources.formats import parse_content_type as parse_content_type  # MOVED
-from dml_rdf.sources.formats import served_type as served_type  # MOVED
+from dml_rdf.sources.formats import media_type_of
 
 ARCHIVE_SUFFIXES = (".zip", ".tar", ".tgz", ".tbz2", ".txz", ".tar.gz", ".tar.bz2", ".tar.xz")
 WARC_SUFFIXES = (".warc", ".warc.gz", ".warc.zst", ".wacz")

@@ -5,15 +5,15 @@ from collections import Counter
 from collections.abc import Collection, Mapping
 from typing import Final
 
-from dml_rdf.model import xml_names
+from dml_rdf.model import lexical
 from dml_rdf.model.installed import common_prefixes
 from dml_rdf.model.iri import is_absolute, repair
 
 XML_NAMESPACES: Final = ("http://www.w3.org/XML/1998/namespace", "http://www.w3.org/2000/xmlns/")
 
 # The characters of a name, on which XML 1.0 and Turtle agree. Compiling them takes milliseconds, so ASCII is spared it.
-NAME_START: Final = "A-Za-z_" + xml_names.NAME_START
-NAME_PART: Final = NAME_START + xml_names.NAME_REST + r"0-9.\-"
+NAME_START: Final = "A-Za-z_" + lexical.NAME_START
+NAME_PART: Final = NAME_START + lexical.NAME_REST + r"0-9.\-"
 _ASCII_LOCAL: Final = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_.-]*(?<!\.)")
 _MOST_PREFIXES: Final = 50  # compaction tries each of them on every IRI
 

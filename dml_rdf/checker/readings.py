@@ -1,1 +1,0 @@
-from dml_rdf.checker.check import check_document as check_document  # MOVED

@@ -1,1 +1,0 @@
-from dml_rdf.record.text import collapse as collapse  # MOVED

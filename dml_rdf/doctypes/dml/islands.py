@@ -1,1 +1,0 @@
-from dml_rdf.doctypes.dml.doctype import Islands as Islands  # MOVED

@@ -1,1 +1,0 @@
-from dml_rdf.model.options import with_keywords as with_keywords  # MOVED

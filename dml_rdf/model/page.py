@@ -1,1 +1,0 @@
-from dml_rdf.model.events import Page as Page  # MOVED

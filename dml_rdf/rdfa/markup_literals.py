@@ -1,1 +1,0 @@
-from dml_rdf.rdfa.literals import StartTag as StartTag  # noqa: F401  # MOVED

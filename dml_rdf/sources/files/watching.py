@@ -1,1 +1,0 @@
-from dml_rdf.sources.files.listing import watching as watching  # MOVED
