@@ -36,7 +36,7 @@ READING_OPTIONS = (
     Option("repair", "Read what publishers meant, despite common mistakes. Implies --embedded --microdata."),
     Option("guess", "Fill what a page does not declare from what it shows. Implies --enrich."),
     Option("full", "The same as --text --embedded --microdata --repair --guess."),
-    Option("mappings", "A document type of your own.", "FILE", "mapping_files", each="mapping"),
+    Option("mappings", "A document type of your own. Implies --enrich.", "FILE", "mapping_files", each="mapping"),
     Option("expand", "Add what the vocabularies imply."),
     Option("vocabularies", "A vocabulary of your own.", "IRI=FILE", "vocabulary_files", each="vocabulary"),
     Option("prefixes", "A prefix that documents forgot to declare.", "NAME=IRI", "prefix_iris", each="prefix"),
@@ -105,7 +105,7 @@ class Options(NamedTuple):
 
     @property
     def enriches(self) -> bool:
-        return self.enrich or self.text or self.guess
+        return self.enrich or self.text or self.guess or bool(self.mappings)
 
 
 # By flag, each keyword and whether it is a switch. Messages also name some flags that are no reading options.

@@ -77,6 +77,13 @@ def test_our_own_mappings_pass_the_checks_of_a_users(path):
         ('root = "r"\n[text]\nskip = "//a"', 3, "is no element's name"),
         ('root = "r"\ntype = "Novel"', 2, "choose from AcademicArticle"),
         ('root = "r"\n[prefixes]\nx = 1', 3, "a name and a namespace"),
+        ("root = \"r\"\n[record]\ntitle = \"replace(t, '(', '')\"", 3, "unterminated subpattern"),
+        ("root = \"r\"\n[record]\ntitle = \"replace(t, 'a', '$1')\"", 3, "invalid group reference 1"),
+        ("root = \"r\"\n[record]\ntitle = \"replace(t, '\\s', '')\"", 3, "double each backslash"),
+        ('root = "r"\n[properties]\ndct:coverage = "t"', 3, "a key that has a colon in quotes"),
+        ('root = "r"\n[properties]\n"own:shelf" = "t"', 3, "under [prefixes]"),
+        ('root = "r"\n[properties]\nshelf = "t"', 3, "names no property"),
+        ('root = "r"\n[record]\n"dct:coverage" = "t"', 3, "move it under [properties]"),
         (b'root = "r"\n# caf\xe9', 2, "save it as UTF-8"),
     ],
 )
@@ -157,6 +164,22 @@ def test_a_date_is_as_precise_as_is_certain(mapped, written, date):
 def test_a_doubtful_date_gets_a_warning(mapped, written, date, warns):
     result = mapped("[record]\ndate = 'd'", f"<d>{written}</d>")
     assert (result.record["date"], codes(result.problems)) == (date, ["untyped-date"] * warns)
+
+
+def test_replace_changes_each_value_which_keeps_its_line(mapped):
+    mapping = """[record]\ntitle = "replace(t, ' ?[/:]$', '')"\nsubjects = "replace(s, '(.+), (.+)', '$2 $1')" """
+    result = mapped(mapping, "<t>Eels /</t>\n<s>eels, glass</s>\n<s>weirs</s>")
+    assert (result.record["title"], result.record["subjects"]) == ("Eels", ["glass eels", "weirs"])
+    assert lines_of(result) == [("subject", 2), ("subject", 3), ("title", 1), ("type", 1)]
+
+
+def test_any_other_property_may_be_stated_and_a_mapping_implies_enrich(mapped):
+    mapping = """[prefixes]\nown = "urn:own:"
+        [properties]\n"dct:coverage" = "p"\n"own:shelf" = ["none", "s"]\n"https://example.org/scan" = "s/@at" """
+    body = '<p xml:lang="en">Fens</p><p>Wash</p><s at="https://example.org/1">B 7</s>'
+    assert graph_of(mapped(mapping, body, enrich=False)) == turtle("""
+        <> a bibo:Document ; dct:coverage "Fens"@en, "Wash" ; <urn:own:shelf> "B 7" ;
+            <https://example.org/scan> <https://example.org/1> .""")
 
 
 def test_punctuation_is_no_name(mapped):

@@ -9,7 +9,8 @@ from typing import Any
 
 from dml_rdf.doctypes.mapping.syntax import element_test, wrong_name
 from dml_rdf.markup.decoding import marked_encoding
-from dml_rdf.model.installed import data_path
+from dml_rdf.model.installed import common_prefixes, data_path
+from dml_rdf.model.iri import repair
 from dml_rdf.model.lexical import is_name
 from dml_rdf.model.problems import UsageError, printable, quoted
 from dml_rdf.record.fields import FIELDS, Kind
@@ -22,7 +23,7 @@ _PERSON = ("each", "name", "orcid", "affiliation", "order")
 _PART = ("each", "id", "title")
 # The tables whose values are XPaths, and their keys.
 _TABLES = {
-    "record": (*RECORD_FIELDS, "journal"),
+    "record": (*RECORD_FIELDS, "journal", "id"),
     **dict.fromkeys(AGENT_TABLES, _PERSON),
     "sections": (*_PART, "role", "level"),
     "figures": (*_PART, "media"),
@@ -47,7 +48,7 @@ class Mapping:
         self.path = path
         self._lines = text.split("\n")
         content = self._parse(text)
-        self._check_keys("", content, (*_TOP_KEYS, "prefixes", *_TABLES))
+        self._check_keys("", content, (*_TOP_KEYS, "prefixes", "properties", *_TABLES))
         self.name = self._word(content, "name", os.path.splitext(os.path.basename(path))[0])
         self.type = self._word(content, "type", "Document", _bibo_classes() if "type" in content else ())
         self.rdfa = self._word(content, "rdfa", "plain", _KINDS_OF_RDFA)
@@ -57,6 +58,10 @@ class Mapping:
         self._xpaths = {("", "root"): self._strings("", "root", content["root"])}
         for table in _TABLES:
             self._read_table(table, self._table(content, table))
+        self.properties: dict[str, str] = {}  # the IRI for each key of [properties]
+        for key, value in self._table(content, "properties").items():
+            self.properties[key] = self._property(key)
+            self._xpaths["properties", key] = self._strings("properties", key, value)
 
     def xpaths(self, table: str, key: str) -> Sequence[str]:
         """The alternatives for a key, in order."""
@@ -99,6 +104,10 @@ class Mapping:
             reason, _, place = str(error).partition(" (at ")
             line = int(number[0]) if (number := re.search(r"\d+", place)) else len(text.rstrip().split("\n"))
             cure = """write each key once, as key = "value", with straight quotes, and 'these' inside an XPath"""
+            if re.match(r"\s*[\w-]+:[\w-]+\s*=", self._lines[line - 1]):
+                cure = 'put a key that has a colon in quotes, as in "dct:coverage" = "place"'
+            elif "\\" in self._lines[line - 1]:
+                cure = "double each backslash, or put the XPath between '''three apostrophes'''"
             raise _refusal(self.path, line, f"it is not valid TOML ({reason}); {cure}") from None
 
     def _check_keys(self, table: str, given: Collection[str], known: Sequence[str]) -> None:
@@ -126,6 +135,14 @@ class Mapping:
                 cure = 'write a name and a namespace, as in xlink = "http://www.w3.org/1999/xlink"'
                 raise self.mistake("prefixes", prefix, f"{quoted(prefix)} is declared wrongly; {cure}")
         return given
+
+    def _property(self, key: str) -> str:
+        prefix, colon, local = key.partition(":")
+        namespace = (common_prefixes() | self.prefixes).get(prefix) if colon else None
+        if namespace is None and not local.startswith("//"):
+            cure = 'write a whole IRI, or a name such as "dct:coverage" whose prefix is usual or under [prefixes]'
+            raise self.mistake("properties", key, f"{quoted(key)} names no property; {cure}")
+        return repair(key if namespace is None else namespace + local)
 
     def _read_table(self, table: str, given: dict[str, Any]) -> None:
         self._check_keys(table, given, _TABLES[table])
@@ -158,6 +175,8 @@ def _cure_for_key(key: str, known: Sequence[str]) -> str:
         return "move it above the first [table]"
     if table := get_close_matches(key.lower().replace("author", "creator"), _TABLES, 1, 0.75):
         return f"write a table [{table[0]}], with the keys {', '.join(_TABLES[table[0]])}"
+    if ":" in key:
+        return "move it under [properties]"
     return "move it under [record]" if key in _TABLES["record"] else f"choose from {', '.join(known)}"
 
 

@@ -1,5 +1,7 @@
 """A mapping's XPaths, evaluated on one tree. They can call only the functions here, so they read nothing else."""
 
+import re
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, lru_cache, partial
 from itertools import islice
@@ -22,6 +24,7 @@ from dml_rdf.model.events import XML
 from dml_rdf.record.text import collapse
 
 _ID_ATTRIBUTES = (f"{{{XML}}}id", "id")
+_active = threading.local()  # its `finder` is the one whose XPath is being evaluated
 
 
 class XPaths(Protocol):
@@ -50,7 +53,7 @@ class Finder:
         self._on_error = on_error
         self._namespace = root.tag[1:].rpartition("}")[0] if isinstance(root.tag, str) else ""
         self._namespaces = mapping.prefixes | ({OWN_PREFIX: self._namespace} if self._namespace else {})
-        self._compiled: dict[str, etree.XPath] = {}
+        self._compiled = _compiled_in(tuple(self._namespaces.items()))
         self._ids: dict[str, Element] = {}
         self._current = root  # where the XPath that is being evaluated started
         self._unindexed = root.iter()
@@ -70,6 +73,11 @@ class Finder:
                 for value in self._values(xpath, context):
                     return value
         return None
+
+    def holds(self, table: str, key: str, context: Element) -> bool:
+        """Whether one of a key's XPaths is true, or finds anything."""
+        self._current = context
+        return any(self.evaluate(xpath, context) for xpath in self._mapping.xpaths(table, key))
 
     def whole(self, element: Element) -> Found | None:
         """An element's own text as a value, unless it is empty."""
@@ -101,9 +109,10 @@ class Finder:
         return []
 
     def evaluate(self, xpath: str, context: Element, **variables: str) -> Any:
+        _active.finder = self
         try:
             return (self._compiled.get(xpath) or self._compile(xpath))(context, **variables)
-        except (etree.XPathError, TypeError, ValueError) as error:  # the last two are from calls to our functions
+        except (etree.XPathError, TypeError, ValueError, re.error) as error:  # all but the first are from our functions
             self._on_error(xpath, "a function has the wrong arguments" if type(error) is TypeError else str(error))
             return []
 
@@ -117,7 +126,7 @@ class Finder:
 
     def close(self) -> None:
         """Drop what refers back to this finder, so that the tree is freed at once."""
-        self._compiled.clear()
+        _active.finder = None
         self._value_roles = {}
 
     @cached_property
@@ -137,14 +146,8 @@ class Finder:
 
     def _compile(self, xpath: str) -> etree.XPath:
         text = qualified(xpath, bool(self._namespace))
-        functions: dict[str, Callable[..., object]]
-        functions = {"by-id": self._by_id, "join": self._join, "split": self._split, "lower-case": self._lower_case}
-        functions["where"] = self._where
-        functions["current"] = lambda _: [self._current]
-        if extensions := {(None, name): function for name, function in functions.items() if name in text}:
-            compiled = etree.XPath(text, namespaces=self._namespaces, extensions=cast(Any, extensions), regexp=False)
-        else:
-            compiled = _compiled_for_all(text, tuple(self._namespaces.items()))
+        called = {(None, name): partial(_call, method) for name, method in _FUNCTIONS.items() if name in text}
+        compiled = etree.XPath(text, namespaces=self._namespaces, extensions=cast(Any, called or None), regexp=False)
         return self._compiled.setdefault(xpath, compiled)
 
     def _values(self, xpath: str, context: Element, bare: bool = False) -> Iterator[Found]:
@@ -152,15 +155,16 @@ class Finder:
         found = self._from_above(xpath, context) if upward_branches(xpath) else self.evaluate(xpath, context)
         if not found:
             return
-        origin = None  # of what a function has made
-        if (path := first_path(xpath)) != xpath or not isinstance(found, list):
-            nodes = self.evaluate(path, context)
-            origin = holder(nodes[0], context) if nodes and isinstance(nodes, list) else context
-        for node in found if isinstance(found, list) else [found]:
+        nodes = origins = found if isinstance(found, list) else [found]
+        if (path := first_path(xpath)) != xpath:  # what a function has made has the lines of its argument
+            given = self.evaluate(path, context)
+            given = given if given and isinstance(given, list) else [context]
+            origins = given if len(given) == len(nodes) else given[:1] * len(nodes)
+        for node, origin in zip(nodes, origins, strict=True):
             if bare and etree.iselement(node):
                 yield Found("", node, True)
             elif text := self._text(node):
-                yield Found(text, holder(node, context) if origin is None else origin, etree.iselement(node))
+                yield Found(text, holder(origin, context), etree.iselement(node))
 
     def _from_above(self, xpath: str, context: Element) -> Any:
         """Evaluate a path such as `../aff` once for all siblings, or each of many authors would search the rest."""
@@ -191,6 +195,10 @@ class Finder:
     def _split(self, _: object, nodes: object, separator: str = ",") -> list[str]:
         return [piece for text in self._texts(nodes) for piece in text.split(str(separator))]
 
+    def _replace(self, _: object, nodes: object, pattern: str, replacement: str) -> list[str]:
+        substitute = _substitution(str(pattern), str(replacement))
+        return [substitute(text) for text in self._texts(nodes)]
+
     def _lower_case(self, _: object, nodes: object) -> str:
         return "".join(self._texts(nodes)[:1]).lower()
 
@@ -213,10 +221,33 @@ class Finder:
         return [self._ids[name] for name in names if name and name in self._ids]
 
 
-@lru_cache(maxsize=512)
-def _compiled_for_all(xpath: str, namespaces: tuple[tuple[str, str], ...]) -> etree.XPath:
-    """An XPath that calls none of our functions is tied to no tree."""
-    return etree.XPath(xpath, namespaces=dict(namespaces), regexp=False)
+_FUNCTIONS: dict[str, Callable[..., object]] = {
+    "by-id": Finder._by_id,
+    "current": lambda finder, _: [finder._current],
+    "join": Finder._join,
+    "lower-case": Finder._lower_case,
+    "replace": Finder._replace,
+    "split": Finder._split,
+    "where": Finder._where,
+}
+
+
+def _call(method: Callable[..., object], *arguments: object) -> object:
+    return method(_active.finder, *arguments)
+
+
+@lru_cache(maxsize=64)
+def _compiled_in(namespaces: tuple[tuple[str, str], ...]) -> dict[str, etree.XPath]:
+    """The XPaths compiled so far for these prefixes. All trees share them: compiling costs more than a record."""
+    return {}
+
+
+@lru_cache(maxsize=256)
+def _substitution(pattern: str, replacement: str) -> Callable[[str], str]:
+    """As in XPath 2.0, `$1` in the replacement stands for the pattern's first group."""
+    substitute = partial(re.compile(pattern).sub, re.sub(r"\$(\d)", r"\\g<\1>", replacement.replace("\\", "\\\\")))
+    substitute("")  # a group that does not exist is then found before any document is read
+    return substitute
 
 
 def holder(node: Any, default: Element) -> Element:

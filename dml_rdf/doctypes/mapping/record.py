@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import chain
 
 from dml_rdf.doctypes.describer import STATED_FIELDS, Describer
-from dml_rdf.doctypes.mapping.files import AGENT_TABLES, RECORD_FIELDS
+from dml_rdf.doctypes.mapping.files import AGENT_TABLES, RECORD_FIELDS, Mapping
 from dml_rdf.doctypes.mapping.finder import Finder, Found
 from dml_rdf.doctypes.mapping.text import Element
 from dml_rdf.markup.tree import Place
@@ -16,6 +16,7 @@ from dml_rdf.model.problems import quoted
 from dml_rdf.model.terms import Literal, Node
 from dml_rdf.rdfa.scope import Scope
 from dml_rdf.record.dates import date_of_parts, has_more_than_years, is_no_date, read_date, year_in
+from dml_rdf.record.identifiers import bare_url
 from dml_rdf.record.statements import Value
 from dml_rdf.record.text import without_tags
 
@@ -61,7 +62,7 @@ class MappedRecord:
         self._around = around
         self._describer = describer
 
-    def describe(self) -> None:
+    def describe(self, mapping: Mapping) -> None:
         finder, around = self._finder, self._around
         language = finder.value("record", "language", finder.root)
         if language and language.element is finder.root:  # an attribute that does the work of xml:lang
@@ -75,6 +76,10 @@ class MappedRecord:
             agents = [self._describe_agent(table, person, name) for person, name in self._people(table)]
             if table == "creators":
                 self._describer.list_authors(agents)
+        for key, predicate in mapping.properties.items():
+            for found in finder.values("properties", key, finder.root):
+                term = bare_url(found.text) or (found.text, around.language(found.element), "")
+                self._describer.say(self._describer.document, predicate, term, around.places[found.element])
 
     def _values(self, name: str) -> list[Value]:
         finder, around = self._finder, self._around
@@ -129,6 +134,12 @@ class MappedRecord:
             for affiliation in self._finder.values(table, "affiliation", person.element):
                 describer.affiliate(agent.node, value(affiliation))
         return agent
+
+
+def record_id(mapping: Mapping, root: Element) -> str:
+    """What names a record among the others of its file; "" if it has no identifier."""
+    found = Finder(mapping, root, lambda *_: None).value("record", "id", root)
+    return found.text if found else ""
 
 
 def _date_in_parts(found: Found) -> Literal | None:

@@ -92,7 +92,7 @@ class _Mapped(Tree):
         describer.begin(tree.places[tree.root], list(dict.fromkeys(["Document", self._mapping.type])))
         finder = Finder(self._mapping, tree.root, self._report_failure)
         finder.charge = describer.out.budget.collect_literal
-        MappedRecord(finder, around, describer).describe()
+        MappedRecord(finder, around, describer).describe(self._mapping)
         if not reading.record_only:
             Body(finder, around, describer, reading.options.text).describe()
         finder.close()

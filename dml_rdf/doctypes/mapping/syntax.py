@@ -13,8 +13,8 @@ from dml_rdf.model.events import XML
 OWN_PREFIX = "root-namespace"  # stands for the namespace of the document's root
 _FUNCTIONS = """
     boolean ceiling comment concat contains count current false floor id join lang last local-name lower-case
-    namespace-uri name node normalize-space not number position processing-instruction round split starts-with string
-    string-length substring substring-after substring-before sum text translate true where
+    namespace-uri name node normalize-space not number position processing-instruction replace round split starts-with
+    string string-length substring substring-after substring-before sum text translate true where
     """.split()
 _NAME = r"[^\W\d][\w.-]*"
 _LITERAL = r""""[^"]*"|'[^']*'"""
@@ -67,9 +67,8 @@ def wrong_name(xpath: str, prefixes: Collection[str], variables: Collection[str]
         name = token["name"]
         prefix = name.rpartition(":")[0]
         if role == "function" and name not in _FUNCTIONS:
-            return (
-                f"there is no function {name}(); use those of XPath 1.0, or join, split, lower-case, where or current"
-            )
+            ours = "join, split, replace, lower-case, where or current"
+            return f"there is no function {name}(); use those of XPath 1.0, or {ours}"
         if role == "variable" and name not in variables:
             return f"there is no variable {name}; the only one is $doctype, in the conditions of root"
         if prefix not in ("", "xml", *prefixes):
