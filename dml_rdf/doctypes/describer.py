@@ -30,9 +30,11 @@ from dml_rdf.model.terms import (
 from dml_rdf.rdfa.output import Output
 from dml_rdf.record.dates import is_no_date, read_date
 from dml_rdf.record.fields import FIELDS, Field, Kind
-from dml_rdf.record.identifiers import bare_url, doi_address, orcid_address
+from dml_rdf.record.identifiers import bare_url, doi_address, doi_iri, orcid_address
+from dml_rdf.record.names import several_names
 from dml_rdf.record.statements import Value
 from dml_rdf.record.text import collapse
+from dml_rdf.record.work_types import TYPES, csl_type
 
 Place: TypeAlias = tuple[str, int]  # a file and a line. Where it may be None, that means the output's own place
 
@@ -60,7 +62,6 @@ STATED_FIELDS: Final = {
     for field in (
         Field("abstract", "Abstract", Kind.TEXT, (DCT + "abstract",)),
         Field("citation", "Citation", Kind.TEXT, (DCT + "bibliographicCitation",)),
-        Field("contributors", "Contributors", Kind.AGENT, (DCT + "contributor",), is_list=True),
         Field("label", "Label", Kind.TEXT, (RDFS + "label",)),
         Field("number", "Number", Kind.CODE, (BIBO + "number",)),
         Field("short_title", "Short title", Kind.TEXT, (BIBO + "shortTitle",)),
@@ -68,6 +69,7 @@ STATED_FIELDS: Final = {
     )
 } | FIELDS
 _HAS_PART: Final = DCT + "hasPart"
+_SAME_AS: Final = "http://www.w3.org/2002/07/owl#sameAs"
 _POSITION: Final = SCHEMA + "position"
 _INTEGER: Final = XSD + "integer"
 
@@ -93,12 +95,15 @@ class Describer:
         self.part = Part(document, (out.source, out.line))  # the innermost open one
         self._outer_parts: list[Part] = []
         self._organizations: dict[str, Node] = {}
+        self._type = "document"
+        self._languages: dict[tuple[Node, str, str], str] = {}  # in which each agent of a field was first named
 
     def begin(self, place: Place | None = None, classes: Sequence[str] = ("Document",)) -> None:
         """Give the document its classes, by their names in BIBO."""
         self.part.place = place or (self.out.source, self.out.line)
         for name in classes:
             self.say(self.document, RDF_TYPE, BIBO + name, place)
+        self._type = next((name for name, row in TYPES.items() if row.bibo in classes), self._type)
 
     def say(self, subject: Node, predicate: Node, term: Term, place: Place | None = None) -> None:
         """State one triple as it is."""
@@ -125,11 +130,17 @@ class Describer:
         field = STATED_FIELDS[name]
         subject, predicate = subject or self.document, predicate or field.properties[0]
         if field.kind is Kind.AGENT:
-            agents = [
-                self.agent(name, one, subject) for one in _distinct_agents(values if field.is_list else values[:1])
-            ]
+            named = [one for value in values for one in _split(value)] if field.is_list else values[:1]
+            agents = [self.agent(name, one, subject) for one in _distinct_agents(list(map(_named, named)))]
             if name == "creators" and len(agents) > 1:
                 self.list_authors(agents)
+            return
+        if field.kind is Kind.TYPE:
+            self._say_type(values)
+            return
+        if field.kind is Kind.CONTAINER:
+            for title in [value for value in values if value.text.strip()][:1]:
+                self.journal(title, TYPES[self._type].container)
             return
         said: set[Term] = set()
         for value in values:
@@ -138,6 +149,32 @@ class Describer:
                 if key not in said:
                     said.add(key)
                     self.say(subject, predicate, term, (value.source, value.line))
+                    if field.kind is Kind.IDENTIFIER and subject == self.document:
+                        self.identify(value)
+
+    def other(self, predicate: Node, values: Sequence[Value], subject: Node = "") -> None:
+        """State each value of a property that is no field: a node or a URL as an IRI, and the rest as text."""
+        terms = {value.node or self._term(FIELDS["license"], value): value for value in values}
+        for term, value in terms.items():
+            if term:
+                self.say(subject or self.document, predicate, term, (value.source, value.line))
+
+    def identify(self, identifier: Value) -> None:
+        """If the identifier is a DOI, state that the document is the work that has it."""
+        if iri := doi_iri(identifier.text):
+            self.say(self.document, _SAME_AS, iri, (identifier.source, identifier.line))
+
+    def _say_type(self, values: Sequence[Value]) -> None:
+        """State the first value that names a type: as its class, or as text if BIBO has none for it."""
+        for value in values:
+            if name := csl_type(collapse(value.text) or value.node):
+                place, bibo = (value.source, value.line), TYPES[name].bibo
+                if name != self._type and bibo:
+                    self.say(self.document, RDF_TYPE, BIBO + bibo, place)
+                elif name != self._type:
+                    self.say(self.document, DCT + "type", (name, "", ""), place)
+                self._type = name
+                return
 
     def date(self, value: Value, predicate: Node, read: Callable[[str], Literal | None], form: str) -> None:
         """State a date of the document, in a language that allows only the `form` that `read` knows."""
@@ -151,10 +188,10 @@ class Describer:
         self.out.report.warning("untyped-date", message, value.source, value.line, text)
         return text, value.language, ""
 
-    def journal(self, title: Value) -> None:
-        """State the journal that the document appeared in."""
+    def journal(self, title: Value, kind: str = "Journal") -> None:
+        """State the journal, or the work of another class of BIBO, that the document appeared in."""
         place = (title.source, title.line)
-        node = self._new_node(self.document, DCT + "isPartOf", BIBO + "Journal", place)
+        node = self._new_node(self.document, DCT + "isPartOf", BIBO + kind, place)
         self._say_text(node, DCT + "title", title.text, "", place)
 
     def mark_guessed(self, name: str, place: Place) -> None:
@@ -177,9 +214,21 @@ class Describer:
             return bare_url(text) or (text, value.language, "")
         if kind is Kind.IDENTIFIER:
             return doi_address(text) or text, "", ""
+        if field.name == "pages":  # a range may lack its end, or end where it begins
+            first, _, last = (page.strip() for page in text.replace("–", "-").replace("--", "-").partition("-"))
+            text = f"{first}-{last}" if first and last and first != last else first or last
+            return (text, "", "") if text else None
         return None if field.name == "language" and text.lower() == "und" else (text, "", "")  # "undetermined"
 
     # Agents
+
+    def agents(self, field: str, value: Value, subject: Node = "") -> list[Value]:
+        """State each agent that one value of a list names, but for those already named in another language."""
+        return [
+            self.agent(field, one, subject)
+            for one in _split(_named(value))
+            if self._languages.setdefault((subject, field, one.text), one.language) == one.language
+        ]
 
     def agent(self, field: str, value: Value, subject: Node = "", kind: Node = AGENT) -> Value:
         """State one person or body of a field such as `creators`. Returns the value with the agent's node."""
@@ -191,6 +240,13 @@ class Describer:
         else:
             node = self._new_node(subject, predicate, kind, place)
         self.name(node, value)
+        if value.is_body:
+            self.say(node, RDF_TYPE, ORGANIZATION, place)
+        elif value.family.strip():
+            if kind != PERSON:
+                self.say(node, RDF_TYPE, PERSON, place)
+            self._say_text(node, FOAF + "familyName", value.family, "", place)
+            self._say_text(node, FOAF + "givenName", value.given, "", place)
         if value.orcid:
             self.orcid(node, value._replace(text=value.orcid))
         return value._replace(node=node)
@@ -199,7 +255,10 @@ class Describer:
         self._say_text(agent, FOAF + "name", name.text, "", (name.source, name.line))
 
     def orcid(self, agent: Node, orcid: Value) -> None:
-        self._say_text(agent, DCT + "identifier", orcid_address(orcid.text) or "", "", (orcid.source, orcid.line))
+        if address := orcid_address(orcid.text):
+            self.say(agent, DCT + "identifier", (address, "", ""), (orcid.source, orcid.line))
+            if agent != address:
+                self.say(agent, _SAME_AS, address, (orcid.source, orcid.line))
 
     def mailbox(self, agent: Node, address: str) -> None:
         from urllib.parse import quote
@@ -289,10 +348,18 @@ class Describer:
     def cited_work(self, text: Value | None, doi: Value | None) -> None:
         """The open part is an entry of the bibliography. The document cites its DOI, or else the entry."""
         entry = self.part
-        address = doi_address(doi.text) if doi else None
+        address = doi_iri(doi.text) if doi else None
         self.say(self.document, CITES, address or entry.iri, entry.place)
         self.field("citation", [text] if text else [], entry.iri)
         self.field("identifiers", [doi] if doi and address else [], entry.iri)
+
+    def cites(self, text: Value, doi: str = "") -> None:
+        """State that the document cites a work that is no entry of its text: by its DOI, or else by `text`."""
+        place = (text.source, text.line)
+        address = doi_iri(doi) or doi_iri(text.text)
+        if address or text.text.strip():
+            self.say(self.document, CITES, work := address or self.out.blank_nodes.new(), place)
+            self.field("citation", [] if address else [text], work)
 
     def media(self, iri: Node, place: Place | None = None, media_type: str = "") -> None:
         """State a picture or the like that the open part shows."""
@@ -320,6 +387,18 @@ class Describer:
     def _say_text(self, subject: Node, predicate: Node, text: str, language: str, place: Place | None) -> None:
         if text := collapse(text):
             self.say(subject, predicate, (text, language, ""), place)
+
+
+def _named(agent: Value) -> Value:
+    """The agent with a name, which is made of its parts if the source gives only those."""
+    return agent if agent.text or agent.node else agent._replace(text=collapse(f"{agent.given} {agent.family}"))
+
+
+def _split(value: Value) -> list[Value]:
+    """The agents that a value names. It is one if the source says any more of it than a name."""
+    if value.family or value.is_body or value.orcid or value.node:
+        return [value]
+    return [value._replace(text=name) for name in several_names(collapse(value.text))]
 
 
 def _distinct_agents(values: Sequence[Value]) -> list[Value]:

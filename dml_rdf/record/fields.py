@@ -3,7 +3,7 @@
 from enum import Enum
 from typing import NamedTuple
 
-from dml_rdf.model.terms import DC11, DCT, SCHEMA, Node
+from dml_rdf.model.terms import BIBO, DC11, DCT, SCHEMA, Node
 
 
 class Kind(Enum):
@@ -15,6 +15,8 @@ class Kind(Enum):
     DATE = "date"
     IDENTIFIER = "identifier"
     ADDRESS = "address"  # an IRI where there is one, and else text
+    TYPE = "type"  # one of work_types.py
+    CONTAINER = "container"  # another work, as a node with a title
 
 
 class Field(NamedTuple):
@@ -115,8 +117,32 @@ _TABLE = (
     ),
     Field("url", "Address", Kind.ADDRESS, (SCHEMA + "url",), csl="URL", bibtex="url"),
 )
-FIELDS = {field.name: field for field in _TABLE}  # those that a document supplies, and so may lack
+_FOR_CITING = (
+    Field("type", "Type", Kind.TYPE, _dublin_core("type"), csl="type"),
+    Field(
+        "container",
+        "Published in",
+        Kind.CONTAINER,
+        (DCT + "isPartOf",),
+        is_searched=True,
+        csl="container-title",
+        bibtex="journal",
+    ),
+    Field("volume", "Volume", Kind.CODE, (BIBO + "volume",), csl="volume", bibtex="volume"),
+    Field("issue", "Issue", Kind.CODE, (BIBO + "issue",), csl="issue", bibtex="number"),
+    Field("pages", "Pages", Kind.CODE, (BIBO + "pages",), csl="page", bibtex="pages"),
+    Field(
+        "contributors",
+        "Contributors",
+        Kind.AGENT,
+        _dublin_core("contributor"),
+        is_list=True,
+        is_searched=True,
+        csl="contributor",
+    ),
+)
+FIELDS = {field.name: field for field in _TABLE + _FOR_CITING}  # those that a document supplies, and so may lack
 WORK_FIELDS = tuple(FIELDS)
-SEARCHED_FIELDS = tuple(field.name for field in _TABLE if field.is_searched)
-RECORD_KEYS = ("iri", "path", "kind", *WORK_FIELDS, "guessed")
-LIST_FIELDS = frozenset(["guessed", *(field.name for field in _TABLE if field.is_list)])
+SEARCHED_FIELDS = tuple(field.name for field in FIELDS.values() if field.is_searched)
+RECORD_KEYS = ("iri", "path", "kind", *WORK_FIELDS[: len(_TABLE)], "guessed", *WORK_FIELDS[len(_TABLE) :])
+LIST_FIELDS = frozenset(["guessed", *(field.name for field in FIELDS.values() if field.is_list)])

@@ -25,6 +25,12 @@ def doi_address(text: str) -> str | None:
     return doi and "https://doi.org/" + quote(doi, safe="/:;()@!$&'*+,=", errors="replace")
 
 
+def doi_iri(text: str) -> Node | None:
+    """The one IRI of the DOI that the text is. DOIs ignore case and IRIs do not, so it is in lower case."""
+    doi = bare_doi(text)
+    return doi and doi_address(doi.lower())
+
+
 def orcid_address(text: str, is_labelled: bool = True) -> str | None:
     """The ORCID that the text is, as `https://orcid.org/...`.
 

@@ -16,6 +16,7 @@ _GROUP = re.compile(
     r"(?i)\b(?:collaboration|consortium|corporation|investigators|lab|llc|media|network|news|project)\b"
 )
 _WORD_OF_A_NAME = re.compile(r"[^\W\d_]+(?:[.'’-]{1,2}[^\W\d_]+)*\.?")
+_SEMICOLON = re.compile(r"(?<!&amp)[;；](?![^()]{0,200}\))")  # but not one in brackets
 _MOST_WORDS = 6
 _LONGEST = 500  # characters
 
@@ -28,6 +29,17 @@ def is_body(name: str) -> bool:
 def is_staff(name: str) -> bool:
     """Whether the name is that of an editorial team."""
     return _STAFF.search(name) is not None
+
+
+def several_names(text: str) -> list[str]:
+    """The names in "A; B" or "A, B & C". "Marks & Spencer" and "Parks & Wildlife Board" are one each."""
+    names = []
+    for part in _SEMICOLON.split(text):
+        people = [person.strip(" ,") for person in part.split(" & ")]
+        if len(people) > 1 and all(map(_may_be_split, listed := people[0].split(", "))):
+            people[:1] = listed
+        names += people if len(people) > 1 and all(map(_may_be_split, people)) else [part.strip()]
+    return [name for name in names if name]
 
 
 def name_parts(name: str) -> dict[str, str]:

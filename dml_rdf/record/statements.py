@@ -18,6 +18,9 @@ class Value(NamedTuple):
     orcid: str | None = None  # only an agent can have one
     language: str = ""
     node: Node = ""  # if the value is a thing, whose name is then the text
+    family: str = ""  # these three are only for what the source itself says of an agent
+    given: str = ""
+    is_body: bool = False
 
 
 def address_of(value: Value) -> Node:

@@ -25,13 +25,17 @@ from dml_rdf.record.fields import LIST_FIELDS, WORK_FIELDS, Kind
 from dml_rdf.record.identifiers import doi_address, orcid_address
 from dml_rdf.record.statements import SubjectIndex, Value
 from dml_rdf.record.text import plain_text
+from dml_rdf.record.work_types import TYPES, csl_type
 
 Record: TypeAlias = dict[str, Any]
 
 _NAMES = [FOAF + "name", SCHEMA + "name"]
+_TITLES = list(fields.FIELDS["title"].properties)
 _LABELS = [SKOS + "prefLabel", RDFS + "label", *_NAMES]
 _AUTHOR_LIST, _PROVENANCE, _GUESSED_PROPERTY = BIBO + "authorList", DCT + "provenance", RDF + "predicate"
 _ENRICHED, _PART = BIBO + "Document", BIBO + "DocumentPart"
+_TYPE_OF_CLASS = {BIBO + row.bibo: name for name, row in TYPES.items() if row.bibo}
+_CLASSES = frozenset([_ENRICHED, _PART, *_TYPE_OF_CLASS])
 PREDICATES = frozenset(
     [iri for field in fields.FIELDS.values() for iri in (*field.properties, *field.unenriched)]
     + [*_LABELS, _AUTHOR_LIST, _PROVENANCE, _GUESSED_PROPERTY, RDF_FIRST, RDF_REST, RDF_TYPE]
@@ -41,7 +45,7 @@ _ADDRESS = re.compile(r"(?i)(?:https?://|mailto:|www\.)\S+|\S+@\S+\.\w+")
 
 def about_records(statements: Iterable[Statement]) -> list[Statement]:
     """The statements that a record may need. Whoever reads a document for its record alone can drop the rest."""
-    return [s for s in statements if s[1] in PREDICATES and (s[1] != RDF_TYPE or s[2] in (_ENRICHED, _PART))]
+    return [s for s in statements if s[1] in PREDICATES and (s[1] != RDF_TYPE or s[2] in _CLASSES)]
 
 
 class Work:
@@ -59,7 +63,7 @@ class Work:
         """A plain dict with `RECORD_KEYS` as its keys. A part of another work has none."""
         if self.is_part:
             return None
-        record: Record = {"iri": iri, "path": path, "kind": kind}
+        record: Record = dict.fromkeys(fields.RECORD_KEYS) | {"iri": iri, "path": path, "kind": kind}
         for field in WORK_FIELDS:
             texts = [value.text for value in self.values(field)]
             record[field] = texts if field in LIST_FIELDS else texts[0] if texts else None
@@ -73,6 +77,10 @@ class Work:
         return self._values[name]
 
     def _find(self, field: fields.Field) -> list[Value]:
+        if field.kind is Kind.TYPE:  # of two classes, the later is the narrower
+            for _, _, term, source, line in reversed(list(self._index.about(self._subject, RDF_TYPE))):
+                if isinstance(term, str) and term in _TYPE_OF_CLASS:
+                    return [Value(_TYPE_OF_CLASS[term], source, line)]
         for predicate in field.properties + (() if self._is_enriched else field.unenriched):
             statements = self._index.listed(self._subject, predicate)
             if statements and (values := self._read(field, statements)):
@@ -83,6 +91,8 @@ class Work:
         kind = field.kind
         if kind is Kind.AGENT:
             return self._creators(statements) if field.is_list else [n for s in statements if (n := self._name(s))]
+        if kind is Kind.CONTAINER:
+            return [title for s in statements if isinstance(s[2], str) and (title := self._text(s, _TITLES))]
         if kind is Kind.ADDRESS:
             statements = sorted(statements, key=lambda statement: not isinstance(statement[2], str))
         if kind is Kind.DATE:  # one with a datatype is ISO 8601, and one without may be in any spelling
@@ -93,7 +103,9 @@ class Work:
             if value := (address or label) if kind in (Kind.ADDRESS, Kind.IDENTIFIER) else (label or address):
                 if kind is Kind.IDENTIFIER:
                     value = value._replace(text=doi_address(value.text) or value.text)
-                if not (field.name == "url" and value.text.startswith("file:")):  # a file is published nowhere
+                elif kind is Kind.TYPE:
+                    value = value._replace(text=csl_type(value.text) or "")
+                if value.text and not (field.name == "url" and value.text.startswith("file:")):  # it is not published
                     values.setdefault(value.text, value)
         return list(values.values())
 
