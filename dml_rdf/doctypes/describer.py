@@ -14,6 +14,7 @@ from dml_rdf.model.terms import (
     DCT,
     DOCO,
     FOAF,
+    OWL,
     RDF,
     RDF_FIRST,
     RDF_NIL,
@@ -69,7 +70,7 @@ STATED_FIELDS: Final = {
     )
 } | FIELDS
 _HAS_PART: Final = DCT + "hasPart"
-_SAME_AS: Final = "http://www.w3.org/2002/07/owl#sameAs"
+_SAME_AS: Final = OWL + "sameAs"
 _POSITION: Final = SCHEMA + "position"
 _INTEGER: Final = XSD + "integer"
 
