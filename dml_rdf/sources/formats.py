@@ -59,6 +59,13 @@ DOCUMENT_FORMATS = (
         _PACKAGE + rb"application/vnd\.oasis\.opendocument\.text(?!-)",
         split="dml_rdf.extraction.readers.packages:split_odt",
     ),
+    Format(
+        "PDF",
+        {"application/pdf": ".pdf"},
+        rb"%PDF-",
+        read="dml_rdf.extraction.readers.pdf.reader:read_pdf",
+        option="enrich",
+    ),
     MARKUP,  # last, so that another format may claim some XML by its first bytes
 )
 _BY_MEDIA_TYPE = {media_type: format for format in DOCUMENT_FORMATS for media_type in format.media_types}
