@@ -15,7 +15,7 @@ COMPILED = """
     model/iri model/limits model/terms
     rdfa/literals rdfa/output rdfa/processor rdfa/scope rdfa/steps
     markup/elements markup/html_parser
-    record/statements record/text record/work
+    record/statements record/work
     doctypes/describer doctypes/parts doctypes/shapes doctypes/walk
     doctypes/dml/rdfa doctypes/dml/rules doctypes/dml/section_hint
     doctypes/mapping/body doctypes/mapping/record doctypes/mapping/text

@@ -222,7 +222,7 @@ def test_tables_need_no_extra_and_the_rest_gives_the_install_command():
 import sys
 sys.modules.update(dict.fromkeys(["pandas", "numpy", "networkx", "pygraphviz", "IPython"]))
 import dml_rdf
-from dml_rdf.model.keywords import with_keywords
+from dml_rdf.model.options import with_keywords
 result = dml_rdf.extract({str(BOOK)!r}, enrich=True)
 rows = result.query("CONSTRUCT WHERE {{ ?s ?p ?o }}")
 assert all("Saltmere" in shown._repr_html_() for shown in (result, result.outline(), rows))
