@@ -64,7 +64,7 @@ def _results(run: ReportedRun) -> Iterator[Result]:
 def _result(document: Document, options: Options, outcome: Outcome, statements: list[terms.Statement]) -> Result:
     problems = Problems(outcome.problems, document, {"": options.encoding})
     origin = Origin(document.path, outcome.kind, outcome.subject) if outcome.is_readable else None
-    return Result(statements, problems, document.iri, outcome.prefixes, origin)
+    return Result(statements, problems, document.iri, outcome.prefixes, origin, (document, options))
 
 
 def raise_on_failure(outcome: Outcome, document: Document, options: Options, *, errors_were_told: bool) -> None:

@@ -11,8 +11,10 @@ from dml_rdf.display.tables import GROUPED, rows_view, statements_view
 from dml_rdf.display.views import Shown, Span, View
 from dml_rdf.extraction.processor_graph import processor_statements
 from dml_rdf.model import terms
+from dml_rdf.model.document import Document
 from dml_rdf.model.installed import common_prefixes, require
-from dml_rdf.model.problems import ArgumentError, Problem, UsageError
+from dml_rdf.model.options import Options
+from dml_rdf.model.problems import ArgumentError, Failure, Problem, UsageError
 from dml_rdf.writers.rdf.table import load_json, serialize
 
 if TYPE_CHECKING:
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
     import rdflib
     from rdflib.query import ResultRow
 
+    from dml_rdf.api.explaining import Explanation
     from dml_rdf.display.outlines import Outline
     from dml_rdf.display.pictures import Picture
     from dml_rdf.sparql.query import Answer, Memory
@@ -110,7 +113,9 @@ class Result(Triples):
         iri: str,
         prefixes: dict[str, str],
         origin: Origin | None = None,
+        reading: tuple[Document, Options] | None = None,
     ) -> None:
+        self._reading = reading
         self._origin = origin
         self.problems = as_problems(problems)
         self._statements = statements
@@ -187,6 +192,31 @@ class Result(Triples):
         from dml_rdf.display.outlines import Outline
 
         return Outline(self._statements, self._prefixes, self.problems)
+
+    def explain(self, line: int | None = None) -> "Explanation":
+        """Each element that has RDFa, or those of one `line`: its subject, its statements, and what was ignored.
+
+        The document is read again for this.
+        """
+        from dml_rdf.api.explaining import Explanation
+        from dml_rdf.checker.explanation import trace
+        from dml_rdf.sources.files.archives import closing_archives
+
+        if line is not None and not isinstance(line, int):
+            raise ArgumentError(f"line must be a number, not {line!r}")
+        if self._origin is None:
+            raise Failure("the document was unreadable, so there is nothing to explain; see the result's problems")
+        if self._reading is None or self._reading[0].once:
+            raise UsageError("explain() must read the document again; extract it from its path, or from data=")
+        document, options = self._reading
+        with closing_archives(None):
+            _, traced = trace(document, options)
+            if traced.statements != self._statements:
+                raise Failure(f"{document.path} has changed or gone since it was read; extract it again")
+            return Explanation(traced, document, options, self._prefixes, line)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_reading": None}  # which may hold an open file or an lxml tree
 
     def _all_statements(self) -> list[terms.Statement]:
         return self._statements

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from dml_rdf.checker.file_links import DocumentLinks, Images, Reference, links_of, missing_images
 from dml_rdf.checker.ids import Ids
 from dml_rdf.checker.metadata import Metadata
+from dml_rdf.checker.mistakes import Mistakes
 from dml_rdf.checker.structure import Structure, Tee
 from dml_rdf.checker.vocabulary import check_literals, read_own_names
 from dml_rdf.doctypes.dml.doctype import Islands
@@ -67,6 +68,7 @@ class Check:
         self._ids.is_whole = not self._document.members  # in OpenDocument, links name headings and bookmarks
         if self._own_names is not None:
             handler = Metadata(handler, processor.curies, self._ids, self._own_names)
+            handler = Mistakes(handler, reading, checks_spelling=not schema)  # a schema knows every attribute
         if schema:
             has_islands = schema.is_foreign_root(root)
             handler = Islands(handler) if has_islands else handler

@@ -19,6 +19,7 @@ _MODULES = {
     "catalogue": "catalogue",
     "extract": "extract",
     "check": "check",
+    "explain": "explain",
     "harvest": "harvest",
     "search": "search",
     "links": "search",

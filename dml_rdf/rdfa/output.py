@@ -45,6 +45,16 @@ class Output:
         self.flush()
         self._sink(statements)
 
+    def tap(self, listener: Sink) -> None:
+        """Show each batch to `listener` too, before any filter has held it back or changed it."""
+        sink = self._sink
+
+        def show_and_send(statements: list[Statement]) -> None:
+            listener(statements)
+            sink(statements)
+
+        self._sink = show_and_send
+
     def warning(self, code: str, message: str, cause: str = "") -> None:
         self.report.warning(code, message, self.source, self.line, cause)
 

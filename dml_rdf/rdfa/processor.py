@@ -122,6 +122,14 @@ class Processor:
         """What a child of the innermost open element describes, unless it says otherwise."""
         return self.context.parent_object
 
+    def element(self) -> Element | None:
+        """What the steps made of the innermost open element. None if they had no reason to look at it."""
+        return self._frames[-1].element if self._frames and self._depth == self._frame_depth else None
+
+    def is_opaque(self) -> bool:
+        """Whether this is inside an XML literal of RDFa 1.0, where no statement is looked for."""
+        return self._values.is_opaque
+
     def awaiting_text(self) -> list[Node]:
         """The predicates whose value will be the content of the innermost open element."""
         has_literal = self._depth == self._frame_depth and self._frames[-1].has_literal
