@@ -110,8 +110,7 @@ class _Tracer(Filter):
         self._open: dict[int, Explained] = {}  # by number
         self._if_it_has_text: dict[int, str] = {}  # a note for some of those
         self._literal_line = 0  # of the last @property that was read
-        self._made: list[Statement] = []
-        self._out.tap(self._made.extend)
+        self._out.news()  # from now on it keeps them
 
     def start(self, name: Name, attributes: Attributes, line: int) -> None:
         processor, mistakes = self._processor, self._mistakes
@@ -169,13 +168,12 @@ class _Tracer(Filter):
 
     def _take(self, one: Explained) -> set[str]:
         """Give an element the statements and warnings that came at its place just now. Return their codes."""
-        self._out.flush()
-        if not (self._made or self._report.heard):
+        news = self._out.news()
+        if not (news or self._report.heard):
             return set()
         place = one.path, one.line
-        made = [statement for statement in self._made if statement[3:] == place and one.subject is not None]
+        made = [statement for statement in news if statement[3:] == place and one.subject is not None]
         heard = {problem.message: problem.code for problem in self._report.heard if problem[3:] == place}
-        self._made.clear()
         self._report.heard.clear()
         self._owners.note_made(one, made)
         self._report.noted.update((code, *place) for code in heard.values())

@@ -42,6 +42,11 @@ def _meant_attribute(written: str) -> str | None:
     return Speller().slip_of(written, _SPELT)
 
 
+def _path(iri: str) -> str:
+    """An IRI without its scheme, host and drive."""
+    return re.sub("^[a-z]+://[^/]*(/[A-Za-z]:)?", "", iri)
+
+
 def link_attribute(element: Element) -> str:
     return next((name for name in LINKS if name in element.attributes), "")
 
@@ -113,6 +118,8 @@ class Mistakes(Filter):
         """Whether nothing shows that its author meant to describe what it links to."""
         if element.property is not None or element.typeof is not None or before.incomplete is not None:
             return False
+        if _path(element.target or "") == _path(before.parent_object):  # a saved page has lost its site's address
+            return False
         words = f"{element.rel or ''} {element.rev or ''}".split()
         return all(word.lower() in BROWSER_WORDS or not self._processor.curies.relations(word) for word in words)
 
@@ -125,7 +132,8 @@ class Mistakes(Filter):
         attribute, predicates = link_attribute(element), self._processor.curies.predicates(written)
         if attribute != "resource" and predicates and all(map(_NAMES_TEXT.search, predicates)):
             cause = f"the value of {quoted(written)} is the address in @{attribute}, not the text"
-            report.remark("link-as-value", f"{cause}; {TEXT_CURE}", source, line)
+            cure = TEXT_CURE if element.typeof is None else "for the text, put @property on an element inside the link"
+            report.remark("link-as-value", f"{cause}; {cure}", source, line)
 
     def _check_spelling(self, attributes: Attributes, line: int) -> None:
         for written, value in attributes.items():

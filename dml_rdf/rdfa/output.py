@@ -22,6 +22,8 @@ class Output:
         self._sink = sink
         self._batch: list[Statement] = []
         self._size = 0
+        self._news: list[Statement] | None = None  # once someone asks for `news`: those that have left the batch
+        self._told = 0  # how many of the batch's were news already
         self._repaired: dict[str, tuple[str, str, int]] = {}
 
     def emit(self, subject: Node, predicate: Node, value: Term) -> None:
@@ -36,6 +38,9 @@ class Output:
     def flush(self) -> None:
         batch, size = self._batch, self._size
         self._batch, self._size = [], 0
+        if self._news is not None:
+            self._news += batch[self._told :]
+            self._told = 0
         if batch:
             self.budget.write(size)
             self._sink(batch)
@@ -45,15 +50,11 @@ class Output:
         self.flush()
         self._sink(statements)
 
-    def tap(self, listener: Sink) -> None:
-        """Show each batch to `listener` too, before any filter has held it back or changed it."""
-        sink = self._sink
-
-        def show_and_send(statements: list[Statement]) -> None:
-            listener(statements)
-            sink(statements)
-
-        self._sink = show_and_send
+    def news(self) -> list[Statement]:
+        """The statements emitted since the last call, as they were before any filter. It leaves the batches alone."""
+        news = (self._news or []) + self._batch[self._told :]
+        self._news, self._told = [], len(self._batch)
+        return news
 
     def warning(self, code: str, message: str, cause: str = "") -> None:
         self.report.warning(code, message, self.source, self.line, cause)
