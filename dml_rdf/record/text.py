@@ -15,12 +15,24 @@ INLINE_HTML: Final = frozenset(
     small span strike strong sub sup time tspan tt u var wbr
     """.split()
 )
-_TAG: Final = r"""(?i)</?(?:\w+:)?([a-z][a-z0-9]*)(?: [\w:-]+=(?:"[^"<]*"|'[^'<]*'))* ?/?>"""
+_TAG: Final = r"""(?i)</?(?:\w+:)?([a-z][a-z0-9-]*)(?: [\w:-]+=(?:"[^"<]*"|'[^'<]*'))* ?/?>"""
 _END_TAG: Final = r"(?i)</[a-z][\w:]*>|<br ?/?>"
-_INLINE_TAGS: Final = INLINE_HTML | {"bold", "italic", "sc"}  # with those of JATS
+_INLINE_TAGS: Final = INLINE_HTML | {"bold", "italic", "sc", "scp", "inline-formula"}  # with those of JATS
 _MAY_HIDE: Final = re.compile(r"(?i)display|visibility|\\")
 _COMMENT_IN_STYLE: Final = r"(?s)/\*.*?(?:\*/|$)"
 _ESCAPE_IN_STYLE: Final = r"(?i)\\(?:0{0,4}([2-7][0-9a-f])\s?|([g-z]))"
+_ENTITY: Final = re.compile(r"&(?:#[0-9]{1,7}|#[xX][0-9a-fA-F]{1,6}|[a-zA-Z][a-zA-Z0-9]{1,30});")
+# What Unicode has of raised and lowered characters. Commas, spaces and note marks serve as they are.
+_SHIFTS: Final = {
+    mark: dict(zip("0123456789+-−–=(), *†‡′" + letters, shifted, strict=True))
+    for mark, letters, shifted in (
+        ("^", "abcdefghijklmnoprstuvwxyz", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁻⁼⁽⁾, *†‡′ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻ"),
+        ("_", "aehijklmnoprstuvx", "₀₁₂₃₄₅₆₇₈₉₊₋₋₋₌₍₎, *†‡′ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓ"),
+    )
+}
+SHIFT_OF_TAG: Final = {"sup": "^", "sub": "_"}
+_MATH_SHIFTS: Final = {"msub": "_", "msup": "^", "msubsup": "_^", "munder": "_", "mover": "^", "munderover": "_^"}
+_AROUND_A_FORMULA: Final = " \t\n\r\u2061\u2062\u2063\u2064"  # with MathML's invisible operators
 
 
 def hides(hidden: str | None, style: str | None) -> bool:
@@ -51,39 +63,111 @@ def _declarations(style: str) -> dict[str, str]:
 def collapse(text: str) -> str:
     """The text on one line, with single spaces and none at its ends."""
     text = text.strip(SPACE).replace("\n", " ").replace("\t", " ").replace("\r", " ").replace("\f", " ")
-    return _SPACES.sub(" ", text) if "  " in text else text
+    text = _SPACES.sub(" ", text) if "  " in text else text
+    return text.replace("\xad ", "")  # a word that was broken at the end of a line
+
+
+def shifted(text: str, mark: str) -> str:
+    """Text that is raised (`mark` is "^") or lowered ("_"): "⁴" where Unicode has it, and else "^(2.5)" or "_d"."""
+    core, forms = text.strip(), _SHIFTS[mark]
+    if all(character in forms for character in core):
+        return text.replace(core, "".join([forms[character] for character in core]))
+    if core[0] == "[" or not any(map(str.isalnum, core)):  # such as [1] or ®, which cannot be misread
+        return text
+    return text.replace(core, mark + _grouped(core))
+
+
+def _grouped(text: str) -> str:
+    return text if len(text) < 2 or (text.isalnum() and text.isascii()) else f"({text})"
+
+
+def tex_formula(source: str) -> str:
+    """A formula in TeX, without the document and the delimiters around it."""
+    formula = source.rpartition("\\begin{document}")[2].partition("\\end{document}")[0].strip().strip("$")
+    return formula[2:-2] if formula[:2] + formula[-2:] in ("\\(\\)", "\\[\\]") else formula
+
+
+class Formula:
+    """The text of a MathML formula, on one line and only once. Call `start`, `text` and `end` for each element."""
+
+    def __init__(self) -> None:
+        self._open: list[tuple[str, str, str, list[str]]] = [("", "", "", [])]  # a name, two brackets and the parts
+
+    def start(self, name: str, opening: str | None = None, closing: str | None = None) -> None:
+        """Takes the local name, and the attributes `open` and `close`."""
+        self._open.append((name, "(" if opening is None else opening, ")" if closing is None else closing, []))
+
+    def text(self, data: str) -> None:
+        name, _, _, parts = self._open[-1]
+        if data := data if name in ("mtext", "annotation") else data.strip(_AROUND_A_FORMULA):
+            parts.append(data)
+
+    def end(self) -> str | None:
+        """Returns the text when the outermost element ends, and None before."""
+        name, opening, closing, parts = self._open.pop()
+        if name in _MATH_SHIFTS:
+            parts[1:] = [shifted(part, mark) for part, mark in zip(parts[1:], _MATH_SHIFTS[name], strict=False)]
+        elif name in ("semantics", "maction"):  # the others say the same in other ways
+            parts = [part for part in parts if part][:1]
+        text = {"mfrac": "/", "mfenced": ",", "mtable": "; ", "mtr": " "}.get(name, "").join(
+            [_grouped(part) for part in parts] if name == "mfrac" else parts
+        )
+        forms = {"mfenced": opening + text + closing, "msqrt": "√" + _grouped(text), "mspace": " ", "mphantom": ""}
+        self._open[-1][3].append(text := forms.get(name, text))
+        return text if len(self._open) == 1 else None
 
 
 class _TextOfMarkup(Ignore):
     def __init__(self) -> None:
         self.pieces: list[str] = []
-        self._open: list[str] = []
+        self._open: list[tuple[str, int]] = []  # each element's name, and its first piece
         self._hidden_depth = 0  # of the outermost open element whose text is not shown
+        self._formula: Formula | None = None
 
     def start(self, name: Name, attributes: Attributes, line: int) -> None:
-        self._open.append(name.local)
-        is_hidden = name.local in ("script", "style", "del") or hides(attributes.get("hidden"), attributes.get("style"))
+        local = name.local.rpartition(":")[2]
+        if local == "math" and self._formula is None:
+            self._formula = Formula()
+        if self._formula is not None:
+            self._formula.start(local, attributes.get("open"), attributes.get("close"))
+            return
+        self._open.append((local, len(self.pieces)))
+        is_hidden = local in ("script", "style", "del") or hides(attributes.get("hidden"), attributes.get("style"))
         if is_hidden and not self._hidden_depth:
             self._hidden_depth = len(self._open)
-        self.pieces.append("" if name.local in INLINE_HTML else " ")
+        self.pieces.append("" if local in _INLINE_TAGS else " ")
 
     def end(self) -> None:
+        if self._formula is not None:
+            if (formula := self._formula.end()) is not None:
+                self._formula = None
+                self.text(formula)
+            return
         if self._hidden_depth == len(self._open):
             self._hidden_depth = 0
-        self.pieces.append("" if self._open.pop() in INLINE_HTML else " ")
+        local, first = self._open.pop()
+        if local in SHIFT_OF_TAG:
+            self.pieces[first:] = [shifted("".join(self.pieces[first:]), SHIFT_OF_TAG[local])]
+        self.pieces.append("" if local in _INLINE_TAGS else " ")
 
     def text(self, data: str) -> None:
-        if not self._hidden_depth:
+        if self._formula is not None:
+            self._formula.text(data)
+        elif not self._hidden_depth:
             self.pieces.append(data)
 
 
 def without_tags(text: str) -> str:
-    """A value into which markup was pasted, without it. "a<b and c>d" and "The <b> element" have none."""
-    if "<" not in text or not re.search(_END_TAG, text):
+    """A value into which markup was pasted, as plain text. "a<b and c>d", "The <b> element" and "R&D" have none."""
+    if "&" not in text and "<" not in text:
         return text
     from html import unescape
 
-    return collapse(unescape(re.sub(_TAG, lambda tag: "" if tag[1].lower() in _INLINE_TAGS else " ", text)))
+    for _ in range(2):  # some repositories escape it once more
+        if re.search(_END_TAG, text):  # a "<" that begins no tag must stay text
+            return plain_text((re.sub(f"{_TAG}|<", lambda tag: tag[0] if tag[1] else "&lt;", text), "", HTML_LITERAL))
+        text = _ENTITY.sub(lambda entity: unescape(entity[0]), text)
+    return collapse(text)
 
 
 def plain_text(literal: Literal) -> str:

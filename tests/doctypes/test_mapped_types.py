@@ -64,7 +64,7 @@ def test_jats(namespace):
           <contrib-group><contrib contrib-type="author"><string-name>Re Viewer</string-name></contrib></contrib-group>
         </front-stub></sub-article></article>"""
     assert graph_of(read(markup, enrich=True)) == turtle("""
-        <> a bibo:Document, bibo:AcademicArticle ; dct:title "CO2 in tides" ; dct:abstract "Short." ;
+        <> a bibo:Document, bibo:AcademicArticle ; dct:title "CO₂ in tides" ; dct:abstract "Short." ;
             dct:identifier "https://doi.org/10.5555/tides" ; dct:date "2020-12-02"^^xsd:date ; dct:subject "tides" ;
             dct:license <https://example.org/by> ; dct:isPartOf [ a bibo:Journal ; dct:title "Coasts" ] ;
             dct:creator _:marta, _:group ; bibo:authorList (_:marta _:group) ;

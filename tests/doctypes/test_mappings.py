@@ -190,7 +190,7 @@ def test_punctuation_is_no_name(mapped):
 @pytest.mark.parametrize(
     ("markup", "text"),
     [
-        ("H<sub>2</sub>O\u00a0 is\n wet", "H2O\u00a0 is wet"),
+        ("H<sub>2</sub>O\u00a0 is\n wet", "H₂O\u00a0 is wet"),
         ("<given>Ada</given><family>King</family>", "Ada King"),
         ("By <name><given>Ada</given><family>King</family></name>, 1843", "By Ada King, 1843"),
         ("<p><b>W</b><i>ord</i></p><p>one<p>two</p>three</p>", "Word one two three"),

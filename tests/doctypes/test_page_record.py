@@ -136,7 +136,7 @@ def test_a_scholarly_page():
         ({"og:title": "Either | Or", "citation_title": "Either | Or"}, "title", "Either | Or"),
         ({"citation_title": "<i>E. coli</i> if a<b and c>d"}, "title", "E. coli if a<b and c>d"),
         ({"citation_title": "The <b> element"}, "title", "The <b> element"),
-        ({"citation_abstract": "<jats:p>H<sub>2</sub>O</jats:p><p>&amp; salt</p>"}, "description", "H2O & salt"),
+        ({"citation_abstract": "<jats:p>H<sub>2</sub>O</jats:p><p>&amp; salt</p>"}, "description", "H₂O & salt"),
         ({"DC.creator": "Conan Doyle, Arthur Ignatius"}, "creators", ["Conan Doyle, Arthur Ignatius"]),
         ({"DC.creator": "Ada Byron, Ben Ode and Cleo Dam"}, "creators", ["Ada Byron", "Ben Ode", "Cleo Dam"]),
         ({"DC.date": "2021-03-04", "DCTERMS.issued": "1998"}, "date", "1998"),

@@ -11,6 +11,7 @@ from dml_rdf.doctypes.describer import FIGURE, FOOTNOTE, OTHER_PART, SECTION, TA
 from dml_rdf.doctypes.mapping.finder import Finder, Found, holder
 from dml_rdf.doctypes.mapping.record import Surroundings
 from dml_rdf.doctypes.mapping.text import Element, Flow, Prose
+from dml_rdf.record.text import collapse, without_tags
 
 _CLASSES = {  # by table. An element that two tables select belongs to the later
     "parts": OTHER_PART,
@@ -135,6 +136,8 @@ class Body:
         part, describer = self._open.pop(), self._describer
         paragraphs = part.prose.paragraphs() if part.has_own_text else []
         for text, block in paragraphs:
+            if block in self._with_text and not len(block):  # a value of a record, rather than a document's body
+                text = without_tags(collapse(text))
             describer.paragraph(text, None if describer.out.landmarks is None else self._around.places[block])
         describer.close_part(self._around.language(part.element) if paragraphs else "")
         return part

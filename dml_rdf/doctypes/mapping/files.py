@@ -20,6 +20,7 @@ _AGENT_LISTS = [field.name for field in FIELDS.values() if field.kind is Kind.AG
 AGENT_TABLES = (*_AGENT_LISTS, "contributors")
 RECORD_FIELDS = (*(name for name in FIELDS if name not in AGENT_TABLES), "abstract", "number")
 _PERSON = ("each", "name", "orcid", "affiliation", "order")
+_TEXT_LISTS = ("blocks", "joins", "raised", "lowered", "choices", "tex", "notes", "skip")
 _PART = ("each", "id", "title")
 # The tables whose values are XPaths, and their keys.
 _TABLES = {
@@ -32,12 +33,13 @@ _TABLES = {
     "parts": _PART,
     "citations": ("each", "id", "doi"),
     "links": ("addresses", "ids"),
-    "text": ("within", "blocks", "joins", "notes", "skip"),
+    "text": ("within", *_TEXT_LISTS),
     "hidden": ("elements", "from", "to"),
 }
 _TOP_KEYS = ("name", "root", "type", "rdfa")
-_ELEMENT_LISTS = ("root", "blocks", "joins", "notes", "skip")  # they hold names, each perhaps with a [condition]
+_ELEMENT_LISTS = ("root", *_TEXT_LISTS)  # they hold names, each perhaps with a [condition]
 _DEFAULTS = {"name": ["."], "id": ["@xml:id", "@id"], "language": ["@xml:lang"], "within": ["."]}
+_DEFAULTS |= {"raised": ["sup"], "lowered": ["sub"]}
 _KINDS_OF_RDFA = ("plain", "odf", "none")
 
 

@@ -19,7 +19,7 @@ from dml_rdf.doctypes.mapping.syntax import (
     qualified,
     upward_branches,
 )
-from dml_rdf.doctypes.mapping.text import BLOCK, HIDDEN, INLINE, JOIN, Element, Roles, text_of
+from dml_rdf.doctypes.mapping.text import HIDDEN, INLINE, MATHML, ROLES, Element, Roles, text_of
 from dml_rdf.model.events import XML
 from dml_rdf.record.text import collapse
 
@@ -118,8 +118,8 @@ class Finder:
 
     def roles(self, *hidden: str) -> Roles:
         """What the [text] table says of each tag. `hidden` are the keys whose elements are left out."""
-        tests: dict[str, list[tuple[int, str]]] = {}
-        for key, role in (dict.fromkeys(hidden, HIDDEN) | {"joins": JOIN, "blocks": BLOCK}).items():
+        tests: dict[str, list[tuple[int, str]]] = {"{http://www.w3.org/1998/Math/MathML}math": [(MATHML, "")]}
+        for key, role in (dict.fromkeys(hidden, HIDDEN) | ROLES).items():
             for test in map(element_test, self._mapping.xpaths("text", key)):
                 tests.setdefault(self._tag(test), []).append((role, test.condition))
         return {tag: partial(self._role, found) if found[0][1] else found[0][0] for tag, found in tests.items()}
@@ -180,7 +180,7 @@ class Finder:
 
     def _text(self, node: object) -> str:
         if etree.iselement(node):
-            self.charge(len(text := text_of(node, self._value_roles)))
+            self.charge(len(text := text_of(node, self._value_roles) if len(node) else collapse(node.text or "")))
             return text
         if isinstance(node, float):
             return f"{node:.15g}" if node == node else ""  # NaN is XPath's "no number"

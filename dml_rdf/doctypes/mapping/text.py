@@ -3,14 +3,24 @@
 from collections.abc import Callable, Iterator
 from typing import Any, Final, TypeAlias
 
-from dml_rdf.record.text import collapse
+from lxml import etree
+
+from dml_rdf.record.text import Formula, collapse, shifted, tex_formula
 
 Element: TypeAlias = Any  # lxml's. This module is compiled, where lxml's types are not known
 INLINE: Final = 0
 BLOCK: Final = 1
 HIDDEN: Final = 2
 JOIN: Final = 3  # a break within a word
-Roles: TypeAlias = dict[str, int | Callable[[Element], int]]  # by tag: one of those four, or a way to find out
+RAISED: Final = 4
+LOWERED: Final = 5
+CHOICE: Final = 6  # it holds several forms of one text, of which the first counts
+TEX: Final = 7
+MATHML: Final = 8
+# By their keys in [text]. Of two that an element has, the first counts.
+ROLES: Final = {"joins": JOIN, "raised": RAISED, "lowered": LOWERED, "choices": CHOICE, "tex": TEX, "blocks": BLOCK}
+Roles: TypeAlias = dict[str, int | Callable[[Element], int]]  # by tag: one of those, or a way to find out
+_MARKS: Final = {RAISED: "^", LOWERED: "_"}
 _SPACE: Final = " \t\n\r"
 _HYPHENS: Final = ("-", "\xad", "\u2010", "¬", "⸗")
 
@@ -36,6 +46,14 @@ class Prose:
             end = self.pieces.pop().rstrip(_SPACE)
         self.pieces += [end[:-1] if end.endswith(_HYPHENS) else end, rest.lstrip(_SPACE)]
 
+    def has_words_from(self, first: int) -> bool:
+        return any(self.pieces[at].strip(_SPACE) for at in range(len(self.pieces) - 1, first - 1, -1))
+
+    def shift(self, first: int, mark: str) -> None:
+        """Raise or lower the text from this piece on, unless a paragraph begins within it."""
+        if not self._starts or self._starts[-1] < first:
+            self.pieces[first:] = [shifted("".join(self.pieces[first:]), mark)]
+
     def text(self) -> str:
         return collapse("".join(self.pieces))
 
@@ -53,13 +71,15 @@ class Prose:
 class _Open:
     """An element that the walk is in."""
 
-    def __init__(self, element: Element, outer: "_Open | None", is_block: bool, is_apart: bool) -> None:
+    def __init__(self, element: Element, outer: "_Open | None", role: int, is_apart: bool, has_text: bool) -> None:
         self.element = element
+        self.role = role
+        self.first = 0  # of its pieces in the prose
         self.children: Iterator[Element] = iter(element)
         self.position = 0  # of the child that the walk has come to
         self.is_apart = is_apart
         self.block: Element = element if is_apart or outer is None else outer.block
-        self.has_text: bool = is_block or _has_own_text(element)  # and so the text of its children runs on
+        self.has_text = has_text  # and so the text of its children runs on
         self.is_in_text: bool = self.has_text or (outer is not None and outer.is_in_text)
 
 
@@ -94,12 +114,14 @@ class Flow:
 
     def walk(self, top: Element) -> Iterator[tuple[Element, bool]]:
         """Yield each stop and sight below `top`, and whether it opens or closes."""
-        self._enter(_Open(top, None, self._role(top) == BLOCK, True))
+        self._enter(top, None, self._role(top), True)
         while self._open:
             parent = self._open[-1]
             for element in parent.children:
                 parent.position += 1
                 role = HIDDEN if self.only is not None and element not in self.only else self._role(element)
+                if parent.role == CHOICE and not parent.has_text and element not in self.stops:
+                    role = HIDDEN if self.prose.has_words_from(parent.first) else role
                 is_stop = role != HIDDEN and element in self.stops
                 if is_stop or (role != HIDDEN and element in self.sights):
                     yield element, True
@@ -107,15 +129,17 @@ class Flow:
                     self.prose.join(element.tail or "")
                     continue
                 is_apart = is_stop or role == BLOCK or not parent.is_in_text
-                if role != HIDDEN and (is_stop or len(element)):
-                    self._enter(_Open(element, parent, role == BLOCK, is_apart))
+                if role != HIDDEN and (is_stop or role in _MARKS or (len(element) and role < TEX)):
+                    self._enter(element, parent, role, is_apart)
                     break
                 if role != HIDDEN:
-                    self._add(element if is_apart else None, element.text)
+                    self._add(element if is_apart else None, element.text if role < TEX else _formula(element, role))
                 self._leave(element, parent, is_apart and role != HIDDEN)
             else:
                 self._open.pop()
                 if self._open:
+                    if parent.role in _MARKS and not parent.is_apart:
+                        self.prose.shift(parent.first, _MARKS[parent.role])
                     if parent.element in self.stops:
                         yield parent.element, False
                     self._leave(parent.element, self._open[-1], parent.is_apart)
@@ -124,15 +148,24 @@ class Flow:
         role = self._roles.get(element.tag, INLINE)
         return role if isinstance(role, int) else role(element)
 
-    def _enter(self, opened: _Open) -> None:
-        self._open.append(opened)
-        if opened.has_text or (opened.is_apart and opened.is_in_text):
-            self._add(opened.element if opened.is_apart else None, opened.element.text)
+    def _enter(self, element: Element, outer: _Open | None, role: int, is_apart: bool) -> None:
+        has_text = role == BLOCK or role in _MARKS or self._is_running_text(element)
+        self._open.append(opened := _Open(element, outer, role, is_apart, has_text))
+        if is_apart and opened.is_in_text:
+            self.prose.continue_in(element)
+        opened.first = len(self.prose.pieces)
+        if has_text:
+            self._add(None, element.text)
+
+    def _is_running_text(self, element: Element) -> bool:
+        return _has_own_text(element) or (self.only is None and any(self._role(one) in _MARKS for one in element))
 
     def _leave(self, element: Element, parent: _Open, was_apart: bool) -> None:
         if parent.has_text:
             self._add(parent.block if was_apart else None, element.tail)
-        elif parent.is_in_text and (was_apart or element.tail or element.getnext() is not None):
+        elif parent.is_in_text and (
+            was_apart or (parent.role != CHOICE and (element.tail or element.getnext() is not None))
+        ):
             self._add(parent.block if was_apart else None, " ")  # between the parts of a name, say
 
     def _add(self, new_block: Element | None, text: str | None) -> None:
@@ -142,10 +175,21 @@ class Flow:
             self.prose.pieces.append(text)
 
 
+def _formula(top: Element, role: int) -> str | None:
+    if role == TEX:
+        return tex_formula("".join(top.itertext()))
+    formula, text = Formula(), None
+    for event, element in etree.iterwalk(top, events=("start", "end")):
+        if event == "start":
+            formula.start(element.tag.rpartition("}")[2], element.get("open"), element.get("close"))
+            formula.text(element.text or "")
+        elif (text := formula.end()) is None:
+            formula.text(element.tail or "")
+    return text
+
+
 def text_of(element: Element, roles: Roles) -> str:
     """An element's text as one value."""
-    if not len(element):
-        return collapse(element.text or "")
     flow = Flow(roles, Prose())
     next(flow.walk(element), None)  # with no stops, it runs to the end
     return flow.prose.text()
