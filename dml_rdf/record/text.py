@@ -159,7 +159,7 @@ class _TextOfMarkup(Ignore):
 
 def without_tags(text: str) -> str:
     """A value into which markup was pasted, as plain text. "a<b and c>d", "The <b> element" and "R&D" have none."""
-    if "&" not in text and "<" not in text:
+    if "<" not in text and not _ENTITY.search(text):
         return text
     from html import unescape
 

@@ -182,6 +182,23 @@ def test_any_other_property_may_be_stated_and_a_mapping_implies_enrich(mapped):
             <https://example.org/scan> <https://example.org/1> .""")
 
 
+def test_names_keep_their_parts_and_a_body_is_never_split(mapped):
+    mapping = """[creators]\neach = "p"\nfamily = "f"\ngiven = "g"\nsuffix = "s"\nbody = "@kind = 'firm'" """
+    body = "<p><f>García Oller</f><g>Ana</g><g>M.</g><s>Jr.</s></p><p kind='firm'>Holt &amp; Webb</p>"
+    assert graph_of(mapped(mapping, body)) == turtle("""
+        <> a bibo:Document ; dct:creator _:a, _:b ; bibo:authorList (_:a _:b) .
+        _:a a foaf:Agent, foaf:Person ; foaf:name "Ana M. García Oller Jr." ;
+            foaf:familyName "García Oller" ; foaf:givenName "Ana M." .
+        _:b a foaf:Agent, foaf:Organization ; foaf:name "Holt & Webb" .""")
+
+
+def test_a_record_of_another_type_may_describe_the_document(mapped):
+    mapping = "described_by = 'about/*'\n[record]\ntitle = 't'"
+    record = mapped(mapping, "<t>Box</t><about><unknown/><zprava><nazev>Eels</nazev></zprava></about>").record
+    assert (record["kind"], record["title"], record["type"]) == ("own", "Eels", "report")
+    assert mapped(mapping, "<t>Box</t><about><unknown/></about>").record["title"] == "Box"
+
+
 def test_punctuation_is_no_name(mapped):
     mapping = """[creators]\neach = "p"\nname = "concat(@family, ', ', @given)" """
     assert mapped(mapping, '<p/><p family="King" given="Ada"/>').record["creators"] == ["King, Ada"]

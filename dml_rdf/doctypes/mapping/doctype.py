@@ -1,6 +1,6 @@
 """A mapping as a document type, and the choice of a mapping for a document."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import Any
 
@@ -23,21 +23,27 @@ def mapped_type(root: Root, reader: Reader, options: Options) -> DocumentType | 
         raise Unreadable("invalid-mapping", str(mistake)) from None
     opening = cache(partial(_opening, reader))
     doctype = root.doctype + reader.prolog.subset.decode(errors="replace")
-    for mapping in mappings:
-        if _recognises(mapping, root, opening, doctype):
-            stage = partial(_stage, mapping, reader)
-            return DocumentType(mapping.name, (), lambda *_: HOSTS["xml"], stage)
+    if mapping := _first_for(root.name.namespace, root.name.local, opening, mappings, doctype):
+        return DocumentType(mapping.name, (), lambda *_: HOSTS["xml"], partial(_stage, mapping, reader))
     return None
 
 
-def _recognises(mapping: Mapping, root: Root, opening: Callable[[], Any], doctype: str) -> bool:
+def mapping_for(element: Any, mappings: Sequence[Mapping], doctype: str = "") -> Mapping | None:
+    """The first mapping whose `root` matches an lxml element."""
+    namespace, _, local = element.tag.removeprefix("{").rpartition("}")
+    return _first_for(namespace, local, lambda: element, mappings, doctype)
+
+
+def _first_for(
+    namespace: str, name: str, element: Callable[[], Any], mappings: Sequence[Mapping], doctype: str
+) -> Mapping | None:
     """A name without a prefix stands for a root in any namespace."""
-    for prefix, local, condition in map(element_test, mapping.xpaths("", "root")):
-        is_in_namespace = not prefix or mapping.prefixes.get(prefix) == root.name.namespace
-        is_named = is_in_namespace and local in (root.name.local, "*")
-        if is_named and (not condition or _holds(condition, mapping, opening(), doctype)):
-            return True
-    return False
+    for mapping in mappings:
+        for prefix, local, condition in map(element_test, mapping.xpaths("", "root")):
+            is_named = local in (name, "*") and (not prefix or mapping.prefixes.get(prefix) == namespace)
+            if is_named and (not condition or _holds(condition, mapping, element(), doctype)):
+                return mapping
+    return None
 
 
 def _opening(reader: Reader) -> Any:

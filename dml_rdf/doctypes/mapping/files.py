@@ -16,10 +16,9 @@ from dml_rdf.model.problems import UsageError, printable, quoted
 from dml_rdf.record.fields import FIELDS, Kind
 
 # A list of agents has a table of its own, and every other field is a key of [record].
-_AGENT_LISTS = [field.name for field in FIELDS.values() if field.kind is Kind.AGENT and field.is_list]
-AGENT_TABLES = (*_AGENT_LISTS, "contributors")
+AGENT_TABLES = tuple(field.name for field in FIELDS.values() if field.kind is Kind.AGENT and field.is_list)
 RECORD_FIELDS = (*(name for name in FIELDS if name not in AGENT_TABLES), "abstract", "number")
-_PERSON = ("each", "name", "orcid", "affiliation", "order")
+_PERSON = ("each", "name", "family", "given", "suffix", "body", "orcid", "affiliation", "order")
 _TEXT_LISTS = ("blocks", "joins", "raised", "lowered", "choices", "tex", "notes", "skip")
 _PART = ("each", "id", "title")
 # The tables whose values are XPaths, and their keys.
@@ -36,10 +35,10 @@ _TABLES = {
     "text": ("within", *_TEXT_LISTS),
     "hidden": ("elements", "from", "to"),
 }
-_TOP_KEYS = ("name", "root", "type", "rdfa")
-_ELEMENT_LISTS = ("root", *_TEXT_LISTS)  # they hold names, each perhaps with a [condition]
-_DEFAULTS = {"name": ["."], "id": ["@xml:id", "@id"], "language": ["@xml:lang"], "within": ["."]}
-_DEFAULTS |= {"raised": ["sup"], "lowered": ["sub"]}
+_TOP_KEYS = ("name", "root", "type", "rdfa", "context", "described_by")
+_ELEMENT_LISTS = ("root", "context", *_TEXT_LISTS)  # they hold names, each perhaps with a [condition]
+_DEFAULTS = {"language": ["@xml:lang"], "within": ["."], "raised": ["sup"], "lowered": ["sub"]}
+_PART_IDS = ["@xml:id", "@id"]
 _KINDS_OF_RDFA = ("plain", "odf", "none")
 
 
@@ -57,7 +56,8 @@ class Mapping:
         self.prefixes = self._prefixes(self._table(content, "prefixes"))
         if not content.get("root"):
             raise self.mistake("", "root", 'it names no root element; put root = "its name" above the first [table]')
-        self._xpaths = {("", "root"): self._strings("", "root", content["root"])}
+        top_keys = [key for key in ("root", "context", "described_by") if key in content]
+        self._xpaths = {("", key): self._strings("", key, content[key]) for key in top_keys}
         for table in _TABLES:
             self._read_table(table, self._table(content, table))
         self.properties: dict[str, str] = {}  # the IRI for each key of [properties]
@@ -67,7 +67,9 @@ class Mapping:
 
     def xpaths(self, table: str, key: str) -> Sequence[str]:
         """The alternatives for a key, in order."""
-        return self._xpaths.get((table, key), _DEFAULTS.get(key, ()))
+        return self._xpaths.get(
+            (table, key), _PART_IDS if key == "id" and table != "record" else _DEFAULTS.get(key, ())
+        )
 
     def check_xpaths(self) -> None:
         for (table, key), xpaths in self._xpaths.items():
@@ -94,9 +96,11 @@ class Mapping:
         if not other_roots and is_name(root) and xpath.startswith(root + "/"):
             return f'the path already starts at the root; leave out "{root}/", or write "./{root}/" for a child'
         must_select = (
-            table in ("links", "hidden") or key == "within" or (key == "each" and "name" not in _TABLES[table])
+            table in ("links", "hidden")
+            or key in ("within", "described_by")
+            or (key == "each" and "name" not in _TABLES[table])
         )
-        variables = () if table else ["$doctype"]
+        variables = ["$doctype"] if key == "root" else []
         return wrong_name(xpath, self.prefixes, variables) or why_invalid(xpath, self, must_select)
 
     def _parse(self, text: str) -> dict[str, Any]:

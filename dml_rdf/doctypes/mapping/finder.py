@@ -2,7 +2,7 @@
 
 import re
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache, partial
 from itertools import islice
 from typing import Any, NamedTuple, Protocol, cast
@@ -17,6 +17,7 @@ from dml_rdf.doctypes.mapping.syntax import (
     first_path,
     plain_attribute,
     qualified,
+    text_call,
     upward_branches,
 )
 from dml_rdf.doctypes.mapping.text import HIDDEN, INLINE, MATHML, ROLES, Element, Roles, text_of
@@ -73,6 +74,10 @@ class Finder:
                 for value in self._values(xpath, context):
                     return value
         return None
+
+    def has(self, table: str, key: str) -> bool:
+        """Whether the mapping has an XPath for the key."""
+        return bool(self._mapping.xpaths(table, key))
 
     def holds(self, table: str, key: str, context: Element) -> bool:
         """Whether one of a key's XPaths is true, or finds anything."""
@@ -152,19 +157,31 @@ class Finder:
 
     def _values(self, xpath: str, context: Element, bare: bool = False) -> Iterator[Found]:
         self._current = context
+        if call := text_call(xpath):
+            yield from self._changed(self._values(call[1], context), call[0], call[2])
+            return
         found = self._from_above(xpath, context) if upward_branches(xpath) else self.evaluate(xpath, context)
         if not found:
             return
-        nodes = origins = found if isinstance(found, list) else [found]
-        if (path := first_path(xpath)) != xpath:  # what a function has made has the lines of its argument
-            given = self.evaluate(path, context)
-            given = given if given and isinstance(given, list) else [context]
-            origins = given if len(given) == len(nodes) else given[:1] * len(nodes)
-        for node, origin in zip(nodes, origins, strict=True):
+        origin = None  # of what a function has made
+        if (path := first_path(xpath)) != xpath:
+            nodes = self.evaluate(path, context)
+            origin = holder(nodes[0], context) if nodes and isinstance(nodes, list) else context
+        for node in found if isinstance(found, list) else [found]:
             if bare and etree.iselement(node):
                 yield Found("", node, True)
             elif text := self._text(node):
-                yield Found(text, holder(origin, context), etree.iselement(node))
+                yield Found(text, holder(node, context) if origin is None else origin, etree.iselement(node))
+
+    def _changed(self, values: Iterable[Found], function: str, arguments: list[str]) -> Iterator[Found]:
+        """Apply one of our functions without libxml2, which is quicker and leaves each value its line."""
+        if function != "join":
+            for value in values:
+                for text in map(collapse, _FUNCTIONS[function](self, None, value.text, *arguments)):
+                    if text:
+                        yield Found(text, value.element, False)
+        elif values := list(values):
+            yield Found(collapse(self._join(None, [one.text for one in values], *arguments)), values[0].element, False)
 
     def _from_above(self, xpath: str, context: Element) -> Any:
         """Evaluate a path such as `../aff` once for all siblings, or each of many authors would search the rest."""
@@ -221,7 +238,7 @@ class Finder:
         return [self._ids[name] for name in names if name and name in self._ids]
 
 
-_FUNCTIONS: dict[str, Callable[..., object]] = {
+_FUNCTIONS: dict[str, Callable[..., Any]] = {
     "by-id": Finder._by_id,
     "current": lambda finder, _: [finder._current],
     "join": Finder._join,

@@ -1,8 +1,9 @@
 """The record of a mapped document: its title, creators, date and so on."""
 
 import math
-from collections.abc import Iterator
 from itertools import chain
+
+from lxml import etree
 
 from dml_rdf.doctypes.describer import STATED_FIELDS, Describer
 from dml_rdf.doctypes.mapping.files import AGENT_TABLES, RECORD_FIELDS, Mapping
@@ -16,9 +17,8 @@ from dml_rdf.model.problems import quoted
 from dml_rdf.model.terms import Literal, Node
 from dml_rdf.rdfa.scope import Scope
 from dml_rdf.record.dates import date_of_parts, has_more_than_years, is_no_date, read_date, year_in
-from dml_rdf.record.identifiers import bare_url
 from dml_rdf.record.statements import Value
-from dml_rdf.record.text import without_tags
+from dml_rdf.record.text import collapse, without_tags
 
 _LANGUAGE = f"{{{XML}}}lang"
 
@@ -68,33 +68,43 @@ class MappedRecord:
         if language and language.element is finder.root:  # an attribute that does the work of xml:lang
             is_tag = is_language_tag(language.text) and language.text.lower() != "und"
             around.default_language = language.text if is_tag else ""
+        describer = self._describer
         for name in RECORD_FIELDS:
-            self._describer.field(name, self._values(name))
+            if finder.has("record", name) and (values := self._values(name)):
+                describer.field(name, values)
         if journal := finder.value("record", "journal", finder.root):
-            self._describer.journal(around.value(journal))
+            describer.journal(around.value(journal))
         for table in AGENT_TABLES:
-            agents = [self._describe_agent(table, person, name) for person, name in self._people(table)]
+            agents = [agent for person in self._people(table) for agent in self._describe_agents(table, person)]
             if table == "creators":
-                self._describer.list_authors(agents)
+                describer.list_authors(agents)
         for key, predicate in mapping.properties.items():
-            for found in finder.values("properties", key, finder.root):
-                term = bare_url(found.text) or (found.text, around.language(found.element), "")
-                self._describer.say(self._describer.document, predicate, term, around.places[found.element])
+            describer.other(predicate, [self._plain(one) for one in finder.values("properties", key, finder.root)])
 
     def _values(self, name: str) -> list[Value]:
-        finder, around = self._finder, self._around
+        finder, around, field = self._finder, self._around, STATED_FIELDS[name]
         if name == "date":
             return self._date()
-        if STATED_FIELDS[name].is_list:
+        if name == "type":  # the first that the describer knows counts
+            return [around.value(one) for found in finder.alternatives("record", name, finder.root) for one in found]
+        if field.is_list:
             distinct: dict[str, Found] = {}
             for one in finder.values("record", name, finder.root):
                 distinct.setdefault(one.text, one)
-            return [around.value(one) for one in distinct.values()]
+            return [self._plain(one) for one in distinct.values()]
         if (found := finder.value("record", name, finder.root)) is None:
             return []
         if name == "url":
             return [around.value(found)._replace(text="", node=around.iri(found.text, found.element))]
-        return [around.value(found._replace(text=without_tags(found.text)) if name == "description" else found)]
+        return [self._plain(found)]
+
+    def _plain(self, found: Found) -> Value:
+        """The value without HTML that was pasted into it. Where real markup is used, such text is an example."""
+        value = self._around.value(found)
+        if (text := without_tags(found.text)) != found.text:
+            names = {etree.QName(element).localname for element in found.element.iterdescendants()}
+            return value._replace(text=text) if names <= {"p", "title"} or not found.is_whole else value
+        return value
 
     def _date(self) -> list[Value]:
         """The first value that can be read as a date, in its ISO spelling. If none can, the first as it is."""
@@ -113,27 +123,44 @@ class MappedRecord:
             self._describer.out.report.warning("untyped-date", message, *self._around.places[found.element], found.text)
         return year
 
-    def _people(self, table: str) -> Iterator[tuple[Found, Found]]:
-        """Each person that has a name, with the name. Where `each` selects text, that is the name."""
-
+    def _people(self, table: str) -> list[Found]:
         def order(person: Found) -> float:
             number = self._finder.value(table, "order", person.element)
             return float(number.text) if number and number.text.isdecimal() else math.inf
 
-        for person in sorted(self._finder.each(table), key=order):
-            name = self._finder.value(table, "name", person.element) if person.is_whole else person
-            if name and any(map(str.isalnum, name.text)):  # concat(family, ', ', given) may give only the comma
-                yield person, name
+        return sorted(self._finder.each(table), key=order)
 
-    def _describe_agent(self, table: str, person: Found, name: Found) -> Value:
-        describer, value = self._describer, self._around.value
-        agent = describer.agent(table, value(name))
-        if person.is_whole:
-            if orcid := self._finder.value(table, "orcid", person.element):
-                describer.orcid(agent.node, value(orcid))
+    def _describe_agents(self, table: str, person: Found) -> list[Value]:
+        """State the agents that one result of `each` names. Where that is text, it is the name."""
+        name = self._name(table, person.element) if person.is_whole else self._around.value(person)
+        if not name or not any(map(str.isalnum, name.text)):  # concat(family, ', ', given) may give only the comma
+            return []
+        agents = self._describer.agents(table, name)
+        for agent in agents if person.is_whole else ():
+            if len(agents) == 1 and (orcid := self._finder.value(table, "orcid", person.element)):
+                self._describer.orcid(agent.node, self._around.value(orcid))
             for affiliation in self._finder.values(table, "affiliation", person.element):
-                describer.affiliate(agent.node, value(affiliation))
-        return agent
+                self._describer.affiliate(agent.node, self._around.value(affiliation))
+        return agents
+
+    def _name(self, table: str, person: Element) -> Value | None:
+        """An agent's name, with all that the source says of it."""
+        finder = self._finder
+
+        def part(key: str) -> str:
+            return " ".join(one.text for one in finder.values(table, key, person))
+
+        name, is_body = finder.value(table, "name", person), finder.holds(table, "body", person)
+        families = [] if is_body else finder.values(table, "family", person)
+        family, given = " ".join(one.text for one in families), "" if is_body else part("given")
+        if not name and (family or given):
+            text = collapse(f"{given} {family} {part('suffix')}")
+            name = Found(text, families[0].element if families else person, False)
+        if not name and not finder.has(table, "name"):
+            name = finder.whole(person)
+        if not name:
+            return None
+        return self._plain(name)._replace(family=family, given=given if family else "", is_body=is_body)
 
 
 def record_id(mapping: Mapping, root: Element) -> str:

@@ -7,7 +7,8 @@ from lxml import etree
 
 from dml_rdf.doctypes.describer import Describer
 from dml_rdf.doctypes.mapping.body import Body
-from dml_rdf.doctypes.mapping.files import Mapping
+from dml_rdf.doctypes.mapping.doctype import mapping_for
+from dml_rdf.doctypes.mapping.files import Mapping, all_mappings
 from dml_rdf.doctypes.mapping.finder import Finder
 from dml_rdf.doctypes.mapping.odf_rdfa import OdfRdfa
 from dml_rdf.doctypes.mapping.record import MappedRecord, Surroundings
@@ -84,19 +85,28 @@ class _Mapped(Tree):
         reading = self._reading
         for name in reading.document.members[1:]:
             self._append_member(tree, name)
-        tree = _without_hidden(tree, Finder(self._mapping, tree.root, self._report_failure))
+        tree = _without_hidden(tree, Finder(self._mapping, tree.root, partial(self._report_failure, self._mapping)))
         around = Surroundings(self._scope, reading.subject, tree.places, self._bases)
         if reading.document.members:  # within a package, addresses are resolved as if it were a folder
             around.base = Base(reading.subject.removesuffix("/") + "/")
         describer = Describer(self._scope.out, reading.subject)
-        describer.begin(tree.places[tree.root], list(dict.fromkeys(["Document", self._mapping.type])))
-        finder = Finder(self._mapping, tree.root, self._report_failure)
-        finder.charge = describer.out.budget.collect_literal
-        MappedRecord(finder, around, describer).describe(self._mapping)
+        finder = Finder(self._mapping, tree.root, partial(self._report_failure, self._mapping))
+        mapping, description = self._description(finder)
+        describer.begin(tree.places[tree.root], list(dict.fromkeys(["Document", mapping.type])))
+        finder.charge = description.charge = describer.out.budget.collect_literal
+        MappedRecord(description, around, describer).describe(mapping)
         if not reading.record_only:
             Body(finder, around, describer, reading.options.text).describe()
         finder.close()
         self._given, self.root, self.written, self._bases = None, None, {}, {}  # frees the tree now, not in a cycle
+
+    def _description(self, finder: Finder) -> tuple[Mapping, Finder]:
+        """What gives the record: an element of another type that `described_by` finds, or else the root."""
+        for xpath in self._mapping.xpaths("", "described_by"):
+            for element in filter(etree.iselement, finder.evaluate(xpath, finder.root)):
+                if mapping := mapping_for(element, all_mappings(self._reading.options.mappings)):
+                    return mapping, Finder(mapping, element, partial(self._report_failure, mapping))
+        return self._mapping, finder
 
     def _append_member(self, tree: PlacedTree, name: str) -> None:
         """Another file of the package becomes the root's last child. A broken one loses only its own values."""
@@ -111,8 +121,8 @@ class _Mapped(Tree):
         tree.places.update({element: places[element] for element in root.iter()})
         tree.root.append(root)
 
-    def _report_failure(self, xpath: str, reason: str) -> None:
-        mapping, path = self._mapping, self._reading.document.path
+    def _report_failure(self, mapping: Mapping, xpath: str, reason: str) -> None:
+        path = self._reading.document.path
         message = f"{quoted(xpath)} fails on {path} ({reason}), so that value is lost; mend the XPath"
         self._scope.out.report.error("invalid-mapping", message, mapping.path, mapping.line_of("", "", xpath), xpath)
 

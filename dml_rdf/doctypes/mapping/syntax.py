@@ -116,6 +116,17 @@ def _pieces(xpath: str, separator: str) -> list[str]:
 
 
 @lru_cache(maxsize=1024)
+def text_call(xpath: str) -> tuple[str, str, list[str]] | None:
+    """The name, the path and the fixed texts of a call such as join(a, ' '); None for any other XPath."""
+    call = re.fullmatch(r"(?s)\s*(join|replace|split)\s*\((.*)\)\s*", xpath)
+    if not call or len(_pieces(xpath, ")")) != 2:
+        return None
+    path, *others = (piece.strip() for piece in _pieces(call[2], ","))
+    are_fixed = all(re.fullmatch(_LITERAL, other) for other in others)
+    return (call[1], path, [other[1:-1] for other in others]) if are_fixed else None
+
+
+@lru_cache(maxsize=1024)
 def first_path(xpath: str) -> str:
     """The path in a call such as concat('#', @id), whose node gives the result its line."""
     call = _CALL.fullmatch(xpath)
