@@ -10,6 +10,9 @@ MAX_SIZE: Final = Options().max_size
 MAX_DEPTH: Final = 2_000
 MAX_INCLUDES: Final = 10_000
 MAX_INCLUDE_DEPTH: Final = 64
+MAX_PDF_PAGES: Final = 10_000
+MAX_PDF_MEMORY: Final = 4096 * MIB  # of the child that reads one
+PDF_SECONDS: Final = 30  # and one more for each MiB of the file
 LONG_IRI: Final = 2_000  # making a longer one counts as output, even if no statement holds it
 _ALWAYS_ALLOWED: Final = 64 * MIB
 

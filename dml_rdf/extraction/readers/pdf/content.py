@@ -1,0 +1,36 @@
+"""What the child process finds in a PDF, as plain values. Pages are counted from 1."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class Found(NamedTuple):
+    """The values of one field of the record."""
+
+    texts: list[str]
+    page: int = 1
+    is_guess: bool = True
+
+
+class Heading(NamedTuple):
+    """An entry of the outline."""
+
+    title: str
+    page: int
+    level: int
+    y: float  # where it points to on the page
+
+
+class Paragraph(NamedTuple):
+    text: str
+    page: int
+
+
+@dataclass
+class Content:
+    xmp: str = ""  # as RDF/XML
+    record: dict[str, Found] = field(default_factory=dict)
+    body: list[Heading | Paragraph] = field(default_factory=list)
+    links: dict[str, int] = field(default_factory=dict)  # addresses and cited DOIs, each with its first page
+    unread_pages: list[int] = field(default_factory=list)  # those that are scanned or garbled
+    damaged_pages: list[int] = field(default_factory=list)

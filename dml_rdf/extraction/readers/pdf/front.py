@@ -1,0 +1,223 @@
+"""Guessing the record from the layout of a PDF's first pages."""
+
+import re
+from collections.abc import Iterator
+from statistics import median
+from typing import NamedTuple
+
+from dml_rdf.doctypes.page.bylines import LEAD_IN, is_personal_name
+from dml_rdf.doctypes.page.titles import letters
+from dml_rdf.extraction.readers.pdf.body import dois_in, hyphen_mender, paragraphs
+from dml_rdf.extraction.readers.pdf.content import Found
+from dml_rdf.extraction.readers.pdf.page import Line, Page
+from dml_rdf.record.dates import find_dates, read_date
+from dml_rdf.record.names import SUFFIX
+
+_SPARSE = 2500  # characters, of which a cover sheet or a title page has fewer
+_COVER = re.compile(
+    r"(?i)terms (?:of use|(?:and|&) conditions)|to cite this|(?:recommended|suggested) citation|citation for|stable url"
+    r"|for this publication|downloaded (?:from|by)|repository|open access (?:to|by)|take.?down|published version"
+)
+_NO_TITLE = re.compile(
+    r"(?i)(?:the )?(?:\w+ )?(?:journal|proceedings|transactions|university|department|school|faculty) (?:of|on)\b"
+    r"|arxiv:|https?:|www\.|this (?:paper|article) |contents lists|(?:\S ){4}|.*\b(?:vol\.|volume \d|issn\b)"
+    r"|(?:\w+ ){0,2}(?:article|paper|report|letters?|university|journal|access|contents|chapter)(?: no\.)?[\d\W]*$"
+    r"|[\dI. ]*(?:abstract|introduction|preface)\W*$"
+)
+_ABSTRACT = re.compile(
+    r"(?i)(?:a ?b ?s ?t ?r ?a ?c ?t|summary|résumé|resumen|zusammenfassung)(?:$|\s*[.:—–-]+\s*| (?=(?-i:[A-Z])))"
+)
+_AFTER_ABSTRACT = re.compile(
+    r"(?i)(?:[1I]\.? )?introduction\b|key ?words|index terms|categories and subject|ccs concepts|©"
+)
+_END_OF_BYLINE = re.compile(
+    r"(?i)(?:edited|reviewed|communicated|supervised|approved) by|(?:\w+ )?(?:committee|advis[eo]r|supervisor)s?\b"
+)
+_AFFILIATION = re.compile(
+    r"(?i)\b(?:univ\w*|dept|labs?|laborator\w+|research|sciences?|engineering|comput\w+|technolog\w+|systems?|software"
+    r"|mathemati\w+|informati\w+|corp\w*|division|faculty|hospital|academy|polytech\w+|[ée]cole|street|avenue|road|usa"
+    r"|abstract|report|version|edition|draft|thesis|conference|journal|introduction|in|on|with|to|by|from)\b|[@/={}]|\.(?:com|org|edu)"
+)
+_HONOUR = re.compile(r"(?i)\b(?:(?:prof|dr)\b\.?|(?:\w+ )?(?:member|fellow), \w+)|\(.*?\)")
+_MARK = re.compile(r"(?:\^. ?)+|[\d*∗⋆†‡§¶?✉]+")
+_YEAR = re.compile(r"(?<![\w./-])(?:([^\W\d]{3,9})\.?,? )?((?:19|20)\d\d)(?![\w/-]|\.\d)")
+# What marks a line that dates the work, the most telling first.
+_DATE_CLUES = [
+    re.compile(clue, re.IGNORECASE)
+    for clue in (
+        r"^(?:first )?published\b|\b(?:published(?: online| on)?|publication date|available online):? (?=\w+\.? \d)",
+        r"^arxiv:",
+        r"^\W*(?:(?:date|draft|version|revised|updated|this|of|last)\W+)*(?=(?:[\d.,/ -]|th|st|nd|rd)*\w*[\d.,/ thsnrd-]*\d\W*$)",
+        r"^(?=.*(?:\b(?:vol(?:ume)?|no|pp)\b\.? ?\d|\d ?\((?:19|20)\d\d\),? \d|\d, \d+[-–]\d+|\d\(\d+\)))",
+        r"©|\(c\)|copyright|^\W?c (?=\d)",
+        r"^(?=.*\b(?:proceedings|proc\.|conference|symposium|workshop|journal|appear(?:ed|s)? in|report|thesis)\b)",
+        r"\b(?:accepted|revised)\b",
+        r"\b(?:received|submitted)\b",
+        r"^(?=.{,70}$)(?=.*\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\w*\.? [\d ,–-]*\d{4}\b)",
+    )
+]
+_NOT_ITS_DATE = re.compile(r"(?i)download|accessed|retrieved|printed on|\d:\d\d [AP]M|^\[\d+\]")
+_ARXIV = re.compile(r"arXiv: ?(\d{4}\.\d{4,5}|[a-z.-]+/\d{7})", re.IGNORECASE)
+_REFERENCES = re.compile(r"(?im)^[\d. ]*(?:references|bibliography|works cited|literature)$")
+
+
+class Head(NamedTuple):
+    """The title and the names under it."""
+
+    page: Page
+    lines: list[Line]  # of the title
+    title: str
+    names: list[str]
+
+
+def text_of(page: Page) -> str:
+    return "\n".join([*page.margin_notes, *(line.text for line in page.lines)])
+
+
+def find_head(pages: Iterator[Page], declared_titles: list[str]) -> Head | None:
+    """The head of the first page that has one, or of a later page if that one is a cover."""
+    head = next(filter(None, (_head_of(page, declared_titles) for page in pages)), None)
+    if head is None or len(cover := text_of(head.page)) > _SPARSE:
+        return head
+    for page in pages:
+        if (later := _head_of(page, declared_titles)) and later.names:
+            is_repeated = len(later.title) > 12 and letters(later.title) in letters(cover)
+            is_vouched_for = _COVER.search(cover) and letters(later.names[0].split()[-1]) in letters(cover)
+            if is_vouched_for or (is_repeated and len(later.names) >= len(head.names)):
+                return later
+            if not head.names and any(_ABSTRACT.match(line.text) for line in page.lines):
+                return later
+    return head
+
+
+def _head_of(page: Page, declared_titles: list[str]) -> Head | None:
+    """The largest text is the title, unless the file declares another, or a nearly as large one has names under it."""
+    blocks: list[list[Line]] = []
+    for line in page.styled_lines:
+        last = blocks[-1][-1] if blocks else None
+        goes_on = last and abs(last.size - line.size) < 0.08 * line.size and 0 <= last.y - line.y < 2.3 * line.size
+        if last and goes_on and not (line.font != last.font and is_personal_name(line.text.partition(",")[0])):
+            blocks[-1].append(line)
+        else:
+            blocks.append([line])
+    texts = [" ".join(line.text for line in block) for block in blocks]
+    possible = [
+        block
+        for block, text in zip(blocks, texts, strict=True)
+        if 3 < sum(map(str.isalpha, text)) < 250 and not _NO_TITLE.match(text) and "@" not in text
+    ]
+    possible.sort(key=lambda block: (-round(block[0].size), -block[0].y))
+    best: tuple[float, Head] | None = None
+    for block in possible[:4]:
+        if best and block[0].size * 2 < best[0]:
+            break
+        title = re.sub(r"(?:\^[^^]\s*)+$|\^?[*∗⋆†‡]|\^", "", " ".join(map(page.spelt_out, block))).replace("|", " ")
+        title = " ".join(hyphen_mender(text_of(page))(title).split()).replace(" :", ":")
+        names = _names_under(block[-1], page)
+        is_declared = letters(title) in map(letters, declared_titles)
+        score = block[0].size * (1.3 if names else 1) * (1.3 if is_declared else 1) * (1 if " " in title else 0.8)
+        if best is None or (
+            score > best[0] and not (best[1].names and block[0].y < best[1].lines[0].y and not is_declared)
+        ):
+            best = score, Head(page, block, title, names)
+        if names and (is_declared or not declared_titles) and " " in title:
+            break
+    return best and best[1]
+
+
+def _is_prose(text: str) -> bool:
+    return sum(word.islower() and word.isalpha() and word != "and" for word in text.split()) > 6
+
+
+def _names_under(title: Line, page: Page) -> list[str]:
+    """The names between the title and the text. All are set like the first, and none goes on an address."""
+    below = [line for line in page.styled_lines if line.y < title.y - 2]
+    end = max((line.y for line in below if _ABSTRACT.match(line.text) or _END_OF_BYLINE.match(line.text)), default=-1e9)
+    rows: list[str] = []
+    first: Line | None = None
+    address: Line | None = None  # the line before, if it belongs to one
+    for line in [line for line in below if line.y > end + 2][:60]:
+        if _is_prose(line.text) and (first or line.size < title.size * 0.75) and line.text[0].islower():
+            break
+        is_alike = not first or (line.font == first.font and abs(line.size - first.size) < 0.1 * first.size)
+        is_in_address = address and 0 < address.y - line.y < 1.6 * line.size
+        if is_alike and not is_in_address and _names_in(text := page.spelt_out(line), is_part=bool(first)):
+            rows.append(text)
+            first, address = first or line, None
+        else:
+            address = line if first and is_alike and "@" not in line.text and line.text != "and" else None
+    # A name may be broken over two lines.
+    text = "".join(row + (" " if re.search(r", (?:and )?[^\s,^]+(?: \w\.)?$", row) else "|") for row in rows)
+    return list(dict.fromkeys(_names_in(hyphen_mender("")(text.replace("\ufffe|", "\ufffe")))))
+
+
+def _names_in(text: str, is_part: bool = False) -> list[str]:
+    """The names in a byline. What follows an affiliation is its address, up to the next gap or semicolon."""
+    names = []
+    text = _MARK.sub(",", _HONOUR.sub(",", text[lead_in.end() :] if (lead_in := LEAD_IN.match(text)) else text))
+    for group in re.split("[|;·•]", text):
+        for n, piece in enumerate(re.split(r",|(?i:\b(?:and|und|et)\b)|&", group)):
+            name = " ".join(re.sub(r"[`´ˆ˜¨ˇ˘]|(?<=\w{3})\.\s*$| [a-z]\s*$", "", piece).split())
+            if is_personal_name(name) and not _AFFILIATION.search(name):
+                names.append(name)
+            elif len(name) > 2 and not SUFFIX.fullmatch(name) and not (is_part and n == 0 and " " not in name):
+                break
+    return names
+
+
+def find_date(pages: list[Page]) -> Found | None:
+    """The date on the line that most clearly dates the work. A year in running text does not count."""
+    lines = [(line, page.number) for page in pages for line in _before_references(page).split("\n")]
+    dated = [
+        (f"{line} {following}" if len(line) < 20 and line.istitle() else line, number)  # a label may stand above it
+        for (line, number), (following, _) in zip(lines, [*lines[1:], ("", 0)], strict=False)
+    ]
+    dated = [(line, n) for line, n in dated if re.search(r"\d{4}", line) and not _NOT_ITS_DATE.search(line)]
+    for clue in _DATE_CLUES:
+        for line, number in dated:
+            if (match := clue.search(line)) and (match[0] or not _is_prose(line)):
+                rest = line[match.end() :]
+                if days := find_dates(rest):
+                    return Found([days[0][1][0]], number)
+                if year := _YEAR.search(rest):
+                    return Found([month[0] if (month := read_date(year[0])) else year[2]], number)
+    return None
+
+
+def _before_references(page: Page) -> str:
+    return _REFERENCES.split(text_of(page), 1)[0]
+
+
+def find_identifiers(pages: list[Page]) -> Found | None:
+    """The first DOI outside running text and references, and the number in arXiv's stamp."""
+    for page in reversed(pages):
+        lines = _before_references(page).split("\n")
+        dois = [
+            doi
+            for line, following in zip(lines, [*lines[1:], ""], strict=True)
+            if "10." in line and not _is_prose(line) and not re.match(r"\[\d", line)
+            for doi in dois_in(f"{line} {following}" if line.endswith(("/", ".", "-", "\ufffe")) else line)
+        ]
+        stamps = [f"arXiv:{match[1]}" for line in lines if (match := _ARXIV.match(line))]
+        if dois or stamps:
+            return Found(dois[:1] + stamps[:1], page.number)
+    return None
+
+
+def find_abstract(page: Page) -> Found | None:
+    """The text after the word "Abstract", as far as it keeps its size and no other heading comes."""
+    lines = page.styled_lines
+    start = next((n for n, line in enumerate(lines) if _ABSTRACT.match(line.text)), len(lines))
+    texts: list[str] = []
+    size = median([line.size for line in lines[start + 1 : start + 4]] or [0])
+    for paragraph in paragraphs(lines[start:]):
+        for line in paragraph:
+            is_heading = line is paragraph[0] and len(paragraph) == 1 and line.text[-1] != "."
+            if len(texts) > 1 and (_AFTER_ABSTRACT.match(line.text) or is_heading or abs(line.size - size) > size / 12):
+                break
+            texts.append(line.text)
+        else:
+            continue
+        break
+    abstract = _ABSTRACT.sub("", texts[0], 1) + " " + " ".join(texts[1:]) if texts else ""
+    return Found([hyphen_mender(text_of(page))(abstract)], page.number) if len(abstract) > 20 else None

@@ -1,0 +1,165 @@
+"""One page as PDFium gives it: lines of mended text, each with its place, and the addresses that it links to."""
+
+import ctypes
+import math
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pypdfium2.raw as pdfium
+
+BREAK = "\ufffe"  # PDFium's mark for a hyphen at the end of a line
+_LINE = re.compile(r"[^\s\0][^\n\ufffe]*\ufffe?")
+_ACCENTS = dict(zip("`´ˆ˜¯˘˙¨˚˝ˇ¸˛", "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327\u0328", strict=True))  # fmt: skip
+_ACCENT = re.compile(f"[{''.join(_ACCENTS)}]")
+# Unicode's ligatures, and the places at which TeX's two font encodings have them.
+_LIGATURES = dict(zip("ﬀﬁﬂﬃﬄ\x0b\x0c\r\x0e\x0f\x1b\x1c\x1d\x1e\x1f", "ff fi fl ffi ffl".split() * 3, strict=True))
+_SPELLINGS = _LIGATURES | {"ﬅ": "st", "ﬆ": "st", "\xa0": " ", "\t": " ", "‐": "-", "‑": "-", BREAK: BREAK}
+_ODD = re.compile("[\0-\t\x0b-\x1f\x7f-\xa0\xad‐‑\ue000-\uf8ffﬀ-ﬆ\ufffd\uffff]")
+_NO_CHARACTER = re.compile("[\1-\x08\x0e-\x1a\x7f-\x9f\ue000-\uf8ff\ufffd]")
+_NO_LETTERS = bytes(code for code in range(128) if not chr(code).isalpha())
+
+
+@dataclass(slots=True)
+class Line:
+    text: str
+    start: int  # in the page's raw text
+    end: int
+    left: float  # in points, on the page as it is shown
+    right: float
+    y: float  # of its baseline, which grows upwards
+    size: float = 0  # these two are known only for `Page.styled_lines`
+    font: bytes = b""
+
+
+class Page:
+    def __init__(self, document: Any, number: int) -> None:
+        self.number = number
+        self._page = document[number - 1]
+        self._text_page = self._page.get_textpage()
+        self._handle = self._text_page.raw
+        self._turn = (-1j) ** (self._page.get_rotation() // 90)
+        self._x, self._y = ctypes.c_double(), ctypes.c_double()
+        text = self._text_page.get_text_range(errors="replace").replace("\r\n", " \n")
+        text = re.sub("[\U00010000-\U0010ffff]", "\\g<0>\0", text)  # PDFium counts such a character as two
+        if "c" not in text:  # old bitmap fonts give a carriage return for it
+            text = text.replace("\r", "c")
+        self.is_garbled = _is_garbled(text)
+        self._raw = "" if self.is_garbled else self._with_accents(text)
+        self.margin_notes: list[str] = []  # lines that run up or down the page, such as arXiv's stamp
+        self.lines = self._read_lines()
+
+    def close(self) -> None:
+        self._page.close()
+
+    def is_drawn_on(self) -> bool:
+        return bool(pdfium.FPDFPage_CountObjects(self._page.raw))
+
+    def _character(self, index: int) -> int:
+        """PDFium's number for the character at an index of the text, which leaves some out."""
+        return int(pdfium.FPDFText_GetCharIndexFromTextIndex(self._handle, index))
+
+    def _origin(self, index: int) -> complex:
+        pdfium.FPDFText_GetCharOrigin(self._handle, self._character(index), self._x, self._y)
+        return complex(self._x.value, self._y.value) * self._turn
+
+    def _with_accents(self, text: str) -> str:
+        """Put each accent that is drawn by itself, as TeX does it, on the letter under it. No index changes."""
+        if not (accents := list(_ACCENT.finditer(text))):
+            return text
+        characters = list(text)
+        for accent in accents:
+            left, _, right, _ = self._text_page.get_charbox(self._character(accent.start()))
+            self._origin(accent.start())
+            under = pdfium.FPDFText_GetCharIndexAtPos(self._handle, (left + right) / 2, self._y.value + 2, 2, 2)
+            if 0 <= (index := pdfium.FPDFText_GetTextIndexFromCharIndex(self._handle, under)) < len(text):
+                letter = unicodedata.normalize("NFC", text[index].replace("ı", "i") + _ACCENTS[accent[0]])
+                if len(letter) == 1 and letter.isalpha():
+                    characters[index], characters[accent.start()] = letter, "\0"
+        return "".join(characters)
+
+    def _read_lines(self) -> list[Line]:
+        lines: list[Line] = []
+        for match in _LINE.finditer(self._raw):
+            start, text = match.start(), match[0].rstrip(" \0")
+            end = start + len(text)
+            first, last, text = self._origin(start), self._origin(end - 1), _mended(text)
+            if abs(last.imag - first.imag) > 40 + abs(last.real - first.real):
+                self.margin_notes.append(text)
+            elif lines and abs(first.imag - (line := lines[-1]).y) < 6 and -3 < first.real - line.right < 30:
+                # PDFium breaks a line at a superscript.
+                line.y = first.imag if len(text) > len(line.text) else line.y
+                line.text += text if text[:1] in ",.:;)-" else " " + text
+                line.end, line.right = end, last.real
+            elif text:
+                lines.append(Line(text, start, end, first.real, last.real, first.imag))
+        return lines
+
+    @cached_property
+    def styled_lines(self) -> list[Line]:
+        """The lines that have letters, with the size and font of most of those."""
+        lines, matrix, font = [], pdfium.FS_MATRIX(), ctypes.create_string_buffer(128)
+        for line in self.lines:
+            if letters := [index for index in range(line.start, line.end) if self._raw[index].isalpha()]:
+                sizes = []
+                for character in (self._character(letters[len(letters) * sixths // 6]) for sixths in (5, 3, 0)):
+                    pdfium.FPDFText_GetMatrix(self._handle, character, matrix)
+                    sizes.append(pdfium.FPDFText_GetFontSize(self._handle, character) * math.hypot(matrix.c, matrix.d))
+                pdfium.FPDFText_GetFontInfo(self._handle, character, font, len(font), None)
+                line.size, line.font = abs(sorted(sizes)[1]), font.value.rpartition(b"+")[2]
+                if not 3 < line.size < 100:  # a bitmap font has no size, so its letters' width has to tell
+                    line.size = max(3, 2.1 * (line.right - line.left) / max(1, len(line.text) - 1))
+                lines.append(line)
+        return lines
+
+    def spelt_out(self, line: Line) -> str:
+        """A styled line's text with "|" for each wide gap, and "^" before each raised character. This is slow."""
+        pieces, box, right = [], pdfium.FS_RECTF(), math.inf
+        baseline = self._origin(next(i for i in range(line.start, line.end) if self._raw[i].isalpha())).imag
+        for index in range(line.start, line.end):
+            if (character := self._raw[index]) not in " \n\0":
+                origin = self._origin(index)
+                pdfium.FPDFText_GetLooseCharBox(self._handle, self._character(index), box)
+                pieces.append("|" if origin.real - right > 0.8 * line.size else "")
+                pieces.append("^" if origin.imag - baseline > 0.2 * line.size and character not in _ACCENTS else "")
+                right = max(
+                    (complex(box.left, box.top) * self._turn).real, (complex(box.right, box.bottom) * self._turn).real
+                )
+            pieces.append(character)
+        return _mended("".join(pieces).replace(" \n", " "))
+
+    def links(self) -> list[str]:
+        """The web addresses of the link annotations. No other action is looked at."""
+        found, position, link, address = [], ctypes.c_int(), pdfium.FPDF_LINK(), ctypes.create_string_buffer(2000)
+        while pdfium.FPDFLink_Enumerate(self._page.raw, position, link):
+            action = pdfium.FPDFLink_GetAction(link)
+            if action and 1 < pdfium.FPDFAction_GetURIPath(self._page.pdf.raw, action, address, 2000) <= 2000:
+                found.append(address.value.decode(errors="replace").strip())
+        return found
+
+
+def _mended(text: str) -> str:
+    """The text with its ligatures spelt out, and without what is no character."""
+
+    def spelling(odd: re.Match[str]) -> str:
+        around = text[max(0, odd.start() - 2) : odd.start()], text[odd.end() : odd.end() + 2]
+        is_symbol = odd[0] < " " and odd[0] != "\t" and not any(len(two) == 2 and two.isalpha() for two in around)
+        return "" if is_symbol else _SPELLINGS.get(odd[0], "")
+
+    if text.endswith(("-", "‐", "\xad")) and text[-2:-1].isalpha():
+        text = text[:-1] + BREAK
+    return text if text.isascii() and text.isprintable() else _ODD.sub(spelling, text).strip()
+
+
+def _is_garbled(text: str) -> bool:
+    """Whether the fonts do not say which letters they draw: codes stand for them, or other letters with few vowels."""
+    shown = len(text) - text.count(" ") - text.count("\n")
+    letters = text.encode("ascii", "ignore").translate(None, _NO_LETTERS).lower()
+    vowels = len(letters) - len(letters.translate(None, b"aeiouy"))
+    if vowels > 0.22 * shown:
+        return False
+    return len(_NO_CHARACTER.findall(text)) > 0.1 * shown or (
+        len(letters) > max(80, shown / 2) and vowels < len(letters) / 5
+    )
