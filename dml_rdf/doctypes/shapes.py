@@ -3,15 +3,18 @@
 from typing import Final
 
 from dml_rdf.doctypes.describer import Describer
-from dml_rdf.model.terms import DC11, DCT, RDF_TYPE, SCHEMA, SKOS, Literal, Node, Statement, Term
+from dml_rdf.model.terms import DC11, DCT, OWL, RDF_TYPE, SCHEMA, SKOS, Literal, Node, Statement, Term
 from dml_rdf.rdfa.output import Output
 from dml_rdf.record.dates import iso_date
 from dml_rdf.record.fields import FIELDS, Kind
-from dml_rdf.record.identifiers import bare_url
+from dml_rdf.record.identifiers import bare_url, doi_iri, orcid_address
+from dml_rdf.record.names import several_names
 from dml_rdf.record.statements import Value
 from dml_rdf.record.text import plain_text
 
 _AGENT_FIELDS: Final = {field.properties[0]: field.name for field in FIELDS.values() if field.kind is Kind.AGENT}
+_IDENTIFIERS: Final = frozenset(FIELDS["identifiers"].properties)
+_SAME_AS: Final = OWL + "sameAs"
 _DATE: Final = DCT + "date"
 _DATE_SOURCES: Final = [predicate for predicate in FIELDS["date"].properties if predicate.startswith(DCT)]
 _DATES: Final = frozenset(
@@ -29,7 +32,7 @@ _RELATIONS: Final = frozenset(
 )
 # What RDFa and the markup around it often both say.
 _SAID_TWICE: Final = frozenset(
-    [RDF_TYPE, SCHEMA + "url", SKOS + "altLabel", SKOS + "prefLabel"]
+    [RDF_TYPE, _SAME_AS, SCHEMA + "url", SKOS + "altLabel", SKOS + "prefLabel"]
     + [DCT + name for name in ("title", "description", "language", "format")]
 )
 _MOST_REMEMBERED: Final = 1 << 20  # characters
@@ -63,6 +66,8 @@ class Shapes:
             if predicate in _SAID_TWICE:
                 if self._is_new(subject, predicate, value):
                     shaped.append(statement)
+            elif predicate in _IDENTIFIERS:
+                shaped += [statement, *self._same_as(statement)]
             elif isinstance(value, str):
                 shaped.append(statement)
             elif predicate in _AGENT_FIELDS and (name := plain_text(value)):
@@ -96,11 +101,21 @@ class Shapes:
         self._recent_size += len(subject) + len(predicate) + len(value if isinstance(value, str) else value[0])
         return True
 
+    def _same_as(self, identified: Statement) -> list[Statement]:
+        """What joins the document to its DOI, or an agent to its ORCID."""
+        subject, _, value, source, line = identified
+        text = value if isinstance(value, str) else value[0]
+        iri = doi_iri(text) if subject == self._document else orcid_address(text, is_labelled=False)
+        is_new = iri is not None and iri != subject and self._is_new(subject, _SAME_AS, iri)
+        return [(subject, _SAME_AS, iri, source, line)] if iri and is_new else []
+
     def _agent(self, subject: Node, predicate: Node, name: str, source: str, line: int) -> list[Statement]:
         self._made.clear()
-        if self._is_new(subject, predicate, (name, "", "")):
-            self._describer.agent(_AGENT_FIELDS[predicate], Value(name, source, line), subject)
-            self._describer.out.flush()
+        field = FIELDS[_AGENT_FIELDS[predicate]]
+        for one in several_names(name) if field.is_list else [name]:
+            if self._is_new(subject, predicate, (one, "", "")):
+                self._describer.agent(field.name, Value(one, source, line), subject)
+        self._describer.out.flush()
         return self._made
 
     def _date(self, subject: Node, predicate: Node, value: Literal, source: str, line: int) -> Statement:

@@ -129,7 +129,7 @@ _FOR_CITING = (
         bibtex="journal",
     ),
     Field("volume", "Volume", Kind.CODE, (BIBO + "volume",), csl="volume", bibtex="volume"),
-    Field("issue", "Issue", Kind.CODE, (BIBO + "issue",), csl="issue", bibtex="number"),
+    Field("issue", "Issue", Kind.CODE, (BIBO + "issue", BIBO + "number"), csl="issue", bibtex="number"),
     Field("pages", "Pages", Kind.CODE, (BIBO + "pages",), csl="page", bibtex="pages"),
     Field(
         "contributors",

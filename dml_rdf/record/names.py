@@ -3,7 +3,9 @@
 import re
 
 PARTICLES = frozenset("al bin da de del della den der di do dos du el ibn la le ten ter van vom von y zu".split())
-SUFFIX = re.compile(r"(?i)\s*(?:jr|sr|ii|iii|iv|ph\.? ?d|m\.?d|inc|ltd|llc)\.?\s*")  # it follows a name, after a comma
+SUFFIX = re.compile(
+    r"(?i)\s*(?:jr|sr|ii|iii|iv|2nd|3rd|4th|ph\.? ?d|m\.?d|inc|ltd|llc)\.?\s*"
+)  # it follows a name, after a comma
 LIFE_DATES = re.compile(r"[\s,]*[(\[]?\b\d{4}\??\s*[-–]\s*(?:\d{4}\??)?[)\]]?\.?$")
 _BODY = re.compile(
     r"(?i)\b(?:of|for|für|the|agency|association|board|cent(?:er|re)|co|college|commission|committee|company|council"
@@ -17,8 +19,38 @@ _GROUP = re.compile(
 )
 _WORD_OF_A_NAME = re.compile(r"[^\W\d_]+(?:[.'’-]{1,2}[^\W\d_]+)*\.?")
 _SEMICOLON = re.compile(r"(?<!&amp)[;；](?![^()]{0,200}\))")  # but not one in brackets
+_INITIALS_LAST = re.compile(r"([^,.]*?[^\W\dA-Z]),? ((?:[A-ZÀ-Þ]\.?[ -]?){1,3})")  # as in "Varnholt IM"
 _MOST_WORDS = 6
 _LONGEST = 500  # characters
+
+
+class Name(str):
+    """A name as a record has it: text that also knows the `parts` which its source marked, as in `name_parts`."""
+
+    parts: dict[str, str]
+
+
+def with_parts(text: str, parts: dict[str, str] | None) -> str:
+    if not parts:
+        return text
+    name = Name(text)
+    name.parts = parts
+    return name
+
+
+def marked_parts(name: str, family: str, given: str) -> dict[str, str]:
+    """The parts of a name whose source marks the family name. What else the name holds may be a part too."""
+    rest = LIFE_DATES.sub("", name[:_LONGEST])
+    for part in sorted([family, given], key=len, reverse=True):  # "Li" is also in "Lin"
+        rest = rest.replace(part, "", 1)
+    rest, suffix = rest.strip(" ,"), ""
+    if SUFFIX.fullmatch(rest):
+        suffix = rest
+    elif rest and PARTICLES.issuperset(rest.split()):
+        family = f"{rest} {family}"
+    elif family in name:
+        given = given or rest
+    return {part: text for part, text in (("family", family), ("given", given), ("suffix", suffix)) if text}
 
 
 def is_body(name: str) -> bool:
@@ -44,9 +76,13 @@ def several_names(text: str) -> list[str]:
 
 def name_parts(name: str) -> dict[str, str]:
     """The name as CSL has it: `family`, `given` and perhaps `suffix` if it looks like a person's, or else `literal`."""
+    if isinstance(name, Name):
+        return name.parts
     bare = LIFE_DATES.sub("", name) if len(name) <= _LONGEST else ""
     if not _may_be_split(bare):
         return {"literal": name}
+    if (found := _INITIALS_LAST.fullmatch(bare)) and not (" " in found[1] and SUFFIX.fullmatch(found[2])):
+        return {"family": found[1], "given": " ".join(f"{letter}." for letter in found[2] if letter.isalpha())}
     from nameparser import parse
 
     parsed = parse(bare)

@@ -8,6 +8,7 @@ from dml_rdf.model.terms import (
     BIBO,
     DCT,
     FOAF,
+    OWL,
     RDF,
     RDF_FIRST,
     RDF_REST,
@@ -23,6 +24,7 @@ from dml_rdf.model.terms import (
 from dml_rdf.record import fields
 from dml_rdf.record.fields import LIST_FIELDS, WORK_FIELDS, Kind
 from dml_rdf.record.identifiers import doi_address, orcid_address
+from dml_rdf.record.names import Name, marked_parts, with_parts
 from dml_rdf.record.statements import SubjectIndex, Value
 from dml_rdf.record.text import plain_text
 from dml_rdf.record.work_types import TYPES, csl_type
@@ -30,17 +32,22 @@ from dml_rdf.record.work_types import TYPES, csl_type
 Record: TypeAlias = dict[str, Any]
 
 _NAMES = [FOAF + "name", SCHEMA + "name"]
+_FAMILY, _GIVEN, _BODIES = ([FOAF + name, SCHEMA + name] for name in ("familyName", "givenName", "Organization"))
+_IDENTITIES = [DCT + "identifier", OWL + "sameAs"]
+_AGENT_LISTS = [field.name for field in fields.FIELDS.values() if field.kind is Kind.AGENT and field.is_list]
 _TITLES = list(fields.FIELDS["title"].properties)
 _LABELS = [SKOS + "prefLabel", RDFS + "label", *_NAMES]
 _AUTHOR_LIST, _PROVENANCE, _GUESSED_PROPERTY = BIBO + "authorList", DCT + "provenance", RDF + "predicate"
 _ENRICHED, _PART = BIBO + "Document", BIBO + "DocumentPart"
 _TYPE_OF_CLASS = {BIBO + row.bibo: name for name, row in TYPES.items() if row.bibo}
-_CLASSES = frozenset([_ENRICHED, _PART, *_TYPE_OF_CLASS])
+_CLASSES = frozenset([_ENRICHED, _PART, *_TYPE_OF_CLASS, *_BODIES])
 PREDICATES = frozenset(
     [iri for field in fields.FIELDS.values() for iri in (*field.properties, *field.unenriched)]
+    + [*_FAMILY, *_GIVEN, *_IDENTITIES]
     + [*_LABELS, _AUTHOR_LIST, _PROVENANCE, _GUESSED_PROPERTY, RDF_FIRST, RDF_REST, RDF_TYPE]
 )
 _ADDRESS = re.compile(r"(?i)(?:https?://|mailto:|www\.)\S+|\S+@\S+\.\w+")
+_CODE = re.compile(r"(?i)[^\s\d:/]*[\d:/]\S*|is[sb]n\b.*")  # it identifies a container, and is not its title
 
 
 def about_records(statements: Iterable[Statement]) -> list[Statement]:
@@ -92,7 +99,10 @@ class Work:
         if kind is Kind.AGENT:
             return self._creators(statements) if field.is_list else [n for s in statements if (n := self._name(s))]
         if kind is Kind.CONTAINER:
-            return [title for s in statements if isinstance(s[2], str) and (title := self._text(s, _TITLES))]
+            titled = [(statement[2], self._text(statement, _TITLES)) for statement in statements]
+            return [
+                title for term, title in titled if title and (isinstance(term, str) or not _CODE.fullmatch(title.text))
+            ]
         if kind is Kind.ADDRESS:
             statements = sorted(statements, key=lambda statement: not isinstance(statement[2], str))
         if kind is Kind.DATE:  # one with a datatype is ISO 8601, and one without may be in any spelling
@@ -122,14 +132,23 @@ class Work:
         return creators
 
     def _orcid(self, creator: Term) -> str | None:
-        for term in (creator, *self._index.objects(creator, DCT + "identifier")):
+        for term in (creator, *self._index.objects(creator, *_IDENTITIES)):
             if orcid := orcid_address(term if isinstance(term, str) else term[0], is_labelled=False):
                 return orcid
         return None
 
     def _name(self, statement: Statement) -> Value | None:
-        name = self._text(statement, _NAMES)
-        return None if name is None or _ADDRESS.fullmatch(name.text) else name
+        """The name of the agent that is the statement's object, with the parts that are stated for it."""
+        agent = statement[2]
+        family, given = (
+            " ".join(" ".join(self._index.objects(agent, *part)[:1]).split()) for part in (_FAMILY, _GIVEN)
+        )
+        name = self._text(statement, _NAMES) or Value(f"{given} {family}".strip(), statement[3], statement[4])
+        if not name.text or _ADDRESS.fullmatch(name.text):
+            return None
+        if any(kind in _BODIES for kind in self._index.objects(agent, RDF_TYPE)):
+            return name._replace(text=with_parts(name.text, {"literal": name.text}))
+        return name._replace(text=with_parts(name.text, marked_parts(name.text, family, given))) if family else name
 
     def _text(self, statement: Statement, naming: list[Node]) -> Value | None:
         """The statement's object if that is text, or else the first text that a `naming` property gives it."""
@@ -147,6 +166,21 @@ class Work:
             for predicate in self._index.objects(note, _GUESSED_PROPERTY)
         }
         return [name for name, field in fields.FIELDS.items() if not guessed.isdisjoint(field.properties)]
+
+
+def packed(record: Record) -> Record:
+    """The record as JSON can hold it: without its empty fields, and with the parts of its names under `parts`."""
+    names = [name for field in _AGENT_LISTS for name in record.get(field, ())]
+    parts = {name: name.parts for name in names if isinstance(name, Name)}
+    return {field: value for field, value in (record | {"parts": parts}).items() if value}
+
+
+def unpacked(stored: Record) -> Record:
+    """The record that `packed` was given."""
+    record = {field: stored.get(field, [] if field in LIST_FIELDS else None) for field in fields.RECORD_KEYS}
+    for field in _AGENT_LISTS if "parts" in stored else ():
+        record[field] = [with_parts(name, stored["parts"].get(name)) for name in stored.get(field, ())]
+    return record
 
 
 def _address(statement: Statement) -> Value | None:

@@ -20,7 +20,7 @@ from dml_rdf.writers.rows.xlsx import write_xlsx
 
 needs_pandoc = pytest.mark.skipif(not shutil.which("pandoc"), reason="pandoc is not installed")
 BLANK = dict.fromkeys(Catalogue.columns) | {"iri": "urn:ex:a", "path": "a.html", "kind": "html"}
-BLANK |= {"creators": [], "subjects": [], "identifiers": [], "guessed": []}
+BLANK |= {"creators": [], "subjects": [], "identifiers": [], "guessed": [], "contributors": []}
 AWKWARD = [
     "007",
     "1-2",
@@ -117,7 +117,8 @@ def test_pandoc_reads_a_citation_back(format):
         url="https://example.org/~a/b%20c?d=e&f#g",
     )
     first, second, bare = pandoc(format, work, work | {"date": "2020"}, record())
-    assert (first["id"], second["id"], bare["id"]) == ("lovelace2020", "lovelace2020-2", "work")
+    assert (first["id"], second["id"]) == ("lovelace2020dna-1e6331", "lovelace2020dna-1e6331-2")  # people cite these
+    assert bare["id"].startswith("work-")
     assert plain(first["title"]) == "DNA in Ελλάδα"
     assert (first["issued"], second["issued"]) == ({"date-parts": [[2020, 5, 1]]}, {"date-parts": [[2020]]})
     assert (first["DOI"], first["URL"], plain(first["publisher"])) == ("10.1000/a_b", work["url"], "Smith & Sons")
@@ -137,11 +138,6 @@ def test_text_stays_text_in_bibtex(texts):
     texts = [" ".join(f"x{text}x".split()) for text in [*texts, r"\input{a} } @book{b, 50% -- ---"]]
     items = pandoc("bibtex", *(record(title=text, creators=[text], url=text) for text in texts))
     assert [(plain(item["title"]), len(item["author"])) for item in items] == [(text, 1) for text in texts]
-
-
-def test_an_article_has_a_type_that_needs_no_journal():
-    assert json.loads(written("csl-json", record(kind="jats")))[0]["type"] == "article-journal"
-    assert written("bibtex", record(kind="jats")).startswith(b"@misc{")
 
 
 def test_a_date_that_is_not_iso_stays_text_in_a_citation():

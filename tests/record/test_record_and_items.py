@@ -47,6 +47,8 @@ def test_a_record_has_every_field():
         "publisher": "Quay Press",
         "url": "https://example.org/eels",
         "guessed": ["date"],
+        **dict.fromkeys(["type", "container", "volume", "issue", "pages"]),
+        "contributors": [],
     }
 
 

@@ -10,10 +10,10 @@ from dml_rdf.collection.library.statements import CITATION, Statements
 from dml_rdf.collection.store.problems import problems_of
 from dml_rdf.model.problems import Problem
 from dml_rdf.model.terms import DCT
-from dml_rdf.record.fields import LIST_FIELDS, RECORD_KEYS
+from dml_rdf.record.fields import LIST_FIELDS
 from dml_rdf.record.statements import Value
 from dml_rdf.record.text import plain_text
-from dml_rdf.record.work import Record
+from dml_rdf.record.work import Record, unpacked
 
 PASSAGES = """
 SELECT section.text, title.text, depth, body.text, blocks, fields, document FROM passages
@@ -138,8 +138,7 @@ class Documents(Statements):
 
 def whole_record(iri: str, path: bytes, kind: str, stored: str) -> Record:
     """Make a record from its columns, with the empty fields, which are not stored."""
-    empty: Record = {field: [] if field in LIST_FIELDS else None for field in RECORD_KEYS}
-    return empty | {"iri": iri, "path": os.fsdecode(path), "kind": kind, **json.loads(stored)}
+    return unpacked({"iri": iri, "path": os.fsdecode(path), "kind": kind, **json.loads(stored)})
 
 
 def _values(record: Record, places: dict[str, Any], files: list[str]) -> dict[str, list[Value]]:

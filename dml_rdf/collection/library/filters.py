@@ -13,7 +13,8 @@ from dml_rdf.model.problems import ArgumentError, UsageError, quoted
 from dml_rdf.record.fields import WORK_FIELDS
 from dml_rdf.record.identifiers import orcid_address
 from dml_rdf.record.statements import Value
-from dml_rdf.record.work import Record
+from dml_rdf.record.work import Record, packed, unpacked
+from dml_rdf.record.work_types import TYPES
 
 _DATE = r"[0-9]{4}(?:-(?:0[1-9]|1[0-2])(?:-(?:0[1-9]|[12][0-9]|3[01]))?)?"
 _A_DATE = "a date such as 2020, 2020-05 or 2020-05-31,"
@@ -66,6 +67,13 @@ FILTERS = {
         lambda _, typed: subject_key(typed),
     ),
     "kind": Filter("KIND", "Only works of this kind, such as dml, html or jats.", "records.kind = lower(:kind)"),
+    "type": Filter(
+        "TYPE",
+        "Only works of this type, such as article-journal, book or thesis.",
+        "records.document IN (SELECT document FROM names WHERE field = 'type' AND key = lower(:type))",
+        pattern="(?i)" + "|".join(TYPES),
+        takes=f"one of {', '.join(sorted(TYPES))};",
+    ),
     "language": Filter(
         "TAG",
         "Only works in this language, such as en.",
@@ -104,6 +112,7 @@ class FilterKeywords(TypedDict, total=False):
     creator: str | None
     subject: str | None
     kind: str | None
+    type: str | None
     language: str | None
     since: str | int | None
     until: str | int | None
@@ -160,10 +169,10 @@ class Filters(Mapping[str, str]):
                 ";".join([*DERIVED_TABLES, "CREATE TABLE whole (document INTEGER PRIMARY KEY, record)"])
             )
             for number, (record, values) in enumerate(works):
-                database.execute("INSERT INTO whole VALUES (?, ?)", (number, json.dumps(record)))
-                filled = {field: value for field, value in record.items() if value}
+                filled = packed(record)
+                database.execute("INSERT INTO whole VALUES (?, ?)", (number, json.dumps(filled)))
                 for table, rows in record_rows(record["kind"], record["path"], filled, values).items():
                     database.executemany(INSERT[table], [(number, *row) for row in rows])
             passes, parameters = self.condition(database)
             chosen = f"SELECT record FROM records JOIN whole USING (document) WHERE {passes} ORDER BY document"
-            yield from (json.loads(record) for (record,) in database.execute(chosen, parameters))
+            yield from (unpacked(json.loads(record)) for (record,) in database.execute(chosen, parameters))

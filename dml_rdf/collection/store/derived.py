@@ -16,7 +16,7 @@ from dml_rdf.record.dates import read_date
 from dml_rdf.record.fields import WORK_FIELDS
 from dml_rdf.record.links import find_addresses, find_links, find_published, pack_ids
 from dml_rdf.record.statements import Value
-from dml_rdf.record.work import Record, Work
+from dml_rdf.record.work import Record, Work, packed
 
 Row = tuple[Any, ...]
 _ORDER_LENGTH = 40  # characters that decide the order of titles and names
@@ -101,7 +101,7 @@ def _stored_record(work: Work, document: Extracted, values: dict[str, list[Value
     record = work.record(document.iri, document.path, document.kind)
     if record is None:
         return {"title": values["title"][0].text} if "title" in values else {}
-    return {field: record[field] for field in (*WORK_FIELDS, "guessed") if record[field]}
+    return packed({field: record[field] for field in (*WORK_FIELDS, "guessed")})
 
 
 def _ids(document: Extracted) -> set[str] | None:
@@ -138,6 +138,8 @@ def record_rows(kind: str, path: str, record: Record, values: Mapping[str, list[
     creators, subjects = (
         "\n".join(dict.fromkeys(orcid or key for field, key, orcid in names if field == wanted)) for wanted in KEYS
     )
+    if "type" in record:
+        names["type", record["type"], ""] = record["type"]
     date = _sortable_date(record.get("date", ""))
     # A date that names no year counts as missing, as no range of dates can find it.
     fields = [field for field in WORK_FIELDS if (date if field == "date" else record.get(field))]

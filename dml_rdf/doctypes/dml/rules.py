@@ -3,6 +3,7 @@
 from typing import Final
 
 from dml_rdf.doctypes.describer import FIGURE, FOOTNOTE, OTHER_PART, QUOTES, REFERENCES, SECTION, TABLE
+from dml_rdf.doctypes.dml.footnotes import WithdrawnFootnotes
 from dml_rdf.doctypes.dml.names import BLOCKS, INLINES
 from dml_rdf.doctypes.dml.rdfa import RdfaAsMeant
 from dml_rdf.doctypes.parts import OpenParts, PartElement, identifier
@@ -26,6 +27,7 @@ class Dml:
         self._parts = OpenParts(walk, keeps_text)
         self._rdfa = RdfaAsMeant(walk, self._parts)
         self._citations = 0  # open ones
+        self._footnotes = WithdrawnFootnotes(walk)
         self.watched = _WATCHED
 
     def is_block(self, name: Name) -> bool:
@@ -47,6 +49,7 @@ class Dml:
             self._link(attributes["href"])
         elif "status" in attributes and attributes["status"].strip() == "deleted":
             self._walk.skip()
+            self._walk.note_skipped(attributes)
         else:
             self._start(name, attributes, line)
 
@@ -67,11 +70,14 @@ class Dml:
         is_object = rdfa.start(name, kind, attributes, line, part)
         if part is not None:
             self._describe(part, kind, attributes)
+            if kind == "note" and "footnote" in attributes.get("role", "").split():
+                self._footnotes.enter("#" + identifier(attributes))
         self._map(kind, attributes, parent)
         if "href" in attributes and (self._citations or not is_object):
             self._link(attributes["href"])
 
     def _link(self, reference: str) -> None:
+        self._footnotes.link(reference)
         self._describer.link(self._walk.iri(reference), None, QUOTES if self._citations else REFERENCES)
 
     def _open_part(self, kind: str, attributes: Attributes) -> PartElement | None:

@@ -11,6 +11,7 @@ from dml_rdf.model.events import TECHREP, Attributes, Name
 from dml_rdf.model.problems import quoted
 from dml_rdf.model.terms import DCT, Literal, Node
 from dml_rdf.record.dates import calendar_date
+from dml_rdf.record.names import several_names
 from dml_rdf.record.statements import Value
 
 _FRONT_MATTER = frozenset({"title", "author", "affiliation", "email", "date", "abstract", "keywords"})
@@ -88,8 +89,13 @@ class _FrontMatter:
 
     def _leave_author(self, author: _Author, email: str, text: Text) -> None:
         author.is_open = False
-        self._describer.name(author.agent.node, text.value())
+        first, *others = [text.value()._replace(text=name) for name in several_names(text.value().text) or [""]]
+        self._describer.name(author.agent.node, first)
         self._say_mailboxes(author, email)
+        for other in others:
+            self._authors.append(
+                _Author(self._describer.agent("creators", other, kind=PERSON), False, author.affiliations)
+            )
 
     def _say_email(self, text: Text) -> None:
         """An `email` element belongs to the author that it stands in or follows."""

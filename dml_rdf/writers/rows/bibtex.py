@@ -6,9 +6,16 @@ from typing import Any
 from urllib.parse import quote
 
 from dml_rdf.record.fields import FIELDS, Field, Kind
+from dml_rdf.record.work_types import TYPES
 
-# An @article must name its journal, which a record does not hold, so an article is a @misc.
-_TYPES = {"report": "techreport", "book": "book"}
+# The fields that an entry type knows by another name.
+_RENAMED = {
+    "techreport": {"publisher": "institution"},
+    "phdthesis": {"publisher": "school"},
+    "incollection": {"journal": "booktitle"},
+    "inproceedings": {"journal": "booktitle"},
+    "misc": {"journal": "howpublished"},
+}
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()
 
 _LATEX = str.maketrans(
@@ -41,19 +48,22 @@ _ACCENTS = dict(
 )
 _LETTERS = dict(zip("ÅåÆæŁłØøŒœß", "AA aa AE ae L l O o OE oe ss".split(), strict=True))
 # A style takes an initial, or as `alpha` does a label, from the first three letters of a word of a name.
-_START_OF_WORD = re.compile(r"(?<![^\s-])[\w'’.]{1,3}")
+_START_OF_WORD = re.compile(r"(?<![^\s-])([\w'’.]{1,3})")
 
 
 def bibtex_entry(item: dict[str, Any]) -> str:
     """The entry for an item of `csl_items`."""
-    entry_type = _TYPES.get(item["type"], "misc")
+    entry_type = TYPES[item["type"]].bibtex
     fields: dict[str, str] = {}
     for field in FIELDS.values():
         if field.bibtex and (value := item.get(field.csl) or item.get("custom", {}).get(field.name)):
             fields |= _date_fields(value) if field.kind is Kind.DATE else {field.bibtex: _text(field, value)}
     fields |= {"isbn": item.get("ISBN", ""), "doi": _verbatim(item.get("DOI", ""))}
-    if entry_type == "techreport":
-        fields["institution"] = fields.pop("publisher", "")
+    fields["series"] = _latex(item.get("collection-title", ""))
+    fields.setdefault("number", _latex(item.get("number", "")))
+    if entry_type == "phdthesis":  # the degree is not known, and a style would print "PhD thesis"
+        fields["type"] = "Thesis"
+    fields = {_RENAMED.get(entry_type, {}).get(name, name): value for name, value in fields.items()}
     lines = (  # a month is a macro, and so has no braces
         f"  {name} = {value},\n" if name == "month" else f"  {name} = {{{value}}},\n"
         for name, value in fields.items()
@@ -78,6 +88,8 @@ def _text(field: Field, value: Any) -> str:
         return _verbatim(value)
     if field.bibtex == "language":  # biblatex makes the name of a command from it, so it can hold no command
         return " ".join(re.findall("[A-Za-zÀ-ÖØ-öø-ÿ0-9-]+", value))
+    if field.bibtex == "pages":
+        return "--".join(map(_latex, re.split("[-–]+", value)))
     text = _latex(value)
     if field.bibtex == "title":  # braces keep its capitals, unless a command follows the first at once
         return "{" + "{}" * text.startswith("\\") + text + "}"
@@ -86,14 +98,15 @@ def _text(field: Field, value: Any) -> str:
 
 def _name(name: dict[str, str]) -> str:
     """A name from which BibTeX can take initials and labels."""
-    if "literal" in name:  # in braces, so that it is not split
-        text = _tidied(name["literal"])
+    if "given" not in name:  # in braces, so that it is not split
+        text = _tidied(name.get("literal") or name["family"])
         if re.fullmatch("[A-Za-z0-9 .,'-]*", text[:3]):
             return "{" + _latex(text) + "}"
         return _whole_letters(text[:3]) + "{" + _latex(text[3:]) + "}"
-    parts = ", ".join(_tidied(name[part]) for part in ("family", "suffix", "given") if part in name)
-    parts = re.sub(r"(?i)(?<!\S)and(?!\S)", r"{\g<0>}", parts)  # or it would start another name
-    return _START_OF_WORD.sub(lambda start: _whole_letters(start[0]), parts)
+    parts = ", ".join(_tidied(name[part].replace(",", "")) for part in ("family", "suffix", "given") if part in name)
+    pieces = _START_OF_WORD.split(parts)
+    text = "".join(_whole_letters(piece) if place % 2 else _latex(piece) for place, piece in enumerate(pieces))
+    return re.sub(r"(?i)(?<!\S)and(?!\S)", r"{\g<0>}", text)  # or it would start another name
 
 
 def _whole_letters(text: str) -> str:

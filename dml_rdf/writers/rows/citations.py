@@ -1,5 +1,7 @@
 """Records as items of CSL-JSON, the format of reference managers."""
 
+import hashlib
+import json
 import re
 import unicodedata
 from collections import Counter
@@ -12,21 +14,31 @@ from dml_rdf.record.identifiers import bare_doi, bare_isbn
 from dml_rdf.record.names import name_parts
 from dml_rdf.record.work import Record
 
-_TYPES = {"html": "webpage", "jats": "article-journal", "techrep": "report", "techrep1": "report", "epub": "book"}
+# With the URL, these tell works without a DOI apart. A change here changes keys that people have cited.
+_IDENTIFYING = ("title", "creators", "date", "container", "volume", "issue", "pages", "identifiers")
+_PLAIN_LETTERS = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ð": "d", "ı": "i", "æ": "ae", "œ": "oe", "þ": "th"})
+# In these types, CSL has other names for the series and for the number in it.
+_SERIAL_TYPES = ("book", "report", "thesis", "standard", "patent")
+_IN_SERIES = {"container-title": "collection-title", "issue": "number"}
 _DAY = re.compile(r"(\d{4})(?:-(\d\d)(?!:)(?:-(\d\d)(?!:))?)?(?!\d)")  # before a colon, two digits are a time zone's
 
 
 def csl_items(records: Iterable[Record]) -> Iterator[dict[str, Any]]:
-    """An item for each record. Its `id` is a citation key, such as `lovelace1843`, that no other item has."""
+    """An item for each record. Its `id` is a citation key, such as `oller2016eels-5d41f0`, made from that record alone.
+
+    Only a second copy of a work gets a number after its key, as BibTeX refuses a key that is repeated.
+    """
     uses: Counter[str] = Counter()
     for record in records:
         item = _csl_item(record)
-        uses[key := _citation_key(item)] += 1
+        uses[key := _citation_key(record, item)] += 1
         yield {"id": key if uses[key] == 1 else f"{key}-{uses[key]}", **item}
 
 
 def _csl_item(record: Record) -> dict[str, Any]:
-    item: dict[str, Any] = {"type": _TYPES.get(record["kind"], "document")}
+    record = record | {"type": _type(record)}
+    renamed = _IN_SERIES if record["type"] in _SERIAL_TYPES else {}
+    item: dict[str, Any] = {"type": record["type"]}
     custom = {}  # the one place where CSL's schema allows a variable that it does not define
     for field in FIELDS.values():
         if not (value := record[field.name]):
@@ -35,12 +47,19 @@ def _csl_item(record: Record) -> dict[str, Any]:
             item["DOI"] = next(filter(None, map(bare_doi, value)), None)
             item["ISBN"] = next(filter(None, map(bare_isbn, value)), None)
         elif field.csl:
-            item[field.csl] = _csl_value(field, value)
+            item[renamed.get(field.csl, field.csl)] = _csl_value(field, value)
         else:
             custom[field.name] = _csl_value(field, value)
     if record["iri"].startswith(("http://", "https://")):
         item.setdefault("URL", record["iri"])
     return {name: value for name, value in (item | {"custom": custom}).items() if value}
+
+
+def _type(record: Record) -> str:
+    """The record's type, or a narrower one where its other fields show it."""
+    if record["container"] and (record["type"] == "article" or (not record["type"] and record["volume"])):
+        return "article-journal"
+    return record["type"] or ("webpage" if record["kind"] == "html" else "document")
 
 
 def _csl_value(field: Field, value: Any) -> Any:
@@ -52,9 +71,22 @@ def _csl_value(field: Field, value: Any) -> Any:
     return value.replace("_", "-") if field.csl == "language" else value  # pages often give a locale, such as en_US
 
 
-def _citation_key(item: dict[str, Any]) -> str:
+def _citation_key(record: Record, item: dict[str, Any]) -> str:
+    """The first author, the year and the title's first word, and a digest for the works that share all three."""
     author = item.get("author", [{}])[0]
-    name = author.get("family") or author.get("literal") or item.get("title", "")
-    letters = unicodedata.normalize("NFKD", name[:200]).encode("ascii", "ignore").decode().lower()
-    word = next((word for word in re.findall("[a-z]+", letters) if word not in ("a", "an", "the")), "work")
-    return word + str(item.get("issued", {}).get("date-parts", [[""]])[0][0])
+    name = "".join(_words(author.get("family", ""))) or "".join(_words(author.get("literal", ""))[:1])
+    year = str(item.get("issued", {}).get("date-parts", [[""]])[0][0])
+    word = "".join(_words(item.get("title", ""))[:1])
+    if "DOI" in item:
+        identity = [item["DOI"].lower(), record["title"]]  # a book's chapters may share its DOI
+    else:
+        identity = [item.get("URL"), *(record[field] for field in _IDENTIFYING)]
+    digest = hashlib.sha256(json.dumps(identity).encode()).hexdigest()[:6]
+    return f"{name}{year}{word}-{digest}" if name else f"{word or 'work'}{year}-{digest}"
+
+
+def _words(text: str) -> list[str]:
+    """The words in ASCII's small letters, without an article at the start."""
+    letters = unicodedata.normalize("NFKD", text[:200].casefold().translate(_PLAIN_LETTERS))
+    words = re.findall("[a-z]+", re.sub("[\u0300-\u036f]", "", letters))
+    return words[1:] if words[1:] and words[0] in ("a", "an", "the") else words
