@@ -10,9 +10,10 @@ from dml_rdf.model.events import Attributes, Handler, Name
 from dml_rdf.model.terms import Node
 from dml_rdf.rdfa.processor import Processor
 from dml_rdf.record.statements import Value
-from dml_rdf.record.text import SPACE, collapse, hides
+from dml_rdf.record.text import SHIFT_OF_TAG, SPACE, Formula, collapse, hides, shifted
 
 _PIECE_COST: Final = 8  # what holding one more piece of text takes, however short
+_SET_OFF: Final = frozenset([*SHIFT_OF_TAG, "math"])
 
 
 class _Block:
@@ -94,6 +95,8 @@ class Walk:
         self._prose: Text | None = None
         self._prose_is_hidden = False
         self._is_collecting = False
+        self._shift = ""  # "^" in raised text, and "_" in lowered text
+        self._formula: Formula | None = None  # the open one, in MathML
         self._landmarks = processor.out.landmarks
         self._paragraph: _Block | None = None  # the innermost open one, if landmarks are asked for
 
@@ -114,6 +117,8 @@ class Walk:
             self.set_apart()
             if self._landmarks is not None:
                 self._open_paragraph(line)
+        if self._formula is not None or name.local in _SET_OFF:
+            self._set_off(name.local, attributes)
         if attributes or name.local in self._watched or self.depth == 1:
             self.out.line = line
             rules.start(name, attributes, line)
@@ -123,6 +128,8 @@ class Walk:
             self.after.start(name, attributes, line)
 
     def end(self) -> None:
+        if self._formula is not None and self._skipped_depth in (0, self.depth):
+            self._end_in(self._formula)
         while self._duty_depth == self.depth:
             _, self.out.line, duty = self._duties.pop()
             self._duty_depth = self._duties[-1][0] if self._duties else 0
@@ -136,8 +143,11 @@ class Walk:
 
     def text(self, data: str) -> None:
         if not self._skipped_depth:
-            if self._is_collecting:
-                self._add(data)
+            if self._is_collecting and self._formula is not None:
+                self.out.budget.collect_literal(len(data))
+                self._formula.text(data)
+            elif self._is_collecting:
+                self._add(shifted(data, self._shift) if self._shift else data)
             self.after.text(data)
 
     def aside(self, markup: str) -> None:
@@ -238,6 +248,23 @@ class Walk:
     def say_attribute(self, field: str, subject: Node, text: str, language: str = "") -> None:
         """State a value of a field that the opening element has in an attribute."""
         self.describer.field(field, [self.describer.value(text, language)], subject)
+
+    def _set_off(self, local: str, attributes: Attributes) -> None:
+        """The opening element is raised, lowered or part of a formula, so its text does not simply run on."""
+        if self._formula is None and local in SHIFT_OF_TAG:
+            self.at_end(partial(self._set_shift, self._shift))
+            self._shift = SHIFT_OF_TAG[local]
+        else:
+            self._formula = self._formula or Formula()
+            self._formula.start(local, attributes.get("open"), attributes.get("close"))
+
+    def _set_shift(self, mark: str) -> None:
+        self._shift = mark
+
+    def _end_in(self, formula: Formula) -> None:
+        if (text := formula.end()) is not None:
+            self._formula = None
+            self._add(text)
 
     def _note_landmarks(self, landmarks: Landmarks, attributes: Attributes, line: int) -> None:
         for attribute in ("xml:id", "id"):

@@ -354,3 +354,10 @@ def test_the_real_book(real):
     mentioning = [subject for subject, text in values(result, "schema:text") if "copyleft" in text]
     assert mentioning == ["#Preamble", "#FutureRevisions", "#Relicensing"]
     assert result.problems == []
+
+
+def test_raised_text_and_formulas_do_not_run_on():
+    formula = """<math xmlns="http://www.w3.org/1998/Math/MathML"><semantics><msup><mi>x</mi><mn>2</mn></msup>
+        <annotation>x^2</annotation></semantics></math>"""
+    title = f"<title>10<sup><em>4</em></sup> cells of H<sub>2</sub>O in {formula} days</title>"
+    assert read(dml(title), enrich=True).record["title"] == "10⁴ cells of H₂O in x² days"
