@@ -67,8 +67,8 @@ class Work:
         self._values: dict[str, list[Value]] = {}
 
     def record(self, iri: str, path: str, kind: str) -> Record | None:
-        """A plain dict with `RECORD_KEYS` as its keys. A part of another work has none."""
-        if self.is_part:
+        """A plain dict with `RECORD_KEYS` as its keys. A part of another work has none, nor has an RDF file."""
+        if self.is_part or kind == "rdf":
             return None
         record: Record = dict.fromkeys(fields.RECORD_KEYS) | {"iri": iri, "path": path, "kind": kind}
         for field in WORK_FIELDS:

@@ -136,7 +136,7 @@ RULES = {
     "a value with markup is its text": (
         """<note property="ex:a"><p>H<sub>2</sub>O,\n  wet</p><p>and&#160;cold<metadata>no</metadata></p></note>
         <p property="ex:b">a <em property="ex:c">b</em></p>""",
-        '<> ex:a "H2O, wet and\u00a0cold"; ex:b "a b"; ex:c "b" .',
+        '<> ex:a "H₂O, wet and\u00a0cold"; ex:b "a b"; ex:c "b" .',
     ),
     "a list is a value for each item": (
         """<note property="ex:a"> <list><title>No</title><item>1</item><item xml:lang="fr"><p>2</p><p>3</p></item>
