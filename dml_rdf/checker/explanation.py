@@ -46,6 +46,12 @@ class _Listener(Reporter):
             self.heard.append(Problem("warning", code, message, source, line))
 
 
+def _keys(statement: Statement) -> list[tuple[object, ...]]:
+    """What to know a statement by, best first. A pattern's copy has another subject; enrichment changes values."""
+    subject, predicate, value, *place = statement
+    return [statement, (None, predicate, value, *place), (subject, predicate, None, *place)]
+
+
 class _Owners:
     """Finds the element that made a statement. Lists, copying and other syntaxes state theirs long after it closed."""
 
@@ -66,8 +72,8 @@ class _Owners:
 
     def note_made(self, one: Explained, statements: list[Statement]) -> None:
         for statement in repaired(statements) if self._repairs else statements:
-            self._makers[statement].append(one)
-            self._makers[statement[1:]].append(one)  # a copy of a pattern's statement has another subject
+            for key in _keys(statement):
+                self._makers[key].append(one)
 
     def share_out(self, statements: list[Statement]) -> list[Explained]:
         """Give each statement to its element. Return the lines that stand for those which no element's RDFa made."""
@@ -81,7 +87,7 @@ class _Owners:
                 owner = cells.get(subject)
             elif value == RDF_NIL or cells.get(value):
                 owner = listers.get((RDF_NIL, source, line))
-            if owner is None and (makers := self._makers.get(statement) or self._makers.get(statement[1:])):
+            if owner is None and (makers := next(filter(None, map(self._makers.get, _keys(statement))), None)):
                 owner = makers[0]
                 makers.rotate(-1)  # two elements of one line may state the same
             (owner or self._line(subject, source, line)).statements.append(statement)
@@ -132,7 +138,7 @@ class _Tracer(Filter):
             is_marked = completes or bool(one.notes) or not _ONLY_RDFA.isdisjoint(attributes)
             is_html = processor.scope.host.link_words
             one.is_plain_html = is_html and not is_marked and notes.is_plain_html(name.local, attributes)
-            one.notes += notes.unused_attributes(attributes)
+            one.notes += notes.unused_attributes(name, attributes)
             if element is not None:
                 self._explain_steps(one, element, before.incomplete if completes else None, codes)
         one.notes += [message for code, message in mistakes.misparsed.findings.get(number, ()) if not code]
@@ -161,6 +167,8 @@ class _Tracer(Filter):
     def _set_subject(self, one: Explained, subject: Node) -> None:
         number, attribute = self._mistakes.setter.number, self._mistakes.setter.attribute
         setter = self._open[number]
+        if attribute not in (setter.attributes or ()):  # enrichment has added it
+            attribute = ""
         one.subject, one.setter, one.set_by = subject, setter, attribute
         setter.is_plain_html = False
         if attribute and setter.subject is None:  # a link with no RDFa of its own

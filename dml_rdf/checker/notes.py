@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 
 from dml_rdf.checker.mistakes import BROWSER_WORDS, LINKS, TEXT_CURE, Setter, link_as_subject, link_attribute
-from dml_rdf.model.events import Attributes
+from dml_rdf.model.events import DML_NAMESPACES, Attributes, Name
 from dml_rdf.model.problems import quoted
 from dml_rdf.model.terms import RDFA
 from dml_rdf.rdfa.scope import Curies
 from dml_rdf.rdfa.steps import Element, has_relation, resource_value
 
+_VALUE = {"content", "datatype", "property"}
 INERT = "nothing inside a <template> is part of the page, so its RDFa is not read; move it out of the template"
 BECAME_MARKUP = (
     "the value is an XML literal, as RDFa 1.0 keeps the markup of a @property that has elements in it; "
@@ -28,9 +29,11 @@ def is_plain_html(tag: str, attributes: Attributes) -> bool:
     return tag in ("meta", "link") or "itemprop" in attributes or ("rel" in attributes and set(words) <= BROWSER_WORDS)
 
 
-def unused_attributes(attributes: Attributes) -> Iterator[str]:
+def unused_attributes(tag: Name, attributes: Attributes) -> Iterator[str]:
     """Name the attributes that do nothing, for lack of another."""
-    if "property" not in attributes:
+    if tag.local == "abbr" and tag.namespace in DML_NAMESPACES and attributes.keys() & _VALUE == {"content"}:
+        yield "@content spells out the abbreviation, which is DML's rule and not RDFa's; only --enrich states that"
+    elif "property" not in attributes:
         for name in ("content", "datatype"):
             if name in attributes:
                 yield f"@{name} is ignored, as it only shapes the value of a @property; add @property to name one"

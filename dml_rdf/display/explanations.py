@@ -14,6 +14,7 @@ _DEEPEST_INDENT = 8
 _LEFT_OUT = ("xmlns", "class", "style", "data-", "aria-", "on")  # starts of the attributes that only crowd a tag
 # The layout is inline, and its colours are translucent, for the reasons that views.py gives.
 _ROW = "display:grid;grid-template-columns:minmax(0,1fr) minmax(0,1fr);border-top:1px solid rgba(128,128,128,0.3)"
+_SHADE = "rgba(128,128,128,0.15)"
 _CODE = "font-family:Menlo,Consolas,monospace;font-size:12px"
 _NOTE = "margin:3px 0;padding:1px 8px;border-left:3px solid rgb(240,170,20)"
 _POINTED_AT = ".dml-explained:hover>div,.dml-explained:focus>div{background-color:rgba(250,200,0,0.25)}"
@@ -54,7 +55,11 @@ class ExplanationView:
         more = f"<div>{counted(rest, 'more element')}: choose one with explain(line=...)</div>" if rest else ""
         rows: list[str] = []
         depths: list[int] = []  # of the shown elements that may hold this one
+        path = self._path
         for one in shown:
+            if one.path != path:
+                name = place(path := one.path, 0, self._path).text.removesuffix(":0")
+                rows.append(f'<div style="{_CODE};padding:4px 8px;background-color:{_SHADE}">{markup(name)}</div>')
             depths = [depth for depth in depths if depth < one.depth] + [one.depth]
             rows.append(self._row(one, numbers[one], setters.get(one), len(depths) - 1))
         return (
@@ -64,10 +69,9 @@ class ExplanationView:
         )
 
     def _row(self, one: Explained, number: int, setter: int | None, indent: int) -> str:
-        where = str(one.line) if one.path == self._path else place(one.path, one.line, self._path).text
         left = (
-            f'<span style="opacity:0.7;min-width:2em">{markup(where)}</span>'
-            f'<span style="flex:1 1 60%;padding-left:{min(indent, _DEEPEST_INDENT)}em">{markup(_markup_of(one))}</span>'
+            f'<span style="opacity:0.7;min-width:2em;flex:none">{one.line}</span>'
+            f'<span style="flex:1;padding-left:{min(indent, _DEEPEST_INDENT)}em">{markup(_markup_of(one))}</span>'
         )
         right = [f'<div style="opacity:0.75">subject {markup(self._subject(one))}</div>'] if one.subject else []
         stated = [self._statement(statement) for statement in one.statements[:_MOST_STATEMENTS]]

@@ -86,6 +86,11 @@ def test_an_included_element_has_its_own_file_and_line(tmp_path):
     assert "book.dml:2" in repr(explanation).rpartition("subject")[2]
 
 
+def test_a_value_that_enrichment_changes_stays_with_its_element():
+    (one, *_) = read(book('<p property="dct:publisher">Estuary Press</p>'), enrich=True).explain(line=2)
+    assert one["subject"] == BASE and f"<{BASE}> <http://purl.org/dc/terms/publisher> _:" in one["statements"][0]
+
+
 def test_other_syntaxes_have_their_lines():
     script = '<script type="application/ld+json">{"@id": "urn:a",\n"urn:p": "x"}</script>'
     result = read(page(f'{script}\n<p itemscope>\n<b itemprop="urn:q">y</b>', ""), embedded=True, microdata=True)
