@@ -40,6 +40,7 @@ _LABELS = [SKOS + "prefLabel", RDFS + "label", *_NAMES]
 _AUTHOR_LIST, _PROVENANCE, _GUESSED_PROPERTY = BIBO + "authorList", DCT + "provenance", RDF + "predicate"
 _ENRICHED, _PART = BIBO + "Document", BIBO + "DocumentPart"
 _TYPE_OF_CLASS = {BIBO + row.bibo: name for name, row in TYPES.items() if row.bibo}
+_TYPE_OF_CLASS |= {BIBO + "BookSection": "chapter", BIBO + "EditedBook": "book", BIBO + "Proceedings": "book"}
 _CLASSES = frozenset([_ENRICHED, _PART, *_TYPE_OF_CLASS, *_BODIES])
 PREDICATES = frozenset(
     [iri for field in fields.FIELDS.values() for iri in (*field.properties, *field.unenriched)]
