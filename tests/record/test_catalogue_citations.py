@@ -12,6 +12,8 @@ import pytest
 from support import EXAMPLES
 
 import dml_rdf
+from dml_rdf.record.names import with_parts
+from dml_rdf.record.work_types import TYPES
 
 BLANK = dict.fromkeys(dml_rdf.extract(data="<html/>").record) | {"iri": "urn:ex:a", "path": "a.html", "kind": "html"}
 TEXTS = [
@@ -40,6 +42,9 @@ NAMES = [
 WORKS = [
     *({"title": text, "creators": [text], "subjects": [text, text], "publisher": text} for text in TEXTS),
     *(dict.fromkeys(["description", "license", "language", "date", "url"], text) for text in TEXTS),
+    *({"type": "chapter", **dict.fromkeys(["title", "container", "volume", "issue", "pages"], text)} for text in TEXTS),
+    *({"creators": [with_parts(text, {"family": text, "given": text})], "title": "A"} for text in TEXTS),
+    *({"type": name, "title": name, "container": "Tides", "issue": "3", "contributors": NAMES[:1]} for name in TYPES),
     *({"creators": [name], "date": "2020-05-01T10:00:00Z", "title": "A"} for name in NAMES),
     *({"kind": kind, "creators": NAMES, "date": "2020", "publisher": "A & B"} for kind in ("jats", "epub", "techrep")),
     *({"title": "A", "language": tag} for tag in ("en_US", "de, en", "français")),
