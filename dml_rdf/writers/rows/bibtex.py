@@ -48,7 +48,8 @@ _ACCENTS = dict(
 )
 _LETTERS = dict(zip("ÅåÆæŁłØøŒœß", "AA aa AE ae L l O o OE oe ss".split(), strict=True))
 # A style takes an initial, or as `alpha` does a label, from the first three letters of a word of a name.
-_START_OF_WORD = re.compile(r"(?<![^\s-])([\w'’.]{1,3})")
+_START_OF_WORD = re.compile(r"(?<![^\s-])[\w'’.]{1,3}")
+_ODD_IN_A_NAME = re.compile(r"[^\w .,'’()‐-]|_")
 
 
 def bibtex_entry(item: dict[str, Any]) -> str:
@@ -98,15 +99,17 @@ def _text(field: Field, value: Any) -> str:
 
 def _name(name: dict[str, str]) -> str:
     """A name from which BibTeX can take initials and labels."""
-    if "given" not in name:  # in braces, so that it is not split
-        text = _tidied(name.get("literal") or name["family"])
+    text = _tidied(
+        name.get("literal") or " ".join(name[part] for part in ("given", "family", "suffix") if part in name)
+    )
+    if "given" not in name or _ODD_IN_A_NAME.search(text):  # in braces, so that it is not split
+        text = re.sub(r"[\\{}]", "", text)  # biber would take initials from the commands that stand for these
         if re.fullmatch("[A-Za-z0-9 .,'-]*", text[:3]):
             return "{" + _latex(text) + "}"
         return _whole_letters(text[:3]) + "{" + _latex(text[3:]) + "}"
     parts = ", ".join(_tidied(name[part].replace(",", "")) for part in ("family", "suffix", "given") if part in name)
-    pieces = _START_OF_WORD.split(parts)
-    text = "".join(_whole_letters(piece) if place % 2 else _latex(piece) for place, piece in enumerate(pieces))
-    return re.sub(r"(?i)(?<!\S)and(?!\S)", r"{\g<0>}", text)  # or it would start another name
+    parts = re.sub(r"(?i)(?<!\S)and(?!\S)", r"{\g<0>}", parts)  # or it would start another name
+    return _START_OF_WORD.sub(lambda start: _whole_letters(start[0]), parts)
 
 
 def _whole_letters(text: str) -> str:
