@@ -73,7 +73,7 @@ class ReportedRun(Run):
                 self.done += 1
                 self.has_read |= outcome.is_readable
                 yield document, outcome, value
-                progress.update(self.done)
+                progress.update(self.done, self.total and max(self.total, self.done))  # a file may hold many
 
 
 def gather(document: Document, options: Options) -> tuple[Outcome, list[Statement]]:

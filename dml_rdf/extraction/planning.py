@@ -4,6 +4,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import suppress
 from functools import partial
 from itertools import chain, islice
 from pkgutil import resolve_name
@@ -15,7 +16,7 @@ from dml_rdf.markup.reader import HTML_MEDIA_TYPE, Reader
 from dml_rdf.model.document import LIVE, Document
 from dml_rdf.model.limits import Budget
 from dml_rdf.model.options import Options
-from dml_rdf.model.problems import Problem, Reporter, Unreadable
+from dml_rdf.model.problems import Problem, Reporter, Unreadable, printable
 from dml_rdf.rdfa.hosts import HOSTS
 from dml_rdf.sources.files.local import file_document
 from dml_rdf.sources.formats import MARKUP, format_of, media_type_of, with_media_type
@@ -23,8 +24,8 @@ from dml_rdf.sources.kinds import Item, Listed, Opened, Scan, Session, Source, W
 from dml_rdf.sources.table import check_base
 from dml_rdf.sources.web.ahead import listings, opened_ahead
 
-NO_FORMAT = "not markup"
-NO_WORK = "XML of no known type, with no statements; --mapping describes such a type"
+_NO_WORK = "XML of no known type, with no statements; --mapping describes such a type"
+_MOST_SUFFIXES = 8  # in a note
 # The end of XInclude's namespace, in UTF-8 and, whatever the byte order, UTF-16 and UTF-32.
 _XINCLUDE_MARKS = [b"/XInclude", "/XInclude".encode("utf-16-le")[:-1], "/XInclude".encode("utf-32-le")[:-3]]
 _EXTERNAL_ENTITY = re.compile(rb"<!ENTITY\s+(?:%\s+)?\S+\s+(?:SYSTEM|PUBLIC)\s++(?![^>]{0,500}NDATA)")
@@ -35,12 +36,24 @@ class Skipped(NamedTuple):
     """A file that was found, and is no document."""
 
     path: str
-    reason: str = NO_FORMAT  # it completes "a file that is ..."
+    reason: str  # it completes "a file that is ...", or is the suffix, with its dot, of a format that is not read
 
 
 def skipped_notes(reasons: Counter[str]) -> list[str]:
-    """A sentence for each reason for which files were skipped."""
+    """A sentence for each reason for which files were skipped. The formats that no option reads share one."""
+    suffixes = Counter({why: n for why, n in reasons.items() if why.startswith(".")})
+    reasons = reasons - suffixes
+    if suffixes:
+        listed = [f"{n:,} {'with no suffix' if why == '.' else why}" for why, n in suffixes.most_common(_MOST_SUFFIXES)]
+        listed += ["others"] * (len(suffixes) > _MOST_SUFFIXES)
+        reasons[f"in no format that dml-rdf reads: {printable(', '.join(listed))}"] = suffixes.total()
     return [f"Skipped {n:,} {'file that is' if n == 1 else 'files that are'} {why}." for why, n in reasons.items()]
+
+
+def no_work(document: Document, options: Options) -> Skipped:
+    """Why XML that has no type and no statements is skipped."""
+    has_records = not options.enriches and holds_records(document, options)
+    return Skipped(document.path, "XML with records inside, which --enrich reads" if has_records else _NO_WORK)
 
 
 def scan_for(options: Options, exclude: Collection[str] = ()) -> Scan:
@@ -56,14 +69,16 @@ def admit(found: Document, item: Item, scan: Scan, *, defers: bool = False) -> D
     if item.is_named and not item.kind.is_archive:
         return document or found
     if document is None or found.once:
-        return Skipped(found.path)
+        suffix = re.search(r"\.\w{1,8}$", found.path.lower().removesuffix(".gz"))
+        return Skipped(found.path, suffix[0] if suffix else ".")
     format, options = format_of(document.media_type), scan.options
     if format.option and not (options.enriches if format.option == "enrich" else getattr(options, format.option)):
         return Skipped(found.path, f"{format.name}, which --{format.option} reads")
     if (item.kind.is_plain_file or item.kind.is_archive) and not _is_of_known_type(document):
         if defers:
             return document._replace(must_be_work=True)
-        return document if is_work(document, options) else Skipped(found.path, NO_WORK)
+        if not ((options.enriches and holds_records(document, options)) or is_work(document, options)):
+            return no_work(document, options)
     return document
 
 
@@ -125,16 +140,31 @@ def identity(document: Document) -> str:
 
 def split(document: Document, scan: Scan, session: Session) -> Iterator[Document | Problem]:
     """The documents that a file holds: itself, unless its format is a package or has many records."""
-    if function := format_of(document.media_type).split:
-        from dml_rdf.sources.files.archives import closing_archives
+    try:
+        if function := format_of(document.media_type).split:
+            from dml_rdf.sources.files.archives import closing_archives
 
-        session.shared(closing_archives)
-        try:
+            session.shared(closing_archives)
             yield from resolve_name(function)(document, scan)
-        except Unreadable as failure:
-            yield failure.problem(document.path)
-    else:
-        yield document
+        elif scan.options.enriches and not _is_of_known_type(document):
+            from dml_rdf.extraction.readers.records import split_records
+
+            yield from split_records(document, scan.options, session)
+        else:
+            yield document
+    except Unreadable as failure:
+        yield failure.problem(document.path)
+
+
+def holds_records(document: Document, options: Options) -> bool:
+    """Whether it is XML that enrichment splits into records."""
+    if document.once or _is_of_known_type(document):
+        return False
+    from dml_rdf.extraction.readers.records import split_records
+
+    with Session() as session, suppress(Unreadable):
+        return next(split_records(document, options, session)) is not document
+    return False
 
 
 def open_item(
@@ -278,11 +308,11 @@ class Plan:
     def _books(self) -> Iterator[tuple[str, set[str]]]:
         """Each file that includes others, with those. Also counts `total`. A server is not asked twice."""
         unlisted = [source for source in self._sources if source.kind.is_remote]
-        count = len(unlisted)
+        count, last = len(unlisted), None
         for item in self._listed([source for source in self._sources if not source.kind.is_remote]):
             if isinstance(item, Problem):
                 continue
-            count += 1
+            count, last = count + 1, item
             if item.kind.holds_many:
                 self._session.containers.append(item)
             elif item.kind.is_plain_file and not (item.is_named and len(self._sources) == 1):
@@ -291,4 +321,6 @@ class Plan:
                 if pieces and isinstance(admit(found, item, self._scan), Document):
                     yield identity(found), pieces
         is_known = not self._session.containers and all(source.kind.is_single(source.location) for source in unlisted)
+        if count == 1 and last and last.kind.is_plain_file and self._options.enriches:
+            is_known &= not holds_records(file_document(last.path, last.iri, last.root), self._options)
         self.total = count if is_known else None

@@ -9,7 +9,7 @@ from numbers import Integral
 from typing import TYPE_CHECKING, TypeVar
 
 from dml_rdf.extraction.pipeline import NoWork
-from dml_rdf.extraction.planning import NO_WORK, Plan, Skipped, scan_for, skipped_notes
+from dml_rdf.extraction.planning import Plan, Skipped, no_work, scan_for, skipped_notes
 from dml_rdf.model.document import Document
 from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem, UsageError
@@ -36,7 +36,7 @@ def _unless_skipped(task: Task[T], document: Document, options: Options) -> T | 
     try:
         return task(document, options)
     except NoWork:
-        return Skipped(document.path, NO_WORK)
+        return no_work(document, options)
 
 
 class Run(Session):

@@ -58,6 +58,7 @@ class Elements:
         self.source = source
         self.folder = ""  # where relative xml:base values lead, from this file
         self.next_line: Callable[[], int] | None = None  # for markup that is not in its original layout
+        self.lines_before = 0  # in the file, if the markup is a record that was cut out of it
         self.is_muted = False  # inside an include or a template
         self.is_entity = False  # so the root only holds its content together
         self.assembly = assembly
@@ -76,7 +77,7 @@ class Elements:
 
     def start(self, written: str, attributes: Attributes) -> None:
         assembly = self.assembly
-        line: int = self._parser.CurrentLineNumber if self.next_line is None else self.next_line()
+        line: int = self._parser.CurrentLineNumber + self.lines_before if self.next_line is None else self.next_line()
         if not self._open and self._inherited:
             attributes = inherit(self._inherited, attributes)
         self._open.append(written)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:  # a file needs lxml or turbohtml, never both
 _MORE_THAN_TEXT_ENTITIES = re.compile(rb"(?i)<(?!!ENTITY|!NOTATION|!--|\?)|&#(?:0*60|x0*3c);")
 _END_OF_TAG = re.compile(rb"[^<>]*+>")
 _MOST_LINES = 65_000  # past 65,535, lxml only guesses
-_OPENING_SIZE = 8_000
+OPENING_SIZE = 8_000
 # With any of these, the tree would differ from the one that is built from events.
 _UNUSUAL = re.compile(rb"<(?:!\[CDATA\[|template|svg:)")
 _DEPTH = 256  # a page that nests deeper is left to the events, which know the limit
@@ -53,7 +53,12 @@ def _parse(content: bytes, *, recover: bool = False) -> "etree._Element | None":
 
 def parse_opening(prolog: Prolog) -> "etree._Element | None":
     """The root with the first of its content, which is enough to recognise a document by."""
-    return _parse(prolog.rest[:_OPENING_SIZE], recover=True) if prolog.root else None
+    return parse_leniently(prolog.rest[:OPENING_SIZE]) if prolog.root else None
+
+
+def parse_leniently(content: bytes) -> "etree._Element | None":
+    """As much of the first element as can be made out. It serves to recognise and name it, never to read it."""
+    return _parse(content, recover=True)
 
 
 def parse_directly(prolog: Prolog, chunks: list[bytes], source: str, as_it_is: bool) -> "PlacedTree | None":
@@ -67,10 +72,10 @@ def parse_directly(prolog: Prolog, chunks: list[bytes], source: str, as_it_is: b
         return None
     if (root := _parse(content)) is None:
         return None
-    counted = _CountedPlaces(root.iter(), content, len(prolog.text), source)
+    counted = _CountedPlaces(root.iter(), content, len(prolog.text), source, prolog.lines_before)
     if content.count(b"\n") >= _MOST_LINES or re.search(rb"\r(?!\n)", content):
         return PlacedTree(root, counted)
-    return PlacedTree(root, _RecordedPlaces(content, source, counted))
+    return PlacedTree(root, _RecordedPlaces(content, source, counted, prolog.lines_before))
 
 
 class _RecordedPlaces(dict[Any, tuple[str, int]]):
@@ -79,15 +84,16 @@ class _RecordedPlaces(dict[Any, tuple[str, int]]):
     lxml records the line on which a start tag ends. Only if it may have begun on another must tags be counted.
     """
 
-    def __init__(self, content: bytes, source: str, counted: dict[Any, tuple[str, int]]) -> None:
+    def __init__(self, content: bytes, source: str, counted: dict[Any, tuple[str, int]], lines_before: int) -> None:
         self._lines = content.split(b"\n")
         self._source = source
         self._counted = counted
+        self._lines_before = lines_before
 
     def __missing__(self, element: Any) -> tuple[str, int]:
         line = element.sourceline
         if line and not _END_OF_TAG.match(self._lines[line - 1]):
-            return self._source, line
+            return self._source, line + self._lines_before
         return self._counted[element]
 
 
@@ -131,9 +137,10 @@ class _CountedPlaces(dict[Any, tuple[str, int]]):
     Lines are counted only as far as they are asked for, and a record needs only the first few.
     """
 
-    def __init__(self, elements: Iterable[Any], content: bytes, start: int, source: str) -> None:
+    def __init__(self, elements: Iterable[Any], content: bytes, start: int, source: str, lines_before: int = 0) -> None:
         self._uncounted = zip(elements, _lines_of_start_tags(content, start), strict=False)
         self._lines: dict[Any, int] = {}
+        self._lines_before = lines_before
         self._source = source
 
     def __bool__(self) -> bool:
@@ -142,7 +149,7 @@ class _CountedPlaces(dict[Any, tuple[str, int]]):
     def __missing__(self, element: Any) -> tuple[str, int]:
         while element not in self._lines:
             self._lines.update(chain([next(self._uncounted)], islice(self._uncounted, 100)))
-        return self._source, self._lines[element]
+        return self._source, self._lines[element] + self._lines_before
 
 
 def _lines_of_start_tags(content: bytes, start: int) -> Iterator[int]:

@@ -41,6 +41,7 @@ class Prolog(NamedTuple):
     root: str  # its name as written; "" if none was found
     subset: bytes = b""  # the file's own declarations
     undeclared: Mapping[str, int] = {}  # entities that stay in the text as they are written, with their first lines
+    lines_before: int = 0  # in the file, if the markup is a record that was cut out of it
 
 
 def _line_ends(text: bytes) -> bytes:

@@ -201,7 +201,7 @@ class Reader:
             return handler
 
         book = self._book(_Opening(open_root))
-        prolog = self.prolog = book.prolog_of(chunks, path)
+        prolog = self.prolog = book.prolog_of(chunks, path)._replace(lines_before=self.document.lines_before)
         base = page = None
         if prolog.root.rpartition(":")[2] == "html":  # <base> also governs what comes before it
             rest = list(chunks)
@@ -212,7 +212,7 @@ class Reader:
                 page, prolog = parse_page(prolog, path) or (None, prolog)
         self._unparsed = chunks
         elements = Elements(book.assembly, path, inherited)
-        elements.next_line = next_line
+        elements.next_line, elements.lines_before = next_line, prolog.lines_before
         unparsed = iter(lambda: next(self._unparsed, None), None)  # `skip_to_tree` may exchange it
         with suppress(_NoMoreEvents):
             parse_xml(prolog, unparsed, elements, self._budget, path, book.entity_reader(prolog.subset, path, elements))

@@ -1,5 +1,6 @@
 """Choosing a parser from a file's first bytes."""
 
+import os
 import re
 
 from dml_rdf.markup.decoding import marked_encoding
@@ -23,6 +24,32 @@ _SHARED_ROOTS = """
     label legend map mark menu meter object option output p picture progress q rp rt ruby s search section select slot
     source span style sub summary sup table tbody td template tfoot th thead title tr track u var video
     """.split()
+_MARKUP_SUFFIXES = ("", ".xml", ".xhtml", ".html", ".htm", ".svg", ".svgz", ".dml", ".ctr", ".fodt", ".ent")
+_NOT_READ = ", a format that dml-rdf does not read"
+# What people hand in by mistake, by its first bytes.
+_OTHER_FORMATS = {
+    rb"%PDF-": "PDF; give it the suffix .pdf",
+    rb"\d{5}[a-z ]{3}..22\d{5}": "binary MARC; give it the suffix .mrc",
+    rb"\x1f\x8b": "packed with gzip; give it the suffix .gz",
+    rb"=LDR  ": f"MARC as text{_NOT_READ}; export it as MARCXML or .mrc",
+    rb"\xd0\xcf\x11\xe0": f"of Microsoft Office before 2007{_NOT_READ}; save a text as .docx",
+    rb"\{\\rtf": f"RTF{_NOT_READ}; save it as .docx or .odt",
+    rb"\x89PNG|\xff\xd8\xff|GIF8|II\*\0|MM\0\*": f"a picture{_NOT_READ}",
+    rb"%!PS": f"PostScript{_NOT_READ}; convert it to PDF",
+    rb"TY  - ": f"RIS{_NOT_READ}",
+    rb"@\w+\s*\{": f"BibTeX{_NOT_READ}",
+    rb'[\[{]\s*["{]': f"JSON{_NOT_READ}, unless it is JSON-LD with the suffix .jsonld",
+}
+
+
+def other_format(head: bytes, path: str) -> str:
+    """What a file is, if its first bytes or its suffix show that it is no markup; and else ""."""
+    start, suffix = head.lstrip(b"\xef\xbb\xbf \t\r\n"), os.path.splitext(path.lower().removesuffix(".gz"))[1]
+    if known := next((what for mark, what in _OTHER_FORMATS.items() if re.match(mark, start)), ""):
+        return known
+    if start[:1] not in b"<" and suffix not in _MARKUP_SUFFIXES and suffix[1:].isalnum():
+        return f"of the type {suffix}{_NOT_READ}"
+    return "a ZIP archive; give it its own suffix, such as .zip or .docx" if start.startswith(b"PK\3\4") else ""
 
 
 def _start(head: bytes) -> re.Match[str]:

@@ -95,7 +95,7 @@ def parse_xml(
     """Parse a file and send what it holds to `tags`. With no `tags`, only find out whether it is well-formed."""
 
     def use_entity(_context: str, _base: str | None, address: str, _public_id: str | None) -> int:
-        (on_entity or _refuse_entity)(address, parser.CurrentLineNumber)
+        (on_entity or _refuse_entity)(address, parser.CurrentLineNumber + prolog.lines_before)
         return 1  # for Expat, success
 
     parser = _new_parser(tags)
@@ -114,16 +114,27 @@ def parse_xml(
                 raise exceeded("tag size", "one tag or comment is longer than 64 MiB")
         parser.Parse(b"", True)
     except pyexpat.ExpatError as error:
-        failure = _explain(error, chunk, parser.ErrorByteIndex - position, prolog, tags)
-        failure.place(source, error.lineno)
+        failure = _other_format(prolog, source) or _explain(
+            error, chunk, parser.ErrorByteIndex - position, prolog, tags
+        )
+        failure.place(source, error.lineno + prolog.lines_before)
         raise failure from None
     except Unreadable as failure:
-        failure.place(source, failure.line if failure.code == "invalid-encoding" else parser.CurrentLineNumber)
+        line = failure.line if failure.code == "invalid-encoding" else parser.CurrentLineNumber
+        failure.place(source, line + prolog.lines_before)
         raise
     finally:
         parser.ExternalEntityRefHandler = None
         if tags is not None:
             tags.begin(None)  # frees the parser's buffers now, not when the cycle is collected
+
+
+def _other_format(prolog: Prolog, source: str) -> Unreadable | None:
+    """The failure for a file that was never meant to be XML."""
+    from dml_rdf.markup.sniffing import other_format
+
+    what = "" if prolog.root else other_format(prolog.rest, source)
+    return Unreadable("unknown-format", f"the file is {what}") if what else None
 
 
 def _explain(error: pyexpat.ExpatError, chunk: bytes, offset: int, prolog: Prolog, tags: Tags | None) -> Unreadable:

@@ -38,6 +38,8 @@ class Document(NamedTuple):
     must_be_work: bool = False  # reading it raises `NoWork` if it is XML of no type that states nothing
     part_of: str = ""  # the IRI of the book whose chapter it is
     stated: tuple[Statement, ...] = ()  # what its package says of it, which enrichment passes on
+    is_record: bool = False  # one of the many that a file or a repository holds
+    lines_before: int = 0  # in its file, if `open` gives only a record that was cut out of that
     chapters: tuple["Document", ...] = ()  # read after it, for a caller that takes a whole book as one document
 
 

@@ -66,6 +66,47 @@ DOCUMENT_FORMATS = (
         read="dml_rdf.extraction.readers.pdf.reader:read_pdf",
         option="enrich",
     ),
+    Format(
+        "MARC 21",
+        {"application/marc": ".mrc .marc"},
+        rb"\d{5}[acdnp][a-z]...22\d{5}",  # a leader
+        split="dml_rdf.extraction.readers.marc:split_marc",
+        holds_many=True,
+        option="enrich",
+    ),
+    Format(
+        "DOCX",
+        {"application/vnd.openxmlformats-officedocument.wordprocessingml.document": ".docx"},
+        rb"(?s)PK\x03\x04.{26}(?:\[Content_Types\]\.xml|_rels/|docProps/|(?=word/)).*word/",
+        split="dml_rdf.extraction.readers.docx:split_docx",
+        option="enrich",
+    ),
+    Format(
+        "Markdown",
+        {"text/markdown": ".md .markdown .qmd .rmd", "text/x-markdown": ""},
+        read="dml_rdf.extraction.readers.markdown:read_markdown",
+        option="enrich",
+    ),
+    Format(
+        "RDF",
+        {
+            "text/turtle": ".ttl .turtle .n3",
+            "application/n-triples": ".nt .ntriples",
+            "application/n-quads": ".nq .nquads",
+            "application/trig": ".trig",
+            "application/rdf+xml": ".rdf .rdfs .owl",
+        },
+        rb"(?:\xef\xbb\xbf)?(?:\s|#.*+)*+(?:@prefix\s|@base\s|(?:<\w+:[^<>\s]*+>|_:\S+) <\w+://)",
+        read="dml_rdf.extraction.readers.rdf:read_rdf_file",
+        option="embedded",
+    ),
+    Format(
+        "RDF",
+        {"application/ld+json": ".jsonld"},
+        rb'(?:\xef\xbb\xbf)?[\s\[]*+\{\s*"@(?:context|id|graph)"',
+        read="dml_rdf.extraction.readers.rdf:read_rdf_file",
+        option="embedded",
+    ),
     MARKUP,  # last, so that another format may claim some XML by its first bytes
 )
 _BY_MEDIA_TYPE = {media_type: format for format in DOCUMENT_FORMATS for media_type in format.media_types}

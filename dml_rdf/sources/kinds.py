@@ -12,6 +12,7 @@ from dml_rdf.model.document import Document
 from dml_rdf.model.limits import MAX_SIZE
 from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem
+from dml_rdf.model.terms import DCT, Statement
 from dml_rdf.sources.urls import Login
 
 T = TypeVar("T")
@@ -72,6 +73,12 @@ class Deleted(NamedTuple):
     """An item that gives only its changes says that this document is gone."""
 
     iri: str
+
+
+def in_sets(record: Document, sets: Sequence[str], line: int) -> tuple[Statement, ...]:
+    """The statements that a record belongs to these sets of its repository."""
+    names = dict.fromkeys(filter(None, map(str.strip, sets)))
+    return tuple((record.iri, DCT + "isPartOf", (name, "", ""), record.path, line) for name in names)
 
 
 class Withdrawn(NamedTuple):

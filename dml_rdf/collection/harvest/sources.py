@@ -65,8 +65,8 @@ def make_request(sources: Iterable[Several], *, forget: Several = None, **keywor
     named = [*map(absolute, path_list(*sources)), *(remote_source(url, SITEMAP, scan) for url in sitemaps)]
     named = list({source.location: source for source in named + repositories}.values())
     check_base(named, scan)
-    # Dublin Core records hold no RDFa, so without enrichment they would give nothing.
-    defaults = {source.location: {"enrich": True} for source in repositories if prefix in (None, "oai_dc")}
+    # A repository's records hold no RDFa, so without enrichment they would give nothing.
+    defaults = {source.location: {"enrich": True} for source in repositories}
     return Request(named, {name: absolute(name).location for name in path_list(forget)}, given, bool(prune), defaults)
 
 

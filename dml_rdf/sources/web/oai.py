@@ -25,7 +25,7 @@ from dml_rdf.model.iri import is_absolute, repair
 from dml_rdf.model.limits import MAX_SIZE
 from dml_rdf.model.problems import LimitExceeded, Problem, Unreadable, printable, quoted
 from dml_rdf.sources.files.local import unreadable_document
-from dml_rdf.sources.kinds import Deleted, Item, ItemKind, Listed, Opened, Scan, Session, Source, Version
+from dml_rdf.sources.kinds import Deleted, Item, ItemKind, Listed, Opened, Scan, Session, Source, Version, in_sets
 from dml_rdf.sources.urls import Login
 from dml_rdf.sources.web.client import Request, open_client
 from dml_rdf.sources.web.picking import Picked, PickedElement, as_utf8, lines_of, mended, pick, pick_leniently
@@ -36,7 +36,9 @@ _LIST, _TOKEN = "OAI-PMH/ListRecords", "OAI-PMH/ListRecords/resumptionToken"
 _RECORD = _LIST + "/record"
 _HEADER, _METADATA = _RECORD + "/header", _RECORD + "/metadata"
 _IDENTIFIER, _DATESTAMP = _HEADER + "/identifier", _HEADER + "/datestamp"
+_SET = _HEADER + "/setSpec"
 _WANTED = {_DATE, _ERROR, _IDENTIFY, _GRANULARITY, _LIST, _TOKEN, _RECORD, _HEADER, _METADATA, _IDENTIFIER, _DATESTAMP}
+_WANTED |= {_SET}
 _RECORD_START = re.compile(rb"<(?:\w+:)?record\b[^<>]*>\s*<(?:\w+:)?header\b")
 _LIST_END = re.compile(rb"<(?:\w+:)?resumptionToken\b|</(?:\w+:)?ListRecords\b")
 _HEADER_PART = re.compile(rb"<(?:\w+:)?(identifier|datestamp)>([^<]*)</")
@@ -130,11 +132,19 @@ class _Repository:
 
     def records(self, page: _ListPage, prefix: str) -> Iterator[Document | Deleted | Problem]:
         parts: dict[str, PickedElement] = {}
+        sets: list[str] = []
         for element in page.elements:
             parts[element.path] = element
-            if element.path == _RECORD:
-                yield self._record(parts, page.url, prefix)
-                parts = {}
+            if element.path == _SET:
+                sets.append(element.text)
+            elif element.path == _RECORD:
+                found = self._record(parts, page.url, prefix)
+                yield (
+                    found._replace(is_record=True, stated=in_sets(found, sets, 1))
+                    if isinstance(found, Document)
+                    else found
+                )
+                parts, sets = {}, []
 
     def _record(self, parts: dict[str, PickedElement], page: str, prefix: str) -> Document | Deleted | Problem:
         def left_out(reason: str) -> Problem:
