@@ -77,13 +77,15 @@ def hyphen_mender(text: str) -> Callable[[str], str]:
 
 
 def paragraphs(lines: list[Line]) -> Iterator[list[Line]]:
-    """A paragraph ends at a wide gap, or with a sentence where the line is short or the next one indented."""
+    """A paragraph ends at a wide gap, after a very short line, or with a sentence before an indent."""
     leading = median([step for a, b in pairwise(lines) if 5 < (step := a.y - b.y) < 30] or [12])
     start = 0
     for n, (line, following) in enumerate(pairwise(lines), 1):
         step = line.y - following.y
         is_set_off = step < 0 or following.left > line.left + 5 or line.right < following.right - 25
-        if line.text[-1] != BREAK and (step > 1.4 * leading or (line.text[-1] in ".?!:。" and is_set_off)):
+        is_heading = 0 < step and line.right < following.right - 100 and following.text[0].isupper()
+        ends = step > 1.4 * leading or is_heading or (line.text[-1] in ".?!:。" and is_set_off)
+        if ends and line.text[-1] != BREAK:
             yield lines[start:n]
             start = n
     if lines:

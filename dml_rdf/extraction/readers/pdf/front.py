@@ -1,28 +1,29 @@
 """Guessing the record from the layout of a PDF's first pages."""
 
+import math
 import re
 from collections.abc import Iterator
 from statistics import median
 from typing import NamedTuple
 
 from dml_rdf.doctypes.page.bylines import LEAD_IN, is_personal_name
-from dml_rdf.doctypes.page.titles import letters
+from dml_rdf.doctypes.page.titles import letters, words
 from dml_rdf.extraction.readers.pdf.body import dois_in, hyphen_mender, paragraphs
 from dml_rdf.extraction.readers.pdf.content import Found
 from dml_rdf.extraction.readers.pdf.page import Line, Page
 from dml_rdf.record.dates import find_dates, read_date
-from dml_rdf.record.names import SUFFIX
+from dml_rdf.record.names import PARTICLES, SUFFIX
 
 _SPARSE = 2500  # characters, of which a cover sheet or a title page has fewer
 _COVER = re.compile(
     r"(?i)terms (?:of use|(?:and|&) conditions)|to cite this|(?:recommended|suggested) citation|citation for|stable url"
-    r"|for this publication|downloaded (?:from|by)|repository|open access (?:to|by)|take.?down|published version"
+    r"|for this publication|downloaded (?:from|by)|(?:institutional|research) repository|open access (?:to|by)|take.?down|published version"
 )
 _NO_TITLE = re.compile(
     r"(?i)(?:the )?(?:\w+ )?(?:journal|proceedings|transactions|university|department|school|faculty) (?:of|on)\b"
     r"|arxiv:|https?:|www\.|this (?:paper|article) |contents lists|(?:\S ){4}|.*\b(?:vol\.|volume \d|issn\b)"
     r"|(?:\w+ ){0,2}(?:article|paper|report|letters?|university|journal|access|contents|chapter)(?: no\.)?[\d\W]*$"
-    r"|[\dI. ]*(?:abstract|introduction|preface)\W*$"
+    r"|\S*\d\S*$|[\dI. ]*(?:abstract|introduction|preface)\W*$"
 )
 _ABSTRACT = re.compile(
     r"(?i)(?:a ?b ?s ?t ?r ?a ?c ?t|summary|résumé|resumen|zusammenfassung)(?:$|\s*[.:—–-]+\s*| (?=(?-i:[A-Z])))"
@@ -36,10 +37,12 @@ _END_OF_BYLINE = re.compile(
 _AFFILIATION = re.compile(
     r"(?i)\b(?:univ\w*|dept|labs?|laborator\w+|research|sciences?|engineering|comput\w+|technolog\w+|systems?|software"
     r"|mathemati\w+|informati\w+|corp\w*|division|faculty|hospital|academy|polytech\w+|[ée]cole|street|avenue|road|usa"
-    r"|abstract|report|version|edition|draft|thesis|conference|journal|introduction|in|on|with|to|by|from)\b|[@/={}]|\.(?:com|org|edu)"
+    r"|magazine|o\. ?box|revised|received|published|abstract|report|version|edition|draft|thesis|conference|journal|introduction|in|on|with|to|by|from)\b|[@/={}]|\.(?:com|org|edu)"
 )
 _HONOUR = re.compile(r"(?i)\b(?:(?:prof|dr)\b\.?|(?:\w+ )?(?:member|fellow), \w+)|\(.*?\)")
 _MARK = re.compile(r"(?:\^. ?)+|[\d*∗⋆†‡§¶?✉]+")
+_SIGN_OF_NAMES = re.compile(r"^[^,]*\b[A-Z]\. |[a-z][1*∗†]| and ")
+_UNFINISHED = re.compile(r"(?i)(?:[:\ufffe]|\b(?:an?|and|for|from|in|of|on|the|to|with))$")
 _YEAR = re.compile(r"(?<![\w./-])(?:([^\W\d]{3,9})\.?,? )?((?:19|20)\d\d)(?![\w/-]|\.\d)")
 # What marks a line that dates the work, the most telling first.
 _DATE_CLUES = [
@@ -57,7 +60,7 @@ _DATE_CLUES = [
     )
 ]
 _NOT_ITS_DATE = re.compile(r"(?i)download|accessed|retrieved|printed on|\d:\d\d [AP]M|^\[\d+\]")
-_ARXIV = re.compile(r"arXiv: ?(\d{4}\.\d{4,5}|[a-z.-]+/\d{7})", re.IGNORECASE)
+_ARXIV = re.compile(r"arXiv: ?(\d{4}\.\d{4,5}|[a-z.-]+/\d{7})v\d", re.IGNORECASE)
 _REFERENCES = re.compile(r"(?im)^[\d. ]*(?:references|bibliography|works cited|literature)$")
 
 
@@ -65,9 +68,9 @@ class Head(NamedTuple):
     """The title and the names under it."""
 
     page: Page
-    lines: list[Line]  # of the title
     title: str
     names: list[str]
+    is_large: bool  # the title, beside the rest of the page
 
 
 def text_of(page: Page) -> str:
@@ -81,71 +84,95 @@ def find_head(pages: Iterator[Page], declared_titles: list[str]) -> Head | None:
         return head
     for page in pages:
         if (later := _head_of(page, declared_titles)) and later.names:
-            is_repeated = len(later.title) > 12 and letters(later.title) in letters(cover)
-            is_vouched_for = _COVER.search(cover) and letters(later.names[0].split()[-1]) in letters(cover)
-            if is_vouched_for or (is_repeated and len(later.names) >= len(head.names)):
-                return later
-            if not head.names and any(_ABSTRACT.match(line.text) for line in page.lines):
+            has_abstract = any(_ABSTRACT.match(line.text) for line in page.lines)
+            is_repeated = later.is_large and letters(later.title) in letters(cover)  # a running head is small
+            is_named = later.names[0].split()[-1].casefold() in words(cover)
+            is_fuller = is_repeated and len(later.names) >= len(head.names)
+            if (is_named and (is_fuller or _COVER.search(cover))) or (not head.names and (is_repeated or has_abstract)):
                 return later
     return head
 
 
-def _head_of(page: Page, declared_titles: list[str]) -> Head | None:
-    """The largest text is the title, unless the file declares another, or a nearly as large one has names under it."""
+def _blocks(page: Page) -> list[list[Line]]:
+    """Group the lines that may belong to one title. Names begin a new block, unless they are in the title's type."""
     blocks: list[list[Line]] = []
+    usual = median([line.size for line in page.styled_lines] or [0])
     for line in page.styled_lines:
-        last = blocks[-1][-1] if blocks else None
-        goes_on = last and abs(last.size - line.size) < 0.08 * line.size and 0 <= last.y - line.y < 2.3 * line.size
-        if last and goes_on and not (line.font != last.font and is_personal_name(line.text.partition(",")[0])):
+        last = blocks[-1][-1] if blocks else line
+        is_small = line.size < (1.15 if line.font == last.font else 1.3) * usual and len(page.lines) > 20
+        is_byline = (is_small or line.size < 0.96 * last.size) and (LEAD_IN.match(line.text) or _names_in(line.text))
+        goes_on = _UNFINISHED.search(last.text) or not (is_byline or line.text.lower() == "by")
+        if goes_on and 0.85 < line.size / last.size < 1.08 and 0 < last.y - line.y < 2.3 * line.size:
             blocks[-1].append(line)
         else:
             blocks.append([line])
-    texts = [" ".join(line.text for line in block) for block in blocks]
-    possible = [
-        block
-        for block, text in zip(blocks, texts, strict=True)
-        if 3 < sum(map(str.isalpha, text)) < 250 and not _NO_TITLE.match(text) and "@" not in text
-    ]
-    possible.sort(key=lambda block: (-round(block[0].size), -block[0].y))
-    best: tuple[float, Head] | None = None
-    for block in possible[:4]:
-        if best and block[0].size * 2 < best[0]:
-            break
-        title = re.sub(r"(?:\^[^^]\s*)+$|\^?[*∗⋆†‡]|\^", "", " ".join(map(page.spelt_out, block))).replace("|", " ")
-        title = " ".join(hyphen_mender(text_of(page))(title).split()).replace(" :", ":")
-        names = _names_under(block[-1], page)
-        is_declared = letters(title) in map(letters, declared_titles)
-        score = block[0].size * (1.3 if names else 1) * (1.3 if is_declared else 1) * (1 if " " in title else 0.8)
-        if best is None or (
-            score > best[0] and not (best[1].names and block[0].y < best[1].lines[0].y and not is_declared)
-        ):
-            best = score, Head(page, block, title, names)
-        if names and (is_declared or not declared_titles) and " " in title:
-            break
-    return best and best[1]
+    return blocks
+
+
+def _showing(title: str, lines: list[Line]) -> Iterator[list[Line]]:
+    """The runs of lines that have just the letters of `title`."""
+    shown = [letters(line.text) for line in lines]
+    for start in (n for n, text in enumerate(shown) if text and title.startswith(text)):
+        yield from (lines[start:end] for end in range(start + 1, start + 7) if "".join(shown[start:end]) == title)
+
+
+def _may_be_title(block: list[Line]) -> bool:
+    text = " ".join(line.text for line in block)
+    return len(text) < 300 and bool(re.search(r"[^\W\d]{3}", text)) and not _NO_TITLE.match(text) and "@" not in text
+
+
+def _head_of(page: Page, declared_titles: list[str]) -> Head | None:
+    """The largest text is the title, unless the file declares a nearly as large one, or that has the names."""
+    titles = [letters(title) for title in declared_titles if len(title.split()) > 2]
+    declared = [block for title in titles for block in _showing(title, page.styled_lines)][:2]
+
+    def weight(block: list[Line]) -> float:
+        is_short = len(block) == 1 and block[0].text.count(" ") < 2
+        is_bold = b"Bold" in block[0].font
+        return round(block[0].size) * (1.4 if block in declared else 0.8 if is_short else 1) + is_bold / 2
+
+    blocks = [*declared, *filter(_may_be_title, _blocks(page))]
+    blocks = sorted(blocks, key=lambda block: (-weight(block), -block[0].y))[:4]
+    close = (block for block in blocks if weight(block) > 0.7 * weight(blocks[0]))
+    block, names = next(((one, names) for one in close if (names := _names_under(one, page))), (None, []))
+    if not (block := block or (blocks[0] if blocks else None)):
+        return None
+    title = re.sub(r"(?:\^[^^]\s*)+$|\^?[∗⋆†‡]|\^\*?", "", " ".join(map(page.spelt_out, block))).replace("|", " ")
+    title = re.sub(r" (?=:|-\w)", "", " ".join(hyphen_mender(text_of(page))(title).split()))
+    return Head(page, title, names, block[0].size > median(line.size for line in page.styled_lines))
 
 
 def _is_prose(text: str) -> bool:
-    return sum(word.islower() and word.isalpha() and word != "and" for word in text.split()) > 6
+    return sum(word.islower() and word.isalpha() and word not in {"and", *PARTICLES} for word in text.split()) > 6
 
 
-def _names_under(title: Line, page: Page) -> list[str]:
+def _names_under(title: list[Line], page: Page) -> list[str]:
     """The names between the title and the text. All are set like the first, and none goes on an address."""
-    below = [line for line in page.styled_lines if line.y < title.y - 2]
-    end = max((line.y for line in below if _ABSTRACT.match(line.text) or _END_OF_BYLINE.match(line.text)), default=-1e9)
+    right, bottom, below = max(line.right for line in title), -math.inf, []
+    for line in (line for line in page.styled_lines if line.y < title[-1].y - 2):
+        is_text = len(below) > 1 and line.left < right and line.text[0].islower() and _is_prose(line.text)
+        if is_text or _ABSTRACT.match(line.text) or _END_OF_BYLINE.match(line.text):
+            bottom = max(bottom, line.y + 2)
+        elif not _is_prose(line.text) and (bottom == -math.inf or line.left < right):  # else it is the next column
+            below.append(line)
+    below = sorted((line for line in below if line.y > bottom), key=lambda line: -round(line.y / 4))[:60]
+    named = (line for line in below if _names_in(page.spelt_out(line)))
+    if (first := next(named, None)) is None:
+        return []
+    # A subtitle can look like a name, but has no initial, footnote mark or "and".
+    if not _SIGN_OF_NAMES.search(first.text) and (second := next(named, None)) and second.size < 0.95 * first.size:
+        follows = below.index(second) == below.index(first) + 1
+        first = second if follows and _SIGN_OF_NAMES.search(second.text) else first
     rows: list[str] = []
-    first: Line | None = None
     address: Line | None = None  # the line before, if it belongs to one
-    for line in [line for line in below if line.y > end + 2][:60]:
-        if _is_prose(line.text) and (first or line.size < title.size * 0.75) and line.text[0].islower():
-            break
-        is_alike = not first or (line.font == first.font and abs(line.size - first.size) < 0.1 * first.size)
+    for line in (line for line in page.styled_lines if line.y < first.y + 4 and line in below):
+        is_alike = line.font == first.font and abs(line.size - first.size) < 0.1 * first.size
         is_in_address = address and 0 < address.y - line.y < 1.6 * line.size
-        if is_alike and not is_in_address and _names_in(text := page.spelt_out(line), is_part=bool(first)):
+        if is_alike and not is_in_address and _names_in(text := page.spelt_out(line), is_part=bool(rows)):
             rows.append(text)
-            first, address = first or line, None
+            address = None
         else:
-            address = line if first and is_alike and "@" not in line.text and line.text != "and" else None
+            address = line if rows and is_alike and "@" not in line.text and line.text != "and" else None
     # A name may be broken over two lines.
     text = "".join(row + (" " if re.search(r", (?:and )?[^\s,^]+(?: \w\.)?$", row) else "|") for row in rows)
     return list(dict.fromkeys(_names_in(hyphen_mender("")(text.replace("\ufffe|", "\ufffe")))))
@@ -195,7 +222,7 @@ def find_identifiers(pages: list[Page]) -> Found | None:
         dois = [
             doi
             for line, following in zip(lines, [*lines[1:], ""], strict=True)
-            if "10." in line and not _is_prose(line) and not re.match(r"\[\d", line)
+            if "10." in line and not _is_prose(line) and not re.search(r"(?i)^\[\d|\b(?:code|data)\b.* at ", line)
             for doi in dois_in(f"{line} {following}" if line.endswith(("/", ".", "-", "\ufffe")) else line)
         ]
         stamps = [f"arXiv:{match[1]}" for line in lines if (match := _ARXIV.match(line))]

@@ -55,6 +55,8 @@ def read_xmp(document: Any, data: bytes) -> str:
     packet = referred(b"Metadata", referred(b"Root", data[data.rfind(b"trailer") :])).partition(b"stream\r\n")[2]
     with suppress(zlib.error):
         packet = zlib.decompressobj().decompress(packet, 16 * MIB)
+    # Old writers leave out the prefix, and some name the document by a UUID.
+    packet = re.sub(rb"""\s(?:rdf:)?about=(?:"[^"]*"|'[^']*')""", b' rdf:about=""', packet)
     start, end = packet.find(b"<rdf:RDF"), packet.rfind(b"</rdf:RDF>")
     return packet[start:end].decode(errors="replace") + "</rdf:RDF>" if 0 <= start < end else ""
 
@@ -116,7 +118,8 @@ def _declared_dois(declared: Declared) -> list[str]:
 
 def _declared_only(declared: Declared, shown: str) -> dict[str, Found]:
     """The other fields of a file that has earned trust. Its `dc:date` is often the day on which it was made."""
-    values = {name: declared.get(key, []) for name, key in _DECLARED_ONLY.items()}
+    values = {"type": ["article-journal"] if declared.get("publicationName") and declared.get("volume") else []}
+    values |= {name: declared.get(key, []) for name, key in _DECLARED_ONLY.items()}
     dates = [date for key in ("publicationDate", "coverDate", "coverDisplayDate") for date in declared.get(key, ())]
     dates += [date for date in declared.get("date", ()) if "T" not in date and date[:4] in shown]
     values |= {"date": list(filter(read_date, dates)), "identifiers": _declared_dois(declared)}

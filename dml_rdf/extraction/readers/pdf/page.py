@@ -3,9 +3,11 @@
 import ctypes
 import math
 import re
+import sys
 import unicodedata
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import repeat
 from typing import Any
 
 import pypdfium2.raw as pdfium
@@ -16,9 +18,9 @@ _ACCENTS = dict(zip("`´ˆ˜¯˘˙¨˚˝ˇ¸˛", "\u0300\u0301\u0302\u0303\u0304
 _ACCENT = re.compile(f"[{''.join(_ACCENTS)}]")
 # Unicode's ligatures, and the places at which TeX's two font encodings have them.
 _LIGATURES = dict(zip("ﬀﬁﬂﬃﬄ\x0b\x0c\r\x0e\x0f\x1b\x1c\x1d\x1e\x1f", "ff fi fl ffi ffl".split() * 3, strict=True))
-_SPELLINGS = _LIGATURES | {"ﬅ": "st", "ﬆ": "st", "\xa0": " ", "\t": " ", "‐": "-", "‑": "-", BREAK: BREAK}
-_ODD = re.compile("[\0-\t\x0b-\x1f\x7f-\xa0\xad‐‑\ue000-\uf8ffﬀ-ﬆ\ufffd\uffff]")
-_NO_CHARACTER = re.compile("[\1-\x08\x0e-\x1a\x7f-\x9f\ue000-\uf8ff\ufffd]")
+_SPELLINGS = _LIGATURES | {"ﬅ": "st", "ﬆ": "st", "\xa0": " ", "\t": " ", "‐": "-", "‑": "-"}
+_ODD = re.compile("[\0-\t\x0b-\x1f\x7f-\xa0\xad‐‑\ud800-\uf8ffﬀ-ﬆ\ufffd\uffff]")
+_NO_CHARACTER = re.compile("[\1-\x08\x0e-\x1a\x7f-\x9f\ue000-\uf8e4\ufffd]")
 _NO_LETTERS = bytes(code for code in range(128) if not chr(code).isalpha())
 
 
@@ -42,8 +44,11 @@ class Page:
         self._handle = self._text_page.raw
         self._turn = (-1j) ** (self._page.get_rotation() // 90)
         self._x, self._y = ctypes.c_double(), ctypes.c_double()
-        text = self._text_page.get_text_range(errors="replace").replace("\r\n", " \n")
-        text = re.sub("[\U00010000-\U0010ffff]", "\\g<0>\0", text)  # PDFium counts such a character as two
+        text, count = self._text_page.get_text_range(errors="replace"), self._text_page.count_chars()
+        if len(text) != count:  # that call has left out some characters, so an index would not find its place
+            codes = map(pdfium.FPDFText_GetUnicode, repeat(self._handle), range(count))
+            text = "".join([chr(code) if code <= sys.maxunicode else "\0" for code in codes]).replace("\2", BREAK)
+        text = text.replace("\r\n", " \n")
         if "c" not in text:  # old bitmap fonts give a carriage return for it
             text = text.replace("\r", "c")
         self.is_garbled = _is_garbled(text)
@@ -57,27 +62,31 @@ class Page:
     def is_drawn_on(self) -> bool:
         return bool(pdfium.FPDFPage_CountObjects(self._page.raw))
 
-    def _character(self, index: int) -> int:
-        """PDFium's number for the character at an index of the text, which leaves some out."""
-        return int(pdfium.FPDFText_GetCharIndexFromTextIndex(self._handle, index))
-
     def _origin(self, index: int) -> complex:
-        pdfium.FPDFText_GetCharOrigin(self._handle, self._character(index), self._x, self._y)
+        pdfium.FPDFText_GetCharOrigin(self._handle, index, self._x, self._y)
         return complex(self._x.value, self._y.value) * self._turn
+
+    def _gap(self, index: int, later: int) -> float:
+        """The white space between two characters, in points."""
+        pdfium.FPDFText_GetLooseCharBox(self._handle, index, box := pdfium.FS_RECTF())
+        corners = complex(box.left, box.top) * self._turn, complex(box.right, box.bottom) * self._turn
+        return self._origin(later).real - max(corners[0].real, corners[1].real)
 
     def _with_accents(self, text: str) -> str:
         """Put each accent that is drawn by itself, as TeX does it, on the letter under it. No index changes."""
-        if not (accents := list(_ACCENT.finditer(text))):
+        if not _ACCENT.search(text):
             return text
         characters = list(text)
-        for accent in accents:
-            left, _, right, _ = self._text_page.get_charbox(self._character(accent.start()))
-            self._origin(accent.start())
-            under = pdfium.FPDFText_GetCharIndexAtPos(self._handle, (left + right) / 2, self._y.value + 2, 2, 2)
-            if 0 <= (index := pdfium.FPDFText_GetTextIndexFromCharIndex(self._handle, under)) < len(text):
-                letter = unicodedata.normalize("NFC", text[index].replace("ı", "i") + _ACCENTS[accent[0]])
-                if len(letter) == 1 and letter.isalpha():
-                    characters[index], characters[accent.start()] = letter, "\0"
+        for at in (accent.start() for accent in _ACCENT.finditer(text)):
+            left, _, right, _ = self._text_page.get_charbox(at)
+            under = pdfium.FPDFText_GetCharIndexAtPos(self._handle, (left + right) / 2, self._origin(at).imag + 2, 2, 2)
+            letter = unicodedata.normalize("NFC", text[under].replace("ı", "i") + _ACCENTS[text[at]])
+            if under >= 0 and len(letter) == 1 and letter.isalpha():
+                characters[under], characters[at] = letter, "\0"
+                # PDFium may have put the accent into another word, and spaces around it.
+                before, after = at - 1 - (text[at - 1] == " "), at + 1 + (text[at + 1 : at + 2] == " ")
+                if before >= 0 and after < len(text) and abs(self._gap(before, after)) < 1:
+                    characters[before + 1 : after] = "\0" * (after - before - 1)
         return "".join(characters)
 
     def _read_lines(self) -> list[Line]:
@@ -104,7 +113,7 @@ class Page:
         for line in self.lines:
             if letters := [index for index in range(line.start, line.end) if self._raw[index].isalpha()]:
                 sizes = []
-                for character in (self._character(letters[len(letters) * sixths // 6]) for sixths in (5, 3, 0)):
+                for character in (letters[len(letters) * sixths // 6] for sixths in (5, 3, 0)):
                     pdfium.FPDFText_GetMatrix(self._handle, character, matrix)
                     sizes.append(pdfium.FPDFText_GetFontSize(self._handle, character) * math.hypot(matrix.c, matrix.d))
                 pdfium.FPDFText_GetFontInfo(self._handle, character, font, len(font), None)
@@ -116,17 +125,15 @@ class Page:
 
     def spelt_out(self, line: Line) -> str:
         """A styled line's text with "|" for each wide gap, and "^" before each raised character. This is slow."""
-        pieces, box, right = [], pdfium.FS_RECTF(), math.inf
+        pieces, previous = [], line.start
         baseline = self._origin(next(i for i in range(line.start, line.end) if self._raw[i].isalpha())).imag
         for index in range(line.start, line.end):
             if (character := self._raw[index]) not in " \n\0":
-                origin = self._origin(index)
-                pdfium.FPDFText_GetLooseCharBox(self._handle, self._character(index), box)
-                pieces.append("|" if origin.real - right > 0.8 * line.size else "")
-                pieces.append("^" if origin.imag - baseline > 0.2 * line.size and character not in _ACCENTS else "")
-                right = max(
-                    (complex(box.left, box.top) * self._turn).real, (complex(box.right, box.bottom) * self._turn).real
-                )
+                if index > previous + 1 and self._gap(previous, index) > 0.7 * line.size:
+                    pieces.append("|")
+                if self._origin(index).imag - baseline > 0.2 * line.size and character not in _ACCENTS:
+                    pieces.append("^")
+                previous = index
             pieces.append(character)
         return _mended("".join(pieces).replace(" \n", " "))
 
@@ -150,7 +157,10 @@ def _mended(text: str) -> str:
 
     if text.endswith(("-", "‐", "\xad")) and text[-2:-1].isalpha():
         text = text[:-1] + BREAK
-    return text if text.isascii() and text.isprintable() else _ODD.sub(spelling, text).strip()
+    if not _ODD.search(text):
+        return text
+    # A character beyond 16 bits may come as its two halves.
+    return _ODD.sub(spelling, text.encode("utf-16", "surrogatepass").decode("utf-16", "ignore")).strip()
 
 
 def _is_garbled(text: str) -> bool:
@@ -160,6 +170,5 @@ def _is_garbled(text: str) -> bool:
     vowels = len(letters) - len(letters.translate(None, b"aeiouy"))
     if vowels > 0.22 * shown:
         return False
-    return len(_NO_CHARACTER.findall(text)) > 0.1 * shown or (
-        len(letters) > max(80, shown / 2) and vowels < len(letters) / 5
-    )
+    is_jumble = vowels < len(letters) / 5 or len(text.split()) > 0.8 * shown
+    return len(_NO_CHARACTER.findall(text)) > 0.1 * shown or (len(letters) > max(80, shown / 2) and is_jumble)
