@@ -1,4 +1,4 @@
-"""Dates in their usual spellings. One that can be read in two ways, such as 01/02/2020, is not read at all."""
+"""Dates in their usual spellings. One that can be read in two ways, such as 01/02/2020, is read only by its weekday."""
 
 import re
 from collections.abc import Iterator
@@ -30,30 +30,46 @@ _MONTH_NAMES: Final = """
     november novembre noviembre novembro listopada listopadu marraskuuta kasım ноября
     december dezember décembre decembre diciembre dezembro dicembre desember grudnia prosince joulukuuta aralık декабря
 """
+_WEEKDAY_NAMES: Final = """
+    monday montag mo lundi lunes lunedì segunda maandag måndag mandag poniedziałek
+    tuesday dienstag di mardi martes martedì terça dinsdag tisdag tirsdag wtorek
+    wednesday mittwoch mi mercredi miércoles mercoledì quarta woensdag onsdag środa
+    thursday thurs donnerstag do jeudi jueves giovedì quinta donderdag torsdag czwartek
+    friday freitag fr vendredi viernes venerdì sexta vrijdag fredag piątek
+    saturday samstag sa samedi sábado sabato zaterdag lördag lørdag sobota
+    sunday sonntag so dimanche domingo domenica zondag söndag søndag niedziela
+"""
 
 
 @cache
-def _months() -> dict[str, int]:
+def _numbers(table: str) -> dict[str, int]:
+    """For each name in a table of months or weekdays, and for its short forms, the number of its line."""
     meanings: dict[str, set[int]] = {}
-    for number, names in enumerate(_MONTH_NAMES.strip().splitlines(), 1):
+    for number, names in enumerate(table.strip().splitlines(), 1):
         for name in names.split():
             for spelling in (name, name[:3], name[:4]):
                 meanings.setdefault(spelling, set()).add(number)
-    return {spelling: min(numbers) for spelling, numbers in meanings.items() if len(numbers) == 1} | {"mar": 3}
+    return {spelling: min(numbers) for spelling, numbers in meanings.items() if len(numbers) == 1}
 
 
 _YEAR: Final = r"(?P<year>[12][0-9]{3})(?![0-9])"
-_DAY: Final = r"(?P<day>[0-9]{1,2})(?:st|nd|rd|th|er|º|\.)?"
+_DAY: Final = r"(?P<day>[0-9]{1,2})(?:st|nd|rd|th|er|º|\.| ?(?:ˢᵗ|ⁿᵈ|ʳᵈ|ᵗʰ|ᵉʳ))?"
 _NAME: Final = r"(?P<name>[^\W\d_]{3,12})\.?"
 _START: Final = r"(?<![0-9])(?<![0-9][.:])"
+_WEEKDAY: Final = r"(?P<weekday>[^\W\d_]{2,12})\.?"
+_EITHER_ORDER: Final = rf"(?P<one>[0-9]{{1,2}}) ?(?P<mark>[-/]) ?(?P<other>[0-9]{{1,2}}) ?(?P=mark) ?{_YEAR}"
 _SPELLINGS: Final = (
     rf"{_START}{_YEAR}(?P<mark>[-/.]) ?(?P<month>[0-9]{{1,2}})(?P=mark) ?(?P<day>[0-9]{{1,2}})(?![0-9])",
     rf"{_START}{_YEAR} ?[年년] ?(?P<month>[0-9]{{1,2}}) ?[月월] ?(?P<day>[0-9]{{1,2}})",
     rf"{_START}(?P<day>[0-9]{{1,2}}) ?\. ?(?P<month>[0-9]{{1,2}}) ?\. ?{_YEAR}",
-    rf"{_START}(?P<one>[0-9]{{1,2}}) ?(?P<mark>[-/]) ?(?P<other>[0-9]{{1,2}}) ?(?P=mark) ?{_YEAR}",
+    _START + _EITHER_ORDER,
     rf"{_START}{_DAY}[-/ ]?(?:de |of )?{_NAME},?[-/ ]?(?:del? )?{_YEAR}",
     rf"\b{_NAME} {_DAY}(?:, ?| )(?:[0-9:]{{8}} (?:[A-Z]{{3,4}} )?)?{_YEAR}",
     rf"{_START}{_YEAR}[-/ ]{_NAME}[-/ ](?P<day>[0-9]{{1,2}})(?![0-9:])",
+)
+_WEEKDAY_SPELLINGS: Final = (
+    rf"\b{_WEEKDAY}(?:-feira)?,? (?:- )?{_EITHER_ORDER}",
+    rf"{_START}{_EITHER_ORDER},? \(?{_WEEKDAY}",
 )
 _MONTH_SPELLINGS: Final = (
     rf"{_NAME},? (?:del? )?{_YEAR}",
@@ -63,10 +79,11 @@ _MONTH_SPELLINGS: Final = (
 )
 _HAS_YEAR: Final = re.compile(r"[12][0-9]{3}")
 _YEAR_ALONE: Final = re.compile(r"(?<![0-9])(?:1[0-9]|20)[0-9]{2}(?![0-9])")
-# What shows that a number is not the year of the work: it is a limit, or a shelf mark.
+# What shows that a number is not the year of the work: it is a limit, a shelf mark, or of an Islamic calendar.
 _NOT_ITS_YEAR: Final = (
     r"(?i)\b(?:undated|no date|n\. ?d\.|s\. ?d\.|o\. ?J\.)"
     r"|(?:\b(?:before|after|ms|mss|cod|no|nr|inv|box|folder|item|fol|pp?)\.?|#) ?[0-9]{4}"
+    r"|^\W*(?:A\.? ?H\.? ?1[0-4][0-9]{2}|1[0-4][0-9]{2} ?(?:A\.? ?H|H|SH|هـ|ه|ش))\W*$"
 )
 _COMPACT: Final = re.compile(r"([12][0-9]{3})([0-9]{2})([0-9]{2})(?:T?[0-9]{4,6}(?:Z|[-+][0-9:]{2,5})?)?")
 _UNIX_TIME: Final = re.compile(r"(1[0-9]{9})(?:[0-9]{3})?")  # seconds or milliseconds, from 2001 to 2033
@@ -129,8 +146,11 @@ def date_of_parts(year: str, month: str, day: str) -> Literal | None:
 
 def year_in(text: str) -> Literal | None:
     """The year of an unclear date, such as "winter 1850"."""
-    year = _YEAR_ALONE.search(text)
-    return (year[0], "", XSD + "gYear") if year and not re.search(_NOT_ITS_YEAR, text) else None
+    years = _YEAR_ALONE.findall(text)
+    # Two years about six centuries apart are one year, in an Islamic calendar and in ours.
+    if len(years) > 1 and 570 < int(max(years)) - int(min(years)) < 630:
+        return max(years), "", XSD + "gYear"
+    return (years[0], "", XSD + "gYear") if years and not re.search(_NOT_ITS_YEAR, text) else None
 
 
 def has_more_than_years(text: str) -> bool:
@@ -148,6 +168,20 @@ def _days(text: str) -> Iterator[tuple[re.Match[str], Literal]]:
         for match in spelling.finditer(text):
             if typed := _date(match):
                 yield match, typed
+            elif "one" in spelling.groupindex:
+                yield from _day_by_weekday(text, match)
+
+
+def _day_by_weekday(text: str, numbers: re.Match[str]) -> Iterator[tuple[re.Match[str], Literal]]:
+    """The day that numbers such as 03/08/2023 mean, if only one reading falls on the weekday beside them."""
+    for spelling in _compiled(_WEEKDAY_SPELLINGS):
+        if match := spelling.search(text, max(0, numbers.start() - 24), numbers.end() + 16):
+            year, one, other = numbers.group("year", "one", "other")
+            weekday = _numbers(_WEEKDAY_NAMES).get(match["weekday"].lower())
+            readings = filter(None, [calendar_date(year, one, other), calendar_date(year, other, one)])
+            fitting = [day for day in readings if date.fromisoformat(day[0]).isoweekday() == weekday]
+            if len(fitting) == 1:
+                yield match, fitting[0]
 
 
 def _date(match: re.Match[str]) -> Literal | None:
@@ -155,5 +189,5 @@ def _date(match: re.Match[str]) -> Literal | None:
     if "one" in parts:  # America writes the month first and Europe the day, so only the numbers can tell
         month, day = sorted((int(parts["one"]), int(parts["other"])))
         return calendar_date(parts["year"], str(month), str(day)) if day > 12 or day == month else None
-    month = int(parts["month"]) if "month" in parts else _months().get(parts["name"].lower(), 0)
+    month = int(parts["month"]) if "month" in parts else _numbers(_MONTH_NAMES).get(parts["name"].lower(), 0)
     return calendar_date(parts["year"], str(month), parts.get("day", "1"))
