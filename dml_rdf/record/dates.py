@@ -19,7 +19,7 @@ _NO_DATE: Final = re.compile(r"-?000[01]-|9999-|0101-01-01|0100-12-31T|1970-01-0
 _MONTH_NAMES: Final = """
     january januar jänner janvier enero janeiro gennaio januari stycznia ledna tammikuuta ocak января
     february februar février fevrier febrero fevereiro febbraio februari lutego února helmikuuta şubat февраля
-    march märz maerz mrz mars marzo março maart marts marca března maaliskuuta mart марта
+    march mar märz maerz mrz mars marzo março maart marts marca března maaliskuuta mart марта
     april avril abril aprile kwietnia dubna huhtikuuta nisan апреля
     may mai mayo maio maggio mei maj maja května toukokuuta mayıs мая
     june juni juin junio junho giugno czerwca června kesäkuuta haziran июня
@@ -45,11 +45,13 @@ _WEEKDAY_NAMES: Final = """
 def _numbers(table: str) -> dict[str, int]:
     """For each name in a table of months or weekdays, and for its short forms, the number of its line."""
     meanings: dict[str, set[int]] = {}
+    whole: dict[str, int] = {}
     for number, names in enumerate(table.strip().splitlines(), 1):
         for name in names.split():
             for spelling in (name, name[:3], name[:4]):
                 meanings.setdefault(spelling, set()).add(number)
-    return {spelling: min(numbers) for spelling, numbers in meanings.items() if len(numbers) == 1}
+            whole[name] = number
+    return {spelling: min(numbers) for spelling, numbers in meanings.items() if len(numbers) == 1} | whole
 
 
 _YEAR: Final = r"(?P<year>[12][0-9]{3})(?![0-9])"
