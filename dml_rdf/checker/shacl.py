@@ -1,7 +1,6 @@
 """A document's statements against SHACL shapes, by pySHACL."""
 
 import logging
-import os
 import re
 from collections.abc import Iterator
 from contextlib import suppress
@@ -17,14 +16,12 @@ from rdflib.plugins.sparql.parserutils import CompValue
 from rdflib.plugins.stores.memory import Memory
 
 from dml_rdf.checker.spelling import Speller
-from dml_rdf.markup.decoding import marked_encoding
+from dml_rdf.extraction.vocabularies import read_graph
 from dml_rdf.model.installed import common_prefixes
 from dml_rdf.model.problems import Problem, UsageError, printable, quoted
 from dml_rdf.model.terms import Statement
 from dml_rdf.sources.files.local import file_iri
-from dml_rdf.syntaxes.foreign_rdf import RdfSyntaxError, parse_rdf
 from dml_rdf.writers.rdf.rdflib_terms import RdflibTerms, new_graph
-from dml_rdf.writers.rdf.table import format_of_path
 
 _SEVERITIES: dict[object, str] = {SH.Warning: "warning", SH.Info: "info"}  # any other is an error
 _TARGETS = (SH.targetClass, SH.targetNode, SH.targetSubjectsOf, SH.targetObjectsOf)
@@ -37,23 +34,14 @@ _FETCHING = {"DatasetClause": "FROM", "ServiceGraphPattern": "SERVICE"}
 
 def read_shapes(path: str) -> rdflib.Graph:
     """The graph of a file of shapes. One that cannot be used is the caller's mistake, and raises `UsageError`."""
-    try:
-        return _read(path, os.path.abspath(path), os.stat(path).st_mtime_ns)
-    except OSError as error:
-        raise UsageError(f"{path}: cannot read these shapes: {error.strerror}") from None
-    except RdfSyntaxError as error:
-        raise UsageError(f"{path}:{error.line}: cannot read these shapes: {error}") from None
+    statements = read_graph(path, file_iri(path), "these shapes", "text/turtle")
+    return _usable(tuple(statements), path)
 
 
 @lru_cache(maxsize=8)
-def _read(path: str, _identity: str, _modified: int) -> rdflib.Graph:
-    with open(path, "rb") as file:
-        content = file.read()
-    text = content.decode(marked_encoding(content) or "utf-8", "replace").removeprefix("\ufeff")
-    syntax = format_of_path(path)
-    triples = parse_rdf(text, syntax.media_type if syntax else "text/turtle", file_iri(path))
-    shapes = new_graph([(*triple, path, 1) for triple in triples], common_prefixes())
-    _refuse_unknown_terms(shapes, text, path)
+def _usable(statements: tuple[Statement, ...], path: str) -> rdflib.Graph:
+    _refuse_unknown_terms(statements)
+    shapes = new_graph(list(statements), common_prefixes())
     is_class = (None, RDF.type, rdflib.RDFS.Class) in shapes or (None, RDF.type, OWL.Class) in shapes
     if not is_class and not any((None, target, None) in shapes for target in _TARGETS):
         raise UsageError(f"{path}: no shape has a target, so nothing would be checked; add one, such as sh:targetClass")
@@ -63,14 +51,12 @@ def _read(path: str, _identity: str, _modified: int) -> rdflib.Graph:
     return shapes
 
 
-def _refuse_unknown_terms(shapes: rdflib.Graph, text: str, path: str) -> None:
+def _refuse_unknown_terms(statements: tuple[Statement, ...]) -> None:
     """Raise `UsageError` for a term that SHACL lacks. pySHACL would pass over it, and so over its constraint."""
-    used = {str(term) for pair in shapes.predicate_objects() for term in pair if isinstance(term, rdflib.URIRef)}
-    for iri in sorted(used):
+    used = [(term, *one[3:]) for one in statements for term in one[1:3] if isinstance(term, str)]
+    for iri, path, line in used:
         term = _LIKE_A_TERM.fullmatch(iri)
         if term and not (term[1] in _TERMS and iri == f"{SH}{term[1]}"):
-            written = re.search(re.escape(iri) + r"\b", text) or re.search(rf":{term[1]}\b", text)
-            line = text.count("\n", 0, written.start() if written else 0) + 1
             meant = Speller().nearest(term[1], _TERMS, 0.6)
             advice = f"did you mean sh:{meant}?" if meant else "remove it"
             shown = iri.replace(str(SH), "sh:") if iri.startswith(str(SH)) else f"<{iri}> (sh: is <{SH}>)"

@@ -6,15 +6,13 @@ from collections.abc import Iterable
 from functools import cache, lru_cache
 
 from dml_rdf.extraction.pipeline import read_document
-from dml_rdf.markup.decoding import marked_encoding
 from dml_rdf.model.installed import data_path
 from dml_rdf.model.options import Options
 from dml_rdf.model.problems import UsageError
 from dml_rdf.model.terms import DCT, FOAF, OWL, RDF_TYPE, RDFA, RDFS, SCHEMA, SKOS, Node, Statement, Term, is_blank
 from dml_rdf.rdfa.stages import Reading
 from dml_rdf.sources.files.local import file_document
-from dml_rdf.syntaxes.foreign_rdf import RdfSyntaxError, Triple, parse_rdf
-from dml_rdf.writers.rdf.table import format_of_path
+from dml_rdf.sources.formats import with_media_type
 
 _SECURE_SCHEMA = "https://schema.org/"
 _BUNDLED = {
@@ -26,31 +24,36 @@ _BUNDLED = {
     "http://creativecommons.org/ns#": "creative-commons",
 }
 
+Triple = tuple[Node, Node, Term]
+_HARMLESS = ("invalid-iri", "invalid-language", "unresolved-term")
+
 
 def read_vocabulary(iri: str, path: str) -> list[Triple]:
-    """The triples of a vocabulary file. An unreadable one is the caller's mistake, and raises `UsageError`."""
+    return [statement[:3] for statement in read_graph(path, iri.partition("#")[0], "this vocabulary")]
+
+
+def read_graph(path: str, iri: str, what: str, media_type: str = "") -> list[Statement]:
+    """The statements of a file that an option names. An unreadable one is the caller's mistake: `UsageError`.
+
+    `media_type` is assumed if neither its name nor its first bytes tell one.
+    """
     try:
-        return _read(iri, path, os.stat(path).st_mtime_ns)
+        return _read(path, iri, what, media_type, (os.path.abspath(path), os.stat(path).st_mtime_ns))
     except OSError as error:
-        raise UsageError(f"{path}: cannot read this vocabulary: {error.strerror}") from None
+        raise UsageError(f"{path}: cannot read {what}: {error.strerror}") from None
 
 
 @lru_cache(maxsize=32)
-def _read(iri: str, path: str, _modified: int) -> list[Triple]:
-    with open(path, "rb") as file:
-        content = file.read()
-    text = content.decode(marked_encoding(content) or "utf-8", "replace").removeprefix("\ufeff")
-    syntax = format_of_path(path)
-    if syntax is None or (path.lower().endswith(".xml") and ":RDF" not in text):
-        statements: list[Statement] = []
-        outcome = read_document(file_document(path, iri.partition("#")[0]), Options(embedded=True), statements.extend)
-        if not outcome.is_readable:
-            raise UsageError(f"cannot read the vocabulary: {outcome.problems[-1]}")
-        return [statement[:3] for statement in statements]
-    try:
-        return parse_rdf(text, syntax.media_type, iri)
-    except RdfSyntaxError as error:
-        raise UsageError(f"{path}:{error.line}: cannot read this vocabulary: {error}") from None
+def _read(path: str, iri: str, what: str, media_type: str, _version: object) -> list[Statement]:
+    found = file_document(path, iri)
+    assumed = "application/ld+json" if path.lower().endswith(".json") else media_type
+    statements: list[Statement] = []
+    document = with_media_type(found) or found._replace(media_type=assumed)
+    outcome = read_document(document, Options(embedded=True, ignore=_HARMLESS), statements.extend)
+    if not outcome.is_readable or (outcome.kind == "rdf" and outcome.problems):
+        fault = outcome.problems[-1]
+        raise UsageError(f"{fault.source}:{fault.line}: cannot read {what}: {fault.message}")
+    return statements
 
 
 class _Hierarchy:

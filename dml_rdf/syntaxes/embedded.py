@@ -4,12 +4,15 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
+from itertools import repeat
 from typing import NamedTuple
 
 from dml_rdf.model.events import Attributes, Filter, Handler, Name, Page
 from dml_rdf.model.iri import Base
-from dml_rdf.model.terms import RDF, Node
+from dml_rdf.model.problems import LimitExceeded, Unreadable
+from dml_rdf.model.terms import RDF, Node, Statement
 from dml_rdf.rdfa.literals import END, Event, StartTag, as_xml
+from dml_rdf.rdfa.output import Output
 from dml_rdf.rdfa.scope import Scope
 from dml_rdf.syntaxes.emitter import Emitter, RunReader
 from dml_rdf.syntaxes.errors import JsonError, JsonTooLarge
@@ -163,25 +166,22 @@ def _read_json_ld(block: EmbeddedBlock, emitter: Emitter) -> None:
 
 
 def _read_other_rdf(block: EmbeddedBlock, emitter: Emitter) -> None:
-    """Read a block of Turtle, N-Triples or RDF/XML.
+    """Read a block of Turtle, N-Triples or RDF/XML. One with a fault gives no statement at all."""
+    from dml_rdf.syntaxes.foreign_rdf import read_rdf
 
-    The statements all carry the line of the block, as Oxigraph gives no lines.
-    """
-    from dml_rdf.syntaxes.foreign_rdf import RdfSyntaxError, parse_rdf
+    def blank_node(label: str) -> Node:  # Oxigraph's labels for `[]` are random, and a block may be read twice
+        return emitter.blank_node(numbers.setdefault(label, len(numbers)))
 
+    numbers: dict[str, int] = {}
+    out, statements = emitter.out, list[Statement]()
+    emitter.out = Output(statements.extend, out.report, out.budget, out.blank_nodes, out.source)
+    emitter.out.line = block.line
+    lines = repeat(block.line) if block.media_type == _RDF_XML else None
     try:
-        triples = parse_rdf(_unwrapped(block.text), block.media_type, emitter.base.iri, emitter.out.budget)
-    except RdfSyntaxError as error:
-        _leave_out(block, error, block.line + error.line - 1, emitter)
-        return
-    numbers: dict[Node, int] = {}  # Oxigraph's own labels are random
-
-    def node(written: Node) -> Node:
-        if written.startswith("_:"):
-            return emitter.blank_node(numbers.setdefault(written, len(numbers)))
-        is_own = written.partition("#")[0] == emitter.base.iri  # in an included file, that is the assembled document
-        return emitter.iri(written.removeprefix(emitter.base.iri) if is_own else written)
-
-    for subject, predicate, value in triples:
-        term = node(value) if isinstance(value, str) else emitter.literal(*value)
-        emitter.out.emit(node(subject), emitter.iri(predicate), term)
+        read_rdf([_unwrapped(block.text).encode()], block.media_type, emitter, blank_node, lines)
+        emitter.out.flush()
+        out.pass_on(statements)
+    except LimitExceeded:
+        raise
+    except Unreadable as error:
+        _leave_out(block, error.message.partition(": ")[2], error.line, emitter)

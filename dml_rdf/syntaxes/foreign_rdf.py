@@ -1,69 +1,141 @@
-"""RDF in its own syntaxes, as triples of our terms. Oxigraph parses all but JSON-LD."""
+"""RDF in its own syntaxes, whether a file or a block in a page. Oxigraph parses all but JSON-LD."""
 
 import re
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
+from typing import Any, cast
 
 import pyoxigraph as ox
 
-from dml_rdf.model.iri import Base
-from dml_rdf.model.limits import LONG_IRI, Budget
-from dml_rdf.model.problems import LimitExceeded, Reporter
-from dml_rdf.model.terms import XSD, BlankNodes, Node, Statement, Term
-from dml_rdf.rdfa.output import Output
+from dml_rdf.model.events import Attributes, Ignore, Name
+from dml_rdf.model.limits import MAX_DEPTH, exceeded
+from dml_rdf.model.problems import Unreadable
+from dml_rdf.model.terms import RDF, XSD, Node, Term
+from dml_rdf.rdfa.literals import END, Event, StartTag, as_xml
 from dml_rdf.syntaxes.emitter import Emitter
-from dml_rdf.syntaxes.errors import JsonError
-from dml_rdf.syntaxes.json_ld import JsonLdReader
-from dml_rdf.syntaxes.lenient_json import parse_json
 
+RDF_XML = "application/rdf+xml"
 _STRING = XSD + "string"
-
-Triple = tuple[Node, Node, Term]
-
-
-class RdfSyntaxError(Exception):
-    def __init__(self, message: str, line: int = 1) -> None:
-        super().__init__(message)
-        self.line = line
+_NO_TRIPLE_TERMS = "a triple as a term is RDF 1.2, which is not supported"
+_TAG_WITH_CAPITAL = re.compile(rb"""(?:["']@|xml:lang=")([a-z0-9-]{0,40}+[A-Z][A-Za-z0-9-]{0,40})""")
+_BEFORE_START_TAG = re.compile(rb"(?=<[^/])")
+_MOST_EVENTS = 10_000  # of RDF/XML, that wait to be parsed
 
 
-def parse_rdf(text: str, media_type: str, base: str, budget: Budget | None = None) -> list[Triple]:
-    """Parse RDF in the syntax of a media type.
+class _Feed:
+    """A file that gives Oxigraph one line at a time, as it tells the line of a triple in no other way."""
 
-    IRIs and language tags come unchecked, and blank nodes under labels that hold within `text` alone.
+    def __init__(self, chunks: Iterable[bytes], lines: Iterator[int] | None) -> None:
+        self.line = 0  # of what was last given; 0 until then
+        self.waiting = 0  # bytes given since the last triple
+        self.languages: dict[str, str] = {}  # each tag as it is written, as Oxigraph gives it in lower case
+        self._nested = 0  # triple terms opened since the last triple
+        self._pieces = self._split(chunks, lines)
+        self._rest = b""
+
+    def _split(self, chunks: Iterable[bytes], lines: Iterator[int] | None) -> Iterator[bytes]:
+        ended = 0
+        for chunk in chunks:
+            self.languages.update({tag.lower(): tag for tag in map(bytes.decode, _TAG_WITH_CAPITAL.findall(chunk))})
+            if lines is not None:
+                for piece in _BEFORE_START_TAG.split(chunk)[1:]:
+                    self.line = next(lines)
+                    yield piece
+                continue
+            for self.line, piece in enumerate(chunk.splitlines(keepends=True), ended + 1):
+                yield piece
+            ended += chunk.count(b"\n") or chunk.count(b"\r")
+
+    def read(self, size: int) -> bytes:
+        data = self._rest or next(self._pieces, b"")
+        # With each read, Oxigraph scans an unfinished token again and clears its buffer. Where either is long,
+        # single lines would take quadratic time.
+        if len(data) < (least := (self.waiting >> 8) + (size >> 12)):
+            gathered = bytearray(data)
+            while len(gathered) < least and (more := next(self._pieces, b"")):
+                gathered += more
+            data = bytes(gathered)
+        data, self._rest = data[:size], data[size:]
+        self._nested = (self._nested if self.waiting else 0) + data.count(b"<<(")
+        if self._nested > MAX_DEPTH:  # Oxigraph would overflow its stack
+            raise ValueError(_NO_TRIPLE_TERMS)
+        self.waiting += len(data)
+        return data
+
+
+def read_rdf(
+    chunks: Iterable[bytes],
+    media_type: str,
+    emitter: Emitter,
+    blank_node: Callable[[str], Node],
+    lines: Iterator[int] | None = None,
+) -> None:
+    """State the triples of UTF-8 that begins on the output's line, or raise `Unreadable`. Named graphs are merged.
+
+    RDF/XML comes with the `lines` of its start tags. Oxigraph's own XML parser has no limits, so ours goes first.
     """
-    syntax = ox.RdfFormat.from_media_type(media_type)
-    if syntax == ox.RdfFormat.JSON_LD:
-        return _parse_json_ld(text, base)
+    out, base, feed = emitter.out, emitter.base, _Feed(chunks, lines)
+    syntax = cast(ox.RdfFormat, ox.RdfFormat.from_media_type(media_type))
+    before = out.line - 1 if lines is None else 0
+
+    @lru_cache(4096)
+    def iri(written: str) -> Node:
+        is_own = written.partition("#")[0] == base.iri  # in an included file, that is the assembled document
+        return emitter.exact_iri(written.removeprefix(base.iri) if is_own else written, base)
+
+    def node(term: Any) -> Node:
+        if type(term) is ox.NamedNode:
+            return iri(term.value)
+        return blank_node(_node(term))
+
+    def value(term: Any) -> Term:
+        if type(term) is not ox.Literal:
+            return node(term)
+        if language := term.language:
+            return emitter.literal(term.value, feed.languages.get(language, language))
+        datatype = term.datatype.value
+        return term.value, "", "" if datatype == _STRING else iri(datatype)
+
     try:
-        triples: list[Triple] = []
-        for quad in ox.parse(text, syntax, base_iri=base, lenient=True):
-            triples.append((_node(quad.subject), quad.predicate.value, plain_term(quad.object)))
-            if budget and (size := len(str(quad))) > LONG_IRI:  # long prefixes can fill memory before any is written
-                budget.write(size)
-        return triples
-    except SyntaxError as error:
-        reason = re.sub(r"^Parser error .*?: ", "", error.msg)
-        raise RdfSyntaxError(reason, error.lineno or 1) from None
-    except ValueError as error:
-        raise RdfSyntaxError(str(error)) from None
+        for quad in ox.parse(cast(Any, feed), syntax, base_iri=base.iri, lenient=True):
+            out.line, feed.waiting = before + feed.line, 0
+            out.emit(node(quad.subject), iri(quad.predicate.value), value(quad.object))
+    except (SyntaxError, ValueError) as error:
+        reason = re.sub(r"^Parser error .*?: ", "", getattr(error, "msg", None) or str(error))
+        line = before + ((lines is None and getattr(error, "lineno", 0)) or feed.line or 1)
+        raise Unreadable("invalid-rdf", f"not valid {syntax.name}: {reason[:300]}", out.source, line) from None
+    except MemoryError as error:
+        if "buffer" not in str(error):
+            raise
+        raise exceeded("token size", "one literal, IRI or comment is longer than 16 MiB") from None
 
 
-def _parse_json_ld(text: str, base: str) -> list[Triple]:
-    """Parse a file of JSON-LD. Unlike a block in a page, it is refused for its first fault."""
-    statements: list[Statement] = []
-    report = Reporter(ignore=("invalid-iri", "invalid-language", "unresolved-term"))
-    out = Output(statements.extend, report, Budget(), BlankNodes(base), "")
-    out.budget.distinct_size = len(text)
-    try:
-        JsonLdReader(Emitter(out, Base(base), False, {})).read(parse_json(text, 1)[0])
-        out.flush()
-    except JsonError as error:
-        raise RdfSyntaxError(str(error), error.line) from None
-    except LimitExceeded as error:
-        raise RdfSyntaxError(error.message, out.line) from None
-    if report.problems:
-        raise RdfSyntaxError(report.problems[0].message, report.problems[0].line)
-    return [statement[:3] for statement in statements]
+class RdfXml(Ignore):
+    """A `Handler` for a file of RDF/XML. It has the children of `rdf:RDF` parsed some at a time, and so streams."""
+
+    def __init__(self, emitter: Emitter) -> None:
+        self._emitter = emitter
+        self._events: list[Event] = []
+        self._lines: list[int] = []
+        self._depth = 0
+        self._is_list = False  # the root is rdf:RDF, and not itself a node
+
+    def start(self, name: Name, attributes: Attributes, line: int) -> None:
+        self._is_list |= not self._depth and name[:2] == (RDF, "RDF")
+        self._depth += 1
+        self._events.append(StartTag(name, attributes))
+        self._lines.append(line)
+
+    def text(self, data: str) -> None:
+        self._events.append(data)
+
+    def end(self) -> None:
+        self._depth -= 1
+        self._events.append(END)
+        if not self._depth or (self._is_list and self._depth == 1 and len(self._events) > _MOST_EVENTS):
+            xml = as_xml(self._events + [END] * self._depth, {}, self._emitter.out.budget)
+            read_rdf([xml.encode()], RDF_XML, self._emitter, self._emitter.blank_node, iter(self._lines))
+            self._events, self._lines = self._events[:1], self._lines[:1]
 
 
 def plain_term(term: Any) -> Term:
@@ -77,5 +149,5 @@ def plain_term(term: Any) -> Term:
 
 def _node(term: Any) -> Node:
     if type(term) is ox.Triple:
-        raise ValueError("a triple as a term is RDF 1.2, which is not supported")
+        raise ValueError(_NO_TRIPLE_TERMS)
     return f"_:{term.value}" if type(term) is ox.BlankNode else str(term.value)

@@ -9,6 +9,7 @@ from dml_rdf.extraction.pipeline import Extraction, NoWork, is_work
 from dml_rdf.markup.reader import Reader
 from dml_rdf.model.events import Handler, Root
 from dml_rdf.model.installed import advised_prefixes, initial_context
+from dml_rdf.model.terms import RDF
 from dml_rdf.rdfa.hosts import HOSTS, Host
 from dml_rdf.rdfa.processor import Processor
 from dml_rdf.rdfa.scope import Curies, Scope
@@ -56,6 +57,11 @@ def read_markup(extraction: Extraction) -> None:
         if doctype is XML_TYPE and not options.host:
             if document.must_be_work and not is_work(document, options):
                 raise NoWork
+            if root.name[:2] == (RDF, "RDF") and (options.embedded or not extraction.own_only):
+                from dml_rdf.extraction.readers.rdf import begin_rdf
+                from dml_rdf.syntaxes.foreign_rdf import RdfXml
+
+                return RdfXml(begin_rdf(extraction))
             unknown_roots.append(root)
         return _connect_stages(extraction, root, doctype, host)
 
