@@ -24,7 +24,7 @@ from dml_rdf.sources.kinds import Scan
 _XHTML, _NCX = "application/xhtml+xml", "application/x-dtbncx+xml"
 
 
-class _Package:
+class Package:
     """The files of an archive, each as a document, by its path."""
 
     def __init__(self, whole: Document, scan: Scan) -> None:
@@ -63,7 +63,7 @@ class _Package:
 
 
 def split_odt(whole: Document, scan: Scan) -> Iterator[Document | Problem]:
-    package = _Package(whole, scan)
+    package = Package(whole, scan)
     lacking = "it has no content.xml, so it is no OpenDocument file; save it again"
     if package.faults:
         yield package.faults[0]
@@ -73,7 +73,7 @@ def split_odt(whole: Document, scan: Scan) -> Iterator[Document | Problem]:
 
 def split_epub(whole: Document, scan: Scan) -> Iterator[Document | Problem]:
     """The book, if enrichment is to describe it, and then its content documents."""
-    package = _Package(whole, scan)
+    package = Package(whole, scan)
     yield from package.faults
     book = _Book(package, whole.iri)
     if scan.options.enriches and (package.files or not package.faults):
@@ -106,7 +106,7 @@ class _Entry(NamedTuple):
 class _Book:
     """What an EPUB's package document and its navigation say of the other files."""
 
-    def __init__(self, package: _Package, iri: str) -> None:
+    def __init__(self, package: Package, iri: str) -> None:
         self._package, self._iri = package, iri
         self.opf = self._find_opf()
         self._tree = package.tree(self.opf)

@@ -1,0 +1,107 @@
+"""The reader of Markdown. It becomes a page with the source's lines, whose front matter gives the record."""
+
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from functools import cache, partial
+from html import escape
+
+from markdown_it import MarkdownIt
+from markdown_it.renderer import RendererHTML
+from markdown_it.rules_core import StateCore
+from markdown_it.token import Token
+
+from dml_rdf.doctypes.describer import Describer
+from dml_rdf.doctypes.front_matter import FrontMatter
+from dml_rdf.extraction.pipeline import Extraction
+from dml_rdf.extraction.readers.markup import read_markup
+from dml_rdf.extraction.readers.text import read_text
+from dml_rdf.model.terms import Statement
+from dml_rdf.rdfa.output import Output
+from dml_rdf.record.statements import Value
+
+# What is meant for the generator: Liquid's tags, shortcodes, the fences of pandoc's divs, and attributes.
+_DIRECTIVE = re.compile(r"(?m)\{%[^{}\n]*%\}|\{\{[<%][^{}\n]*\}\}|^:::.*|(?<=[)\]])\{[^{}\n]*\}")
+_LIQUID_COMMENT = re.compile(r"(?s)\{%-? *comment *-?%\}.*?(?:(\{%-? *endcomment *-?%\})|\Z)")
+_HEADING_ATTRIBUTES = re.compile(r"\{:? ?(?:#([\w:.-]++)|[.-])[^{}]*\}$")
+
+
+@cache
+def _parser() -> MarkdownIt:
+    parser = MarkdownIt("commonmark", {"maxNesting": 100}).enable(["table", "strikethrough"])
+    parser.core.ruler.after("block", "directives", _remove_directives)
+    return parser
+
+
+def _remove_directives(state: StateCore) -> None:
+    for opening, token in zip(state.tokens, state.tokens[1:], strict=False):
+        if token.type == "inline":
+            if opening.type == "heading_open" and (attributes := _HEADING_ATTRIBUTES.search(token.content)):
+                token.content = token.content[: attributes.start()]
+                opening.attrs |= {"id": attributes[1]} if attributes[1] else {}
+            token.content = _DIRECTIVE.sub("", token.content)
+
+
+def _plain(inline: Token) -> str:
+    kept = (child for child in inline.children or () if child.type in ("text", "code_inline", "softbreak"))
+    return "".join(child.content or " " * (child.type == "softbreak") for child in kept).strip()
+
+
+def _without_marks(text: str) -> str:
+    """A title or summary as plain text. Jekyll and Hugo take it as it is, so `<T>` and `__init__` have to stay."""
+    if not re.search(r"[*`]|\]\(", text):
+        return text
+    return _plain(_parser().parseInline(text if "`" in text else text.replace("<", "&lt;"))[0])
+
+
+def _name_headings(tokens: list[Token], path: str) -> Value | None:
+    """Give each heading the id that GitHub would. Return the first as a title, if it outranks the others."""
+    headings = [(token, _plain(tokens[at + 1])) for at, token in enumerate(tokens) if token.type == "heading_open"]
+    seen: Counter[str] = Counter()
+    for heading, text in headings:
+        name = re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-")
+        heading.attrs.setdefault("id", f"{name}-{seen[name]}" if seen[name] else name)
+        seen[name] += 1
+    for heading, text in headings[:1]:
+        if heading.map and (heading.tag == "h1" or all(heading.tag < other.tag for other, _ in headings[1:])):
+            return Value(text, path, heading.map[0] + 1)
+    return None
+
+
+def _html(tokens: list[Token]) -> Iterator[str]:
+    """The tokens as HTML, in which each block begins on the line that it has in the source."""
+    parser, renderer, line = _parser(), RendererHTML(), 0
+    for at, token in enumerate(tokens):
+        if token.type == "inline":
+            html = renderer.renderInline(token.children or [], parser.options, {})
+        elif token.type == "fence":
+            html = f"<pre>\n{escape(token.content)}</pre>"
+        else:
+            html = renderer.rules.get(token.type, renderer.renderToken)(tokens, at, parser.options, {}).strip("\n")
+        html = "\n" * (token.map[0] - line if token.map else 0) + html
+        line += html.count("\n")
+        yield html
+
+
+def read_markdown(extraction: Extraction) -> None:
+    document, options, out = extraction.document, extraction.options, extraction.out
+    front = FrontMatter(re.sub(r"\r\n?", "\n", "".join(read_text(extraction))), out, _without_marks)
+    body = _LIQUID_COMMENT.sub(lambda found: "\n" * found[0].count("\n") if found[1] else found[0], front.body)
+    tokens = _parser().parse(body)
+    heading = _name_headings(tokens, document.path)
+    stated: list[Statement] = []
+    if options.enriches:
+        own = Output(stated.extend, out.report, out.budget, out.blank_nodes, out.source)
+        front.describe(Describer(own, document.iri), heading)
+        own.flush()
+    pieces = [f'\ufeff<html lang="{escape(front.language())}"><body><main>']
+    for html in _html(tokens):
+        out.budget.collect_literal(len(html))  # a long address may be defined once and used in every link
+        pieces.append(html)
+    page = partial(io.BytesIO, "".join(pieces).encode())
+    out.budget.size = 0  # the page is read in the source's stead
+    extraction.document = document._replace(open=page, media_type="text/html", stated=tuple(stated), once=False)
+    extraction.options = options._replace(host=None, enrich=options.enriches, guess=False)
+    read_markup(extraction)
+    extraction.outcome.kind = "markdown"
