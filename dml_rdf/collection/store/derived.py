@@ -90,8 +90,11 @@ def derive(document: Extracted) -> Derived:
         "details": [(triples, compact_json(record), compact_json(places), None if ids is None else pack_ids(ids))],
         "addresses": list(addresses.items()),
         "links": [(position, address, published.get(position)) for position, address in links.items()],
-        **(_part_rows(document) if work.is_part else record_rows(document.kind, document.path, record, values)),
     }
+    if work.is_part:
+        tables |= _part_rows(document)
+    elif document.kind != "rdf":  # an RDF file is no work
+        tables |= record_rows(document.kind, document.path, record, values)
     checksums = [checksum(term if isinstance(term, str) else term[0]) for term in terms]
     return Derived(list(paths), list(terms), checksums, statements, document.reading(), passage_rows, tables)
 

@@ -25,6 +25,7 @@ _Element = Any
 _OPENING = 20  # paragraphs that may belong to a title page
 _WRAPPERS = ("r", "t", "ins", "moveTo", "sdt", "sdtContent", "smartTag", "customXml")
 _SETTINGS = ("rPr", "pPr", "sdtPr", "sdtEndPr", "instrText", "Fallback", "posOffset", "align", "pctWidth", "pctHeight")
+_NOT_SHOWN = ("hidden", "del", "moveFrom", "trademark", "footnote", "endnote")  # in a title, at least
 _FIELD_LINK = re.compile(r'\s*HYPERLINK\s+"([^"]+)"')
 
 
@@ -143,9 +144,7 @@ class _Line(NamedTuple):
 
 def _opening(root: _Element) -> Iterator[_Line]:
     """The first paragraphs that have text, as they are shown."""
-    unseen = " or ".join(
-        f"local-name() = '{name}'" for name in "hidden del moveFrom trademark footnote endnote".split()
-    )
+    unseen = " or ".join(f"local-name() = '{name}'" for name in _NOT_SHOWN)
     shown = etree.XPath(f"(.//text() | *[local-name() = 'br' or local-name() = 'tab'])[not(ancestor::*[{unseen}])]")
     for paragraph in root.iter("{*}p"):
         if paragraph.find(".//{*}txbxContent") is None:  # else its paragraphs come next
@@ -169,9 +168,8 @@ def _add_cover(root: _Element) -> None:
     add("title", [line.text for line in short if line.style == "title"])
     first = [line for line in short[:6] if not line.style.startswith("heading")]
     largest = max(first, key=lambda line: line.size, default=None)
-    if largest and (
-        re.search(r"(?<!sub)title", largest.style) or largest.size > max(min(one.size for one in lines), 26)
-    ):
+    plain = max([26, min((line.size for line in lines), default=0)])
+    if largest and (largest.size > plain or re.search(r"(?<!sub)title", largest.style)):
         add("large", [largest.text])
     add("first", [line.text for line in lines[:1] if len(line.text) < 150 and not line.text.endswith((".", ",", ":"))])
     for text, style, _ in short:
