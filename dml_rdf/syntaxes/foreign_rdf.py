@@ -8,7 +8,7 @@ from typing import Any, cast
 import pyoxigraph as ox
 
 from dml_rdf.model.events import Attributes, Ignore, Name
-from dml_rdf.model.limits import MAX_DEPTH, exceeded
+from dml_rdf.model.limits import LONG_IRI, MAX_DEPTH, exceeded
 from dml_rdf.model.problems import Unreadable
 from dml_rdf.model.terms import RDF, XSD, Node, Term
 from dml_rdf.rdfa.literals import END, Event, StartTag, as_xml
@@ -16,8 +16,9 @@ from dml_rdf.syntaxes.emitter import Emitter
 
 RDF_XML = "application/rdf+xml"
 _STRING = XSD + "string"
-_NO_TRIPLE_TERMS = "a triple as a term is RDF 1.2, which is not supported"
 _TAG_WITH_CAPITAL = re.compile(rb"""(?:["']@|xml:lang=")([a-z0-9-]{0,40}+[A-Z][A-Za-z0-9-]{0,40})""")
+_BASE = re.compile(rb"base(?<![^\s@.]base)\s*+<([^<>]*+)")
+_PREFIX = re.compile(rb"prefix\s++[^\s:]*+:\s*+<([^<>]*+)")
 _BEFORE_START_TAG = re.compile(rb"(?=<[^/])")
 _MOST_EVENTS = 10_000  # of RDF/XML, that wait to be parsed
 
@@ -29,7 +30,8 @@ class _Feed:
         self.line = 0  # of what was last given; 0 until then
         self.waiting = 0  # bytes given since the last triple
         self.languages: dict[str, str] = {}  # each tag as it is written, as Oxigraph gives it in lower case
-        self._nested = 0  # triple terms opened since the last triple
+        self._is_turtle = lines is None
+        self._depth = self._relative = 0
         self._pieces = self._split(chunks, lines)
         self._rest = b""
 
@@ -42,6 +44,7 @@ class _Feed:
                     self.line = next(lines)
                     yield piece
                 continue
+            self._check_namespaces(chunk)
             for self.line, piece in enumerate(chunk.splitlines(keepends=True), ended + 1):
                 yield piece
             ended += chunk.count(b"\n") or chunk.count(b"\r")
@@ -56,11 +59,25 @@ class _Feed:
                 gathered += more
             data = bytes(gathered)
         data, self._rest = data[:size], data[size:]
-        self._nested = (self._nested if self.waiting else 0) + data.count(b"<<(")
-        if self._nested > MAX_DEPTH:  # Oxigraph would overflow its stack
-            raise ValueError(_NO_TRIPLE_TERMS)
+        if self._is_turtle and (self.waiting or len(data) > 200):
+            self._check_nesting(data)
         self.waiting += len(data)
         return data
+
+    def _check_nesting(self, data: bytes) -> None:
+        """Count the brackets that have opened since the last triple. Nested `<<(` would overflow Oxigraph's stack."""
+        opened = data.count(b"[") + data.count(b"(") - data.count(b"]") - data.count(b")")
+        self._depth = (self._depth if self.waiting else 0) + max(opened, data.count(b"<<(") or opened)
+        if self._depth > MAX_DEPTH:
+            raise exceeded("nesting", f"brackets nest more than {MAX_DEPTH:,} deep")
+
+    def _check_namespaces(self, chunk: bytes) -> None:
+        """Oxigraph copies the base or a prefix into each name, long before a statement can be charged for it."""
+        lower = chunk.lower()
+        bases = _BASE.findall(lower)
+        self._relative += sum(len(base) for base in bases if b":" not in base)  # each adds to the last
+        if max([self._relative, *map(len, bases + _PREFIX.findall(lower))]) > LONG_IRI:
+            raise exceeded("namespace", f"a base or a prefix stands for more than {LONG_IRI:,} characters")
 
 
 def read_rdf(
@@ -69,9 +86,10 @@ def read_rdf(
     emitter: Emitter,
     blank_node: Callable[[str], Node],
     lines: Iterator[int] | None = None,
-) -> None:
-    """State the triples of UTF-8 that begins on the output's line, or raise `Unreadable`. Named graphs are merged.
+) -> dict[str, str]:
+    """State the triples of UTF-8 that begins on the output's line, and return its prefixes. Named graphs are merged.
 
+    A syntax error raises `Unreadable`.
     RDF/XML comes with the `lines` of its start tags. Oxigraph's own XML parser has no limits, so ours goes first.
     """
     out, base, feed = emitter.out, emitter.base, _Feed(chunks, lines)
@@ -97,9 +115,11 @@ def read_rdf(
         return term.value, "", "" if datatype == _STRING else iri(datatype)
 
     try:
-        for quad in ox.parse(cast(Any, feed), syntax, base_iri=base.iri, lenient=True):
+        parser = ox.parse(cast(Any, feed), syntax, base_iri=base.iri, lenient=True)
+        for quad in parser:
             out.line, feed.waiting = before + feed.line, 0
             out.emit(node(quad.subject), iri(quad.predicate.value), value(quad.object))
+        return {name: namespace for name, namespace in parser.prefixes.items() if name}
     except (SyntaxError, ValueError) as error:
         reason = re.sub(r"^Parser error .*?: ", "", getattr(error, "msg", None) or str(error))
         line = before + ((lines is None and getattr(error, "lineno", 0)) or feed.line or 1)
@@ -149,5 +169,5 @@ def plain_term(term: Any) -> Term:
 
 def _node(term: Any) -> Node:
     if type(term) is ox.Triple:
-        raise ValueError(_NO_TRIPLE_TERMS)
+        raise ValueError("a triple as a term is RDF 1.2, which is not supported")
     return f"_:{term.value}" if type(term) is ox.BlankNode else str(term.value)

@@ -95,11 +95,11 @@ def read_markdown(extraction: Extraction) -> None:
         own = Output(stated.extend, out.report, out.budget, out.blank_nodes, out.source)
         front.describe(Describer(own, document.iri), heading)
         own.flush()
-    pieces = [f'\ufeff<html lang="{escape(front.language())}"><body><main>']
-    for html in _html(tokens):
-        out.budget.collect_literal(len(html))  # a long address may be defined once and used in every link
-        pieces.append(html)
-    page = partial(io.BytesIO, "".join(pieces).encode())
+    for child in (child for token in tokens for child in token.children or ()):
+        # A long address may be defined once, and used in every link.
+        out.budget.collect_literal(sum(len(str(value)) for value in child.attrs.values()))
+    html = f'\ufeff<html lang="{front.language()}"><body><main>' + "".join(_html(tokens))
+    page = partial(io.BytesIO, html.encode())
     out.budget.size = 0  # the page is read in the source's stead
     extraction.document = document._replace(open=page, media_type="text/html", stated=tuple(stated), once=False)
     extraction.options = options._replace(host=None, enrich=options.enriches, guess=False)

@@ -3,9 +3,11 @@
 from dml_rdf.extraction.pipeline import Extraction
 from dml_rdf.extraction.readers.text import read_text
 from dml_rdf.markup.reader import Reader
+from dml_rdf.model.document import Document
 from dml_rdf.model.iri import Base
 from dml_rdf.model.limits import exceeded
 from dml_rdf.model.problems import LimitExceeded, Unreadable
+from dml_rdf.sources.formats import with_media_type
 from dml_rdf.syntaxes.emitter import Emitter
 from dml_rdf.syntaxes.errors import JsonError, JsonTooLarge
 from dml_rdf.syntaxes.foreign_rdf import RDF_XML, RdfXml, read_rdf
@@ -27,14 +29,21 @@ def read_rdf_file(extraction: Extraction) -> None:
     try:
         if document.media_type == "application/ld+json":
             _read_json_ld("".join(read_text(extraction)), emitter)
-        elif document.media_type != RDF_XML:
-            read_rdf(map(str.encode, read_text(extraction)), document.media_type, emitter, emitter.blank_node)
+        elif (media_type := _syntax_of(document)) != RDF_XML:
+            prefixes = read_rdf(map(str.encode, read_text(extraction)), media_type, emitter, emitter.blank_node)
+            extraction.outcome.prefixes = dict(sorted(prefixes.items())) | extraction.outcome.prefixes
         else:
             reader = Reader(document, out.report, out.budget, encoding=extraction.options.encoding, xinclude=False)
             reader.read(lambda _: RdfXml(emitter), "xml")
     except LimitExceeded as failure:
         failure.place(out.source, out.line)
         raise
+
+
+def _syntax_of(document: Document) -> str:
+    """Its media type, unless that is RDF/XML and the content is Turtle, as in many an `.owl` file."""
+    sniffed = with_media_type(document._replace(media_type="")) if document.media_type == RDF_XML else None
+    return "text/turtle" if sniffed and sniffed.media_type == "text/turtle" else document.media_type
 
 
 def _read_json_ld(text: str, emitter: Emitter) -> None:
