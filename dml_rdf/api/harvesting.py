@@ -12,6 +12,7 @@ from dml_rdf.collection.index.snapshots import Index
 from dml_rdf.collection.store.database import HARVEST_LOCK, connected, upgrade
 from dml_rdf.collection.store.locks import locked
 from dml_rdf.display.progress import Progress
+from dml_rdf.extraction.planning import skipped_notes
 from dml_rdf.extraction.pool import Pool
 from dml_rdf.extraction.run import check_jobs
 from dml_rdf.model.options import FilePath, Several
@@ -29,8 +30,12 @@ def harvest_into(
     on_problem: OnProblem = None,
     builds_index: bool = True,
     executor: Executor | None = None,
+    say: Callable[..., object] | None = None,
 ) -> Summary:
-    """Bring the collection in `folder` up to date. Without `builds_index`, the first query builds the SPARQL index."""
+    """Bring the collection in `folder` up to date. Without `builds_index`, the first query builds the SPARQL index.
+
+    `say` is given a sentence for each reason for which files were skipped.
+    """
     check_jobs(jobs)
     waiting = Problem("info", "harvest-waiting", "waiting for another harvest to end", folder, 1)
     lock = locked(os.path.join(folder, HARVEST_LOCK), waiting=lambda: on_problem and on_problem(waiting))
@@ -49,6 +54,8 @@ def harvest_into(
         summary = counts.summary()
         if not (summary.added or summary.changed or summary.removed):
             progress.end_with("up to date" if summary.unchanged else "no document to read")
+    if say:
+        say(*skipped_notes(counts.skipped))
     return summary
 
 

@@ -56,7 +56,9 @@ def harvest(
         request = make_request(sources, **options)  # before a collection is made
         with Messages(listed_by=f"run dml-rdf status --problems -c {collection}") as messages:
             folder = Collection(collection, create=bool(request.sources)).path
-            summary = harvest_into(folder, request, jobs=jobs, scheduler=scheduler, on_problem=messages.tell)
+            summary = harvest_into(
+                folder, request, jobs=jobs, scheduler=scheduler, on_problem=messages.tell, say=messages.say
+            )
     elif shards:
         with Messages() as messages:
             summary = write_shards(

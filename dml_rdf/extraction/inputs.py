@@ -2,7 +2,7 @@
 
 import io
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable
 from functools import partial
 from typing import IO, Any, TypeAlias
 
@@ -45,14 +45,15 @@ def as_document(source: Source | None, data: bytes | str | None, options: Option
     if data is not None:
         document = document._replace(open=partial(io.BytesIO, data), once=False)
     document = with_media_type(document) or document
-    if format_of(document.media_type).split:
-        with Session() as session:
-            document = _as_one(list(split(document, _scan(options), session)), iri)
-    return document, options
+    if document.once and not format_of(document.media_type).split:
+        return document, options  # a stream is read once, and so cannot be searched for records
+    with Session() as session:
+        return _as_one(split(document, _scan(options), session), iri), options
 
 
 def _scan(options: Options) -> Scan:
-    return scan_for(options._replace(enrich=True))  # so that a book is listed itself, before its chapters
+    # As under enrichment, a book is listed itself, before its chapters.
+    return scan_for(options._replace(enrich=True))._replace(finds_records=options.enriches)
 
 
 def is_open(source: object) -> bool:
@@ -75,16 +76,28 @@ def _named(name: str, options: Options) -> Document:
     with Session() as session:
         found = next(source.kind.list(source, session), None)
         if isinstance(found, Item) and found.is_named and (found.kind.is_one_work or not found.kind.holds_many):
-            return _as_one(list(documents_in(found, source.scan, options, session)), found.iri or iri_of(name))
+            return _as_one(documents_in(found, source.scan, options, session), found.iri or iri_of(name))
     if isinstance(found, Problem):
         return unreadable_document(found, options.base or iri_of(name))
-    raise UsageError(f"{name} stands for many documents; use dml_rdf.catalogue(), extract_all() or a Collection()")
+    raise _too_many(name)
 
 
-def _as_one(opened: Sequence[object], iri: str) -> Document:
+def _too_many(name: str) -> UsageError:
+    return UsageError(f"{name} stands for many documents; use dml_rdf.catalogue(), extract_all() or a Collection()")
+
+
+def _as_one(opened: Iterable[object], iri: str) -> Document:
     """The first document of a file, with the rest as its chapters. A damaged package has only its faults."""
-    faults = [unreadable_document(found, iri) for found in opened if isinstance(found, Problem)]
-    book, *chapters = [found for found in opened if isinstance(found, Document)] + faults
+    documents: list[Document] = []
+    faults = []
+    for found in opened:
+        if isinstance(found, Problem):
+            faults.append(unreadable_document(found, iri))
+        elif isinstance(found, Document):
+            if documents and found.is_record:
+                raise _too_many(found.path)
+            documents.append(found)
+    book, *chapters = documents + faults
     return book._replace(chapters=tuple(chapters))
 
 

@@ -146,7 +146,7 @@ def split(document: Document, scan: Scan, session: Session) -> Iterator[Document
 
             session.shared(closing_archives)
             yield from resolve_name(function)(document, scan)
-        elif scan.options.enriches and not _is_of_known_type(document):
+        elif scan.options.enriches and scan.finds_records and not _is_of_known_type(document):
             from dml_rdf.extraction.readers.records import split_records
 
             yield from split_records(document, scan.options, session)

@@ -44,6 +44,7 @@ class Document(NamedTuple):
 
 
 Block = tuple[int, str, int]  # where a paragraph begins in a `schema:text`, counted in characters; its file and line
+NO_LINE = -1  # as a block's line, it keeps the paragraph out of every passage, as for a page's menu
 
 
 class Landmarks:

@@ -29,6 +29,7 @@ class Scan(NamedTuple):
     max_size: int = MAX_SIZE
     oai_prefix: str | None = None
     options: Options = Options()  # by which a found file's format and type are told
+    finds_records: bool = True  # in XML of no known type, if the options enrich
 
     def excludes(self, relative: str) -> bool:
         """A pattern is tried on the path, on each of its folders, and on every tail of those."""

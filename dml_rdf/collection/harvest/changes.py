@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cache
 
 from dml_rdf.collection.harvest.files import NOTHING, FileRecord
 from dml_rdf.collection.harvest.sources import StoredSource
@@ -175,13 +176,19 @@ def _examine(entry: Entry, files: _Files) -> None:
         item = entry.item
         document = file_document(item.path, item.iri, item.root)
         found = admit(document, item, entry.source.scan)
-        record.skipped = int(isinstance(found, Skipped))
+        record.skipped = _once(found.reason) if isinstance(found, Skipped) else NOTHING
         books: dict[str, list[str]] = {}
         if isinstance(found, Document):
             entry.note_pieces(found, books, record.includes, files)
         elif record.readable and record.stamp != entry.stamp:
             return  # it may only be damaged, and so keeps its pieces
         record.includes = books or NOTHING
+
+
+@cache
+def _once(reason: str) -> Mapping[str, int]:
+    """One count for all the files that are skipped for this reason, of which there may be millions."""
+    return {reason: 1}
 
 
 def _only_away(source: StoredSource, listed: list[str], unlisted: list[FileRecord], *, is_empty: bool) -> set[str]:

@@ -28,6 +28,7 @@ class Counts:
 
     def __init__(self, on_problem: Callable[[Problem], object] | None) -> None:
         self.numbers: Counter[str] = Counter()
+        self.skipped: Counter[str] = Counter()  # by reason
         self._on_problem = on_problem
 
     def add_document(self, change: str, problems: list[Problem], options: Options, *, is_news: bool = True) -> None:
@@ -42,7 +43,7 @@ class Counts:
         self._tell(problems)
 
     def summary(self) -> Summary:
-        return Summary(*(self.numbers[name] for name in Summary._fields))
+        return Summary(*(self.numbers[name] for name in Summary._fields[:-1]), skipped=self.skipped.total())
 
     def _tell(self, problems: list[Problem]) -> None:
         if self._on_problem:

@@ -5,6 +5,7 @@ import os
 import sqlite3
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from sys import intern
 from types import MappingProxyType
 from typing import Any, NamedTuple
@@ -33,7 +34,7 @@ class FileRecord:
     includes: Mapping[str, list[str]] = field(default_factory=lambda: NOTHING)
     is_piece: bool = False
     is_shadowed: bool = False
-    skipped: int = 0
+    skipped: Mapping[str, int] = field(default_factory=lambda: NOTHING)  # by reason
     gist: str = ""
     documents: int = 0  # before this harvest
     readable: int = 0  # those of them that have ever been
@@ -57,6 +58,13 @@ def _from_json(text: str) -> Mapping[str, Any]:
     return NOTHING if text == "{}" else json.loads(text)
 
 
+@lru_cache(maxsize=256)
+def _skipped(text: str) -> Mapping[str, int]:
+    """Formats 1 and 2 stored only a number."""
+    stored = json.loads(text)
+    return {"no documents": stored} if stored and isinstance(stored, int) else stored or NOTHING
+
+
 class FileTable:
     """All that a harvest reads and writes of the tables `files` and `documents`, besides storing a document."""
 
@@ -74,7 +82,7 @@ class FileTable:
         ):
             path, mappings = os.fsdecode(path), (_from_json(watched), _from_json(includes))
             records[path] = record = FileRecord(id, path, source, intern(signature), stamp, *mappings, *rest)
-            record.problems = problems.get(id, ())
+            record.problems, record.skipped = problems.get(id, ()), _skipped(str(record.skipped))
         return records
 
     def has_statements(self) -> bool:
@@ -135,7 +143,7 @@ class FileTable:
         mappings = (json.dumps(dict(file.watched)), json.dumps(dict(file.includes)))
         file.id = self._database.execute(
             f"INSERT OR REPLACE INTO files (id, {_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-            (*place, *mappings, file.is_piece, file.is_shadowed, file.skipped, file.gist),
+            (*place, *mappings, file.is_piece, file.is_shadowed, json.dumps(dict(file.skipped)), file.gist),
         ).lastrowid
         save_problems(self._database, "file", file.id, file.problems)
 

@@ -165,7 +165,7 @@ def _add_item(item: Item, shard: Shard, session: Session, out: gzip.GzipFile, re
         elif isinstance(found, Problem):
             receipt["faults"].append(found)
         else:
-            receipt["skipped"] += 1
+            receipt["skipped"][found.reason] += 1
             old = shard.earlier.get(item.iri) if item.kind.is_plain_file else None
             if old and (reason := file_damage(old, GistMaker(), file_document(item.path))):
                 receipt["wrecks"].append((item.path, reason))
@@ -179,7 +179,7 @@ def write_shard(shard: Shard) -> tuple[bool, dict[str, Any]]:
         return False, receipt
     faults: list[Problem] = []
     receipt = {"documents": 0, "statements": 0, "read": 0, "problems": [], "faults": faults, "watched": {}}
-    receipt |= {"skipped": 0, "gists": {}, "wrecks": []}
+    receipt |= {"skipped": Counter(), "gists": {}, "wrecks": []}
 
     def write(file: IO[bytes]) -> None:
         with gzip.GzipFile("", "wb", 3, file, mtime=0) as out, Session() as session:
@@ -308,7 +308,7 @@ class ShardHarvest:
             counts.add_document(change, [Problem(*fields) for fields in problems], self._options, is_news=is_new)
         self._tell([Problem(*fields) for fields in receipt["faults"]])
         counts.numbers[change] += receipt["read"] - len(receipt["problems"])
-        counts.numbers["skipped"] += receipt["skipped"]
+        counts.skipped.update(receipt["skipped"])
         self._gists |= {iri: gist for iri, fields in receipt["gists"].items() if (gist := Gist(*fields)).likeness}
         if shard.name not in self._earlier_shards:  # or else --prune has accepted them
             self._wrecks += [source_missing(*wreck) for wreck in receipt["wrecks"]]

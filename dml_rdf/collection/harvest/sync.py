@@ -1,6 +1,7 @@
 """Bringing a collection up to date with its sources."""
 
 import os
+import re
 import sqlite3
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterator
@@ -125,7 +126,7 @@ class Harvest(Session):
                 counts.add_document("unchanged", problems, options, is_news=False)
             counts.add_source_problems(list(record.problems), options)
             counts.numbers["unchanged"] += record.documents - len(with_problems)
-            counts.numbers["skipped"] += 0 if record.is_piece else record.skipped
+            counts.skipped.update({} if record.is_piece else record.skipped)
 
     def _read(self, entries: list[Entry]) -> None:
         notices, held = Notices(), deque[tuple[Visit, Answer]]()
@@ -189,7 +190,9 @@ class Harvest(Session):
         visit.note(prepared)
         if self._may_claim(visit, document):
             # A broken document whose IRI has changed with the options is still the one that was stored.
-            visit.is_complete &= prepared.outcome.is_readable or not visit.item.kind.is_plain_file
+            # A broken record is known by its identifier, so it need not keep the others from being removed.
+            is_known = document.is_record and (visit.source.is_pruned or not re.search(r"@\d+$", document.iri))
+            visit.is_complete &= prepared.outcome.is_readable or is_known or not visit.item.kind.is_plain_file
             change = self._writer.put(visit.record.id, visit.round, document, prepared)
             self._counts.add_document(change, prepared.outcome.problems, visit.source.options)
 
@@ -232,7 +235,7 @@ class Harvest(Session):
                 counts.add_document("unchanged", problems, options, is_news=False)
         visit.end()
         counts.add_source_problems(visit.problems, options)
-        counts.numbers["skipped"] += 0 if record.is_piece else record.skipped
+        counts.skipped.update({} if record.is_piece else record.skipped)
 
     def _remove_records(self, visit: Visit) -> None:
         """Remove the records that a repository has deleted, unless they and those that it left out are most of it."""

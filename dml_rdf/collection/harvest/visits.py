@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -76,9 +77,11 @@ def _digest(document: Document, statements: list[Statement]) -> str:
     digest = blake2b(digest_size=16)
     with suppress(Exception), document.open() as file:  # if it has just gone, the next harvest will see that
         file_digest(cast(BytesIO, file), lambda: digest)
+    before = document.lines_before  # is kept apart, so that a record that has only moved in its file can be told
     for start in range(0, len(statements), 10_000):
-        digest.update(ascii(statements[start : start + 10_000]).encode())
-    return digest.hexdigest()
+        batch = statements[start : start + 10_000]
+        digest.update(ascii([(*s[:4], s[4] - before) for s in batch] if before else batch).encode())
+    return digest.hexdigest() + (f":{before}" if before else "")
 
 
 def with_stored_state(entry: Entry, files: FileTable) -> Item:
@@ -122,10 +125,13 @@ class Visit:
         elif not record.is_piece:  # planning has looked into it already
             document = file_document(item.path, item.iri, item.root)
             if not record.skipped:
-                for found in split(with_media_type(document) or document, self.source.scan, session):
-                    yield found if isinstance(found, Document) else self.stand_in(found)
+                for number, found in enumerate(split(with_media_type(document) or document, self.source.scan, session)):
+                    if isinstance(found, Problem) and number:  # it lies between records
+                        self._note_report(found)
+                    else:
+                        yield found if isinstance(found, Document) else self.stand_in(found)
             elif wreck := self._wreck_at(item.path, document):
-                record.skipped = 0
+                record.skipped = NOTHING
                 yield wreck
             else:
                 record.includes = NOTHING
@@ -198,7 +204,7 @@ class Visit:
         item, record = self.item, self.record
         books: dict[str, list[str]] = {}
         pieces_of, is_empty = partial(self.entry.note_pieces, books=books, known=record.includes), True
-        record.skipped, record.includes = 0, books
+        record.skipped, record.includes = NOTHING, books
         record.is_shadowed &= not item.kind.holds_many or bool(item.known_stamp)
         for found in open_item(item, self.source.scan, session, pieces_of):
             if isinstance(found, Document | Deleted):
@@ -209,7 +215,7 @@ class Visit:
             elif isinstance(found, Skipped) and item.kind.members_include and (wreck := self._wreck_at(found.path)):
                 is_empty = False
                 yield wreck
-            elif isinstance(found, Problem) and not item.kind.holds_many:
+            elif isinstance(found, Problem) and is_empty and not item.kind.holds_many:
                 yield self.stand_in(found)
             else:
                 self._note_report(found)
@@ -220,7 +226,7 @@ class Visit:
 
     def _note_report(self, found: Skipped | Version | Withdrawn | Problem) -> None:
         if isinstance(found, Skipped):
-            self.record.skipped += 1
+            self.record.skipped = Counter([found.reason]) + Counter(self.record.skipped)
         elif isinstance(found, Version):
             self._stamp = found.stamp
             self.is_complete &= not found.is_partial
