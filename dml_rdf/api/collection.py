@@ -108,7 +108,7 @@ class Collection(Shown):
         return found
 
     def search(self, words: str, *, limit: int | None = 20, **filters: Unpack[FilterKeywords]) -> "Hits":
-        """The passages that hold all the words, best first. They may be "phrases", prefix* and -excluded."""
+        """The passages with all the words in any form, or else the closest. Also "exact", prefix* and -excluded."""
         from dml_rdf.api.listings import Hits
 
         _check_words(words)
@@ -117,13 +117,10 @@ class Collection(Shown):
         chosen = Filters(**filters)
         with open_library(self.path) as library:
             found = library.hits(words, chosen, limit=limit)
-            notes = library.search_notes(words, chosen, len(found), limit)
-        rows = ({column: getattr(hit, column) for column in Hits.columns} for hit in found)
-        hits = Hits(rows, {hit.snippet: hit.marks for hit in found})
-        if hits:
-            hits.notes = notes
-        elif notes:  # a script would take the empty list for an answer
-            warnings.warn(with_keywords(" ".join(notes)), stacklevel=2)
+            notes, unsearched = library.search_notes(words, chosen, found, limit), library.text_notes()
+        hits = Hits.of(found, notes + unsearched if found else notes)
+        if unsearched and not found:  # a script would take the empty list for an answer
+            warnings.warn(with_keywords(" ".join(unsearched)), stacklevel=2)
         return hits
 
     def counts(self, words: str | None = None, **filters: Unpack[FilterKeywords]) -> dict[str, dict[str, int]]:

@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar, Self, SupportsIndex, overload
+from typing import TYPE_CHECKING, ClassVar, Self, SupportsIndex, overload
 
 from dml_rdf.api.problems import as_problems
 from dml_rdf.api.result import refuse_column_name
@@ -30,6 +30,7 @@ from dml_rdf.writers.rows.formats import (
 if TYPE_CHECKING:
     import pandas
 
+    from dml_rdf.collection.library.search import Hit
     from dml_rdf.display.pictures import Picture
 
 
@@ -98,22 +99,22 @@ class Catalogue(Listing):
 
 
 class Hits(Listing):
-    """What a search found, best first. `marks` gives the start and end of each matching word in a snippet."""
+    """What a search found, best first."""
 
-    columns = ("document", "title", "section", "section_title", "snippet", "path", "line")
+    columns = ("document", "title", "section", "section_title", "snippet", "path", "line", "partial")
     _main_columns = ("path", "line", "title", "section_title", "snippet")
+    _marks: Mapping[str, Sequence[tuple[int, int]]] = {}  # the start and end of each matching word, by snippet
+    _trails: Mapping[tuple[str, str | None], list[str]] = {}  # the titles that lead there, by document and section
 
-    def __init__(
-        self,
-        hits: Iterable[Row] = (),
-        marks: Mapping[str, Sequence[tuple[int, int]]] | None = None,
-        notes: Sequence[str] = (),
-    ) -> None:
-        super().__init__(hits, notes)
-        self._marks: Mapping[str, Any] = marks or {}  # by snippet
+    @classmethod
+    def of(cls, found: "list[Hit]", notes: Sequence[str] = ()) -> Self:
+        hits = cls(({column: getattr(hit, column) for column in cls.columns} for hit in found), notes)
+        hits._marks = {hit.snippet: hit.marks for hit in found}
+        hits._trails = {(hit.document, hit.section): hit.trail for hit in found}
+        return hits
 
     def _view(self) -> View:
-        return self._with_notes(hits_view(self, self._marks))
+        return self._with_notes(hits_view(self, self._marks, self._trails))
 
 
 class Links(Listing):

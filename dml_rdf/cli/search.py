@@ -12,6 +12,7 @@ from dml_rdf.cli.inputs import filter_options, take_filters
 from dml_rdf.cli.messages import Messages
 from dml_rdf.cli.stored import opened
 from dml_rdf.collection.library.library import open_library
+from dml_rdf.collection.library.search import Hit
 from dml_rdf.flags import collection_option, jobs_option, reading_options
 from dml_rdf.model.problems import printable
 from dml_rdf.writers.rows.formats import PRINTED_FORMATS
@@ -40,7 +41,7 @@ def search(
 ) -> None:
     """Find words in a collection, or straight in sources, and show each passage.
 
-    WORDS may hold "phrases", prefix* and -excluded words. Case and accents do not matter.
+    WORDS match in any form, case and accents. They may hold "exact phrases", prefix* and -excluded words.
 
     \b
     Examples:
@@ -58,14 +59,15 @@ def search(
         open_library(stored.path) as library,
     ):
         found = library.hits(words, filters, limit=limit)
-        notes = library.search_notes(words, filters, len(found), limit)
-    hits = Hits({column: getattr(hit, column) for column in Hits.columns} for hit in found)
+        notes = library.search_notes(words, filters, found, limit) + library.text_notes()
     if format is None and sys.stdout.isatty():
-        _show(hits)
-    elif hits or format in ("csv", "json"):
-        hits.write(format=format)
-    if not hits:
-        messages.say("Nothing was found." + " All the words must be in one section." * (" " in words.strip()))
+        _show(found)
+    elif format in ("csv", "json"):
+        Hits.of(found).write(format=format)
+    elif found:
+        Hits.of([hit._replace(section_title=" › ".join(hit.trail[bool(hit.title) :])) for hit in found]).write()
+    if not found:
+        messages.say("Nothing was found.")
     for note in notes:
         messages.say(note)
     sys.exit(messages.has_failed)
@@ -97,10 +99,10 @@ def links(sources: tuple[str, ...], collection: str | None, broken: bool, format
     sys.exit(messages.has_failed)
 
 
-def _show(hits: Hits) -> None:
+def _show(hits: list[Hit]) -> None:
     """Print each hit on two lines, as a table would have to cut the snippets to fit a terminal."""
     for hit in hits:
-        titles = " › ".join(dict.fromkeys(filter(None, (hit["title"], hit["section_title"]))))
-        path = hit["path"].removeprefix(os.path.join(os.getcwd(), ""))
-        click.echo(f"{click.style(printable(titles), bold=True)}  {printable(path)}:{hit['line']}".lstrip())
-        click.echo(f"    {printable(hit['snippet'])}\n")
+        titles = click.style(printable(" › ".join(hit.trail)), bold=True) + "  (partial)" * hit.partial
+        path = hit.path.removeprefix(os.path.join(os.getcwd(), ""))
+        click.echo(f"{titles}  {printable(path)}:{hit.line}".lstrip())
+        click.echo(f"    {printable(hit.snippet)}\n")

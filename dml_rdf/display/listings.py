@@ -86,13 +86,14 @@ class WorkCounts(Shown, dict[str, dict[str, int]]):
         return bar_chart(bars, len(counts), field, field + "s", "works")
 
 
-def hits_view(hits: Rows, marks: Mapping[str, Sequence[tuple[int, int]]]) -> View:
+def hits_view(hits: Rows, marks: Mapping[str, Sequence[tuple[int, int]]], trails: Mapping[Any, list[str]]) -> View:
     shown, rows = hits[:MOST_ROWS], []
     for hit in shown:
         title = Span(clipped(hit["title"] or os.path.basename(hit["path"])), "strong", tip(hit["document"]))
-        has_section = hit["section_title"] and hit["section_title"] != hit["title"]
-        section = [Span(f"› {clipped(hit['section_title'])}")] if has_section else []
-        rows.append(Row([[title, *section, place(hit["path"], hit["line"])]], look="rule"))
+        trail = trails.get((hit["document"], hit["section"]), ())
+        section = [Span(f"› {clipped(step)}") for step in trail if step != hit["title"]]
+        partial = [Span("partial", "tag")] if hit["partial"] else []
+        rows.append(Row([[title, *section, *partial, place(hit["path"], hit["line"])]], look="rule"))
         rows.append(Row([_passage(hit["snippet"] or "", marks.get(hit["snippet"], ()))], indent=1))
     return [heading(len(hits), len(shown), "hit"), *([Table([], rows)] if rows else [])]
 

@@ -7,8 +7,8 @@ from starlette.exceptions import HTTPException
 
 from dml_rdf.collection.library.filters import FILTERS, Filters
 from dml_rdf.collection.library.library import Library
+from dml_rdf.collection.library.phrases import marks
 from dml_rdf.collection.library.works import Count
-from dml_rdf.collection.store.words import marks
 from dml_rdf.model.problems import printable, quoted
 from dml_rdf.record.fields import FIELDS
 from dml_rdf.server.views import FACETS_WITH_PAGES, Address, View, link, paging
@@ -90,22 +90,14 @@ def _chosen(library: Library, search: Address) -> list[tuple[str, str]]:
     return chosen
 
 
-def _record_of_work(library: Library, iri: str) -> dict[str, Any] | None:
-    """The record of a document, or for a chapter that of its book."""
-    document = library.document(iri)
-    if document and document.whole:
-        document = library.document(document.whole)
-    return document.record if document else None
-
-
 def _results(library: Library, here: Address, search: Address, heading: str = "") -> View:
     filters, words = filters_of(search), search.text("q")
     values = {"heading": heading, "search": search, "words": words, "chosen": _chosen(library, search)}
     if words:
         page = paging(here, _WORKS_A_PAGE, library.count_hits(words, filters))
         hits = library.hits(words, filters, page.offset, page.size)
-        records = {hit.document: _record_of_work(library, hit.document) for hit in hits}
-        found = {"hits": hits, "records": records, "marks": marks, "has_text": library.has_text()}
+        suggestion = library.suggestion(words)
+        found = {"hits": hits, "suggestion": suggestion, "marks": marks, "has_text": library.has_text()}
     else:
         page, order = paging(here, _WORKS_A_PAGE, library.count_records(filters)), order_of(here)
         works = library.page_of_records(filters, order, page.offset, page.size)

@@ -9,7 +9,7 @@ from starlette.exceptions import HTTPException
 
 from dml_rdf.collection.library.documents import Paragraph, Section, StoredDocument
 from dml_rdf.collection.library.library import Library
-from dml_rdf.collection.store.words import marks
+from dml_rdf.collection.library.phrases import marks
 from dml_rdf.model.problems import printable, quoted
 from dml_rdf.server.views import FACETS_WITH_PAGES, Address, Paging, View, paging
 
@@ -98,6 +98,7 @@ def _text(library: Library, here: Address, document: StoredDocument, title: str 
         "has_text": any(block.paragraph for block in blocks),
         "outline": _outline(blocks, page.number),
         "hit": hit,
+        "word_at": here.number("at", 0) - hit.paragraph.offset if hit and hit.paragraph else 0,
         "text_paging": page,
     }
 

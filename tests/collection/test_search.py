@@ -13,7 +13,8 @@ from support import DML, XINCLUDE, dml, write
 import dml_rdf
 from dml_rdf.cli.search import search
 from dml_rdf.collection.library.filters import FILTERS, FilterKeywords
-from dml_rdf.collection.store.words import marks, words_of
+from dml_rdf.collection.library.phrases import marks
+from dml_rdf.collection.store.words import words_of
 
 BOOK = dml(
     """
@@ -70,6 +71,7 @@ def test_a_hit_names_its_section_and_the_file_and_line_of_its_paragraph(library)
         "snippet": "Glasswort grows here.",
         "path": "",
         "line": 4,
+        "partial": False,
     }
 
 
@@ -87,7 +89,7 @@ def test_a_hit_names_its_section_and_the_file_and_line_of_its_paragraph(library)
         ("the gull", [("book.dml", 5)]),  # the paragraph that has the most of them
         ('"wick a gull"', [("book.dml", 5)]),
         ("o'clock", [("book.dml", 5)]),
-        ('gull AND "', []),
+        ('gull AND "', [("book.dml", 5)]),
         ("(gull) ^ {sits}:", [("book.dml", 5)]),
         ("-gull", []),
         ("", []),

@@ -16,7 +16,7 @@ from dml_rdf.record.text import plain_text
 from dml_rdf.record.work import Record, unpacked
 
 PASSAGES = """
-SELECT section.text, title.text, depth, body.text, blocks, fields, document FROM passages
+SELECT section.text, title.text, depth, body.text, blocks, fields, others, passages.language FROM passages
 LEFT JOIN terms AS section ON section.id = passages.section
 LEFT JOIN terms AS title ON title.id = passages.title
 LEFT JOIN terms AS body ON body.id = passages.text
@@ -51,6 +51,7 @@ class Section(NamedTuple):
     title: str | None
     depth: int
     paragraphs: list[Paragraph]
+    language: str  # by which its words are stemmed
 
 
 class Documents(Statements):
@@ -156,4 +157,4 @@ def section_of(row: Any, paths: list[str]) -> Section:
     """Make a section from a row of `PASSAGES`."""
     iri, title, depth, text, blocks = row[:5]
     paragraphs = [Paragraph(text[start:end], start, paths[path], line) for start, end, path, line in json.loads(blocks)]
-    return Section(iri, title, depth, paragraphs)
+    return Section(iri, title, depth, paragraphs, row[-1])

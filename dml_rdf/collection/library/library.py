@@ -11,7 +11,7 @@ from typing import Any
 from dml_rdf.collection.library.filters import Filters
 from dml_rdf.collection.library.links import Links
 from dml_rdf.collection.library.reader import kept, storable
-from dml_rdf.collection.library.search import Search
+from dml_rdf.collection.library.search import Hit, Search
 from dml_rdf.collection.library.works import Works
 from dml_rdf.collection.store.database import connected
 from dml_rdf.collection.store.problems import PROBLEM_COLUMNS, problem_from
@@ -84,13 +84,21 @@ class Library(Search, Works, Links):
         )
         return [(iri, problem_from(*problem)) for iri, *problem in rows]
 
-    def search_notes(self, words: str, filters: Filters, shown: int, limit: int | None) -> list[str]:
-        """Say if a search has more hits than the `shown` ones, and if the text of some source was not searched."""
-        advice = "has no text, so only its records were searched; harvest it with --text to search the text"
-        notes = self._notes(["text"], advice)
-        if 0 < shown == limit and (total := self.count_hits(words, filters)) > shown:
-            notes.insert(0, f"These are the best {shown:,} of {total:,} hits; --limit gives more.")
+    def search_notes(self, words: str, filters: Filters, shown: list[Hit], limit: int | None) -> list[str]:
+        """Say if a word seems misspelt, if the hits lack words, and if there are more than the `shown` ones."""
+        notes = []
+        if suggestion := self.suggestion(words):
+            notes.append(f"Did you mean: {printable(suggestion)}?")
+        if shown and shown[0].partial:
+            notes.append("No passage has all the words; these are the closest.")
+        if 0 < len(shown) == limit and (total := self.count_hits(words, filters)) > limit:
+            notes.append(f"These are the best {limit:,} of {total:,} hits; --limit gives more.")
         return notes
+
+    def text_notes(self) -> list[str]:
+        """Say if the text of some source cannot be searched."""
+        advice = "has no text, so only its records were searched; harvest it with --text to search the text"
+        return self._notes(["text"], advice)
 
     def enrichment_notes(self, what: str) -> list[str]:
         """Say if some source has only the "metadata" or the "links" that its RDFa states."""

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from dml_rdf.collection.library.documents import whole_record
 from dml_rdf.collection.library.filters import ORCID_OF_KEY, Filters
-from dml_rdf.collection.library.reader import Reader, kept, storable
-from dml_rdf.collection.library.search import WORKS_WITH_WORDS
-from dml_rdf.collection.store.words import KEYS, parse_search
+from dml_rdf.collection.library.matching import WORK, Matching
+from dml_rdf.collection.library.reader import kept, storable
+from dml_rdf.collection.store.words import KEYS
 from dml_rdf.record.fields import WORK_FIELDS
 from dml_rdf.record.identifiers import orcid_address
 from dml_rdf.record.work import Record
@@ -33,7 +33,7 @@ class Count(NamedTuple):
     works: int
 
 
-class Works(Reader):
+class Works(Matching):
     def records(self, filters: Filters, order: str = "path", offset: int = 0, limit: int = -1) -> Iterator[Record]:
         """Yield the records that pass, in one of the `ORDERS`, reversed by a minus. Those without a value come last."""
         passes, parameters = filters.condition(self.database)
@@ -95,8 +95,8 @@ class Works(Reader):
         """Count the values of each facet."""
         passes, parameters = filters.condition(self.database)
         if words:
-            passes += f" AND document IN ({WORKS_WITH_WORDS})"
-            parameters["words"] = parse_search(words).for_sqlite()
+            found = self.matches(words, filters).found
+            passes += f" AND document IN (SELECT {WORK} FROM ({found}) CROSS JOIN passages ON id = passage)"
         # One pass joins each column's values into lines. Python counts those several times faster than GROUP BY would.
         columns = ", ".join(f"group_concat({column}, '\n')" for column in _COLUMNS)
         row = self.database.execute(f"SELECT {columns} FROM records WHERE {passes}", parameters).fetchone()

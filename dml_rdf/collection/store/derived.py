@@ -7,8 +7,9 @@ import zlib
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from dml_rdf.collection.store.passages import Passage, find_passages, indexed_words, place_record
+from dml_rdf.collection.store.passages import Passage, find_passages, indexed_words, other_values, place_record
 from dml_rdf.collection.store.schema import checksum
+from dml_rdf.collection.store.tokens import tokens_in
 from dml_rdf.collection.store.words import KEYS, language_key, words_of
 from dml_rdf.model.document import Block
 from dml_rdf.model.terms import DCT, Node, Statement, Term
@@ -78,8 +79,9 @@ def derive(document: Extracted) -> Derived:
     record = _stored_record(work, document, values)
     ids = _ids(document)
     passages = find_passages(document.statements, document.subject, document.blocks)
-    place_record(passages, record)
-    passage_rows = [_passage_rows(passage, record, terms, paths) for passage in passages]
+    place_record(passages, record, [] if work.is_part else other_values(document.statements, document.subject, record))
+    language = values["language"][0].text if "language" in values else ""
+    passage_rows = [_passage_rows(passage, record, language, terms, paths) for passage in passages]
     places = {field: [(paths[v.source], v.line, v.orcid) for v in found] for field, found in values.items()}
     files, url = [*paths, *document.included], record.get("url")
     addresses = find_addresses(document.iri, document.subject, document.path, files, record | {"kind": document.kind})
@@ -116,14 +118,20 @@ def _ids(document: Extracted) -> set[str] | None:
     return document.ids | {iri.removeprefix(stem) for iri in subjects if iri.startswith(stem) and "(" not in iri}
 
 
-def _passage_rows(passage: Passage, record: Record, terms: _Numbers, paths: _Numbers) -> tuple[Row, Row | None]:
+def _passage_rows(
+    passage: Passage, record: Record, language: str, terms: _Numbers, paths: _Numbers
+) -> tuple[Row, Row | None]:
     section, title, text = (term and terms[term] for term in (passage.section, passage.title, passage.text))
     blocks = compact_json([(start, end, paths[source], line) for start, end, source, line in passage.spans])
-    row = (section, title, text, passage.depth, " ".join(passage.fields), blocks)
+    # A work of several languages, such as an article with a translation, may say which one a section is in.
+    language = tokens_in((passage.text and passage.text[1]) or language).language
+    others = compact_json([(value.text, paths[value.source], value.line) for value in passage.others])
+    row = (section, title, text, passage.depth, " ".join(passage.fields), blocks, language, others)
     if not (passage.fields or passage.text):
         return row, None
     heading = passage.title[0] if passage.title else None
-    return row, indexed_words(record, passage.fields, heading, passage.paragraphs())
+    values = [value.text for value in passage.others]
+    return row, indexed_words(language, record, passage.fields, values, heading, passage.paragraphs())
 
 
 def _part_rows(document: Extracted) -> dict[str, list[Row]]:

@@ -3,15 +3,24 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from dml_rdf.collection.store.words import fold
+from dml_rdf.collection.store.tokens import creator_token, searched_words, tokens_in
 from dml_rdf.model.document import Block
-from dml_rdf.model.terms import DCT, DOCO, RDF_TYPE, SCHEMA, Literal, Node, Statement
-from dml_rdf.record.fields import SEARCHED_FIELDS
+from dml_rdf.model.terms import DC11, DCT, DOCO, FOAF, RDF_TYPE, RDFS, SCHEMA, SKOS, Literal, Node, Statement
+from dml_rdf.record.fields import FIELDS, SEARCHED_FIELDS
+from dml_rdf.record.statements import SubjectIndex, Value
+from dml_rdf.record.text import plain_text
 from dml_rdf.record.work import Record
 
 NO_LINE = -1  # marks a block that is in no passage; format 2 kept no place for text that a section repeats
 Span = tuple[int, int, str, int]  # a paragraph's start and end in a text; its file and line
 _HAS_PART, _TITLE, _TEXT, _SECTION = DCT + "hasPart", DCT + "title", SCHEMA + "text", DOCO + "Section"
+_ALSO_SEARCHED = "alternative audience contributor coverage isPartOf relation rights source spatial temporal type"
+_SEARCHED = [
+    *(predicate for name in SEARCHED_FIELDS for predicate in FIELDS[name].properties),
+    *(vocabulary + name for name in _ALSO_SEARCHED.split() for vocabulary in (DCT, DC11)),
+]
+_MOST_COMPARED = 20  # values, with the whole text
+_NAMING = (FOAF + "name", SKOS + "prefLabel", RDFS + "label", _TITLE)
 
 
 @dataclass(slots=True)
@@ -22,6 +31,7 @@ class Passage:
     text: Literal | None = None
     spans: list[Span] = field(default_factory=list)
     fields: list[str] = field(default_factory=list)  # of the record, that are searched as a part of it
+    others: list[Value] = field(default_factory=list)  # that are searched with those
 
     def paragraphs(self) -> list[str]:
         return [self.text[0][start:end] for start, end, _, _ in self.spans] if self.text else []
@@ -77,7 +87,19 @@ def _leave_out_repeats(own: Passage, sections: list[Passage]) -> None:
     own.spans = [span for span, text in zip(own.spans, own.paragraphs(), strict=True) if (text, span[3]) not in held]
 
 
-def place_record(passages: list[Passage], record: Record) -> None:
+def other_values(statements: list[Statement], document: Node, record: Record) -> list[Value]:
+    """List what is searched beyond the record, such as a second title, a translated abstract or a place."""
+    index = SubjectIndex(statement for statement in statements if statement[0] == document or statement[1] in _NAMING)
+    known = {text for value in record.values() for text in ([value] if isinstance(value, str) else value)}
+    values: dict[str, Value] = {}
+    for statement in index.about(document, *_SEARCHED):
+        for _, _, term, source, line in [statement, *index.about(statement[2], *_NAMING)]:
+            if not isinstance(term, str) and (text := plain_text(term)) and text not in known:
+                values.setdefault(text, Value(text, source, line))
+    return list(values.values())
+
+
+def place_record(passages: list[Passage], record: Record, others: list[Value]) -> None:
     """Add the record to one of the passages, so that what the text repeats of it is not a second hit.
 
     That is the document's own, unless the title stands as the heading of a section instead, as it does in most pages.
@@ -87,14 +109,21 @@ def place_record(passages: list[Passage], record: Record) -> None:
     headed = (one for one in passages if one.text and one.title and one.title[0].casefold() == title)
     chosen = own if has_own_title else next(headed, own)
     chosen.fields = list(SEARCHED_FIELDS)
-    description = record.get("description", "").rstrip(".… ")
-    if description and any(description in passage.text[0] for passage in passages if passage.text):
+
+    def is_in_text(value: str) -> bool:
+        return any(value.rstrip(".… ") in passage.text[0] for passage in passages if passage.text)
+
+    chosen.others = [value for value in others[:_MOST_COMPARED] if not is_in_text(value.text)] + others[_MOST_COMPARED:]
+    if "description" in record and is_in_text(record["description"]):
         chosen.fields.remove("description")
 
 
-def indexed_words(record: Record, fields: list[str], heading: str | None, paragraphs: list[str]) -> tuple[str, ...]:
+def indexed_words(
+    language: str, record: Record, fields: list[str], others: list[str], heading: str | None, paragraphs: list[str]
+) -> tuple[str, ...]:
     """Make a passage's row in the full-text index."""
-    texts = {name: record.get(name, "") for name in fields}
-    title = texts.pop("title", "")
-    others = " ".join(text if isinstance(text, str) else " ".join(text) for text in texts.values())
-    return fold(title), fold(heading or ""), fold(others), fold(" ".join(paragraphs))
+    tokens, texts = tokens_in(language), {name: record.get(name, "") for name in fields}
+    title, names = texts.pop("title", ""), searched_words(" ".join(texts.get("creators", ())))
+    values = " ".join(text if isinstance(text, str) else " ".join(text) for text in [*texts.values(), others])
+    described = " ".join([tokens.of(values), *map(creator_token, names)])
+    return tokens.of(title), tokens.of(heading or ""), described, tokens.of(" ".join(paragraphs))

@@ -2,7 +2,7 @@
 
 The stored tables hold what only the sources could give again, and a change to them needs a new `FORMAT_VERSION`. The
 derived tables are worked out from those alone. They are made anew when a collection is opened, if their SQL, the table
-of fields or `_RULES_VERSION` has changed, and so need no migration.
+of fields, the stemmer or `_RULES_VERSION` has changed, and so need no migration.
 
 Paths are BLOBs, as file names need not be UTF-8. JSON columns are ASCII for the same reason. A column named `path` that
 holds a number is a place in its document's `paths`.
@@ -10,6 +10,8 @@ holds a number is a place in its document's `paths`.
 
 import re
 from zlib import crc32
+
+from Stemmer import version as stemmer_version
 
 from dml_rdf.record.fields import FIELDS
 
@@ -19,7 +21,7 @@ FILE_NAME = "collection.sqlite"
 APPLICATION_ID = int.from_bytes(b"DMLR")
 
 _FIELDS_USED = [(f.name, f.kind.value, f.properties, f.unenriched, f.is_list, f.is_searched) for f in FIELDS.values()]
-RULES = f"{_RULES_VERSION}-{crc32(repr(_FIELDS_USED).encode()):x}"
+RULES = f"{_RULES_VERSION}-{stemmer_version()}-{crc32(repr(_FIELDS_USED).encode()):x}"
 
 
 def _commands(script: str) -> list[str]:
@@ -159,11 +161,15 @@ CREATE TABLE passages (             -- a document's own text, and then each sect
     text INTEGER,
     depth INTEGER NOT NULL,
     fields TEXT NOT NULL,           -- the names of the record's fields that are searched as a part of it
-    blocks TEXT NOT NULL            -- the start, end, path and line of each paragraph of the text
+    blocks TEXT NOT NULL,           -- the start, end, path and line of each paragraph of the text
+    language TEXT NOT NULL,         -- by which its words are stemmed
+    others TEXT NOT NULL            -- the text, path and line of each searched value that the record has no room for
 );
 CREATE INDEX passages_by_document ON passages (document);
--- The words of each passage, whose id is the rowid. They come folded by words.py, and their text is not stored again.
-CREATE VIRTUAL TABLE words USING fts5(title, heading, record, text, content='', tokenize='ascii');
+-- The words of each passage, whose id is the rowid. They come from tokens.py, and their text is not stored again.
+CREATE VIRTUAL TABLE words USING fts5(title, heading, record, text, content='', tokenize="ascii tokenchars '_+#'");
+CREATE VIRTUAL TABLE words_used USING fts5vocab(words, row);  -- a view of those, which takes no room
+CREATE TABLE languages (language TEXT PRIMARY KEY) WITHOUT ROWID;  -- that a passage has, or once had
 CREATE TABLE links (                -- the statements that are links
     document INTEGER NOT NULL,
     position INTEGER NOT NULL,

@@ -24,7 +24,7 @@ _COLUMNS = {
     "names": "field key orcid label",
     "addresses": "address rank",
     "links": "position address published",
-    "passages": "section title text depth fields blocks",
+    "passages": "section title text depth fields blocks language others",
     "readings": "kind subject landmarks",
     "statements": "position subject predicate object path line",
 }
@@ -134,6 +134,7 @@ class ContentTables:
         # FTS5 writes a new segment whenever another statement runs between two of its own, so its rows wait here.
         self._new_words: dict[int, Row] = {}
         self._old_words: list[Row] = []
+        self._languages: set[str] = set()
         self._old_terms: set[int] = set()
         self._prefix_changes: Counter[str] = Counter()
         self._pending = 0
@@ -158,6 +159,7 @@ class ContentTables:
             terms = (None if term is None else ids[term] for term in row[:3])
             passage = database.execute(INSERT["passages"], (document, *terms, *row[3:])).lastrowid
             if words and passage:
+                self._languages.add(row[-2])
                 self._new_words[passage] = (passage, *words)
                 self._pending += sum(map(len, words))
         self._flush_if_full()
@@ -184,6 +186,7 @@ class ContentTables:
         database = self._database
         database.executemany(_DROP_WORDS, sorted(self._old_words))
         database.executemany(_ADD_WORDS, self._new_words.values())
+        database.executemany("INSERT OR IGNORE INTO languages VALUES (?)", zip(self._languages))
         database.executemany(_DROP_UNUSED_TERM, [(term,) for term in sorted(self._old_terms)])
         for declared, change in self._prefix_changes.items():
             for prefix in json.loads(declared).items():
@@ -220,11 +223,13 @@ class ContentTables:
     def _indexed_passages(self, document: int) -> Iterator[Row]:
         """Make a document's rows of the full-text index again, as FTS5 needs a row's words to delete it."""
         rows = self._database.execute(
-            "SELECT passages.id, iif(fields = '', '{}', record), fields, title.text, body.text, blocks FROM passages "
+            "SELECT passages.id, iif(fields = '', '{}', record), fields, title.text, body.text, blocks, "
+            "passages.language, others FROM passages "
             "JOIN details USING (document) LEFT JOIN terms AS title ON title.id = passages.title "
             "LEFT JOIN terms AS body ON body.id = passages.text WHERE (fields != '' OR passages.text) AND document = ?",
             [document],
         )
-        for passage, record, fields, heading, text, blocks in rows:
+        for passage, record, fields, heading, text, blocks, language, others in rows:
             paragraphs = [text[start:end] for start, end, _, _ in json.loads(blocks)]
-            yield passage, *indexed_words(json.loads(record), fields.split(), heading, paragraphs)
+            values = [value for value, _, _ in json.loads(others)]
+            yield passage, *indexed_words(language, json.loads(record), fields.split(), values, heading, paragraphs)

@@ -1,0 +1,248 @@
+"""Asking the word index: which passages match a search, how well, and what a misspelt word may have meant."""
+
+import json
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+from functools import cached_property
+from itertools import pairwise
+from string import ascii_lowercase
+from typing import NamedTuple
+
+from dml_rdf.collection.library.filters import Filters
+from dml_rdf.collection.library.phrases import Phrase, Wish, parse_search
+from dml_rdf.collection.library.reader import Reader, kept
+from dml_rdf.collection.store.tokens import Tokens, creator_token, searched_words, tokens_in, word_of
+
+# A chapter counts as its book.
+WORK = """coalesce(
+    (SELECT id FROM parts JOIN documents ON iri = whole WHERE parts.document = passages.document), passages.document
+)"""
+_PASSAGES_OF_WORKS = """SELECT id FROM passages WHERE document IN (
+    SELECT value FROM json_each('{0}') UNION ALL
+    SELECT document FROM parts JOIN documents ON iri = whole WHERE documents.id IN (SELECT value FROM json_each('{0}'))
+)"""
+# The weights of title, heading, record and text. BM25 levels off as a word repeats, so with the first no repeating in
+# the text beats a title, nor a heading. In a question, a single word of a title says less.
+_FOR_WORDS, _FOR_QUESTIONS = "bm25(words, 1e8, 1e4, 3, 1)", "bm25(words, 2, 2, 1, 1)"
+TIER = 1e4  # more than BM25 gives
+_PAIR_WEIGHT = 0.2
+_QUESTION_WORDS, _FEW_HITS = 4, 10
+_MOST_BESIDE_CREATOR = 5  # words
+_MOST_WEIGHED = 30_000  # passages, for a question; its commonest words are left out to keep below this
+_MOST_CORRECTED = 4  # words
+
+
+class Matches(NamedTuple):
+    """The passages that a search finds. Each of the two is SQL that selects their ids."""
+
+    whole: str  # those with all the words
+    found: str
+    whole_by: list[list[Phrase]]  # the sets of phrases of which each whole one has one, beside its creators' names
+    partial_by: list[Phrase]  # if partial ones are found too, the phrases of which each has one
+
+
+class Matching(Reader):
+    @cached_property
+    def _languages(self) -> list[Tokens]:
+        languages = [tokens_in(language) for (language,) in self.database.execute("SELECT language FROM languages")]
+        return languages or [tokens_in("")]
+
+    @cached_property
+    def _token_ranges(self) -> dict[str, list[str]]:
+        return {}
+
+    @kept(16)
+    def matches(self, words: str, filters: Filters) -> Matches:
+        """Find the passages with all the words; and if there is none, or a question has few, those with some."""
+        wish = parse_search(words)
+        pieces = self._rarest(wish.pieces)
+        # Proving that no passage has the rarest words together is much cheaper than looking for all.
+        is_possible = len(wish.telling) <= _MOST_BESIDE_CREATOR or self._has(self._select(self._all(pieces)))
+        ways = {(): [], **self._works_by_names(wish)} if is_possible and wish.wanted else {}
+        selects = [
+            self._select(self._all(phrase for phrase in wish.wanted if phrase not in names), wish.excluded)
+            + (f" AND +rowid IN ({_PASSAGES_OF_WORKS.format(works)})" if works else "")
+            for names, works in ways.items()
+        ]
+        whole = " UNION ".join(selects) or self._select('""')
+        whole_by = [[phrase for phrase in wish.telling if phrase not in names] for names in ways]
+        has_enough = len(wish.telling) < _QUESTION_WORDS or self._has(whole, at_least=_FEW_HITS)
+        if len(wish.wanted) + len(wish.pieces) <= 2 or (has_enough and self._has(whole, filters)):
+            return Matches(whole, whole, whole_by, [])
+        required = [phrase for phrase in wish.wanted if phrase.is_quoted]
+        some = self._select(self._all(required) if required else self._any(pieces), wish.excluded)
+        return Matches(whole, f"{some} UNION {whole}", whole_by, list(dict.fromkeys(pieces + required)))
+
+    def passing(self, passages: str, filters: Filters) -> tuple[str, dict[str, object]]:
+        """Give SQL that selects those of the `passages` whose works pass the filters, and its parameters."""
+        passes, parameters = filters.condition(self.database)
+        work = f"(SELECT {WORK} FROM passages WHERE id = found.passage)"
+        chosen = f" WHERE EXISTS (SELECT 1 FROM records WHERE records.document = {work} AND {passes})"
+        return f"SELECT passage FROM ({passages}) AS found" + chosen * bool(filters), parameters
+
+    def scores(self, words: str, filters: Filters) -> dict[int, float]:
+        """Score each passage that is found, by BM25.
+
+        Having all the words adds a `TIER`, having them near each other another, and having them in a row a third.
+        """
+        wish, matches = parse_search(words), self.matches(words, filters)
+        found, parameters = self.passing(matches.found, filters)
+        start = 0.0 if matches.partial_by else TIER
+        scores = {passage: start for (passage,) in self.database.execute(found, parameters)}
+
+        def add(select: str, weight: float = 1) -> None:
+            for passage, score in self.database.execute(select):
+                if passage in scores:
+                    scores[passage] += weight * score
+
+        if pieces := matches.partial_by:
+            pairs = [
+                Phrase(first.words + second.words)
+                for first, second in pairwise(wish.pieces)
+                if first in pieces and second in pieces
+            ]
+            add(self._select(self._any(pieces, for_ranking=True), score=_FOR_QUESTIONS), -1)
+            add(self._select(self._any(pairs, for_ranking=True), score=_FOR_QUESTIONS), -_PAIR_WEIGHT)
+            add(f"SELECT passage, {TIER} FROM ({matches.whole})")
+        else:
+            for phrases in matches.whole_by:
+                add(self._select(self._all(phrases, for_ranking=True), score=_FOR_WORDS), -1)
+        if len(wish.wanted) > 1 and matches.whole_by:
+            whole = f" AND +rowid IN ({matches.whole})" * bool(pieces)
+            add(self._select(self._near(wish.telling), score=TIER) + whole)
+            add(self._select(self._all([wish.in_a_row]), score=TIER) + whole)
+        return scores
+
+    def node_scores(self, words: str) -> dict[str, float]:
+        """Score each section that has all the words, and each document or book that has them anywhere."""
+        wish, scores = parse_search(words), {}
+        best: defaultdict[int, float] = defaultdict(float)
+        for document, work, section, score in self.database.execute(
+            f"SELECT document, {WORK}, terms.text, -score FROM "
+            f"({self._select(self._all(wish.wanted), wish.excluded, score=_FOR_QUESTIONS)} LIMIT -1) "
+            "CROSS JOIN passages ON passages.id = passage LEFT JOIN terms ON terms.id = section"
+        ):
+            scores[section] = 1 + score
+            best[document], best[work] = max(best[document], score), max(best[work], score)
+
+        def holders(phrase: Phrase) -> set[int]:
+            select = self._select(self._all([phrase]))
+            rows = self.database.execute(f"SELECT document, {WORK} FROM ({select}) CROSS JOIN passages ON id = passage")
+            return {document for row in rows for document in row}
+
+        documents = set.intersection(*map(holders, wish.wanted)) if wish.wanted else set()
+        for document, iri, subject in self.database.execute(
+            "SELECT document, iri, subject FROM json_each(?) AS chosen CROSS JOIN readings ON document = chosen.value "
+            "CROSS JOIN documents ON documents.id = document",
+            [json.dumps(list(documents.difference(*map(holders, wish.excluded))))],
+        ):
+            scores[iri] = scores[subject] = 1.0 + best[document]
+        scores.pop(None, None)
+        return scores
+
+    @kept(256)
+    def suggestion(self, words: str) -> str | None:
+        """Give the search with the collection's own words in the place of those that it has in no form."""
+        typed = [word for phrase in parse_search(words).wanted if not phrase.is_prefix for word in phrase.words]
+        spelt = [word for word in dict.fromkeys(typed) if 3 < len(word) < 40 and word.isalpha()]
+        unknown = [word for word in spelt if not self._has(self._select(self._all([Phrase((word,), True)])))]
+        unknown = [word for word in unknown if not self._has(self._select(self._all([Phrase((word,))])))]
+        better = {word: other for word in unknown[:_MOST_CORRECTED] if (other := self._closest(word))}
+        corrected = re.sub(r"[^\W\d_]+", lambda word: better.get("".join(searched_words(word[0])), word[0]), words)
+        return None if corrected == words else corrected
+
+    def _closest(self, word: str) -> str | None:
+        """Find the commonest word that is one slip of the hand away, or else a similar one with the same start."""
+        # The letters of another alphabet lie around any one of them.
+        letters = ascii_lowercase if word.isascii() else map(chr, range(ord(max(word)) - 32, ord(max(word)) + 32))
+        cuts = [(word[:place], word[place:]) for place in range(len(word) + 1)]
+        slips = {left + right[1:2] + right[:1] + right[2:] for left, right in cuts}
+        for letter in ["", *filter(str.isalpha, letters)]:
+            slips.update(left + letter + rest for left, right in cuts for rest in (right, right[1:]))
+        known: Counter[str] = Counter()
+        for token, passages in self.database.execute(
+            "SELECT term, doc FROM json_each(?) CROSS JOIN words_used ON term = value",
+            [json.dumps(sorted({tokens[slip] for slip in slips for tokens in self._languages}))],
+        ):
+            known[word_of(token)] += passages
+        if known:
+            return known.most_common(1)[0][0]
+        return next(iter(get_close_matches(word, map(word_of, self._tokens_from(word[:3])), 1, 0.8)), None)
+
+    def _tokens_from(self, start: str) -> list[str]:
+        if start not in self._token_ranges:
+            query = "SELECT term FROM words_used WHERE term >= ?1 AND term <= ?1 || char(1114111)"
+            self._token_ranges[start] = [token for (token,) in self.database.execute(query, [start])]
+        return self._token_ranges[start]
+
+    def _works_by_names(self, wish: Wish) -> dict[tuple[Phrase, ...], list[int]]:
+        """Group the works whose creators' names hold some of the phrases, but not all, by those phrases."""
+        names: dict[int, list[Phrase]] = {}
+        for phrase in wish.telling if 1 < len(wish.telling) <= _MOST_BESIDE_CREATOR else ():
+            select = self._select(" ".join(f'"{creator_token(word)}"' for word in phrase.words))
+            for (work,) in self.database.execute(f"SELECT document FROM ({select}) JOIN passages ON id = passage"):
+                names.setdefault(work, []).append(phrase)
+        groups: dict[tuple[Phrase, ...], list[int]] = {}
+        for work, phrases in names.items():
+            if len(phrases) < len(wish.telling):
+                groups.setdefault(tuple(phrases), []).append(work)
+        return groups
+
+    def _rarest(self, phrases: list[Phrase]) -> list[Phrase]:
+        """Choose the phrases that tell most, as far as their passages can be weighed quickly."""
+        if len(phrases) < _QUESTION_WORDS:
+            return phrases
+        sizes = {}
+        for phrase in phrases:  # one form is counted much faster than all
+            select = self._select(self._all([phrase._replace(is_quoted=True)]))
+            (sizes[phrase],) = self.database.execute(
+                f"SELECT count(*) FROM ({select} LIMIT {_MOST_WEIGHED})"
+            ).fetchone()
+        chosen, total = [], 0
+        for phrase in sorted(phrases, key=sizes.__getitem__):
+            if total and total + sizes[phrase] > _MOST_WEIGHED:
+                break
+            chosen.append(phrase)
+            total += sizes[phrase]
+        return chosen
+
+    def _has(self, passages: str, filters: Filters | None = None, at_least: int = 1) -> bool:
+        select, parameters = self.passing(passages, filters or Filters())
+        return self.database.execute(f"{select} LIMIT 1 OFFSET {at_least - 1}", parameters).fetchone() is not None
+
+    def _select(self, query: str, excluded: Sequence[Phrase] = (), score: object = None) -> str:
+        """Give SQL for an FTS5 query. That can stand in it as text, since no token holds a quotation mark."""
+        query = f"({query}) NOT ({self._any(excluded)})" if excluded else query
+        columns = "rowid AS passage" + (f", {score} AS score" if score else "")
+        return f"SELECT {columns} FROM words WHERE words MATCH '{query}'"
+
+    def _all(self, phrases: Iterable[Phrase], *, for_ranking: bool = False) -> str:
+        """Write an FTS5 query. Without a phrase it is the empty one, which nothing matches."""
+        return " AND ".join(f"({self._any([phrase], for_ranking=for_ranking)})" for phrase in phrases) or '""'
+
+    def _any(self, phrases: Iterable[Phrase], *, for_ranking: bool = False) -> str:
+        spellings = [one for phrase in phrases for tokens in self._languages for one in self._spelt(phrase, tokens)]
+        if for_ranking:  # or a word would seem rare, and so weigh much, in a language that few works are in
+            spellings = [re.sub(r'_.."\*', '_"*', spelling) for spelling in spellings]
+        return " OR ".join(dict.fromkeys(spellings)) or '""'
+
+    def _near(self, phrases: list[Phrase]) -> str:
+        groups = (" ".join(self._spelt(phrase, tokens)[0] for phrase in phrases) for tokens in self._languages)
+        return " OR ".join(f"NEAR({group}, {len(phrases) + 8})" for group in groups)
+
+    def _spelt(self, phrase: Phrase, tokens: Tokens) -> list[str]:
+        """Write a phrase for FTS5 in one language. Only a prefix has several spellings."""
+        *first, last = [f'"{token}"' + "*" * goes_on for token, goes_on in phrase.starts(tokens)]
+        endings = [last]
+        if phrase.is_prefix:  # the stem of a word may end, or go another way, within the prefix
+            start = phrase.words[-1]
+            others = [token for token in self._longer_than_stems(start) if token.split("_")[1] == tokens.language]
+            endings = [f'"{start}"*', *(f'"{token}"' for token in others)]
+        return [" + ".join([*first, ending]) for ending in endings]
+
+    def _longer_than_stems(self, start: str) -> list[str]:
+        others = [tokens[start] for tokens in self._languages]
+        others += self._tokens_from(start[: 2 if len(start) < 6 else 3]) if len(start) > 2 else []
+        return [token for token in others if word_of(token).startswith(start) and not token.startswith(start)]
