@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 from dml_rdf.api.problems import as_problems, problems_as_graph
@@ -172,12 +172,15 @@ class Result(Triples):
 
         `bindings` gives values to variables, and `timeout` is in seconds.
         """
+        from dml_rdf.collection.index.scores import scores_in_documents
         from dml_rdf.sparql.query import make_query
         from dml_rdf.sparql.running import answer
         from dml_rdf.writers.rdf.prefixes import usable_prefixes
 
         prefixes = usable_prefixes(self._prefixes)
         asked = make_query(query, bindings)._replace(prefixes=prefixes)
+        document = self.iri, self._origin.subject if self._origin else self.iri, self._statements
+        asked = asked.searching(partial(scores_in_documents, [document]))
         return Rows(answer(self._memory, asked, timeout), prefixes, self._converter)
 
     def to_pandas(self) -> "pandas.DataFrame":

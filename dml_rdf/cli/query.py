@@ -107,15 +107,18 @@ def _read(
 ) -> tuple[Memory, Query]:
     """Read the sources into memory, and add the prefixes that they declare to the query."""
     from dml_rdf.cli.runs import CommandRun
+    from dml_rdf.collection.index.scores import scores_in_documents
     from dml_rdf.runs import gather
 
     # A mistake in the query should not wait for the reading. Any prefix may yet be declared by a document.
     written(in_memory({}), with_prefixes(query, [dict.fromkeys(re.findall(r"(\w[\w-]*):", query.text), "a:")]), shape)
     graphs: dict[str, list[Statement]] = {}
-    declarations = []
+    declarations, documents = [], {}
     with CommandRun(sources, keywords, messages, destination) as run:
         for document, outcome, statements in run.read(gather):
             if outcome.is_readable:
                 graphs[document.iri] = statements
                 declarations.append(outcome.prefixes)
+                documents[document.iri] = document.iri, outcome.subject, statements
+    query = query.searching(partial(scores_in_documents, list(documents.values())))
     return in_memory(graphs), with_prefixes(query, declarations)

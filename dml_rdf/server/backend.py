@@ -10,7 +10,7 @@ from dml_rdf.collection.library.filters import Filters
 from dml_rdf.collection.library.library import open_library
 from dml_rdf.model.iri import repair
 from dml_rdf.model.terms import RDF_TYPE, Statement
-from dml_rdf.sparql.query import Query, Sample, Shape, Written, with_prefixes
+from dml_rdf.sparql.query import Query, Sample, Shape, Written
 from dml_rdf.sparql.running import sampled, written
 from dml_rdf.system import cap_memory
 from dml_rdf.workers import Worker
@@ -56,9 +56,7 @@ class Queries:
         return answer._asdict() | {"count": count}
 
     def _run(self, run: Callable[..., T], query: Query, shape: Shape | Sample, worker: Worker) -> T:
-        with open_library(self._folder) as library:
-            query = with_prefixes(query, [library.agreed_prefixes()])
-        return Index(self._folder).use(lambda store: run(store, query, shape, worker, self.timeout))
+        return Index(self._folder).answer(query, lambda store, asked: run(store, asked, shape, worker, self.timeout))
 
 
 def catalogue_file(folder: str, filters: Filters, order: str, format: str) -> bytes:

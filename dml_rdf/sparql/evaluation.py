@@ -13,7 +13,8 @@ from dml_rdf.model.installed import common_prefixes
 from dml_rdf.model.problems import UsageError, printable, quoted
 from dml_rdf.model.terms import XSD, Term
 from dml_rdf.sparql.mistakes import Word, syntax_error, words_of
-from dml_rdf.sparql.query import Answer, Memory, Query, QueryError, Sample, Shape, Written
+from dml_rdf.sparql.query import FTS, Answer, Memory, Query, QueryError, Sample, Shape, Written
+from dml_rdf.sparql.scoring import SCORE, Scorer
 from dml_rdf.sparql.tables import as_table, write_spreadsheet
 from dml_rdf.syntaxes.foreign_rdf import plain_term
 from dml_rdf.writers.errors import WriteError
@@ -94,19 +95,27 @@ def _dataset(store: ox.Store, *graphs: Sequence[str]) -> tuple[ox.Store, dict[st
 
 
 def evaluate(target: str | Memory, query: Query, shape: Shape | Sample | None) -> object:
-    prefixes = common_prefixes() | dict(query.prefixes)
+    prefixes = common_prefixes() | dict(query.prefixes) | {"fts": FTS}
+    scorer = Scorer(query)
     text = query.text.removeprefix("\ufeff")
     try:
         refuse_service(text, prefixes)
         graphs = query.default_graphs, query.named_graphs
         store, dataset = _dataset(_store(target), *(graphs if any(graphs) else _graphs_in_text(text, prefixes)))
-        bound, values = bind(text, query.bindings) if query.bindings else (text, {})
-        if bound != text:
-            ox.Store().query(text, prefixes=prefixes)  # so that a mistake is shown at its place in the user's text
+        if query.bindings or query.search:  # so that a mistake is shown at its place in the user's text
+            ox.Store().query(text, prefixes=prefixes, custom_functions={SCORE: scorer})
+        bound = scorer.shortened(text) if query.search else text
+        bound, values = bind(bound, query.bindings) if query.bindings else (bound, {})
+        values.setdefault("custom_functions", {})[SCORE] = scorer
         results = store.query(bound, prefixes=prefixes, **dataset, **values)
+        found: object
         if isinstance(shape, Sample):
-            return _sample(results, shape)
-        return _answer(results, _Capped(None)) if shape is None else _write(results, shape, common_prefixes())
+            found = _sample(results, shape)
+        else:
+            found = _answer(results, _Capped(None)) if shape is None else _write(results, shape, common_prefixes())
+        if scorer.failure:
+            raise scorer.failure
+        return found
     except SyntaxError as error:
         raise explain(error, text, prefixes) from None
     except (QueryError, UsageError, WriteError):

@@ -2,13 +2,15 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from dml_rdf.model.installed import common_prefixes
 from dml_rdf.model.problems import ArgumentError, Failure, UsageError
 from dml_rdf.model.terms import Statement, Term
 from dml_rdf.writers.rdf.ntriples import nquads, ntriples
+
+FTS = "urn:dml-rdf:search:"
 
 
 class QueryError(Failure, ValueError):
@@ -42,6 +44,11 @@ class Query(NamedTuple):
     default_graphs: Sequence[str] = ()
     named_graphs: Sequence[str] = ()
     bindings: Mapping[str, Term] = {}  # values for variables
+    search: Callable[[str], Mapping[str, float]] | None = None  # gives the score of each node that has some words
+
+    def searching(self, search: Callable[[str], Mapping[str, float]]) -> "Query":
+        """Give it what `fts:score` asks, if it may use that. This may be much to send to the child."""
+        return self._replace(search=search) if "score" in self.text else self
 
 
 def make_query(text: str, bindings: Mapping[str, Any] | None) -> Query:

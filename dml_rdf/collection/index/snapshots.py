@@ -15,6 +15,7 @@ from functools import partial
 from typing import TypeVar
 
 from dml_rdf.collection.index.manifests import MANIFEST, is_intact, write_manifest
+from dml_rdf.collection.index.scores import scores_in_collection
 from dml_rdf.collection.library.statements import Statements
 from dml_rdf.collection.store.database import HARVEST_LOCK, CollectionError, connected
 from dml_rdf.collection.store.locks import locked
@@ -71,6 +72,7 @@ class Index:
         """Call `run` with the folder of an Oxigraph store, and with the query as it reads with the stored prefixes."""
         with connected(self._folder) as database:  # a query starts sooner without the rest of the library
             query = with_prefixes(query, [Statements(database, self._folder).agreed_prefixes()])
+        query = query.searching(partial(scores_in_collection, self._folder))
         return self.use(lambda store: run(store, query))
 
     def use(self, work: Callable[[str], T]) -> T:

@@ -25,7 +25,7 @@ _PASSAGES_OF_WORKS = """SELECT id FROM passages WHERE document IN (
 )"""
 # The weights of title, heading, record and text. BM25 levels off as a word repeats, so with the first no repeating in
 # the text beats a title, nor a heading. In a question, a single word of a title says less.
-_FOR_WORDS, _FOR_QUESTIONS = "bm25(words, 1e8, 1e4, 3, 1)", "bm25(words, 2, 2, 1, 1)"
+_FOR_WORDS, _FOR_QUESTIONS = "bm25(words, 1e8, 1e4, 3, 1)", "bm25(words, 3, 3, 1, 1)"
 TIER = 1e4  # more than BM25 gives
 _PAIR_WEIGHT = 0.2
 _QUESTION_WORDS, _FEW_HITS = 4, 10
@@ -169,7 +169,7 @@ class Matching(Reader):
             known[word_of(token)] += passages
         if known:
             return known.most_common(1)[0][0]
-        return next(iter(get_close_matches(word, map(word_of, self._tokens_from(word[:3])), 1, 0.8)), None)
+        return next(iter(get_close_matches(word, map(word_of, self._tokens_from(word[:3])), 1, 0.84)), None)
 
     def _tokens_from(self, start: str) -> list[str]:
         if start not in self._token_ranges:

@@ -1,0 +1,81 @@
+"""The function `fts:score(?node, "words")`, and the shortcut that starts a query from the nodes that it finds."""
+
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import pairwise
+from typing import Any
+
+import pyoxigraph as ox
+
+from dml_rdf.sparql.mistakes import Word, words_of
+from dml_rdf.sparql.query import FTS, Query
+
+SCORE = ox.NamedNode(FTS + "score")
+# The next patterns read a group's own words, with a space between and an inner group as its {.
+_CALL = r"""(?P<call>(?:fts:|<urn:dml-rdf:search:)score>? \( (?P<node>[?$]\w+) , (?P<words>\0\d+) \))"""
+_ABOVE_ZERO = r"(?:> [\d.]+|>= [\d.]*[1-9][\d.]*)"
+_AND = r"(?: && (?:(?!\|\|)[^()]|\([^()]*\))*)?"
+_FILTERS = [
+    rf"(?i:FILTER) \( {_CALL}(?: {_ABOVE_ZERO})?{_AND} \)",
+    rf"(?i:FILTER) {_CALL}",
+    rf"(?i:BIND) \( {_CALL} (?i:AS) (?P<score>[?$]\w+) \).*? (?i:FILTER) \( (?P=score)(?: {_ABOVE_ZERO})?{_AND} \)",
+]
+
+
+class Scorer:
+    """The function for one query, which asks the index once for each search."""
+
+    def __init__(self, query: Query) -> None:
+        self._bindings = query.bindings
+        self._scores = lru_cache(64)(query.search or (lambda _: dict[str, float]()))
+        self.failure: Exception | None = None  # Oxigraph would take it for a missing value, and go on
+
+    def __call__(self, *arguments: Any) -> ox.Literal | None:
+        try:
+            if len(arguments) != 2 or not isinstance(arguments[1], ox.Literal):
+                raise ValueError('fts:score takes a node and text, as in fts:score(?section, "sea wall")')
+            node, scores = arguments[0], {} if self.failure else self._scores(arguments[1].value)
+        except Exception as error:
+            self.failure = error
+            return None
+        return ox.Literal(scores.get(node.value if isinstance(node, ox.NamedNode) else str(node), 0.0))
+
+    def shortened(self, text: str) -> str:
+        """Begin each group that keeps only found nodes with those as VALUES, so that no other is looked at.
+
+        A query of another shape gives the same answer, by calling the function for every row.
+        """
+        for brace, own in sorted(_groups(words_of(text)), key=lambda group: -group[0].start):
+            # Text could hold anything, so it stands as its number.
+            is_text = [word[0] in "\"'" or (word[0] in "?$" and word[1:] in self._bindings) for word in own]
+            line = " ".join(f"\0{n}" if is_text[n] else word for n, word in enumerate(own))
+            found = next(filter(None, (re.search(pattern, line) for pattern in _FILTERS)), None)
+            # The node must be bound by the group's first patterns, or VALUES would bind what they leave open.
+            first = re.split(r"(?i)(?<!\S)(?:OPTIONAL|MINUS|BIND|FILTER|VALUES|SELECT|LATERAL) ", line)[0]
+            if found and found["node"] in first.split() and (words := self._text_of(own[int(found["words"][1:])])):
+                nodes = self._scores(words)
+                if not any(node.startswith("_:") for node in nodes):
+                    values = f" VALUES {found['node']} {{ {' '.join(f'<{node}>' for node in nodes)} }} "
+                    text = text[: brace.start + 1] + values + text[brace.start + 1 :]
+        return text
+
+    def _text_of(self, word: str) -> str | None:
+        if word[0] in "?$":
+            term = self._bindings[word[1:]]
+            return term[0] if isinstance(term, tuple) else None
+        return str(next(ox.parse(f"<a:> <a:> {word} .", ox.RdfFormat.TURTLE)).object.value)  # type: ignore[union-attr]
+
+
+def _groups(words: list[Word]) -> Iterator[tuple[Word, list[str]]]:
+    """Yield each opening brace with its group's own words, but for groups that may be matched again for every row."""
+    open_groups: list[tuple[Word, list[str], bool]] = []
+    for before, word in pairwise(words):
+        if word.text == "}" and open_groups:
+            brace, own, _ = group = open_groups.pop()
+            if not any(is_repeated for *_, is_repeated in [*open_groups, group]):
+                yield brace, own
+        elif open_groups:
+            open_groups[-1][1].append(word.text)
+        if word.text == "{":
+            open_groups.append((word, [], before.text.upper() in ("OPTIONAL", "EXISTS", "LATERAL")))
