@@ -37,7 +37,7 @@ def test_a_catalogue_and_its_slices_show_as_tables_and_give_frames(library):
 
 
 def test_a_hit_highlights_the_word_in_its_passage(library):
-    hits = library.search("marsh")
+    hits = library.search('"marsh"')
     (word,) = page_of(hits).xpath("//span[contains(@style, '250,200,0')]")
     assert (word.text, word.getparent().text_content()) == ("marsh", hits[0]["snippet"])
 

@@ -86,7 +86,9 @@ class DocumentWriter:
         save_problems(self._database, "document", id, outcome.problems)
         if derived is None or (was_whole and not prepared.is_whole):
             return "unchanged"
-        if digest != prepared.digest:
+        # After a colon, a record's digest tells its place in its file. One that has only moved is no change.
+        is_changed = (digest or "").partition(":")[0] != prepared.digest.partition(":")[0]
+        if is_changed:
             self._note_change(document.iri, (size or 0) + len(derived.statements))
         if digest != prepared.digest or path != old_path or self._reading(id) != derived.reading:
             if digest is not None:
@@ -99,7 +101,7 @@ class DocumentWriter:
             "UPDATE documents SET (digest, is_whole, size, paths, prefixes, host) = (?, ?, ?, ?, ?, ?) WHERE id = ?",
             (prepared.digest, prepared.is_whole, len(derived.statements), paths, declared, outcome.host, id),
         )
-        return "added" if digest is None else "unchanged" if digest == prepared.digest else "changed"
+        return "added" if digest is None else "changed" if is_changed else "unchanged"
 
     def commit(self, *, if_due: bool = False) -> None:
         """Commit, as a new generation if statements have changed, and begin the next transaction."""
