@@ -83,7 +83,7 @@ def paragraphs(lines: list[Line]) -> Iterator[list[Line]]:
     for n, (line, following) in enumerate(pairwise(lines), 1):
         step = line.y - following.y
         is_set_off = step < 0 or following.left > line.left + 5 or line.right < following.right - 25
-        is_heading = 0 < step and line.right < following.right - 100 and following.text[0].isupper()
+        is_heading = step > 0 and line.right < following.right - 100 and following.text[0].isupper()
         ends = step > 1.4 * leading or is_heading or (line.text[-1] in ".?!:。" and is_set_off)
         if ends and line.text[-1] != BREAK:
             yield lines[start:n]

@@ -12,18 +12,19 @@ from dml_rdf.extraction.readers.pdf.body import dois_in, hyphen_mender, paragrap
 from dml_rdf.extraction.readers.pdf.content import Found
 from dml_rdf.extraction.readers.pdf.page import Line, Page
 from dml_rdf.record.dates import find_dates, read_date
-from dml_rdf.record.names import PARTICLES, SUFFIX
+from dml_rdf.record.names import PARTICLES, SUFFIX, is_body
 
 _SPARSE = 2500  # characters, of which a cover sheet or a title page has fewer
 _COVER = re.compile(
     r"(?i)terms (?:of use|(?:and|&) conditions)|to cite this|(?:recommended|suggested) citation|citation for|stable url"
-    r"|for this publication|downloaded (?:from|by)|(?:institutional|research) repository|open access (?:to|by)|take.?down|published version"
+    r"|for this publication|downloaded (?:from|by)|published version"
+    r"|(?:institutional|research) repository|open access (?:to|by)|take.?down"
 )
 _NO_TITLE = re.compile(
     r"(?i)(?:the )?(?:\w+ )?(?:journal|proceedings|transactions|university|department|school|faculty) (?:of|on)\b"
     r"|arxiv:|https?:|www\.|this (?:paper|article) |contents lists|(?:\S ){4}|.*\b(?:vol\.|volume \d|issn\b)"
     r"|(?:\w+ ){0,2}(?:article|paper|report|letters?|university|journal|access|contents|chapter)(?: no\.)?[\d\W]*$"
-    r"|\S*\d\S*$|[\dI. ]*(?:abstract|introduction|preface)\W*$"
+    r"|\S*\d\S*$|\d(?:\.\d+)*\.? \w|[\dI. ]*(?:abstract|introduction|preface|references)\W*$"
 )
 _ABSTRACT = re.compile(
     r"(?i)(?:a ?b ?s ?t ?r ?a ?c ?t|summary|résumé|resumen|zusammenfassung)(?:$|\s*[.:—–-]+\s*| (?=(?-i:[A-Z])))"
@@ -37,12 +38,16 @@ _END_OF_BYLINE = re.compile(
 _AFFILIATION = re.compile(
     r"(?i)\b(?:univ\w*|dept|labs?|laborator\w+|research|sciences?|engineering|comput\w+|technolog\w+|systems?|software"
     r"|mathemati\w+|informati\w+|corp\w*|division|faculty|hospital|academy|polytech\w+|[ée]cole|street|avenue|road|usa"
-    r"|magazine|o\. ?box|revised|received|published|abstract|report|version|edition|draft|thesis|conference|journal|introduction|in|on|with|to|by|from)\b|[@/={}]|\.(?:com|org|edu)"
+    r""
+    r"|magazine|o\. ?box|revised|received|published|abstract|report|version|edition|draft|thesis|conference|journal"
+    r"|introduction|in|on|with|to|by|from)\b|[@/={}]|\.(?:com|org|edu)"
 )
 _HONOUR = re.compile(r"(?i)\b(?:(?:prof|dr)\b\.?|(?:\w+ )?(?:member|fellow), \w+)|\(.*?\)")
 _MARK = re.compile(r"(?:\^. ?)+|[\d*∗⋆†‡§¶?✉]+")
 _SIGN_OF_NAMES = re.compile(r"^[^,]*\b[A-Z]\. |[a-z][1*∗†]| and ")
 _UNFINISHED = re.compile(r"(?i)(?:[:\ufffe]|\b(?:an?|and|for|from|in|of|on|the|to|with))$")
+_VOLUME = re.compile(r"(?i),? (?:vol\S* )?\d+ ?[(,:]")
+_ADDRESS = re.compile(r"\b[A-Z]{3,}\b|\bUC\b|\d{4}|, [A-Z]{2}\b(?! [A-Z])")  # acronyms and postcodes
 _YEAR = re.compile(r"(?<![\w./-])(?:([^\W\d]{3,9})\.?,? )?((?:19|20)\d\d)(?![\w/-]|\.\d)")
 # What marks a line that dates the work, the most telling first.
 _DATE_CLUES = [
@@ -50,7 +55,8 @@ _DATE_CLUES = [
     for clue in (
         r"^(?:first )?published\b|\b(?:published(?: online| on)?|publication date|available online):? (?=\w+\.? \d)",
         r"^arxiv:",
-        r"^\W*(?:(?:date|draft|version|revised|updated|this|of|last)\W+)*(?=(?:[\d.,/ -]|th|st|nd|rd)*\w*[\d.,/ thsnrd-]*\d\W*$)",
+        r"^\W*(?:(?:date|draft|version|revised|updated|this|of|last)\W+)*"
+        r"(?=(?:[\d.,/ -]|th|st|nd|rd)*\w*[\d.,/ thsnrd-]*\d\W*$)",
         r"^(?=.*(?:\b(?:vol(?:ume)?|no|pp)\b\.? ?\d|\d ?\((?:19|20)\d\d\),? \d|\d, \d+[-–]\d+|\d\(\d+\)))",
         r"©|\(c\)|copyright|^\W?c (?=\d)",
         r"^(?=.*\b(?:proceedings|proc\.|conference|symposium|workshop|journal|appear(?:ed|s)? in|report|thesis)\b)",
@@ -70,7 +76,7 @@ class Head(NamedTuple):
     page: Page
     title: str
     names: list[str]
-    is_large: bool  # the title, beside the rest of the page
+    is_large: bool  # the title, beside the rest of the page; a running head is not
 
 
 def text_of(page: Page) -> str:
@@ -83,9 +89,9 @@ def find_head(pages: Iterator[Page], declared_titles: list[str]) -> Head | None:
     if head is None or len(cover := text_of(head.page)) > _SPARSE:
         return head
     for page in pages:
-        if (later := _head_of(page, declared_titles)) and later.names:
+        if (later := _head_of(page, declared_titles)) and later.names and later.is_large:
             has_abstract = any(_ABSTRACT.match(line.text) for line in page.lines)
-            is_repeated = later.is_large and letters(later.title) in letters(cover)  # a running head is small
+            is_repeated = letters(later.title) in letters(cover)
             is_named = later.names[0].split()[-1].casefold() in words(cover)
             is_fuller = is_repeated and len(later.names) >= len(head.names)
             if (is_named and (is_fuller or _COVER.search(cover))) or (not head.names and (is_repeated or has_abstract)):
@@ -122,24 +128,25 @@ def _may_be_title(block: list[Line]) -> bool:
 
 
 def _head_of(page: Page, declared_titles: list[str]) -> Head | None:
-    """The largest text is the title, unless the file declares a nearly as large one, or that has the names."""
+    """The largest text is the title, unless the file declares a nearly as large one."""
     titles = [letters(title) for title in declared_titles if len(title.split()) > 2]
     declared = [block for title in titles for block in _showing(title, page.styled_lines)][:2]
 
     def weight(block: list[Line]) -> float:
-        is_short = len(block) == 1 and block[0].text.count(" ") < 2
-        is_bold = b"Bold" in block[0].font
-        return round(block[0].size) * (1.4 if block in declared else 0.8 if is_short else 1) + is_bold / 2
+        text = " ".join(line.text for line in block)
+        before_volume = (line.text.partition(text)[2] for line in page.lines)  # as a journal's name stands
+        is_doubtful = text.count(" ") < 2 or any(map(_VOLUME.match, before_volume))
+        factor = 1.4 if block in declared else 0.75 if is_doubtful else 1
+        return round(block[0].size) * factor + (b"Bold" in block[0].font) / 2
 
     blocks = [*declared, *filter(_may_be_title, _blocks(page))]
-    blocks = sorted(blocks, key=lambda block: (-weight(block), -block[0].y))[:4]
-    close = (block for block in blocks if weight(block) > 0.7 * weight(blocks[0]))
-    block, names = next(((one, names) for one in close if (names := _names_under(one, page))), (None, []))
-    if not (block := block or (blocks[0] if blocks else None)):
+    if not blocks:
         return None
+    largest = max(block[0].size for block in blocks)
+    block = max([one for one in blocks if one[0].size > largest / 2][:50], key=lambda one: (weight(one), one[0].y))
     title = re.sub(r"(?:\^[^^]\s*)+$|\^?[∗⋆†‡]|\^\*?", "", " ".join(map(page.spelt_out, block))).replace("|", " ")
     title = re.sub(r" (?=:|-\w)", "", " ".join(hyphen_mender(text_of(page))(title).split()))
-    return Head(page, title, names, block[0].size > median(line.size for line in page.styled_lines))
+    return Head(page, title, _names_under(block, page), block[0].size > median(line.size for line in page.styled_lines))
 
 
 def _is_prose(text: str) -> bool:
@@ -155,6 +162,8 @@ def _names_under(title: list[Line], page: Page) -> list[str]:
             bottom = max(bottom, line.y + 2)
         elif not _is_prose(line.text) and (bottom == -math.inf or line.left < right):  # else it is the next column
             below.append(line)
+    if len(page.lines) > 30:  # only a title page leaves much room under the title
+        bottom = max(bottom, title[-1].y - 300)
     below = sorted((line for line in below if line.y > bottom), key=lambda line: -round(line.y / 4))[:60]
     named = (line for line in below if _names_in(page.spelt_out(line)))
     if (first := next(named, None)) is None:
@@ -168,6 +177,7 @@ def _names_under(title: list[Line], page: Page) -> list[str]:
     for line in (line for line in page.styled_lines if line.y < first.y + 4 and line in below):
         is_alike = line.font == first.font and abs(line.size - first.size) < 0.1 * first.size
         is_in_address = address and 0 < address.y - line.y < 1.6 * line.size
+        is_in_address = is_in_address or (rows and _is_address(line.text) and not _is_address(first.text))
         if is_alike and not is_in_address and _names_in(text := page.spelt_out(line), is_part=bool(rows)):
             rows.append(text)
             address = None
@@ -176,6 +186,11 @@ def _names_under(title: list[Line], page: Page) -> list[str]:
     # A name may be broken over two lines.
     text = "".join(row + (" " if re.search(r", (?:and )?[^\s,^]+(?: \w\.)?$", row) else "|") for row in rows)
     return list(dict.fromkeys(_names_in(hyphen_mender("")(text.replace("\ufffe|", "\ufffe")))))
+
+
+def _is_address(text: str) -> bool:
+    text = _HONOUR.sub("", text)
+    return bool(_AFFILIATION.search(text) or _ADDRESS.search(text)) or is_body(text)
 
 
 def _names_in(text: str, is_part: bool = False) -> list[str]:

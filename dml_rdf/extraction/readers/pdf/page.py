@@ -14,7 +14,8 @@ import pypdfium2.raw as pdfium
 
 BREAK = "\ufffe"  # PDFium's mark for a hyphen at the end of a line
 _LINE = re.compile(r"[^\s\0][^\n\ufffe]*\ufffe?")
-_ACCENTS = dict(zip("`´ˆ˜¯˘˙¨˚˝ˇ¸˛", "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327\u0328", strict=True))  # fmt: skip
+_COMBINING = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327\u0328"
+_ACCENTS = dict(zip("`´ˆ˜¯˘˙¨˚˝ˇ¸˛", _COMBINING, strict=True))
 _ACCENT = re.compile(f"[{''.join(_ACCENTS)}]")
 # Unicode's ligatures, and the places at which TeX's two font encodings have them.
 _LIGATURES = dict(zip("ﬀﬁﬂﬃﬄ\x0b\x0c\r\x0e\x0f\x1b\x1c\x1d\x1e\x1f", "ff fi fl ffi ffl".split() * 3, strict=True))
