@@ -9,7 +9,7 @@ import pypdfium2.raw as pdfium
 
 from dml_rdf.extraction.readers.pdf.body import dois_in, running_text
 from dml_rdf.extraction.readers.pdf.content import Content, Heading
-from dml_rdf.extraction.readers.pdf.metadata import declared_values, find_record, read_xmp
+from dml_rdf.extraction.readers.pdf.metadata import declared_values, find_record, parse_xmp, xmp_packet
 from dml_rdf.extraction.readers.pdf.page import Line, Page
 from dml_rdf.model.limits import MAX_PDF_MEMORY, MAX_PDF_PAGES, exceeded
 from dml_rdf.model.options import Options
@@ -20,14 +20,18 @@ from dml_rdf.system import cap_memory
 _FRONT_PAGES = 4  # on which the title may stand
 
 
-def read_content(data: bytes, options: Options, record_only: bool) -> Content:
+def read_content(data: bytes, iri: str, options: Options, record_only: bool) -> Content:
     """Read as much as the options need. No form is set up, so PDFium runs no script."""
     cap_memory(MAX_PDF_MEMORY)
     try:
         with pypdfium2.PdfDocument(data) as document:
             if len(document) > MAX_PDF_PAGES:
                 raise exceeded("pages", f"more than {MAX_PDF_PAGES:,} pages")
-            content = Content(read_xmp(document, data))
+            content = Content()
+            try:
+                content.xmp = parse_xmp(packet, iri) if (packet := xmp_packet(document, data)) else []
+            except (Unreadable, pypdfium2.PdfiumError) as fault:
+                content.xmp_fault = getattr(fault, "message", "it is damaged")
             if options.enriches:
                 _read_pages(document, content, options.text, record_only)
             return content

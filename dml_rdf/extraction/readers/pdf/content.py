@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from dml_rdf.model.terms import Statement
+
 
 class Found(NamedTuple):
     """The values of one field of the record."""
@@ -28,7 +30,8 @@ class Paragraph(NamedTuple):
 
 @dataclass
 class Content:
-    xmp: str = ""  # as RDF/XML
+    xmp: list[Statement] = field(default_factory=list)
+    xmp_fault: str = ""  # why it is left out
     record: dict[str, Found] = field(default_factory=dict)
     body: list[Heading | Paragraph] = field(default_factory=list)
     links: dict[str, int] = field(default_factory=dict)  # addresses and cited DOIs, each with its first page

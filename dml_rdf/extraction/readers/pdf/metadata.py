@@ -16,10 +16,16 @@ from dml_rdf.extraction.readers.pdf.body import dois_in
 from dml_rdf.extraction.readers.pdf.content import Found
 from dml_rdf.extraction.readers.pdf.front import Head, find_abstract, find_date, find_head, find_identifiers, text_of
 from dml_rdf.extraction.readers.pdf.page import Page
-from dml_rdf.model.limits import MIB
+from dml_rdf.markup.reader import Reader
+from dml_rdf.model.document import Document
+from dml_rdf.model.iri import Base
+from dml_rdf.model.limits import MIB, Budget
+from dml_rdf.model.problems import Reporter
+from dml_rdf.model.terms import BlankNodes, Statement, is_blank
+from dml_rdf.rdfa.output import Output
 from dml_rdf.record.dates import read_date
 from dml_rdf.record.statements import SubjectIndex
-from dml_rdf.syntaxes.foreign_rdf import RdfSyntaxError, parse_rdf
+from dml_rdf.syntaxes.emitter import Emitter
 
 Declared = dict[str, list[str]]  # values by the name of a property in Dublin Core or PRISM
 
@@ -37,13 +43,13 @@ _DECLARED_ONLY = {
 }
 
 
-def read_xmp(document: Any, data: bytes) -> str:
+def xmp_packet(document: Any, data: bytes) -> bytes:
     """The RDF/XML of the document's own XMP packet, not that of a picture or of an earlier revision.
 
     PDFium has no call for it, but a copy that it saves is decrypted, and has each object once and in plain view.
     """
     if b"/Metadata" not in data:
-        return ""
+        return b""
     document.save(copy := io.BytesIO(), flags=pdfium.FPDF_REMOVE_SECURITY)
     data = copy.getvalue()
 
@@ -58,20 +64,30 @@ def read_xmp(document: Any, data: bytes) -> str:
     # Old writers leave out the prefix, and some name the document by a UUID.
     packet = re.sub(rb"""\s(?:rdf:)?about=(?:"[^"]*"|'[^']*')""", b' rdf:about=""', packet)
     start, end = packet.find(b"<rdf:RDF"), packet.rfind(b"</rdf:RDF>")
-    return packet[start:end].decode(errors="replace") + "</rdf:RDF>" if 0 <= start < end else ""
+    return packet[start:end] + b"</rdf:RDF>" if 0 <= start < end else b""
 
 
-def declared_values(xmp: str, info: dict[str, str]) -> Declared:
+def parse_xmp(packet: bytes, iri: str) -> list[Statement]:
+    from dml_rdf.syntaxes.foreign_rdf import RdfXml
+
+    statements: list[Statement] = []
+    out = Output(statements.extend, Reporter(), Budget(), BlankNodes(iri), "")
+    reader = Reader(
+        Document("", iri, lambda: io.BytesIO(packet)), out.report, out.budget, encoding=None, xinclude=False
+    )
+    reader.read(lambda _: RdfXml(Emitter(out, Base(iri), False, {})), "xml")
+    out.flush()
+    return statements
+
+
+def declared_values(xmp: list[Statement], info: dict[str, str]) -> Declared:
     """What XMP says of the document, or else the Info dictionary."""
     declared: Declared = {}
-    with suppress(RdfSyntaxError):
-        triples = parse_rdf(xmp, "application/rdf+xml", "urn:document") if xmp else []
-        index = SubjectIndex((*triple, "", 1) for triple in triples)
-        for subject, properties in index.things.items():
-            for predicate in properties:
-                if name := _PROPERTY.fullmatch(predicate):
-                    terms = [statement[2] for statement in index.listed(subject, predicate)]
-                    declared.setdefault(name[1], [t[0] for t in terms if not isinstance(t, str) and t[0].strip()])
+    index = SubjectIndex(xmp)
+    for subject, predicate in dict.fromkeys(statement[:2] for statement in xmp if not is_blank(statement[0])):
+        if name := _PROPERTY.fullmatch(predicate):
+            terms = [statement[2] for statement in index.listed(subject, predicate)]
+            declared[name[1]] = [term[0] for term in terms if not isinstance(term, str) and term[0].strip()]
     declared["title"] = [title for title in [*declared.get("title", ()), info["Title"]] if letters(title)]
     declared["creator"] = [name for names in declared.get("creator") or [info["Author"]] for name in people(names)]
     declared["subject"] = declared.get("subject") or re.split("[,;]", info["Keywords"])

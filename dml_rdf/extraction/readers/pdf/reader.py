@@ -1,17 +1,18 @@
 """The reader of the PDF format: a child process finds the content, and the describer states it. A line is a page."""
 
 import atexit
-from functools import partial
+from functools import cache, partial
 from pkgutil import resolve_name
+from typing import Any
 
 from dml_rdf.doctypes.describer import CITES, SECTION
 from dml_rdf.extraction.pipeline import Extraction
 from dml_rdf.extraction.readers.pdf.content import Content, Paragraph
 from dml_rdf.markup.decoding import read_chunks
 from dml_rdf.model import limits
-from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Unreadable
-from dml_rdf.model.terms import Node
+from dml_rdf.model.terms import is_blank
+from dml_rdf.rdfa.output import Output
 from dml_rdf.record.identifiers import bare_url, doi_iri
 from dml_rdf.record.statements import Value
 from dml_rdf.workers import WorkerDied, WorkerPool
@@ -27,14 +28,14 @@ def read_pdf(extraction: Extraction) -> None:
     seconds = limits.PDF_SECONDS + len(data) // limits.MIB
     try:
         with _CHILDREN.borrowed() as child:
-            content = child.call(partial(_in_child, data, options, extraction.record_only), seconds)
+            content = child.call(partial(_in_child, data, document.iri, options, extraction.record_only), seconds)
     except TimeoutError:
         raise limits.exceeded("time", f"reading the PDF takes more than {seconds} seconds") from None
     except WorkerDied as death:
         message = f"the PDF is damaged, or passes the memory limit: PDFium crashed on it, and {death}"
         raise Unreadable("damaged-pdf", message) from None
-    if options.embedded and content.xmp and not extraction.record_only:
-        _state_xmp(content.xmp, extraction)
+    if options.embedded and not extraction.record_only:
+        _state_xmp(content, out)
     if options.enriches:
         _describe(content, extraction)
     else:
@@ -48,28 +49,17 @@ def read_pdf(extraction: Extraction) -> None:
             out.report.warning(code, f"{which} left out as {cause}", out.source, pages[0])
 
 
-def _in_child(data: bytes, options: Options, record_only: bool) -> Content:
+def _in_child(*arguments: object) -> Any:
     """Only the child imports PDFium."""
-    content: Content = resolve_name("dml_rdf.extraction.readers.pdf.child:read_content")(data, options, record_only)
-    return content
+    return resolve_name("dml_rdf.extraction.readers.pdf.child:read_content")(*arguments)
 
 
-def _state_xmp(xmp: str, extraction: Extraction) -> None:
-    from dml_rdf.model.iri import Base
-    from dml_rdf.syntaxes.emitter import Emitter
-    from dml_rdf.syntaxes.foreign_rdf import RdfSyntaxError, parse_rdf
-
-    out, iri = extraction.out, extraction.document.iri
-    emitter = Emitter(out, Base(iri), False, {})
-
-    def node(written: Node) -> Node:
-        return emitter.blank_node(written) if written.startswith("_:") else emitter.iri(written)
-
-    try:
-        for subject, predicate, value in parse_rdf(xmp, "application/rdf+xml", iri, out.budget):
-            out.emit(node(subject), node(predicate), node(value) if isinstance(value, str) else emitter.literal(*value))
-    except RdfSyntaxError as error:
-        out.warning("invalid-embedded", f"the XMP metadata is no valid RDF/XML, and is left out: {error}")
+def _state_xmp(content: Content, out: Output) -> None:
+    own = cache(lambda node: out.blank_nodes.new() if is_blank(node) else node)  # the child counted by itself
+    for subject, predicate, value, _, _ in content.xmp:
+        out.emit(own(subject), predicate, own(value) if isinstance(value, str) else value)
+    if content.xmp_fault:
+        out.warning("invalid-embedded", f"the XMP metadata is left out: {content.xmp_fault}")
 
 
 def _describe(content: Content, extraction: Extraction) -> None:
