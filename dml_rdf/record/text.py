@@ -22,12 +22,20 @@ _MAY_HIDE: Final = re.compile(r"(?i)display|visibility|\\")
 _COMMENT_IN_STYLE: Final = r"(?s)/\*.*?(?:\*/|$)"
 _ESCAPE_IN_STYLE: Final = r"(?i)\\(?:0{0,4}([2-7][0-9a-f])\s?|([g-z]))"
 _ENTITY: Final = re.compile(r"&(?:#[0-9]{1,7}|#[xX][0-9a-fA-F]{1,6}|[a-zA-Z][a-zA-Z0-9]{1,30});")
+_ACCESS_STATUS: Final = (
+    r"(?i)info:eu-repo/(?:semantics|date)/\S*|\S*access_?right\S*|open|closed|public"
+    r"|(?!.*(?:licen|\bCC|commons|://)).{0,20}(?:acc?[eè]s|embargo|restrict|zugang).{0,30}"
+)
 # What Unicode has of raised and lowered characters. Commas, spaces and note marks serve as they are.
 _SHIFTS: Final = {
     mark: dict(zip("0123456789+-−–=(), *†‡′" + letters, shifted, strict=True))
     for mark, letters, shifted in (
-        ("^", "abcdefghijklmnoprstuvwxyz", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁻⁼⁽⁾, *†‡′ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻ"),
-        ("_", "aehijklmnoprstuvx", "₀₁₂₃₄₅₆₇₈₉₊₋₋₋₌₍₎, *†‡′ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓ"),
+        (
+            "^",
+            "abcdefghijklmnoprstuvwxyzABDEGHIJKLMNOPRTUVWβγδθ",
+            "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁻⁼⁽⁾, *†‡′ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻᴬᴮᴰᴱᴳᴴᴵᴶᴷᴸᴹᴺᴼᴾᴿᵀᵁⱽᵂᵝᵞᵟᶿ",
+        ),
+        ("_", "aehijklmnoprstuvxβγ", "₀₁₂₃₄₅₆₇₈₉₊₋₋₋₌₍₎, *†‡′ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓᵦᵧ"),
     )
 }
 SHIFT_OF_TAG: Final = {"sup": "^", "sub": "_"}
@@ -58,6 +66,11 @@ def _declarations(style: str) -> dict[str, str]:
         if value := value.strip():
             (important if mark else usual)[name.strip()] = value
     return usual | important
+
+
+def is_access_status(text: str) -> bool:
+    """Whether a statement of rights says only who can get the work, and so is no licence."""
+    return re.fullmatch(_ACCESS_STATUS, text) is not None
 
 
 def collapse(text: str) -> str:

@@ -1,6 +1,7 @@
 """The record of a mapped document: its title, creators, date and so on."""
 
 import math
+from collections.abc import Iterable
 from itertools import chain
 
 from lxml import etree
@@ -18,7 +19,7 @@ from dml_rdf.model.terms import Literal, Node
 from dml_rdf.rdfa.scope import Scope
 from dml_rdf.record.dates import date_of_parts, has_more_than_years, is_no_date, read_date, year_in
 from dml_rdf.record.statements import Value
-from dml_rdf.record.text import collapse, without_tags
+from dml_rdf.record.text import collapse, is_access_status, without_tags
 
 _LANGUAGE = f"{{{XML}}}lang"
 
@@ -83,16 +84,18 @@ class MappedRecord:
 
     def _values(self, name: str) -> list[Value]:
         finder, around, field = self._finder, self._around, STATED_FIELDS[name]
+        candidates = chain.from_iterable(finder.alternatives("record", name, finder.root))
         if name == "date":
-            return self._date()
+            return self._date(candidates)
         if name == "type":  # the first that the describer knows counts
-            return [around.value(one) for found in finder.alternatives("record", name, finder.root) for one in found]
+            return [around.value(one) for one in candidates]
         if field.is_list:
             distinct: dict[str, Found] = {}
             for one in finder.values("record", name, finder.root):
                 distinct.setdefault(one.text, one)
             return [self._plain(one) for one in distinct.values()]
-        if (found := finder.value("record", name, finder.root)) is None:
+        found = next((one for one in candidates if name != "license" or not is_access_status(one.text)), None)
+        if found is None:
             return []
         if name == "url":
             return [around.value(found)._replace(text="", node=around.iri(found.text, found.element))]
@@ -106,10 +109,10 @@ class MappedRecord:
             return value._replace(text=text) if names <= {"p", "title"} or not found.is_whole else value
         return value
 
-    def _date(self) -> list[Value]:
+    def _date(self, candidates: Iterable[Found]) -> list[Value]:
         """The first value that can be read as a date, in its ISO spelling. If none can, the first as it is."""
         unread = []
-        for found in chain.from_iterable(self._finder.alternatives("record", "date", self._finder.root)):
+        for found in candidates:
             if not is_no_date(found.text):
                 if typed := _date_in_parts(found) or read_date(found.text) or self._year(found):
                     return [self._around.value(found._replace(text=typed[0]))]

@@ -1,5 +1,6 @@
 """The text of a tree as a reader sees it: words run on within a paragraph, and paragraphs stand apart."""
 
+import re
 from collections.abc import Callable, Iterator
 from typing import Any, Final, TypeAlias
 
@@ -22,6 +23,7 @@ ROLES: Final = {"joins": JOIN, "raised": RAISED, "lowered": LOWERED, "choices": 
 Roles: TypeAlias = dict[str, int | Callable[[Element], int]]  # by tag: one of those, or a way to find out
 _MARKS: Final = {RAISED: "^", LOWERED: "_"}
 _SPACE: Final = " \t\n\r"
+_CLOSING_MARK: Final = re.compile(r"[,.;:)\]]+(?:\s|$)")
 _HYPHENS: Final = ("-", "\xad", "\u2010", "¬", "⸗")
 
 
@@ -107,14 +109,16 @@ class Flow:
         self.only: set[Element] | None = None  # if set, the text is not wanted, and only these are entered
         self._roles = roles
         self._open: list[_Open] = []
+        self._is_spaced = False  # the last piece is a space between elements, and not the author's
 
     def positions(self) -> list[int]:
         """The place among its siblings of the element that is opening, and of each ancestor, outermost first."""
         return [1] + [ancestor.position for ancestor in self._open]
 
-    def walk(self, top: Element) -> Iterator[tuple[Element, bool]]:
+    def walk(self, top: Element, is_value: bool = False) -> Iterator[tuple[Element, bool]]:
         """Yield each stop and sight below `top`, and whether it opens or closes."""
         self._enter(top, None, self._role(top), True)
+        self._open[-1].is_in_text |= is_value
         while self._open:
             parent = self._open[-1]
             for element in parent.children:
@@ -152,7 +156,7 @@ class Flow:
         has_text = role == BLOCK or role in _MARKS or self._is_running_text(element)
         self._open.append(opened := _Open(element, outer, role, is_apart, has_text))
         if is_apart and opened.is_in_text:
-            self.prose.continue_in(element)
+            self._add(element, None)
         opened.first = len(self.prose.pieces)
         if has_text:
             self._add(None, element.text)
@@ -166,12 +170,17 @@ class Flow:
         elif parent.is_in_text and (
             was_apart or (parent.role != CHOICE and (element.tail or element.getnext() is not None))
         ):
-            self._add(parent.block if was_apart else None, " ")  # between the parts of a name, say
+            self._add(parent.block if was_apart else None, "" if self._is_spaced else " ")  # as within a name
+            self._is_spaced = not was_apart
 
     def _add(self, new_block: Element | None, text: str | None) -> None:
         if new_block is not None:
             self.prose.continue_in(new_block)
+            self._is_spaced = False
         if text:
+            if self._is_spaced and self.prose.pieces[-1:] == [" "] and _CLOSING_MARK.match(text):
+                self.prose.pieces[-1] = ""
+            self._is_spaced = False
             self.prose.pieces.append(text)
 
 
@@ -191,5 +200,5 @@ def _formula(top: Element, role: int) -> str | None:
 def text_of(element: Element, roles: Roles) -> str:
     """An element's text as one value."""
     flow = Flow(roles, Prose())
-    next(flow.walk(element), None)  # with no stops, it runs to the end
+    next(flow.walk(element, is_value=True), None)  # with no stops, it runs to the end
     return flow.prose.text()
