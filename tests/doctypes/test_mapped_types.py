@@ -66,20 +66,23 @@ def test_jats(namespace):
     assert graph_of(read(markup, enrich=True)) == turtle("""
         <> a bibo:Document, bibo:AcademicArticle ; dct:title "CO₂ in tides" ; dct:abstract "Short." ;
             dct:identifier "https://doi.org/10.5555/tides" ; dct:date "2020-12-02"^^xsd:date ; dct:subject "tides" ;
+            <http://www.w3.org/2002/07/owl#sameAs> <https://doi.org/10.5555/tides> ;
             dct:license <https://example.org/by> ; dct:isPartOf [ a bibo:Journal ; dct:title "Coasts" ] ;
             dct:creator _:marta, _:group ; bibo:authorList (_:marta _:group) ;
             dct:contributor [ a foaf:Agent ; foaf:name "Ed Itor" ] ;
             dct:hasPart <#s>, <#r1>, <#r2>, <#reply> ; cito:cites <https://doi.org/10.5555/a%3C1%3E>, <#r2> .
-        _:marta a foaf:Agent ; foaf:name "Marta Oller" ; dct:identifier "https://orcid.org/0000-0002-1825-0097" ;
+        _:marta a foaf:Agent, foaf:Person ; foaf:name "Marta Oller" ; foaf:familyName "Oller" ; foaf:givenName "Marta" ;
+            dct:identifier "https://orcid.org/0000-0002-1825-0097" ;
+            <http://www.w3.org/2002/07/owl#sameAs> <https://orcid.org/0000-0002-1825-0097> ;
             schema:affiliation [ a foaf:Organization ; foaf:name "Harbour Institute" ] .
-        _:group a foaf:Agent ; foaf:name "The Tide Group" .
+        _:group a foaf:Agent, foaf:Organization ; foaf:name "The Tide Group" .
         <#s> a doco:Section ; schema:position 1 ; dct:title "Method" ; dct:references <#r1>, <#r2> ;
             dct:hasPart <#f>, <#t> .
         <#f> a doco:Figure ; schema:position 1 ; dct:title "Gauge" ; schema:associatedMedia <f.png> .
         <#t> a doco:Table ; schema:position 2 ; dct:title "Heights" .
         <#r1> a bibo:DocumentPart ; schema:position 2 ; dct:bibliographicCitation "Sea 10.5555/a<1>" ;
             dct:identifier "https://doi.org/10.5555/a%3C1%3E" .
-        <#r2> a bibo:DocumentPart ; schema:position 3 ; dct:bibliographicCitation "A letter." .
+        <#r2> a bibo:DocumentPart ; schema:position 3 ; dct:bibliographicCitation "2 A letter." .
         <#reply> a doco:Section ; schema:position 4 ; dct:title "Reply" .""")
 
 
@@ -391,6 +394,19 @@ def test_odt(tmp_path, is_flat):
         <urn:x:b> <http://purl.org/dc/elements/1.1/source> "high Two\\n    " .""")
     assert titles_with_places(result, tmp_path)[0] == ("Ebb", "a.fodt" if is_flat else "a.odt/meta.xml", 1)
     assert [(record["path"], record["kind"]) for record in dml_rdf.catalogue(tmp_path)] == [(str(path), "odt")]
+
+
+def test_a_named_style_of_a_package_hides_text(tmp_path):
+    names = f'{ODF} xmlns:style="urn:oasis:names:tc:opendocument:xmlns:style:1.0"'
+    hiding = '<style:style style:name="{}"><style:text-properties text:display="none"/></style:style>'.format
+    members = {
+        "content.xml": f"""<office:document-content {names}><office:body><office:text>
+            <text:p text:style-name="P1">Shown</text:p><text:p text:style-name="Secret">Hidden</text:p>
+            </office:text></office:body></office:document-content>""",
+        "styles.xml": f"""<office:document-styles {names}><office:styles>{hiding("Secret")}</office:styles>
+            <office:automatic-styles>{hiding("P1")}</office:automatic-styles></office:document-styles>""",
+    }
+    assert column(dml_rdf.extract(pack(tmp_path / "a.odt", members), text=True), "?d schema:text ?x") == ["Shown"]
 
 
 PAPERS = {

@@ -68,7 +68,7 @@ def split_odt(whole: Document, scan: Scan) -> Iterator[Document | Problem]:
     if package.faults:
         yield package.faults[0]
     else:
-        yield package.as_work(package.file("content.xml"), package.file("meta.xml"), lacking=lacking)
+        yield package.as_work(*map(package.file, ("content.xml", "meta.xml", "styles.xml")), lacking=lacking)
 
 
 def split_epub(whole: Document, scan: Scan) -> Iterator[Document | Problem]:
