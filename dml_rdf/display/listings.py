@@ -29,7 +29,7 @@ def catalogue_view(records: Rows) -> View:
         date = (record["date"] or "").partition("T")[0] if (record["date"] or "")[:4].isdigit() else record["date"]
         container = [record["container"]] if record["container"] else []
         cells = [
-            cell(record, "title", record["title"]) + [Span(clipped(name, 60), "faint") for name in container],
+            [*cell(record, "title", record["title"]), *(Span(clipped(name, 60), "faint") for name in container)],
             cell(record, "creators", creators),
             cell(record, "date", date, "place"),
             [Span(record["kind"], "tag")],
