@@ -16,6 +16,7 @@ from dml_rdf.sources.files.listing import stamp_at
 from dml_rdf.sources.files.local import open_file
 
 _ABOUT_NO_LINE = ("damaged-archive", "duplicate-iri", "no-statements", "unreadable-file", "worker-died")
+_BINARY = rb"\s*%PDF|PK\x03\x04|\d{5}[a-z]{2}...22\d{5}"  # PDF, packages and MARC have no lines to show
 _LARGEST_TAR = 16 * MIB  # finding a member means unpacking all that comes before it
 
 
@@ -41,7 +42,10 @@ class Excerpts(NamedTuple):
         lines: dict[int, str] = {}
         with suppress(Exception):  # the file may be gone or damaged, and each decompressor has errors of its own
             with self._open(source) as file:
-                encoding = _encoding(file.read(min(reach, MIB)), encoding)
+                head = file.read(min(reach, MIB))
+            if re.match(_BINARY, head):
+                return lines
+            encoding = _encoding(head, encoding)
             with io.TextIOWrapper(self._open(source), encoding, "replace") as text:
                 lines.update(_numbered(text.readline, numbers, reach))
         return lines

@@ -42,7 +42,7 @@ def test_a_filter_that_nothing_passes_points_to_the_counts(library):
 
 
 def test_a_folder_without_documents_does_not_pass_for_a_correct_one(tmp_path):
-    write(tmp_path, {"a.pdf": "%PDF"})
+    write(tmp_path, {"a.png": "PNG"})
     with dml_rdf.Collection() as collection:
         collection.harvest(tmp_path, full=True)
         for problems in (collection.problems(), dml_rdf.check(tmp_path)):

@@ -145,7 +145,7 @@ def test_the_bar_ends_with_what_was_done(kernel, tmp_path):
         _, messages = kernel.messages(code)
         return [content["data"] for kind, content in messages if kind == "update_display_data"][-1]["text/plain"]
 
-    write(tmp_path, {"a.pdf": "%PDF", "b.md": "# B"})
+    write(tmp_path, {"a.png": "PNG", "b.txt": "B"})
     harvest = f"mixed.harvest({str(tmp_path)!r});"
     assert last_bar("mixed = dml_rdf.Collection();" + harvest).endswith("no document to read")
     write(tmp_path, {"c.dml": titled("C")})

@@ -36,18 +36,19 @@ _END_OF_BYLINE = re.compile(
     r"(?i)(?:edited|reviewed|communicated|supervised|approved) by|(?:\w+ )?(?:committee|advis[eo]r|supervisor)s?\b"
 )
 _AFFILIATION = re.compile(
-    r"(?i)\b(?:univ\w*|dept|labs?|laborator\w+|research|sciences?|engineering|comput\w+|technolog\w+|systems?|software"
+    r"(?i)\b(?:univ\w*|dept|labs?|laborator\w+|research|sciences?|engineering|comput\w+|technolog\w+|\w*systems?|software"
     r"|mathemati\w+|informati\w+|corp\w*|division|faculty|hospital|academy|polytech\w+|[ée]cole|street|avenue|road|usa"
     r""
     r"|magazine|o\. ?box|revised|received|published|abstract|report|version|edition|draft|thesis|conference|journal"
     r"|introduction|in|on|with|to|by|from)\b|[@/={}]|\.(?:com|org|edu)"
 )
-_HONOUR = re.compile(r"(?i)\b(?:(?:prof|dr)\b\.?|(?:\w+ )?(?:member|fellow), \w+)|\(.*?\)")
+_HONOUR = re.compile(r"(?i)\b(?:(?:prof|dr)\b\.?|(?:\w+ )?(?:member|fellow), \w+)|\(.*?\)|\S+@\S+")
 _MARK = re.compile(r"(?:\^. ?)+|[\d*∗⋆†‡§¶?✉]+")
 _SIGN_OF_NAMES = re.compile(r"^[^,]*\b[A-Z]\. |[a-z][1*∗†]| and ")
 _UNFINISHED = re.compile(r"(?i)(?:[:\ufffe]|\b(?:an?|and|for|from|in|of|on|the|to|with))$")
 _VOLUME = re.compile(r"(?i),? (?:vol\S* )?\d+ ?[(,:]")
 _ADDRESS = re.compile(r"\b[A-Z]{3,}\b|\bUC\b|\d{4}|, [A-Z]{2}\b(?! [A-Z])")  # acronyms and postcodes
+_HALF_A_NAME = re.compile(r"(?:,|\band) (?!Jr)(?:[A-Z][a-z]+|[A-Z]\.)(?: [A-Z]\.)?$|\ufffe$")  # at the end of a line
 _YEAR = re.compile(r"(?<![\w./-])(?:([^\W\d]{3,9})\.?,? )?((?:19|20)\d\d)(?![\w/-]|\.\d)")
 # What marks a line that dates the work, the most telling first.
 _DATE_CLUES = [
@@ -135,8 +136,8 @@ def _head_of(page: Page, declared_titles: list[str]) -> Head | None:
     def weight(block: list[Line]) -> float:
         text = " ".join(line.text for line in block)
         before_volume = (line.text.partition(text)[2] for line in page.lines)  # as a journal's name stands
-        is_doubtful = text.count(" ") < 2 or any(map(_VOLUME.match, before_volume))
-        factor = 1.4 if block in declared else 0.75 if is_doubtful else 1
+        is_doubtful = " " not in text or any(map(_VOLUME.match, before_volume))
+        factor = 1.4 if block in declared else 0.75 if is_doubtful else 0.85 if text.count(" ") < 2 else 1
         return round(block[0].size) * factor + (b"Bold" in block[0].font) / 2
 
     blocks = [*declared, *filter(_may_be_title, _blocks(page))]
@@ -169,23 +170,27 @@ def _names_under(title: list[Line], page: Page) -> list[str]:
     if (first := next(named, None)) is None:
         return []
     # A subtitle can look like a name, but has no initial, footnote mark or "and".
-    if not _SIGN_OF_NAMES.search(first.text) and (second := next(named, None)) and second.size < 0.95 * first.size:
+    if not _SIGN_OF_NAMES.search(first.text) and (second := next(named, None)) and not _is_alike(first, second):
         follows = below.index(second) == below.index(first) + 1
-        first = second if follows and _SIGN_OF_NAMES.search(second.text) else first
+        first = second if follows and _SIGN_OF_NAMES.search(second.text) and not _is_address(second.text) else first
     rows: list[str] = []
     address: Line | None = None  # the line before, if it belongs to one
     for line in (line for line in page.styled_lines if line.y < first.y + 4 and line in below):
-        is_alike = line.font == first.font and abs(line.size - first.size) < 0.1 * first.size
+        is_alike = _is_alike(first, line)
         is_in_address = address and 0 < address.y - line.y < 1.6 * line.size
         is_in_address = is_in_address or (rows and _is_address(line.text) and not _is_address(first.text))
-        if is_alike and not is_in_address and _names_in(text := page.spelt_out(line), is_part=bool(rows)):
-            rows.append(text)
+        is_rest = rows and _HALF_A_NAME.search(rows[-1]) and not _is_address(rows[-1])
+        if is_alike and not is_in_address and (is_rest or _names_in(page.spelt_out(line))):
+            rows.append(page.spelt_out(line))
             address = None
         else:
             address = line if rows and is_alike and "@" not in line.text and line.text != "and" else None
-    # A name may be broken over two lines.
-    text = "".join(row + (" " if re.search(r", (?:and )?[^\s,^]+(?: \w\.)?$", row) else "|") for row in rows)
-    return list(dict.fromkeys(_names_in(hyphen_mender("")(text.replace("\ufffe|", "\ufffe")))))
+    text = "".join(row + (" " if _HALF_A_NAME.search(row) else "|") for row in rows)
+    return list(dict.fromkeys(_names_in(hyphen_mender("")(text))))
+
+
+def _is_alike(line: Line, other: Line) -> bool:
+    return line.font == other.font and abs(line.size - other.size) < 0.1 * line.size
 
 
 def _is_address(text: str) -> bool:
@@ -193,16 +198,16 @@ def _is_address(text: str) -> bool:
     return bool(_AFFILIATION.search(text) or _ADDRESS.search(text)) or is_body(text)
 
 
-def _names_in(text: str, is_part: bool = False) -> list[str]:
+def _names_in(text: str) -> list[str]:
     """The names in a byline. What follows an affiliation is its address, up to the next gap or semicolon."""
     names = []
     text = _MARK.sub(",", _HONOUR.sub(",", text[lead_in.end() :] if (lead_in := LEAD_IN.match(text)) else text))
     for group in re.split("[|;·•]", text):
-        for n, piece in enumerate(re.split(r",|(?i:\b(?:and|und|et)\b)|&", group)):
+        for piece in re.split(r",|(?i:\b(?:and|und|et)\b)|&", group):
             name = " ".join(re.sub(r"[`´ˆ˜¨ˇ˘]|(?<=\w{3})\.\s*$| [a-z]\s*$", "", piece).split())
             if is_personal_name(name) and not _AFFILIATION.search(name):
                 names.append(name)
-            elif len(name) > 2 and not SUFFIX.fullmatch(name) and not (is_part and n == 0 and " " not in name):
+            elif len(name) > 2 and not SUFFIX.fullmatch(name):
                 break
     return names
 

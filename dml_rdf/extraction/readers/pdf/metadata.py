@@ -72,9 +72,8 @@ def parse_xmp(packet: bytes, iri: str) -> list[Statement]:
 
     statements: list[Statement] = []
     out = Output(statements.extend, Reporter(), Budget(), BlankNodes(iri), "")
-    reader = Reader(
-        Document("", iri, lambda: io.BytesIO(packet)), out.report, out.budget, encoding=None, xinclude=False
-    )
+    document = Document("", iri, lambda: io.BytesIO(packet))
+    reader = Reader(document, out.report, out.budget, encoding=None, xinclude=False)
     reader.read(lambda _: RdfXml(Emitter(out, Base(iri), False, {})), "xml")
     out.flush()
     return statements

@@ -22,6 +22,7 @@ _LIGATURES = dict(zip("ﬀﬁﬂﬃﬄ\x0b\x0c\r\x0e\x0f\x1b\x1c\x1d\x1e\x1f", "
 _SPELLINGS = _LIGATURES | {"ﬅ": "st", "ﬆ": "st", "\xa0": " ", "\t": " ", "‐": "-", "‑": "-"}
 _ODD = re.compile("[\0-\t\x0b-\x1f\x7f-\xa0\xad‐‑\ud800-\uf8ffﬀ-ﬆ\ufffd\uffff]")
 _NO_CHARACTER = re.compile("[\1-\x08\x0e-\x1a\x7f-\x9f\ue000-\uf8e4\ufffd]")
+_TALL = re.compile("[A-IK-PR-Zbdhkl]")
 _NO_LETTERS = bytes(code for code in range(128) if not chr(code).isalpha())
 
 
@@ -113,14 +114,16 @@ class Page:
         lines, matrix, font = [], pdfium.FS_MATRIX(), ctypes.create_string_buffer(128)
         for line in self.lines:
             if letters := [index for index in range(line.start, line.end) if self._raw[index].isalpha()]:
+                tall = next((index for index in letters if _TALL.match(self._raw, index)), letters[0])
                 sizes = []
-                for character in (letters[len(letters) * sixths // 6] for sixths in (5, 3, 0)):
-                    pdfium.FPDFText_GetMatrix(self._handle, character, matrix)
-                    sizes.append(pdfium.FPDFText_GetFontSize(self._handle, character) * math.hypot(matrix.c, matrix.d))
-                pdfium.FPDFText_GetFontInfo(self._handle, character, font, len(font), None)
+                for index in (tall, letters[len(letters) // 2], letters[-len(letters) // 6]):
+                    pdfium.FPDFText_GetMatrix(self._handle, index, matrix)
+                    sizes.append(pdfium.FPDFText_GetFontSize(self._handle, index) * math.hypot(matrix.c, matrix.d))
+                pdfium.FPDFText_GetFontInfo(self._handle, tall, font, len(font), None)
                 line.size, line.font = abs(sorted(sizes)[1]), font.value.rpartition(b"+")[2]
-                if not 3 < line.size < 100:  # a bitmap font has no size, so its letters' width has to tell
-                    line.size = max(3, 2.1 * (line.right - line.left) / max(1, len(line.text) - 1))
+                if not line.font or line.size < 3:  # a bitmap font has no size, so a letter's height has to tell
+                    _, bottom, _, top = self._text_page.get_charbox(tall)
+                    line.size = max(3, (top - bottom) / 0.69)
                 lines.append(line)
         return lines
 

@@ -38,7 +38,7 @@ def read_pdf(extraction: Extraction) -> None:
         _state_xmp(content, out)
     if options.enriches:
         _describe(content, extraction)
-    else:
+    elif not (options.embedded and content.xmp):
         out.report.hint("known-type", "this is a PDF; --enrich describes it, and --full adds its text", out.source, 1)
     for code, pages, cause in (
         ("no-text-layer", content.unread_pages, "scanned or garbled; OCR, such as ocrmypdf --force-ocr, makes it text"),
