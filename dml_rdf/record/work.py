@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 from dml_rdf.model.terms import (
     BIBO,
+    DC11,
     DCT,
     FOAF,
     OWL,
@@ -65,12 +66,15 @@ class Work:
         types = self._index.objects(subject, RDF_TYPE)
         self.is_part = _PART in types  # of another work, as a chapter is of its book
         self._is_enriched = _ENRICHED in types
+        self._distrusted: tuple[str, ...] = ()  # namespaces
         self._values: dict[str, list[Value]] = {}
 
     def record(self, iri: str, path: str, kind: str) -> Record | None:
         """A plain dict with `RECORD_KEYS` as its keys. A part of another work has none, nor has an RDF file."""
         if self.is_part or kind == "rdf":
             return None
+        if kind == "pdf" and self._is_enriched:  # its XMP is often junk; enrichment restates what the page bears out
+            self._distrusted = (DC11,)
         record: Record = dict.fromkeys(fields.RECORD_KEYS) | {"iri": iri, "path": path, "kind": kind}
         for field in WORK_FIELDS:
             texts = [value.text for value in self.values(field)]
@@ -91,7 +95,7 @@ class Work:
                     return [Value(_TYPE_OF_CLASS[term], source, line)]
         for predicate in field.properties + (() if self._is_enriched else field.unenriched):
             statements = self._index.listed(self._subject, predicate)
-            if statements and (values := self._read(field, statements)):
+            if statements and not predicate.startswith(self._distrusted) and (values := self._read(field, statements)):
                 return values if field.is_list else values[:1]
         return []
 

@@ -12,13 +12,14 @@ import dml_rdf
 PAPER = pdf([text("Where the Eels Go", 700, 20)])
 
 
-def test_from_a_url_and_a_sitemap_whatever_type_it_is_served_as(site, stored):
+def test_from_a_url_and_a_sitemap_whatever_type_it_is_served_as(site):
     site.routes["/a"] = 200, {"Content-Type": "application/pdf"}, PAPER
     site.routes["/b.pdf"] = 200, {"Content-Type": "application/octet-stream"}, PAPER
     site.routes["/sitemap.xml"] = sitemap(site.url + "/a", site.url + "/b.pdf")
     assert dml_rdf.extract(site.url + "/a", full=True).record["title"] == "Where the Eels Go"
-    stored.update(sitemaps=[site.url + "/sitemap.xml"], full=True)
-    assert stored.titles() == ["Where the Eels Go"] * 2
+    with dml_rdf.Collection() as collection:
+        collection.harvest(sitemap=site.url + "/sitemap.xml", full=True, jobs=1)
+        assert [work["title"] for work in collection.catalogue()] == ["Where the Eels Go"] * 2
 
 
 def test_from_a_warc_file(tmp_path):
