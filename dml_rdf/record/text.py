@@ -70,7 +70,7 @@ def _declarations(style: str) -> dict[str, str]:
 
 def is_access_status(text: str) -> bool:
     """Whether a statement of rights says only who can get the work, and so is no licence."""
-    return re.fullmatch(_ACCESS_STATUS, text) is not None
+    return len(text) < 200 and re.fullmatch(_ACCESS_STATUS, text) is not None
 
 
 def collapse(text: str) -> str:
@@ -122,11 +122,15 @@ class Formula:
             parts[1:] = [shifted(part, mark) for part, mark in zip(parts[1:], _MATH_SHIFTS[name], strict=False)]
         elif name in ("semantics", "maction"):  # the others say the same in other ways
             parts = [part for part in parts if part][:1]
-        text = {"mfrac": "/", "mfenced": ",", "mtable": "; ", "mtr": " "}.get(name, "").join(
-            [_grouped(part) for part in parts] if name == "mfrac" else parts
-        )
-        forms = {"mfenced": opening + text + closing, "msqrt": "√" + _grouped(text), "mspace": " ", "mphantom": ""}
-        self._open[-1][3].append(text := forms.get(name, text))
+        elif name == "mfrac":
+            parts = ["/".join([_grouped(part) for part in parts])]
+        elif name == "mfenced" and all(any(map(str.isalnum, part)) for part in parts):  # a list, with no operator
+            parts = [",".join(parts)]
+        elif name == "msqrt":
+            parts = ["√", _grouped("".join(parts))]
+        text = {"mtable": "; ", "mtr": " "}.get(name, "").join(parts)
+        text = opening + text + closing if name == "mfenced" else {"mspace": " ", "mphantom": ""}.get(name, text)
+        self._open[-1][3].append(text)
         return text if len(self._open) == 1 else None
 
 

@@ -1,9 +1,9 @@
-"""Mapping files: their format, and reading one with a message for each kind of mistake."""
+"""Mapping files: their format, reading one with a message for each kind of mistake, and finding an element's."""
 
 import os
 import re
 import tomllib
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import cache, lru_cache
 from typing import Any
 
@@ -56,8 +56,11 @@ class Mapping:
         self.prefixes = self._prefixes(self._table(content, "prefixes"))
         if not content.get("root"):
             raise self.mistake("", "root", 'it names no root element; put root = "its name" above the first [table]')
-        top_keys = [key for key in ("root", "context", "described_by") if key in content]
-        self._xpaths = {("", key): self._strings("", key, content[key]) for key in top_keys}
+        self._xpaths: dict[tuple[str, str], list[str]] = {
+            ("", key): self._strings("", key, content[key])
+            for key in ("root", "context", "described_by")
+            if key in content
+        }
         for table in _TABLES:
             self._read_table(table, self._table(content, table))
         self.properties: dict[str, str] = {}  # the IRI for each key of [properties]
@@ -225,3 +228,28 @@ def all_mappings(paths: Sequence[str]) -> list[Mapping]:
     """The user's, and then those of our own that they do not replace."""
     given = [read_mapping(path) for path in paths]
     return given + [own for own in _own_mappings() if all(own.name != mapping.name for mapping in given)]
+
+
+def mapping_for(element: Any, mappings: Sequence[Mapping], doctype: str = "") -> Mapping | None:
+    """The first mapping whose `root` matches an lxml element."""
+    namespace, _, local = element.tag.removeprefix("{").rpartition("}")
+    return first_mapping_for(namespace, local, lambda: element, mappings, doctype)
+
+
+def first_mapping_for(
+    namespace: str, name: str, element: Callable[[], Any], mappings: Sequence[Mapping], doctype: str
+) -> Mapping | None:
+    """The first whose `root` matches. A name without a prefix matches in any namespace."""
+    for mapping in mappings:
+        for prefix, local, condition in map(element_test, mapping.xpaths("", "root")):
+            is_named = local in (name, "*") and (not prefix or mapping.prefixes.get(prefix) == namespace)
+            if is_named and (not condition or _holds(condition, mapping, element(), doctype)):
+                return mapping
+    return None
+
+
+def _holds(condition: str, mapping: Mapping, opening: Any, doctype: str) -> bool:
+    from dml_rdf.doctypes.mapping.finder import Finder
+
+    finder = None if opening is None else Finder(mapping, opening, lambda *_: None)
+    return bool(finder and finder.evaluate(condition, opening, doctype=doctype))

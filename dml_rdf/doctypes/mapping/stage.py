@@ -7,8 +7,7 @@ from lxml import etree
 
 from dml_rdf.doctypes.describer import Describer
 from dml_rdf.doctypes.mapping.body import Body
-from dml_rdf.doctypes.mapping.doctype import mapping_for
-from dml_rdf.doctypes.mapping.files import Mapping, all_mappings
+from dml_rdf.doctypes.mapping.files import Mapping, all_mappings, mapping_for
 from dml_rdf.doctypes.mapping.finder import Finder
 from dml_rdf.doctypes.mapping.odf_rdfa import OdfRdfa
 from dml_rdf.doctypes.mapping.record import MappedRecord, Surroundings

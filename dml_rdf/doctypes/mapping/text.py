@@ -125,7 +125,10 @@ class Flow:
                 parent.position += 1
                 role = HIDDEN if self.only is not None and element not in self.only else self._role(element)
                 if parent.role == CHOICE and not parent.has_text and element not in self.stops:
-                    role = HIDDEN if self.prose.has_words_from(parent.first) else role
+                    if self.prose.has_words_from(parent.first):
+                        role = HIDDEN
+                    else:  # so that no piece is looked at twice
+                        parent.first = len(self.prose.pieces)
                 is_stop = role != HIDDEN and element in self.stops
                 if is_stop or (role != HIDDEN and element in self.sights):
                     yield element, True
