@@ -19,6 +19,8 @@ _ZIPF = list(accumulate(1 / rank for rank in range(1, len(WORDS) + 1)))
 COMMONEST, ORDINARY = WORDS[0], WORDS[1000]
 SITE = "https://example.org/"
 CONTAINS = f'SELECT ?section {{ ?section schema:text ?text FILTER CONTAINS(LCASE(?text), "{ORDINARY}") }}'
+SCORE = f'SELECT ?section {{ ?section schema:text ?text FILTER (fts:score(?section, "{ORDINARY}") > 0) }}'
+QUESTION = " ".join(Random(7).choices(WORDS, cum_weights=_ZIPF, k=15))
 LOOKUP = f"SELECT ?title {{ <{SITE}0/7.dml> dct:title ?title }}"
 _ARTICLE = """<dml xmlns="http://purl.oclc.org/NET/dml/1.0/" xmlns:dct="http://purl.org/dc/terms/"
   xml:lang="{language}">
@@ -65,6 +67,10 @@ def _search(store):
     return Job([OURS, "search", ORDINARY, "-c", store, "-f", "csv"], lines(21))
 
 
+def _query(store, query):
+    return Job([OURS, "query", query, "-c", store, "-f", "csv"], lines(lambda count: count > 20))
+
+
 def _in_process(store, documents):
     from dml_rdf.collection.library.filters import Filters
     from dml_rdf.collection.library.library import open_library
@@ -72,6 +78,8 @@ def _in_process(store, documents):
     english = Filters(language="en")
     works = [
         ("an ordinary word", 50, lambda library: library.hits(ORDINARY, Filters())),
+        ("two words", 50, lambda library: library.hits(f"{ORDINARY} {WORDS[500]}", Filters())),
+        ("a question of 15 words", 300, lambda library: library.hits(QUESTION, Filters())),
         ("the commonest word", 1000, lambda library: library.hits(COMMONEST, Filters())),
         ("a resource", 100, lambda library: library.statements_with("subject", SITE + "0/7.dml", 0, 500)[0]),
         ("a catalogue page", 100, lambda library: library.page_of_records(english, "title", 500, 50)),
@@ -93,8 +101,7 @@ def _in_process(store, documents):
 
 def searching(bench):
     store, _ = _harvest(bench, _articles(bench.folder / "articles", 10_000, 3), "--text")
-    contains = Job([OURS, "query", CONTAINS, "-c", store, "-f", "csv"], lines(lambda count: count > 20))
-    ours, theirs = bench.compare(_search(store), contains)
+    ours, theirs = bench.compare(_search(store), _query(store, CONTAINS))
     yield faster("10,000 documents, `search`, whole process", ours.wall, theirs.wall, "`CONTAINS`", 10)
 
 
@@ -115,7 +122,10 @@ def format_2(bench):
 
 def large_searching(bench):
     library = _articles(bench.folder / "articles", 100_000, 3)
-    yield from _in_process(_harvest(bench, library, "--text", "--base-folder", SITE)[0], 100_000)
+    store, _ = _harvest(bench, library, "--text", "--base-folder", SITE)
+    yield from _in_process(store, 100_000)
+    ours, theirs = bench.compare(*(_query(store, query) for query in (SCORE, CONTAINS)))
+    yield faster("100,000 documents, `fts:score`, whole process", ours.wall, theirs.wall, "`CONTAINS`", 10)
 
 
 def million(bench):

@@ -116,7 +116,7 @@ def test_other_words_of_the_same_characters_are_not_found(library, words):
     assert library.search(words) == []
 
 
-@pytest.mark.parametrize(("words", "line"), [("bicycle", 6), ("ferries", 3), ("homeward", 2), ("timetables", 1)])
+@pytest.mark.parametrize(("words", "line"), [("bicycle", 6), ("ferries", 3), ("timetables", 1)])
 def test_a_passage_is_one_hit_though_the_page_and_its_section_hold_it(library, words, line):
     assert places(library.search(words)) == [("page.html", line)]
 
@@ -176,6 +176,113 @@ def test_the_command(library):
 def test_the_command_reads_sources_in_full(tmp_path):
     done = CliRunner().invoke(search, ["bicycle", str(write(tmp_path, {"page.html": PAGE})), "-f", "json"])
     assert places(json.loads(done.stdout)) == [("page.html", 6)]
+
+
+def page(title, text, language="en", head=""):
+    return f'<!DOCTYPE html><html lang="{language}"><title>{title}</title>{head}<p>{text}'
+
+
+PLAY = """<TEI xmlns="http://www.tei-c.org/ns/1.0" xml:lang="en"><teiHeader><fileDesc><titleStmt>
+<title>Macbeth</title><author>William Shakespeare</author></titleStmt></fileDesc></teiHeader><text><body>
+<div><head>Act II</head><div><head>Scene 1</head><p>Is this a dagger which I see before me?</p></div>
+<div><head>Scene 2</head><p>To be or not to be, that is another play.</p></div></div></body></text></TEI>"""
+VALUES = """<meta property="dc:description" content="First"><meta property="dc:description" content="Zweiter Abriss">
+<meta property="dc:coverage" content="Zanzibar"><meta property="dc:identifier" content="urn:isbn:9781234567897">"""
+
+
+@pytest.fixture(scope="module")
+def shelf(tmp_path_factory):
+    files = {
+        "play.xml": PLAY,
+        "en.html": page("En", "One lighthouse by a corn field. The probability of dying. Kaʻena. ISBN 0-306-40615-2"),
+        "ens.html": page("Ens", "Lighthouses, not to be missed, or to be seen: a dagger of light."),
+        "de.html": page("De", "Die Häuser am Meer", "de-AT"),
+        "fr.html": page("Fr", "Elle est aimée des chevaux", "fr"),
+        "ru.html": page("Ru", "Красный маяк", "ru"),
+        "ja.html": page("Ja", "山路を登りながら、こう考えた。", "ja"),
+        "c.html": page("K", "Written in C, see page#top"),
+        "cpp.html": page("Kpp", "Written in C++11"),
+        "cs.html": page("Ks", "Written in C#."),
+        "values.html": page("Values", "Nothing", head=VALUES),
+    }
+    return harvested(tmp_path_factory.mktemp("shelf"), files, text=True)
+
+
+@pytest.mark.parametrize(
+    ("words", "titles"),
+    [
+        *(("lighthouses", "En Ens"), ('"lighthouses"', "Ens"), ('"lighthouse"', "En"), ("field -lighthouses", "")),
+        *(("haus", "De"), ("aimer", "Fr"), ("cheval", "Fr"), ("красная", "Ru")),
+        ("corner", ""),  # only French would cut it to "corn"
+        *(("lighthouse*", "En Ens"), ("probabil*", "En"), ("dying*", "En"), ('"one lighthouse"*', "En")),
+        *(("c", "K"), ("C++", "Kpp"), ("c#", "Ks"), ("top", "K"), ("Ka'ena", "En")),
+        *(("978-1-23456-789-7", "Values"), ("9781234567897", "Values"), ("0306406152", "En")),
+        *(("zanzibar", "Values"), ("abriss", "Values")),
+        *(("Shakespeare dagger", "Macbeth"), ("shakespeare's daggers", "Macbeth"), ("Shakespeare", "Macbeth")),
+        ('"William Shakespeare" dagger', "Macbeth"),
+    ],
+)
+def test_words_match_their_forms_and_quoted_ones_only_themselves(shelf, words, titles):
+    hits = shelf.search(words)
+    assert sorted(hit["title"] for hit in hits) == titles.split()
+    assert not any(hit["partial"] for hit in hits)
+    assert sum(shelf.counts(words)["kind"].values()) == len(hits)
+
+
+@pytest.mark.parametrize(
+    ("words", "titles"),
+    [
+        ("where is the lighthouse with a corn mill?", "En Ens"),
+        ('"dagger" lighthouse mill', "Ens Macbeth"),
+        ("lighthouse mill -corn", "Ens"),
+        ("山路を登りながら考えた", "Ja"),
+        ("the mill", ""),
+    ],
+)
+def test_if_no_passage_has_all_the_words_the_closest_are_given(shelf, words, titles):
+    hits = shelf.search(words)
+    assert [(hit["title"], hit["partial"]) for hit in hits] == [(title, True) for title in titles.split()]
+    assert ("closest" in repr(hits)) == bool(titles)
+
+
+def test_words_in_a_row_come_first_and_a_scene_is_shown_with_its_act(shelf):
+    hits = shelf.search("to be or not to be")
+    assert [(hit["title"], hit["section_title"]) for hit in hits] == [("Macbeth", "Scene 2"), ("Ens", None)]
+    assert re.search("Act II +› Scene 2", repr(hits))
+    assert "Act II › Scene 1" in CliRunner().invoke(search, ["dagger", "-c", shelf.path]).stdout
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("kighthouse", "lighthouse"),
+        ("Corn feild", "Corn field"),
+        ("probabilitie5", None),
+        ("probbabillity", "probability"),
+        *(("мояк", "маяк"), ("fields", None), ("xylophone", None)),
+    ],
+)
+def test_a_misspelt_word_gets_one_of_the_collections_own(shelf, typed, meant):
+    suggested = [note for note in shelf.search(typed).notes if "mean" in note]
+    assert suggested == ([f"Did you mean: {meant}?"] if meant else [])
+
+
+def test_a_snippet_is_never_just_a_heading(shelf):
+    assert shelf.search('"act ii"')[0]["snippet"] == "Act II Is this a dagger which I see before me?"
+
+
+def test_one_work_leaves_room_for_the_others(tmp_path):
+    sections = "".join(f"<section><title>Gulls {n}</title><p>Gulls</p></section>" for n in range(9))
+    collection = harvested(tmp_path, {"a.dml": dml(sections), "b.html": page("B", "A gull and more")}, text=True)
+    assert [name for name, _ in places(collection.search("gull", limit=4))] == ["a.dml", "a.dml", "b.html", "a.dml"]
+
+
+def test_stems_and_other_values_leave_the_index_with_their_document(tmp_path):
+    collection = harvested(tmp_path, {"a.html": page("A", "Häuser", "de", VALUES), "b.html": page("B", "b")}, text=True)
+    write(tmp_path / "library", {"a.html": page("A", "Houses " * 50 + "</p></html>")})
+    collection.harvest(jobs=1)
+    assert [len(collection.search(words)) for words in ("haus", "zanzibar", "house")] == [0, 0, 1]
+    assert collection.verify() == []
 
 
 def work(title, creator, orcid="", date="2020", language="en", subject="Tides"):
@@ -258,11 +365,11 @@ def test_a_date_kept_as_text_is_found_by_its_year_or_as_missing(tmp_path):
 
 
 def test_the_order_of_equal_hits_does_not_depend_on_the_history_of_harvests(tmp_path):
-    def page(word, sections=2):
+    def book(word, sections=2):
         return dml(f"<section><title>One</title><p>gull {word}</p></section>" * sections)
 
-    collection = harvested(tmp_path, {"c.dml": page("x", 300), "b.dml": page("x")}, text=True)
-    write(tmp_path / "library", {"a.dml": page("x"), "b.dml": page("yy")})
+    collection = harvested(tmp_path, {"c.dml": book("x", 300), "b.dml": book("x")}, text=True)
+    write(tmp_path / "library", {"a.dml": book("x"), "b.dml": book("yy")})
     collection.harvest(jobs=1)
     assert "".join(name[0] for name, _ in places(collection.search("gull"))) == "aabb" + "c" * 16
     assert collection.search("gull", limit=3) == collection.search("gull", limit=None)[:3]

@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from functools import cached_property
+from heapq import nlargest
 from itertools import pairwise
 from string import ascii_lowercase
 from typing import NamedTuple
@@ -23,14 +24,17 @@ _PASSAGES_OF_WORKS = """SELECT id FROM passages WHERE document IN (
     SELECT value FROM json_each('{0}') UNION ALL
     SELECT document FROM parts JOIN documents ON iri = whole WHERE documents.id IN (SELECT value FROM json_each('{0}'))
 )"""
+_START_OF_TEXTS = """SELECT passages.id, passages.language, substr(terms.text, 1, 5000) FROM json_each(?) AS chosen
+CROSS JOIN passages ON passages.id = chosen.value CROSS JOIN terms ON terms.id = passages.text"""
 # The weights of title, heading, record and text. BM25 levels off as a word repeats, so with the first no repeating in
 # the text beats a title, nor a heading. In a question, a single word of a title says less.
 _FOR_WORDS, _FOR_QUESTIONS = "bm25(words, 1e8, 1e4, 3, 1)", "bm25(words, 3, 3, 1, 1)"
 TIER = 1e4  # more than BM25 gives
-_PAIR_WEIGHT = 0.2
+_PAIR_WEIGHT, _FEEDBACK_WEIGHT = 0.2, 0.4
+_FEEDBACK_PASSAGES, _FEEDBACK_WORDS, _FEEDBACK_REACH = 5, 15, 200
 _QUESTION_WORDS, _FEW_HITS = 4, 10
 _MOST_BESIDE_CREATOR = 5  # words
-_MOST_WEIGHED = 30_000  # passages, for a question; its commonest words are left out to keep below this
+_MOST_WEIGHED = 20_000  # passages, for a question; its commonest words are left out to keep below this
 _MOST_CORRECTED = 4  # words
 
 
@@ -106,6 +110,8 @@ class Matching(Reader):
             add(self._select(self._any(pieces, for_ranking=True), score=_FOR_QUESTIONS), -1)
             add(self._select(self._any(pairs, for_ranking=True), score=_FOR_QUESTIONS), -_PAIR_WEIGHT)
             add(f"SELECT passage, {TIER} FROM ({matches.whole})")
+            if len(wish.telling) >= _QUESTION_WORDS:
+                add(self._like_the_best(scores), -_FEEDBACK_WEIGHT)
         else:
             for phrases in matches.whole_by:
                 add(self._select(self._all(phrases, for_ranking=True), score=_FOR_WORDS), -1)
@@ -114,6 +120,29 @@ class Matching(Reader):
             add(self._select(self._near(wish.telling), score=TIER) + whole)
             add(self._select(self._all([wish.in_a_row]), score=TIER) + whole)
         return scores
+
+    def _like_the_best(self, scores: dict[int, float]) -> str:
+        """Give SQL that scores the good answers to a question by the commonest words of the very best ones.
+
+        This is known as relevance feedback. It lifts a passage that says the same in other words than the question's.
+        """
+        good = nlargest(_FEEDBACK_REACH, scores.values())
+        weights: defaultdict[str, float] = defaultdict(float)
+        forms = {}
+        # Equal scores go together, so that the order of the harvests decides nothing.
+        best = [passage for passage, score in scores.items() if score > good[: _FEEDBACK_PASSAGES + 1][-1]]
+        for passage, language, text in self.database.execute(_START_OF_TEXTS, [json.dumps(best)]):
+            words = [word for word in searched_words(text) if len(word) > 2 and not Phrase((word,)).is_stop_word]
+            weight, tokens = 1 / (good.index(scores[passage]) + 2) / (len(words) or 1), tokens_in(language)
+            for word in words:
+                forms[stem := tokens[word].partition("_")[0]] = word
+                weights[stem] += weight
+        phrases = [
+            Phrase((forms[stem],)) for stem in nlargest(_FEEDBACK_WORDS, sorted(weights), key=weights.__getitem__)
+        ]
+        reach = [passage for passage, score in scores.items() if score >= good[-1]]
+        select = self._select(self._any(self._rarest(phrases), for_ranking=True), score=_FOR_QUESTIONS)
+        return f"{select} AND +rowid IN (SELECT value FROM json_each('{reach}'))"
 
     def node_scores(self, words: str) -> dict[str, float]:
         """Score each section that has all the words, and each document or book that has them anywhere."""

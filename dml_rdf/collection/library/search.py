@@ -94,9 +94,8 @@ class Search(Documents, Matching):
             place, _ = _best_place(places, phrases, tokens, trail)
         text = place.text
         if text in trail:  # a heading alone would only repeat the hit's title, so its snippet goes on into the text
-            following = chain(
-                self._text_from(passage, document), (value.text for value in document.values.get("description", ()))
-            )
+            record = (value.text for name in ("description", "creators") for value in document.values.get(name, ()))
+            following = chain(self._text_from(passage, document), record)
             text = " ".join([text, *islice((more for more in following if more not in trail), 1)])
         snippet, start = _snippet(text, list(islice(find_marks(text, phrases, tokens), _MOST_MARKS)))
         return Hit(
@@ -118,7 +117,8 @@ class Search(Documents, Matching):
 
     def _text_from(self, passage: int, document: StoredDocument) -> Iterator[str]:
         for row in self.database.execute(f"{_OF_SAME_DOCUMENT} >= ?1 ORDER BY passages.id LIMIT 5", [passage]):
-            yield from (paragraph.text for paragraph in section_of(row, document.paths).paragraphs)
+            section = section_of(row, document.paths)
+            yield from (paragraph.text for paragraph in section.paragraphs if paragraph.text != section.title)
 
 
 def _best_place(

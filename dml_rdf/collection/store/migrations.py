@@ -8,12 +8,11 @@ from contextlib import suppress
 from typing import Any
 
 from dml_rdf.collection.store.derived import Extracted, Row, derive
-from dml_rdf.collection.store.passages import NO_LINE
 from dml_rdf.collection.store.passwords import erase_passwords
 from dml_rdf.collection.store.problems import save_problems
 from dml_rdf.collection.store.schema import DERIVED_TABLES, FORMAT_VERSION, RULES, STORED_TABLES
 from dml_rdf.collection.store.writer import ContentTables
-from dml_rdf.model.document import Block
+from dml_rdf.model.document import NO_LINE, Block
 from dml_rdf.model.problems import Problem
 from dml_rdf.model.terms import BIBO, RDF_TYPE, Node, Statement
 from dml_rdf.record.links import unpack_ids

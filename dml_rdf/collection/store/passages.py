@@ -4,17 +4,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from dml_rdf.collection.store.tokens import creator_token, searched_words, tokens_in
-from dml_rdf.model.document import Block
+from dml_rdf.model.document import NO_LINE, Block
 from dml_rdf.model.terms import DC11, DCT, DOCO, FOAF, RDF_TYPE, RDFS, SCHEMA, SKOS, Literal, Node, Statement
 from dml_rdf.record.fields import FIELDS, SEARCHED_FIELDS
 from dml_rdf.record.statements import SubjectIndex, Value
 from dml_rdf.record.text import plain_text
 from dml_rdf.record.work import Record
 
-NO_LINE = -1  # marks a block that is in no passage; format 2 kept no place for text that a section repeats
 Span = tuple[int, int, str, int]  # a paragraph's start and end in a text; its file and line
 _HAS_PART, _TITLE, _TEXT, _SECTION = DCT + "hasPart", DCT + "title", SCHEMA + "text", DOCO + "Section"
-_ALSO_SEARCHED = "alternative audience contributor coverage isPartOf relation rights source spatial temporal type"
+_ALSO_SEARCHED = (
+    "alternative audience contributor coverage format isPartOf relation rights source spatial temporal type"
+)
 _SEARCHED = [
     *(predicate for name in SEARCHED_FIELDS for predicate in FIELDS[name].properties),
     *(vocabulary + name for name in _ALSO_SEARCHED.split() for vocabulary in (DCT, DC11)),

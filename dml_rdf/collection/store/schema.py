@@ -49,7 +49,7 @@ CREATE TABLE files (
     includes TEXT NOT NULL,         -- for each book in it, the files included as XML
     is_part INTEGER NOT NULL,
     is_shadowed INTEGER NOT NULL,   -- another file has a later capture of one of its pages
-    skipped INTEGER NOT NULL,
+    skipped TEXT NOT NULL,          -- by reason, how many of its files were skipped; formats 1 and 2 had one number
     gist TEXT NOT NULL DEFAULT ''   -- of a web page: a sketch of what it said, against which its next version is judged
 );
 CREATE TABLE documents (

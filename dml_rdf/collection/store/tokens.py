@@ -15,6 +15,7 @@ DEFAULT_LANGUAGE = "en"  # also for the languages that Snowball lacks, to whose 
 _ISBN = r"97[89](?:-?[0-9]){10}|(?=[0-9x-]{13}(?![0-9-]))[0-9]+-[0-9]+-[0-9]+-[0-9x]"
 # In folded text. C++, C# and an ISBN with hyphens are one word each.
 SEARCHED_WORD = re.compile(rf"[a-z](?:\+\+|#(?![a-z0-9]))|(?=[0-9])(?:{_ISBN})(?![a-z0-9])|{WORD.pattern}")
+_TO_SPACES = bytes(code if WORD.match(chr(code)) else ord(" ") for code in range(256))
 _MOST_REMEMBERED = 200_000
 
 
@@ -59,7 +60,10 @@ def tokens_in(tag: str) -> Tokens:
 
 
 def searched_words(text: str) -> list[str]:
-    return SEARCHED_WORD.findall(fold(text))
+    folded = fold(text)
+    if "++" in folded or "#" in folded or re.search("-(?<=[0-9]-)[0-9]", folded):
+        return SEARCHED_WORD.findall(folded)
+    return folded.encode().translate(_TO_SPACES).decode().split()  # the same, several times faster
 
 
 def word_of(token: str) -> str:
