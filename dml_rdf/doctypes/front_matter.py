@@ -23,8 +23,7 @@ _FENCED = re.compile(
     r'|(?P<json>\{\s*".*?\n\}))[ \t]*(?=\n|\Z)'
 )
 _NESTS = ("params", "extra", "taxonomies", "citation")  # their keys count as if they stood at the top
-_KEYS = {  # for each field; the first key that has a value counts, but of a list they all do
-    "type": "type",
+_KEYS = {  # for each field, the best first
     "description": "description abstract summary excerpt",
     "identifiers": "doi isbn",
     "license": "license licence",
@@ -82,6 +81,7 @@ class FrontMatter:
         describer.field("creators", list(self._authors()))
         describer.field("date", self._date())
         describer.field("subjects", list(self._subjects()))
+        describer.field("type", self._values(self._entries(top.get("citation")), "type"))  # at the top it is a layout
         for name, keys in _KEYS.items():
             values = self._values(top, keys)
             describer.field(name, in_words(values) if name == "description" else values)

@@ -5,9 +5,10 @@ XPath cannot follow the package's relationships or the inheritance of styles, an
 
 import io
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import partial
+from itertools import islice, takewhile
 from typing import IO, Any, NamedTuple
 
 from lxml import etree
@@ -16,6 +17,7 @@ from dml_rdf.doctypes.page.bylines import LEAD_IN, is_personal_name, people
 from dml_rdf.extraction.readers.packages import Package
 from dml_rdf.markup.reader import Reader
 from dml_rdf.model.document import Document
+from dml_rdf.model.iri import is_absolute
 from dml_rdf.model.limits import Budget
 from dml_rdf.model.problems import Problem, Reporter
 from dml_rdf.record.dates import read_date
@@ -26,6 +28,7 @@ _OPENING = 20  # paragraphs that may belong to a title page
 _WRAPPERS = ("r", "t", "ins", "moveTo", "sdt", "sdtContent", "smartTag", "customXml")
 _SETTINGS = ("rPr", "pPr", "sdtPr", "sdtEndPr", "instrText", "Fallback", "posOffset", "align", "pctWidth", "pctHeight")
 _NOT_SHOWN = ("hidden", "del", "moveFrom", "trademark", "footnote", "endnote")  # in a title, at least
+_OTHER_DATE = re.compile(r"(?i)\.$|^(?!dat|publi|issued|(?:last )?(?:updated|revised)|version)[^\d:]*:")
 _FIELD_LINK = re.compile(r'\s*HYPERLINK\s+"([^"]+)"')
 
 
@@ -58,7 +61,8 @@ def _joined(parts: dict[str, Document], max_size: int) -> IO[bytes]:
         for link in trees.get(key, absent).iter("{*}hyperlink"):
             if target := targets.get(_attribute(link, "id")):
                 budget.collect_literal(len(target))
-                link.set("href", f"{target}#{anchor}" if (anchor := _attribute(link, "anchor")) else target)
+                anchor = _attribute(link, "anchor")
+                link.set("href", _address(f"{target}#{anchor}" if anchor else target))
     for kind in ("footnote", "endnote"):
         notes = {_attribute(note, "id"): note for note in trees.get(kind + "s", absent)}
         for mark in list(root.iter(f"{{*}}{kind}Reference")):
@@ -103,6 +107,9 @@ def _simplify(root: _Element, styles: _Styles) -> None:
         element.tail = None  # it only lays the XML out
         if len(element):
             element.text = None
+    for row in root.findall(".//{*}trPr/{*}del/../.."):
+        row.tag = row.tag[:-2] + "del"
+    inherited = {}
     for paragraph in root.iter("{*}p"):
         own = _settings(paragraph, "{*}pPr/*")
         settings = styles[own.get("pStyle", "")] | own
@@ -112,28 +119,36 @@ def _simplify(root: _Element, styles: _Styles) -> None:
             paragraph.set("level", heading[1])
         elif re.fullmatch("[0-8]", outline) and "title" not in style:
             paragraph.set("level", str(int(outline) + 1))
-        sizes: Counter[str] = Counter()
-        for run in paragraph.xpath("(. | * | */*[local-name() = 'sdtContent'])/*[local-name() = 'r']"):
-            sizes[_simplify_run(run, settings, styles)] += len(run.findtext("{*}t", ""))
-        paragraph.set("size", max(sizes, key=sizes.__getitem__, default="")[:4])
+        inherited[paragraph] = settings
+    sizes: defaultdict[_Element, Counter[str]] = defaultdict(Counter)  # how much of a paragraph is set in each
+    for run in list(root.iter("{*}r")):
+        paragraph, own = next(run.iterancestors("{*}p"), root), _settings(run, "{*}rPr/*")
+        settings = inherited.get(paragraph, {}) | styles[own.get("rStyle", "")] | own
+        sizes[paragraph][settings.get("sz", "")] += len(run.findtext("{*}t", ""))
+        run.tag = run.tag[:-1] + _run_name(run, settings)
+    for paragraph, counts in sizes.items():
+        paragraph.set("size", counts.most_common(1)[0][0][:4])
     for hyphen in root.iter("{*}noBreakHyphen"):
         hyphen.text = "-"
     etree.strip_elements(root, *("{*}" + name for name in _SETTINGS), with_tail=False)
     etree.strip_tags(root, *("{*}" + name for name in (*_WRAPPERS, "noBreakHyphen")))
 
 
-def _simplify_run(run: _Element, inherited: dict[str, str], styles: _Styles) -> str:
-    """Name a run after what matters in it, if anything does. Return the size of its type."""
-    own = _settings(run, "{*}rPr/*")
-    settings = inherited | styles[own.get("rStyle", "")] | own
+def _run_name(run: _Element, settings: dict[str, str]) -> str:
+    """The name by which the mapping is to know a run. One that stays `r` is dissolved."""
     if settings.get("vanish", "0") not in ("0", "false", "off"):
-        run.tag = run.tag[:-1] + "hidden"
-    elif link := _FIELD_LINK.match(run.findtext("{*}instrText", "")):
-        run.tag = run.tag[:-1] + "link"
-        run.set("href", link[1])
-    elif settings.get("vertAlign") == "superscript" and run.findtext("{*}t", "").strip() in ("TM", "SM", "®"):
-        run.tag = run.tag[:-1] + "trademark"
-    return settings.get("sz", "")
+        return "hidden"
+    if link := _FIELD_LINK.match(run.findtext("{*}instrText", "")):
+        run.set("href", _address(link[1]))
+        return "link"
+    if (text := run.findtext("{*}t", "").strip()) and settings.get("vertAlign") in ("superscript", "subscript"):
+        return "trademark" if text in ("TM", "SM", "®") else settings["vertAlign"]
+    return "r"
+
+
+def _address(target: str) -> str:
+    """A link's target, as seen from within the package."""
+    return target if is_absolute(target) or target.startswith(("/", "#")) else "../" + target.replace("\\", "/")
 
 
 class _Line(NamedTuple):
@@ -150,13 +165,13 @@ def _opening(root: _Element) -> Iterator[_Line]:
         if paragraph.find(".//{*}txbxContent") is None:  # else its paragraphs come next
             pieces: Any = shown(paragraph)
             if text := " ".join("".join(one if isinstance(one, str) else " " for one in pieces).split()):
-                size = paragraph.get("size")
+                size = paragraph.get("size", "")
                 yield _Line(text, paragraph.get("style"), int(size) if size.isdecimal() else 22)
 
 
 def _add_cover(root: _Element) -> None:
     """Add what the opening paragraphs show of the record. The package's own properties are often stale."""
-    lines = [line for _, line in zip(range(_OPENING), _opening(root), strict=False)]
+    lines = list(islice(_opening(root), _OPENING))
     namespace = root.tag[: root.tag.find("}") + 1]
     cover = etree.SubElement(root, namespace + "cover", opening=" ".join(line.text for line in lines))
 
@@ -172,9 +187,10 @@ def _add_cover(root: _Element) -> None:
     if largest and (largest.size > plain or re.search(r"(?<!sub)title", largest.style)):
         add("large", [largest.text])
     add("first", [line.text for line in lines[:1] if len(line.text) < 150 and not line.text.endswith((".", ",", ":"))])
-    for text, style, _ in short:
-        if style in ("author", "authors") or LEAD_IN.match(text):
-            add("author", [name for name in people(text) if is_personal_name(name) and not name.isupper()])
-        # A sentence may mention any date, and a year alone may be a table's heading.
-        if style == "date" or (4 < len(text) < 70 and not text.endswith(".") and read_date(text)):
+    for text, style, _ in short[:1] + list(takewhile(lambda line: not line.style.startswith("heading"), short[1:])):
+        byline = re.sub(r"(?i)^(?:prepared|compiled) ", "", text)
+        if style in ("author", "authors") or LEAD_IN.match(byline):
+            add("author", [name for name in people(byline) if is_personal_name(name) and not name.isupper()])
+        # A sentence or a "Deadline:" may name any date, and a year alone may be a table's heading.
+        if style == "date" or (4 < len(text) < 70 and not _OTHER_DATE.search(text) and read_date(text)):
             add("date", [text])

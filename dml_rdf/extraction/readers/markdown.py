@@ -21,8 +21,12 @@ from dml_rdf.model.terms import Statement
 from dml_rdf.rdfa.output import Output
 from dml_rdf.record.statements import Value
 
-# What is meant for the generator: Liquid's tags, shortcodes, the fences of pandoc's divs, and attributes.
-_DIRECTIVE = re.compile(r"(?m)\{%[^{}\n]*%\}|\{\{[<%][^{}\n]*\}\}|^:::.*|(?<=[)\]])\{[^{}\n]*\}")
+# What is meant for the generator: Liquid's tags, shortcodes, the fences of pandoc's divs, attributes and the marks of
+# footnotes. Within backticks they are text.
+_DIRECTIVE = re.compile(
+    r"(?m)(`[^`]*+`)|\{%[^{}\n]*%\}|\{\{[<%][^{}\n]*\}\}|^:::.*|(?<=[)\]])\{[^{}\n]*\}|\[\^[\w-]++\]"
+)
+_FOOTNOTE = re.compile(r"(?m)^\[\^[\w-]++\]: *")  # CommonMark would take it for the address of a link
 _LIQUID_COMMENT = re.compile(r"(?s)\{%-? *comment *-?%\}.*?(?:(\{%-? *endcomment *-?%\})|\Z)")
 _HEADING_ATTRIBUTES = re.compile(r"\{:? ?(?:#([\w:.-]++)|[.-])[^{}]*\}$")
 
@@ -40,7 +44,7 @@ def _remove_directives(state: StateCore) -> None:
             if opening.type == "heading_open" and (attributes := _HEADING_ATTRIBUTES.search(token.content)):
                 token.content = token.content[: attributes.start()]
                 opening.attrs |= {"id": attributes[1]} if attributes[1] else {}
-            token.content = _DIRECTIVE.sub("", token.content)
+            token.content = _DIRECTIVE.sub(r"\1", token.content)
 
 
 def _plain(inline: Token) -> str:
@@ -75,6 +79,8 @@ def _html(tokens: list[Token]) -> Iterator[str]:
     for at, token in enumerate(tokens):
         if token.type == "inline":
             html = renderer.renderInline(token.children or [], parser.options, {})
+        elif token.type == "heading_open":  # with the id "comments" or "menu" of its own, it would count as furniture
+            html = f'<{token.tag}><a id="{token.attrs["id"]}"></a>'
         elif token.type == "fence":
             html = f"<pre>\n{escape(token.content)}</pre>"
         else:
@@ -88,7 +94,7 @@ def read_markdown(extraction: Extraction) -> None:
     document, options, out = extraction.document, extraction.options, extraction.out
     front = FrontMatter(re.sub(r"\r\n?", "\n", "".join(read_text(extraction))), out, _without_marks)
     body = _LIQUID_COMMENT.sub(lambda found: "\n" * found[0].count("\n") if found[1] else found[0], front.body)
-    tokens = _parser().parse(body)
+    tokens = _parser().parse(_FOOTNOTE.sub("", body))
     heading = _name_headings(tokens, document.path)
     stated: list[Statement] = []
     if options.enriches:

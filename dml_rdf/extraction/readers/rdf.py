@@ -7,7 +7,7 @@ from dml_rdf.model.document import Document
 from dml_rdf.model.iri import Base
 from dml_rdf.model.limits import exceeded
 from dml_rdf.model.problems import LimitExceeded, Unreadable
-from dml_rdf.sources.formats import with_media_type
+from dml_rdf.sources.formats import MARKUP, format_of, with_media_type
 from dml_rdf.syntaxes.emitter import Emitter
 from dml_rdf.syntaxes.errors import JsonError, JsonTooLarge
 from dml_rdf.syntaxes.foreign_rdf import RDF_XML, RdfXml, read_rdf
@@ -41,9 +41,11 @@ def read_rdf_file(extraction: Extraction) -> None:
 
 
 def _syntax_of(document: Document) -> str:
-    """Its media type, unless that is RDF/XML and the content is Turtle, as in many an `.owl` file."""
-    sniffed = with_media_type(document._replace(media_type="")) if document.media_type == RDF_XML else None
-    return "text/turtle" if sniffed and sniffed.media_type == "text/turtle" else document.media_type
+    """Its media type, unless that is RDF/XML and the content is no XML: many an `.owl` file is Turtle."""
+    if document.media_type != RDF_XML or document.once:
+        return document.media_type
+    sniffed = with_media_type(document._replace(media_type=""))
+    return RDF_XML if sniffed and format_of(sniffed.media_type) is MARKUP else "text/turtle"
 
 
 def _read_json_ld(text: str, emitter: Emitter) -> None:
