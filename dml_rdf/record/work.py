@@ -46,7 +46,7 @@ _CLASSES = frozenset([_ENRICHED, _PART, *_TYPE_OF_CLASS, *_BODIES])
 PREDICATES = frozenset(
     [iri for field in fields.FIELDS.values() for iri in (*field.properties, *field.unenriched)]
     + [*_FAMILY, *_GIVEN, *_IDENTITIES]
-    + [*_LABELS, _AUTHOR_LIST, _PROVENANCE, _GUESSED_PROPERTY, RDF_FIRST, RDF_REST, RDF_TYPE]
+    + [*_LABELS, DCT + "format", _AUTHOR_LIST, _PROVENANCE, _GUESSED_PROPERTY, RDF_FIRST, RDF_REST, RDF_TYPE]
 )
 _ADDRESS = re.compile(r"(?i)(?:https?://|mailto:|www\.)\S+|\S+@\S+\.\w+")
 _CODE = re.compile(r"(?i)[^\s\d:/]*[\d:/]\S*|is[sb]n\b.*")  # it identifies a container, and is not its title
@@ -66,15 +66,15 @@ class Work:
         types = self._index.objects(subject, RDF_TYPE)
         self.is_part = _PART in types  # of another work, as a chapter is of its book
         self._is_enriched = _ENRICHED in types
-        self._distrusted: tuple[str, ...] = ()  # namespaces
+        # A PDF's XMP is often junk, and enrichment has restated what the page bears out.
+        is_pdf = self._is_enriched and "application/pdf" in self._index.objects(subject, DCT + "format")
+        self._distrusted = (DC11,) if is_pdf else ()
         self._values: dict[str, list[Value]] = {}
 
     def record(self, iri: str, path: str, kind: str) -> Record | None:
         """A plain dict with `RECORD_KEYS` as its keys. A part of another work has none, nor has an RDF file."""
         if self.is_part or kind == "rdf":
             return None
-        if kind == "pdf" and self._is_enriched:  # its XMP is often junk; enrichment restates what the page bears out
-            self._distrusted = (DC11,)
         record: Record = dict.fromkeys(fields.RECORD_KEYS) | {"iri": iri, "path": path, "kind": kind}
         for field in WORK_FIELDS:
             texts = [value.text for value in self.values(field)]

@@ -58,7 +58,7 @@ def test_the_layout_gives_the_record_and_junk_metadata_does_not():
 
 
 def test_a_collection_has_the_same_record_though_it_holds_the_xmp(tmp_path):
-    junk = xmp("<dc:date><rdf:Seq><rdf:li>2020-01-01T10:00:00Z</rdf:li></rdf:Seq></dc:date><dc:type>x</dc:type>")
+    junk = xmp("<dc:date>2020-01-01T10:00:00Z</dc:date><dc:type>x</dc:type>")
     write(tmp_path, {"a.pdf": pdf(PAPER, xmp=junk)})
     with dml_rdf.Collection() as collection:
         collection.harvest(tmp_path, full=True, jobs=1)

@@ -40,7 +40,7 @@ _AFFILIATION = re.compile(
     r"|mathemati\w+|informati\w+|corp\w*|division|faculty|hospital|academy|polytech\w+|[ée]cole|street|avenue|road|usa"
     r""
     r"|magazine|o\. ?box|revised|received|published|abstract|report|version|edition|draft|thesis|conference|journal"
-    r"|introduction|in|on|with|to|by|from)\b|[@/={}]|\.(?:com|org|edu)"
+    r"|introduction|in|on|with|to|from)\b|[@/={}]|\.(?:com|org|edu)"
 )
 _HONOUR = re.compile(r"(?i)\b(?:(?:prof|dr)\b\.?|(?:\w+ )?(?:member|fellow), \w+)|\(.*?\)|\S+@\S+")
 _MARK = re.compile(r"(?:\^. ?)+|[\d*∗⋆†‡§¶?✉]+")

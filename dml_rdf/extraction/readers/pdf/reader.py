@@ -11,7 +11,7 @@ from dml_rdf.extraction.readers.pdf.content import Content, Paragraph
 from dml_rdf.markup.decoding import read_chunks
 from dml_rdf.model import limits
 from dml_rdf.model.problems import Unreadable
-from dml_rdf.model.terms import is_blank
+from dml_rdf.model.terms import DCT, is_blank
 from dml_rdf.rdfa.output import Output
 from dml_rdf.record.identifiers import bare_url, doi_iri
 from dml_rdf.record.statements import Value
@@ -65,6 +65,7 @@ def _state_xmp(content: Content, out: Output) -> None:
 def _describe(content: Content, extraction: Extraction) -> None:
     describer, path = extraction.describer(), extraction.out.source
     describer.begin()
+    describer.other(DCT + "format", [describer.value("application/pdf")])
     for name, (texts, page, is_guess) in content.record.items():
         if texts and (extraction.options.guess or not is_guess):
             describer.field(name, [Value(text, path, page) for text in texts])
