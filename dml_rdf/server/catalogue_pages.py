@@ -97,7 +97,7 @@ def _results(library: Library, here: Address, search: Address, heading: str = ""
         page = paging(here, _WORKS_A_PAGE, library.count_hits(words, filters))
         hits = library.hits(words, filters, page.offset, page.size)
         suggestion = library.suggestion(words)
-        found = {"hits": hits, "suggestion": suggestion, "marks": marks, "has_text": library.has_text()}
+        found: dict[str, Any] = {"hits": hits, "suggestion": suggestion, "marks": marks, "has_text": library.has_text()}
     else:
         page, order = paging(here, _WORKS_A_PAGE, library.count_records(filters)), order_of(here)
         works = library.page_of_records(filters, order, page.offset, page.size)

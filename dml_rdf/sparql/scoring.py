@@ -64,7 +64,7 @@ class Scorer:
         if word[0] in "?$":
             term = self._bindings[word[1:]]
             return term[0] if isinstance(term, tuple) else None
-        return str(next(ox.parse(f"<a:> <a:> {word} .", ox.RdfFormat.TURTLE)).object.value)  # type: ignore[union-attr]
+        return str(next(ox.parse(f"<a:> <a:> {word} .", ox.RdfFormat.TURTLE)).object.value)
 
 
 def _groups(words: list[Word]) -> Iterator[tuple[Word, list[str]]]:
