@@ -160,7 +160,7 @@ class FrontMatter:
 
 def _parse(source: str, syntax: str) -> Node | None:
     if syntax == "yaml":  # not by the C loader, which deep nesting crashes
-        return yaml.compose(source, yaml.SafeLoader)  # type: ignore[no-any-return]
+        return yaml.compose(source, yaml.SafeLoader)
     # The parsers of TOML and JSON give no lines, so each entry is rewritten as YAML on the line of its key.
     lines = source.split("\n")
     numbers = {re.split(r"[\s=:.\]\"]", line.lstrip(' \t["'))[0]: at for at, line in reversed([*enumerate(lines)])}

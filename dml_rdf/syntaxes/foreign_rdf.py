@@ -122,7 +122,7 @@ def read_rdf(
         return {name: namespace for name, namespace in parser.prefixes.items() if name}
     except (SyntaxError, ValueError) as error:
         reason = re.sub(r"^Parser error .*?: ", "", getattr(error, "msg", None) or str(error))
-        line = before + ((lines is None and getattr(error, "lineno", 0)) or feed.line or 1)
+        line = before + (getattr(error, "lineno", None) or feed.line or 1)
         raise Unreadable("invalid-rdf", f"not valid {syntax.name}: {reason[:300]}", out.source, line) from None
     except MemoryError as error:
         if "buffer" not in str(error):

@@ -24,7 +24,8 @@ def said(result, ending):
         "---\nTitle: '*Eels*'\nauthors: [Ada Byron, Ben Ode]\ndate: March 4, 2021\nkeywords: fish, rivers\n...",
         "---\ntitle: >-\n  Eels\nauthor:\n- name: {given: Ada, family: Byron}\n- Ben Ode^[Delta Lab]\n"
         "date: 4.3.2021\ncategories: [fish, rivers]\n---",
-        '+++\ntitle = "Eels"\ndate = 2021-03-04\ntags = ["fish", "rivers"]\n[params]\nauthor = "Ada Byron, Ben Ode"\n+++',
+        '+++\ntitle = "Eels"\ndate = 2021-03-04\ntags = ["fish", "rivers"]\n'
+        '[params]\nauthor = "Ada Byron, Ben Ode"\n+++',
         '{\n"title": "Eels", "date": "2021-03-04",\n"tags": ["fish", "rivers"], "author": "Ada Byron & Ben Ode"\n}',
     ],
 )

@@ -173,7 +173,7 @@ def _add_cover(root: _Element) -> None:
     """Add what the opening paragraphs show of the record. The package's own properties are often stale."""
     lines = list(islice(_opening(root), _OPENING))
     namespace = root.tag[: root.tag.find("}") + 1]
-    cover = etree.SubElement(root, namespace + "cover", opening=" ".join(line.text for line in lines))
+    cover: _Element = etree.SubElement(root, namespace + "cover", opening=" ".join(line.text for line in lines))
 
     def add(name: str, texts: list[str]) -> None:
         for text in texts:

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 from functools import cache, partial
 from html import escape
+from unicodedata import category
 
 from markdown_it import MarkdownIt
 from markdown_it.renderer import RendererHTML
@@ -64,7 +65,7 @@ def _name_headings(tokens: list[Token], path: str) -> Value | None:
     headings = [(token, _plain(tokens[at + 1])) for at, token in enumerate(tokens) if token.type == "heading_open"]
     seen: Counter[str] = Counter()
     for heading, text in headings:
-        name = re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-")
+        name = "".join(one for one in text.lower().replace(" ", "-") if one in "-_" or category(one)[0] in "LMN")
         heading.attrs.setdefault("id", f"{name}-{seen[name]}" if seen[name] else name)
         seen[name] += 1
     for heading, text in headings[:1]:
@@ -94,7 +95,8 @@ def read_markdown(extraction: Extraction) -> None:
     document, options, out = extraction.document, extraction.options, extraction.out
     front = FrontMatter(re.sub(r"\r\n?", "\n", "".join(read_text(extraction))), out, _without_marks)
     body = _LIQUID_COMMENT.sub(lambda found: "\n" * found[0].count("\n") if found[1] else found[0], front.body)
-    tokens = _parser().parse(_FOOTNOTE.sub("", body))
+    body = re.sub(r"(?m)^(#{1,6})\xa0", r"\1 ", _FOOTNOTE.sub("", body))  # some keyboards type that space after a #
+    tokens = _parser().parse(body)
     heading = _name_headings(tokens, document.path)
     stated: list[Statement] = []
     if options.enriches:

@@ -7,7 +7,7 @@ from dml_rdf.model.document import Document
 from dml_rdf.model.iri import Base
 from dml_rdf.model.limits import exceeded
 from dml_rdf.model.problems import LimitExceeded, Unreadable
-from dml_rdf.sources.formats import MARKUP, format_of, with_media_type
+from dml_rdf.sources.formats import with_media_type
 from dml_rdf.syntaxes.emitter import Emitter
 from dml_rdf.syntaxes.errors import JsonError, JsonTooLarge
 from dml_rdf.syntaxes.foreign_rdf import RDF_XML, RdfXml, read_rdf
@@ -45,7 +45,8 @@ def _syntax_of(document: Document) -> str:
     if document.media_type != RDF_XML or document.once:
         return document.media_type
     sniffed = with_media_type(document._replace(media_type=""))
-    return RDF_XML if sniffed and format_of(sniffed.media_type) is MARKUP else "text/turtle"
+    is_turtle = sniffed.media_type == "text/turtle" if sniffed else ".owl" in document.path.lower()
+    return "text/turtle" if is_turtle else RDF_XML
 
 
 def _read_json_ld(text: str, emitter: Emitter) -> None:
