@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from dml_rdf.extraction.pipeline import is_work
 from dml_rdf.markup.decoding import read_chunks
+from dml_rdf.markup.prolog import read_prolog
 from dml_rdf.markup.reader import HTML_MEDIA_TYPE, Reader
 from dml_rdf.model.document import LIVE, Document
 from dml_rdf.model.limits import Budget
@@ -19,7 +20,7 @@ from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem, Reporter, Unreadable, printable
 from dml_rdf.rdfa.hosts import HOSTS
 from dml_rdf.sources.files.local import file_document
-from dml_rdf.sources.formats import MARKUP, format_of, media_type_of, with_media_type
+from dml_rdf.sources.formats import HEAD_SIZE, MARKUP, format_of, media_type_of, with_media_type
 from dml_rdf.sources.kinds import Item, Listed, Opened, Scan, Session, Source, Withdrawn
 from dml_rdf.sources.table import check_base
 from dml_rdf.sources.web.ahead import listings, opened_ahead
@@ -52,6 +53,8 @@ def skipped_notes(reasons: Counter[str]) -> list[str]:
 
 def no_work(document: Document, options: Options) -> Skipped:
     """Why XML that has no type and no statements is skipped."""
+    if _is_rdf_xml(document):
+        return Skipped(document.path, "RDF/XML, which --embedded reads")
     has_records = not options.enriches and holds_records(document, options)
     return Skipped(document.path, "XML with records inside, which --enrich reads" if has_records else _NO_WORK)
 
@@ -87,6 +90,16 @@ def _is_of_known_type(document: Document) -> bool:
     if document.media_type in ("text/html", "application/xhtml+xml", "image/svg+xml"):
         return True
     return format_of(document.media_type) is not MARKUP or document.path.lower().endswith((".dml", ".ctr", ".fodt"))
+
+
+def _is_rdf_xml(document: Document) -> bool:
+    with suppress(Exception), document.open() as file:  # each decompressor has errors of its own
+        return read_prolog(iter([file.read(HEAD_SIZE)])).root.rpartition(":")[2] == "RDF"
+    return False
+
+
+def _may_hold_records(document: Document) -> bool:
+    return not _is_of_known_type(document) and (document.once or not _is_rdf_xml(document))
 
 
 def survey(document: Document, options: Options, *, had_pieces: bool = False) -> tuple[set[str], bool]:
@@ -146,7 +159,7 @@ def split(document: Document, scan: Scan, session: Session) -> Iterator[Document
 
             session.shared(closing_archives)
             yield from resolve_name(function)(document, scan)
-        elif scan.options.enriches and scan.finds_records and not _is_of_known_type(document):
+        elif scan.options.enriches and scan.finds_records and _may_hold_records(document):
             from dml_rdf.extraction.readers.records import split_records
 
             yield from split_records(document, scan.options, session)
@@ -158,7 +171,7 @@ def split(document: Document, scan: Scan, session: Session) -> Iterator[Document
 
 def holds_records(document: Document, options: Options) -> bool:
     """Whether it is XML that enrichment splits into records."""
-    if document.once or _is_of_known_type(document):
+    if document.once or not _may_hold_records(document):
         return False
     from dml_rdf.extraction.readers.records import split_records
 

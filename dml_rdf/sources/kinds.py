@@ -16,7 +16,7 @@ from dml_rdf.model.terms import DCT, Statement
 from dml_rdf.sources.urls import Login
 
 T = TypeVar("T")
-LITTER = re.compile(r"^\.|(?:~|\.bak|\.orig|\.swp)$")  # hidden files, and what editors leave beside a document
+LITTER = re.compile(r"^\.|^~\$|(?:~|\.bak|\.orig|\.swp)$")  # hidden files, and what editors leave beside a document
 
 
 class Scan(NamedTuple):

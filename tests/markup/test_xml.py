@@ -87,7 +87,7 @@ def test_lines_are_exact_in_a_long_file():
     ("content", "line", "cause"),
     [
         ("", 1, "empty"),
-        (b"\x89PNG\r\n\x1a\n\0\0", 1, "binary"),
+        (b"\x7fELF\r\n\x1a\n\0\0", 1, "binary"),
         ("just words", 1, "does not start with a tag"),
         ("<a>\n<b>\n</a>", 3, "</a> comes while <b> of line 2 is still open"),
         ("<a>\n<b>", 2, "ends while <b> of line 2"),

@@ -47,13 +47,20 @@ class Library(oai_repo.DataInterface):
         return identify
 
     def get_metadata_formats(self, identifier=None):
-        return [oai_repo.MetadataFormat(name, "https://example.org/x", "urn:x") for name in ("oai_dc", "rdfa")]
+        return [
+            oai_repo.MetadataFormat(name, "https://example.org/x", "urn:x") for name in ("oai_dc", "rdfa", "marc21")
+        ]
 
     def get_record_header(self, identifier):
         return oai_repo.RecordHeader(identifier, self.records[identifier][1], [self.records[identifier][2]])
 
     def get_record_metadata(self, identifier, metadataprefix):
         title = self.records[identifier][0]
+        if metadataprefix == "marc21":
+            field = f'<datafield tag="245"><subfield code="a">{title} /</subfield></datafield>'
+            return etree.fromstring(
+                f'<collection xmlns="http://www.loc.gov/MARC21/slim"><record>{field}</record></collection>'
+            )
         if metadataprefix == "rdfa":
             return etree.fromstring(f'<work><name property="dc:title">RDFa {title}</name></work>')
         return etree.fromstring(f"<oai_dc:dc {DC}><dc:title>{title}</dc:title></oai_dc:dc>")
@@ -105,10 +112,18 @@ def test_sets_add_up_and_another_format_replaces(site, stored):
     assert stored.update(forget=url) == {"removed": 5}
 
 
+def test_a_wrapped_record_of_another_format_has_its_identifier_and_its_set(site, tmp_path):
+    real_server(site)
+    collection = dml_rdf.Collection(tmp_path / "c")
+    collection.harvest(oai=site.url + "/oai", oai_set="y", oai_prefix="marc21", jobs=1)
+    rows = collection.query("SELECT ?d ?t ?s { ?d dct:title ?t; dct:isPartOf ?s } ORDER BY ?d")
+    assert [tuple(map(str, row)) for row in rows] == [(f"oai:example.org:{name}", name, "y") for name in "de"]
+
+
 def test_the_command_the_method_and_shards(site, tmp_path):
     real_server(site)
     done = run("harvest", "--oai", site.url + "/oai", "--oai-set", "x", "--oai-prefix", "rdfa", "-c", tmp_path / "c")
-    assert (done.returncode, done.stderr.split(",")[0]) == (0, "3 added")
+    assert (done.returncode, done.stderr.splitlines()[-1].split(",")[0]) == (0, "3 added")
     assert dml_rdf.Collection(tmp_path / "c").harvest(oai=site.url + "/oai", oai_set="y", jobs=1).added == 2
     assert dml_rdf.write_shards(oai=site.url + "/oai", output=tmp_path / "s", jobs=1).added == 5
     site.routes["/oai"] = mock(error("noRecordsMatch"))

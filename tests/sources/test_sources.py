@@ -25,6 +25,9 @@ LIBRARY = {
     ".git/hidden.dml": titled("hidden"),
     "a.dml~": titled("backup"),
 }
+SKIPPED = """Skipped 1 file that is Markdown, which --enrich reads.
+Skipped 1 file that is in no format that dml-rdf reads: 1 .png.
+"""
 DOCUMENTS = ["a.dml", "b/c.html", "b/d.dml.gz", "b/no-suffix"]
 
 
@@ -54,7 +57,7 @@ def test_a_folder_and_its_archives_give_the_same_documents(tmp_path, name):
     source = tmp_path / name
     write(source, LIBRARY) if name == "folder" else archive(source, LIBRARY)
     done, names = extract(source)
-    assert (done.returncode, names, done.stderr) == (0, DOCUMENTS, "Skipped 2 files that are not markup.\n")
+    assert (done.returncode, names, done.stderr) == (0, DOCUMENTS, SKIPPED)
     assert f'"q" <{SITE}a.dml>' in done.stdout
     with dml_rdf.Collection() as collection:
         assert collection.harvest(source, base_folder=SITE) == (4, 0, 0, 0, 0, 2)

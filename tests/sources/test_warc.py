@@ -52,7 +52,10 @@ def test_each_markup_response_is_a_document_and_the_latest_wins(tmp_path, name):
     done = run("extract", tmp_path / name, "-f", "nquads")
     title = "<http://purl.org/dc/terms/title>"
     assert done.stdout == f'<{SITE}a> {title} "Да" <{SITE}a> .\n<{SITE}b> {title} "b" <{SITE}b> .\n'
-    assert (done.returncode, done.stderr) == (0, "Skipped 1 file that is not markup.\n")
+    assert (done.returncode, done.stderr) == (
+        0,
+        "Skipped 1 file that is in no format that dml-rdf reads: 1 with no suffix.\n",
+    )
 
 
 def test_the_latest_capture_wins_across_files_and_an_older_one_comes_back(tmp_path):

@@ -6,6 +6,7 @@ from dml_rdf.doctypes.doctype import DocumentType, hint_at_enrich
 from dml_rdf.doctypes.page.doctype import XML_TYPE
 from dml_rdf.doctypes.table import detect_type, detect_version, hint_at_mapping
 from dml_rdf.extraction.pipeline import Extraction, NoWork, is_work
+from dml_rdf.extraction.planning import holds_records
 from dml_rdf.markup.reader import Reader
 from dml_rdf.model.events import Handler, Root
 from dml_rdf.model.installed import advised_prefixes, initial_context
@@ -68,7 +69,11 @@ def read_markup(extraction: Extraction) -> None:
     reader.read(begin, HOSTS[options.host].parser if options.host else "", options.repair)
     extraction.finish()
     if unknown_roots and (options.enriches or not outcome.count):
-        hint_at_mapping(unknown_roots[0], document.path, out.report)
+        if not (options.enriches or extraction.observer) and holds_records(document, options):
+            message = "this file holds records; --enrich reads each as a document"
+            out.report.hint("known-type", message, document.path, unknown_roots[0].line)
+        else:
+            hint_at_mapping(unknown_roots[0], document.path, out.report)
 
 
 def _connect_stages(extraction: Extraction, root: Root, doctype: DocumentType, host: Host) -> Handler:

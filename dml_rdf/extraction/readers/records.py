@@ -15,8 +15,7 @@ from tempfile import SpooledTemporaryFile
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
-from dml_rdf.doctypes.mapping.doctype import mapping_for
-from dml_rdf.doctypes.mapping.files import Mapping, all_mappings
+from dml_rdf.doctypes.mapping.files import Mapping, all_mappings, mapping_for
 from dml_rdf.doctypes.mapping.record import record_id
 from dml_rdf.doctypes.mapping.syntax import element_test
 from dml_rdf.extraction.pipeline import peek_root
@@ -39,6 +38,7 @@ _RDFA = re.compile(rb"\s(?:property|typeof)\s*=")
 _DELETED = re.compile(rb"""\sstatus\s*=\s*["']deleted""")
 NO_LIMIT = 1 << 60  # on the size of a file whose records are limited one by one
 _REACH = 16 * MIB  # how far to look for a first record, and for the end of a comment or of a record that holds another
+_MOST_UNCLOSED = 10  # each costs a search to the end of the reach
 _BYTE_ORDER_MARK = b"\xef\xbb\xbf"  # it wins over --encoding, which has been applied already
 
 
@@ -49,6 +49,7 @@ class _Tags:
         self.line = line  # at `start`
         self._chunks, self._budget = chunks, Budget(max_size)
         self._data, self._start = bytearray(), 0
+        self._unclosed = 0  # comments and CDATA sections
         self._flat: set[bytes] = set()  # the names whose end tag has been found missing
 
     def read(self, size: int) -> bytes:
@@ -67,14 +68,17 @@ class _Tags:
         while True:
             found = pattern.search(self._data, self._start + position)
             if not found:
-                position = max(position, self._data.rfind(b"<", self._start + position) - self._start)
+                last = self._data.rfind(b"<", max(self._start + position, len(self._data) - MIB))  # it may be cut
+                position = (len(self._data) if last < 0 else last) - self._start
                 if not self._read_more():
                     return None
             elif found["name"]:
                 start, end = (place - self._start for place in found.span())
                 return _Tag(bytes(found["name"]), bytes(found["attributes"]), bool(found["end"]), start, end)
             elif not (found["cut"] and len(self._data) - found.start() < _REACH and self._read_more()):
-                position = found.end() - self._start
+                position, self._unclosed = found.end() - self._start, self._unclosed + bool(found["cut"])
+                if self._unclosed > _MOST_UNCLOSED:
+                    raise Unreadable("not-well-formed", "not well-formed XML: many comments never end", line=self.line)
 
     def element(self, first: "_Tag") -> bytes:
         """The element that begins at `start`. If it is never closed, it ends where the next of its name begins."""
@@ -116,7 +120,7 @@ class _Wrapper(NamedTuple):
     name: bytes
     line: int
     attributes: dict[bytes, bytes]  # those that it and its ancestors hand down, with their quotes
-    context: list[bytes]  # its children so far that a mapping's `context` names, each on one line
+    context: dict[bytes, bytes]  # its children so far that a mapping's `context` names, each on one line
 
 
 class _Header(NamedTuple):
@@ -141,18 +145,17 @@ class _Splitter:
         self._doctype = _BYTE_ORDER_MARK + (b"<!DOCTYPE x [%s]>" % subset if subset.strip() else b"")
         text = (part for parts in ([prolog.rest], chunks) for part in parts)
         self._tags = _Tags(_with_line_feeds(text), 1 + len(re.findall(rb"\r\n?|\n", prolog.text)), options.max_size)
-        self._open = [_Wrapper(b"", 0, {}, [])]
+        self._open = [_Wrapper(b"", 0, {}, {})]
         self._header = _Header()
 
     def records(self) -> Iterator[tuple[str, Document] | Problem]:
         """Each record with its identifier, and what is wrong between them."""
-        tags, passed, has_records = self._tags, 0, False
+        tags, passed, has_records, fault = self._tags, 0, False, None
         while (has_records or passed < _REACH) and (tag := tags.find(_ANY_NAME)):
             tags.skip(tag.start)
             passed += tag.end
             if tag.is_end:
-                if (fault := self._close(tag)) and has_records:
-                    yield fault
+                fault = self._close(tag) or fault
             elif mapping := self._mapping_of(tag):
                 has_records = True
                 yield from self._record(tag, *mapping)
@@ -160,6 +163,9 @@ class _Splitter:
             else:
                 self._enter(tag)
             tags.skip(tag.end - tag.start)
+            if fault and has_records:  # a file without any is left to the parser
+                yield fault
+                fault = None
         if has_records and (last := self._open[-1]).name:
             yield self._fault(f"the file ends while <{_text(last.name)}> of line {last.line} is still open")
 
@@ -181,7 +187,9 @@ class _Splitter:
         content = self._doctype + self._standing_alone(tag, written)
         if mapping.xpaths("", "context"):
             body, bracket, end_tag = content.rpartition(b"<")
-            content = b"".join([body, *(one for wrapper in self._open for one in wrapper.context), bracket, end_tag])
+            content = b"".join(
+                [body, *(one for wrapper in self._open for one in wrapper.context.values()), bracket, end_tag]
+            )
         name = header.identifier
         if not name and mapping.xpaths("record", "id"):
             name = record_id(mapping, tree if len(written) <= OPENING_SIZE else parse_leniently(content))
@@ -194,14 +202,14 @@ class _Splitter:
         parent = self._open[-1]
         self.has_own_rdfa |= bool(_RDFA.search(tag.attributes))
         if tag.name.rpartition(b":")[2] in self._contexts:
-            parent.context.append(self._standing_alone(tag, self._tags.element(tag)).replace(b"\n", b" "))
+            parent.context[tag.name] = self._standing_alone(tag, self._tags.element(tag)).replace(b"\n", b" ")
         elif _is(tag.name, b"header") and _is(parent.name, b"record"):
             header = _text(self._tags.element(tag))
             names, sets = (re.findall(rf"<(?:\w+:)?{name}>([^<]+)", header) for name in ("identifier", "setSpec"))
             identifier = unescape("".join(names[:1])).strip()
             self._header = _Header(identifier, bool(_DELETED.search(tag.attributes)), sets, self._tags.line)
         if not tag.is_empty:
-            self._open.append(_Wrapper(tag.name, self._tags.line, self._handed_down(tag), []))
+            self._open.append(_Wrapper(tag.name, self._tags.line, self._handed_down(tag), {}))
         if len(self._open) > MAX_DEPTH:
             raise exceeded("nesting", f"elements nest more than {MAX_DEPTH:,} deep")
 

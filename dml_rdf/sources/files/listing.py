@@ -6,13 +6,14 @@ import stat
 import sys
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import IO
 
 from dml_rdf.model.document import Document
 from dml_rdf.model.iri import resolve
 from dml_rdf.model.problems import Problem
 from dml_rdf.sources.files.local import Folder, file_document, file_iri, path_as_reference, stream_document
-from dml_rdf.sources.formats import media_type_of
+from dml_rdf.sources.formats import HEAD_SIZE, media_type_of, sniffed_format
 from dml_rdf.sources.kinds import LITTER, Item, ItemKind, Scan, Session, Source
 from dml_rdf.system import relative_path
 
@@ -22,7 +23,11 @@ def _open_file(item: Item, _scan: Scan, _session: Session) -> Iterator[Document]
 
 
 def _open_stdin(item: Item, _scan: Scan, _session: Session) -> Iterator[Document]:
-    yield stream_document(sys.stdin.buffer, item.path, item.iri, item.root)
+    head = b""
+    with suppress(OSError):  # reading on will report it
+        head = sys.stdin.buffer.read(HEAD_SIZE)
+    document = stream_document(sys.stdin.buffer, item.path, item.iri, item.root, head=head)
+    yield document._replace(media_type=next(iter(format.media_types))) if (format := sniffed_format(head)) else document
 
 
 FILE = ItemKind(_open_file, is_plain_file=True)

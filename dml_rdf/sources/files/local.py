@@ -103,19 +103,24 @@ def data_iri(content: bytes) -> str:
 class _Borrowed(io.RawIOBase):
     """A caller's file, which is not ours to close."""
 
-    def __init__(self, file: IO[bytes]) -> None:
-        self._file = file
+    def __init__(self, file: IO[bytes], head: bytes) -> None:
+        self._file, self._head = file, io.BytesIO(head)
 
     def read(self, size: int = -1) -> bytes:
         """Read as much as was asked for, however little a pipe gives at once."""
-        data = b""
+        data = self._head.read(size)
         while len(data) != size and (more := self._file.read(size - len(data) if size > 0 else -1)):
             data += more
         return data
 
 
-def stream_document(file: IO[bytes], path: str, iri: str, root: str | None, folder: str | None = None) -> Document:
-    """A document that is not a file of ours to open. It may include only from a `root` that is given."""
-    opener = partial(cast, IO[bytes], _Borrowed(file))
+def stream_document(
+    file: IO[bytes], path: str, iri: str, root: str | None, folder: str | None = None, head: bytes = b""
+) -> Document:
+    """A document that is not a file of ours to open. It may include only from a `root` that is given.
+
+    `head` is what has been read of it already.
+    """
+    opener = partial(cast, IO[bytes], _Borrowed(file, head))
     files = Folder(root) if root else None
     return Document(path, iri, opener, files, media_type_of(path), once=True, folder=folder or root)
