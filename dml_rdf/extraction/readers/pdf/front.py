@@ -22,7 +22,7 @@ _COVER = re.compile(
 )
 _NO_TITLE = re.compile(
     r"(?i)(?:the )?(?:\w+ )?(?:journal|proceedings|transactions|university|department|school|faculty) (?:of|on)\b"
-    r"|arxiv:|https?:|www\.|this (?:paper|article) |contents lists|(?:\S ){4}|.*\b(?:vol\.|volume \d|issn\b)"
+    r"|.*\bdownloaded (?:from|by|on)|arxiv:|https?:|www\.|this (?:paper|article) |contents lists|(?:\S ){4}|.*\b(?:vol\.|volume \d|issn\b)"
     r"|(?:\w+ ){0,2}(?:article|paper|report|letters?|university|journal|access|contents|chapter)(?: no\.)?[\d\W]*$"
     r"|\S*\d\S*$|\d(?:\.\d+)*\.? \w|[\dI. ]*(?:abstract|introduction|preface|references)\W*$"
 )
@@ -88,7 +88,7 @@ def find_head(pages: Iterator[Page], declared_titles: list[str]) -> Head | None:
     """The head of the first page that has one, or of a later page if that one is a cover."""
     head = next(filter(None, (_head_of(page, declared_titles) for page in pages)), None)
     if head is None or len(cover := text_of(head.page)) > _SPARSE:
-        return head
+        return head if head.names or head.page.number == 1 else None  # else it is a heading, after a scanned page
     for page in pages:
         if (later := _head_of(page, declared_titles)) and later.names and later.is_large:
             has_abstract = any(_ABSTRACT.match(line.text) for line in page.lines)

@@ -45,7 +45,7 @@ def read_pdf(extraction: Extraction) -> None:
         ("damaged-page", content.damaged_pages, "damaged; get the file again from its source"),
     ):
         if pages:
-            which = "this page is" if len(pages) == 1 else f"this page and {len(pages) - 1:,} more are"
+            which = "this page is" if len(pages) == 1 else f"this page and at least {len(pages) - 1:,} more are"
             out.report.warning(code, f"{which} left out as {cause}", out.source, pages[0])
 
 
