@@ -22,7 +22,8 @@ _COVER = re.compile(
 )
 _NO_TITLE = re.compile(
     r"(?i)(?:the )?(?:\w+ )?(?:journal|proceedings|transactions|university|department|school|faculty) (?:of|on)\b"
-    r"|.*\bdownloaded (?:from|by|on)|arxiv:|https?:|www\.|this (?:paper|article) |contents lists|(?:\S ){4}|.*\b(?:vol\.|volume \d|issn\b)"
+    r"|.*\bdownloaded (?:from|by|on)|arxiv:|https?:|www\."
+    r"|this (?:paper|article) |contents lists|(?:\S ){4}|.*\b(?:vol\.|volume \d|issn\b)"
     r"|(?:\w+ ){0,2}(?:article|paper|report|letters?|university|journal|access|contents|chapter)(?: no\.)?[\d\W]*$"
     r"|\S*\d\S*$|\d(?:\.\d+)*\.? \w|[\dI. ]*(?:abstract|introduction|preface|references)\W*$"
 )
