@@ -87,9 +87,10 @@ def text_of(page: Page) -> str:
 
 def find_head(pages: Iterator[Page], declared_titles: list[str]) -> Head | None:
     """The head of the first page that has one, or of a later page if that one is a cover."""
-    head = next(filter(None, (_head_of(page, declared_titles) for page in pages)), None)
+    heads = filter(None, (_head_of(page, declared_titles) for page in pages))
+    head = next((one for one in heads if one.names or one.page.number == 1), None)  # others are mere headings
     if head is None or len(cover := text_of(head.page)) > _SPARSE:
-        return head if head.names or head.page.number == 1 else None  # else it is a heading, after a scanned page
+        return head
     for page in pages:
         if (later := _head_of(page, declared_titles)) and later.names and later.is_large:
             has_abstract = any(_ABSTRACT.match(line.text) for line in page.lines)
@@ -145,10 +146,16 @@ def _head_of(page: Page, declared_titles: list[str]) -> Head | None:
     if not blocks:
         return None
     largest = max(block[0].size for block in blocks)
-    block = max([one for one in blocks if one[0].size > largest / 2][:50], key=lambda one: (weight(one), one[0].y))
+    blocks = sorted(
+        [one for one in blocks if one[0].size > largest / 2][:50], key=lambda one: (-weight(one), -one[0].y)
+    )
+    # Large text that has no names may be a heading or belong to a figure, further down than the title.
+    above = [one for one in blocks[1:4] if one[0].y > blocks[0][0].y and blocks[0] not in declared]
+    bylines = ((one, _names_under(one, page)) for one in [blocks[0], *above])
+    block, names = next((found for found in bylines if found[1]), (blocks[0], []))
     title = re.sub(r"(?:\^[^^]\s*)+$|\^?[∗⋆†‡]|\^\*?", "", " ".join(map(page.spelt_out, block))).replace("|", " ")
     title = re.sub(r" (?=:|-\w)", "", " ".join(hyphen_mender(text_of(page))(title).split()))
-    return Head(page, title, _names_under(block, page), block[0].size > median(line.size for line in page.styled_lines))
+    return Head(page, title, names, block[0].size > median(line.size for line in page.styled_lines))
 
 
 def _is_prose(text: str) -> bool:

@@ -15,7 +15,7 @@ from dml_rdf.model.terms import DCT, is_blank
 from dml_rdf.rdfa.output import Output
 from dml_rdf.record.identifiers import bare_url, doi_iri
 from dml_rdf.record.statements import Value
-from dml_rdf.workers import WorkerDied, WorkerPool
+from dml_rdf.workers import WorkerPool
 
 _CHILDREN = WorkerPool()
 atexit.register(_CHILDREN.close_idle)
@@ -31,9 +31,10 @@ def read_pdf(extraction: Extraction) -> None:
             content = child.call(partial(_in_child, data, document.iri, options, extraction.record_only), seconds)
     except TimeoutError:
         raise limits.exceeded("time", f"reading the PDF takes more than {seconds} seconds") from None
-    except WorkerDied as death:
-        message = f"the PDF is damaged, or passes the memory limit: PDFium crashed on it, and {death}"
-        raise Unreadable("damaged-pdf", message) from None
+    except (Unreadable, MemoryError, ImportError):
+        raise
+    except Exception as cause:  # the child has died, or has met what no sound file holds
+        raise Unreadable("damaged-pdf", f"the PDF is damaged, or passes the memory limit: {cause}") from None
     if options.embedded and not extraction.record_only:
         _state_xmp(content, out)
     if options.enriches:
