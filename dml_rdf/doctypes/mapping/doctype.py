@@ -5,7 +5,6 @@ from typing import Any
 
 from dml_rdf.doctypes.doctype import DocumentType, hint_at_enrich
 from dml_rdf.doctypes.mapping.files import Mapping, all_mappings, first_mapping_for
-from dml_rdf.doctypes.mapping.files import mapping_for as mapping_for
 from dml_rdf.markup.reader import Reader
 from dml_rdf.model.events import Handler, Ignore, Root
 from dml_rdf.model.options import Options

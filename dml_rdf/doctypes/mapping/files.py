@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Sequence
 from functools import cache, lru_cache
 from typing import Any
 
-from dml_rdf.doctypes.mapping.syntax import element_test, wrong_name
+from dml_rdf.doctypes.mapping.syntax import ElementTest, element_test, wrong_name
 from dml_rdf.markup.decoding import marked_encoding
 from dml_rdf.model.installed import common_prefixes, data_path
 from dml_rdf.model.iri import repair
@@ -61,6 +61,9 @@ class Mapping:
             for key in ("root", "context", "described_by")
             if key in content
         }
+        self.roots: dict[str, list[ElementTest]] = {}  # by local name, or "*"
+        for test in map(element_test, self._xpaths["", "root"]):
+            self.roots.setdefault(test.local, []).append(test)
         for table in _TABLES:
             self._read_table(table, self._table(content, table))
         self.properties: dict[str, str] = {}  # the IRI for each key of [properties]
@@ -95,7 +98,7 @@ class Mapping:
     def _fault_in(self, xpath: str, table: str, key: str) -> str:
         from dml_rdf.doctypes.mapping.finder import why_invalid
 
-        root, *other_roots = {element_test(test).local for test in self._xpaths["", "root"]}
+        root, *other_roots = self.roots
         if not other_roots and is_name(root) and xpath.startswith(root + "/"):
             return f'the path already starts at the root; leave out "{root}/", or write "./{root}/" for a child'
         must_select = (
@@ -241,8 +244,8 @@ def first_mapping_for(
 ) -> Mapping | None:
     """The first whose `root` matches. A name without a prefix matches in any namespace."""
     for mapping in mappings:
-        for prefix, local, condition in map(element_test, mapping.xpaths("", "root")):
-            is_named = local in (name, "*") and (not prefix or mapping.prefixes.get(prefix) == namespace)
+        for prefix, _, condition in mapping.roots.get(name, []) + mapping.roots.get("*", []):
+            is_named = not prefix or mapping.prefixes.get(prefix) == namespace
             if is_named and (not condition or _holds(condition, mapping, element(), doctype)):
                 return mapping
     return None

@@ -20,6 +20,7 @@ from dml_rdf.rdfa.scope import Scope
 from dml_rdf.record.dates import date_of_parts, has_more_than_years, is_no_date, read_date, year_in
 from dml_rdf.record.statements import Value
 from dml_rdf.record.text import collapse, is_access_status, without_tags
+from dml_rdf.record.work_types import csl_type
 
 _LANGUAGE = f"{{{XML}}}lang"
 
@@ -84,11 +85,11 @@ class MappedRecord:
 
     def _values(self, name: str) -> list[Value]:
         finder, around, field = self._finder, self._around, STATED_FIELDS[name]
-        candidates = chain.from_iterable(finder.alternatives("record", name, finder.root))
+        candidates: Iterable[Found] = chain.from_iterable(finder.alternatives("record", name, finder.root))
         if name == "date":
             return self._date(candidates)
-        if name == "type":  # the first that the describer knows counts
-            return [around.value(one) for one in candidates]
+        if name == "type":
+            candidates = (one for one in candidates if csl_type(one.text))
         if field.is_list:
             distinct: dict[str, Found] = {}
             for one in finder.values("record", name, finder.root):
