@@ -202,7 +202,7 @@ def shelf(tmp_path_factory):
         "ja.html": page("Ja", "山路を登りながら、こう考えた。", "ja"),
         "c.html": page("K", "Written in C, see page#top"),
         "cpp.html": page("Kpp", "Written in C++11"),
-        "cs.html": page("Ks", "Written in C#."),
+        "cs.html": page("Ks", "Written in C#. CO₂ cells¹²"),
         "values.html": page("Values", "Nothing", head=VALUES),
     }
     return harvested(tmp_path_factory.mktemp("shelf"), files, text=True)
@@ -215,7 +215,7 @@ def shelf(tmp_path_factory):
         *(("haus", "De"), ("aimer", "Fr"), ("cheval", "Fr"), ("красная", "Ru")),
         ("corner", ""),  # only French would cut it to "corn"
         *(("lighthouse*", "En Ens"), ("probabil*", "En"), ("dying*", "En"), ('"one lighthouse"*', "En")),
-        *(("c", "K"), ("C++", "Kpp"), ("c#", "Ks"), ("top", "K"), ("Ka'ena", "En")),
+        *(("c", "K"), ("C++", "Kpp"), ("c#", "Ks"), ("top", "K"), ("co2", "Ks"), ("cell", "Ks"), ("Ka'ena", "En")),
         *(("978-1-23456-789-7", "Values"), ("9781234567897", "Values"), ("0306406152", "En")),
         *(("zanzibar", "Values"), ("abriss", "Values")),
         *(("Shakespeare dagger", "Macbeth"), ("shakespeare's daggers", "Macbeth"), ("Shakespeare", "Macbeth")),
@@ -265,6 +265,10 @@ def test_words_in_a_row_come_first_and_a_scene_is_shown_with_its_act(shelf):
 def test_a_misspelt_word_gets_one_of_the_collections_own(shelf, typed, meant):
     suggested = [note for note in shelf.search(typed).notes if "mean" in note]
     assert suggested == ([f"Did you mean: {meant}?"] if meant else [])
+
+
+def test_a_page_of_text_can_be_pasted_in(shelf):
+    assert shelf.search(" ".join(f"word{n} the" for n in range(600)) + " lighthouse corn")[0]["title"] == "En"
 
 
 def test_a_snippet_is_never_just_a_heading(shelf):

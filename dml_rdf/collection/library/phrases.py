@@ -13,10 +13,13 @@ _QUOTES = '"“”„«»「」'
 _TYPED_TERM = re.compile(rf"((?<!\S)-(?!-))?(?:[{_QUOTES}]([^{_QUOTES}]*)[{_QUOTES}](\*?)|([^\s{_QUOTES}]+))")
 _POSSESSIVE = re.compile(r"(?<=\w\w)['’]s\b")
 _LONGEST_WORD = 4  # characters, in a script without spaces; a longer run is likely to be several words
+# Of English; and those of German, French and Spanish that mean nothing in English.
 _STOP_WORDS = frozenset(
     """a about an and any are as at be been but by can could did do does for from had has have how i if in into is it
     its me my no not of on or should so some such than that the their then there these they this those to was we were
-    what when where which who why will with would you""".split()
+    what when where which who why will with would you
+    auf aus dem der ein eine einen ich im ist kann mit nicht sich sind und von warum wie wird zu
+    au aux dans de des du est et je la le les pas que qui sur un une como del el en las los por se una""".split()
 )
 
 

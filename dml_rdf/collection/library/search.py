@@ -26,6 +26,7 @@ CROSS JOIN documents ON documents.id = document ORDER BY documents.path, iri, pa
 _OF_SAME_DOCUMENT = f"{PASSAGES} WHERE document = (SELECT document FROM passages WHERE id = ?1) AND passages.id"
 _SPREAD, _OF_ONE_WORK = 200, 2  # among so many best hits, a work has so many before the other works have had theirs
 _BEFORE, _LENGTH = 70, 200  # characters of a snippet
+_LABEL = 20  # characters; a shorter paragraph makes a poor snippet
 _MOST_MARKS = 200  # that are weighed for a snippet
 
 
@@ -124,10 +125,10 @@ class Search(Documents, Matching):
 def _best_place(
     places: list[Paragraph], phrases: list[Phrase], tokens: Tokens, headings: list[str | None]
 ) -> tuple[Paragraph, int]:
-    """Find the first paragraph that holds the most of the phrases, and how many those are. A heading comes last."""
+    """Find the first paragraph that holds the most of the phrases, and how many those are. Headings come last."""
     patterns = [re.compile(phrase.pattern(tokens)) for phrase in phrases]
     best, most = places[0], 0
-    for place in sorted(places, key=lambda place: (place.offset < 0, place.text in headings)):
+    for place in sorted(places, key=lambda place: (place.offset < 0, place.text in headings, len(place.text) < _LABEL)):
         line = " " + tokens.of(place.text)
         if (count := sum(1 for pattern in patterns if pattern.search(line))) > most:
             best, most = place, count

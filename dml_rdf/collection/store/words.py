@@ -39,7 +39,9 @@ def _fold_character(character: str) -> str:
         return character if character.isascii() else " "
     plain = re.sub(_ACCENTS, "", unicodedata.normalize("NFKD", unicodedata.normalize("NFKD", character).casefold()))
     plain = plain.translate(_LETTERS).lower()
-    stands_alone = category == "No" or re.match(UNSPACED, unicodedata.normalize("NFKC", character))
+    # A raised digit or a fraction is a number of its own. A lowered digit is a part of its word, as in a formula.
+    is_number = category == "No" and not "\u2080" <= character <= "\u2089"
+    stands_alone = is_number or re.match(UNSPACED, unicodedata.normalize("NFKC", character))
     return f" {plain} " if stands_alone else plain
 
 
