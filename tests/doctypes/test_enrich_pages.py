@@ -33,7 +33,7 @@ def test_a_page_without_rdfa():
     body = """<svg><title>Icon</title></svg><a href="other#x">a</a><a href="#top">b</a><a href="doc#top">c</a>
         <a href="">d</a><a href="javascript:go()">e</a><a name="f">f</a>"""
     assert graph_of(page(head, body, 'lang="en"')) == turtle("""
-        <> a bibo:Document; dct:title "Tide tables"@en; dct:creator [ a foaf:Agent; foaf:name "Ada" ];
+        <> a bibo:Document, bibo:Webpage; dct:title "Tide tables"@en; dct:creator [ a foaf:Agent; foaf:name "Ada" ];
         dct:description "For May"@en; dct:language "en"; dct:issued "2020-05-01"^^xsd:date;
         dct:date "2020-05-01"^^xsd:date; schema:url </tides>; dct:references <other#x> .""")
 
@@ -71,7 +71,7 @@ def test_the_main_entity_speaks_for_the_page(link):
         <p property="schema:author" typeof="schema:Person" inlist><b property="schema:name">Ada</b></p>
         <p property="schema:author" inlist>Ben</p></div><link rel="{link}" href="#it">"""
     result = page("<title>Site</title>", body)
-    assert core(result, "title") + core(result, "description") == ["Tides", "H2O & salt"]
+    assert core(result, "title") + core(result, "description") == ["Tides", "H₂O & salt"]
     assert creators(result) == ["Ada", "Ben"]
 
 
@@ -89,7 +89,8 @@ def test_a_pages_rdfa_is_kept():
     body = """<p property="dcterms:creator">Ada</p><p property="dcterms:source">https://a.example/</p>
         <a rel="dcterms:creator" href="#ben"><b property="schema:name" lang="en">Ben</b></a>"""
     assert graph_of(page(head + meta("author", "Nobody"), body)) == turtle("""
-        <> a bibo:Document; dct:issued "2020-05-01"; dct:date "2020-05-01"^^xsd:date; <article:tag> "tides";
+        <> a bibo:Document, bibo:Webpage; dct:issued "2020-05-01"; dct:date "2020-05-01"^^xsd:date;
+        <article:tag> "tides";
         <http://ogp.me/ns#locale> "en_GB"; dct:language "en-GB"; dct:subject "tides"; dct:source "https://a.example/";
         dct:creator [ a foaf:Agent; foaf:name "Ada" ], <#ben> . <#ben> schema:name "Ben"@en; foaf:name "Ben" .""")
 

@@ -112,7 +112,9 @@ def test_a_scholarly_page():
     result = page(head)
     assert result.record | {"iri": "", "path": ""} == {
         **dict.fromkeys(["iri", "path"], ""),
-        **dict.fromkeys(["language", "description", "url"]),
+        **dict.fromkeys(["language", "description", "url", "container", "volume", "issue", "pages"]),
+        "type": "webpage",
+        "contributors": [],
         "kind": "html",
         "title": "Weirs | a survey",
         "creators": ["van der Berg, Jan Willem", "Food and Water Unit"],
@@ -397,19 +399,16 @@ def test_a_byline_gives_only_words_that_are_in_it(pieces):
 
 
 def shown_sources(sources):
-    """A cell of the manual's table."""
-    labels = {"property": "", "markup": "", "other": "", "meta": "*meta* ", "guess": "*guessed:* "}
-    groups = []
+    """The lines of a field in the manual's list."""
+    labels = {"property": "Properties: ", "markup": "Markup: ", "other": "", "meta": "`meta`: ", "guess": "Guessed: "}
     for kind, group in groupby(dict.fromkeys((one.kind, one.name) for one in sources), lambda source: source[0]):
-        names = [name if kind in ("other", "guess") else f"`{name}`" for _, name in group]
-        groups.append(labels[kind] + ", ".join(names))
-    return "; ".join(groups)
+        yield labels[kind] + ", ".join(name if kind in ("other", "guess") else f"`{name}`" for _, name in group)
 
 
-def test_the_manual_has_the_table_of_sources():
-    manual = (PROJECT / "docs" / "pages.md").read_text("utf-8")
-    rows = [f"| `{field}` | {shown_sources(sources)} |" for field, sources in CLUES.items()]
-    assert "\n".join(rows) in manual
+def test_the_manual_names_each_source():
+    manual = (PROJECT / "docs" / "page-sources.md").read_text("utf-8")
+    for field, sources in CLUES.items():
+        assert f"## {field}\n\n" + "".join(f"1. {line}\n" for line in shown_sources(sources)) in manual
 
 
 @pytest.mark.skipif("DML_RDF_LABELLED" not in os.environ, reason="DML_RDF_LABELLED is not set")

@@ -6,6 +6,8 @@ from support import BASE, graph_of, read, turtle, write
 import dml_rdf
 
 HOSTS = pytest.mark.parametrize("host", ["html", "xhtml5"])
+SQUARE = """<math xmlns="http://www.w3.org/1998/Math/MathML"><semantics><msup><mi>x</mi><mn>2</mn></msup>
+    <annotation encoding="application/x-tex">x^2</annotation></semantics></math>"""
 
 
 def page(body, host="html", **options):
@@ -25,7 +27,7 @@ def test_headings_nest_by_rank(host):
     body = '<p>Intro</p><h1 id="a">A</h1><div><h3 lang="de">B</h3></div><p>b</p>'
     body += '<h2><a name="c"></a>C</h2><h1 id="a">D</h1>'
     assert graph_of(page(body, host, text=True)) == turtle("""
-        <> a bibo:Document; schema:text "Intro A B b C D"; dct:hasPart <#a>, <#element(/1/2/6)> .
+        <> a bibo:Document, bibo:Webpage; schema:text "Intro A B b C D"; dct:hasPart <#a>, <#element(/1/2/6)> .
         <#a> a doco:Section; schema:position 1; dct:title "A"; schema:text "A"; dct:hasPart <#element(/1/2/3/1)>, <#c> .
         <#element(/1/2/3/1)> a doco:Section; schema:position 1; dct:title "B"@de; schema:text "B b"@de .
         <#c> a doco:Section; schema:position 2; dct:title "C"; schema:text "C" .
@@ -72,3 +74,64 @@ def test_sections_with_long_names_meet_the_output_limit():
     with pytest.raises(dml_rdf.Error) as raised:
         page("<h2>x</h2>" * 4000, base=BASE + "x" * 20_000)
     assert "output limit" in str(raised.value)
+
+
+@HOSTS
+@pytest.mark.parametrize(
+    ("markup", "text"),
+    [
+        ("5 × 10<sup>4</sup> cells in H<sub><i>2</i></sub>O", "5 × 10⁴ cells in H₂O"),
+        ("e<sup>2.5</sup>, as shown<sup><a href='#n'>[1]</a></sup><sup></sup>", "e^(2.5), as shown[1]"),
+        (f"So {SQUARE} grows", "So x² grows"),
+        (f"So <span><span>{SQUARE}</span><span aria-hidden='true'>x2</span></span> grows", "So x² grows"),
+        (f"So <span><span style='display:none'>{SQUARE}</span><img aria-hidden='true'/></span>.", "So x²."),
+        (f"So<span hidden=''>{SQUARE}</span>.", "So."),
+        ("So <script type='math/tex'>x^2</script> grows", "So x^2 grows"),
+        (r"So \documentclass{minimal} \usepackage{amsmath} \begin{document}$$x^2$$\end{document}.", "So x^2."),
+    ],
+)
+def test_raised_text_is_kept_apart_and_a_formula_is_given_once(markup, text, host):
+    assert outline(page(f"<h1>{markup}</h1><p>{markup}</p>", host, text=True)) == {text: ("", f"{text} {text}")}
+
+
+@pytest.mark.parametrize("warning", ["<div id='warning'>", "<p>Turn on scripts", "<table><tr><td>"])
+def test_a_tag_left_open_in_noscript_hides_nothing(warning):
+    body = f"<noscript>{warning}</noscript><div><h1>Bears</h1><p>Two cubs.</p></div>"
+    assert outline(page(body, text=True)) == {"Bears": ("", "Bears Two cubs.")}
+
+
+PROSE = "Eels climb the weir at night, when the river is high, and the keeper counts them as they pass the gate. " * 2
+TEASER = "<h3><a href='/otters'>Otters are back</a></h3><p>An otter was seen at the mill.</p>"
+
+
+def found(tmp_path, body, word):
+    write(tmp_path, {"site/a.html": f"<!DOCTYPE html><title>Eels</title>{body}"})
+    collection = dml_rdf.Collection(tmp_path / "collection")
+    collection.harvest(tmp_path / "site", full=True, jobs=1)
+    return len(list(collection.search(word)))
+
+
+@pytest.mark.parametrize("text", [PROSE * 3, "Eels climb the weir."], ids=["long", "short"])
+@pytest.mark.parametrize("article", ["<article>{}</article>", "<div>{}</div>", "{}"])
+def test_menus_footers_and_teasers_are_no_passages(tmp_path, article, text):
+    body = "<nav>Otter</nav><div><a href='/a'>Otter</a> | <a href='/b'>Mink</a></div>"
+    body += article.format(f"<h1>Eels</h1><p>{text}</p><div class='related-posts'>Otter</div>")
+    body += (
+        f"<div>{TEASER}</div><article>{TEASER}</article><footer><p>The Otter Press, and {'so on, ' * 40}</p></footer>"
+    )
+    assert (found(tmp_path, body, "otter"), found(tmp_path, body, "weir")) == (0, 1)
+
+
+@pytest.mark.parametrize(
+    "markup",
+    [
+        "<aside>Elvers are young.</aside>",
+        "<ul><li><a href='https://other.example/'>Elvers, a survey</a></li></ul>",
+        "<h2><a href='https://other.example/'>A survey</a></h2><p>Of elvers.</p>",
+        "<blockquote>Yes.<footer>Elvers</footer></blockquote>",
+        f"<div class='has-sidebar'><p>Elvers. {PROSE * 3}</p></div>",
+        "</article><aside class='footnote'>Elvers are young, " + PROSE + "</aside><article>",
+    ],
+)
+def test_an_article_keeps_its_notes_and_links(tmp_path, markup):
+    assert found(tmp_path, f"<article><h1>Eels</h1><p>{PROSE}</p>{markup}</article>", "elvers") == 1

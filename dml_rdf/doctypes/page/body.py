@@ -1,11 +1,14 @@
 """What the body of an HTML or XHTML page says of it: its links, its text and its sections."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from dml_rdf.doctypes.describer import SECTION, Describer
+from dml_rdf.doctypes.page.article import article_paragraphs
 from dml_rdf.doctypes.page.layout import Paragraph, Section, seen_text
 from dml_rdf.doctypes.page.view import View
 from dml_rdf.model.addresses import lacks_id
+from dml_rdf.model.document import NO_LINE
 from dml_rdf.model.iri import repair, without_fragment
 from dml_rdf.model.limits import Budget
 from dml_rdf.model.terms import Node
@@ -19,16 +22,30 @@ def leads_somewhere(reference: str) -> bool:
     return reference != "" and not reference[:11].lower().startswith(_NO_DESTINATIONS)
 
 
-def describe_body(view: View, reading: Reading, describer: Describer) -> None:
+def describe_body(view: View, main_heading: Any, reading: Reading, describer: Describer) -> None:
     """Tell the describer of the page's links, its sections and their text, and close the document."""
     out, ids = describer.out, _ids(view)
     described = {said[0].partition("#")[2] for said in reading.page.statements} if reading.page else set()
     _say_links(view, ids | described, describer)
+    layout = view.layout.read_all()
+    # A book's chapter has nothing around it.
+    own = set(layout.paragraphs) if reading.document.part_of else article_paragraphs(view, main_heading)
+    texts: dict[Section | None, list[Paragraph]] = {}
+    for paragraph in layout.paragraphs:
+        if paragraph in own and not (paragraph.is_furniture and reading.document.part_of):
+            texts.setdefault(paragraph.section, []).append(paragraph)
+
+    def close(element: Any, paragraphs: list[Paragraph]) -> None:
+        for paragraph in paragraphs if reading.options.text else []:
+            is_placed = out.landmarks is not None and paragraph in own  # finding a paragraph's line is slow
+            describer.paragraph(paragraph.text, view.start_of(paragraph) if is_placed else ("", NO_LINE))
+        describer.close_part(view.language(element) if paragraphs and reading.options.text else "")
+
     open_sections: list[Section] = []
-    for section, name in _section_names(view.layout.sections, describer.document, out.budget).items():
+    for section, name in _section_names(layout.sections, texts, describer.document, out.budget).items():
         while open_sections and open_sections[-1] is not section.parent:
             last = open_sections.pop()
-            _close(view, last.element, last.paragraphs if reading.options.text else [], describer)
+            close(last.element, texts.get(last, []))
         open_sections.append(section)
         describer.open_part(name, SECTION, view.place(section.element))
         if (heading := section.heading) is not None:
@@ -36,23 +53,16 @@ def describe_body(view: View, reading: Reading, describer: Describer) -> None:
             source, line = view.place(heading)
             describer.field("title", [Value(title, source, line, None, view.language(heading))], name)
     for last in reversed(open_sections):
-        _close(view, last.element, last.paragraphs if reading.options.text else [], describer)
-    _close(view, view.root, view.layout.paragraphs if reading.options.text else [], describer)
+        close(last.element, texts.get(last, []))
+    close(view.root, layout.paragraphs)
     if out.landmarks is not None:
         out.landmarks.ids |= ids
-
-
-def _close(view: View, element: Any, paragraphs: list[Paragraph], describer: Describer) -> None:
-    needs_places = describer.out.landmarks is not None  # finding a paragraph's line is slow
-    for paragraph in paragraphs:
-        describer.paragraph(paragraph.text, view.start_of(paragraph) if needs_places else None)
-    describer.close_part(view.language(element) if paragraphs else "")
 
 
 def _say_links(view: View, ids: set[str], describer: Describer) -> None:
     """State each link that leaves the page, and each that is broken, as nothing in the page has its id."""
     selves = (describer.document, view.address)
-    for link in filter(view.is_shown, view.root.iter_elements("a")):
+    for link in filter(view.is_shown, view.root.select("a")):
         reference = (link.attr("href") or link.attr("xlink:href") or "").strip()
         if reference.startswith("#"):
             if lacks_id(reference, ids):
@@ -63,12 +73,19 @@ def _say_links(view: View, ids: set[str], describer: Describer) -> None:
                 describer.link(target)
 
 
-def _section_names(sections: list[Section], document: Node, budget: Budget) -> dict[Section, Node]:
+def _section_names(
+    sections: list[Section], with_text: Iterable[Section | None], document: Node, budget: Budget
+) -> dict[Section, Node]:
     """The IRI of each section that is not empty: by its id, or by its place if it has no id of its own."""
     names: dict[Section, Node] = {}
     taken = {""}
+    filled: set[Section] = set()
+    for inner in with_text:
+        while inner is not None and inner not in filled:
+            filled.add(inner)
+            inner = inner.parent
     for section in sections:
-        if section.paragraphs or section.has_subsections:
+        if section in filled:
             name = _id_of(section)
             names[section] = document + section.pointer() if name in taken else repair(f"{document}#{name}")
             taken.add(name)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 from dml_rdf.record.dates import find_dates
 from dml_rdf.record.names import PARTICLES, SUFFIX, is_body, is_staff
@@ -89,6 +90,7 @@ def _split(text: str, surnames_first: bool) -> list[str]:
     return names if has_affiliation or _ROLE.search(text) else [text]
 
 
+@lru_cache(1024)  # the same few names are asked about by every rule
 def is_personal_name(text: str) -> bool:
     """Whether the text is two to five words with capitals, such as "Ada K. Byron" or "Jan van der Berg"."""
     parts = [part for part in text.split() if part not in PARTICLES]

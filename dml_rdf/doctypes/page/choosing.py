@@ -7,7 +7,7 @@ from itertools import chain, takewhile, tee
 from typing import NamedTuple, TypeAlias
 
 from dml_rdf.doctypes.page.bylines import is_personal_name, people
-from dml_rdf.doctypes.page.clues import Clue, Offer, Offers
+from dml_rdf.doctypes.page.clues import LAST_CHANGE, Clue, Offer, Offers
 from dml_rdf.doctypes.page.evidence import Evidence
 from dml_rdf.doctypes.page.guesses import dates_near_heading
 from dml_rdf.doctypes.page.titles import before_bar, is_of_another_number, letters, without_site, words
@@ -19,7 +19,8 @@ from dml_rdf.record.fields import FIELDS, Kind
 from dml_rdf.record.identifiers import bare_url, doi_address
 from dml_rdf.record.names import is_staff
 from dml_rdf.record.statements import Value, address_of
-from dml_rdf.record.text import without_tags
+from dml_rdf.record.text import is_access_status, without_tags
+from dml_rdf.record.work_types import csl_type
 
 _Choose: TypeAlias = Callable[[Evidence, Offers], Offer | None]
 
@@ -27,6 +28,7 @@ _COMMA = re.compile(r"(?<![0-9]),|,(?![0-9])")  # but not that of 1,2-dichloroet
 _LANGUAGE = re.compile(r"(?i)(?!und)[a-z]{2,3}(?:-|$)")  # "Deutsch" is a well-formed tag too, but of no language
 _LICENCE_ADDRESS = re.compile(r"https?://[^\s<>\"]*[^\s<>\".,;)]")
 _IN_NUMBERS = re.compile(r"[0-9]{1,2}/[0-9]{1,2}/[0-9]{2,4}")  # so plainly a date that it counts in the body too
+_FIRST_WEB_YEAR = "1991"  # an earlier date on a page is one that its text is about, or the number of a version
 _NUMBER = re.compile(r"[0-9]{1,4}")
 
 
@@ -114,13 +116,24 @@ def _named(evidence: Evidence, clue: Clue, values: list[Value]) -> Iterator[Valu
     """The people or bodies that the values name."""
     for value in values:
         names = people(value.text, surnames_first=clue.is_scholarly or len(values) > 1)
-        if len(names) > 1 and evidence.graph.is_a(value.node, "Organization"):
+        if len(names) > 1 and (value.is_body or (value.family and "," in value.text)):
             names = [value.text]
         if clue.is_exact:
             names = [value.text] if names else []
         elif clue.key:
             names = [one for one in names if not _is_site(one, value.node, evidence)]
-        yield from (value._replace(text=one, node=value.node if len(names) == 1 else "") for one in names)
+        whole = value if len(names) == 1 else value._replace(node="", family="", given="")
+        yield from (whole._replace(text=one) for one in names)
+
+
+def _choose_contributors(evidence: Evidence, offers: Offers) -> Offer | None:
+    """The names from every clue, as editors, translators and others each have their own."""
+    every = list(offers)
+    return Offer(every[0].clue, [one for offer in every for one in _named(evidence, *offer)]) if every else None
+
+
+def _choose_type(_: Evidence, offers: Offers) -> Offer | None:
+    return _first(offers, lambda _, value: [value] if csl_type(value.text) else [])
 
 
 def _is_site(name: str, node: Node, evidence: Evidence) -> bool:
@@ -187,7 +200,9 @@ def _choose_licence(evidence: Evidence, offers: Offers) -> Offer | None:
         found = address_of(value) or (repair(match[0]) if match else "")
         return _with_address(value, evidence.as_published(found))
 
-    offers, again = tee(offers)
+    offers, again = tee(
+        Offer(clue, [one for one in values if not is_access_status(one.text)]) for clue, values in offers
+    )
     return _first(offers, address) or _choose_text(evidence, again)
 
 
@@ -211,11 +226,14 @@ def _choose_date(evidence: Evidence, offers: Offers) -> Offer | None:
     for candidate in _shown_first(evidence, offers):
         if best and candidate.offer.clue.is_guess and not _is_utc(best.iso):
             break
+        clue, (value,) = candidate.offer
         if not candidate.iso:
-            clue, (value,) = candidate.offer
             unread = unread or (candidate.offer if clue.key or _IN_NUMBERS.fullmatch(value.text) else None)
         elif best or not unread or _may_mean(unread.values[0].text, candidate.iso):
-            best = candidate if best is None or _refines(candidate.iso, best.iso) else best
+            if best is None or _refines(candidate.iso, best.iso):
+                if clue.is_guess and evidence.shown and evidence.shown.is_concealed(value):
+                    continue
+                best = candidate
             if len(candidate.iso) >= 10 and not _is_utc(candidate.iso):
                 break
     return best.offer if best else unread
@@ -226,8 +244,9 @@ def _candidates(offers: Offers) -> Iterator[_Candidate]:
     for clue, values in offers:
         for value in sorted(values, key=lambda one: clue.is_scholarly and ":" in one.text):
             if not is_no_date(value.text):
-                typed = read_date(value.text)
-                yield _Candidate(Offer(clue, [value]), typed[0] if typed else "")
+                iso = typed[0] if (typed := read_date(value.text)) else ""
+                if not (clue.is_guess and iso and iso < _FIRST_WEB_YEAR):
+                    yield _Candidate(Offer(clue, [value]), iso)
 
 
 def _shown_first(evidence: Evidence, offers: Offers) -> Iterator[_Candidate]:
@@ -236,7 +255,22 @@ def _shown_first(evidence: Evidence, offers: Offers) -> Iterator[_Candidate]:
     if evidence.shown and len({one.iso[:10] for one in stated}) > 1:
         shown = {typed[0] for value in dates_near_heading(evidence.shown) if (typed := read_date(value.text))}
         stated.sort(key=lambda one: one.iso[:10] not in shown)
-    return chain(stated, _candidates(offers))
+    return chain(stated, _candidates(_changes_last(evidence, offers)))
+
+
+def _changes_last(evidence: Evidence, offers: Offers) -> Offers:
+    """The offers, where a date that is shown as that of an update waits until no better one can come."""
+    changes: list[Offer] = []
+    for clue, values in offers:
+        if clue is LAST_CHANGE:
+            yield from changes
+            changes = []
+        for value in values:
+            if evidence.shown and evidence.shown.is_of_change(value):
+                changes.append(Offer(clue, [value]))
+            else:
+                yield Offer(clue, [value])
+    yield from changes
 
 
 def _may_mean(unread: str, date: str) -> bool:
@@ -264,6 +298,8 @@ def _refines(later: str, first: str) -> bool:
 _RULES: dict[str, _Choose] = {
     "title": _choose_title,
     "creators": _choose_creators,
+    "contributors": _choose_contributors,
+    "type": _choose_type,
     "date": _choose_date,
     "language": _choose_language,
     "subjects": _choose_subjects,

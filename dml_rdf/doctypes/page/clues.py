@@ -12,16 +12,29 @@ from dml_rdf.doctypes.page.evidence import PUBLISHER_NAMES, SITE_NAMES, Evidence
 from dml_rdf.doctypes.page.graph import expanded
 from dml_rdf.doctypes.page.layout import seen_text
 from dml_rdf.doctypes.page.shown import Shown
-from dml_rdf.model.terms import RDF_TYPE, SCHEMA
+from dml_rdf.model.terms import BIBO, RDF_TYPE, SCHEMA
 from dml_rdf.record.statements import Value, address_of
 
 _Read = Callable[[Evidence], Iterable[list[Value]]]  # gives alternatives, best first; each may be several values
 
 _BLOCKS = "p, div, ul, header, footer, address, article"
 _ENTRY_TITLES = ".h-entry .p-name:not(.h-card, .h-card *, .h-cite *), .hentry .entry-title"
-_SCHOLARLY = ("dc.", "dcterms.", "dc:", "dct:", "citation_", "bepress_", "eprints.", "prism.")
+_SCHOLARLY = ("dc.", "dcterms.", "dc:", "dct:", "citation_", "eprints.", "prism.")
 _LICENCE = re.compile(r"(?i)licen[cs]|lizenz|creative ?commons|\bCC[- ]?(?:BY|0)")
 _DAY_IN_ADDRESS = re.compile(r"(?<![0-9])(?:19|20)[0-9]{2}([-/]?)[01][0-9]\1[0-3][0-9](?![0-9])")
+# A repository may name a journal beside one of the others, so that comes last.
+_IMPLIED_TYPES = {
+    **dict.fromkeys(["citation_dissertation_institution", "citation_dissertation_name"], "thesis"),
+    **dict.fromkeys(["citation_technical_report_institution", "citation_technical_report_number"], "report"),
+    **dict.fromkeys(["citation_conference_title", "citation_conference"], "paper-conference"),
+    **dict.fromkeys(["citation_inbook_title", "citation_book_title"], "chapter"),
+    **dict.fromkeys(["citation_journal_title", "citation_journal_abbrev", "prism.publicationname"], "article-journal"),
+    "citation_isbn": "book",
+}
+_CLASSES = """
+    ScholarlyArticle NewsArticle BlogPosting Report Thesis Chapter Book Dataset SoftwareSourceCode Legislation Article
+    """.split()
+_PERIODICALS = ("Periodical", "PublicationIssue", "PublicationVolume")
 
 
 class Clue(NamedTuple):
@@ -61,7 +74,8 @@ def _metas(names: str, is_exact: bool = False, kind: str = "meta") -> list[Clue]
 
 
 def _read_meta(name: str, evidence: Evidence) -> list[list[Value]]:
-    return [evidence.meta(name)]
+    values = evidence.meta(name)
+    return [[value._replace(is_body=True) for value in values] if name.endswith(".corporatename") else values]
 
 
 def _open_graph(name: str) -> list[Clue]:
@@ -131,7 +145,7 @@ def _guess(name: str, find: Callable[[Shown], Iterable[Value]]) -> Clue:
 
 def _day_in_address(evidence: Evidence) -> Iterator[list[Value]]:
     """The day in the page's web address. The folders of a saved file would only say when it was saved."""
-    at_root = [root._replace(text=evidence.document) for root in evidence.metas["@lang"]]
+    at_root = [root._replace(text=evidence.document) for root in evidence.meta("@lang")]
     for address in evidence.addresses + at_root:
         if address.text.startswith("http") and (match := _DAY_IN_ADDRESS.search(address.text)):
             yield [address._replace(text=match[0])]
@@ -142,20 +156,71 @@ def _last_change(evidence: Evidence) -> Iterator[list[Value]]:
     yield evidence.meta("article:modified_time") + evidence.meta("og:updated_time")
 
 
+LAST_CHANGE = Clue("guess", "the date of the last change", _last_change, is_guess=True)
+
+
+def _implied_type(evidence: Evidence) -> Iterator[list[Value]]:
+    for name, kind in _IMPLIED_TYPES.items():
+        yield [value._replace(text=kind) for value in evidence.meta(name)]
+
+
+def _class_of_work(evidence: Evidence) -> Iterator[list[Value]]:
+    """The type that the work's class means. Any page may be an `Article`, so that counts only in a periodical."""
+    graph = evidence.graph
+    is_in_periodical = any(graph.is_a(one, *_PERIODICALS) for one in evidence.wholes)
+    for subject in evidence.subjects:
+        kinds = [kind for kind in _CLASSES if graph.is_a(subject, kind)]
+        for _, _, _, source, line in islice(graph.about(subject, RDF_TYPE), 1):
+            yield [Value(SCHEMA + kind, source, line) for kind in kinds if kind != "Article" or is_in_periodical]
+
+
+def _web_page(evidence: Evidence) -> list[list[Value]]:
+    return [[root._replace(text="webpage") for root in evidence.meta("@lang")]] if evidence.shown else []
+
+
+def _of_wholes(curie: str) -> list[Clue]:
+    """The clues for a property that the work may have itself, or its issue or volume."""
+
+    def read(evidence: Evidence) -> Iterator[list[Value]]:
+        yield from evidence.stated(predicate)
+        yield [evidence.value(said) for whole in evidence.wholes for said in evidence.graph.about(whole, predicate)]
+
+    predicate = expanded(curie)
+    return [Clue("property", curie, read)]
+
+
+def _container(evidence: Evidence) -> Iterator[list[Value]]:
+    """The name of the journal or book. An issue or a volume may have a name too, which counts only without those."""
+    graph = evidence.graph
+    for whole in sorted(evidence.wholes, key=lambda one: graph.is_a(one, "PublicationIssue", "PublicationVolume")):
+        if graph.is_a(whole, *_PERIODICALS, "Book") or BIBO in "".join(graph.objects(whole, RDF_TYPE)):
+            yield [evidence.value(said) for said in graph.naming(whole)[1]]
+
+
+def _range(first: Clue, last: Clue) -> Clue:
+    """The clue for a range of pages whose two ends are given apart."""
+
+    def read(evidence: Evidence) -> Iterator[list[Value]]:
+        starts, ends = ([value for values in clue.read(evidence) for value in values][:1] for clue in (first, last))
+        yield [start._replace(text="-".join(value.text for value in starts + ends)) for start in starts]
+
+    return first._replace(name=f"{first.name}` with `{last.name}", read=read)
+
+
 CLUES: dict[str, list[Clue]] = {
     "title": [
         *_properties("schema:headline schema:name eli:title"),
         *_open_graph("og:title"),
         *_properties("dc:title dct:title"),
         *_metas("DC.title DCTERMS.title"),
-        *_metas("citation_title bepress_citation_title eprints.title prism.title", is_exact=True),
+        *_metas("citation_title eprints.title prism.title", is_exact=True),
         *_metas("twitter:title"),
         Clue("other", "the `.p-name` or `.entry-title` of the page's only entry", _sole_entry_title),
         *_metas("<title>", kind="markup"),
         _guess("the first heading of the content", guesses.first_heading),
     ],
     "creators": [
-        *_metas("citation_author bepress_citation_author eprints.creators_name", is_exact=True),
+        *_metas("citation_author eprints.creators_name", is_exact=True),
         *_properties("schema:author schema:creator"),
         *_open_graph("article:author"),
         *_properties("dc:creator dct:creator sioc:has_creator eli:passed_by"),
@@ -178,10 +243,12 @@ CLUES: dict[str, list[Clue]] = {
         *_properties("schema:datePublished eli:date_publication eli:date_document"),
         *_open_graph("article:published_time"),
         *_properties("dct:issued dc:date dct:date"),
-        *_metas("DC.date.issued DC.issued DCTERMS.issued citation_date citation_online_date bepress_citation_date"),
-        *_metas("eprints.date prism.publicationDate prism.coverDate DC.date DCTERMS.date citation_year"),
+        *_metas("DC.date.issued DC.issued DCTERMS.issued citation_date citation_online_date"),
+        *_metas("eprints.date prism.publicationDate prism.coverDate DC.date DCTERMS.date citation_cover_date"),
+        *_metas("citation_year"),
         *_properties("schema:dateCreated schema:uploadDate dct:created"),
-        *_metas("DC.date.created DCTERMS.created pubdate publishdate publish_date publication_date published_time"),
+        *_metas("DC.date.created DCTERMS.created DC.date.available DCTERMS.available"),
+        *_metas("pubdate publishdate publish_date publication_date published_time"),
         *_metas("parsely-pub-date sailthru.date cXenseParse:publishtime"),
         *_markup(".dt-published, [itemprop~=datePublished], .published, time[pubdate], .entry-date"),
         Clue("other", "a `time` that is not within a sentence", _lone_times),
@@ -193,7 +260,7 @@ CLUES: dict[str, list[Clue]] = {
         _guess("a date with which the text opens", guesses.opening_dates),
         _guess("any other `meta` that is called a date", guesses.dates_in_other_metas),
         _guess("a date of publication in a script's data", guesses.dates_in_scripts),
-        Clue("guess", "the date of the last change", _last_change, is_guess=True),
+        LAST_CHANGE,
         _guess("a date in any short paragraph", guesses.dates_in_text),
         _guess("a date in a sidebar", partial(guesses.marked_dates, in_margins=True)),
     ],
@@ -220,7 +287,7 @@ CLUES: dict[str, list[Clue]] = {
         *_markup(".p-category, a[rel~=tag]"),
     ],
     "identifiers": [
-        *_metas("citation_doi bepress_citation_doi prism.doi DC.identifier.doi eprints.id_number citation_isbn"),
+        *_metas("citation_doi prism.doi DC.identifier.doi eprints.id_number citation_isbn"),
         *_metas("DC.identifier DC.identifier.uri DCTERMS.identifier book:isbn"),
         *_properties("schema:identifier schema:isbn dc:identifier dct:identifier eli:id_local"),
         Clue("other", "a DOI as the work's IRI or `schema:sameAs`", _dois),
@@ -234,18 +301,53 @@ CLUES: dict[str, list[Clue]] = {
     "publisher": [
         *_metas("citation_publisher citation_dissertation_institution citation_technical_report_institution"),
         *_properties("schema:publisher dc:publisher dct:publisher eli:publisher"),
-        *_metas("DC.publisher DCTERMS.publisher bepress_citation_publisher eprints.publisher publisher og:site_name"),
+        *_metas("DC.publisher DCTERMS.publisher eprints.publisher publisher og:site_name"),
     ],
     "url": [
         *_metas("rel=canonical", kind="markup"),
         *_metas("og:url"),
         *_properties("schema:url"),
-        *_metas("citation_public_url citation_abstract_html_url bepress_citation_abstract_html_url prism.url"),
+        *_metas("citation_public_url citation_abstract_html_url prism.url"),
+    ],
+    "type": [
+        Clue("other", "a `citation_` or `prism.` name of the kind of work, such as its journal", _implied_type),
+        *_metas("eprints.type DC.type DCTERMS.type"),
+        Clue("other", "the main work's class in schema.org", _class_of_work),
+        Clue("other", "else `webpage`", _web_page),
+    ],
+    "container": [
+        *_metas("citation_conference_title citation_conference citation_inbook_title citation_book_title"),
+        *_metas("citation_journal_title prism.publicationName eprints.publication eprints.book_title"),
+        Clue("other", "the periodical or book that the work `schema:isPartOf`", _container),
+        *_metas("citation_journal_abbrev"),
+    ],
+    "volume": [
+        *_metas("citation_volume prism.volume eprints.volume DC.source.volume DC.citation.volume"),
+        *_of_wholes("schema:volumeNumber"),
+    ],
+    "issue": [
+        *_metas("citation_issue prism.number eprints.number DC.source.issue DC.citation.issue"),
+        *_of_wholes("schema:issueNumber"),
+        *_metas("citation_technical_report_number"),
+    ],
+    "pages": [
+        _range(*_metas("citation_firstpage citation_lastpage")),
+        _range(*_metas("prism.startingPage prism.endingPage")),
+        *_metas("citation_pages prism.pageRange eprints.pagerange DC.identifier.pageNumber"),
+        _range(*_properties("schema:pageStart schema:pageEnd")),
+        *_properties("schema:pagination"),
+    ],
+    "contributors": [
+        *_metas("citation_editor eprints.editors_name", is_exact=True),
+        *_properties("schema:contributor schema:editor schema:translator dc:contributor dct:contributor"),
+        *_metas("DC.contributor.personalName DC.contributor.corporateName", is_exact=True),
+        *_metas("DC.contributor DC.contributor.editor DC.contributor.advisor DCTERMS.contributor"),
     ],
 }
 # All the predicates and `meta` names that are read.
 KEYS = frozenset(
     [clue.key for clues in CLUES.values() for clue in clues if clue.key]
-    + [*SITE_NAMES, *PUBLISHER_NAMES, "twitter:url", "twitter:label1", "dc.rights", "dcterms.rights"]
-    + ["article:modified_time", "og:updated_time"]
+    + [*SITE_NAMES, *PUBLISHER_NAMES, "twitter:url", "twitter:label1", "article:modified_time", "og:updated_time"]
+    + [*_IMPLIED_TYPES, "citation_author_orcid", "citation_reference", "citation_lastpage", "prism.endingpage"]
+    + [SCHEMA + name for name in ("pageEnd", "volumeNumber", "issueNumber")]
 )

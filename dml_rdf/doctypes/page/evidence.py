@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from functools import cached_property
 
-from dml_rdf.doctypes.page.graph import NAMES, TITLES, Graph, main_subjects
+from dml_rdf.doctypes.page.graph import FAMILY_NAMES, GIVEN_NAMES, NAMES, TITLES, Graph, main_subjects
 from dml_rdf.doctypes.page.shown import Shown
 from dml_rdf.doctypes.page.titles import letters, without_site
 from dml_rdf.doctypes.page.view import View
 from dml_rdf.model.addresses import address_key
 from dml_rdf.model.iri import resolve
-from dml_rdf.model.terms import HTML_LITERAL, SCHEMA, XML_LITERAL, Node, Statement
+from dml_rdf.model.terms import FOAF, HTML_LITERAL, RDF_TYPE, SCHEMA, XML_LITERAL, Node, Statement
 from dml_rdf.record.links import from_the_root
 from dml_rdf.record.statements import Value
 from dml_rdf.record.text import collapse, plain_text
@@ -17,7 +17,7 @@ from dml_rdf.record.text import collapse, plain_text
 SITE_NAMES = "og:site_name application-name apple-mobile-web-app-title twitter:app:name:iphone".split()
 PUBLISHER_NAMES = "publisher dc.publisher citation_journal_title twitter:site".split()
 _MOST_TITLES = 10
-Metas = dict[str, list[Value]]  # by the name of the `meta` element, in lower case
+Metas = dict[str, list[Value]]  # by the name of the `meta` element, in lower case. Only "@lang" may have no text
 
 
 class Evidence:
@@ -35,8 +35,7 @@ class Evidence:
         return iri if view is None else from_the_root(iri, view.address, view.published) or iri
 
     def meta(self, name: str) -> list[Value]:
-        values = [value._replace(text=collapse(value.text)) for value in self.metas.get(name, ())]
-        return [value for value in values if value.text]
+        return self.metas.get(name, [])
 
     def stated(self, predicate: Node) -> Iterator[list[Value]]:
         """The values of a property, for each node that speaks for the document."""
@@ -119,10 +118,26 @@ class Evidence:
         titles = [without_site(title.text, self.house_names) for title in stated + self._titles]
         return Shown(self._view, titles, self.house_names)
 
+    @cached_property
+    def wholes(self) -> list[Node]:
+        return [whole for subject in self.subjects for whole in self.graph.wholes(subject)]
+
     def _thing(self, node: Node, source: str, line: int) -> Value:
-        parts = [self.value(said) for said in self.graph.naming(node)]
-        text = " ".join(part.text for part in parts)
-        return parts[0]._replace(text=text, node=node) if parts else Value("", source, line, node=node)
+        """A thing by its name, with what the page says of that name's parts."""
+        graph = self.graph
+        named, statements = graph.naming(node)
+        if not statements:
+            return Value("", source, line, node=node)
+        parts = [self.value(said) for said in statements]
+        thing = parts[0]._replace(text=" ".join(part.text for part in parts), node=node)
+        if graph.is_a(named, "Organization") or FOAF + "Organization" in graph.objects(named, RDF_TYPE):
+            return thing if graph.is_a(named, "Person") else thing._replace(is_body=True)
+        for said in graph.first_text(named, *FAMILY_NAMES):
+            family = self.value(said).text
+            given = [self.value(one).text for one in graph.first_text(named, *GIVEN_NAMES)]
+            rest = thing.text.replace(family, "").strip(" ,") if family in thing.text else ""
+            return thing._replace(family=family, given=given[0] if given else rest)
+        return thing
 
 
 def _host(address: str) -> str:

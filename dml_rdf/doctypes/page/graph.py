@@ -6,6 +6,7 @@ from itertools import islice
 
 from dml_rdf.model.addresses import address_key
 from dml_rdf.model.terms import (
+    BIBO,
     DC11,
     DCT,
     FOAF,
@@ -24,6 +25,7 @@ from dml_rdf.syntaxes.schema_org import is_a
 
 NAMESPACES = {
     "schema": SCHEMA,
+    "bibo": BIBO,
     "dc": DC11,
     "dct": DCT,
     "foaf": FOAF,
@@ -47,20 +49,26 @@ def _all(curies: str) -> list[Node]:
 
 
 NAMES = _all("foaf:name schema:name")
-_LABELS = _all("schema:value skos:prefLabel dc:title")  # of an identifier, a subject, and an agent in SVG
-_NAME_PARTS = _all("schema:givenName schema:familyName")
+_LABELS = _all(
+    "schema:value skos:prefLabel dc:title dct:title"
+)  # of an identifier, a subject, an SVG's agent, a journal
+GIVEN_NAMES, FAMILY_NAMES = _all("schema:givenName foaf:givenName"), _all("schema:familyName foaf:familyName")
+_ROLES = _all("schema:author schema:creator schema:contributor schema:editor")
+_WHOLES = _all("schema:isPartOf dct:isPartOf")
 TITLES = _all("schema:headline schema:name dct:title dc:title eli:title")
 _TOPICS = _all("schema:mainEntity foaf:primaryTopic")
 _ADDRESSES = _all("schema:url schema:mainEntityOfPage foaf:isPrimaryTopicOf")
 _EXPRESSIONS = _all("eli:is_realized_by")  # ELI dates a law, and titles its version in each language
 _HOLDERS = frozenset(_all("schema:hasPart schema:blogPost") + _TOPICS)
 LINKS = frozenset(
-    [*NAMES, *_LABELS, *_NAME_PARTS, *TITLES, *_ADDRESSES, *_HOLDERS, *MEMBERS, RDF_TYPE, RDF_FIRST, RDF_REST]
+    {*NAMES, *_LABELS, *GIVEN_NAMES, *FAMILY_NAMES, *TITLES, *_ADDRESSES, *_HOLDERS, *_WHOLES, *MEMBERS}
+    | {RDF_TYPE, RDF_FIRST, RDF_REST}
 )
 _OTHER_WORKS = frozenset(_all("foaf:Document sioc:Item sioc:Post eli:LegalResource eli:LegalExpression dcat:Dataset"))
 # These are on many pages, and say nothing of the one that they are on.
 _SURROUNDINGS = "WebSite WebPageElement Comment ImageObject Organization Person ListItem ItemList".split()
 _MOST_SUBJECTS = 10
+_MOST_STEPS = 4  # from one thing to another, as they may lead round in a circle
 
 
 class Graph(SubjectIndex):
@@ -73,16 +81,38 @@ class Graph(SubjectIndex):
             if len(properties.get(RDF_TYPE, ())) > 1:
                 properties[RDF_TYPE] = list({said[2]: said for said in reversed(properties[RDF_TYPE])}.values())[::-1]
 
-    def naming(self, thing: Node) -> list[Statement]:
-        """The statement of a thing's name, or else those of its given name and its family name."""
+    def first_text(self, thing: Node, *predicates: Node) -> list[Statement]:
+        """The first statement of one of these properties whose value is text, if there is one."""
+        for said in self.about(thing, *predicates):
+            if not isinstance(said[2], str) and said[2][0].strip():
+                return [said]
+        return []
 
-        def first(*predicates: Node) -> list[Statement]:
-            for said in self.about(thing, *predicates):
-                if not isinstance(said[2], str) and said[2][0].strip():
-                    return [said]
-            return []
+    def naming(self, thing: Node) -> tuple[Node, list[Statement]]:
+        """The statement of a thing's name, or else those of its given name and family name, and whose they are.
 
-        return first(*NAMES, *_LABELS) or [said for part in _NAME_PARTS for said in first(part)]
+        Sites also nest a named thing where its name should be, and schema.org wraps an author in a `Role`.
+        """
+        for _ in range(_MOST_STEPS):
+            found = self.first_text(thing, *NAMES, *_LABELS)
+            found = found or self.first_text(thing, *GIVEN_NAMES) + self.first_text(thing, *FAMILY_NAMES)
+            if found:
+                return thing, found
+            inner = self.listed(thing, *NAMES, *(_ROLES if self.is_a(thing, "Role") else []))[:1]
+            if not inner or not isinstance(name := inner[0][2], str):
+                return thing, inner
+            thing = name
+        return thing, []
+
+    def wholes(self, work: Node) -> list[Node]:
+        """The issue, volume, journal or book that a work is a part of, nearest first. Its site is none of them."""
+        found = [work]
+        for place in range(_MOST_STEPS):
+            for part in found[place : place + 1]:
+                found += [
+                    one for one in self.objects(part, *_WHOLES) if not self.is_a(one, "WebSite", "WebPage", "Blog")
+                ]
+        return found[1 : _MOST_STEPS + 1]
 
     def is_a(self, thing: Term, *kinds: str) -> bool:
         """Whether it has one of these types of schema.org, or a narrower one."""

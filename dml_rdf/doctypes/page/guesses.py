@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import pairwise
+from itertools import chain, islice, pairwise
 from typing import Any
 
 from dml_rdf.doctypes.page.bylines import LEAD_IN, is_personal_name, joined, name_at_start, people
 from dml_rdf.doctypes.page.layout import Layout, Paragraph
-from dml_rdf.doctypes.page.shown import NEAR, SHORT, Shown
+from dml_rdf.doctypes.page.shown import CHANGED, NEAR, SHORT, Shown
 from dml_rdf.record.dates import find_dates
 from dml_rdf.record.statements import Value
 
@@ -19,7 +19,6 @@ _BYLINES = (
 _NAMES = f"[class*=name i], .fn, .author, {_AUTHOR_LINKS}"
 _DATES = "time, [class]:is([class*=date i], [class*=datum i], [class*=publish i], [class*=fecha i], [class*=time i])"
 _DATE_METAS = "head meta:is([name*=date i], [name*=publi i], [name*=creat i], [property*=date i], [property*=publi i])"
-_CHANGED = re.compile(r"(?i)(?:last |zuletzt )?(?:updat|modif|aktualis|geändert|actualiz|mis à jour)")
 _SHORT_YEAR = re.compile(r"(?<![0-9.])([0-3][0-9]\.[01][0-9]\.)([0-4][0-9])(?![0-9]|\.[0-9])")
 _DATE_IN_SCRIPT = re.compile(r"""(?:ublish|created|pub_?[Dd]ate)\w{0,9}["']? ?: ?["']([0-9]{4}-[0-9]{2}-[0-9]{2})""")
 _AFTER_A_WORD = re.compile(r"(?<!Uhr)(?<![AaPp][Mm])(?<=[^\W\d]) $")
@@ -31,7 +30,7 @@ def first_heading(shown: Shown) -> list[Value]:
 
 def names_in(element: Any) -> str:
     """The names with which the text of a byline's element begins, if they look like names."""
-    paragraphs = Layout(element).paragraphs[:3]
+    paragraphs = islice(Layout(element), 3)
     text = name_at_start(joined(piece for paragraph in paragraphs for piece in [*paragraph.pieces, "|"]))
     are_names = all(len(name.split()) <= 2 or name.istitle() or is_personal_name(name) for name in people(text))
     return text if are_names else ""
@@ -58,10 +57,9 @@ def written_bylines(shown: Shown) -> Iterator[Value]:
 
 def credit_lines(shown: Shown) -> Iterator[Value]:
     """The names in any paragraph that begins with "By", or that follows one with only such a label."""
-    _, after = shown.paragraphs
-    for paragraph, following in pairwise([*after, *after[-1:]]):
-        if len(paragraph.text) <= SHORT and LEAD_IN.match(paragraph.text + ":"):
-            named = following if LEAD_IN.fullmatch(paragraph.text.removesuffix(":") + ":") else paragraph
+    for paragraph, following in pairwise(chain(shown.after_heading(), [None])):
+        if paragraph and len(paragraph.text) <= SHORT and LEAD_IN.match(paragraph.text + ":"):
+            named = following if following and LEAD_IN.fullmatch(paragraph.text.removesuffix(":") + ":") else paragraph
             if _are_people(names := name_at_start(joined(named.pieces[:SHORT]))):
                 yield shown.value(named.start, names)
 
@@ -79,19 +77,19 @@ def dates_near_heading(shown: Shown) -> Iterator[Value]:
 def marked_dates(shown: Shown, in_margins: bool = False) -> Iterator[Value]:
     for element in shown.elements(_DATES, in_margins=in_margins):
         value = shown.value_of(element)
-        if len(value.text) <= SHORT and not _CHANGED.search(element.attr("class") or ""):
-            yield from (value._replace(text=day) for day in _days(value.text))
+        for day in _days(value.text) if len(value.text) <= SHORT else []:
+            yield value if day == value.text else shown.value(element, day)
 
 
 def opening_dates(shown: Shown) -> Iterator[Value]:
     """The dates with which the first paragraphs open, as those of a report or a press release do."""
-    for paragraph in shown.paragraphs[1][:NEAR]:
+    for paragraph in islice(shown.after_heading(), NEAR):
         opening = paragraph.text[: SHORT // 2].rpartition(" ")[0]
         yield from (shown.value(paragraph.start, day) for day in _days(opening))
 
 
 def dates_in_other_metas(shown: Shown) -> list[Value]:
-    values = [shown.value_of(meta) for meta in shown.view.select(_DATE_METAS) if not _CHANGED.search(meta.html)]
+    values = [shown.value_of(meta) for meta in shown.view.select(_DATE_METAS) if not CHANGED.search(meta.html)]
     return [value for value in values if find_dates(value.text)]
 
 
@@ -104,13 +102,12 @@ def dates_in_scripts(shown: Shown) -> Iterator[Value]:
 
 
 def dates_in_text(shown: Shown) -> Iterator[Value]:
-    before, after = shown.paragraphs
-    return _dates_in(shown, (paragraph for paragraph in after + before if len(paragraph.text) <= SHORT))
+    paragraphs = chain(shown.after_heading(), shown.before_heading)
+    return _dates_in(shown, (paragraph for paragraph in paragraphs if len(paragraph.text) <= SHORT))
 
 
 def _dates_in(shown: Shown, paragraphs: Iterable[Paragraph]) -> Iterator[Value]:
-    """The dates in the paragraphs, that of a change last."""
-    for paragraph in sorted(paragraphs, key=lambda one: bool(_CHANGED.match(one.text))):
+    for paragraph in paragraphs:
         yield from (shown.value(paragraph.start, day) for day in _days(" ".join(paragraph.pieces)))
 
 

@@ -1,5 +1,7 @@
 """What a page's `meta` elements, `title` and typed links declare, and what stands in for them in SVG and plain XML."""
 
+from functools import lru_cache
+
 from dml_rdf.doctypes.page.body import leads_somewhere
 from dml_rdf.doctypes.page.clues import KEYS
 from dml_rdf.doctypes.page.evidence import Metas
@@ -9,43 +11,52 @@ from dml_rdf.doctypes.parts import OpenParts
 from dml_rdf.doctypes.walk import Text, Walk
 from dml_rdf.model.events import Attributes, Name
 from dml_rdf.record.statements import Value
-from dml_rdf.record.text import INLINE_HTML
+from dml_rdf.record.text import INLINE_HTML, collapse
 
 _OF_ANOTHER_THING = "body [typeof], body [about], body [itemscope]"
 _HIDDEN = (UNSEEN | {"del"}) - {"head", "template"}  # outside HTML, a `head` is as likely a heading
 _MOST_VALUES = 10_000  # of one name, so that memory stays flat
+_MOST_NAMES = 300
 
 
-def _meta_names(written: str) -> set[str]:
-    """The names in an attribute, in lower case. Some have two spellings."""
+@lru_cache(1024)
+def _meta_names(written: str) -> list[str]:
+    """The names in an attribute that are read, in lower case. Some have two spellings."""
     usual = written.lower().replace("dcterms:", "dcterms.").replace("dc:", "dc.").replace("og:article:", "article:")
-    return set(usual.split())
+    names = dict.fromkeys(usual.replace("dct.", "dcterms.").split())
+    return [name for name in names if name.removeprefix("bepress_") in KEYS or name.startswith(("dc.", "dcterms."))]
 
 
 def read_head(view: View) -> Metas:
-    """The values that some clue reads, wherever on the page they stand."""
+    """The values that some clue reads, and all of Dublin Core, wherever on the page they stand."""
     metas: Metas = {}
 
     def note(name: str, element: object, text: str) -> None:
-        metas.setdefault(name, []).append(Value(text, *view.place(element), None, view.language(element)))
+        if (text := collapse(text)) or name == "@lang":
+            metas.setdefault(name, []).append(Value(text, *view.place(element), None, view.language(element)))
 
     note("@lang", view.root, view.root.attr("xml:lang") or view.root.attr("lang") or "")
-    for title in view.root.iter_elements("title"):
+    for title in view.root.select("title"):
         if not title.closest("svg"):
             note("<title>", title, title.text)
-    for meta in view.root.iter_elements("meta"):
-        written = f"{meta.attr('name') or meta.attr('http-equiv') or ''} {meta.attr('property') or ''}"
-        for name in _meta_names(written):
+    for meta in view.root.select("meta"):
+        rdfa = meta.attr("property") or ""
+        for name in _meta_names(f"{meta.attr('name') or meta.attr('http-equiv') or ''} {rdfa}"):
             content = meta.attr("content") or ""
-            if name == "citation_author_orcid" and (authors := metas.get("citation_author")):
+            if name.endswith("_author_orcid") and (authors := metas.get(name.removesuffix("_orcid"))):
                 authors[-1] = authors[-1]._replace(orcid=content.strip())
-            elif name in KEYS and not (meta.attr("property") and meta.closest(_OF_ANOTHER_THING)):
+            elif not (rdfa and meta.closest(_OF_ANOTHER_THING)):
                 note(name, meta, content)
-    for link in view.root.select("link[rel~=canonical i], [rel~=license i]"):
+    for link in view.root.select("[rel]:is(link[rel~=canonical i], [rel~=license i], link[rel^=dc i])"):
         if (reference := (link.attr("href") or "").strip()) and not link.closest("figure"):
             for relation in link.attr("rel").lower().split():
-                note("rel=" + relation, link, view.iri(link, reference))
-    return metas
+                note(
+                    relation if relation.startswith(("dc.", "dcterms.")) else "rel=" + relation,
+                    link,
+                    view.iri(link, reference),
+                )
+    # Digital Commons puts a prefix before each `citation_` name.
+    return {name.removeprefix("bepress_"): values for name, values in metas.items()} | metas
 
 
 class XmlRules:
@@ -101,9 +112,9 @@ class XmlRules:
 
     def _note(self, written: str, text: str) -> None:
         walk = self._walk
-        for name in _meta_names(written) & KEYS:
-            if len(values := self.metas.setdefault(name, [])) < _MOST_VALUES:
-                values.append(Value(text, walk.out.source, walk.out.line, None, walk.scope.language))
+        for name in _meta_names(written) if collapse(text) and len(self.metas) < _MOST_NAMES else []:
+            if len(values := self.metas.setdefault(name.removeprefix("bepress_"), [])) < _MOST_VALUES:
+                values.append(Value(collapse(text), walk.out.source, walk.out.line, None, walk.scope.language))
 
     def _note_title(self, text: Text) -> None:
         self._note("<title>", text.value().text)

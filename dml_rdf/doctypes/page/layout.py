@@ -1,15 +1,16 @@
 """A page as its reader sees it: paragraphs, the sections that hold them, and what merely surrounds the content."""
 
+import re
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any, Final
 
 import turbohtml
 
-from dml_rdf.record.text import INLINE_HTML, collapse, hides
+from dml_rdf.record.text import INLINE_HTML, SHIFT_OF_TAG, SPACE, Formula, collapse, hides, shifted, tex_formula
 
 _ELEMENT: Final[Any] = turbohtml.Element
 _TEXT: Final[Any] = turbohtml.Text
-_SPACE: Final = " \t\n\r\f"
 _HEADINGS: Final = {"h1": 1, "h2": 2, "h3": 3, "h4": 4, "h5": 5, "h6": 6}
 UNSEEN: Final = frozenset({"head", "metadata", "script", "style", "noscript", "iframe", "template"})
 _WITHIN_LINES: Final = frozenset({"img", "rt", "rp"})  # the last two only say how ruby text is pronounced
@@ -23,53 +24,94 @@ _FURNITURE_NAMES: Final = frozenset(
     comment comments comments-area comment-list commentlist comment-respond respond disqus_thread
     """.split()
 )
+_MAY_BE_HIDDEN: Final = (
+    r"[hidden], del, [style]:is([style*=none i], [style*=hidden i], [style*=collapse i], [style*='\\'])"
+)
+_TEX_DOCUMENT: Final = r"\\documentclass.{0,1000}?\\begin\{document\} ?\$.{0,10000}?\\end\{document\}"
 
 
 def is_furniture(element: Any) -> bool:
-    """Whether the element holds what surrounds a page's content. A `section` may well be about navigation."""
-    tag = element.tag
-    if tag in _FURNITURE_ELEMENTS or element.attr("role") in _FURNITURE_ROLES:
-        return True
-    names = element.attr("class")
-    if names and not _FURNITURE_NAMES.isdisjoint(names.lower().split()):
-        return True
-    name = element.attr("id")
-    return name in _FURNITURE_NAMES and (tag != "section" or name.startswith("comment"))
+    """Whether the element holds what surrounds a page's content."""
+    return _is_furniture(element.tag, element.attr("role"), element.attr("class"), element.attr("id"))
 
 
-def hidden_elements(root: Any) -> set[Any]:
-    """The elements below `root` that the author has hidden or withdrawn, and all that are in them."""
-    found: set[Any] = set()
-    for element in root.select("[hidden], [style], del"):
+@lru_cache(4096)
+def _is_furniture(tag: str, role: str | None, classes: str | None, name: str | None) -> bool:
+    if tag in _FURNITURE_ELEMENTS or role in _FURNITURE_ROLES:
+        return True
+    if classes and not _FURNITURE_NAMES.isdisjoint(classes.lower().split()):
+        return True
+    # A `section` may well be about navigation.
+    return name is not None and name in _FURNITURE_NAMES and (tag != "section" or name.startswith("comment"))
+
+
+def stand_ins(root: Any) -> dict[Any, str]:
+    """The elements below `root` that are not read, each with the text that stands for it.
+
+    That is none for what its author has hidden or withdrawn, and for all that is in it. A formula is one line.
+    """
+    found: dict[Any, str] = {}
+    for element in root.select(_MAY_BE_HIDDEN):
         # A page that hides its whole body shows it by a script.
         if element in found or element.tag == "body":
             continue
         if element.tag == "del" or hides(element.attr("hidden"), element.attr("style")):
-            found.update([element, *element.select("*")])
+            found.update(dict.fromkeys([element, *element.select("*")], ""))
+    for formula in root.select("math"):
+        # Typesetters put a picture or glyphs beside the MathML, for the eye alone.
+        wrapper = formula.closest(":is(span, mjx-container):has(> [aria-hidden=true]):has(> math, > * > math)")
+        holder = wrapper if wrapper in (formula.parent, formula.parent.parent) and wrapper is not None else formula
+        found.setdefault(holder, _text_of_formula(formula))
+    for script in root.select("script[type^='math/tex']"):
+        before = script.previous_sibling
+        if not (type(before) is _ELEMENT and "MathJax" in (before.attr("class") or "") and before.text.strip()):
+            found.setdefault(script, tex_formula(script.text))
     return found
+
+
+def _text_of_formula(math: Any) -> str:
+    formula, text = Formula(), None
+    waiting: list[Iterator[Any]] = [iter([math])]
+    while text is None:
+        node = next(waiting[-1], None)
+        if node is None:
+            waiting.pop()
+            text = formula.end()
+        elif type(node) is _ELEMENT:
+            formula.start(node.tag.rpartition(":")[2], node.attr("open"), node.attr("close"))
+            waiting.append(iter(node))
+        elif type(node) is _TEXT:
+            formula.text(node.data)
+    return f" {text} " if math.attr("display") == "block" else text
+
+
+def _plain(text: str, block: Any) -> str:
+    """The text on one line. Journals keep the whole TeX source of a formula, which is cut down to the formula."""
+    text = collapse(text)
+    is_source = "\\documentclass" in text and block.tag != "pre"
+    return re.sub(_TEX_DOCUMENT, lambda source: tex_formula(source[0]), text) if is_source else text
 
 
 def seen_text(element: Any) -> str:
     """The element's text on one line, with its blocks set apart, and without scripts, styles and what is hidden."""
     if len(element) == 1 and type(element[0]) is _TEXT:
-        return collapse(element[0].data)
-    return " ".join([paragraph.text for paragraph in Layout(element).paragraphs])
+        return _plain(element[0].data, element)
+    return " ".join([paragraph.text for paragraph in Layout(element).read_all().paragraphs])
 
 
 class Section:
-    def __init__(self, opened: "_Open", parent: "Section | None", rank: int) -> None:
+    def __init__(self, opened: "OpenElement", parent: "Section | None", rank: int) -> None:
         self.element = opened.element  # a `section`, or the heading that begins it
         self.parent = parent
         self.rank = rank  # of that heading; 0 for a `section`
         self.heading: Any = opened.element if rank else None
-        self.paragraphs: list[Paragraph] = []  # its own, without those of its subsections
         self.has_subsections = False
         self._opened = opened
 
     def pointer(self) -> str:
         """The XPointer of its element, as a fragment."""
         places = []
-        opened: _Open | None = self._opened
+        opened: OpenElement | None = self._opened
         while opened is not None:
             places.append(str(opened.place))
             opened = opened.parent
@@ -79,54 +121,87 @@ class Section:
 class Paragraph:
     """The text between two edges of blocks."""
 
-    def __init__(self, pieces: list[str], start: Any, is_furniture: bool) -> None:
-        self.text = collapse("".join(pieces))
+    def __init__(
+        self, pieces: list[str], linked: int, start: Any, block: "OpenElement", section: Section | None
+    ) -> None:
+        self.text = _plain("".join(pieces), block.element)
         self.pieces = pieces  # the text of each of its nodes
+        self.plain = len(self.text) - linked  # about how many of its characters are outside links
+        self.is_link = self.plain < linked // 2
         self.start = start  # its block; or its first text node, if it follows a block or a line break
-        self.is_furniture = is_furniture
+        self.block = block
+        self.section = section
+        self.is_furniture = block.is_furniture
 
 
-class _Open:
+class OpenElement:
     """An element whose children are being read."""
 
-    def __init__(self, element: Any, parent: "_Open | None", is_block: bool) -> None:
+    def __init__(self, element: Any, parent: "OpenElement | None", is_block: bool, first: int) -> None:
         self.element = element
         self.parent = parent
         self.place: int = 1 if parent is None else parent.elements
         self.children: Iterator[Any] = iter(element)
         self.elements: int = 0  # how many of the children so far were elements
         self.is_block = is_block
+        self.first = first  # the number of its first paragraph
+        self.end = first  # and of the one after its last
         self.is_furniture: bool = parent is not None and parent.is_furniture
         self.is_heading: bool = parent is not None and parent.is_heading  # or in one
-        self.is_container = False
-        self.outer_section: Section | None = None  # of a container: what goes on after it
-        self.outer_floor: Section | None = None
+        self.is_link: bool = parent is not None and parent.is_link
+        self.shift: tuple[str, int] | None = None  # of raised or lowered text: its mark, and its first piece
+        self.outer: tuple[Section | None, Section | None] | None = (
+            None  # of a container: the section and floor after it
+        )
 
 
 class Layout:
-    """The paragraphs and sections under `root`. `spine` holds the elements around the content, which are never
-    furniture, whatever they are called. Without it, only paragraphs are read."""
+    """The paragraphs and sections under `root`. It is read only as far as it is iterated over.
+
+    `spine` holds the elements around the content, which are never furniture, whatever they are called. Without it,
+    only paragraphs are read.
+    """
 
     def __init__(
-        self, root: Any, spine: set[Any] | None = None, reads_furniture: bool = True, hidden: set[Any] | None = None
+        self,
+        root: Any,
+        spine: set[Any] | None = None,
+        reads_furniture: bool = True,
+        unread: dict[Any, str] | None = None,
     ) -> None:
         self.paragraphs: list[Paragraph] = []
         self.sections: list[Section] = []
+        self.blocks: list[OpenElement] = []  # those with text, in the order of their ends
         self._spine = spine
-        self._hidden = hidden_elements(root) if hidden is None else hidden
+        self._unread = stand_ins(root) if unread is None else unread
         self._reads_furniture = reads_furniture
         self._pieces: list[str] = []
+        self._linked = 0  # characters of the pieces
         self._start: Any = root
         self._section: Section | None = None  # the innermost
         self._floor: Section | None = None  # the one that was innermost as the innermost container began
-        self._read(_Open(root, None, True))
+        self._open: OpenElement | None = OpenElement(root, None, True, 0)
 
-    def _read(self, parent: _Open | None) -> None:
-        while parent is not None:
+    def __iter__(self) -> Iterator[Paragraph]:
+        place = 0
+        while place < len(self.paragraphs) or self._read(place + 4) > place:
+            yield self.paragraphs[place]
+            place += 1
+
+    def read_all(self) -> "Layout":
+        self._read(1 << 60)
+        return self
+
+    def _read(self, wanted: int) -> int:
+        """Read on to the end, or until there are `wanted` paragraphs. Return how many there are."""
+        parent, paragraphs = self._open, self.paragraphs
+        while parent is not None and len(paragraphs) < wanted:
             for node in parent.children:
                 kind = type(node)
                 if kind is _TEXT:
-                    self._take_text(node)
+                    data: str = node.data
+                    if self._pieces or data.strip(SPACE):
+                        self._take_text(node, data, parent.is_link)
                 elif kind is _ELEMENT:
                     parent.elements += 1
                     if (opened := self._enter(node, parent)) is not None:
@@ -135,26 +210,31 @@ class Layout:
             else:
                 if parent.is_block:
                     self._leave_block(parent)
+                elif parent.shift is not None and parent.first == len(paragraphs):
+                    mark, first = parent.shift
+                    if self._pieces[first:]:
+                        self._pieces[first:] = [shifted("".join(self._pieces[first:]), mark)]
                 parent = parent.parent
+        self._open = parent
+        return len(paragraphs)
 
-    def _take_text(self, node: Any) -> None:
-        data: str = node.data
-        if self._pieces or data.strip(_SPACE):
-            self._pieces.append(data)
-            if self._start is None:
-                self._start = node
+    def _take_text(self, node: Any, data: str, is_link: bool) -> None:
+        self._pieces.append(data)
+        if is_link:
+            self._linked += len(data.strip(SPACE))
+        if self._start is None:
+            self._start = node
 
-    def _enter(self, element: Any, parent: _Open) -> _Open | None:
+    def _enter(self, element: Any, parent: OpenElement) -> OpenElement | None:
         """Open the element, unless there is nothing in it to read."""
         tag: str = element.tag
         size = len(element)
-        if size and element in self._hidden:
+        if size and (element in self._unread or tag.endswith(":math")):
+            if text := self._unread[element] if element in self._unread else _text_of_formula(element):
+                self._take_text(element, text, False)
             return None
         if tag in INLINE_HTML:
-            if size == 1 and type(child := element[0]) is _TEXT:  # as most are
-                self._take_text(child)
-                return None
-            return _Open(element, parent, False) if size else None
+            return self._enter_inline(element, tag, size, parent) if size else None
         if tag in _WITHIN_LINES:
             if tag == "img" and self._pieces:
                 self._pieces.append(" ")
@@ -164,40 +244,57 @@ class Layout:
         self._start = None
         if not size or tag in UNSEEN:
             return None
-        opened = _Open(element, parent, True)
-        if self._spine is not None and not parent.is_furniture and not parent.is_heading:
-            if is_furniture(element) and element not in self._spine:
-                if not self._reads_furniture:
-                    return None
-                opened.is_furniture = True
-            elif tag in _HEADINGS:
-                self._take_heading(opened, _HEADINGS[tag])
-            elif tag in _CONTAINERS:
-                self._take_container(opened)
+        may_part = self._spine is not None and not parent.is_furniture and not parent.is_heading
+        surrounds = may_part and is_furniture(element) and element not in (self._spine or ())
+        if surrounds and not self._reads_furniture:
+            return None
+        opened = OpenElement(element, parent, True, len(self.paragraphs))
+        if surrounds:
+            opened.is_furniture = True
+        elif may_part and tag in _HEADINGS:
+            self._take_heading(opened, _HEADINGS[tag])
+        elif may_part and tag in _CONTAINERS:
+            self._take_container(opened)
         self._start = element
         return opened
 
-    def _leave_block(self, opened: _Open) -> None:
+    def _enter_inline(self, element: Any, tag: str, size: int, parent: OpenElement) -> OpenElement | None:
+        # A heading often links to itself.
+        is_link = parent.is_link or (tag == "a" and not (element.attr("href") or "#").startswith("#"))
+        if size == 1 and tag not in SHIFT_OF_TAG and type(child := element[0]) is _TEXT:  # as most are
+            data: str = child.data
+            if self._pieces or data.strip(SPACE):
+                self._take_text(child, data, is_link)
+            return None
+        opened = OpenElement(element, parent, False, len(self.paragraphs))
+        opened.is_link = is_link
+        if tag in SHIFT_OF_TAG:
+            opened.shift = SHIFT_OF_TAG[tag], len(self._pieces)
+        return opened
+
+    def _leave_block(self, opened: OpenElement) -> None:
         if self._pieces:
             self._end_paragraph(opened)
         self._start = None
-        if opened.is_container:
-            self._section, self._floor = opened.outer_section, opened.outer_floor
+        opened.end = len(self.paragraphs)
+        if opened.end > opened.first:
+            self.blocks.append(opened)
+        if opened.outer is not None:
+            self._section, self._floor = opened.outer
 
-    def _end_paragraph(self, holder: _Open) -> None:
-        paragraph = Paragraph(self._pieces.copy(), self._start, holder.is_furniture)
-        self._pieces.clear()
-        self.paragraphs.append(paragraph)
-        if self._section is not None and not holder.is_furniture:
-            self._section.paragraphs.append(paragraph)
+    def _end_paragraph(self, holder: OpenElement) -> None:
+        while not holder.is_block and holder.parent is not None:
+            holder = holder.parent
+        self.paragraphs.append(Paragraph(self._pieces, self._linked, self._start, holder, self._section))
+        self._pieces, self._linked = [], 0
 
-    def _take_container(self, opened: _Open) -> None:
-        opened.is_container, opened.outer_section, opened.outer_floor = True, self._section, self._floor
+    def _take_container(self, opened: OpenElement) -> None:
+        opened.outer = self._section, self._floor
         if opened.element.tag == "section":
             self._begin_section(opened, 0)
         self._floor = self._section
 
-    def _take_heading(self, heading: _Open, rank: int) -> None:
+    def _take_heading(self, heading: OpenElement, rank: int) -> None:
         """A heading is the title of a `section` that has none yet. Any other begins a section of its own."""
         heading.is_heading = True
         if not heading.element.text.strip():
@@ -211,7 +308,7 @@ class Layout:
         self._section = section
         self._begin_section(heading, rank)
 
-    def _begin_section(self, opened: _Open, rank: int) -> None:
+    def _begin_section(self, opened: OpenElement, rank: int) -> None:
         if self._section is not None:
             self._section.has_subsections = True
         self._section = Section(opened, self._section, rank)

@@ -1,12 +1,17 @@
 """What a page shows of its own work: the main heading, and the elements and paragraphs around it."""
 
+import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cached_property
+from itertools import islice
 from typing import Any
+
+import turbohtml
 
 from dml_rdf.doctypes.page.layout import Paragraph, seen_text
 from dml_rdf.doctypes.page.titles import Heading, agreeing_heading, headings
-from dml_rdf.doctypes.page.view import View, ancestors
+from dml_rdf.doctypes.page.view import View, ancestors, find_text
 from dml_rdf.record.statements import Value
 from dml_rdf.record.text import collapse
 
@@ -18,6 +23,22 @@ _OTHER_MATTER = (
     f"{_ENTRIES}, figure, blockquote, .h-cite, "
     "[class*=related i], [class*=teaser i], [class*=comment-], [class*=caption i]"
 )
+CHANGED = re.compile(r"(?i)updat|modif|aktualis|geändert|actualiz")  # in the name of a class or a `meta`
+_LABEL_OF_CHANGE = re.compile(
+    r"(?i)(?:updated|last update|update ?:|modified|revised|edited|reviewed|aktualisier|geändert|änderung|bearbeitet"
+    r"|mise? à jour|modifié|actualiza|atualiza|aggiorna|bijgewerkt|aktualizacja)"
+    r"(?:(?!publi|posted|ffentlicht)\D){0,20}$"
+)
+_CALLED_HIDDEN = (
+    "noscript, select, textarea, [aria-hidden=true], .hidden, .hide, .is-hidden, .invisible, .d-none, "
+    ".sr-only, .visually-hidden, .screen-reader-text"
+)
+_HIDING_STYLES = {
+    "display": ("none",),
+    "visibility": ("hidden", "collapse"),
+    "opacity": ("0",),
+    "font-size": ("0", "0px"),
+}
 _MOST_CANDIDATES = 100
 _LONGEST = 3000  # characters; an element with more is no byline or date, but a part of the layout
 
@@ -29,17 +50,66 @@ class Shown:
         self.view = view
         self.agreeing_heading = agreeing_heading(view, titles, site_names)
         self._site_names = site_names
+        self._origins: dict[Value, tuple[Any, int]] = {}  # the node of each value that was made, and its offset there
 
     def value(self, start: Any, text: str) -> Value:
         """A value from the text that begins at the node `start`, at the line of its first word."""
-        return Value(text, *self.view.place_of_text(start, text), None, self.view.language(start))
+        origin = find_text(start, text)
+        value = Value(text, *self.view.place_at(*origin), None, self.view.language(_element_of(start)))
+        self._origins[value] = origin
+        return value
 
     def value_of(self, element: Any, text_of: Callable[[Any], str] = seen_text) -> Value:
-        """An element's text, or the attribute that holds its value by the rules of microformats and Microdata."""
-        title = element.attr("title") if element.tag == "abbr" else None
-        if hidden := collapse(element.attr("datetime") or element.attr("content") or title or ""):
-            return Value(hidden, *self.view.place(element))
+        """An element's text, or what holds its value by the rules of microformats and Microdata."""
+        parts = [one for one in element.select(".value-title, .value") if one.parent == element or one.attr("title")]
+        parts = [_attribute_value(part) or seen_text(part) for part in parts[:3]]
+        if text := _attribute_value(element) or " ".join(parts).strip():
+            value = Value(text, *self.view.place(element))
+            self._origins[value] = element, 0
+            return value
         return self.value(element, text_of(element))
+
+    def is_of_change(self, date: Value) -> bool:
+        """Whether a date that the page shows is that of an update, by its class or by the words before it."""
+        if date not in self._origins:
+            return False
+        node, offset = self._origins[date]
+        element = _element_of(node)
+        names = " ".join(
+            f"{one.attr('class')} {one.attr('itemprop')}"
+            for one in (element, element.parent or element)
+            if type(one) is turbohtml.Element
+        )
+        if "publish" in (element.attr("class") or "") or "datePublished" in names:
+            return False
+        own = re.split("[0-9]", element.text[:SHORT], maxsplit=1)[0] if node == element or not offset else ""
+        label = node.data[:offset] if offset else ""
+        for earlier in islice(node.preceding, 8):
+            if type(earlier) is turbohtml.Text and not any(map(str.isalnum, label)):
+                label = earlier.data + label
+        return bool(
+            CHANGED.search(names) or any(_LABEL_OF_CHANGE.search(collapse(one)[-SHORT:]) for one in (label, own))
+        )
+
+    def is_concealed(self, value: Value) -> bool:
+        """Whether a style sheet or a class such as "hidden" keeps the value from readers. It is slow to find out."""
+        from turbohtml.cssom import computed_style
+
+        if value not in self._origins or (element := _element_of(self._origins[value][0])).tag == "meta":
+            return False
+        for holder in [element, *ancestors(element)]:
+            if holder in self._around:  # what hides the heading too is undone by a script
+                return False
+            if holder.matches(_CALLED_HIDDEN):
+                return True
+            with suppress(RecursionError, ValueError):  # the style sheet is past the library's limits
+                style, outer = computed_style(holder), computed_style(holder.parent)
+                if any(
+                    style.get(name) in values and outer.get(name) not in values
+                    for name, values in _HIDING_STYLES.items()
+                ):
+                    return True
+        return False
 
     @cached_property
     def heading(self) -> Heading | None:
@@ -59,19 +129,28 @@ class Shown:
                 yield element
 
     @cached_property
-    def paragraphs(self) -> tuple[list[Paragraph], list[Paragraph]]:
-        """The paragraphs of the content before the main heading, and those after it."""
-        content = [paragraph for paragraph in self.view.layout.paragraphs if not paragraph.is_furniture]
+    def before_heading(self) -> list[Paragraph]:
+        """The paragraphs of the content before the main heading."""
         inside = {self.heading.element, *self.heading.element.descendants} if self.heading else set()
-        first = next((place for place, paragraph in enumerate(content) if paragraph.start in inside), 0)
-        # A heading in several blocks may hold the date or the byline too.
-        return content[:first], content[first + bool(inside) :]
+        before: list[Paragraph] = []
+        for paragraph in self._content() if inside else ():
+            if paragraph.start in inside:
+                return before
+            before.append(paragraph)
+        return []
+
+    def after_heading(self) -> Iterator[Paragraph]:
+        """Those after the heading's first. A heading in several blocks may hold the date or the byline too."""
+        return islice(self._content(), len(self.before_heading) + bool(self.heading), None)
+
+    def _content(self) -> Iterator[Paragraph]:
+        return (paragraph for paragraph in self.view.layout if not paragraph.is_furniture)
 
     @cached_property
     def near_heading(self) -> list[Paragraph]:
         """The short paragraphs around the main heading, nearest first. One before it counts as twice as far."""
-        before, after = self.paragraphs
-        steps = [*enumerate(after[:NEAR]), *((2 * n + 1, one) for n, one in enumerate(before[::-1][:_NEAR_BEFORE]))]
+        before, after = self.before_heading[::-1][:_NEAR_BEFORE], islice(self.after_heading(), NEAR)
+        steps = [*enumerate(after), *((2 * n + 1, one) for n, one in enumerate(before))]
         return [one for _, one in sorted(steps, key=lambda step: step[0]) if len(one.text) <= SHORT]
 
     @cached_property
@@ -89,3 +168,19 @@ class Shown:
         if other is None or other in self._around:
             return element not in self._around
         return other.matches(_ENTRIES) and not (self.heading and self.heading.element.closest(_ENTRIES))
+
+
+def _element_of(node: Any) -> Any:
+    return node if type(node) is turbohtml.Element else node.parent
+
+
+def _attribute_value(element: Any) -> str:
+    """The value that an element gives for machines, beside its text."""
+    name = (
+        "title"
+        if element.tag == "abbr" or element.has_class("value-title")
+        else "value"
+        if element.tag == "data"
+        else "content"
+    )
+    return collapse(element.attr("datetime") or element.attr("content") or element.attr(name) or "")

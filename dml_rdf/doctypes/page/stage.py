@@ -60,13 +60,16 @@ class _Enricher:
         if reading.page is None:
             PageRecord(Evidence(document, own, self._metas, None), own, describer, guesses=False).describe()
         else:
-            view = View(reading.page, scope, out, document, reading.options.text)
+            view = View(reading.page, scope, out, document, not reading.record_only)
             evidence = Evidence(document, Graph(reading.page.statements), read_head(view), view)
             describer.begin(view.place(view.root))
             guesses = reading.options.guess and OTHER_PART not in own.objects(document, RDF_TYPE)
-            PageRecord(evidence, own, describer, guesses).describe()
+            record = PageRecord(evidence, own, describer, guesses)
+            record.describe()
             if not reading.record_only:
-                describe_body(view, reading, describer)
+                record.describe_references()
+                heading = evidence.shown.heading if evidence.shown else None
+                describe_body(view, heading and heading.element, reading, describer)
         out.flush()
         return added
 

@@ -3,6 +3,7 @@
 import re
 from functools import lru_cache
 from typing import Any, NamedTuple
+from unicodedata import normalize
 
 from dml_rdf.doctypes.page.layout import seen_text
 from dml_rdf.doctypes.page.view import View
@@ -33,6 +34,11 @@ def letters(text: str) -> str:
     return "".join(words(text))
 
 
+def _flat(text: str) -> str:
+    """The text with nothing raised or lowered, as a `title` element has to write it."""
+    return normalize("NFKC", text)
+
+
 def without_site(title: str, site_names: set[str]) -> str:
     """The title without the site's name at either end, or "" if it is only that name."""
     pieces = _SEPARATOR.split(title, _MOST_PIECES)  # with the separators at the odd places
@@ -58,13 +64,13 @@ def before_bar(title: str) -> str:
 
 def is_of_another_number(title: str, heading: str) -> bool:
     """Whether the heading has another number in place of one of the title's, or lacks the title's volume."""
-    ours, theirs = set(_NUMBER.findall(title)), set(_NUMBER.findall(heading))
+    ours, theirs = set(_NUMBER.findall(_flat(title))), set(_NUMBER.findall(_flat(heading)))
     return bool(ours - theirs and theirs - ours) or not set(_VOLUME.findall(title.lower())) <= set(words(heading))
 
 
 def likeness(one: str, other: str) -> float:
     """From 0 to 1: how many of their letters two texts have in words that they share."""
-    ours, theirs = set(words(one)), set(words(other))
+    ours, theirs = set(words(_flat(one))), set(words(_flat(other)))
     return 2 * sum(map(len, ours & theirs)) / (sum(map(len, ours)) + sum(map(len, theirs)) or 1)
 
 

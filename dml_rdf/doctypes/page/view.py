@@ -7,7 +7,7 @@ from typing import Any
 
 import turbohtml
 
-from dml_rdf.doctypes.page.layout import Layout, Paragraph, hidden_elements, is_furniture, seen_text
+from dml_rdf.doctypes.page.layout import Layout, Paragraph, is_furniture, seen_text, stand_ins
 from dml_rdf.model.events import Page
 from dml_rdf.model.iri import Base, resolve
 from dml_rdf.model.lexical import is_language_tag
@@ -20,15 +20,15 @@ from dml_rdf.record.text import collapse
 _OF_ARTICLE = ":is(article, .article, .hentry) :is(footer, .footer, aside, [role=contentinfo])"
 _MOST_NODES = 50
 _LONGEST = 10_000  # characters, of a property that is looked at again
-_NEVER_CONTENT = "nav, footer, aside, dialog, #comments, .comments, .comment-list, .commentlist"
+NEVER_CONTENT = "nav, footer, aside, dialog, #comments, .comments, .comment-list, .commentlist"
 _MARGINS = "aside, .sidebar, #sidebar, [role=complementary], [role=banner]"
 _ADDRESSES = ("link[rel~=canonical i]", "meta[property='og:url'], meta[name='og:url']", "meta[name='twitter:url']")
 _SHORT_PROPERTY = re.compile(r"(?i)name|headline|title|author|creator|publisher|description|abstract|date|keywords")
 
 
 class View:
-    def __init__(self, page: Page, scope: Scope, out: Output, document: Node, needs_all_text: bool) -> None:
-        self.root = page.root
+    def __init__(self, page: Page, scope: Scope, out: Output, document: Node, reads_furniture: bool) -> None:
+        self.root = _as_with_scripts(page)
         self.place = page.place
         self._out = out
         self._base = Base(document)
@@ -36,7 +36,7 @@ class View:
         self._has_xml_base = scope.host.xml_base and page.root.select_one(r"[xml\:base]") is not None
         self._page = page
         self._selected: dict[str, list[Any]] = {}
-        self._needs_all_text = needs_all_text
+        self._reads_furniture = reads_furniture
 
     def select(self, selector: str) -> list[Any]:
         """The elements that match. The result is kept, as each search goes through the whole page."""
@@ -46,7 +46,7 @@ class View:
 
     def is_shown(self, element: Any) -> bool:
         """Whether neither the element nor one around it is hidden."""
-        return element not in self._hidden
+        return self._unread.get(element) != ""
 
     def language(self, element: Any) -> str:
         tag = self._page.language(element)
@@ -83,7 +83,7 @@ class View:
 
     @cached_property
     def layout(self) -> Layout:
-        return Layout(self.root, self._spine, self._needs_all_text, self._hidden)
+        return Layout(self.root, self._spine, self._reads_furniture, self._unread)
 
     def is_content(self, element: Any, in_margins: bool = False) -> bool:
         """Whether the element is outside the furniture. An article's own footer and asides belong to that article."""
@@ -98,19 +98,15 @@ class View:
 
     def start_of(self, paragraph: Paragraph) -> tuple[str, int]:
         start = paragraph.start
-        return self.place_of_text(start, paragraph.text) if type(start) is turbohtml.Text else self.place(start)
+        return (
+            self.place_at(start, len(start.data) - len(start.data.lstrip()))
+            if type(start) is turbohtml.Text
+            else self.place(start)
+        )
 
-    def place_of_text(self, start: Any, text: str) -> tuple[str, int]:
-        """Where the first word of `text` stands, in the node `start` or shortly after it."""
-        word = text.partition(" ")[0]
-        for node in islice(chain([start], start.descendants, start.following), _MOST_NODES):
-            if type(node) is turbohtml.Text and (offset := node.data.find(word)) >= 0:
-                return self._place_in(node, offset)
-        return self._place_in(start, 0) if type(start) is turbohtml.Text else self.place(start)
-
-    def _place_in(self, node: Any, offset: int) -> tuple[str, int]:
-        """The place of a character in a text node, found by counting line breaks from the last start tag."""
-        breaks = node.data.count("\n", 0, offset)
+    def place_at(self, node: Any, offset: int) -> tuple[str, int]:
+        """The place of an element, or of a character in a text node, by the line breaks since the last start tag."""
+        breaks = getattr(node, "data", "").count("\n", 0, offset)
         while type(node) is not turbohtml.Element:
             earlier = node.previous_sibling
             while type(earlier) is turbohtml.Element and len(earlier):
@@ -121,14 +117,14 @@ class View:
         return source, line + breaks
 
     @cached_property
-    def _hidden(self) -> set[Any]:
-        return hidden_elements(self.root)
+    def _unread(self) -> dict[Any, str]:
+        return stand_ins(self.root)
 
     @cached_property
     def _spine(self) -> set[Any]:
         """The elements around the content. A class such as "sidebar" on one of them only says that it has one."""
         marks = self.root.select("body, main, [role=main], .hentry, h1:not(a *, :has(a))")[:_MOST_NODES]
-        return {one for mark in marks if not mark.closest(_NEVER_CONTENT) for one in [mark, *ancestors(mark)]}
+        return {one for mark in marks if not mark.closest(NEVER_CONTENT) for one in [mark, *ancestors(mark)]}
 
     @cached_property
     def _properties(self) -> dict[tuple[str, str, int], Any]:
@@ -138,6 +134,31 @@ class View:
             if is_short and element.select_one("*") is not None and len(text := element.text) <= _LONGEST:
                 found[(collapse(text), *self.place(element))] = element
         return found
+
+
+def _as_with_scripts(page: Page) -> Any:
+    """The page's root. If a tag was left open in a `noscript`, that ends only with its parent and hides all after it.
+
+    A browser with scripts takes the content of `noscript` for text and is not misled, so its tree is used then.
+    """
+    encoding = page.root.parent.encoding if page.content else None
+    if not (encoding and any(one.next_sibling is None and one.text.strip() for one in page.root.select("noscript"))):
+        return page.root
+    root: Any = turbohtml.parse(
+        page.content, encoding=encoding, scripting=True, allow_declarative_shadow_roots=False
+    ).root
+    for inert in root.select("template, noscript"):
+        inert.clear()
+    return root
+
+
+def find_text(start: Any, text: str) -> tuple[Any, int]:
+    """The text node in or shortly after `start` that holds `text`, or else its first word, and the offset there."""
+    for wanted in (text[:20], text.partition(" ")[0]):
+        for node in islice(chain([start], start.descendants, start.following), _MOST_NODES):
+            if type(node) is turbohtml.Text and (offset := node.data.find(wanted)) >= 0:
+                return node, offset
+    return start, 0
 
 
 def ancestors(element: Any) -> list[Any]:
