@@ -15,19 +15,20 @@ from notebook import notebook
 from pages import pages
 from publishing import publishing
 from rdf_files import turtle
+from records import records
 from searching import format_2, large_searching, million, searching
 from works import works
 
 USUAL = (pages, works, extraction, small, html, scale, publishing, jobs, collection, searching, format_2)
 USUAL += (harvesting, warc, cluster, serving, notebook)
-LONG = (large_searching, site, million, turtle)  # each takes minutes and gigabytes, and runs only by name
+LONG = (records, large_searching, site, million, turtle)  # each takes minutes and gigabytes, and runs only by name
 GROUPS = {group.__name__: group for group in (*USUAL, *LONG)}
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "groups", nargs="*", metavar="GROUP", help=f"of {', '.join(GROUPS)}; default: all but the last four"
+        "groups", nargs="*", metavar="GROUP", help=f"of {', '.join(GROUPS)}; default: all but the last five"
     )
     parser.add_argument("--peers", required=True, help="a Python that has those of peers.txt")
     parser.add_argument("--rounds", type=int, default=3, help="the fewest runs behind a median")

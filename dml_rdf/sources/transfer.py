@@ -17,7 +17,7 @@ from dml_rdf.sources.formats import media_type_of, parse_content_type, served_ty
 
 GZIP, ZSTANDARD = b"\x1f\x8b", b"\x28\xb5\x2f\xfd"  # the bytes that they start with
 _STEP = 4096  # of compressed bytes, which zlib can make no more than 4 MiB of
-_VAGUE_TYPE = re.compile(r"|text/plain|.*/(?:x-|force-)?(?:octet-stream|gzip|unknown|binary|download)")
+_VAGUE_TYPE = re.compile(r"|text/plain|application/json|.*/(?:x-|force-)?(?:octet-stream|gzip|unknown|binary|download)")
 _META_LANGUAGE = re.compile(
     rb"""(?i)<meta\s(?=[^<>]*http-equiv\s*=\s*["']?content-language)[^<>]*?\bcontent\s*=\s*["']?([^"'<>]*)"""
 )

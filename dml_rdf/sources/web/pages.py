@@ -7,6 +7,7 @@ from dml_rdf.model.addresses import address_key
 from dml_rdf.model.document import LIVE, Document
 from dml_rdf.model.problems import Unreadable, quoted
 from dml_rdf.sources.files.local import Folder, source_missing
+from dml_rdf.sources.formats import with_media_type
 from dml_rdf.sources.kinds import Item, ItemKind, Opened, Scan, Session, Version, Withdrawn
 from dml_rdf.sources.transfer import may_be_read, web_document
 from dml_rdf.sources.web.client import Disallowed, Request, Response, failure, open_client
@@ -46,9 +47,11 @@ def _is_diverted(item: Item, response: Response) -> bool:
 
 def _document(item: Item, response: Response) -> Document:
     response.check_status()
-    if item.is_named and not may_be_read(content_type := response.header("content-type")):
-        raise failure(f"it is {quoted(content_type)}, not markup")
     document = web_document(response.url, response.url, response.body, response.header, LIVE)
+    content_type = response.header("content-type")
+    is_other_json = "json" in content_type and not with_media_type(document)  # JSON-LD is often served as plain JSON
+    if item.is_named and (is_other_json or not may_be_read(content_type)):
+        raise failure(f"it is {quoted(content_type)}, not markup")
     files = Folder(item.root) if item.root else None
     return document._replace(iri=item.iri or response.url, files=files, folder=item.root)
 
