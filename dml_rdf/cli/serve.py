@@ -1,6 +1,7 @@
 """`dml-rdf serve`."""
 
 import os
+import re
 import signal
 from contextlib import ExitStack
 from typing import Any
@@ -20,6 +21,14 @@ def _seconds(_context: click.Context, _parameter: click.Parameter, value: float)
     return value
 
 
+def _origins(_context: click.Context, _parameter: click.Parameter, values: tuple[str, ...]) -> list[str]:
+    """The origins as a browser sends them: in lower case, with no final slash and no default port."""
+    origins = [re.sub(r"^(http:.*):80$|^(https:.*):443$", r"\1\2", value.lower().rstrip("/")) for value in values]
+    if not all(re.fullmatch(r"\*|[a-z-]+://(?:[a-z0-9_.-]+|\[[0-9a-f:]+\])(?::\d+)?", origin) for origin in origins):
+        raise click.BadParameter("give a scheme, a host and any port, but no path, such as http://localhost:8000")
+    return origins
+
+
 def _title(places: list[str]) -> str:
     """The name of the one folder, file or collection that is served."""
     name = os.path.basename(os.path.abspath(places[0])).removesuffix(".db")
@@ -36,10 +45,25 @@ def _title(places: list[str]) -> str:
 @click.option(
     "--timeout", metavar="SECONDS", default=30.0, callback=_seconds, help="Stop a query after this long. Default: 30."
 )
+@click.option(
+    "--allow-origin",
+    metavar="ORIGIN",
+    multiple=True,
+    callback=_origins,
+    help="Let the pages of this site, such as http://localhost:8000, use /sparql. Repeatable.",
+)
+@click.option("--originals", is_flag=True, help="Link to each work's own file, and serve it.")
 @jobs_option
 @reading_options
 def serve(
-    sources: tuple[str, ...], collection: str | None, bind: str, port: int, timeout: float, **options: Any
+    sources: tuple[str, ...],
+    collection: str | None,
+    bind: str,
+    port: int,
+    timeout: float,
+    allow_origin: list[str],
+    originals: bool,
+    **options: Any,
 ) -> None:
     """Serve documents as a site to search and read, with a read-only SPARQL endpoint.
 
@@ -62,4 +86,6 @@ def serve(
         if sources and not served.catalogue():
             raise Failure("there is nothing to serve: the sources hold no document that can be read")
         title = _title([collection] if collection else list(sources))
-        serve_collection(served.path, title, listener, bind, timeout, messages.say)
+        serve_collection(
+            served.path, title, listener, bind, timeout, messages.say, origins=allow_origin, has_originals=originals
+        )

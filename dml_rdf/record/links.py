@@ -109,13 +109,13 @@ def published_reference(reference: str, base: str, iri: str, url: str | None) ->
         return resolve(reference, resolve(base, url or "https://"))
     if not url or _TO_MIRRORED_HOST.match(reference):
         return reference
-    if reference.startswith("/") or base.startswith("/") or _is_renamed(iri, url):
+    if reference.startswith("/") or base.startswith("/") or is_renamed(iri, url):
         return resolve(reference, resolve(base, url) if base else url)
     return reference
 
 
 @lru_cache(maxsize=16)  # it is asked for each link of a page
-def _is_renamed(iri: str, url: str) -> bool:
+def is_renamed(iri: str, url: str) -> bool:
     """Whether a page's file has another name than its published address."""
     # Templates often give every page the address of the home page, and a site's top folder has any name.
     is_home = _WEB_ADDRESS.fullmatch(url.rstrip("/")) or posixpath.basename(iri).startswith("index.")

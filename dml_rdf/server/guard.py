@@ -2,11 +2,13 @@
 
 import asyncio
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from ipaddress import ip_address
 
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.exceptions import HTTPException
+from starlette.middleware.cors import CORSMiddleware
 from starlette.responses import PlainTextResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
@@ -24,7 +26,7 @@ _HEADERS = {
     "Cross-Origin-Resource-Policy": "same-origin",
     "Referrer-Policy": "no-referrer",
     "Cache-Control": "no-cache",  # a harvest may change any answer
-    "Vary": "Accept",
+    "Vary": "Accept, Origin",
 }
 
 
@@ -45,25 +47,38 @@ def refusal(error: HTTPException) -> Response:
 
 
 class Guard:
-    """Refuses foreign hosts and huge requests. `name` is what the user bound to, and `address` what it stood for."""
+    """Refuses foreign hosts, other sites' scripts and huge requests.
 
-    def __init__(self, app: ASGIApp, name: str, address: str) -> None:
+    `name` is what the user bound to, and `address` what it stood for. The scripts of `origins` may use `/sparql`.
+    """
+
+    def __init__(self, app: ASGIApp, name: str, address: str, origins: Sequence[str] = ()) -> None:
         self._app = app
+        self._shared = CORSMiddleware(app, origins, allow_methods=["GET", "HEAD", "POST"], allow_headers=["*"])
         self._names = {"localhost", name.lower()} if is_loopback(address) else None
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         exchange = _Exchange(receive, send)
         objection = self._objection(scope)
-        await (refusal(objection) if objection else self._app)(scope, exchange.receive, exchange.send)
+        app = self._shared if self._is_shared(scope) else self._app
+        await (refusal(objection) if objection else app)(scope, exchange.receive, exchange.send)
 
     def _objection(self, scope: Scope) -> HTTPException | None:
         headers = Headers(scope=scope)
         if not self._is_ours(host := headers.get("host", "localhost")):
             return HTTPException(403, f"the Host {printable(quoted(host))} is refused; use localhost or 127.0.0.1")
+        # A browser would hide the answer from such a script, but not that we work on it, nor for how long.
+        is_foreign = headers.get("sec-fetch-site") in ("cross-site", "same-site")
+        if is_foreign and headers.get("sec-fetch-mode") != "navigate" and not self._is_shared(scope):
+            return HTTPException(403, "other sites may use only /sparql, and only if --allow-origin names them")
         header_size = sum(len(name) + len(value) for name, value in headers.raw)
         if max(header_size, len(scope["query_string"]), int(headers.get("content-length", 0))) > LARGEST_REQUEST:
             return too_large()
         return None
+
+    def _is_shared(self, scope: Scope) -> bool:
+        origin = Headers(scope=scope).get("origin")
+        return scope["path"] == "/sparql" and origin is not None and self._shared.is_allowed_origin(origin)
 
     def _is_ours(self, host: str) -> bool:
         """Whether a Host header names this machine. Any port will do, for tunnels."""

@@ -5,7 +5,7 @@ import signal
 import socket
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from types import FrameType
 
@@ -88,7 +88,15 @@ def greeting(address: str, port: int) -> str:
 
 
 def serve_collection(
-    folder: str, title: str, listener: socket.socket, name: str, timeout: float, tell: Callable[[str], object]
+    folder: str,
+    title: str,
+    listener: socket.socket,
+    name: str,
+    timeout: float,
+    tell: Callable[[str], object],
+    *,
+    origins: Sequence[str],
+    has_originals: bool,
 ) -> None:
     """Serve until Ctrl-C or SIGTERM. `title` heads the pages, and `name` is what the user gave as the address."""
     for mended in Index(folder).verify():
@@ -96,7 +104,7 @@ def serve_collection(
     with closing(Pool(timeout)) as pool, kept_warm(folder, timeout):
         address, port = listener.getsockname()[:2]
         config = uvicorn.Config(
-            Guard(application(folder, title, pool, Queries(folder, timeout)), name, address),
+            Guard(application(folder, title, pool, Queries(folder, timeout), has_originals), name, address, origins),
             http="h11",
             ws="none",
             lifespan="off",

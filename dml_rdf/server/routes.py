@@ -1,22 +1,25 @@
 """The routes. Those under `/_/` serve the pages, and change with them."""
 
 import mimetypes
+import os
 from collections.abc import Callable
 from functools import partial
 from http import HTTPStatus
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from starlette.applications import Starlette
+from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
-from starlette.responses import Response
+from starlette.responses import FileResponse, Response
 from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 
 from dml_rdf.collection.library.library import Library, open_library
+from dml_rdf.collection.library.works import Origin
 from dml_rdf.model.problems import Failure, UsageError, printable
-from dml_rdf.server import catalogue_pages, document_pages
+from dml_rdf.server import catalogue_pages, document_pages, originals, statement_pages
 from dml_rdf.server.backend import Queries, catalogue_file
 from dml_rdf.server.endpoint import Endpoint
 from dml_rdf.server.guard import refusal
@@ -25,6 +28,7 @@ from dml_rdf.server.views import FACETS_WITH_PAGES, Address, View, templates
 from dml_rdf.workers import WorkerDied
 from dml_rdf.writers.rows.formats import CATALOGUE_FORMATS
 
+T = TypeVar("T")
 Page = Callable[[Library, Address], View]
 PAGES: dict[str, Page] = {
     "": catalogue_pages.front,
@@ -35,9 +39,9 @@ PAGES: dict[str, Page] = {
     "document": document_pages.document,
     "curation": catalogue_pages.curation,
     "problems": catalogue_pages.problems,
-    "resource": document_pages.resource,
-    "statements": document_pages.statements,
-    "query": document_pages.editor,
+    "resource": statement_pages.resource,
+    "statements": statement_pages.statements,
+    "query": statement_pages.editor,
 }
 _ERRORS = (HTTPException, ClientDisconnect, UsageError, Failure, WorkerDied, OSError, MemoryError)
 
@@ -67,26 +71,43 @@ def _as_http_error(request: Request, error: Exception) -> HTTPException:
 class _Site:
     """The handlers of the pages, the downloads and the errors."""
 
-    def __init__(self, folder: str, name: str, pool: Pool, timeout: float) -> None:
-        self._folder, self._pool, self._timeout = folder, pool, timeout
+    def __init__(self, folder: str, name: str, pool: Pool, timeout: float, has_originals: bool) -> None:
+        self._folder, self._pool, self._timeout, self._has_originals = folder, pool, timeout, has_originals
         self._templates = templates(name)
 
     def page(self, page: Page, request: Request) -> Response:
         """Answer with a page. This is no coroutine, so Starlette calls it in a thread."""
         with open_library(self._folder, self._timeout, keeps_answers=True) as library:
             view = page(library, _address_of(request))
-        return self._render(view, request)
+            original = partial(originals.original_link, library) if self._has_originals else lambda *_: None
+            return self._render(view._replace(values=view.values | {"original": original}), request)
 
     async def download(self, format: str, request: Request) -> Response:
         """Answer with the catalogue as a file. A child writes it, as a large catalogue would hold up every page."""
         here = _address_of(request)
         filters, order = catalogue_pages.filters_of(here), catalogue_pages.order_of(here)
-        write = partial(catalogue_file, self._folder, filters, order, format)
-        async for _ in request.stream():  # after the body, the only message is a disconnect
-            pass
-        content = await self._pool.run(lambda worker: worker.call(write), request.receive)
+        content = await self._in_child(partial(catalogue_file, self._folder, filters, order, format), request)
         headers = {"Content-Disposition": f'attachment; filename="{here.path}"'}
         return Response(content, headers=headers, media_type=CATALOGUE_FORMATS[format].media_type)
+
+    async def original(self, request: Request) -> Response:
+        """Answer with a work's own file. A child takes it out of an archive or a file of records."""
+
+        def find() -> tuple[Origin, bool]:
+            with open_library(self._folder, self._timeout) as library:
+                origin = originals.checked_origin(library, _address_of(request).required("iri"))
+                return origin, library.shares_its_path(origin.iri)
+
+        origin, is_record = await run_in_threadpool(find)
+        if origin.path == origin.file and not (is_record or origin.path.lower().endswith(".gz")):
+            return FileResponse(origin.path, headers=originals.headers_for(origin, os.path.basename(origin.path)))
+        name, content = await self._in_child(partial(originals.unpack, origin, is_record), request, self._timeout)
+        return Response(content, headers=originals.headers_for(origin, name))
+
+    async def _in_child(self, work: Callable[[], T], request: Request, timeout: float | None = None) -> T:
+        async for _ in request.stream():  # after the body, the only message is a disconnect
+            pass
+        return await self._pool.run(lambda worker: worker.call(work, timeout), request.receive)
 
     async def refuse(self, request: Request, failure: Any) -> Response:
         """Answer with an error: a page for a browser, and plain text for any other client."""
@@ -103,14 +124,15 @@ class _Site:
         return Response(text.encode(errors="replace"), media_type=view.media_type, **keywords)  # paths may not be UTF-8
 
 
-def application(folder: str, name: str, pool: Pool, queries: Queries) -> Starlette:
+def application(folder: str, name: str, pool: Pool, queries: Queries, has_originals: bool) -> Starlette:
     """The site and the endpoint of the collection in `folder`. `name` heads every page."""
-    endpoint, site = Endpoint(queries, pool), _Site(folder, name, pool, queries.timeout)
+    endpoint, site = Endpoint(queries, pool), _Site(folder, name, pool, queries.timeout, has_originals)
     downloads = [format for format in CATALOGUE_FORMATS.values() if format.suffix in catalogue_pages.DOWNLOADS]
     routes = [
         Route("/sparql", endpoint.sparql, methods=["GET", "POST"]),
         *(Route(f"/{path}", partial(site.page, page)) for path, page in PAGES.items()),
         *(Route(f"/catalogue{format.suffix}", partial(site.download, format.name)) for format in downloads),
+        *([Route("/original", site.original)] if has_originals else []),
         Route("/_/table", endpoint.table, methods=["POST"]),
         Route("/_/spreadsheet", endpoint.spreadsheet, methods=["POST"]),
         Mount("/_", StaticFiles(directory=Path(__file__).with_name("static"))),

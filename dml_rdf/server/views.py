@@ -10,6 +10,7 @@ import jinja2
 from starlette.exceptions import HTTPException
 
 from dml_rdf.record.fields import FIELDS
+from dml_rdf.server.labels import named
 
 FACETS_WITH_PAGES = ("creator", "subject")
 
@@ -139,6 +140,7 @@ def templates(library_name: str) -> jinja2.Environment:
     )
     environment.globals.update(library_name=library_name, link=link, fields=FIELDS)
     environment.filters.update(number="{:,}".format, counted=_counted, file_name=_file_name, day=_day, pieces=_pieces)
+    environment.filters.update(named=named)
     environment.tests.update(web_address=_is_web_address)
     for name in environment.list_templates():  # compiled now, so that no visitor waits for it
         environment.get_template(name)

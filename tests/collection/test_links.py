@@ -189,3 +189,13 @@ def test_a_whole_site_on_disk_links_to_its_files_whatever_its_address(tmp_path):
 )
 def test_a_saved_page_is_never_published_at_a_file(tmp_path, head, url):
     assert harvested(tmp_path, {"a.html": saved("", head=head)})[2] == [url]
+
+
+def test_a_saved_pages_links_to_its_own_site_are_not_broken(tmp_path):
+    hrefs = ["#print", "https://one.example/news/first#comments", "/news/second#reply", "/about"]
+    pages = {
+        "Saved story.html": saved("https://one.example/news/first", hrefs),
+        "Another.html": saved("https://one.example/news/second"),
+        "own.html": saved("https://one.example/own.html", ["#lost"]),
+    }
+    assert len(harvested(tmp_path, pages)[1]) == 1

@@ -16,7 +16,7 @@ from urllib.parse import unquote
 from dml_rdf.collection.library.reader import Reader, kept, storable
 from dml_rdf.model.addresses import address_key, lacks_id
 from dml_rdf.model.iri import resolve
-from dml_rdf.record.links import CANONICAL, SITE_SHIFT, address_number, unpack_ids
+from dml_rdf.record.links import CANONICAL, SITE_SHIFT, address_number, is_renamed, unpack_ids
 
 _IS_ANSWERED = "EXISTS (SELECT 1 FROM addresses WHERE address IN (links.address, published))"
 _ANSWERING = "FROM addresses WHERE address = links.address"
@@ -85,7 +85,7 @@ class Links(Reader):
     def broken_links(self) -> list[Link]:
         """The links into the collection whose file or id is missing."""
         ids_of, is_saved_alone = lru_cache(1024)(self._ids_of), cache(self._is_saved_alone)
-        roots = _roots(self.database)
+        is_copy, roots = cache(self._is_copy), _roots(self.database)
         sites = ", ".join(str(site) for site in {address_number(root.iri) >> SITE_SHIFT for root in roots.values()})
         has_fragment = "(SELECT instr(text, '#') FROM terms WHERE id = object)"
         condition = f"iif({_IS_ANSWERED}, {has_fragment}, links.address >> {SITE_SHIFT} IN ({sites}))"
@@ -95,6 +95,8 @@ class Links(Reader):
                 is_broken = _is_missing(link.href, roots) and not is_saved_alone(link.source if site is None else site)
             else:
                 is_broken = (ids := ids_of(target)) is not None and lacks_id(link.href, ids)
+                # A copy lacks the ids that its site's scripts add or answer to, such as #comments or #print.
+                is_broken = is_broken and not is_copy(link.source)
             broken += [link._replace(target=None)] if is_broken else []
         return broken
 
@@ -108,6 +110,14 @@ class Links(Reader):
     def _ids_of(self, document: int) -> frozenset[str] | None:
         (ids,) = self.database.execute("SELECT ids FROM details WHERE document = ?", [document]).fetchone()
         return None if ids is None else unpack_ids(ids)
+
+    def _is_copy(self, iri: str) -> bool:
+        """Whether a document is a page that was saved from the web: under another name, or without its site."""
+        address = "SELECT json_extract(record, '$.url') FROM details JOIN records USING (document) WHERE kind = 'html'"
+        (url,) = self.database.execute(
+            f"SELECT ({address} AND document = {_ID.format('iri')})", {"iri": iri}
+        ).fetchone()
+        return bool(url and iri.startswith("file:") and is_renamed(iri, url)) or self._is_saved_alone(iri)
 
     def _is_saved_alone(self, origin: int | str) -> bool:
         """Whether pages were saved without the rest of their site, so that the files which they name are not missing.

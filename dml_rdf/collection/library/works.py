@@ -1,5 +1,6 @@
 """The catalogue of a collection: its records, and how many works each creator, subject, kind, language and year has."""
 
+import os
 import sys
 from collections import Counter
 from collections.abc import Iterator
@@ -24,6 +25,13 @@ _RECORD = """
 SELECT iri, documents.path, kind, record FROM documents JOIN records ON records.document = id
 JOIN details ON details.document = id WHERE id = ?
 """
+# A copy of a web page has a date of capture.
+_ORIGIN = """
+SELECT iri, records.kind, documents.path, files.path, stamp, options FROM documents
+JOIN records ON document = documents.id JOIN files ON files.id = file JOIN sources ON sources.id = source
+WHERE iri = ifnull((SELECT whole FROM parts JOIN documents ON id = document WHERE iri = ?1), ?1)
+AND captured IS NULL AND sources.kind IN ('path', 'glob')
+"""
 _SPELLINGS_WEIGHED = 100
 
 
@@ -31,6 +39,17 @@ class Count(NamedTuple):
     value: str  # as the filter takes it
     label: str
     works: int
+
+
+class Origin(NamedTuple):
+    """Where on this machine a work was read from."""
+
+    iri: str
+    kind: str
+    path: str
+    file: str  # the same, unless the work is in an archive
+    stamp: str  # of that file, when it was read
+    options: str  # of its source, as JSON
 
 
 class Works(Matching):
@@ -62,6 +81,16 @@ class Works(Matching):
             iri
             for (iri,) in self.database.execute(f"SELECT iri FROM documents WHERE id IN ({chosen})", (limit, offset))
         ]
+
+    def origin(self, iri: str) -> Origin | None:
+        """Tell where a work, or a chapter's book, was read from. One from the web or from a crawl has no such place."""
+        row = self.database.execute(_ORIGIN, [storable(iri)]).fetchone()
+        return row and Origin(*map(os.fsdecode, row))
+
+    def shares_its_path(self, iri: str) -> bool:
+        """Whether a document is one of several in a file of records."""
+        others = "SELECT 1 FROM documents AS one JOIN documents AS other USING (file, path) WHERE one.iri = ?"
+        return self.database.execute(f"{others} LIMIT 1 OFFSET 1", [iri]).fetchone() is not None
 
     @kept(1)
     def lacking(self) -> dict[str, int]:

@@ -1,4 +1,4 @@
-// A draft is text that was typed and not yet run. The browser keeps it until it is run or discarded.
+// A draft is text that was typed and has given no answer yet. The browser keeps it until it has, or is discarded.
 import { attempt, byId, element } from "./parts.js";
 
 const PREFIX = "dml-rdf-draft-";

@@ -24,6 +24,7 @@ const editor = byId("query");
 const queryInAddress = () => new URLSearchParams(location.hash.slice(1)).get("query");
 const remember = (more) => attempt(() => history.replaceState({ ...history.state, ...more }, ""));
 let running = new AbortController();
+let answered = null; // the query whose answer is shown
 
 // A textarea can neither number its lines nor mark a place, so a copy of its text lies behind it and does.
 function mirror(badLine, badOffset) {
@@ -82,8 +83,10 @@ function showAnswer(query, { form, variables, rows, count }, milliseconds) {
   if (rows.length) byId("results").append(table(variables, rows));
 }
 
-function clear(summary) {
+function clear(summary, query = null) {
   running.abort();
+  answered = query;
+  markStale();
   if (document.activeElement === byId("stop")) byId("run").focus();
   byId("error").hidden = byId("stop").hidden = true;
   byId("summary").textContent = summary;
@@ -92,10 +95,23 @@ function clear(summary) {
   mirror();
 }
 
+// Once the query has been edited, the answer says that it is not that text's, and cannot be downloaded.
+function markStale() {
+  const isStale = answered !== null && answered !== editor.value;
+  byId("stale").hidden = !isStale;
+  byId("downloads").hidden = isStale;
+}
+
 function showOutcome({ query, answer, milliseconds, error, isStopped }) {
-  clear(isStopped ? "Stopped." : "");
+  clear(isStopped ? "Stopped." : "", answer ? query : null);
   if (answer) showAnswer(query, answer, milliseconds);
   if (error) showError(error, query);
+}
+
+// On a phone, or under a long query, the answer would come out of sight.
+function revealAnswer() {
+  const isOutOfSight = byId("results").getBoundingClientRect().top > innerHeight - 40;
+  if (isOutOfSight && answered === editor.value) byId("answer").scrollIntoView();
 }
 
 function conclude(outcome) {
@@ -112,6 +128,8 @@ async function run(query) {
   try {
     const text = await (await post("_/table", { query }, { signal })).text();
     const outcome = { query, answer: JSON.parse(text), milliseconds: performance.now() - start };
+    if (draftText(history.state.draft) === query) discardDraft(history.state.draft);
+    listDrafts(openDraft);
     (text.length > LARGEST_OUTCOME ? showOutcome : conclude)(outcome);
   } catch (error) {
     if (!signal.aborted) (error.cause ? showOutcome : conclude)({ query, error: error.message });
@@ -142,8 +160,8 @@ function show({ isReload } = {}) {
   editor.value = draftText(draft) ?? query ?? Object.values(EXAMPLES)[0];
   listDrafts(openDraft);
   if (outcome && (outcome.isStopped || !isReload)) showOutcome(outcome);
-  else if (query === null && draftText(draft)) clear("This is your draft. It has not been run.");
-  else run(query ?? editor.value).then(() => place && returnToPlace(place));
+  else if (draftText(draft) && editor.value !== query) clear("This is your draft. It has not been run.");
+  else run(editor.value).then(() => (place ? returnToPlace(place) : query !== null && revealAnswer()));
   if (place) returnToPlace(place);
 }
 
@@ -153,18 +171,35 @@ function open(address, draft) {
   show();
 }
 
-const openQuery = (query) => open("#" + new URLSearchParams({ query }), newDraftKey());
+const openQuery = (query, draft = newDraftKey()) => open("#" + new URLSearchParams({ query }), draft);
 
 function openDraft(key) {
   open(location.pathname, key);
   editor.focus();
 }
 
+// The draft moves to the query's own entry of the history, and stays until the query has given an answer.
 function submit() {
+  if (editor.value === queryInAddress()) return run(editor.value).then(revealAnswer);
+  const draft = newDraftKey();
+  if (draftText(history.state.draft)) keepDraft(draft, editor.value);
   discardDraft(history.state.draft);
+  openQuery(editor.value, draft);
+}
+
+// Another tab has changed the drafts. If it has written over the one that is open here, this tab keeps its own copy.
+function followOtherTab({ key, newValue }) {
+  if (key === history.state.draft && newValue !== null && newValue !== editor.value) {
+    remember({ draft: newDraftKey() });
+    keepIfEdited();
+  }
   listDrafts(openDraft);
-  if (editor.value === queryInAddress()) run(editor.value);
-  else openQuery(editor.value);
+}
+
+function keepIfEdited() {
+  const hasAnswered = editor.value === queryInAddress() && !history.state.outcome?.error;
+  if (editor.value.trim() && !hasAnswered) keepDraft(history.state.draft, editor.value);
+  else discardDraft(history.state.draft);
 }
 
 for (const [name, query] of Object.entries(EXAMPLES)) {
@@ -172,9 +207,9 @@ for (const [name, query] of Object.entries(EXAMPLES)) {
   byId("examples").append(element("li", {}, button));
 }
 editor.oninput = () => {
-  if (editor.value.trim() && editor.value !== queryInAddress()) keepDraft(history.state.draft, editor.value);
-  else discardDraft(history.state.draft);
+  keepIfEdited();
   listDrafts(openDraft);
+  markStale();
   mirror();
 };
 byId("run").onclick = submit;
@@ -191,5 +226,6 @@ byId("skip").onclick = (event) => {
   editor.focus();
 };
 byId("endpoint").textContent = new URL("sparql", location.href);
+addEventListener("storage", followOtherTab);
 addEventListener("popstate", () => show()); // unlike hashchange, it comes before the scroll position is restored
 show({ isReload: performance.getEntriesByType("navigation")[0]?.type === "reload" });
