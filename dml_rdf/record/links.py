@@ -12,7 +12,7 @@ from urllib.parse import quote
 from zlib import compress, crc32, decompress
 
 from dml_rdf.model.addresses import address_key, lacks_id
-from dml_rdf.model.iri import is_absolute, resolve, without_fragment
+from dml_rdf.model.iri import Base, is_absolute, resolve, without_fragment
 from dml_rdf.model.terms import BIBO, CITO, DC11, DCT, OWL, RDFS, SCHEMA, Node, Statement, is_blank
 from dml_rdf.record.identifiers import bare_doi
 from dml_rdf.record.work import Record
@@ -103,15 +103,21 @@ def published_reference(reference: str, base: str, iri: str, url: str | None) ->
     A page whose file has the name of its address may be part of a whole site on disk, so its references to files
     nearby are left as they are.
     """
-    if not iri.startswith("file:") or is_absolute(reference) or is_absolute(base):
+    if not iri.startswith("file:") or is_absolute(reference) or (base and is_absolute(base)):
         return reference
     if reference.startswith("//") or base.startswith("//"):
         return resolve(reference, resolve(base, url or "https://"))
     if not url or _TO_MIRRORED_HOST.match(reference):
         return reference
     if reference.startswith("/") or base.startswith("/") or is_renamed(iri, url):
-        return resolve(reference, resolve(base, url) if base else url)
+        start = _published_base(base, url)
+        return start.resolve_plain(reference) or resolve(reference, start.iri)
     return reference
+
+
+@lru_cache(maxsize=16)  # it is asked for each link of a page
+def _published_base(base: str, url: str) -> Base:
+    return Base(resolve(base, url) if base else url)
 
 
 @lru_cache(maxsize=16)  # it is asked for each link of a page

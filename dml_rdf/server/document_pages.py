@@ -11,13 +11,12 @@ from dml_rdf.collection.library.documents import Paragraph, Section, StoredDocum
 from dml_rdf.collection.library.library import Library
 from dml_rdf.collection.library.phrases import marks
 from dml_rdf.model.problems import printable, quoted
-from dml_rdf.server.views import FACETS_WITH_PAGES, Address, Paging, View, paging
+from dml_rdf.server.views import Address, Paging, View, paging
 
 _CHARACTERS_A_PAGE = 60_000
 _LEAST_WEIGHT = 100  # in characters; so that many short paragraphs do not make one huge page
 _LONGEST_OUTLINE = 300
 _ROWS_A_PAGE = 50
-_STATEMENTS_A_PAGE = 200
 
 
 class Block(NamedTuple):
@@ -146,34 +145,3 @@ def document(library: Library, here: Address) -> View:
         "page": Address(here.path, {"iri": iri, "q": here.text("q")}),
     }
     return View("document.html", values | _text(library, here, found, titles.get(iri)))
-
-
-def editor(library: Library, _here: Address) -> View:
-    return View("query.html", {"prefixes": list(library.prefixes().items())})
-
-
-def resource(library: Library, here: Address) -> View:
-    node = library.expand(here.required("iri"))
-    roles, shown = {}, []
-    for role in ("subject", "object", "predicate"):
-        page = Paging(max(1, here.number(f"as-{role}", 1)), _STATEMENTS_A_PAGE, 0)
-        rows, total = library.statements_with(role, node, page.offset, page.size)
-        roles[role] = rows, page._replace(total=total)
-        shown += rows
-    names = library.names(shown, node)
-    is_document = library.document(node) is not None
-    labels = {facet: library.label_of(facet, names[node]) for facet in FACETS_WITH_PAGES}
-    pages = {facet: label for facet, label in labels.items() if label and not is_document}
-    values = {"node": node, "names": names, "roles": roles, "is_document": is_document, "pages": pages}
-    return View("resource.html", values)
-
-
-def statements(library: Library, here: Address) -> View:
-    """All that a document states, or what one line of one of its files does. No file is opened for it."""
-    iri, file, line = _document_of(library, here).iri, here.text("file"), here.number("line", 0)
-    rows = library.statements_of(iri)
-    if line:  # an address has a question mark for each byte of a file's name that is not UTF-8
-        rows = [row for row in rows if row[4] == line and row[3].encode(errors="replace").decode().strip() == file]
-    page = paging(here, _STATEMENTS_A_PAGE, len(rows))
-    values = {"iri": iri, "title": library.titles([iri]).get(iri), "file": file, "line": line, "paging": page}
-    return View("statements.html", values | {"rows": rows[page.items], "names": library.names(rows[page.items])})

@@ -108,8 +108,8 @@ class Links(Reader):
             yield Link(source, target, href, _paths(paths)[path], line), numbers[0], numbers[1]
 
     def _ids_of(self, document: int) -> frozenset[str] | None:
-        (ids,) = self.database.execute("SELECT ids FROM details WHERE document = ?", [document]).fetchone()
-        return None if ids is None else unpack_ids(ids)
+        row = self.database.execute("SELECT ids FROM details WHERE document = ?", [document]).fetchone()
+        return unpack_ids(row[0]) if row and row[0] is not None else None  # one that failed has no row
 
     def _is_copy(self, iri: str) -> bool:
         """Whether a document is a page that was saved from the web: under another name, or without its site."""
