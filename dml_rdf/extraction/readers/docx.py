@@ -177,7 +177,8 @@ def _add_cover(root: _Element) -> None:
 
     def add(name: str, texts: list[str]) -> None:
         for text in texts:
-            etree.SubElement(cover, namespace + name).text = text
+            element: _Element = etree.SubElement(cover, namespace + name)
+            element.text = text
 
     short = [line for line in lines if len(line.text) < 300 and not line.style.startswith("toc")]
     add("title", [line.text for line in short if line.style == "title"])
