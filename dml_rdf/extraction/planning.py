@@ -55,7 +55,7 @@ def no_work(document: Document, options: Options) -> Skipped:
     """Why XML that has no type and no statements is skipped."""
     if _is_rdf_xml(document):
         return Skipped(document.path, "RDF/XML, which --embedded reads")
-    has_records = not options.enriches and holds_records(document, options)
+    has_records = not options.enriches and _holds_records(document, options)
     return Skipped(document.path, "XML with records inside, which --enrich reads" if has_records else _NO_WORK)
 
 
@@ -80,7 +80,7 @@ def admit(found: Document, item: Item, scan: Scan, *, defers: bool = False) -> D
     if (item.kind.is_plain_file or item.kind.is_archive) and not _is_of_known_type(document):
         if defers:
             return document._replace(must_be_work=True)
-        if not ((options.enriches and holds_records(document, options)) or is_work(document, options)):
+        if not ((options.enriches and _holds_records(document, options)) or is_work(document, options)):
             return no_work(document, options)
     return document
 
@@ -169,15 +169,12 @@ def split(document: Document, scan: Scan, session: Session) -> Iterator[Document
         yield failure.problem(document.path)
 
 
-def holds_records(document: Document, options: Options) -> bool:
-    """Whether it is XML that enrichment splits into records."""
-    if document.once or not _may_hold_records(document):
+def _holds_records(document: Document, options: Options) -> bool:
+    if not _may_hold_records(document):
         return False
-    from dml_rdf.extraction.readers.records import split_records
+    from dml_rdf.extraction.readers.records import holds_records  # it needs lxml, as pages do not
 
-    with Session() as session, suppress(Unreadable):
-        return next(split_records(document, options, session)) is not document
-    return False
+    return holds_records(document, options)
 
 
 def open_item(
@@ -335,5 +332,5 @@ class Plan:
                     yield identity(found), pieces
         is_known = not self._session.containers and all(source.kind.is_single(source.location) for source in unlisted)
         if count == 1 and last and last.kind.is_plain_file and self._options.enriches:
-            is_known &= not holds_records(file_document(last.path, last.iri, last.root), self._options)
+            is_known &= not _holds_records(file_document(last.path, last.iri, last.root), self._options)
         self.total = count if is_known else None

@@ -43,7 +43,8 @@ class Counts:
         self._tell(problems)
 
     def summary(self) -> Summary:
-        return Summary(*(self.numbers[name] for name in Summary._fields[:-1]), skipped=self.skipped.total())
+        numbers = self.numbers + Counter(skipped=self.skipped.total())
+        return Summary(*(numbers[name] for name in Summary._fields))
 
     def _tell(self, problems: list[Problem]) -> None:
         if self._on_problem:

@@ -36,7 +36,8 @@ def _as_xml(file: Document, encoding: str | None, faults: list[Problem]) -> Iter
             record = pymarc.Record(
                 data, force_utf8=is_utf8(data), hide_utf8_warnings=True, file_encoding=encoding or "iso8859-1"
             )
-            markup = tostring(pymarc.record_to_xml_node(record, quiet=True), encoding="unicode")
+            element = pymarc.record_to_xml_node(record, quiet=True)  # type: ignore[no-untyped-call]
+            markup = tostring(element, encoding="unicode")
         except (pymarc.PymarcException, ValueError, IndexError) as error:
             message = f"record {number:,} is not valid MARC 21 ({error}), and is left out; export it again"
             faults.append(Problem("error", "invalid-record", printable(message), file.path, number))

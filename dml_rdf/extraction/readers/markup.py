@@ -6,7 +6,6 @@ from dml_rdf.doctypes.doctype import DocumentType, hint_at_enrich
 from dml_rdf.doctypes.page.doctype import XML_TYPE
 from dml_rdf.doctypes.table import detect_type, detect_version, hint_at_mapping
 from dml_rdf.extraction.pipeline import Extraction, NoWork, is_work
-from dml_rdf.extraction.planning import holds_records
 from dml_rdf.markup.reader import Reader
 from dml_rdf.model.events import Handler, Root
 from dml_rdf.model.installed import advised_prefixes, initial_context
@@ -69,7 +68,9 @@ def read_markup(extraction: Extraction) -> None:
     reader.read(begin, HOSTS[options.host].parser if options.host else "", options.repair)
     extraction.finish()
     if unknown_roots and (options.enriches or not outcome.count):
-        if not (options.enriches or extraction.observer) and holds_records(document, options):
+        from dml_rdf.extraction.readers.records import holds_records
+
+        if not options.enriches and not extraction.own_only and holds_records(document, options):
             message = "this file holds records; --enrich reads each as a document"
             out.report.hint("known-type", message, document.path, unknown_roots[0].line)
         else:

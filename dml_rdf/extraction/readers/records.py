@@ -7,7 +7,7 @@ that follow; it would also have to build what the reader of each record builds a
 import re
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing, nullcontext
+from contextlib import closing, nullcontext, suppress
 from functools import partial
 from html import unescape
 from io import BytesIO
@@ -302,6 +302,13 @@ def split_records(file: Document, options: Options, session: Session) -> Iterato
                 raise
     if not has_records:
         yield file
+
+
+def holds_records(file: Document, options: Options) -> bool:
+    """Whether enrichment would split the file. A stream is not searched, as that would use it up."""
+    with Session() as session, suppress(Unreadable):
+        return not file.once and next(split_records(file, options, session)) is not file
+    return False
 
 
 def _spooled(stream: Document, options: Options, session: Session) -> Document:

@@ -27,7 +27,8 @@ def _open_stdin(item: Item, _scan: Scan, _session: Session) -> Iterator[Document
     with suppress(OSError):  # reading on will report it
         head = sys.stdin.buffer.read(HEAD_SIZE)
     document = stream_document(sys.stdin.buffer, item.path, item.iri, item.root, head=head)
-    yield document._replace(media_type=next(iter(format.media_types))) if (format := sniffed_format(head)) else document
+    sniffed = sniffed_format(head)
+    yield document._replace(media_type=next(iter(sniffed.media_types))) if sniffed else document
 
 
 FILE = ItemKind(_open_file, is_plain_file=True)
