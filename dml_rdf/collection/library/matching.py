@@ -3,11 +3,11 @@
 import json
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from difflib import get_close_matches
-from functools import cached_property
+from functools import cache, cached_property
 from heapq import nlargest
-from itertools import pairwise
+from itertools import pairwise, product
 from string import ascii_lowercase
 from typing import NamedTuple
 
@@ -29,12 +29,15 @@ CROSS JOIN passages ON passages.id = chosen.value CROSS JOIN terms ON terms.id =
 # The weights of title, heading, record and text. BM25 levels off as a word repeats, so with the first no repeating in
 # the text beats a title, nor a heading. In a question, a single word of a title says less.
 _FOR_WORDS, _FOR_QUESTIONS = "bm25(words, 1e8, 1e4, 3, 1)", "bm25(words, 3, 3, 1, 1)"
+_NOTHING = '""'  # the empty phrase, which nothing matches
 TIER = 1e4  # more than BM25 gives
 _PAIR_WEIGHT, _FEEDBACK_WEIGHT = 0.2, 0.4
 _FEEDBACK_PASSAGES, _FEEDBACK_WORDS, _FEEDBACK_REACH = 5, 15, 200
 _QUESTION_WORDS, _FEW_HITS = 4, 10
 _MOST_BESIDE_CREATOR = 5  # words
-_MOST_WEIGHED = 20_000  # passages, for a question; its commonest words are left out to keep below this
+# The commonest words are left out of the ranking, to keep the number of their passages below these.
+_MOST_FOR_WORDS, _MOST_FOR_QUESTIONS = 60_000, 15_000
+_MOST_LISTED = 2_000  # tokens with one start
 _MOST_CORRECTED = 4  # words
 
 
@@ -43,7 +46,6 @@ class Matches(NamedTuple):
 
     whole: str  # those with all the words
     found: str
-    whole_by: list[list[Phrase]]  # the sets of phrases of which each whole one has one, beside its creators' names
     partial_by: list[Phrase]  # if partial ones are found too, the phrases of which each has one
 
 
@@ -57,27 +59,29 @@ class Matching(Reader):
     def _token_ranges(self) -> dict[str, list[str]]:
         return {}
 
-    @kept(16)
-    def matches(self, words: str, filters: Filters) -> Matches:
+    @cached_property
+    def matches(self) -> Callable[[str, Filters], Matches]:
+        """The hits, their number and the counts of one search all ask this, so it keeps its answers."""
+        return cache(self._matches)
+
+    def _matches(self, words: str, filters: Filters) -> Matches:
         """Find the passages with all the words; and if there is none, or a question has few, those with some."""
         wish = parse_search(words)
-        pieces = self._rarest(wish.pieces)
-        # Proving that no passage has the rarest words together is much cheaper than looking for all.
-        is_possible = len(wish.telling) <= _MOST_BESIDE_CREATOR or self._has(self._select(self._all(pieces)))
-        ways = {(): [], **self._works_by_names(wish)} if is_possible and wish.wanted else {}
         selects = [
             self._select(self._all(phrase for phrase in wish.wanted if phrase not in names), wish.excluded)
             + (f" AND +rowid IN ({_PASSAGES_OF_WORKS.format(works)})" if works else "")
-            for names, works in ways.items()
+            for names, works in {(): [], **self._works_by_names(wish)}.items()
         ]
-        whole = " UNION ".join(selects) or self._select('""')
-        whole_by = [[phrase for phrase in wish.telling if phrase not in names] for names in ways]
+        whole = " UNION ".join(selects)
+        if len(wish.wanted) > 1:  # they are looked for once, as they are needed several times
+            whole = _listed([passage for (passage,) in self.database.execute(whole)])
         has_enough = len(wish.telling) < _QUESTION_WORDS or self._has(whole, at_least=_FEW_HITS)
         if len(wish.wanted) + len(wish.pieces) <= 2 or (has_enough and self._has(whole, filters)):
-            return Matches(whole, whole, whole_by, [])
+            return Matches(whole, whole, [])
+        pieces = self._rarest(wish.pieces, _MOST_FOR_QUESTIONS) if len(wish.pieces) > 2 else wish.pieces
         required = [phrase for phrase in wish.wanted if phrase.is_quoted]
         some = self._select(self._all(required) if required else self._any(pieces), wish.excluded)
-        return Matches(whole, f"{some} UNION {whole}", whole_by, list(dict.fromkeys(pieces + required)))
+        return Matches(whole, f"{some} UNION {whole}", pieces)
 
     def passing(self, passages: str, filters: Filters) -> tuple[str, dict[str, object]]:
         """Give SQL that selects those of the `passages` whose works pass the filters, and its parameters."""
@@ -97,7 +101,7 @@ class Matching(Reader):
         scores = {passage: start for (passage,) in self.database.execute(found, parameters)}
 
         def add(select: str, weight: float = 1) -> None:
-            for passage, score in self.database.execute(select):
+            for passage, score in self.database.execute(select, parameters):
                 if passage in scores:
                     scores[passage] += weight * score
 
@@ -113,12 +117,17 @@ class Matching(Reader):
             if len(wish.telling) >= _QUESTION_WORDS:
                 add(self._like_the_best(scores), -_FEEDBACK_WEIGHT)
         else:
-            for phrases in matches.whole_by:
-                add(self._select(self._all(phrases, for_ranking=True), score=_FOR_WORDS), -1)
-        if len(wish.wanted) > 1 and matches.whole_by:
-            whole = f" AND +rowid IN ({matches.whole})" * bool(pieces)
-            add(self._select(self._near(wish.telling), score=TIER) + whole)
-            add(self._select(self._all([wish.in_a_row]), score=TIER) + whole)
+            ranking = self._any(self._rarest(wish.telling, _MOST_FOR_WORDS), for_ranking=True)
+            among = f" AND +rowid IN ({found})" if len(wish.wanted) > 1 or filters else ""
+            add(self._select(ranking, score=_FOR_WORDS) + among, -1)
+        if len(wish.wanted) > 1 and self._has(matches.whole):
+            # The forms of a question's many common words would take long to put in a row.
+            in_a_row = wish.in_a_row._replace(is_quoted=len(wish.telling) > _MOST_BESIDE_CREATOR)
+            near = self._near(
+                [phrase._replace(is_quoted=phrase.is_quoted or in_a_row.is_quoted) for phrase in wish.telling]
+            )
+            for query in [near] * (len(wish.telling) > 1) + [self._all([in_a_row])]:
+                add(f"{self._select(query, score=TIER)} AND +rowid IN ({matches.whole})")
         return scores
 
     def _like_the_best(self, scores: dict[int, float]) -> str:
@@ -141,8 +150,10 @@ class Matching(Reader):
             Phrase((forms[stem],)) for stem in nlargest(_FEEDBACK_WORDS, sorted(weights), key=weights.__getitem__)
         ]
         reach = [passage for passage, score in scores.items() if score >= good[-1]]
-        select = self._select(self._any(self._rarest(phrases), for_ranking=True), score=_FOR_QUESTIONS)
-        return f"{select} AND +rowid IN (SELECT value FROM json_each('{reach}'))"
+        select = self._select(
+            self._any(self._rarest(phrases, _MOST_FOR_QUESTIONS), for_ranking=True), score=_FOR_QUESTIONS
+        )
+        return f"{select} AND +rowid IN ({_listed(reach)})"
 
     def node_scores(self, words: str) -> dict[str, float]:
         """Score each section that has all the words, and each document or book that has them anywhere."""
@@ -176,8 +187,7 @@ class Matching(Reader):
         """Give the search with the collection's own words in the place of those that it has in no form."""
         typed = [word for phrase in parse_search(words).wanted if not phrase.is_prefix for word in phrase.words]
         spelt = [word for word in dict.fromkeys(typed) if 3 < len(word) < 40 and word.isalpha()]
-        unknown = [word for word in spelt if not self._has(self._select(self._all([Phrase((word,), True)])))]
-        unknown = [word for word in unknown if not self._has(self._select(self._all([Phrase((word,))])))]
+        unknown = [word for word in spelt if self._any([Phrase((word,))]) == _NOTHING]
         better = {word: other for word in unknown[:_MOST_CORRECTED] if (other := self._closest(word))}
         corrected = re.sub(r"[^\W\d_]+", lambda word: better.get("".join(searched_words(word[0])), word[0]), words)
         return None if corrected == words else corrected
@@ -191,19 +201,26 @@ class Matching(Reader):
         for letter in ["", *filter(str.isalpha, letters)]:
             slips.update(left + letter + rest for left, right in cuts for rest in (right, right[1:]))
         known: Counter[str] = Counter()
-        for token, passages in self.database.execute(
-            "SELECT term, doc FROM json_each(?) CROSS JOIN words_used ON term = value",
+        for token, uses in self.database.execute(
+            "SELECT value, (SELECT count(*) FROM (SELECT 1 FROM words_used WHERE term = value LIMIT 1000)) "
+            "FROM json_each(?)",
             [json.dumps(sorted({tokens[slip] for slip in slips for tokens in self._languages}))],
         ):
-            known[word_of(token)] += passages
-        if known:
+            known[word_of(token)] += uses
+        if known.total():
             return known.most_common(1)[0][0]
         return next(iter(get_close_matches(word, map(word_of, self._tokens_from(word[:3])), 1, 0.84)), None)
 
     def _tokens_from(self, start: str) -> list[str]:
+        """List the index's tokens that have this start. It jumps from one to the next, as each may have many rows."""
         if start not in self._token_ranges:
-            query = "SELECT term FROM words_used WHERE term >= ?1 AND term <= ?1 || char(1114111)"
-            self._token_ranges[start] = [token for (token,) in self.database.execute(query, [start])]
+            tokens = self._token_ranges[start] = []
+            following = "SELECT term FROM words_used WHERE term >= ? LIMIT 1"
+            while len(tokens) < _MOST_LISTED:
+                row = self.database.execute(following, [tokens[-1] + "!" if tokens else start]).fetchone()
+                if not (row and row[0].startswith(start)):
+                    break
+                tokens.append(row[0])
         return self._token_ranges[start]
 
     def _works_by_names(self, wish: Wish) -> dict[tuple[Phrase, ...], list[int]]:
@@ -219,19 +236,18 @@ class Matching(Reader):
                 groups.setdefault(tuple(phrases), []).append(work)
         return groups
 
-    def _rarest(self, phrases: list[Phrase]) -> list[Phrase]:
-        """Choose the phrases that tell most, as far as their passages can be weighed quickly."""
-        if len(phrases) < _QUESTION_WORDS:
+    def _rarest(self, phrases: list[Phrase], most: int) -> list[Phrase]:
+        """Choose the phrases that tell most, as far as they have at `most` so many passages together."""
+        if len(phrases) < 2:
             return phrases
-        sizes = {}
-        for phrase in phrases:  # one form is counted much faster than all
-            select = self._select(self._all([phrase._replace(is_quoted=True)]))
-            (sizes[phrase],) = self.database.execute(
-                f"SELECT count(*) FROM ({select} LIMIT {_MOST_WEIGHED})"
-            ).fetchone()
+        counting = f"SELECT count(*) FROM ({{}} LIMIT {most})"
+        sizes = {
+            phrase: self.database.execute(counting.format(self._select(self._any([phrase])))).fetchone()[0]
+            for phrase in phrases
+        }
         chosen, total = [], 0
         for phrase in sorted(phrases, key=sizes.__getitem__):
-            if total and total + sizes[phrase] > _MOST_WEIGHED:
+            if total and total + sizes[phrase] > most:
                 break
             chosen.append(phrase)
             total += sizes[phrase]
@@ -247,31 +263,53 @@ class Matching(Reader):
         columns = "rowid AS passage" + (f", {score} AS score" if score else "")
         return f"SELECT {columns} FROM words WHERE words MATCH '{query}'"
 
-    def _all(self, phrases: Iterable[Phrase], *, for_ranking: bool = False) -> str:
-        """Write an FTS5 query. Without a phrase it is the empty one, which nothing matches."""
-        return " AND ".join(f"({self._any([phrase], for_ranking=for_ranking)})" for phrase in phrases) or '""'
+    def _all(self, phrases: Iterable[Phrase]) -> str:
+        return " AND ".join(f"({self._any([phrase])})" for phrase in phrases) or _NOTHING
 
     def _any(self, phrases: Iterable[Phrase], *, for_ranking: bool = False) -> str:
-        spellings = [one for phrase in phrases for tokens in self._languages for one in self._spelt(phrase, tokens)]
+        spellings = [
+            spelling
+            for phrase in phrases
+            for tokens in self._languages
+            for spelling in self._spelt(phrase, tokens, as_one=for_ranking)
+        ]
         if for_ranking:  # or a word would seem rare, and so weigh much, in a language that few works are in
             spellings = [re.sub(r'_.."\*', '_"*', spelling) for spelling in spellings]
-        return " OR ".join(dict.fromkeys(spellings)) or '""'
+        return " OR ".join(dict.fromkeys(spellings)) or _NOTHING
 
     def _near(self, phrases: list[Phrase]) -> str:
-        groups = (" ".join(self._spelt(phrase, tokens)[0] for phrase in phrases) for tokens in self._languages)
-        return " OR ".join(f"NEAR({group}, {len(phrases) + 8})" for group in groups)
+        groups = ([self._spelt(phrase, tokens, as_one=True)[:1] for phrase in phrases] for tokens in self._languages)
+        near = (f"NEAR({' '.join(one for (one,) in group)}, {len(group) + 8})" for group in groups if all(group))
+        return " OR ".join(near) or _NOTHING
 
-    def _spelt(self, phrase: Phrase, tokens: Tokens) -> list[str]:
-        """Write a phrase for FTS5 in one language. Only a prefix has several spellings."""
-        *first, last = [f'"{token}"' + "*" * goes_on for token, goes_on in phrase.starts(tokens)]
-        endings = [last]
-        if phrase.is_prefix:  # the stem of a word may end, or go another way, within the prefix
+    def _spelt(self, phrase: Phrase, tokens: Tokens, *, as_one: bool = False) -> list[str]:
+        """List the ways to write a phrase for FTS5 in one language; none if the index lacks one of its words.
+
+        FTS5 reads all that the start of a token finds, but can skip through the rows of a whole one. So a word's forms
+        are named one by one, unless they must count `as_one` word.
+        """
+        choices = []
+        for token, goes_on in phrase.starts(tokens):
+            forms = self._tokens_from(token) if goes_on else [token]
+            is_named = not goes_on or not forms or not (as_one or (len(forms) > 1 and len(phrase.words) > 1))
+            choices.append([f'"{form}"' for form in forms] if is_named else [f'"{token}"*'])
+        if phrase.is_prefix:
             start = phrase.words[-1]
-            others = [token for token in self._longer_than_stems(start) if token.split("_")[1] == tokens.language]
-            endings = [f'"{start}"*', *(f'"{token}"' for token in others)]
-        return [" + ".join([*first, ending]) for ending in endings]
+            choices[-1] = [f'"{start}"*', *(f'"{token}"' for token in self._longer_than_stems(start, tokens))]
+        return list(map(" + ".join, product(*choices)))
 
-    def _longer_than_stems(self, start: str) -> list[str]:
-        others = [tokens[start] for tokens in self._languages]
-        others += self._tokens_from(start[: 2 if len(start) < 6 else 3]) if len(start) > 2 else []
-        return [token for token in others if word_of(token).startswith(start) and not token.startswith(start)]
+    def _longer_than_stems(self, start: str, tokens: Tokens) -> list[str]:
+        """List the tokens of words with this start whose stems end within it, perhaps in another letter."""
+        stems = {start[:end] + letter for end in range(2, min(len(start), 30)) for letter in ["", *ascii_lowercase]}
+        found = (token for stem in sorted({*stems, tokens.stem(start)}) for token in self._tokens_from(stem + "_"))
+        return [
+            token
+            for token in found
+            if token.split("_")[1] == tokens.language
+            and word_of(token).startswith(start)
+            and not token.startswith(start)
+        ]
+
+
+def _listed(passages: list[int]) -> str:
+    return f"SELECT value AS passage FROM json_each('{passages}')"
