@@ -64,16 +64,23 @@ class ReportedRun(Run):
         The task may run in a child process. Where its value is None, `otherwise` reads the document in this one.
         """
         value: Any
+        matched: set[int] = set()  # the lines of corrections
         with Progress(label, self.total, enabled=shows_bar and self.total != 1) as progress:
             for document, (outcome, value) in self.map(task):
                 if value is None and otherwise:
                     outcome, value = otherwise(document, self.options)
                 for problem in outcome.problems:
                     self.tell(problem)
+                matched.update(row.line for row in (outcome.corrected.rows if outcome.corrected else ()))
                 self.done += 1
                 self.has_read |= outcome.is_readable
                 yield document, outcome, value
                 progress.update(self.done, self.total and max(self.total, self.done))  # a file may hold many
+        if self.options.corrections and "unmatched-correction" not in self.options.ignore:
+            from dml_rdf.extraction.corrections_file import read_corrections
+
+            for problem in read_corrections(self.options.corrections).unmatched(matched):
+                self.tell(problem)
 
 
 def gather(document: Document, options: Options) -> tuple[Outcome, list[Statement]]:

@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, TypeAlias, Unpack
 
-from dml_rdf.api.listings import Catalogue
+from dml_rdf.api.listings import Catalogue, Duplicates
 from dml_rdf.api.problems import DocumentError
+from dml_rdf.collection.library.duplicates import side_by_side
 from dml_rdf.collection.library.filters import FILTERS, FilterKeywords, Filters
 from dml_rdf.extraction.pipeline import Outcome, read_document
 from dml_rdf.model.document import Document
@@ -24,10 +25,15 @@ class CatalogueKeywords(Keywords, FilterKeywords, total=False):
 
 
 def catalogue(
-    *sources: Several, exclude: Several = None, jobs: int | None = None, **keywords: Unpack[CatalogueKeywords]
+    *sources: Several,
+    duplicates: bool = False,
+    exclude: Several = None,
+    jobs: int | None = None,
+    **keywords: Unpack[CatalogueKeywords],
 ) -> Catalogue:
     """A record for each work in files, folders, globs, archives and URLs, which are read as with `full=True`.
 
+    With `duplicates`, only the works that share a DOI, an ISBN, or a title, first creator and year with another.
     What cannot be read is in the catalogue's `problems`. If nothing can, this raises `DocumentError`.
     """
     if not sources:
@@ -40,7 +46,7 @@ def catalogue(
     strict = run.options.strict
     if (strict or not run.has_read) and any(is_failure(problem, strict) for problem in problems):
         raise DocumentError(problems, "")
-    return Catalogue(records, problems)
+    return Duplicates(side_by_side(records), problems) if duplicates else Catalogue(records, problems)
 
 
 def in_full(keywords: Mapping[str, Any]) -> dict[str, Any]:

@@ -95,15 +95,15 @@ class Collection(Shown):
 
         return Rows(Index(self.path).answer(make_query(query, bindings), partial(answer, timeout=timeout)), {})
 
-    def catalogue(self, **filters: Unpack[FilterKeywords]) -> "Catalogue":
-        """The record of each work that passes the filters."""
-        from dml_rdf.api.listings import Catalogue
+    def catalogue(self, *, duplicates: bool = False, **filters: Unpack[FilterKeywords]) -> "Catalogue":
+        """The record of each work that passes the filters; with `duplicates`, of those that seem to be one."""
+        from dml_rdf.api.listings import Catalogue, Duplicates
 
         chosen = Filters(**filters)
         with open_library(self.path) as library:
-            found = Catalogue(library.records(chosen))
+            found = Duplicates(library.duplicates(chosen)) if duplicates else Catalogue(library.records(chosen))
             found.notes = notes = library.enrichment_notes("metadata")
-        if not found and chosen and "missing" not in chosen:
+        if not found and chosen and "missing" not in chosen and not duplicates:
             notes.append("No work passes the filters; counts() lists the values that they can take.")
         return found
 

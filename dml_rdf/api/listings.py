@@ -98,6 +98,12 @@ class Catalogue(Listing):
         return self._with_notes(catalogue_view(self)) + errors_view(self.problems)
 
 
+class Duplicates(Catalogue):
+    """The works that seem to be one, side by side. Each record also has its `group`'s number, and what it `shares`."""
+
+    columns, _, _main_columns, _ = catalogue_sheet((), of_duplicates=True)
+
+
 class Hits(Listing):
     """What a search found, best first."""
 

@@ -1,7 +1,5 @@
 """Checking one document. It is read as its author wrote it, and then enriched, for its dates, links and shapes."""
 
-import io
-from functools import partial
 from typing import NamedTuple
 
 from dml_rdf.checker.file_links import DocumentLinks, Images, Reference, links_of, missing_images
@@ -12,16 +10,13 @@ from dml_rdf.checker.structure import Structure, Tee
 from dml_rdf.checker.vocabulary import check_literals, read_own_names
 from dml_rdf.doctypes.dml.doctype import Islands
 from dml_rdf.doctypes.doctype import DocumentType
-from dml_rdf.extraction.pipeline import Outcome, read_document
-from dml_rdf.markup.decoding import read_chunks
+from dml_rdf.extraction.pipeline import Outcome, read_document, rereadable
 from dml_rdf.model.document import Document, Landmarks
 from dml_rdf.model.events import Handler
-from dml_rdf.model.limits import Budget
 from dml_rdf.model.options import Options
-from dml_rdf.model.problems import Problem, Reporter, Unreadable
+from dml_rdf.model.problems import Problem, Reporter
 from dml_rdf.model.terms import BIBO, RDF_TYPE, Statement
 from dml_rdf.rdfa.stages import Reading, Stage
-from dml_rdf.sources.files.local import unreadable_document
 
 # Hints about extraction, and losses whose cause the checks name.
 _ABOUT_EXTRACTION = "section-metadata no-statements known-type unknown-type missing-title unknown-affiliation".split()
@@ -101,20 +96,11 @@ def check_document(document: Document, options: Options, *, shapes: str | None, 
     # In a package, attributes that are named like RDFa's mean something else.
     check = Check(document, options, of_metadata=not document.members)
     plain = options._replace(enrich=False, text=False, guess=False, expand=False)  # what these add is not the author's
-    outcome = read_document(document, plain, check.take, check.report, observer=check.observe)
+    outcome = read_document(
+        document, plain._replace(corrections=None), check.take, check.report, observer=check.observe
+    )
     linking = _check_enriched(document, options, check, shapes, is_one_of_many) if outcome.is_readable else None
     return Checked(check.finish(outcome), linking)
-
-
-def rereadable(document: Document, options: Options) -> Document:
-    """The document itself, or a copy in memory if it is a stream."""
-    if not document.once:
-        return document
-    try:
-        content = b"".join(read_chunks(document.open, Budget(options.max_size), once=True))
-    except Unreadable as failure:
-        return unreadable_document(failure.problem(document.path), document.iri)
-    return document._replace(open=partial(io.BytesIO, content), once=False)
 
 
 def _check_enriched(

@@ -10,6 +10,7 @@ import click
 
 from dml_rdf.cli.inputs import check_sources_or_collection, filter_options, take_filters
 from dml_rdf.cli.messages import Messages
+from dml_rdf.collection.library.duplicates import side_by_side
 from dml_rdf.collection.library.filters import Filters
 from dml_rdf.flags import collection_option, jobs_option, reading_options
 from dml_rdf.model.problems import Problem, UsageError
@@ -25,11 +26,17 @@ from dml_rdf.writers.rows.formats import CATALOGUE_FORMATS, RowFormat, catalogue
     "-f", "--format", metavar="FORMAT", help=f"{', '.join(CATALOGUE_FORMATS)}. Default: by the suffix of -o, or table."
 )
 @click.option("-o", "--output", metavar="FILE", help="Replace this file instead of printing.")
+@click.option("--duplicates", is_flag=True, help="Only the works that seem to be one, side by side.")
 @filter_options
 @jobs_option
 @reading_options
 def catalogue(
-    sources: tuple[str, ...], collection: str | None, format: str | None, output: str | None, **options: Any
+    sources: tuple[str, ...],
+    collection: str | None,
+    format: str | None,
+    output: str | None,
+    duplicates: bool,
+    **options: Any,
 ) -> None:
     """List the title, creators, date and other fields of each work.
 
@@ -41,6 +48,7 @@ def catalogue(
       dml-rdf catalogue library/ -o catalogue.xlsx
       dml-rdf catalogue -c library.db --creator "Ada Lovelace" -f bibtex
       dml-rdf catalogue -c library.db --missing date
+      dml-rdf catalogue library/ --duplicates
     """
     filters = take_filters(options)
     chosen = choose_format(CATALOGUE_FORMATS, format, output)
@@ -59,11 +67,12 @@ def catalogue(
         else:
             records = _read_records(sources, options | {"ignore": ignored}, filters, destination, messages, chosen)
         with closing(records):
-            first = list(islice(records, 1))
-            sheet = catalogue_sheet(chain(first, records))._replace(on_problem=tell)
+            first = side_by_side(records) if duplicates else list(islice(records, 1))
+            sheet = catalogue_sheet(chain(first, records), of_duplicates=duplicates)._replace(on_problem=tell)
             write_rows(sheet, chosen, destination.file, is_file=destination.can_take_back)
         if not (first or messages.has_failed):
-            messages.say("No work passes the filters." if filters else "No work was found.")
+            nothing = "No work passes the filters." if filters else "No work was found."
+            messages.say("No duplicates were found." if duplicates else nothing)
     sys.exit(messages.has_failed)
 
 

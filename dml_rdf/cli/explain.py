@@ -7,10 +7,9 @@ from typing import Any
 import click
 
 from dml_rdf.api.explaining import Explanation
-from dml_rdf.checker.check import rereadable
 from dml_rdf.checker.explanation import Traced, trace
 from dml_rdf.cli.messages import Messages
-from dml_rdf.extraction.pipeline import Outcome
+from dml_rdf.extraction.pipeline import Outcome, rereadable
 from dml_rdf.flags import reading_options
 from dml_rdf.model.document import Document
 from dml_rdf.model.options import Options

@@ -22,7 +22,7 @@ class CommandRun(ReportedRun):
     ) -> None:
         super().__init__(sources, keywords, messages.tell)
         self._messages, self._destination = messages, destination
-        destination.refuse_to_overwrite([*sources, *self.options.vocabularies.values(), *self.options.mappings])
+        destination.refuse_to_overwrite([*sources, *self.options.files])
 
     def read(
         self, task: Task[tuple[Outcome, T | None]], otherwise: Task[tuple[Outcome, T]] | None = None, **bar: Any

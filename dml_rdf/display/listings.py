@@ -9,6 +9,7 @@ from dml_rdf.display.tables import MOST_ROWS, bar_chart, notes_view
 from dml_rdf.display.views import Cell, Panel, Passage, Row, Shown, Span, Table, View, counted, heading
 from dml_rdf.display.wording import clipped, clipped_name, common_folder, file_name, in_folder, place, tip
 from dml_rdf.model.terms import DCT, RDF_TYPE, Statement, Term
+from dml_rdf.writers.rows.formats import cell_text
 
 Rows: TypeAlias = Sequence[Mapping[str, Any]]
 
@@ -35,9 +36,10 @@ def catalogue_view(records: Rows) -> View:
             [Span(record["kind"], "tag")],
             [file_name(record["path"], folder)],
         ]
-        return Row(cells, look="rule")
+        return Row([[Span(cell_text(record[column]))] for column in grouping] + cells, look="rule")
 
-    table = Table(["title", "creators", "date", "kind", "file"], list(map(row, shown)))
+    grouping = ["group", "shares"] if shown and "group" in shown[0] else []  # of duplicates
+    table = Table([*grouping, "title", "creators", "date", "kind", "file"], list(map(row, shown)))
     return [[*heading(len(records), len(shown), "work"), *in_folder(folder)], *([table] if shown else [])]
 
 

@@ -126,6 +126,13 @@ def _mapping(path: str) -> str:
     return absolute
 
 
+def corrections_file(path: FilePath) -> str | None:
+    """The absolute path of a file that can be used. With "", a collection gives up the file that it remembers."""
+    from dml_rdf.extraction.corrections_file import read_corrections
+
+    return None if path == "" else read_corrections(_existing(path, folder=False)).path
+
+
 def encoding_name(name: str) -> str:
     from dml_rdf.markup.decoding import codec_name
 

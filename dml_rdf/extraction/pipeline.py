@@ -1,23 +1,28 @@
 """The pipeline for one document: the reader of its format makes statements, which pass some filters to the sink."""
 
+import io
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, NamedTuple
 
 from dml_rdf.doctypes.doctype import DocumentType
+from dml_rdf.markup.decoding import read_chunks
 from dml_rdf.model.document import Document, Landmarks
 from dml_rdf.model.events import Filter, Handler, Root
 from dml_rdf.model.limits import Budget
 from dml_rdf.model.options import Options
-from dml_rdf.model.problems import Problem, Reporter, Unreadable, is_failure
+from dml_rdf.model.problems import Problem, Reporter, Unreadable, UsageError, is_failure
 from dml_rdf.model.terms import BlankNodes, Sink, Statement
 from dml_rdf.rdfa.output import Output
 from dml_rdf.rdfa.stages import Reading, Stage, StatementFilter
+from dml_rdf.sources.files.local import unreadable_document
 from dml_rdf.sources.formats import MARKUP, format_of
 
 if TYPE_CHECKING:
     from dml_rdf.doctypes.describer import Describer
+    from dml_rdf.extraction.corrections import Corrected
 
 Observer = Callable[[DocumentType, Reading, Handler], Stage]  # a caller's own stage, the first to see markup's events
 
@@ -34,6 +39,7 @@ class Outcome:
         self.prefixes: dict[str, str] = {}
         self.files: set[str] = set()  # those that it includes, or tried to
         self.count = 0
+        self.corrected: Corrected | None = None
 
     def has_failed(self, strict: bool = False) -> bool:
         return any(is_failure(problem, strict) for problem in self.problems)
@@ -56,8 +62,12 @@ class Extraction:
         self.observer: Observer | None = None
         self.record_only = False  # if set, statements that no record needs may be left out
         self.own_only = False  # if set, what enrichment would add is left out
-        self._sink = sink
+        self.sink = sink
         self._finished = 0  # filters
+
+    def read(self) -> None:
+        resolve_name(format_of(self.document.media_type).read)(self)
+        self.finish()
 
     def describer(self) -> "Describer":
         """A new describer of the document."""
@@ -70,7 +80,7 @@ class Extraction:
             statements = statement_filter.take(statements)
         if statements:
             self.outcome.count += len(statements)
-            self._sink(statements)
+            self.sink(statements)
 
     def finish(self) -> None:
         """Pass on all that the output and the filters still hold."""
@@ -97,6 +107,8 @@ def read_document(
     With `record_only`, statements that no record needs may be left out. With `own_only`, enrichment's are.
     """
     report = report or Reporter(options.ignore)
+    is_corrected = options.corrections and not own_only
+    document = whole = rereadable(document, options) if is_corrected else document
     if document.members:  # lines are those of a file in the package
         document = document._replace(path=document.members[0])
     extraction = Extraction(document, options, sink, report)
@@ -104,8 +116,10 @@ def read_document(
     extraction.record_only, extraction.own_only = record_only, own_only
     outcome = extraction.outcome
     try:
-        resolve_name(format_of(document.media_type).read)(extraction)
-        extraction.finish()
+        if is_corrected:
+            _read_corrected(extraction, whole)
+        else:
+            extraction.read()
         for chapter in document.chapters:
             _read_chapter(chapter, options, sink, report, outcome)
         return outcome
@@ -118,6 +132,44 @@ def read_document(
     report.add(problem)
     outcome.is_readable = False
     return outcome
+
+
+def _read_corrected(extraction: Extraction, document: Document) -> None:
+    """Read a document, and correct its statements on their way to the sink. They are held if a row may touch it."""
+    from dml_rdf.extraction.corrections import Corrector
+    from dml_rdf.extraction.corrections_file import read_corrections
+
+    options, outcome, sink = extraction.options, extraction.outcome, extraction.sink
+    try:
+        corrections = read_corrections(options.corrections or "")
+    except UsageError as error:  # it was sound when the run began
+        raise Unreadable("unreadable-file", error.for_command()) from None
+    statements: list[Statement] = []
+    if names := corrections.names_for(document.iri, document.path, document.is_record):
+        extraction.sink = statements.extend
+    extraction.read()
+    if names and outcome.kind != "rdf":
+        corrector = Corrector(statements, outcome.subject, extraction.out)
+        if corrected := corrector.apply(corrections, names):
+            # Only a reading without enrichment can tell which statements are the document's own.
+            own: list[Statement] = []
+            plain = options._replace(enrich=False, text=False, guess=False, mappings=())
+            read_document(document._replace(chapters=(), must_be_work=False), plain, own.extend, own_only=True)
+            statements = corrector.statements(own)
+            outcome.corrected, outcome.count = corrected, len(statements)
+    if statements:
+        sink(statements)
+
+
+def rereadable(document: Document, options: Options) -> Document:
+    """The document itself, or a copy in memory if it is a stream."""
+    if not document.once:
+        return document
+    try:
+        content = b"".join(read_chunks(document.open, Budget(options.max_size), once=True))
+    except Unreadable as failure:
+        return unreadable_document(failure.problem(document.path), document.iri)
+    return document._replace(open=partial(io.BytesIO, content), once=False)
 
 
 def _read_chapter(chapter: Document, options: Options, sink: Sink, report: Reporter, book: Outcome) -> None:

@@ -37,6 +37,7 @@ READING_OPTIONS = (
     Option("guess", "Fill what a page does not declare from what it shows. Implies --enrich."),
     Option("full", "The same as --text --embedded --microdata --repair --guess."),
     Option("mappings", "A document type of your own. Implies --enrich.", "FILE", "mapping_files", each="mapping"),
+    Option("corrections", "A CSV file of corrections to the records.", "FILE", "corrections_file"),
     Option("expand", "Add what the vocabularies imply."),
     Option("vocabularies", "A vocabulary of your own.", "IRI=FILE", "vocabulary_files", each="vocabulary"),
     Option("prefixes", "A prefix that documents forgot to declare.", "NAME=IRI", "prefix_iris", each="prefix"),
@@ -66,6 +67,7 @@ class Keywords(TypedDict, total=False):
     guess: bool
     full: bool
     mappings: Several
+    corrections: FilePath | None
     expand: bool
     vocabularies: Mapping[str, FilePath] | None
     prefixes: Mapping[str, str] | None
@@ -93,6 +95,7 @@ class Options(NamedTuple):
     repair: bool = False
     guess: bool = False
     mappings: Sequence[str] = ()
+    corrections: str | None = None
     expand: bool = False
     vocabularies: Mapping[str, str] = {}
     prefixes: Mapping[str, str] = {}
@@ -102,6 +105,11 @@ class Options(NamedTuple):
     max_size: int = 512 << 20
     strict: bool = False
     ignore: Collection[str] = ()
+
+    @property
+    def files(self) -> list[str]:
+        """The files that the options name."""
+        return [*self.vocabularies.values(), *self.mappings, *filter(None, [self.corrections])]
 
     @property
     def enriches(self) -> bool:

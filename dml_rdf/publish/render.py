@@ -5,15 +5,15 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from typing import Final, NamedTuple
 
-from dml_rdf.checker.check import Check, rereadable
+from dml_rdf.checker.check import Check
 from dml_rdf.doctypes.doctype import DocumentType
 from dml_rdf.extraction.neighbours import relative_path, stand_for_many
-from dml_rdf.extraction.pipeline import Outcome, read_document
+from dml_rdf.extraction.pipeline import Outcome, read_document, rereadable
 from dml_rdf.model.document import Document
 from dml_rdf.model.events import Handler
 from dml_rdf.model.lexical import is_language_tag
 from dml_rdf.model.options import Options
-from dml_rdf.model.problems import Unreadable, UsageError
+from dml_rdf.model.problems import Problem, Unreadable, UsageError
 from dml_rdf.model.terms import Statement
 from dml_rdf.publish.blocks import footnotes
 from dml_rdf.publish.dml import DML_RULES, withdrawn_footnotes, write_dml
@@ -86,6 +86,10 @@ def render_document(
     statements: list[Statement] = []
     outcome = read_document(document, options._replace(enrich=True), statements.extend, check.report, observer=observer)
     rendered, tree = Rendered(), observer.tree
+    if outcome.is_readable and tree is None:  # only markup reaches the observer
+        message = f"only DML and Techrep can be rendered, and this is {outcome.kind}"
+        check.report.add(Problem("error", "not-renderable", message, document.path, 1))
+        outcome.is_readable = False
     if outcome.is_readable and tree is not None:
         references = References(document, outcome.subject, place, tree.included, check.report)
         if not withdrawn and (notes := withdrawn_footnotes(tree, references)):

@@ -21,6 +21,7 @@ class Value(NamedTuple):
     family: str = ""  # these three are only for what the source itself says of an agent
     given: str = ""
     is_body: bool = False
+    term: Term = ""  # in a record: the object of the statement that gives it
 
 
 def address_of(value: Value) -> Node:

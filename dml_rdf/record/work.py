@@ -38,15 +38,16 @@ _IDENTITIES = [DCT + "identifier", OWL + "sameAs"]
 _AGENT_LISTS = [field.name for field in fields.FIELDS.values() if field.kind is Kind.AGENT and field.is_list]
 _TITLES = list(fields.FIELDS["title"].properties)
 _LABELS = [SKOS + "prefLabel", RDFS + "label", *_NAMES]
-_AUTHOR_LIST, _PROVENANCE, _GUESSED_PROPERTY = BIBO + "authorList", DCT + "provenance", RDF + "predicate"
+_AUTHOR_LIST, _PROVENANCE, _NOTED_PROPERTY = BIBO + "authorList", DCT + "provenance", RDF + "predicate"
 _ENRICHED, _PART = BIBO + "Document", BIBO + "DocumentPart"
-_TYPE_OF_CLASS = {BIBO + row.bibo: name for name, row in TYPES.items() if row.bibo}
-_TYPE_OF_CLASS |= {BIBO + "BookSection": "chapter", BIBO + "EditedBook": "book", BIBO + "Proceedings": "book"}
-_CLASSES = frozenset([_ENRICHED, _PART, *_TYPE_OF_CLASS, *_BODIES])
+TYPE_OF_CLASS = {BIBO + row.bibo: name for name, row in TYPES.items() if row.bibo}
+TYPE_OF_CLASS |= {BIBO + "BookSection": "chapter", BIBO + "EditedBook": "book", BIBO + "Proceedings": "book"}
+_CLASSES = frozenset([_ENRICHED, _PART, *TYPE_OF_CLASS, *_BODIES])
 PREDICATES = frozenset(
     [iri for field in fields.FIELDS.values() for iri in (*field.properties, *field.unenriched)]
     + [*_FAMILY, *_GIVEN, *_IDENTITIES]
-    + [*_LABELS, DCT + "format", _AUTHOR_LIST, _PROVENANCE, _GUESSED_PROPERTY, RDF_FIRST, RDF_REST, RDF_TYPE]
+    + [*_LABELS, DCT + "format", _AUTHOR_LIST, _PROVENANCE, _NOTED_PROPERTY, RDF + "object"]
+    + [RDF_FIRST, RDF_REST, RDF_TYPE]
 )
 _ADDRESS = re.compile(r"(?i)(?:https?://|mailto:|www\.)\S+|\S+@\S+\.\w+")
 _CODE = re.compile(r"(?i)[^\s\d:/]*[\d:/]\S*|is[sb]n\b.*")  # it identifies a container, and is not its title
@@ -69,6 +70,7 @@ class Work:
         # A PDF's XMP is often junk, and enrichment has restated what the page bears out.
         is_pdf = self._is_enriched and "application/pdf" in self._index.objects(subject, DCT + "format")
         self._distrusted = (DC11,) if is_pdf else ()
+        self._corrected = self._notes("corrected")
         self._values: dict[str, list[Value]] = {}
 
     def record(self, iri: str, path: str, kind: str) -> Record | None:
@@ -89,10 +91,12 @@ class Work:
         return self._values[name]
 
     def _find(self, field: fields.Field) -> list[Value]:
+        if note := self._corrected.get(field.properties[0]):
+            return self._read(field, list(self._index.about(note, RDF + "object")))[: None if field.is_list else 1]
         if field.kind is Kind.TYPE:  # of two classes, the later is the narrower
             for _, _, term, source, line in reversed(list(self._index.about(self._subject, RDF_TYPE))):
-                if isinstance(term, str) and term in _TYPE_OF_CLASS:
-                    return [Value(_TYPE_OF_CLASS[term], source, line)]
+                if isinstance(term, str) and term in TYPE_OF_CLASS:
+                    return [Value(TYPE_OF_CLASS[term], source, line)]
         for predicate in field.properties + (() if self._is_enriched else field.unenriched):
             statements = self._index.listed(self._subject, predicate)
             if statements and not predicate.startswith(self._distrusted) and (values := self._read(field, statements)):
@@ -148,7 +152,7 @@ class Work:
         family, given = (
             " ".join(" ".join(self._index.objects(agent, *part)[:1]).split()) for part in (_FAMILY, _GIVEN)
         )
-        name = self._text(statement, _NAMES) or Value(f"{given} {family}".strip(), statement[3], statement[4])
+        name = self._text(statement, _NAMES) or Value(f"{given} {family}".strip(), *statement[3:], term=agent)
         if not name.text or _ADDRESS.fullmatch(name.text):
             return None
         if any(kind in _BODIES for kind in self._index.objects(agent, RDF_TYPE)):
@@ -160,16 +164,20 @@ class Work:
         names = self._index.about(statement[2], *naming)
         for _, _, value, source, line in names if isinstance(statement[2], str) else [statement]:
             if not isinstance(value, str) and (text := plain_text(value)):
-                return Value(text, source, line)
+                return Value(text, source, line, term=statement[2])
         return None
 
-    def _guessed_fields(self) -> list[str]:
-        guessed = {
-            predicate
+    def _notes(self, label: str) -> dict[Node, Node]:
+        """The notes that say that a field was "guessed" or "corrected", by the field's property."""
+        return {
+            predicate: note
             for note in self._index.objects(self._subject, _PROVENANCE)
-            if "guessed" in self._index.objects(note, RDFS + "label")
-            for predicate in self._index.objects(note, _GUESSED_PROPERTY)
+            if label in self._index.objects(note, RDFS + "label")
+            for predicate in self._index.objects(note, _NOTED_PROPERTY)
         }
+
+    def _guessed_fields(self) -> list[str]:
+        guessed = self._notes("guessed").keys() - self._corrected
         return [name for name, field in fields.FIELDS.items() if not guessed.isdisjoint(field.properties)]
 
 
@@ -190,4 +198,4 @@ def unpacked(stored: Record) -> Record:
 
 def _address(statement: Statement) -> Value | None:
     _, _, value, source, line = statement
-    return Value(value, source, line) if isinstance(value, str) and not is_blank(value) else None
+    return Value(value, source, line, term=value) if isinstance(value, str) and not is_blank(value) else None

@@ -33,6 +33,7 @@ class Entry:
     record: FileRecord
     is_changed: bool = True
     watched: Mapping[str, str] = field(default_factory=lambda: NOTHING)  # its includes' stamps, from this harvest
+    only: set[str] | None = None  # if nothing but some works' corrections has changed: their IRIs
 
     @property
     def kind(self) -> ItemKind:
@@ -148,15 +149,15 @@ class Changes:
 
 
 def _can_be_read(source: StoredSource) -> bool:
-    """Whether the source is to be listed. If its vocabulary or mapping has gone, that is added to its problems."""
+    """Whether the source is to be listed. If a file of its options is gone or broken, that is added to its problems."""
     if source.is_forgotten:
         return False
     try:
-        given_options({"mappings": source.options.mappings})
+        given_options({"mappings": source.options.mappings, "corrections": source.options.corrections})
         for iri, path in source.options.vocabularies.items() if source.options.expand else ():
             read_vocabulary(iri, path)
     except UsageError as error:
-        cure = "restore or mend that file, or harvest with --mapping or --vocabulary naming its new place"
+        cure = "restore or mend that file, or name its new place with --corrections, --mapping or --vocabulary"
         source.problems.append(unreadable(source.location, f"{error.for_command()}; {cure}"))
         source.lacks_file = True
         return False

@@ -120,6 +120,11 @@ class FileTable:
         query = "SELECT path, iri FROM documents WHERE file = ? AND round != ? AND size IS NOT NULL"
         return {os.fsdecode(path): iri for path, iri in self._database.execute(query, (file.id, but_of_round))}
 
+    def sound_documents(self, file: FileRecord) -> set[str]:
+        """The IRIs of the file's documents that were read without an error, and are no captures of the web."""
+        query = "SELECT iri FROM documents WHERE file = ? AND NOT has_failed AND captured IS NULL"
+        return {iri for (iri,) in self._database.execute(query, [file.id])}
+
     def mark(self, path: str, *, is_shadowed: bool) -> None:
         """Note that a file has lost a document to a later capture, or else have it read again when it is next seen."""
         change = "is_shadowed = 1" if is_shadowed else "signature = ''"

@@ -93,7 +93,7 @@ def signature_of(options: Options, *context: object) -> str:
     parsers = [EXPAT_VERSION, *map(installed_version, _PARSERS), options.microformats and installed_version("mf2py")]
     facts = (EXTRACTOR_VERSION, parsers, options._replace(strict=False), context)
     digest = blake2b(ascii(facts).encode(), digest_size=8)
-    for path in [*options.vocabularies.values(), *options.mappings]:
+    for path in options.files:
         digest.update(Path(path).read_bytes() if os.path.isfile(path) else b"")
     return digest.hexdigest()
 
@@ -127,7 +127,8 @@ class StoredSource:
 
     @cached_property
     def signature(self) -> str:
-        return signature_of(self.options, self.location, self.here)
+        # Corrections are compared for each work, so that an edit does not have the whole source read again.
+        return signature_of(self.options._replace(corrections=None), self.location, self.here)
 
     @cached_property
     def stem(self) -> str:
@@ -186,6 +187,8 @@ def sources_for(request: Request, database: sqlite3.Connection) -> list[StoredSo
     leaving = [source for location in locations for source in _meant_by(location, known)]
     for source in leaving:
         source.is_forgotten = True
+    files = {source.keywords.get("corrections") for source in known.values()} - {None}
+    inherited = {"corrections": files.pop()} if len(files) == 1 else {}  # by a new source
     last = max((max(source.id, source.rank) for source in known.values()), default=0)
     for rank, named in enumerate(request.sources, last + 1):
         location, kind, defaults = named.location, named.kind, request.defaults.get(named.location, {})
@@ -196,7 +199,7 @@ def sources_for(request: Request, database: sqlite3.Connection) -> list[StoredSo
         if request.given:  # merely naming a file of an enriched folder must not undo that
             source.rank = rank
         if source.is_new or source.is_forgotten:  # one that is forgotten and named again starts afresh
-            source.keywords, source.cursor, source.is_forgotten = dict(defaults), None, False
+            source.keywords, source.cursor, source.is_forgotten = inherited | defaults, None, False
     if not known:
         raise UsageError("the collection has no sources yet; name a file, a folder or a URL to harvest")
     only_forgets = request.forget and not request.given

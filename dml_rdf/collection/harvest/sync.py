@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from dml_rdf.collection.harvest.changes import Changes, Entry
+from dml_rdf.collection.harvest.corrections import outdated_works, unmatched_rows
 from dml_rdf.collection.harvest.counts import Counts
 from dml_rdf.collection.harvest.files import Claim, FileRecord, FileTable
 from dml_rdf.collection.harvest.losses import Answer, Notices, mass_removal, site_name
@@ -48,10 +49,21 @@ class Harvest(Session):
             later = Counts(None)
             self._update(others, later)
             counts.numbers.update({change: later.numbers[change] for change in ("added", "removed")})
+        self._check_corrections(sources, counts)
         self._writer.commit()
         self._entries, self.stored_files = {}, ()  # to leave the memory to the index
         if changes.entries and not self._files.has_statements() and not counts.numbers["failed"]:
             counts.add_source_problems([nothing_found(sources[0].location)], sources[0].options)
+
+    def _check_corrections(self, visited: list[StoredSource], counts: Counts) -> None:
+        """Warn of the rows that match nothing. Their file's first source keeps the warnings."""
+        known = stored_sources(self._database)
+        ids = {source.id for source in known}
+        for path, source in {s.options.corrections: s for s in reversed(visited) if s.id in ids}.items():
+            if path and "unmatched-correction" not in source.options.ignore:
+                source.problems += (warnings := unmatched_rows(self._database, known, path))
+                counts.add_source_problems(warnings, source.options)
+                self._remember(source)
 
     def _outdated_by(self, changes: Changes, visited: list[StoredSource]) -> list[StoredSource]:
         """The sources to visit next, as they too have a page, a name or a piece that has just come or gone."""
@@ -76,6 +88,10 @@ class Harvest(Session):
         self._leaving = {path: record for path, record in changes.gone.items() if record.source in guarded}
         at_once = [record for path, record in changes.gone.items() if path not in self._leaving]
         counts.numbers["removed"] += sum(map(self._files.remove_file, at_once))
+        outdated = outdated_works(self._database, sources)
+        for entry in (entry for entry in self._entries.values() if entry.record.id in outdated):
+            entry.only = None if entry.is_changed else outdated[entry.record.id or 0]
+            entry.is_changed, entry.record.signature = True, ""
         self._writer.commit()
         self._count_unchanged([entry for entry in self._entries.values() if not entry.is_changed])
         self._read([entry for entry in self._entries.values() if entry.is_changed])
@@ -157,7 +173,12 @@ class Harvest(Session):
         fetched = iter(opened_ahead(((with_stored_state(e, self._files), e.source.scan) for e in remote), self))
         for entry in entries:
             visit = Visit(entry, next(fetched) if entry.kind.is_remote else entry.item, self._files)
+            spared = self._files.sound_documents(entry.record) - entry.only if entry.only else ()
             for found in visit.begin(self):
+                if isinstance(found, Document) and found.iri in spared:
+                    visit.is_complete = False  # so that it is kept
+                    self._counts.numbers["unchanged"] += 1
+                    continue
                 job = partial(prepare_document, found, entry.source.options) if isinstance(found, Document) else None
                 yield (visit, found), job
             yield (visit, None), None

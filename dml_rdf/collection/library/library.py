@@ -8,11 +8,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from dml_rdf.collection.library.duplicates import Duplicates
 from dml_rdf.collection.library.filters import Filters
 from dml_rdf.collection.library.links import Links
 from dml_rdf.collection.library.reader import kept, storable
 from dml_rdf.collection.library.search import Hit, Search
-from dml_rdf.collection.library.works import Works
 from dml_rdf.collection.store.database import connected
 from dml_rdf.collection.store.problems import PROBLEM_COLUMNS, problem_from
 from dml_rdf.collection.store.schema import FORMAT_VERSION
@@ -21,7 +21,7 @@ from dml_rdf.model.problems import Problem, printable
 _MOST_NAMED = 3  # sources, in a note
 
 
-class Library(Search, Works, Links):
+class Library(Search, Duplicates, Links):
     """All that can be asked of a collection. Its bases read the contents, and it adds how the harvests went."""
 
     def status(self) -> dict[str, Any]:
@@ -56,6 +56,7 @@ class Library(Search, Works, Links):
     def files_in_use(self) -> Iterator[str]:
         """Yield what no output may overwrite: the collection's own files, and the files that it was made from."""
         yield from (os.path.join(self.folder, name) for name in os.listdir(self.folder))
+        yield from filter(None, [options.get("corrections") for options in self.source_options().values()])
         read = "SELECT path FROM files WHERE is_part OR id IN (SELECT file FROM documents)"
         yield from [os.fsdecode(path) for (path,) in self.database.execute(read)]
 

@@ -65,7 +65,9 @@ CREATE TABLE documents (
     size INTEGER,                   -- statements, repeats included
     paths TEXT,                     -- the files that its statements come from
     prefixes TEXT,
-    host TEXT                       -- its host language
+    host TEXT,                      -- its host language
+    is_record INTEGER,              -- one of several that its file may hold
+    corrected TEXT                  -- the file and rows of its corrections, and the values that they replaced
 );
 CREATE INDEX documents_by_file ON documents (file);
 -- Each commit that changes statements is a generation. A query index names the one that it holds.

@@ -97,9 +97,11 @@ class DocumentWriter:
         paths, declared = json.dumps(derived.paths), json.dumps(outcome.prefixes)
         self._tables.count_prefixes(prefixes or "{}", -bool(size))
         self._tables.count_prefixes(declared, bool(derived.statements))
+        how_read = (outcome.host, document.is_record, outcome.corrected and compact_json(outcome.corrected))
         self._database.execute(
-            "UPDATE documents SET (digest, is_whole, size, paths, prefixes, host) = (?, ?, ?, ?, ?, ?) WHERE id = ?",
-            (prepared.digest, prepared.is_whole, len(derived.statements), paths, declared, outcome.host, id),
+            "UPDATE documents SET (digest, is_whole, size, paths, prefixes, host, is_record, corrected) "
+            "= (?, ?, ?, ?, ?, ?, ?, ?) WHERE id = ?",
+            (prepared.digest, prepared.is_whole, len(derived.statements), paths, declared, *how_read, id),
         )
         return "added" if digest is None else "changed" if is_changed else "unchanged"
 

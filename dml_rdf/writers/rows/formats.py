@@ -43,7 +43,11 @@ class RowFormat(NamedTuple):
         return self.suffixes[0]
 
 
-def catalogue_sheet(records: Iterable[Row]) -> Sheet:
+def catalogue_sheet(records: Iterable[Row], *, of_duplicates: bool = False) -> Sheet:
+    if of_duplicates:
+        return Sheet(
+            ("group", "shares", *RECORD_KEYS), records, ("group", "shares", "title", "creators", "date", "path")
+        )
     return Sheet(RECORD_KEYS, records, ("title", "creators", "date", "kind", "path"))
 
 

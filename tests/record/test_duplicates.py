@@ -1,0 +1,45 @@
+"""Works that seem to be one, and names that seem to be one creator's."""
+
+import dml_rdf
+from dml_rdf.collection.library.library import open_library
+
+WORKS = [
+    ("Eels", "Eric Raymond", "2016", "doi:10.1000/A"),
+    ("Tides", "Emma Raymond", "2016", "ISBN 0-14-143951-3"),
+    ("On eels", "Ann Lind", "2017", "https://doi.org/10.1000/a"),
+    ("Tides, again", "Ann Lind", "2018", "urn:isbn:9780141439518"),
+    ("EELS.", "Raymond, Eric Steven", "2016-05-01", "none"),
+    ("Eels", "Eric Raymond", "2019", "none"),
+    ("Eels", "Bo Lind", "2016", "none"),
+]
+
+
+def harvested(folder):
+    (folder / "lib").mkdir()
+    for number, work in enumerate(WORKS):
+        metas = zip(("title", "creator", "date", "identifier"), work, strict=True)
+        markup = "".join(f'<meta property="dc:{name}" content="{value}">' for name, value in metas)
+        (folder / f"lib/{number}.html").write_text(markup)
+    collection = dml_rdf.Collection(folder / "db")
+    collection.harvest(folder / "lib", full=True, jobs=1)
+    return collection
+
+
+def test_duplicates_stand_side_by_side(tmp_path):
+    collection = harvested(tmp_path)
+    found = dml_rdf.catalogue(tmp_path / "lib", duplicates=True, jobs=1)
+    assert [(work["group"], work["title"], work["shares"]) for work in found] == [
+        (1, "Eels", ["DOI", "title, creator and year"]),
+        (1, "On eels", ["DOI"]),
+        (1, "EELS.", ["title, creator and year"]),
+        (2, "Tides", ["ISBN"]),
+        (2, "Tides, again", ["ISBN"]),
+    ]
+    assert collection.catalogue(duplicates=True) == found
+    assert "shares" in repr(found)
+
+
+def test_a_name_is_listed_with_its_longer_forms(tmp_path):
+    with open_library(harvested(tmp_path).path) as library:
+        groups = [[(name.label, name.works) for name in group] for group in library.spellings()]
+    assert groups == [[("Eric Raymond", 2), ("Raymond, Eric Steven", 1)]]
