@@ -14,7 +14,7 @@ from dml_rdf.display.views import Shown, View
 from dml_rdf.model.installed import require
 from dml_rdf.model.options import with_keywords
 from dml_rdf.model.problems import Problem
-from dml_rdf.record.fields import RECORD_KEYS, WORK_FIELDS
+from dml_rdf.record.fields import WORK_FIELDS
 from dml_rdf.writers.destination import open_destination
 from dml_rdf.writers.rows.formats import (
     CATALOGUE_FORMATS,
@@ -80,7 +80,7 @@ class Listing(Shown, list[Row]):
 class Catalogue(Listing):
     """A record for each work. If it was read straight from sources, `problems` are those that were met."""
 
-    columns = RECORD_KEYS
+    columns = catalogue_sheet(()).columns
     _main_columns = catalogue_sheet(()).main_columns
     formats = CATALOGUE_FORMATS
 
@@ -101,7 +101,8 @@ class Catalogue(Listing):
 class Duplicates(Catalogue):
     """The works that seem to be one, side by side. Each record also has its `group`'s number, and what it `shares`."""
 
-    columns, _, _main_columns, _ = catalogue_sheet((), of_duplicates=True)
+    columns = catalogue_sheet((), of_duplicates=True).columns
+    _main_columns = catalogue_sheet((), of_duplicates=True).main_columns
 
 
 class Hits(Listing):

@@ -59,7 +59,7 @@ def prepare_document(document: Document, options: Options) -> Prepared:
         ids = landmarks.ids if options.enriches and prepared.is_whole else None
         found = (outcome.kind, outcome.subject, statements, outcome.files, landmarks.blocks, ids)
         prepared.derived = derive(Extracted(document.iri, document.path, *found))
-        prepared.digest = _digest(document, statements)
+        prepared.digest = _digest(document, statements, options.corrections)
         if document.captured == LIVE:
             prepared.gist = GistMaker(statements, is_page=True).gist(document if outcome.host else None)
     return prepared
@@ -73,15 +73,17 @@ def _in_memory(document: Document) -> Document:
     return document
 
 
-def _digest(document: Document, statements: list[Statement]) -> str:
+def _digest(document: Document, statements: list[Statement], corrections: str | None) -> str:
     digest = blake2b(digest_size=16)
     with suppress(Exception), document.open() as file:  # if it has just gone, the next harvest will see that
         file_digest(cast(BytesIO, file), lambda: digest)
     before = document.lines_before  # is kept apart, so that a record that has only moved in its file can be told
+    if rows := corrections and [s[4] for s in statements if s[3] == corrections]:  # and so are the lines of corrections
+        statements = [(*s[:4], before) if s[3] == corrections else s for s in statements]
     for start in range(0, len(statements), 10_000):
         batch = statements[start : start + 10_000]
         digest.update(ascii([(*s[:4], s[4] - before) for s in batch] if before else batch).encode())
-    return digest.hexdigest() + (f":{before}" if before else "")
+    return digest.hexdigest() + (f":{before}{rows or ''}" if before or rows else "")
 
 
 def with_stored_state(entry: Entry, files: FileTable) -> Item:
