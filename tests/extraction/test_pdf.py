@@ -12,7 +12,7 @@ from support import BASE, codes, read, run, write
 import dml_rdf
 from dml_rdf.model import limits
 
-PROSE = "the eels of this river swim far out to sea in autumn, and\nnone of them was ever seen to come back to the old weir."
+PROSE = "the eels of this river swim far out to sea in autumn, and\nnone of them was ever seen to come back to it."
 HEAD = [text("Where the Eels Go", 700, 20), text("Mira Holt and Jan van der Berg", 670, 12), text("Tide College", 655)]
 PAPER = [*HEAD, text("Abstract", 620, 11), lines(PROSE, 605), text("1 Introduction", 560, 12), lines(PROSE, 540)]
 NAMES = ["Mira Holt", "Jan van der Berg"]

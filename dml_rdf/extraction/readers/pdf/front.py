@@ -164,7 +164,8 @@ def _is_prose(text: str) -> bool:
 
 def _names_under(title: list[Line], page: Page) -> list[str]:
     """The names between the title and the text. All are set like the first, and none goes on an address."""
-    right, bottom, below = max(line.right for line in title), -math.inf, []
+    right, bottom = max(line.right for line in title), -math.inf
+    below: list[Line] = []
     for line in (line for line in page.styled_lines if line.y < title[-1].y - 2):
         is_text = len(below) > 1 and line.left < right and line.text[0].islower() and _is_prose(line.text)
         if is_text or _ABSTRACT.match(line.text) or _END_OF_BYLINE.match(line.text):
@@ -185,8 +186,8 @@ def _names_under(title: list[Line], page: Page) -> list[str]:
     address: Line | None = None  # the line before, if it belongs to one
     for line in (line for line in page.styled_lines if line.y < first.y + 4 and line in below):
         is_alike = _is_alike(first, line)
-        is_in_address = address and 0 < address.y - line.y < 1.6 * line.size
-        is_in_address = is_in_address or (rows and _is_address(line.text) and not _is_address(first.text))
+        is_in_address = address is not None and 0 < address.y - line.y < 1.6 * line.size
+        is_in_address = is_in_address or (bool(rows) and _is_address(line.text) and not _is_address(first.text))
         is_rest = rows and _HALF_A_NAME.search(rows[-1]) and not _is_address(rows[-1])
         if is_alike and not is_in_address and (is_rest or _names_in(page.spelt_out(line))):
             rows.append(page.spelt_out(line))

@@ -44,7 +44,7 @@ class Page:
         self._page = document[number - 1]
         self._text_page = self._page.get_textpage()
         self._handle = self._text_page.raw
-        self._turn = (-1j) ** (self._page.get_rotation() // 90)
+        self._turn: complex = (-1j) ** (self._page.get_rotation() // 90)
         self._x, self._y = ctypes.c_double(), ctypes.c_double()
         text, count = self._text_page.get_text_range(errors="replace"), self._text_page.count_chars()
         if len(text) != count:  # that call has left out some characters, so an index would not find its place

@@ -33,8 +33,8 @@ def read_pdf(extraction: Extraction) -> None:
         raise limits.exceeded("time", f"reading the PDF takes more than {seconds} seconds") from None
     except (Unreadable, MemoryError, ImportError):
         raise
-    except Exception as cause:  # the child has died, or has met what no sound file holds
-        raise Unreadable("damaged-pdf", f"the PDF is damaged, or passes the memory limit: {cause}") from None
+    except Exception as error:  # the child has died, or has met what no sound file holds
+        raise Unreadable("damaged-pdf", f"the PDF is damaged, or passes the memory limit: {error}") from None
     if options.embedded and not extraction.record_only:
         _state_xmp(content, out)
     if options.enriches:
