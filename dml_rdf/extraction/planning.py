@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from dml_rdf.extraction.pipeline import is_work
 from dml_rdf.markup.decoding import read_chunks
-from dml_rdf.markup.prolog import read_prolog
+from dml_rdf.markup.prolog import Prolog, read_prolog
 from dml_rdf.markup.reader import HTML_MEDIA_TYPE, Reader
 from dml_rdf.model.document import LIVE, Document
 from dml_rdf.model.limits import Budget
@@ -53,7 +53,7 @@ def skipped_notes(reasons: Counter[str]) -> list[str]:
 
 def no_work(document: Document, options: Options) -> Skipped:
     """Why XML that has no type and no statements is skipped."""
-    if _is_rdf_xml(document):
+    if _is_rdf_xml(_opening(document)):
         return Skipped(document.path, "RDF/XML, which --embedded reads")
     has_records = not options.enriches and _holds_records(document, options)
     return Skipped(document.path, "XML with records inside, which --enrich reads" if has_records else _NO_WORK)
@@ -92,14 +92,26 @@ def _is_of_known_type(document: Document) -> bool:
     return format_of(document.media_type) is not MARKUP or document.path.lower().endswith((".dml", ".ctr", ".fodt"))
 
 
-def _is_rdf_xml(document: Document) -> bool:
-    with suppress(Exception), document.open() as file:  # each decompressor has errors of its own
-        return read_prolog(iter([file.read(HEAD_SIZE)])).root.rpartition(":")[2] == "RDF"
-    return False
+def _opening(document: Document) -> Prolog:
+    if not document.once:
+        with suppress(Exception), document.open() as file:  # each decompressor has errors of its own
+            return read_prolog(iter([file.read(HEAD_SIZE)]))
+    return Prolog(b"", b"", "", "")
 
 
-def _may_hold_records(document: Document) -> bool:
-    return not _is_of_known_type(document) and (document.once or not _is_rdf_xml(document))
+def _is_rdf_xml(opening: Prolog) -> bool:
+    return opening.root.rpartition(":")[2] == "RDF"
+
+
+def _may_hold_records(document: Document, options: Options) -> bool:
+    """False if a glance shows the document's type, which spares most files the search for records."""
+    if _is_of_known_type(document) or _is_rdf_xml(opening := _opening(document)):
+        return False
+    from dml_rdf.doctypes.mapping.files import all_mappings, mapping_for
+    from dml_rdf.markup.fast_paths import parse_opening
+
+    root = parse_opening(opening)
+    return root is None or not mapping_for(root, all_mappings(options.mappings), opening.doctype)
 
 
 def survey(document: Document, options: Options, *, had_pieces: bool = False) -> tuple[set[str], bool]:
@@ -159,7 +171,7 @@ def split(document: Document, scan: Scan, session: Session) -> Iterator[Document
 
             session.shared(closing_archives)
             yield from resolve_name(function)(document, scan)
-        elif scan.options.enriches and scan.finds_records and _may_hold_records(document):
+        elif scan.options.enriches and scan.finds_records and _may_hold_records(document, scan.options):
             from dml_rdf.extraction.readers.records import split_records
 
             yield from split_records(document, scan.options, session)
@@ -170,7 +182,7 @@ def split(document: Document, scan: Scan, session: Session) -> Iterator[Document
 
 
 def _holds_records(document: Document, options: Options) -> bool:
-    if not _may_hold_records(document):
+    if not _may_hold_records(document, options):
         return False
     from dml_rdf.extraction.readers.records import holds_records  # it needs lxml, as pages do not
 
