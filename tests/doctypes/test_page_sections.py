@@ -85,6 +85,7 @@ def test_sections_with_long_names_meet_the_output_limit():
         (f"So {SQUARE} grows", "So x² grows"),
         (f"So <span><span>{SQUARE}</span><span aria-hidden='true'>x2</span></span> grows", "So x² grows"),
         (f"So <span><span style='display:none'>{SQUARE}</span><img aria-hidden='true'/></span>.", "So x²."),
+        (f"<span>So {SQUARE} grows<i aria-hidden='true'></i></span>", "So x² grows"),
         (f"So<span hidden=''>{SQUARE}</span>.", "So."),
         ("So <script type='math/tex'>x^2</script> grows", "So x^2 grows"),
         (r"So \documentclass{minimal} \usepackage{amsmath} \begin{document}$$x^2$$\end{document}.", "So x^2."),

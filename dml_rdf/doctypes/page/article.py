@@ -27,8 +27,8 @@ _LONGEST_TEASER: Final = 500
 
 
 @lru_cache(4096)
-def _is_named_as_surroundings(names: str) -> bool:
-    return _NAMED_AS_SURROUNDINGS.search(names.lower()) is not None
+def _is_named_as_surroundings(names: str | None) -> bool:
+    return names is not None and _NAMED_AS_SURROUNDINGS.search(names.lower()) is not None
 
 
 def article_paragraphs(view: View, heading: Any) -> set[Paragraph]:
@@ -70,10 +70,11 @@ class _Article:
         sizes = [0]  # of the text outside links, up to each of them
         read = 0
         for block in blocks:
-            for number in range(read, block.end):
-                kept.append(number)
-                sizes.append(sizes[-1] + self._paragraphs[number].plain)
-            read, first = block.end, bisect_left(kept, block.first)
+            while read < block.end:
+                kept.append(read)
+                sizes.append(sizes[-1] + self._paragraphs[read].plain)
+                read += 1
+            first = bisect_left(kept, block.first)
             is_judged = first < len(kept) and block.element not in self._spine
             if is_judged and self._surrounds(block, sizes[-1] - sizes[first], len(kept) - first):
                 del kept[first:], sizes[first + 1 :]
@@ -83,12 +84,16 @@ class _Article:
         """Whether a block is no part of the article, now that it has `count` paragraphs of this `size` left."""
         element, is_short = block.element, size < _LONGEST_TEASER
         is_inside = element in self._inside
-        if block.is_furniture and not (block.parent is not None and block.parent.is_furniture):
+        if size < _PROSE and not is_inside and self._paragraphs[block.first].is_link:
+            return True  # an item of a menu, as most blocks are
+        if block.is_furniture:
             is_own = is_inside and element.matches(_OWN_ASIDE)
             if not is_own and not element.matches(_NOTE):
                 return True
-        names = f"{element.attr('class')} {'' if is_inside else element.attr('id')}"
-        if (is_short or (not is_inside and size < self._size)) and _is_named_as_surroundings(names):
+        if (is_short or (not is_inside and size < self._size)) and (
+            _is_named_as_surroundings(element.attr("class"))
+            or (not is_inside and _is_named_as_surroundings(element.attr("id")))
+        ):
             return not element.matches("section[id]:not([class])")  # that id is made of its heading
         if not is_short or (is_inside and element.tag != "article" and element.select_one(_LINKED_HEADING) is None):
             return False

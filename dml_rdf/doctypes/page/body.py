@@ -36,10 +36,13 @@ def describe_body(view: View, main_heading: Any, reading: Reading, describer: De
             texts.setdefault(paragraph.section, []).append(paragraph)
 
     def close(element: Any, paragraphs: list[Paragraph]) -> None:
-        for paragraph in paragraphs if reading.options.text else []:
-            is_placed = out.landmarks is not None and paragraph in own  # finding a paragraph's line is slow
-            describer.paragraph(paragraph.text, view.start_of(paragraph) if is_placed else ("", NO_LINE))
-        describer.close_part(view.language(element) if paragraphs and reading.options.text else "")
+        paragraphs = paragraphs if reading.options.text else []
+        if out.landmarks is None:  # nobody asks where each paragraph is, which is slow to find
+            describer.paragraph(" ".join([paragraph.text for paragraph in paragraphs]))
+        else:
+            for paragraph in paragraphs:
+                describer.paragraph(paragraph.text, view.start_of(paragraph) if paragraph in own else ("", NO_LINE))
+        describer.close_part(view.language(element) if paragraphs else "")
 
     open_sections: list[Section] = []
     for section, name in _section_names(layout.sections, texts, describer.document, out.budget).items():

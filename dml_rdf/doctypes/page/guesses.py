@@ -13,7 +13,8 @@ from dml_rdf.record.statements import Value
 
 _AUTHOR_LINKS = "a[href*='/aut']:is([href*='/author/'], [href*='/authors/'], [href*='/autor/'], [href*='/autoren/'])"
 _BYLINES = (
-    "[class]:is([class*=author i], [class*=byline i], [class*=autor i], [class*=auteur i], .username), "
+    "[class]:is([class*=aut i]:is([class*=author i], [class*=autor i], [class*=auteur i]), [class*=byline i], "
+    ".username), "
     f"[id]:is([id*=author i], [id*=byline i]), {_AUTHOR_LINKS}"
 )
 _NAMES = f"[class*=name i], .fn, .author, {_AUTHOR_LINKS}"

@@ -60,8 +60,9 @@ def stand_ins(root: Any) -> dict[Any, str]:
     for formula in root.select("math"):
         # Typesetters put a picture or glyphs beside the MathML, for the eye alone.
         wrapper = formula.closest(":is(span, mjx-container):has(> [aria-hidden=true]):has(> math, > * > math)")
-        holder = wrapper if wrapper in (formula.parent, formula.parent.parent) and wrapper is not None else formula
-        found.setdefault(holder, _text_of_formula(formula))
+        is_wrapped = wrapper is not None and wrapper in (formula.parent, formula.parent.parent)
+        is_wrapped = is_wrapped and not any(type(node) is _TEXT and node.data.strip() for node in wrapper)
+        found.setdefault(wrapper if is_wrapped else formula, _text_of_formula(formula))
     for script in root.select("script[type^='math/tex']"):
         before = script.previous_sibling
         if not (type(before) is _ELEMENT and "MathJax" in (before.attr("class") or "") and before.text.strip()):
@@ -85,9 +86,8 @@ def _text_of_formula(math: Any) -> str:
     return f" {text} " if math.attr("display") == "block" else text
 
 
-def _plain(text: str, block: Any) -> str:
-    """The text on one line. Journals keep the whole TeX source of a formula, which is cut down to the formula."""
-    text = collapse(text)
+def _without_preamble(text: str, block: Any) -> str:
+    """Journals keep the whole TeX source of a formula, which is cut down to the formula."""
     is_source = "\\documentclass" in text and block.tag != "pre"
     return re.sub(_TEX_DOCUMENT, lambda source: tex_formula(source[0]), text) if is_source else text
 
@@ -95,7 +95,7 @@ def _plain(text: str, block: Any) -> str:
 def seen_text(element: Any) -> str:
     """The element's text on one line, with its blocks set apart, and without scripts, styles and what is hidden."""
     if len(element) == 1 and type(element[0]) is _TEXT:
-        return _plain(element[0].data, element)
+        return _without_preamble(collapse(element[0].data), element)
     return " ".join([paragraph.text for paragraph in Layout(element).read_all().paragraphs])
 
 
@@ -124,7 +124,9 @@ class Paragraph:
     def __init__(
         self, pieces: list[str], linked: int, start: Any, block: "OpenElement", section: Section | None
     ) -> None:
-        self.text = _plain("".join(pieces), block.element)
+        self.text = collapse("".join(pieces)).removesuffix("\xad")
+        if "\\" in self.text:
+            self.text = _without_preamble(self.text, block.element)
         self.pieces = pieces  # the text of each of its nodes
         self.plain = len(self.text) - linked  # about how many of its characters are outside links
         self.is_link = self.plain < linked // 2
@@ -149,10 +151,7 @@ class OpenElement:
         self.is_furniture: bool = parent is not None and parent.is_furniture
         self.is_heading: bool = parent is not None and parent.is_heading  # or in one
         self.is_link: bool = parent is not None and parent.is_link
-        self.shift: tuple[str, int] | None = None  # of raised or lowered text: its mark, and its first piece
-        self.outer: tuple[Section | None, Section | None] | None = (
-            None  # of a container: the section and floor after it
-        )
+        self.outer: tuple[Section | None, Section | None] | None = None  # of a container: the section and floor
 
 
 class Layout:
@@ -171,11 +170,12 @@ class Layout:
     ) -> None:
         self.paragraphs: list[Paragraph] = []
         self.sections: list[Section] = []
-        self.blocks: list[OpenElement] = []  # those with text, in the order of their ends
+        self.blocks: list[OpenElement] = []  # those with text that are in no furniture, in the order of their ends
         self._spine = spine
         self._unread = stand_ins(root) if unread is None else unread
         self._reads_furniture = reads_furniture
         self._pieces: list[str] = []
+        self._shifts: list[tuple[OpenElement, int]] = []  # each open `sup` or `sub`, with its first piece
         self._linked = 0  # characters of the pieces
         self._start: Any = root
         self._section: Section | None = None  # the innermost
@@ -210,10 +210,8 @@ class Layout:
             else:
                 if parent.is_block:
                     self._leave_block(parent)
-                elif parent.shift is not None and parent.first == len(paragraphs):
-                    mark, first = parent.shift
-                    if self._pieces[first:]:
-                        self._pieces[first:] = [shifted("".join(self._pieces[first:]), mark)]
+                elif self._shifts and self._shifts[-1][0] is parent:
+                    self._leave_shift()
                 parent = parent.parent
         self._open = parent
         return len(paragraphs)
@@ -229,7 +227,7 @@ class Layout:
         """Open the element, unless there is nothing in it to read."""
         tag: str = element.tag
         size = len(element)
-        if size and (element in self._unread or tag.endswith(":math")):
+        if size and (element in self._unread or (":" in tag and tag.endswith(":math"))):
             if text := self._unread[element] if element in self._unread else _text_of_formula(element):
                 self._take_text(element, text, False)
             return None
@@ -242,7 +240,7 @@ class Layout:
         if self._pieces:
             self._end_paragraph(parent)
         self._start = None
-        if not size or tag in UNSEEN:
+        if not size or tag in UNSEEN or (tag == "svg" and not element.text.strip()):  # an icon has many parts
             return None
         may_part = self._spine is not None and not parent.is_furniture and not parent.is_heading
         surrounds = may_part and is_furniture(element) and element not in (self._spine or ())
@@ -269,15 +267,20 @@ class Layout:
         opened = OpenElement(element, parent, False, len(self.paragraphs))
         opened.is_link = is_link
         if tag in SHIFT_OF_TAG:
-            opened.shift = SHIFT_OF_TAG[tag], len(self._pieces)
+            self._shifts.append((opened, len(self._pieces)))
         return opened
+
+    def _leave_shift(self) -> None:
+        opened, first = self._shifts.pop()
+        if opened.first == len(self.paragraphs) and self._pieces[first:]:
+            self._pieces[first:] = [shifted("".join(self._pieces[first:]), SHIFT_OF_TAG[opened.element.tag])]
 
     def _leave_block(self, opened: OpenElement) -> None:
         if self._pieces:
             self._end_paragraph(opened)
         self._start = None
         opened.end = len(self.paragraphs)
-        if opened.end > opened.first:
+        if opened.end > opened.first and not (opened.parent is not None and opened.parent.is_furniture):
             self.blocks.append(opened)
         if opened.outer is not None:
             self._section, self._floor = opened.outer

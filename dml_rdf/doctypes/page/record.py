@@ -95,8 +95,9 @@ class PageRecord:
 
     def _offers(self, field: str) -> Iterator[Offer]:
         """What each clue offers. A search of the body is slow, so an empty offer comes first, to let a caller stop."""
+        keys = self._evidence.keys
         for clue in CLUES.get(field, ()):
-            if clue.key in self._evidence.keys and (self._guesses or not clue.is_guess):
+            if clue.key in keys and (self._guesses or not clue.is_guess):
                 if not clue.key:
                     yield Offer(clue, [])
                 for values in clue.read(self._evidence):
