@@ -13,6 +13,7 @@ from harvesting import harvesting
 from measuring import OURS, Bench
 from notebook import notebook
 from pages import pages
+from pdfs import pdfs
 from publishing import publishing
 from rdf_files import turtle
 from records import records
@@ -20,7 +21,7 @@ from searching import format_2, large_searching, million, searching
 from works import works
 
 USUAL = (pages, works, extraction, small, html, scale, publishing, jobs, collection, searching, format_2)
-USUAL += (harvesting, warc, cluster, serving, notebook)
+USUAL += (pdfs, harvesting, warc, cluster, serving, notebook)
 LONG = (records, large_searching, site, million, turtle)  # each takes minutes and gigabytes, and runs only by name
 GROUPS = {group.__name__: group for group in (*USUAL, *LONG)}
 

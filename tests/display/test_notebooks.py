@@ -12,7 +12,7 @@ from support import PROJECT, dml, titled, write
 FOLDER = PROJECT / "notebooks"
 EXPECTED = {
     "tour": ["chapters/tides.dml:4", "<svg", "@prefix dct:", "Where the Eels Go"],
-    "library": ["9 works", "9 documents", "Marta Oller", "<svg", "cito:cites", "salt-marsh.dml:"],
+    "library": ["11 works", "11 documents", "Marta Oller", "<svg", "cito:cites", "salt-marsh.dml:"],
     "audit": ["pilots.dml:10", "oyster-beds.dml:6", "pilots.dml:9", "storm-surge.dml:7"],
 }
 PAGE = """<html lang="ja"><title>$x$ &lt;b&gt;港</title><meta name="date" content="{}">

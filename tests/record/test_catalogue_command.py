@@ -29,7 +29,7 @@ def printed(*arguments):
 
 
 def test_every_way_in_gives_the_same_records(records, library):
-    assert len(records) == 9
+    assert len(records) == 11
     assert records == printed(LIBRARY, "-j", "2") == printed("-c", library.path) == library.catalogue()
     assert records == [result.record for result in dml_rdf.extract_all(LIBRARY, full=True, jobs=1)]
 

@@ -125,7 +125,7 @@ def test_the_command_outlives_a_crash_of_the_engine(library, tmp_path):
 
 def test_status(library):
     overview = json.loads(run("status", "-c", library.path, "-f", "json").stdout)
-    assert (overview["documents"], overview["triples"], overview["failed"]) == (9, len(library.graph()), 0)
+    assert (overview["documents"], overview["triples"], overview["failed"]) == (11, len(library.graph()), 0)
     rows = list(csv.DictReader(io.StringIO(run("status", "-c", library.path, "--documents", "-f", "csv").stdout)))
     book = next(row for row in rows if row["iri"] == SITE + "harbour/book.dml")
     assert (book["title"], book["creators"], book["date"]) == ("The Harbour at Saltmere", "Marta Oller", "2021-04-23")
