@@ -144,7 +144,7 @@ def _rows(path: str) -> Iterator[Row]:
                     raise _refusal(path, line, f"the header needs each of these once: {', '.join(_COLUMNS)}")
                 yield from _rows_under(header, lines, path)
                 return
-    raise _refusal(path, 1, f"the header is missing; begin with the row {','.join(_COLUMNS)}")
+    raise _refusal(path, 1, f"no header names the columns; begin with the row {','.join(_COLUMNS)}")
 
 
 def _rows_under(header: list[str], lines: Iterator[tuple[int, list[str] | csv.Error]], path: str) -> Iterator[Row]:
