@@ -59,6 +59,8 @@ def check_sources(
     if shapes is not None:  # or an EPUB would be listed as its chapters alone
         keywords = {**keywords, "enrich": True}
     with ReportedRun(sources, keywords, tell) as run:
+        # No record is made here, so no correction would seem to match.
+        run.options = run.options._replace(ignore=[*run.options.ignore, "unmatched-correction"])
         task = partial(_check_one, _usable_shapes(shapes, run.options, tell), stand_for_many(run.names, run.options))
         linkings = [linking for _, _, linking in run.read(task, shows_bar=shows_bar) if linking]
     _tell_unless_ignored(broken_links(linkings), run.options, tell)

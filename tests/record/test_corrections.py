@@ -204,3 +204,8 @@ def test_a_new_source_gets_the_collections_file(library):
     (library.parent / "d.html").write_text(PAGE.format(title="Later", author="M. Holt"))
     collection.harvest("d.html", full=True, jobs=1)
     assert "M. Holt" not in json.dumps(collection.catalogue())
+
+
+def test_check_does_not_take_every_row_for_unmatched():
+    problems = dml_rdf.check("lib", corrections=write("lib/a.html,title,,Eels"), jobs=1)
+    assert "unmatched-correction" not in [problem.code for problem in problems]
