@@ -1,6 +1,7 @@
 """The names of people and bodies: which of the two a name is, and what its parts are."""
 
 import re
+from itertools import takewhile
 
 PARTICLES = frozenset("al bin da de del della den der di do dos du el ibn la le ten ter van vom von y zu".split())
 SUFFIX = re.compile(
@@ -95,6 +96,20 @@ def name_parts(name: str) -> dict[str, str]:
     if not (given and parsed.family):
         return {"literal": name}
     return {"family": family, "given": given} | ({"suffix": parsed.suffix} if parsed.suffix else {})
+
+
+def family_first(name: str) -> str:
+    """The name as an index sorts it. Only its last word matters for that, which spares the slow `name_parts`."""
+    bare = LIFE_DATES.sub("", name[:_LONGEST])
+    pieces = [piece for piece in bare.split(",") if not SUFFIX.fullmatch(piece)]
+    words = name[:_LONGEST].split()
+    if isinstance(name, Name):
+        words = [word for part in ("literal", "family", "given") for word in name.parts.get(part, "").split()]
+    elif len(pieces) == 1 and _may_be_split(bare) and not _INITIALS_LAST.fullmatch(bare):
+        words = pieces[0].split()
+        words.insert(0, words.pop(-2 if SUFFIX.fullmatch(words[-1]) else -1))
+    particles = list(takewhile(PARTICLES.__contains__, words))  # "van Beethoven" comes under B
+    return " ".join(words[len(particles) :] + particles)
 
 
 def _may_be_split(name: str) -> bool:

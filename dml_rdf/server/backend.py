@@ -59,11 +59,12 @@ class Queries:
         return Index(self._folder).answer(query, lambda store, asked: run(store, asked, shape, worker, self.timeout))
 
 
-def catalogue_file(folder: str, filters: Filters, order: str, format: str) -> bytes:
-    """The catalogue as `dml-rdf catalogue -o` writes it."""
+def catalogue_file(folder: str, filters: Filters, words: str, order: str, format: str) -> bytes:
+    """The works that a search finds, as `dml-rdf catalogue -o` writes them."""
     file = io.BytesIO()
     with open_library(folder) as library:
-        write_rows(catalogue_sheet(library.records(filters, order)), CATALOGUE_FORMATS[format], file, is_file=True)
+        records = library.records(filters, order, words=words)
+        write_rows(catalogue_sheet(records), CATALOGUE_FORMATS[format], file, is_file=True)
     return file.getvalue()
 
 

@@ -9,34 +9,42 @@ from dml_rdf.collection.library.filters import FILTERS, Filters
 from dml_rdf.collection.library.library import Library
 from dml_rdf.collection.library.phrases import marks
 from dml_rdf.collection.library.works import Count
+from dml_rdf.collection.store.words import words_of
 from dml_rdf.model.problems import printable, quoted
 from dml_rdf.record.fields import FIELDS
+from dml_rdf.server.labels import named
 from dml_rdf.server.views import FACETS_WITH_PAGES, Address, View, link, paging
 
 ORDERS = {"title": "Title", "creator": "Creator", "-date": "Newest", "date": "Oldest"}
-DOWNLOADS = {".csv": "CSV", ".xlsx": "Excel", ".json": "JSON", ".csl.json": "CSL-JSON", ".bib": "BibTeX"}
+DOWNLOADS = {".csv": "CSV", ".xlsx": "Excel", ".csl.json": "CSL-JSON, for Zotero", ".bib": "BibTeX", ".json": "JSON"}
+LISTED = (*FACETS_WITH_PAGES, "kind", "type", "language")  # the facets that have a page with all their values
 _WORKS_A_PAGE = 20
 _ROWS_A_PAGE = 50
 _COUNTS_SHOWN = 8
 _MOST_PERIODS = 15
+_MOST_FILTERS = 50
 _COUNTS_A_PAGE = 150
 _ADDRESSES_A_SITEMAP = 10_000
 
 
 def filters_of(here: Address) -> Filters:
-    return Filters(**{name: here.text(name) for name in FILTERS})
+    pairs = [(name, value) for name in FILTERS for value in here.texts(name)]
+    if len(pairs) > _MOST_FILTERS:
+        raise HTTPException(400, f"a search takes at most {_MOST_FILTERS} filters")
+    return Filters(*pairs)
 
 
 def order_of(here: Address) -> str:
-    order = here.text("sort") or "title"
-    if order.removeprefix("-") not in ORDERS:
+    """The order of the works; or "" for that of the best passages, which is the default if there are words."""
+    order = here.text("sort") or ("" if here.text("q") else "title")
+    if order and order.removeprefix("-") not in ORDERS:
         raise HTTPException(400, "sort is title, creator or date, with a minus before it for the reverse order")
     return order
 
 
 def _search_of(here: Address) -> Address:
-    """The search page with the same words and filters, and no other parameter."""
-    return Address("search", {name: here.text(name) for name in ("q", *FILTERS) if here.text(name)})
+    """The search page with the same words, filters and order, and no other parameter."""
+    return Address("search", {name: here.texts(name) for name in ("q", *FILTERS, "sort") if here.text(name)})
 
 
 def _periods(years: list[Count]) -> list[Count]:
@@ -54,9 +62,9 @@ def _side_counts(library: Library, search: Address) -> dict[str, Any]:
     found = library.counts(filters_of(search), search.text("q"), _COUNTS_SHOWN + 1)
     counts = {}
     for facet, values in found.items():
-        if chosen := search.text(facet):  # only another creator or subject is news
-            label = library.label_of(facet, chosen) if facet in FACETS_WITH_PAGES else None
-            values = [value for value in values if label and value.label != label]
+        if chosen := search.texts(facet):  # only another creator or subject is news
+            labels = [library.label_of(facet, one) for one in chosen if facet in FACETS_WITH_PAGES]
+            values = [value for value in values if labels and value.label not in labels]
         if values:
             counts[facet] = _periods(values) if facet == "year" else values[:_COUNTS_SHOWN]
     return {
@@ -79,11 +87,14 @@ def front(library: Library, here: Address) -> View:
 def _chosen(library: Library, search: Address) -> list[tuple[str, str]]:
     """Each filter in use, with the address of the search without it."""
     chosen = []
-    for name, value in filters_of(search).items():
+    for name, value in filters_of(search).chosen:
         if name not in ("since", "until", "missing"):  # which read better in words of their own
             label = library.label_of(name, value) if name in FACETS_WITH_PAGES else None
-            chosen.append((f"{name}: {label or value}", search.with_(**{name: None})))
-    if period := "–".join(dict.fromkeys([search.text("since"), search.text("until")])):
+            others = [other for other in search.texts(name) if other != value]
+            chosen.append((f"{name}: {label or named(value, name)}", search.with_(**{name: others})))
+    since, until = search.text("since"), search.text("until")
+    if since or until:
+        period = since if since == until else f"from {since} " * bool(since) + f"to {until}" * bool(until)
         chosen.append((period, search.with_(since=None, until=None)))
     if field := FIELDS.get(search.text("missing")):
         chosen.append((f"without {field.label.lower()}", search.with_(missing=None)))
@@ -91,18 +102,32 @@ def _chosen(library: Library, search: Address) -> list[tuple[str, str]]:
 
 
 def _results(library: Library, here: Address, search: Address, heading: str = "") -> View:
-    filters, words = filters_of(search), search.text("q")
-    values = {"heading": heading, "search": search, "words": words, "chosen": _chosen(library, search)}
-    if words:
-        page = paging(here, _WORKS_A_PAGE, library.count_hits(words, filters))
-        hits = library.hits(words, filters, page.offset, page.size)
-        suggestion = library.suggestion(words)
-        found: dict[str, Any] = {"hits": hits, "suggestion": suggestion, "marks": marks, "has_text": library.has_text()}
+    """The passages that hold the words; or the works, if there are no words or an order is chosen."""
+    filters, words, order = filters_of(search), search.text("q"), order_of(search)
+    total, hits, works = library.count_records(filters, words), [], []
+    page = paging(here, _WORKS_A_PAGE, total if order else library.count_hits(words, filters))
+    if order:
+        works = library.page_of_records(filters, order, page.offset, page.size, words)
     else:
-        page, order = paging(here, _WORKS_A_PAGE, library.count_records(filters)), order_of(here)
-        works = library.page_of_records(filters, order, page.offset, page.size)
-        found = {"records": works, "sort": order, "orders": ORDERS, "downloads": DOWNLOADS}
-    return View("search.html", values | found | {"paging": page} | _side_counts(library, search))
+        hits = library.hits(words, filters, page.offset, page.size)
+    values = {
+        "heading": heading,
+        "search": search,
+        "words": words,
+        "chosen": _chosen(library, search),
+        "total": total,
+        "paging": page,
+        "hits": hits,
+        "records": works,
+        "sort": order,
+        "orders": ({"": "Best passages"} if words else {}) | ORDERS,
+        "downloads": DOWNLOADS,
+    }
+    if words:
+        best = hits if hits and page.number == 1 else library.hits(words, filters, 0, 1)
+        values |= {"suggestion": library.suggestion(words), "marks": marks, "has_text": library.has_text()}
+        values["is_partial"] = bool(best) and best[0].partial
+    return View("search.html", values | _side_counts(library, search))
 
 
 def search(library: Library, here: Address) -> View:
@@ -114,15 +139,20 @@ def works_with(facet: str, library: Library, here: Address) -> View:
     name = here.required("name")
     if not (label := library.label_of(facet, name)):
         raise HTTPException(404, f"no work in the collection has the {facet} {printable(quoted(name))}")
-    return _results(library, here, Address("search", {facet: name}), label)
+    return _results(library, here, _search_of(Address("search", {**here.parameters, facet: name})), label)
 
 
 def all_values(facet: str, library: Library, here: Address) -> View:
-    """Every creator, subject, kind or language of the collection, or of a search."""
+    """Every value of a facet in the collection or in a search; or those with words that begin as in `find`."""
     search = _search_of(here)
-    entries = library.all_counts(filters_of(search), search.text("q"), None)[facet]
+    filters, words = filters_of(search), search.text("q")
+    is_by_name = facet in FACETS_WITH_PAGES and here.text("by") != "works"
+    entries = library.in_order(facet, filters, words) if is_by_name else library.all_counts(filters, words)[facet]
+    for start in dict.fromkeys(words_of(here.text("find"))):
+        entries = [entry for entry in entries if f" {start}" in f" {entry.order}"]
     page = paging(here, _COUNTS_A_PAGE, len(entries))
-    return View("counts.html", {"facet": facet, "search": search, "entries": entries[page.items], "paging": page})
+    values = {"facet": facet, "search": search, "has_names": facet in FACETS_WITH_PAGES, "is_by_name": is_by_name}
+    return View("counts.html", values | {"entries": entries[page.items], "paging": page})
 
 
 def sitemap(library: Library, here: Address) -> View:
@@ -135,15 +165,24 @@ def sitemap(library: Library, here: Address) -> View:
     return View("sitemap.xml", {"addresses": addresses, "is_index": is_index}, "application/xml")
 
 
+def broken_links(library: Library, here: Address) -> View:
+    """The broken links of one document."""
+    iri = here.required("iri")
+    links = library.broken_by_document().get(iri, [])
+    page = paging(here, _ROWS_A_PAGE, len(links))
+    values = {"iri": iri, "title": library.titles([iri]).get(iri), "links": links[page.items], "paging": page}
+    return View("broken.html", values)
+
+
 def curation(library: Library, here: Address) -> View:
-    broken = library.broken_links()
+    broken = list(library.broken_by_document().items())
     page = paging(here, _ROWS_A_PAGE, len(broken), "broken")
     values = {
         "total": library.count_records(Filters()),
         "lacking": library.lacking(),
         "problems": library.problem_counts(),
         "broken": broken[page.items],
-        "titles": library.titles([link.source for link in broken[page.items]]),
+        "titles": library.titles([iri for iri, _ in broken[page.items]]),
         "paging": page,
     }
     return View("curation.html", values)

@@ -34,10 +34,11 @@ PAGES: dict[str, Page] = {
     "": catalogue_pages.front,
     "search": catalogue_pages.search,
     **{facet: partial(catalogue_pages.works_with, facet) for facet in FACETS_WITH_PAGES},
-    **{f"{facet}s": partial(catalogue_pages.all_values, facet) for facet in (*FACETS_WITH_PAGES, "kind", "language")},
+    **{f"{facet}s": partial(catalogue_pages.all_values, facet) for facet in catalogue_pages.LISTED},
     "sitemap.xml": catalogue_pages.sitemap,
     "document": document_pages.document,
     "curation": catalogue_pages.curation,
+    "broken": catalogue_pages.broken_links,
     "problems": catalogue_pages.problems,
     "resource": statement_pages.resource,
     "statements": statement_pages.statements,
@@ -47,7 +48,9 @@ _ERRORS = (HTTPException, ClientDisconnect, UsageError, Failure, WorkerDied, OSE
 
 
 def _address_of(request: Request) -> Address:
-    parameters = {name: value.strip() for name, value in request.query_params.items()}
+    parameters: dict[str, list[str]] = {}
+    for name, value in request.query_params.multi_items():
+        parameters.setdefault(name, []).append(value.strip())
     return Address(request.scope["path"].removeprefix("/"), parameters)
 
 
@@ -86,7 +89,8 @@ class _Site:
         """Answer with the catalogue as a file. A child writes it, as a large catalogue would hold up every page."""
         here = _address_of(request)
         filters, order = catalogue_pages.filters_of(here), catalogue_pages.order_of(here)
-        content = await self._in_child(partial(catalogue_file, self._folder, filters, order, format), request)
+        write = partial(catalogue_file, self._folder, filters, here.text("q"), order, format)
+        content = await self._in_child(write, request)
         headers = {"Content-Disposition": f'attachment; filename="{here.path}"'}
         return Response(content, headers=headers, media_type=CATALOGUE_FORMATS[format].media_type)
 

@@ -17,18 +17,23 @@ FACETS_WITH_PAGES = ("creator", "subject")
 
 def link(path: str, /, **parameters: object) -> str:
     """The address of a page. It is relative, so that the site also works under a proxy's path."""
-    given = {name: value for name, value in parameters.items() if value not in (None, "")}
-    return f"{path}?{urlencode(given, safe=':/', errors='replace')}" if given else path
+    given = {name: value for name, value in parameters.items() if value not in (None, "", [])}
+    return f"{path}?{urlencode(given, doseq=True, safe=':/', errors='replace')}" if given else path
 
 
 class Address(NamedTuple):
     """A page with its parameters, from which the links to its other states are made."""
 
     path: str
-    parameters: Mapping[str, str]
+    parameters: Mapping[str, str | list[str]]
 
     def text(self, name: str) -> str:
-        return self.parameters.get(name, "")
+        return next(reversed(self.texts(name)), "")
+
+    def texts(self, name: str) -> list[str]:
+        """The values of a parameter that may be repeated."""
+        given = self.parameters.get(name, [])
+        return list(dict.fromkeys(filter(None, [given] if isinstance(given, str) else given)))
 
     def required(self, name: str) -> str:
         if not self.text(name):
@@ -51,12 +56,14 @@ class Address(NamedTuple):
     def narrowed(self, facet: str, value: str) -> str:
         """This search with one filter more. A year may be a range, as `1990/1999`.
 
-        A creator or subject leads to its own page if there is nothing to narrow, or if the search has one already.
+        A creator or subject leads to its own page if there is nothing to narrow.
         """
-        if facet in FACETS_WITH_PAGES and (not self.parameters or facet in self.parameters):
-            return link(facet, name=value)
-        if facet == "year":
-            return self.with_(since=value.partition("/")[0], until=value.rpartition("/")[2])
+        if facet in FACETS_WITH_PAGES:
+            return self.with_(**{facet: [*self.texts(facet), value]}) if self.parameters else link(facet, name=value)
+        if facet == "year":  # a decade's count is of its years within the range that is chosen already
+            since = max(value.partition("/")[0], self.text("since"))
+            until = min(value.rpartition("/")[2], self.text("until") or "9999", key=lambda date: date + "~")
+            return self.with_(since=since, until=until)
         return self.with_(**{facet: value})
 
 

@@ -3,7 +3,7 @@
 import json
 import re
 import sqlite3
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from typing import NamedTuple, TypedDict
 
@@ -70,7 +70,7 @@ FILTERS = {
     "type": Filter(
         "TYPE",
         "Only works of this type, such as article-journal, book or thesis.",
-        "records.document IN (SELECT document FROM names WHERE field = 'type' AND key = lower(:type))",
+        "records.type = lower(:type)",
         pattern="(?i)" + "|".join(TYPES),
         takes=f"one of {', '.join(sorted(TYPES))};",
     ),
@@ -78,7 +78,7 @@ FILTERS = {
         "TAG",
         "Only works in this language, such as en.",
         # "en" takes "en-GB" too: in ASCII the full stop follows the hyphen.
-        "language >= :language AND language < :language || '.'",
+        "(language = :language OR language >= :language || '-' AND language < :language || '.')",
         lambda _, typed: language_key(typed),
     ),
     # Two dates are compared as far as both are precise, so a work of 2020 is one since June 2020.
@@ -119,15 +119,16 @@ class FilterKeywords(TypedDict, total=False):
     missing: str | None
 
 
-class Filters(Mapping[str, str]):
-    """The value of each filter that is in use, checked. A work must pass them all.
+class Filters:
+    """The filters in use, checked. A work must pass them all.
 
-    A year may be given as a number and a day as a date. None and "" leave a filter out.
+    A year may be given as a number and a day as a date. None and "" leave a filter out. A filter that is to have
+    several values comes as `pairs` of its name and one value.
     """
 
-    def __init__(self, **keywords: object) -> None:
-        self._values: dict[str, str] = {}
-        for name, value in keywords.items():
+    def __init__(self, *pairs: tuple[str, object], **keywords: object) -> None:
+        self.chosen: list[tuple[str, str]] = []
+        for name, value in (*pairs, *keywords.items()):
             if name not in FILTERS:
                 raise ArgumentError(f"unexpected keyword argument {name!r}; the filters are {', '.join(FILTERS)}")
             if isinstance(value, list | tuple | set):
@@ -135,24 +136,24 @@ class Filters(Mapping[str, str]):
             if value is not None and (text := str(value).strip()):
                 if not re.fullmatch(FILTERS[name].pattern, text):
                     raise UsageError(f"--{name} takes {FILTERS[name].takes} not {quoted(text)}")
-                self._values[name] = text
+                self.chosen.append((name, text))
 
-    def __getitem__(self, name: str) -> str:
-        return self._values[name]
+    def __bool__(self) -> bool:
+        return bool(self.chosen)
 
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._values)
-
-    def __len__(self) -> int:
-        return len(self._values)
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Filters) and set(self.chosen) == set(other.chosen)
 
     def __hash__(self) -> int:
-        return hash(frozenset(self.items()))
+        return hash(frozenset(self.chosen))
 
     def condition(self, database: sqlite3.Connection) -> tuple[str, dict[str, object]]:
         """Give SQL that is true of the rows of `records` that pass, and its named parameters."""
-        parameters = {name: FILTERS[name].parameter(database, storable(value)) for name, value in self.items()}
-        return " AND ".join(FILTERS[name].sql for name in self) or "1", parameters
+        conditions, parameters = [], {}
+        for number, (name, value) in enumerate(self.chosen):
+            conditions.append(FILTERS[name].sql.replace(f":{name}", f":{name}{number}"))
+            parameters[f"{name}{number}"] = FILTERS[name].parameter(database, storable(value))
+        return " AND ".join(conditions) or "1", parameters
 
     def sift(self, works: Iterable[tuple[Record, dict[str, list[Value]]]]) -> Iterator[Record]:
         """Yield the records that pass, of works in no collection. Each comes with the values of its fields."""

@@ -9,7 +9,7 @@ import posixpath
 import sqlite3
 from collections.abc import Iterator
 from functools import cache, cached_property, lru_cache
-from itertools import accumulate, takewhile
+from itertools import accumulate, groupby, takewhile
 from typing import NamedTuple
 from urllib.parse import unquote
 
@@ -82,6 +82,9 @@ class Links(Reader):
         return list(dict.fromkeys(link.href for link, target, _ in found if target is None))
 
     @kept(1)
+    def broken_by_document(self) -> dict[str, list[Link]]:
+        return {source: list(links) for source, links in groupby(self.broken_links(), lambda link: link.source)}
+
     def broken_links(self) -> list[Link]:
         """The links into the collection whose file or id is missing."""
         ids_of, is_saved_alone = lru_cache(1024)(self._ids_of), cache(self._is_saved_alone)

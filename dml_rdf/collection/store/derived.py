@@ -16,6 +16,7 @@ from dml_rdf.model.terms import DCT, Node, Statement, Term
 from dml_rdf.record.dates import read_date
 from dml_rdf.record.fields import WORK_FIELDS
 from dml_rdf.record.links import find_addresses, find_links, find_published, pack_ids
+from dml_rdf.record.names import family_first
 from dml_rdf.record.statements import Value
 from dml_rdf.record.work import Record, Work, packed
 
@@ -149,23 +150,23 @@ def record_rows(kind: str, path: str, record: Record, values: Mapping[str, list[
     creators, subjects = (
         "\n".join(dict.fromkeys(orcid or key for field, key, orcid in names if field == wanted)) for wanted in KEYS
     )
-    if "type" in record:
-        names["type", record["type"], ""] = record["type"]
     date = _sortable_date(record.get("date", ""))
     # A date that names no year counts as missing, as no range of dates can find it.
     fields = [field for field in WORK_FIELDS if (date if field == "date" else record.get(field))]
     row = (
         kind,
+        record.get("type"),
         language_key(record.get("language", "")) or None,
         date,
         " ".join(fields),
         " ".join(words_of(record.get("title", "")))[:_ORDER_LENGTH] or None,
-        _surname_first(record.get("creators", [""])[0])[:_ORDER_LENGTH] or None,
+        _name_order(record.get("creators", [""])[0])[:_ORDER_LENGTH] or None,
         creators or None,
         subjects or None,
         os.fsencode(path),
     )
-    return {"records": [row], "names": [(*name, label) for name, label in names.items()]}
+    labels = [(*name, label, _name_order(label) if name[0] == "creator" else None) for name, label in names.items()]
+    return {"records": [row], "names": labels}
 
 
 def _sortable_date(text: str) -> str | None:
@@ -174,5 +175,5 @@ def _sortable_date(text: str) -> str | None:
     return found[0] if found else None
 
 
-def _surname_first(name: str) -> str:
-    return " ".join(words_of(name if "," in name else f"{name.rpartition(' ')[2]} {name}"))
+def _name_order(name: str) -> str:
+    return " ".join(words_of(family_first(name)))
