@@ -2,7 +2,10 @@
 
 import json
 import shutil
+import threading
 from contextlib import closing, contextmanager
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import urlencode
 
 import pytest
@@ -186,6 +189,51 @@ def test_a_draft_outlives_its_entry_of_the_history_until_it_is_run(page):
     expect(page.locator("#drafts li")).to_have_count(0)
 
 
+def test_a_draft_is_never_taken_for_the_query_of_an_answer_and_stays_if_it_fails(page):
+    visit(page, query=TITLES)
+    expect(page.locator("#summary")).to_contain_text("2 rows")
+    page.fill("#query", "SELECT ?unfinished {")
+    expect(page.locator("#stale")).to_be_visible()
+    expect(page.locator("#downloads")).to_be_hidden()
+    page.reload()
+    expect(page.locator("#summary")).to_contain_text("has not been run")
+    expect(page.locator("#results td, #downloads button")).to_have_count(0)
+    page.click("#run")
+    expect(page.locator("#error")).to_be_visible()
+    expect(page.locator("#drafts li")).to_have_text(["SELECT ?unfinished {×"])
+
+
+def test_two_tabs_keep_their_own_drafts(browser, server):
+    with closing(browser.new_context(base_url=server.url)) as context:
+        first, second = context.new_page(), context.new_page()
+        visit(first, query=TITLES)
+        first.fill("#query", "# mine")
+        visit(second, query=TITLES)
+        second.get_by_role("button", name="# mine").click()
+        second.fill("#query", "# yours")
+        expect(first.locator("#drafts li")).to_have_count(2)
+        for tab, text in ((first, "# mine"), (second, "# yours")):
+            tab.reload()
+            expect(tab.locator("#query")).to_have_value(text)
+
+
+def test_only_an_allowed_origin_can_use_the_endpoint(browser, folder, server, tmp_path):
+    ask = """url => fetch(url, {method: "POST", body: "ASK {}", headers: {"Content-Type": "application/sparql-query"}})
+        .then(response => response.json()).then(answer => answer.boolean, () => "refused")"""
+    read = "url => fetch(url).then(response => response.status, () => 'refused')"
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path)) as client:
+        threading.Thread(target=client.serve_forever, daemon=True).start()
+        origin = f"http://127.0.0.1:{client.server_port}"
+        with serving(folder / "lib.db", "--allow-origin", origin + "/") as shared, closing(browser.new_page()) as page:
+            page.goto(origin)
+            assert [page.evaluate(ask, one.url + "sparql") for one in (shared, server)] == [True, "refused"]
+            paths = [shared.url + "sparql?query=oops", shared.url + "catalogue.json", server.url + "sparql?query=ASK{}"]
+            assert [page.evaluate(read, path) for path in paths] == [400, "refused", "refused"]
+            page.goto(origin.replace("127.0.0.1", "localhost"))
+            assert page.evaluate(ask, shared.url + "sparql") == "refused"
+        client.shutdown()
+
+
 def test_the_keyboard_moves_among_the_examples_without_running_one(page):
     visit(page, query=TITLES)
     expect(page.locator("#summary")).to_contain_text("2 rows")
@@ -235,6 +283,8 @@ def test_of_a_large_answer_only_what_is_in_view_is_laid_out_and_a_phone_cuts_non
     page.set_viewport_size(PHONE)
     edges = "cells => cells.map(cell => cell.getBoundingClientRect().right)"
     assert max(page.locator("#results tbody tr:first-child td").evaluate_all(edges)) <= PHONE["width"]
+    page.click("#run")
+    expect(page.locator("#results td").first).to_be_in_viewport()
 
 
 def test_a_resource_shows_file_and_line_and_back_returns(page, folder):
@@ -296,6 +346,10 @@ def test_the_site_is_used_by_keyboard_and_without_scripts(browser, site):
         for key in ("Tab", "Enter", "Tab", "Tab"):  # skip to the content, and on to the search box
             page.keyboard.press(key)
         page.keyboard.type("ending40\n")
+        expect(page.locator("#total")).to_contain_text("1 passage")
+        for key in ("Tab", "Tab", "Enter", "Tab"):  # skip to the filters
+            page.keyboard.press(key)
+        expect(page.get_by_label("From", exact=True)).to_be_focused()
         page.get_by_role("link", name="Part 40").press("Enter")
         expect(page.locator("#hit")).to_be_in_viewport()
 

@@ -146,11 +146,50 @@ def test_anything_can_be_searched_for(server, words):
     assert texts(visit(server, "search", q=words), "//h1") == ["Search"]
 
 
-def test_a_count_narrows_the_catalogue_to_that_many_works_and_can_be_removed(server):
-    whole = visit(server, "search")
-    for count in whole.xpath("//aside//ul[@class='counts']/li"):
-        assert len(works(visit(server, count[0].get("href")))) == int(count[1].text)
-    assert works(follow(server, visit(server, "search", kind="html"), "Remove the filter")) == works(whole)
+@pytest.mark.parametrize("search", ["", "subject=tides", "creator=Marta+Oller", "q=tide", "since=2019-06&sort=-date"])
+def test_a_count_narrows_a_search_to_that_many_works_and_keeps_the_rest(server, search):
+    counts = visit(server, "search?" + search).xpath("//aside//ul[@class='counts']/li")
+    assert counts
+    for address, count in ((count[0].get("href"), count[1].text) for count in counts):
+        assert texts(visit(server, address), "//*[@id='total']/strong")[0].rpartition(" in ")[2] == count
+        assert search.rpartition("&")[2] in address
+
+
+def test_two_subjects_are_combined_and_each_can_be_removed(server, collection):
+    first, second = next(
+        record["subjects"] for record in collection.catalogue(subject="tides") if record["subjects"][1:]
+    )[:2]
+    page = follow(server, visit(server, "subject", name=first), second, "aside")
+    both = [record for record in collection.catalogue(subject=first) if record in collection.catalogue(subject=second)]
+    assert sorted(works(page)) == sorted(record["title"] for record in both)
+    assert works(follow(server, page, f"subject: {second}")) == works(visit(server, "search", subject=first))
+
+
+def test_the_form_for_years_keeps_the_words_and_the_order(server):
+    [form] = visit(server, "search", q="eel", sort="date").xpath("//form[@class='years']")
+    assert works(visit(server, "search", **dict(form.fields) | {"since": "1980", "until": "1990"})) == ["Eel Traps"]
+    assert dict(form.fields) == {"q": "eel", "sort": "date", "since": "", "until": ""}
+
+
+def test_a_download_holds_the_works_that_the_words_found_best_first(server):
+    page = visit(server, "search", q="tide")
+    [address] = page.xpath("//a[@download][contains(., 'Zotero')]/@href")
+    found = list(dict.fromkeys(hit.partition(" › ")[0] for hit in works(page)))
+    assert [item["title"] for item in server.client.get(address).json()] == found != works(visit(server, "search"))
+    assert works(follow(server, page, "Title", "main//nav")) == sorted(found, key=str.lower)
+
+
+def test_kinds_and_languages_have_names(server):
+    assert {"Web page", "E-book (EPUB)", "Polish", "Book"} <= set(texts(visit(server, ""), "//ul[@class='counts']//a"))
+
+
+def test_creators_sort_by_family_name_and_are_looked_up(tmp_path):
+    names = ["Zoe van Abel", "Byron, Ada", "Cole IM", "Ann Dale Jr.", "Estuary Survey Unit", "Ada Zürn"]
+    files = {f"{n}.dml": dml(f'<p about="" property="dct:creator">{name}</p>') for n, name in enumerate(sorted(names))}
+    with serving(harvested(tmp_path, files)) as server:
+        for find, found in (("", names), ("ada", [names[1], names[5]]), ("zur, A", names[5:]), ("yron", [])):
+            assert texts(visit(server, "creators", find=find), "//ul[@class='counts']//a") == found
+        assert texts(visit(server, "search", sort="creator"), "//*[@class='byline']//a") == names
 
 
 def test_the_catalogue_is_sorted_and_downloaded_as_it_is_shown(server, collection):
@@ -160,7 +199,7 @@ def test_the_catalogue_is_sorted_and_downloaded_as_it_is_shown(server, collectio
     files = {a.text: server.client.get(a.get("href")).content for a in page.xpath("//a[@download]")}
     assert json.loads(files["JSON"]) == records
     assert [row["title"] for row in csv.DictReader(io.StringIO(files["CSV"].decode("utf-8-sig")))] == works(page)
-    assert [item["title"] for item in json.loads(files["CSL-JSON"])] == works(page)
+    assert [item["title"] for item in json.loads(files["CSL-JSON, for Zotero"])] == works(page)
     assert files["BibTeX"].count(b"\n@") == len(records) - 1 and files["Excel"].startswith(b"PK")
 
 
@@ -198,6 +237,19 @@ def test_a_value_leads_to_its_file_and_line(server):
     assert texts(row, "td")[3].endswith(os.path.join("lib", "harbour", "book.dml:19"))
 
 
+def test_a_value_leads_to_its_own_statements_in_a_file_of_one_line(tmp_path):
+    said = '<p property="dct:subject">Eels</p><p property="dct:subject">Weirs</p><p property="dct:title">Weirs</p>'
+    said += '<p rel="dct:creator"><span typeof="" property="foaf:name">Ada</span></p>'
+    with serving(harvested(tmp_path, {"a.dml": dml(said)})) as server:
+        links = visit(server, "document", iri=SITE + "a.dml").xpath("//dl//a[@class='place']/@href")
+        assert [texts(visit(server, link), "//tbody//td[2] | //tbody//td[3]") for link in links] == [
+            ["dct:title", "Weirs"],
+            ["dct:creator", "Ada", "foaf:name", "Ada"],
+            ["dct:subject", "Eels"],
+            ["dct:subject", "Weirs"],
+        ]
+
+
 def test_a_guessed_value_is_marked(server):
     page = visit(server, "document", iri=SITE + "guessed.html")
     assert texts(page, "//dl//li/span[span[@class='tag guessed']]") == ["Nora Quill guessed", "1987-03-03 guessed"]
@@ -218,7 +270,7 @@ def test_a_creators_page_has_their_works_under_any_spelling(server, collection):
     assert texts(page, "//h1") == ["Marta Oller"]
     assert sorted(works(page)) == sorted(record["title"] for record in collection.catalogue(creator="Marta Oller"))
     assert len(works(page)) > 2
-    assert texts(page, "//aside/h2[.='related creators']/following::ul[1]//a") == ["Zofia Nowak"]
+    assert texts(page, "//aside/h2[.='further creators']/following::ul[1]//a") == ["Zofia Nowak"]
     assert works(follow(server, visit(server, "creators"), "Marta Oller")) == works(page)
 
 
@@ -233,7 +285,8 @@ def test_curators_see_what_is_missing_broken_and_wrong(server, collection):
     page = visit(server, "curation")
     lacking = follow(server, page, "work", "tr[th='Title']")
     assert works(lacking) == ["bare.html"]
-    assert "Eel Traps links to" in texts(page, "//*[@id='broken']")[0]
+    assert "Eel Traps has 1 broken link" in texts(page, "//*[@id='broken']")[0]
+    assert texts(follow(server, page, "1 broken link", "li[a='Eel Traps']"), "//code") == [SITE + "gone.html"]
     [failure] = [problem for problem in collection.problems() if problem.severity == "error"]
     assert failure.message in texts(follow(server, page, failure.code), "//main")[0]
     assert failure.message in texts(visit(server, "document", iri=SITE + "torn.dml"), "//*[@id='problems']")[0]
@@ -259,6 +312,7 @@ def test_every_page_near_a_hostile_document_works_and_holds_only_our_markup(serv
     [
         ("document", 400, "needs the parameter iri"),
         ("document?" + urlencode({"iri": (EXAMPLES / "drafts" / "pilots.dml").as_uri()}), 404, "has no document"),
+        ("original?" + urlencode({"iri": SITE + "bare.html"}), 404, "nothing here"),
         ("creator?name=Nobody", 404, 'the creator "Nobody"'),
         ("search?page=x", 400, "must be a number"),
         ("search?sort=size", 400, "title, creator or date"),
