@@ -124,7 +124,7 @@ class Collection(Shown):
         return hits
 
     def counts(self, words: str | None = None, **filters: Unpack[FilterKeywords]) -> dict[str, dict[str, int]]:
-        """The number of works by `creator`, `subject`, `kind`, `language` and `year`, of those that hold the words."""
+        """The number of works by creator, subject, kind, type, language and year, of those that hold the words."""
         from dml_rdf.display.listings import WorkCounts
 
         _check_words("" if words is None else words)
@@ -245,4 +245,4 @@ def _check_words(words: object) -> None:
 def _by_label(counts: list[Count]) -> dict[str, int]:
     """Give the number of works by label. People who share a name are told apart by their ORCIDs."""
     shared = Counter(count.label for count in counts)
-    return {label if shared[label] == 1 or value == label else f"{label} ({value})": n for value, label, n in counts}
+    return {label if shared[label] == 1 or value == label else f"{label} ({value})": n for value, label, n, _ in counts}

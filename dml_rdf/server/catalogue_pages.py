@@ -147,7 +147,9 @@ def all_values(facet: str, library: Library, here: Address) -> View:
     search = _search_of(here)
     filters, words = filters_of(search), search.text("q")
     is_by_name = facet in FACETS_WITH_PAGES and here.text("by") != "works"
-    entries = library.in_order(facet, filters, words) if is_by_name else library.all_counts(filters, words)[facet]
+    entries = library.all_counts(filters, words or None, None)[facet]
+    if is_by_name:
+        entries = library.in_order(facet, filters, words)
     for start in dict.fromkeys(words_of(here.text("find"))):
         entries = [entry for entry in entries if f" {start}" in f" {entry.order}"]
     page = paging(here, _COUNTS_A_PAGE, len(entries))
@@ -185,6 +187,9 @@ def curation(library: Library, here: Address) -> View:
         "titles": library.titles([iri for iri, _ in broken[page.items]]),
         "paging": page,
     }
+    for name, found in (("duplicates", library.duplicates(Filters())), ("spellings", library.spellings())):
+        page = paging(here, _ROWS_A_PAGE, len(found), name)
+        values |= {name: found[page.items], f"{name}_paging": page}
     return View("curation.html", values)
 
 

@@ -50,7 +50,7 @@ def checked_origin(library: Library, iri: str) -> Origin:
     return origin
 
 
-def unpack(origin: Origin, is_record: bool) -> tuple[str, bytes]:
+def unpack(origin: Origin) -> tuple[str, bytes]:
     """The name and content of a work that is packed, or is one record of many."""
     name = os.path.basename(origin.path).removesuffix(".gz")
     iri = origin.iri.rpartition("/")[0]  # of its file, if it is a record
@@ -60,7 +60,7 @@ def unpack(origin: Origin, is_record: bool) -> tuple[str, bytes]:
             session.shared(closing_archives)
             archive = Archive(origin.file, origin.stamp)
             document = Document(origin.path, iri, partial(archive.open, origin.path), archive, media_type_of(name))
-        if is_record:
+        if origin.is_record:
             records = split(with_media_type(document) or document, scan_in(json.loads(origin.options)), session)
             if found := next((one for one in records if isinstance(one, Document) and one.iri == origin.iri), None):
                 name, document = os.path.splitext(name)[0] + "-record.xml", found

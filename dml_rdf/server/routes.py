@@ -97,15 +97,14 @@ class _Site:
     async def original(self, request: Request) -> Response:
         """Answer with a work's own file. A child takes it out of an archive or a file of records."""
 
-        def find() -> tuple[Origin, bool]:
+        def find() -> Origin:
             with open_library(self._folder, self._timeout) as library:
-                origin = originals.checked_origin(library, _address_of(request).required("iri"))
-                return origin, library.shares_its_path(origin.iri)
+                return originals.checked_origin(library, _address_of(request).required("iri"))
 
-        origin, is_record = await run_in_threadpool(find)
-        if origin.path == origin.file and not (is_record or origin.path.lower().endswith(".gz")):
+        origin = await run_in_threadpool(find)
+        if origin.path == origin.file and not (origin.is_record or origin.path.lower().endswith(".gz")):
             return FileResponse(origin.path, headers=originals.headers_for(origin, os.path.basename(origin.path)))
-        name, content = await self._in_child(partial(originals.unpack, origin, is_record), request, self._timeout)
+        name, content = await self._in_child(partial(originals.unpack, origin), request, self._timeout)
         return Response(content, headers=originals.headers_for(origin, name))
 
     async def _in_child(self, work: Callable[[], T], request: Request, timeout: float | None = None) -> T:

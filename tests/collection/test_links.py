@@ -18,7 +18,7 @@ TARGETS = {
     "paper.html": '<title>Paper</title><meta name="citation_doi" content="10.1234/AbC">',
     "book.dml": dml('<title>Book</title><xi:include href="chapter.dml"/>'),
     "chapter.dml": f'<section {DML} xml:id="one"><title>One</title></section>',
-    "report.pdf": "%PDF",
+    "report.png": "PNG",
 }
 LEADING = {
     "b.html": "b.html",
@@ -33,7 +33,7 @@ LEADING = {
     "http://dx.doi.org/10.1234/abc": "paper.html",
     "chapter.dml#one": "book.dml",
 }
-ELSEWHERE = ["https://other.example/b.html", "../outside.html", "report.pdf", "mailto:a@example.org", "a.html"]
+ELSEWHERE = ["https://other.example/b.html", "../outside.html", "report.png", "mailto:a@example.org", "a.html"]
 BROKEN = ["gone.html", "sub/gone/", "gone.pdf", "b.html#gone", "chapter.dml#gone"]
 
 
@@ -83,8 +83,8 @@ def test_links_follow_their_targets_without_being_read_again(tmp_path):
 
 @pytest.mark.parametrize("source", ["library", "library/site.zip"])
 def test_in_an_archive_only_a_document_can_be_known_to_be_missing(tmp_path, source):
-    hrefs = ["b.html", "gone.html", "report.pdf"]
-    write(tmp_path / "site", {"sub/a.html": linking(hrefs), "sub/b.html": "<p>", "sub/report.pdf": "%PDF"})
+    hrefs = ["b.html", "gone.html", "report.png"]
+    write(tmp_path / "site", {"sub/a.html": linking(hrefs), "sub/b.html": "<p>", "sub/report.png": "PNG"})
     shutil.make_archive(tmp_path / "library" / "site", "zip", tmp_path / "site")
     done = CliRunner().invoke(links, [str(tmp_path / source), "--broken", "-f", "json"])
     assert written_as(json.loads(done.stdout), hrefs) == {"gone.html": None}

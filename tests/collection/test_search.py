@@ -338,6 +338,7 @@ def test_counts_join_spellings_but_not_people(works):
         "creator": {"K. A. Mensah": 3, f"Wei Wang ({orcid}2)": 1, f"Wei Wang ({orcid}3)": 1},
         "subject": {"Tides": 3, "C": 1, "C++": 1},
         "kind": {"html": 5},
+        "type": {"webpage": 5},
         "language": {"en": 4, "de": 1},
         "year": {"2019": 1, "2020": 2, "2021": 1, "2022": 1},
     }

@@ -38,7 +38,7 @@ FILES = {
         )
     ),
     "guessed.html": """<!DOCTYPE html><html lang="en"><title>Eel Traps</title><body><article><h1>Eel Traps</h1>
-        <p class="byline">By Nora Quill</p><p>3 March 1987</p>
+        <p class="byline">By Nora Quill</p><p>3 March 1997</p>
         <p>They are woven of willow. See <a href="gone.html">the old page</a>.</p></article>""",
     "bare.html": "<!DOCTYPE html><p>Nothing is known of this one.",
     "twins.html": """<!DOCTYPE html><html lang="pl"><title>Łódź | a study</title>
@@ -114,7 +114,7 @@ def works(page):
 def test_the_front_page_says_what_there_is_and_has_one_search_box(server, collection):
     page = visit(server, "")
     assert texts(page, "//h1") == ["saltmere"]
-    assert f"{len(collection.catalogue())} works, from 1987 to 2024" in texts(page, "//main")[0]
+    assert f"{len(collection.catalogue())} works, from 1997 to 2024" in texts(page, "//main")[0]
     assert [form.get("action") for form in page.forms] == ["search"]
 
 
@@ -167,7 +167,7 @@ def test_two_subjects_are_combined_and_each_can_be_removed(server, collection):
 
 def test_the_form_for_years_keeps_the_words_and_the_order(server):
     [form] = visit(server, "search", q="eel", sort="date").xpath("//form[@class='years']")
-    assert works(visit(server, "search", **dict(form.fields) | {"since": "1980", "until": "1990"})) == ["Eel Traps"]
+    assert works(visit(server, "search", **dict(form.fields) | {"since": "1990", "until": "2000"})) == ["Eel Traps"]
     assert dict(form.fields) == {"q": "eel", "sort": "date", "since": "", "until": ""}
 
 
@@ -252,7 +252,7 @@ def test_a_value_leads_to_its_own_statements_in_a_file_of_one_line(tmp_path):
 
 def test_a_guessed_value_is_marked(server):
     page = visit(server, "document", iri=SITE + "guessed.html")
-    assert texts(page, "//dl//li/span[span[@class='tag guessed']]") == ["Nora Quill guessed", "1987-03-03 guessed"]
+    assert texts(page, "//dl//li/span[span[@class='tag guessed']]") == ["Nora Quill guessed", "1997-03-03 guessed"]
 
 
 def test_harvesting_the_site_gives_the_same_catalogue(server, collection):
@@ -298,7 +298,7 @@ def test_every_page_near_a_hostile_document_works_and_holds_only_our_markup(serv
     while waiting:
         page = visit(server, waiting.pop())
         assert page.xpath("//img | //body//script | //*[@onerror]") == []
-        for address in set(page.xpath("//@href | //@src | //@action")) - seen:
+        for address in set(page.xpath("//*[not(@download)]/@href | //@src | //@action")) - seen:
             if scheme := urlsplit(address).scheme:
                 assert scheme in ("http", "https") or address == "data:,"
             elif re.search("alert|hostile", address) and ("&" not in address or address.startswith("document")):

@@ -33,7 +33,7 @@ JOIN details ON details.document = id WHERE id = ?
 """
 # A copy of a web page has a date of capture.
 _ORIGIN = """
-SELECT iri, records.kind, documents.path, files.path, stamp, options FROM documents
+SELECT iri, records.kind, documents.path, files.path, stamp, options, is_record FROM documents
 JOIN records ON document = documents.id JOIN files ON files.id = file JOIN sources ON sources.id = source
 WHERE iri = ifnull((SELECT whole FROM parts JOIN documents ON id = document WHERE iri = ?1), ?1)
 AND captured IS NULL AND sources.kind IN ('path', 'glob')
@@ -57,6 +57,7 @@ class Origin(NamedTuple):
     file: str  # the same, unless the work is in an archive
     stamp: str  # of that file, when it was read
     options: str  # of its source, as JSON
+    is_record: bool  # one of several that `path` may hold
 
 
 class Works(Matching):
@@ -102,12 +103,7 @@ class Works(Matching):
     def origin(self, iri: str) -> Origin | None:
         """Tell where a work, or a chapter's book, was read from. One from the web or from a crawl has no such place."""
         row = self.database.execute(_ORIGIN, [storable(iri)]).fetchone()
-        return row and Origin(*map(os.fsdecode, row))
-
-    def shares_its_path(self, iri: str) -> bool:
-        """Whether a document is one of several in a file of records."""
-        others = "SELECT 1 FROM documents AS one JOIN documents AS other USING (file, path) WHERE one.iri = ?"
-        return self.database.execute(f"{others} LIMIT 1 OFFSET 1", [iri]).fetchone() is not None
+        return row and Origin._make([*map(os.fsdecode, row[:-1]), bool(row[-1])])
 
     @kept(1)
     def lacking(self) -> dict[str, int]:
@@ -128,7 +124,7 @@ class Works(Matching):
     @kept(2)
     def in_order(self, field: str, filters: Filters, words: str) -> list[Count]:
         """Give every value of one field from A to Z, a creator by the family name."""
-        return sorted(self.all_counts(filters, words)[field], key=lambda count: count.order)
+        return sorted(self.all_counts(filters, words or None, None)[field], key=lambda count: count.order)
 
     def label_of(self, field: str, value: str) -> str | None:
         """Give the usual spelling of the creator or subject that a filter names; None if no work has it."""

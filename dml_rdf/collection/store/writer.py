@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 _COLUMNS = {
     "details": "triples record places ids",
     "parts": "whole",
-    "records": "kind language date fields title_order creator_order creators subjects path",
-    "names": "field key orcid label",
+    "records": "kind type language date fields title_order creator_order creators subjects path",
+    "names": "field key orcid label label_order",
     "addresses": "address rank",
     "links": "position address published",
     "passages": "section title text depth fields blocks language others",
