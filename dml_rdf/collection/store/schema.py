@@ -136,6 +136,7 @@ CREATE TABLE parts (document INTEGER PRIMARY KEY, whole TEXT NOT NULL);  -- a ch
 CREATE TABLE records (              -- what filters, counts and sorts a work, in rows short enough to scan quickly
     document INTEGER PRIMARY KEY,
     kind TEXT NOT NULL,
+    type TEXT,
     language TEXT,
     date TEXT,                      -- a year, a month or a day, as in ISO 8601
     fields TEXT NOT NULL,           -- the names of those that have a value, with a space between
@@ -151,6 +152,7 @@ CREATE TABLE names (
     orcid TEXT NOT NULL,            -- or ''
     document INTEGER NOT NULL,
     label TEXT NOT NULL,
+    label_order TEXT,               -- of a creator: the words of the name, with the family name first
     PRIMARY KEY (field, key, orcid, document)
 ) WITHOUT ROWID;
 CREATE INDEX names_by_document ON names (document);
