@@ -103,7 +103,7 @@ class Collection(Shown):
         with open_library(self.path) as library:
             found = Duplicates(library.duplicates(chosen)) if duplicates else Catalogue(library.records(chosen))
             found.notes = notes = library.enrichment_notes("metadata")
-        if not found and chosen and "missing" not in chosen and not duplicates:
+        if not found and chosen and not filters.get("missing") and not duplicates:
             notes.append("No work passes the filters; counts() lists the values that they can take.")
         return found
 
