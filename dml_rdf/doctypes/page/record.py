@@ -8,7 +8,7 @@ from dml_rdf.doctypes.page.choosing import choose
 from dml_rdf.doctypes.page.clues import CLUES, KEYS, Offer
 from dml_rdf.doctypes.page.evidence import Evidence
 from dml_rdf.doctypes.page.graph import LINKS, Graph
-from dml_rdf.model.terms import BIBO, DC11, DCT, FOAF, RDF_TYPE, SCHEMA, Node
+from dml_rdf.model.terms import BIBO, DC11, DCT, FOAF, RDF_TYPE, SCHEMA, Node, is_blank
 from dml_rdf.record.dates import is_no_date, iso_date, read_date
 from dml_rdf.record.fields import FIELDS, Field, Kind
 from dml_rdf.record.identifiers import bare_url, orcid_address
@@ -108,7 +108,7 @@ class PageRecord:
         if field.kind is Kind.TYPE:
             classes = [one for one in self._own.objects(self._document, RDF_TYPE) if one.startswith(BIBO)]
             words = self._own.objects(self._document, DCT + "type")
-            return set(classes) <= {BIBO + "Document"} and not any(map(csl_type, words))
+            return set(classes) <= {BIBO + "Document"} and not any(is_blank(one) or csl_type(one) for one in words)
         for said in self._own.about(self._document, field.properties[0], *([_ISSUED] if field.name == "date" else [])):
             value = self._evidence.value(said)
             is_address = field.kind is Kind.AGENT and (bare_url(value.text) if value.text else address_of(value))
