@@ -46,7 +46,7 @@ def test_an_example_query_has_one_answer_on_a_collection_and_on_its_sources(libr
 @pytest.mark.parametrize("format", ["json", "xml", "tsv"])
 def test_the_standard_result_formats(library, format):
     text = run("query", TITLES, "-c", library.path, "-f", format).stdout
-    assert len(list(ox.parse_query_results(text, ox.QueryResultsFormat.from_extension(format)))) == 9
+    assert len(list(ox.parse_query_results(text, ox.QueryResultsFormat.from_extension(format)))) == 10
 
 
 def test_a_graph_is_written_as_rdf_and_rows_are_not(library, tmp_path):
