@@ -19,8 +19,8 @@ COMPILED = """
     doctypes/describer doctypes/parts doctypes/shapes doctypes/walk
     doctypes/dml/rdfa doctypes/dml/rules doctypes/dml/section_hint
     doctypes/mapping/body doctypes/mapping/record doctypes/mapping/text
-    doctypes/page/body doctypes/page/bylines doctypes/page/choosing doctypes/page/graph doctypes/page/head
-    doctypes/page/layout doctypes/page/record doctypes/page/titles
+    doctypes/page/article doctypes/page/body doctypes/page/bylines doctypes/page/choosing doctypes/page/graph
+    doctypes/page/head doctypes/page/layout doctypes/page/record doctypes/page/titles
     syntaxes/emitter syntaxes/json_ld syntaxes/lenient_json syntaxes/microdata syntaxes/repair
     checker/ids checker/schematron checker/structure extraction/neighbours
     publish/blocks publish/dml publish/page publish/rdfa publish/references publish/techrep publish/tree
