@@ -45,7 +45,8 @@ def article_paragraphs(view: View, heading: Any) -> set[Paragraph]:
 def _is_beside_article(content: Any, heading: Any) -> bool:
     """Whether what has the most prose is only a teaser or a footer."""
     is_teaser = content.select_one(_LINKED_HEADING) is not None and len(content.text) < _LONGEST_TEASER
-    return is_teaser or content.closest(NEVER_CONTENT) not in (None, *heading.ancestors)
+    margin = content.closest(NEVER_CONTENT)
+    return is_teaser or (margin is not None and margin not in heading.ancestors)
 
 
 class _Article:
