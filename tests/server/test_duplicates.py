@@ -1,7 +1,11 @@
 """Works that seem to be one, and names that seem to be one creator's."""
 
+from urllib.request import urlopen
+
+import lxml.html
+from test_serve import serving
+
 import dml_rdf
-from dml_rdf.collection.library.library import open_library
 
 WORKS = [
     ("Eels", "Eric Raymond", "2016", "doi:10.1000/A"),
@@ -39,7 +43,9 @@ def test_duplicates_stand_side_by_side(tmp_path):
     assert "shares" in repr(found)
 
 
-def test_a_name_is_listed_with_its_longer_forms(tmp_path):
-    with open_library(harvested(tmp_path).path) as library:
-        groups = [[(name.label, name.works) for name in group] for group in library.spellings()]
-    assert groups == [[("Eric Raymond", 2), ("Raymond, Eric Steven", 1)]]
+def test_the_curation_page_shows_duplicates_and_spellings(tmp_path):
+    with serving(harvested(tmp_path).path) as server, urlopen(server.url + "curation") as answer:
+        page = lxml.html.parse(answer)
+    groups = [body.xpath("tr/td/a/text()") for body in page.xpath("//*[@id='duplicates']//tbody")]
+    assert groups == [["Eels", "On eels", "EELS."], ["Tides", "Tides, again"]]
+    assert page.xpath("//*[@id='spellings']//li/a/text()") == ["Eric Raymond", "Raymond, Eric Steven"]
