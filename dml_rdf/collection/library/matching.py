@@ -26,9 +26,9 @@ _PASSAGES_OF_WORKS = """SELECT id FROM passages WHERE document IN (
 )"""
 _START_OF_TEXTS = """SELECT passages.id, passages.language, substr(terms.text, 1, 5000) FROM json_each(?) AS chosen
 CROSS JOIN passages ON passages.id = chosen.value CROSS JOIN terms ON terms.id = passages.text"""
-# The weights of title, heading, record and text. BM25 levels off as a word repeats, so with the first no repeating in
+# The weights of text, title, heading and record. BM25 levels off as a word repeats, so with the first no repeating in
 # the text beats a title, nor a heading. In a question, a single word of a title says less.
-_FOR_WORDS, _FOR_QUESTIONS = "bm25(words, 1e8, 1e4, 3, 1)", "bm25(words, 3, 3, 1, 1)"
+_FOR_WORDS, _FOR_QUESTIONS = "bm25(words, 1, 1e8, 1e4, 3)", "bm25(words, 1, 3, 3, 1)"
 _NOTHING = '""'  # the empty phrase, which nothing matches
 TIER = 1e4  # more than BM25 gives
 _PAIR_WEIGHT, _FEEDBACK_WEIGHT = 0.2, 0.4
@@ -172,7 +172,8 @@ class Matching(Reader):
             rows = self.database.execute(f"SELECT document, {WORK} FROM ({select}) CROSS JOIN passages ON id = passage")
             return {document for row in rows for document in row}
 
-        documents = set.intersection(*map(holders, wish.wanted)) if wish.wanted else set()
+        # Only several words can be spread over a document's passages.
+        documents = set.intersection(*map(holders, wish.wanted)) if len(wish.wanted) > 1 else set(best)
         for document, iri, subject in self.database.execute(
             "SELECT document, iri, subject FROM json_each(?) AS chosen CROSS JOIN readings ON document = chosen.value "
             "CROSS JOIN documents ON documents.id = document",

@@ -171,7 +171,8 @@ CREATE TABLE passages (             -- a document's own text, and then each sect
 );
 CREATE INDEX passages_by_document ON passages (document);
 -- The words of each passage, whose id is the rowid. They come from tokens.py, and their text is not stored again.
-CREATE VIRTUAL TABLE words USING fts5(title, heading, record, text, content='', tokenize="ascii tokenchars '_+#'");
+-- The longest column is the first, as any other costs two more bytes for each word of each row.
+CREATE VIRTUAL TABLE words USING fts5(text, title, heading, record, content='', tokenize="ascii tokenchars '_+#'");
 CREATE VIRTUAL TABLE words_used USING fts5vocab(words, instance);  -- a view of those, which takes no room
 CREATE TABLE languages (language TEXT PRIMARY KEY) WITHOUT ROWID;  -- that a passage has, or once had
 CREATE TABLE links (                -- the statements that are links
