@@ -22,7 +22,7 @@ from dml_rdf.api.result import Result
 from dml_rdf.doctypes.dml.names import DML_ELEMENTS
 from dml_rdf.flags import output_options, reading_options
 from dml_rdf.model.document import Document
-from dml_rdf.model.installed import require
+from dml_rdf.model.installed import common_prefixes, require
 from dml_rdf.model.problems import Problem, UsageError
 from dml_rdf.writers.destination import open_destination
 from dml_rdf.writers.rdf.table import ITEMS, rdf_format
@@ -37,7 +37,7 @@ def register(shell: Any) -> None:
     def sparql(line: str, cell: str) -> Any:
         """%%sparql NAME [--into VARIABLE]
 
-        Run the cell as a query against the result or collection in the variable NAME, and give a DataFrame.
+        Run the cell as a query against the result, collection or rdflib graph in NAME, and give a DataFrame.
         With --into, the DataFrame is also stored in that variable.
         """
         with _told_briefly():
@@ -90,16 +90,33 @@ def _words(line: str) -> list[str]:
 
 
 def _queried(name: str, variables: dict[str, Any]) -> Result | Collection:
+    from rdflib import Graph
+
     found = variables.get(name)
+    if isinstance(found, Graph):
+        return _as_result(found)
     if isinstance(found, Result | Collection):
         return found
-    fit = [key for key, value in variables.items() if isinstance(value, Result | Collection) and key[0] != "_"]
+    fit = [key for key, value in variables.items() if isinstance(value, Result | Collection | Graph) and key[0] != "_"]
     sort = "module" if isinstance(found, ModuleType) else type(found).__name__
     cause = f"{name} holds a {sort}" if name in variables else f"there is no variable {name}"
     raise UsageError(
-        f"{cause + '; ' if name else ''}write %%sparql NAME, where the variable NAME holds a result or a collection"
+        f"{cause + '; ' if name else ''}write %%sparql NAME, where NAME holds a result, a collection or a graph"
         + (f", as in %%sparql {fit[-1]}" if fit else "")
     )
+
+
+def _as_result(graph: Any) -> Result:
+    """An rdflib graph, or the union of a dataset, with the prefixes that it uses. rdflib binds many others."""
+    from dml_rdf.writers.rdf.rdflib_terms import plain_term
+
+    statements: list[Any] = [(*map(plain_term, found[:3]), "", 0) for found in graph]
+    iris = {term for statement in statements for term in statement[:3] if isinstance(term, str)}
+    prefixes = {name: str(start) for name, start in graph.namespaces()}
+    for name in prefixes.keys() & common_prefixes():
+        if not any(iri.startswith(prefixes[name]) for iri in iris):
+            del prefixes[name]
+    return Result(statements, [], "urn:dml-rdf:graph", prefixes)
 
 
 @click.command()

@@ -51,6 +51,13 @@ def relative_path(path: str, start: str) -> str:
         return path
 
 
+def looked_in(path: str) -> str:
+    """For a message about a missing file: where a relative path starts, which in a notebook is often a surprise."""
+    with suppress(OSError):  # the working folder may be gone
+        return "" if os.path.isabs(path) else f" (looked in {os.getcwd()})"
+    return ""
+
+
 def with_home(path: str) -> str:
     """Expands a leading `~`, as no shell does that for Python or on Windows. A folder that is really called so wins."""
     is_in_home = path == "~" or path.startswith(("~/", "~" + os.sep))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, Unpack
 
-from dml_rdf.api.problems import Problems
+from dml_rdf.api.problems import Problems, stoppable
 from dml_rdf.checker.check import check_document
 from dml_rdf.checker.file_links import DocumentLinks, broken_links
 from dml_rdf.extraction.inputs import Source, as_document, is_open
@@ -19,6 +19,7 @@ from dml_rdf.model.problems import ArgumentError, Problem
 from dml_rdf.runs import ReportedRun
 
 
+@stoppable()
 def check(
     *sources: Source | Several,
     data: bytes | str | None = None,

@@ -7,7 +7,7 @@ from queue import Empty, Queue
 from threading import Event, Thread
 from typing import TypeVar, Unpack
 
-from dml_rdf.api.problems import DocumentError, Problems
+from dml_rdf.api.problems import DocumentError, Problems, stoppable
 from dml_rdf.api.result import Origin, Result, Statement, public_statements
 from dml_rdf.extraction.inputs import Source, as_document
 from dml_rdf.extraction.options import make_options
@@ -24,6 +24,7 @@ T = TypeVar("T")
 OnProblem = Callable[[Problem], object]
 
 
+@stoppable()
 def extract(source: Source | None = None, *, data: bytes | str | None = None, **options: Unpack[Keywords]) -> Result:
     """Read a path, a URL, a binary file, an lxml tree or element, or the markup given as `data`.
 
@@ -51,7 +52,7 @@ def extract_all(
 
 
 def _results(run: ReportedRun) -> Iterator[Result]:
-    with run:
+    with stoppable(), run:
         for found in chain(run.read(gather, shows_bar=False), [None]):
             for fault in run.source_problems:
                 stand_in = unreadable_document(fault, iri_of(fault.source))

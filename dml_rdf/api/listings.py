@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, ClassVar, Self, SupportsIndex, overload
 
-from dml_rdf.api.problems import as_problems
+from dml_rdf.api.problems import as_problems, stoppable
 from dml_rdf.api.result import refuse_column_name
 from dml_rdf.display.listings import Completeness, between_works, catalogue_view, hits_view, links_as_graph, links_view
 from dml_rdf.display.scenes import MAX_NODES, Scene, compose
@@ -28,6 +28,7 @@ from dml_rdf.writers.rows.formats import (
 )
 
 if TYPE_CHECKING:
+    import networkx
     import pandas
 
     from dml_rdf.collection.library.search import Hit
@@ -141,13 +142,26 @@ class Links(Listing):
         self._titles = titles or {}  # of the documents, by IRI
         self._books = books or {}  # of the chapters, by IRI
 
+    def to_networkx(self) -> "networkx.MultiDiGraph":
+        """A node for each document, with its title as `label`, and an edge for each link that is not broken."""
+        require("notebook", "to_networkx()", "networkx")
+        import networkx
+
+        graph = networkx.MultiDiGraph()
+        for link in self:
+            if link["target"]:
+                graph.add_edge(link["source"], link["target"], href=link["href"], path=link["path"], line=link["line"])
+        graph.add_nodes_from((iri, {"label": self._titles.get(iri) or iri}) for iri in list(graph))
+        return graph
+
+    @stoppable()
     def draw(self, focus: str | None = None, depth: int = 1, *, max_nodes: int = MAX_NODES) -> "Picture":
         """The works and their links as SVG, or those within `depth` links of the one whose IRI is `focus`."""
         require("notebook", "draw()", "pygraphviz", "networkx")
         from dml_rdf.display.pictures import Picture
 
         if self.notes:  # a picture has no room for them
-            warnings.warn(with_keywords(" ".join(self.notes)), stacklevel=2)
+            warnings.warn(with_keywords(" ".join(self.notes)), stacklevel=3)
         if not (links := between_works(self, self._books)):
             return Picture(Scene([], [], "No work links to another."))
         scene = compose(links_as_graph(links, self._titles), {}, self._books.get(focus or "", focus), depth, max_nodes)

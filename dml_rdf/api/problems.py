@@ -1,8 +1,8 @@
 """The list of problems that shows each with its line of source, and the error of an unreadable document."""
 
 import os
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, SupportsIndex, overload
 
@@ -81,6 +81,16 @@ class DocumentError(Error):
     def processor_graph(self) -> "rdflib.Graph":
         """The problems as RDF."""
         return problems_as_graph(self.problems, self._iri)
+
+
+@contextmanager
+def stoppable() -> Iterator[None]:
+    """Make a notebook show one line when its stop button ends the work, in place of a traceback through our code."""
+    try:
+        yield
+    except KeyboardInterrupt as interrupt:
+        vars(interrupt)["_render_traceback_"] = "KeyboardInterrupt: stopped".splitlines
+        raise
 
 
 def problems_as_graph(problems: list[Problem], document_iri: str) -> "rdflib.Graph":

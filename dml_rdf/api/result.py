@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
-from dml_rdf.api.problems import as_problems, problems_as_graph
+from dml_rdf.api.problems import as_problems, problems_as_graph, stoppable
 from dml_rdf.display.scenes import MAX_NODES, compose
 from dml_rdf.display.tables import GROUPED, rows_view, statements_view
 from dml_rdf.display.views import Shown, Span, View
@@ -77,6 +77,7 @@ class Triples(Shown, ABC):
         """
         return self.to_graph()
 
+    @stoppable()
     def to_graph(self, *, normalize: bool = False) -> "rdflib.Graph":
         """A new rdflib graph. With `normalize`, typed values are spelt as rdflib spells them, so `"007"` is `7`."""
         from dml_rdf.writers.rdf.rdflib_terms import new_graph
@@ -92,6 +93,7 @@ class Triples(Shown, ABC):
 
         return network(self._all_statements(), self._prefixes, self._converter.term)
 
+    @stoppable()
     def draw(self, focus: str | None = None, depth: int = 1, *, max_nodes: int = MAX_NODES) -> "Picture":
         """The graph as SVG, or what lies within `depth` links of `focus`: an IRI, a CURIE or a `#id`.
 
@@ -167,6 +169,7 @@ class Result(Triples):
             statements = statements + processor_statements(self.problems, self.iri)
         return serialize(statements, format or "turtle", self.iri, self._prefixes, load_json(context), load_json(frame))
 
+    @stoppable()
     def query(self, query: str, *, bindings: Mapping[str, Any] | None = None, timeout: float | None = None) -> "Rows":
         """Run a SPARQL query. The document's prefixes and the common ones need no declaration.
 
@@ -196,6 +199,7 @@ class Result(Triples):
 
         return Outline(self._statements, self._prefixes, self.problems)
 
+    @stoppable()
     def explain(self, line: int | None = None) -> "Explanation":
         """Each element that has RDFa, or those of one `line`: its subject, its statements, and what was ignored.
 

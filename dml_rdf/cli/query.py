@@ -3,22 +3,30 @@
 import os
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from functools import partial
-from typing import Any
+from itertools import islice
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from dml_rdf.cli.inputs import check_sources_or_collection
 from dml_rdf.cli.messages import Messages
 from dml_rdf.flags import collection_option, jobs_option, output_options, reading_options
-from dml_rdf.model.problems import Problem, UsageError
+from dml_rdf.model.document import Document
+from dml_rdf.model.problems import Error, Problem, UsageError
 from dml_rdf.model.terms import Statement
 from dml_rdf.sparql.query import Memory, Query, QueryError, Shape, Written, in_memory, with_prefixes
 from dml_rdf.sparql.running import start_child, written
 from dml_rdf.sparql.tables import shape_for
 from dml_rdf.writers.destination import Destination, open_destination
 from dml_rdf.writers.rows.formats import ANSWER_FORMATS
+
+if TYPE_CHECKING:
+    from dml_rdf.extraction.pipeline import Outcome
+
+_MOST_READ_AGAIN = 50  # documents, to learn why an answer is empty
 
 
 @click.command()
@@ -56,6 +64,8 @@ def query(sparql: str, sources: tuple[str, ...], collection: str | None, output:
             messages.tell(Problem("warning", "cell-too-long", warning, output or "<stdout>", 1))
         if destination.is_wanted:
             _write_answer(answer, destination)
+    if answer.is_empty and not collection:
+        messages.say(*_why_empty(sources, asked, options))
     sys.exit(messages.has_failed)
 
 
@@ -107,18 +117,40 @@ def _read(
 ) -> tuple[Memory, Query]:
     """Read the sources into memory, and add the prefixes that they declare to the query."""
     from dml_rdf.cli.runs import CommandRun
-    from dml_rdf.collection.index.scores import scores_in_documents
     from dml_rdf.runs import gather
 
     # A mistake in the query should not wait for the reading. Any prefix may yet be declared by a document.
     written(in_memory({}), with_prefixes(query, [dict.fromkeys(re.findall(r"(\w[\w-]*):", query.text), "a:")]), shape)
+    with CommandRun(sources, keywords, messages, destination) as run:
+        return _loaded(run.read(gather), query)
+
+
+def _loaded(read: Iterable[tuple[Document, "Outcome", list[Statement]]], query: Query) -> tuple[Memory, Query]:
+    from dml_rdf.collection.index.scores import scores_in_documents
+
     graphs: dict[str, list[Statement]] = {}
     declarations, documents = [], {}
-    with CommandRun(sources, keywords, messages, destination) as run:
-        for document, outcome, statements in run.read(gather):
-            if outcome.is_readable:
-                graphs[document.iri] = statements
-                declarations.append(outcome.prefixes)
-                documents[document.iri] = document.iri, outcome.subject, statements
+    for document, outcome, statements in read:
+        if outcome.is_readable:
+            graphs[document.iri] = statements
+            declarations.append(outcome.prefixes)
+            documents[document.iri] = document.iri, outcome.subject, statements
     query = query.searching(partial(scores_in_documents, list(documents.values())))
     return in_memory(graphs), with_prefixes(query, declarations)
+
+
+def _why_empty(sources: Sequence[str], query: Query, keywords: dict[str, Any]) -> list[str]:
+    """Say if the query has an answer with --enrich or --text. Only a few files are read again to find that out."""
+    from dml_rdf.runs import ReportedRun, gather
+
+    option = "text" if re.search(r"[:/](?:text|score)\b", query.text) else "enrich"
+    if keywords[option] or keywords["text"] or keywords["full"]:
+        return []
+    if all(os.path.isfile(name) or os.path.isdir(name) for name in sources):  # and no stream or server
+        with suppress(Error), ReportedRun(sources, {**keywords, option: True, "jobs": 1}, lambda _: None) as run:
+            sample = islice(run.read(gather, shows_bar=False), _MOST_READ_AGAIN)
+            if not written(*_loaded(sample, query), Shape()).is_empty:
+                return [f"The answer is empty only because the sources were read without --{option}; add it."]
+            if run.done < _MOST_READ_AGAIN:
+                return []
+    return [f"The answer is empty. The sources were read without --{option}, which may add what the query asks for."]

@@ -20,6 +20,7 @@ _NUMBERS = {_INTEGER: r"[\d+-]*", _DECIMAL: r"[\d.+-]*", XSD + "double": _FLOAT,
 _TRUTHS = {"true": True, "false": False, "1": True, "0": False}
 _DATE = r"(?!0000)\d{4}-\d\d-\d\d"
 _MOMENTS = {XSD + "date": _DATE, XSD + "dateTime": _DATE + r"T\d\d:\d\d:\d\d(?:\.\d{1,9})?"}
+_TO_A_DAY = {XSD + "date": "", XSD + "gYearMonth": "-01", XSD + "gYear": "-01-01"}  # among dates, the first counts
 _SAFE_DIGITS = 15  # every integer of this length survives as a float
 _WIDTH_OF_PANDAS, _WIDEST_VALUE = 50, 250
 
@@ -120,6 +121,8 @@ def _converted(texts: list[str], datatypes: list[str], *, has_gaps: bool) -> Any
         return values
     if kinds == {XSD + "boolean"}:
         return numpy.fromiter(map(_TRUTHS.__getitem__, texts), bool, len(texts))
+    if XSD + "date" in kinds and len(kinds) > 1:
+        return _moments([text + _TO_A_DAY[kind] for text, kind in zip(texts, datatypes, strict=True)], _DATE)
     (kind,) = kinds
     return _moments(texts, _MOMENTS[kind])
 

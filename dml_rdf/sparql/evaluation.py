@@ -3,7 +3,7 @@
 import io
 import os
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence, Sized
 from itertools import islice, pairwise
 from typing import Any
 
@@ -26,6 +26,7 @@ _TRIPLE = ["subject", "predicate", "object"]
 _open: dict[str | bytes, ox.Store] = {}  # the last one used
 _WITHIN_SERVICE = re.compile("(?i)(?<=serv)(?=ice)")
 _UPDATES = frozenset("ADD CLEAR COPY CREATE DELETE DROP INSERT LOAD MOVE".split())
+_SIGN_OF_A_ROW = re.compile(rb'\n.|"type":|<result>|^true$|:true|>true<')  # in Oxigraph's CSV, TSV, JSON and XML
 _NO_SERVICE = "SERVICE is refused: queries cannot reach the network"
 
 
@@ -33,6 +34,7 @@ class _Capped(io.BytesIO):
     def __init__(self, most_bytes: int | None) -> None:
         super().__init__()
         self.most_bytes = most_bytes
+        self.has_rows = False
 
     def check(self, size: int) -> None:
         if self.most_bytes is not None and size > self.most_bytes:
@@ -133,6 +135,7 @@ def _rows(results: Any, cap: _Capped) -> Iterator[tuple[Term | None, ...]]:
         if cap.most_bytes is not None:
             size += len(str(row))
             cap.check(size)
+        cap.has_rows = True
         yield row
 
 
@@ -140,6 +143,7 @@ def _answer(results: Any, cap: _Capped) -> Answer:
     if isinstance(results, Answer):
         return results
     if isinstance(results, ox.QueryBoolean):
+        cap.has_rows = bool(results)
         return Answer("boolean", ["answer"], [((str(bool(results)).lower(), "", XSD + "boolean"),)])
     if isinstance(results, ox.QueryTriples):
         return Answer("graph", _TRIPLE, list(dict.fromkeys(_rows(results, cap))))
@@ -181,7 +185,7 @@ def _write(results: Any, shape: Shape, prefixes: Mapping[str, str]) -> Written:
         out.write(as_table(_answer(results, out), prefixes).encode())
     elif name == "xlsx" or (name == "csv" and (shape.for_spreadsheets or is_graph)):
         warnings = write_spreadsheet(_answer(results, out), name, out)
-        return Written(name, out.getvalue(), warnings)
+        return Written(name, out.getvalue(), warnings, not out.has_rows)
     elif name == "tsv" and is_graph:
         out.write(_tsv(_answer(results, out)).encode())
     elif is_graph:
@@ -192,9 +196,8 @@ def _write(results: Any, shape: Shape, prefixes: Mapping[str, str]) -> Written:
         writer.close(prefixes)
     else:
         results.serialize(out, ox.QueryResultsFormat.from_media_type(ANSWER_FORMATS[name].media_type))
-        if name == "xml":
-            return Written(name, _checked_xml(out.getvalue()))
-    return Written(name, out.getvalue())
+        out.has_rows = _SIGN_OF_A_ROW.search(out.getvalue()) is not None
+    return Written(name, _checked_xml(out.getvalue()) if name == "xml" else out.getvalue(), (), not out.has_rows)
 
 
 def _checked_xml(content: bytes) -> bytes:
@@ -236,7 +239,7 @@ def explain(error: SyntaxError, text: str, prefixes: dict[str, str]) -> QueryErr
     return syntax_error(text, prefixes, error.msg)
 
 
-def bind(text: str, bindings: Mapping[str, Term]) -> tuple[str, dict[str, Any]]:
+def bind(text: str, bindings: Mapping[str, Term | list[Term]]) -> tuple[str, dict[str, Any]]:
     """The query to run, and the keywords for Oxigraph.
 
     Oxigraph substitutes only some variables of some queries, so each group of patterns begins with a BIND instead.
@@ -244,19 +247,46 @@ def bind(text: str, bindings: Mapping[str, Term]) -> tuple[str, dict[str, Any]]:
     words = words_of(text)
     for name in bindings.keys() - {word.text[1:] for word in words if word.text[0] in "?$"}:
         raise QueryError(f"the query has no variable ?{name} to bind")
-    terms = {name: _term(name, value) for name, value in bindings.items()}
-    edits = list(_edits(words, terms))
+    terms = {name: _term(name, value) for name, value in bindings.items() if not isinstance(value, list)}
+    lists = {name: [_term(name, one) for one in value] for name, value in bindings.items() if isinstance(value, list)}
+    edits = list(_edits(words, terms, lists))
     if not edits:  # a DESCRIBE with no patterns, or CONSTRUCT WHERE, which allows no BIND
+        for name, values in lists.items():
+            text += f"\nVALUES ?{name} {{ {' '.join(map(str, values))} }}"
         return text, {"substitutions": {ox.Variable(name): term for name, term in terms.items()}}
     for word, replacement in reversed(edits):
         text = text[: word.start] + replacement + text[word.start + len(word.text) :]
-    functions = {ox.NamedNode(f"binding:{name}"): lambda term=term: term for name, term in terms.items()}
-    return text, {"custom_functions": functions}
+    functions: dict[str, Any] = {name: lambda term=term: term for name, term in terms.items()}
+    functions |= {name: lambda place, values=values: values[int(place.value)] for name, values in lists.items()}
+    return text, {"custom_functions": {ox.NamedNode(f"binding:{name}"): call for name, call in functions.items()}}
 
 
-def _edits(words: list[Word], names: Collection[str]) -> Iterator[tuple[Word, str]]:
+def _list_in(words: list[Word], name: str, length: int) -> dict[Word, str]:
+    """The pattern that gives a list's values, for each brace whose group uses the variable.
+
+    In any other group, and around a subquery, it would multiply the rows. VALUES holds only the values' places in
+    the list, as it cannot hold a blank node.
+    """
+    places = " ".join(map(str, range(length)))
+    values = f" {{ SELECT ?{name} {{ VALUES ?{name}_ {{ {places} }} BIND(<binding:{name}>(?{name}_) AS ?{name}) }} }} "
+    using: list[Word] = []
+    queries: list[list[Word]] = [[]]  # the open braces of the query, and of each open subquery
+    for word, following in pairwise(words):
+        if word.text == "{" and following.text.upper() == "SELECT":
+            queries.append([])
+        elif word.text == "{":
+            queries[-1].append(word)
+        elif word.text == "}":
+            (queries[-1] or queries).pop()
+        elif word.text in (f"?{name}", f"${name}"):
+            using += queries[-1]
+    return dict.fromkeys(using or words, values)
+
+
+def _edits(words: list[Word], names: Collection[str], lists: Mapping[str, Sized]) -> Iterator[tuple[Word, str]]:
     """The words to replace: each brace that opens a group of patterns, and the variables in HAVING, past all groups."""
     binds = "".join(f" BIND(<binding:{name}>() AS ?{name}) " for name in names)
+    listed = [_list_in(words, name, len(values)) for name, values in lists.items()]
     clause = ""
     for word, following in pairwise(words):
         if word.text.upper() in ("CONSTRUCT", "VALUES", "HAVING"):
@@ -264,7 +294,7 @@ def _edits(words: list[Word], names: Collection[str]) -> Iterator[tuple[Word, st
         elif word.text in ("{", "}"):
             # After CONSTRUCT comes its template, and after VALUES its data. A subquery has a group of its own.
             if word.text == "{" and clause not in ("CONSTRUCT", "VALUES") and following.text.upper() != "SELECT":
-                yield word, "{" + binds
+                yield word, "{" + binds + "".join(patterns.get(word, "") for patterns in listed)
             clause = ""
         elif clause == "HAVING" and word.text[0] in "?$" and word.text[1:] in names:
             yield word, f"(<binding:{word.text[1:]}>())"

@@ -11,6 +11,7 @@ from dml_rdf.model.terms import Statement, Term
 from dml_rdf.writers.rdf.ntriples import nquads, ntriples
 
 FTS = "urn:dml-rdf:search:"
+_BINDINGS = 'bindings is a dict with a value or a list of values for each variable, such as {"word": "tide"}'
 
 
 class QueryError(Failure, ValueError):
@@ -43,7 +44,7 @@ class Query(NamedTuple):
     prefixes: Mapping[str, str] = {}  # beside the common ones
     default_graphs: Sequence[str] = ()
     named_graphs: Sequence[str] = ()
-    bindings: Mapping[str, Term] = {}  # values for variables
+    bindings: Mapping[str, Term | list[Term]] = {}  # values for variables
     search: Callable[[str], Mapping[str, float]] | None = None  # gives the score of each node that has some words
 
     def searching(self, search: Callable[[str], Mapping[str, float]]) -> "Query":
@@ -59,12 +60,23 @@ def make_query(text: str, bindings: Mapping[str, Any] | None) -> Query:
         raise UsageError(f'this takes the text of a query; for a file, pass Path("{text}").read_text("utf-8")')
     if not bindings:
         return Query(text)
-    if not isinstance(bindings, Mapping) or any(isinstance(v, list | tuple | set | dict) for v in bindings.values()):
-        raise ArgumentError('bindings is a dict with one value for each variable, such as {"word": "tide"}')
+    if not isinstance(bindings, Mapping):
+        raise ArgumentError(_BINDINGS)
+    return Query(text, bindings={name.lstrip("?$"): _bound(v) for name, v in bindings.items() if v is not None})
+
+
+def _bound(value: Any) -> Term | list[Term]:
     from dml_rdf.writers.rdf.rdflib_terms import bound_term
 
-    terms = {name.lstrip("?$"): bound_term(value) for name, value in bindings.items() if value is not None}
-    return Query(text, bindings=terms)
+    def is_many(one: object) -> bool:
+        return isinstance(one, Iterable) and not isinstance(one, str | bytes)
+
+    value = value.tolist() if hasattr(value, "tolist") else value  # rdflib does not know NumPy's numbers
+    if not is_many(value):
+        return bound_term(value)
+    if isinstance(value, Mapping) or any(map(is_many, value := list(value))):
+        raise ArgumentError(_BINDINGS)
+    return list(dict.fromkeys(bound_term(one) for one in value if one is not None))
 
 
 def with_prefixes(query: Query, declarations: Iterable[Mapping[str, str]]) -> Query:
@@ -107,3 +119,4 @@ class Written(NamedTuple):
     format: str
     content: bytes
     warnings: Sequence[str] = ()
+    is_empty: bool = False  # of rows

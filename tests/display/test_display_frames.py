@@ -49,6 +49,11 @@ def test_a_result_keeps_values_as_written():
         ("84.333333333333333333 150.0", "float64", [84.33333333333333, 150]),
         ("true false", "bool", [True, False]),
         ('UNDEF "1"^^xsd:boolean', "boolean", [None, True]),
+        (
+            typed("date", "2020-05-06") + typed("gYear", "1871") + typed("gYearMonth", "2021-03"),
+            "datetime64[us]",
+            [pd.Timestamp("2020-05-06"), pd.Timestamp("1871-01-01"), pd.Timestamp("2021-03-01")],
+        ),
         (typed("date", "1066-10-14", ""), "datetime64[us]", [pd.Timestamp("1066-10-14"), None]),
         (typed("dateTime", "2020-01-01T10:00:00.5Z"), "datetime64[us, UTC]", [pd.Timestamp("2020-01-01 10:00:00.5Z")]),
         (

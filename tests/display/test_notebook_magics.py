@@ -206,3 +206,21 @@ def test_an_error_is_a_few_lines_and_names_no_flag(kernel, code, message):
     assert message in text
     assert len(text.splitlines()) <= 4
     assert "--" not in text
+
+
+def test_sparql_takes_an_rdflib_graph(kernel):
+    kernel.run("import rdflib; graph = book.graph; graph.bind('ex', 'urn:ex:')")
+    kernel.run("graph.add((rdflib.BNode(), rdflib.URIRef('urn:ex:p'), rdflib.Literal(7)))")
+    query = "SELECT DISTINCT ?n { ?s a doco:Chapter ; schema:position ?place . [] ex:p ?n }"
+    assert kernel.run(f"%%sparql graph\n{query}").split() == ["n", "0", "7"]
+
+
+def test_the_stop_button_gives_one_line_outside_the_magics(kernel):
+    endless = " ".join(f"?s{n} ?p{n} ?o{n} ." for n in range(9))
+    threading.Timer(1, kernel.manager.interrupt_kernel).start()
+    assert kernel.run(f"book.query('SELECT (COUNT(*) AS ?n) {{ {endless} }}')", "error") == "KeyboardInterrupt: stopped"
+
+
+@pytest.mark.parametrize("call", ["extract('a.dml')", "catalogue('*.dml')", "Collection('a.db', create=False)"])
+def test_a_wrong_path_says_where_it_was_looked_for(kernel, call):
+    assert "looked in " + kernel.run("import os; print(os.getcwd(), end='')") in kernel.run(f"dml_rdf.{call}", "error")

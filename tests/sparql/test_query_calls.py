@@ -3,9 +3,11 @@
 import openpyxl
 import pytest
 import rdflib
+from click.testing import CliRunner
 from support import dml, read, run, titled, write
 
 import dml_rdf
+from dml_rdf.cli.query import query as query_command
 
 PEOPLE = dml("".join(f'<p typeof="foaf:Person"><em property="foaf:name">{name}</em></p>' for name in ("Ada", "Ben")))
 ENDLESS = "SELECT (COUNT(*) AS ?n) {" + " ".join(f"VALUES ?v{n} {{ 0 1 2 3 4 5 6 7 8 9 }}" for n in range(12)) + "}"
@@ -41,7 +43,7 @@ def test_bindings_in_ask_and_with_no_value(people):
     assert people.query("ASK { ?p foaf:name ?n FILTER CONTAINS(?n, ?part) }", bindings={"part": "da", "p": None})
 
 
-@pytest.mark.parametrize("keywords", [{"bindings": ["s"]}, {"bindings": {"s": [1, 2]}}, {"timeout": "5"}])
+@pytest.mark.parametrize("keywords", [{"bindings": ["s"]}, {"bindings": {"s": [[1, 2]]}}, {"timeout": "5"}])
 def test_an_argument_of_the_wrong_kind(people, keywords):
     with pytest.raises(dml_rdf.Error, match=next(iter(keywords))):
         people.query("SELECT * { ?s ?p ?o }", **keywords)
@@ -129,3 +131,40 @@ def test_from_clauses_merge_their_graphs(tmp_path, prologue, clauses, count):
         assert [int(row.n) for row in collection.query(query)] == [count]
         with pytest.raises(dml_rdf.QueryError, match=r"line 1.*WHER is no word"):
             collection.query(f"{prologue} SELECT * FROM <urn:a> FROM <urn:b> WHER {{}}")
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "SELECT ?n { ?p foaf:name ?n FILTER(?n = ?wanted) }",
+        "SELECT ?n { { ?p foaf:name ?n FILTER(?n = $wanted) } UNION { FILTER(false) } }",
+        "SELECT ?n { { SELECT ?n { ?p foaf:name ?wanted , ?n } } OPTIONAL { ?a dct:none ?b } }",
+        "SELECT ?wanted { ?p foaf:name ?wanted { SELECT (COUNT(*) AS ?c) { VALUES ?x { 1 } } } FILTER(?c = 1) }",
+        "CONSTRUCT WHERE { ?p foaf:name ?wanted }",
+    ],
+)
+def test_a_list_works_as_values_does(people, query):
+    def found(wanted):
+        return sorted(str(row[-1]) for row in people.query(query, bindings={"wanted": wanted}))
+
+    assert found(["Ben", "Ada", "Ben", '" } #']) == ["Ada", "Ben"]
+    assert (found({"Ben", "Nobody"}), found([])) == (["Ben"], [])
+
+
+def test_a_list_may_hold_the_nodes_of_an_earlier_answer(people):
+    nodes = [row.p for row in people.query("SELECT ?p { ?p foaf:name ?n }")]
+    rows = people.query("SELECT * { ?p foaf:name ?n FILTER(?n != ?not) }", bindings={"p": nodes, "not": "Ben"})
+    assert (sorted(rows.variables), len(rows)) == (["n", "not", "p"], len(nodes) - 1)
+
+
+@pytest.mark.parametrize("format", ["table", "csv", "tsv", "json", "xml"])
+def test_an_answer_that_is_empty_only_for_lack_of_enrichment_says_so(format, tmp_path):
+    path = write(tmp_path, {"a.dml": PEOPLE})
+
+    def told(pattern, *options):
+        done = CliRunner().invoke(query_command, [f"SELECT * {{ {pattern} }}", str(path), "-f", format, *options])
+        assert done.exit_code == 0
+        return "without --enrich" in done.stderr
+
+    assert told("?d a bibo:Document")
+    assert not (told("?d a bibo:Document", "--enrich") or told("?d a bibo:Nothing") or told("?p foaf:name ?n"))

@@ -22,6 +22,7 @@ from dml_rdf.collection.store.schema import (
     STORED_TABLES,
 )
 from dml_rdf.model.problems import Failure, printable
+from dml_rdf.system import looked_in
 
 HARVEST_LOCK = "harvest.lock"
 _CREATION_LOCK = FILE_NAME + ".lock"
@@ -93,7 +94,9 @@ def prepare(folder: str, *, create: bool) -> None:
     with _explained(folder, OSError):
         if not os.path.exists(path):
             if not create and not os.path.lexists(folder):
-                raise CollectionError(f"there is no collection at {folder}; dml-rdf harvest makes one")
+                raise CollectionError(
+                    f"there is no collection at {folder}{looked_in(folder)}; dml-rdf harvest makes one"
+                )
             _create(folder, path, is_wanted=create)
         # Opened so that nothing is written beside it. A plain open() would drop other threads' locks as it closes.
         mode = "mode=ro" if os.path.exists(path + "-wal") else "immutable=1"

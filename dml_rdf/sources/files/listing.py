@@ -15,7 +15,7 @@ from dml_rdf.model.problems import Problem
 from dml_rdf.sources.files.local import Folder, file_document, file_iri, path_as_reference, stream_document
 from dml_rdf.sources.formats import HEAD_SIZE, media_type_of, sniffed_format
 from dml_rdf.sources.kinds import LITTER, Item, ItemKind, Scan, Session, Source
-from dml_rdf.system import relative_path
+from dml_rdf.system import looked_in, relative_path
 
 
 def _open_file(item: Item, _scan: Scan, _session: Session) -> Iterator[Document]:
@@ -96,7 +96,7 @@ def list_path(kind_of: KindOf, source: Source, _session: Session) -> Iterator[It
 def list_glob(kind_of: KindOf, source: Source, _session: Session) -> Iterator[Item | Problem]:
     paths, scan = matches(source.location), source.scan
     if not paths:
-        yield unreadable(source.location, "no file matches")
+        yield unreadable(source.location, "no file matches" + looked_in(source.location))
     for path in paths:
         if LITTER.search(os.path.basename(path)) or scan.excludes(relative_path(path, source.here)):
             continue
@@ -117,7 +117,8 @@ def _item(path: str, scan: Scan, named: str, root: str | None, kind_of: KindOf) 
     try:
         status = os.stat(path)
     except (OSError, ValueError) as error:
-        return unreadable(path, getattr(error, "strerror", str(error)))
+        where = looked_in(path) if isinstance(error, FileNotFoundError) else ""
+        return unreadable(path, getattr(error, "strerror", str(error)) + where)
     if scan.base_folder:
         relative = path[len(named) :].lstrip(os.sep) if root == named else relative_path(path, named)
         iri = resolve("./" + path_as_reference(relative), scan.base_folder.removesuffix("/") + "/")
