@@ -45,11 +45,15 @@ def path_of(reference: str) -> str:
     return unquote(reference.partition("#")[0].partition("?")[0], errors="surrogateescape")
 
 
+def path_beside(document: Document, path: str) -> str:
+    return os.path.normpath(os.path.join(document.folder or os.path.dirname(document.path), path))
+
+
 def open_beside(document: Document, path: str) -> IO[bytes]:
     """Opens the file at this path from the document. Raises `Forbidden` if it lies outside the include root."""
     if document.files is None:
         raise Forbidden("this document has no folder; name one with --include-root")
-    return document.files.open(os.path.normpath(os.path.join(document.folder or os.path.dirname(document.path), path)))
+    return document.files.open(path_beside(document, path))
 
 
 def failure_to_open(document: Document, path: str) -> Exception | None:

@@ -121,7 +121,9 @@ class PageWriter:
             if target is not None and not content.strip():
                 content = self.name_of(target)
             address = address if target or address.startswith("#element(") else None
-        return linked(address, content if content.strip() else escape(reference))
+        return linked(
+            address, content if content.strip() else escape(self.references.title(element, reference) or reference)
+        )
 
     def name_of(self, target: Element, only_number: bool = False) -> str:
         """What a reference calls an element: "Figure 3", or else its title or text."""

@@ -3,7 +3,7 @@
 import os
 import posixpath
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Final, NamedTuple
 from urllib.parse import unquote
 
@@ -35,6 +35,7 @@ class PagePlace(NamedTuple):
     targets: Mapping[str, tuple[str, str]] = {}  # by the IRI of each source file: its page, and its root's id there
     folder: str = ""  # the site's
     way_back: str = ""  # from a page on its own to the folder of its source, where its images stay
+    title_of: Callable[[Document, str], str] = lambda *_: ""  # what a reference from a document names
 
 
 def suffix_of(reference: str) -> str:
@@ -67,9 +68,17 @@ class References:
             return "#" + (fragment or self._own_files[file])
         if file not in self._place.targets:
             address = self._outside(element, reference, iri)
+            is_beside = address and self._place.way_back and _is_relative(address)
+            if address and is_beside and (suffix_of(address) in MEDIA_ELEMENTS or self.exists(element, reference)):
+                return self._place.way_back + address
             return self._in_site(element, address, "broken-link") if address else None
         page, root_id = self._place.targets[file]
         return self._from_page(page) + (f"#{fragment or root_id}" if fragment or root_id else "")
+
+    def title(self, element: Element, reference: str) -> str:
+        """The title of the other document, or of the part of it, to which a link leads; or ""."""
+        address = relative_reference(repair(element.base.resolve(reference)), self._document.iri)
+        return self._place.title_of(self._document, address) if address and not reference.startswith("#") else ""
 
     def id_named_by(self, element: Element) -> str:
         """The id on this page to which the element's `href` leads, or ""."""

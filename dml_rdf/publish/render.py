@@ -23,6 +23,7 @@ from dml_rdf.publish.rdfa import Rdfa
 from dml_rdf.publish.references import PagePlace, References
 from dml_rdf.publish.techrep import TECHREP_RULES, index, upgrade, write_techrep
 from dml_rdf.publish.templates import INDEX, PageSummary, whole_page
+from dml_rdf.publish.titles import Titles
 from dml_rdf.publish.tree import Element, TreeBuilder
 from dml_rdf.rdfa.stages import Reading, Stage
 from dml_rdf.record.work import Work
@@ -103,6 +104,13 @@ def render_document(
     return outcome, rendered
 
 
+def included_ids(document: Document, options: Options) -> dict[str, str]:
+    """By the IRI of each file that a document includes, the id of its root on the page. It reads the whole."""
+    observer = _Observer(Check(document, options, of_metadata=False), ())
+    read_document(document, options, lambda _: None, observer=observer)
+    return observer.tree.included if observer.tree else {}
+
+
 def _summary(work: Work, document: Document) -> PageSummary:
     def texts(field: str) -> list[str]:
         return [value.text for value in work.values(field)]
@@ -131,7 +139,8 @@ def render_alone(document: Document, options: Options, output: str | None) -> tu
     """Render a page that is no part of a site, and write it to any `output`, where "-" is standard output."""
     if output and output.lower().endswith(_FOR_PANDOC):
         raise UsageError(f"render writes HTML; write a .html file, from which pandoc can make {output}")
-    outcome, rendered = render_document(document, options, PagePlace(way_back=_way_back(document, output)))
+    place = PagePlace(way_back=way_back(document, output), title_of=Titles(options))
+    outcome, rendered = render_document(document, options, place)
     html = sealed(rendered.html)
     if output and html:
         write_page(html, output, [document.path, *outcome.files])
@@ -144,7 +153,8 @@ def refuse_many(sources: Sequence[str], options: Options) -> None:
         raise UsageError("several documents become a site, which needs a folder as its output, such as site/")
 
 
-def _way_back(document: Document, output: str | None) -> str:
+def way_back(document: Document, output: str | None) -> str:
+    """The reference from a page on its own to the folder of its source."""
     if output and output != "-" and os.path.isfile(document.path):
         with suppress(ValueError):  # on Windows, no relative path leads to another drive
             path = os.path.relpath(os.path.dirname(document.path) or ".", os.path.dirname(output) or ".")

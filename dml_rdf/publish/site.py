@@ -17,8 +17,9 @@ from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Failure, Problem, printable, quoted
 from dml_rdf.publish.output import SiteFolder
 from dml_rdf.publish.references import PagePlace
-from dml_rdf.publish.render import RENDERERS, Rendered, render_document
+from dml_rdf.publish.render import RENDERERS, Rendered, included_ids, render_document
 from dml_rdf.publish.templates import FEED, INDEX, listings, summary_in_file
+from dml_rdf.publish.titles import Titles
 from dml_rdf.sources.files.local import path_as_reference
 from dml_rdf.sources.formats import MARKUP, format_of
 from dml_rdf.sources.urls import without_login
@@ -55,7 +56,9 @@ class Site:
             if iris
             for iri, root_id in (_included_files(document, run) | dict.fromkeys(iris, "")).items()
         }
-        self.task = partial(_render, self._pages, PagePlace(targets=targets, folder=folder))
+        self.task = partial(
+            _render, self._pages, PagePlace(targets=targets, folder=folder, title_of=Titles(run.options))
+        )
 
     def write(self, results: Iterable[tuple[Document, Outcome, Rendered]]) -> str:
         """Write the pages, their media and the files that list them. Returns the index."""
@@ -136,7 +139,7 @@ def _included_files(document: Document, run: Run) -> dict[str, str]:
             iri = resolve(path_as_reference(os.path.relpath(part, os.path.dirname(identity(document)))), document.iri)
             peeked = peek_root(Document(part, iri, partial(files.open, part), None, "application/xml"), run.options)
             found[iri] = peeked.root.attributes.get("xml:id", "").strip() if peeked else ""
-    return found
+    return found if all(found.values()) else found | included_ids(document, run.options)
 
 
 def _common_folder(paths: list[str]) -> str:

@@ -88,7 +88,7 @@ class TreeBuilder:
         self.deleted: list[Element] = []  # the elements that are left out of the tree
         self._withdrawn = withdrawn  # the ids of elements that count as deleted
         self._top = Element("", Name("", "", ""), {}, scope.base, "", 1)  # holds the root
-        self.included: dict[str, str] = {}  # by the IRI of each included file, the id of its root or ""
+        self.included: dict[str, str] = {}  # by the IRI of each included file, the id of its root on the page
         self._entered = ""
         self._after = after
         self._scope = scope
@@ -108,7 +108,9 @@ class TreeBuilder:
         parent, places = self._open[-1], self._places
         places[-1] += 1
         if self._entered:
-            self.included.setdefault(self._entered, attributes.get("xml:id", "").strip())
+            if not attributes.get("xml:id", "").strip():  # a link to the file must lead here
+                attributes = attributes | {"xml:id": f"element(/{'/'.join(map(str, places))})"}
+            self.included.setdefault(self._entered, attributes["xml:id"].strip())
             self._entered = ""
         if len(places) > _DEEPEST:
             self._open.append(parent)

@@ -7,6 +7,7 @@ import sys
 from xml.etree import ElementTree
 
 import pytest
+from lxml import html
 from support import codes, dml, run, titled, write
 
 import dml_rdf
@@ -224,3 +225,48 @@ def test_the_pages_of_a_source_that_is_away_stay_listed(library, tmp_path):
     (library / "book" / "one.xml").unlink()
     (library / "articles").rename(tmp_path / "away")
     assert dml_rdf.render(sources, site) == before
+
+
+LINKED = {
+    "src/book.dml": titled(
+        "Book",
+        '<p><span href="a.pdf">PDF</span><span href="other.dml"/><span href="other.dml#s"/><span href="list.xml"/>'
+        '<span href="../secret.dml"/><span href="https://example.org/">Web</span></p><object src="a b.png"/>'
+        '<xi:include href="list.xml"/>',
+    ),
+    "src/list.xml": dml("<item>One</item>", root="list"),
+    "src/other.dml": titled("A &lt;b>", '<section xml:id="s"><title>Part</title><p href="list.xml">List</p></section>'),
+    "src/a.pdf": b"%PDF",
+    "src/a b.png": b"image",
+    "secret.dml": titled("Secret"),
+    "out/keep.txt": "",
+}
+
+
+def test_a_page_on_its_own_reaches_its_neighbours_and_names_them(tmp_path):
+    page = dml_rdf.render(write(tmp_path, LINKED), tmp_path / "out" / "book.html")
+    assert re.findall('<a href="(.*?)">(.*?)</a>', page)[:5] == [
+        ("../src/a.pdf", "PDF"),
+        ("../src/other.dml", "A &lt;b&gt;"),
+        ("../src/other.dml#s", "Part"),
+        ("#element(/1/4)", "One"),
+        ("../secret.dml", "../secret.dml"),  # outside the include root
+    ]
+    assert '<ul id="element(/1/4)">' in page
+
+
+def test_a_link_to_an_included_file_with_no_id_leads_to_its_place(tmp_path):
+    dml_rdf.render(write(tmp_path, LINKED).parent, tmp_path / "site", jobs=1)
+    assert 'href="book.html#element(/1/4)"' in (tmp_path / "site" / "other.html").read_text("utf-8")
+
+
+def test_in_a_notebook_a_page_has_its_images_and_problems_and_no_link_into_jupyter(tmp_path):
+    shown = html.fromstring(dml_rdf.render(write(tmp_path, LINKED), tmp_path / "out" / "book.html")._repr_html_())
+    page = html.fromstring(shown.xpath("//iframe/@srcdoc")[0])
+    assert page.xpath("//base/@href") == ["about:srcdoc"]
+    assert page.xpath("//img/@src") == ["data:image/png;base64,aW1hZ2U="]
+    assert [(a.get("href"), a.get("target")) for a in page.xpath("//a[@href]")] == [
+        ("#element(/1/4)", None),
+        ("https://example.org/", "_blank"),
+    ]
+    assert "#gone" in dml_rdf.render(data=titled("T", '<p href="#gone">x</p>'))._repr_html_().partition("<iframe")[0]
