@@ -14,7 +14,7 @@ _KINDS = {
     "docx": "Word document",
     "ead": "Finding aid (EAD)",
     "epub": "E-book (EPUB)",
-    "html": "Web page",
+    "html": "Web page (HTML)",
     "jats": "Journal article (JATS)",
     "marc": "Record (MARC 21)",
     "markdown": "Markdown",

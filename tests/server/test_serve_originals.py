@@ -61,6 +61,16 @@ def test_what_is_no_listed_work_is_not_served(server, name):
     assert_refused(original(server, name), 404, "lists no file")
 
 
+def test_a_hit_in_a_pdf_leads_to_its_page_in_the_browsers_viewer(server, folder):
+    [address] = visit(server, "search", q="eels", kind="pdf").xpath("(//a[starts-with(., 'PDF, page')])[1]/@href")
+    response = server.client.get(address)
+    assert "#page=" in address and response.content == (folder / "papers" / "eels.pdf").read_bytes()
+    assert (response.headers["content-type"], response.headers["content-disposition"][:7]) == (
+        "application/pdf",
+        "inline;",
+    )
+
+
 def test_a_file_that_has_been_replaced_is_not_served(server, folder):
     assert follow(server, visit(server, "document", iri=SITE + "bare.html"), "Original file").text_content()
     (folder / "bare.html").write_text("Something else")

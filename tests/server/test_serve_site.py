@@ -180,7 +180,9 @@ def test_a_download_holds_the_works_that_the_words_found_best_first(server):
 
 
 def test_kinds_and_languages_have_names(server):
-    assert {"Web page", "E-book (EPUB)", "Polish", "Book"} <= set(texts(visit(server, ""), "//ul[@class='counts']//a"))
+    assert {"Web page (HTML)", "E-book (EPUB)", "Polish", "Book"} <= set(
+        texts(visit(server, ""), "//ul[@class='counts']//a")
+    )
 
 
 def test_creators_sort_by_family_name_and_are_looked_up(tmp_path):
