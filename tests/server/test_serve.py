@@ -108,7 +108,7 @@ def test_the_manuals_clients_work(tmp_path):
     with serving(None, PROJECT / "examples" / "library") as server:
         program, copying = (text.replace("http://127.0.0.1:7878/", server.url) for text in (program, copying))
         assert b"Saltmere" in subprocess.run([sys.executable, "-c", program], capture_output=True, check=True).stdout
-        assert "9 added" in run(*copying.split(), cwd=tmp_path).stderr
+        assert "11 added" in run(*copying.split(), cwd=tmp_path).stderr
 
 
 def test_a_query_comes_by_get_or_by_either_post(server):
