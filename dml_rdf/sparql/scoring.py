@@ -46,7 +46,8 @@ class Scorer:
 
         A query of another shape gives the same answer, by calling the function for every row.
         """
-        for brace, own in sorted(_groups(words_of(text)), key=lambda group: -group[0].start):
+        edits = []
+        for opening, own, closing in _groups(words_of(text)):
             # Text could hold anything, so it stands as its number.
             is_text = [word[0] in "\"'" or (word[0] in "?$" and word[1:] in self._bindings) for word in own]
             line = " ".join(f"\0{n}" if is_text[n] else word for n, word in enumerate(own))
@@ -57,7 +58,11 @@ class Scorer:
                 nodes = self._scores(words)
                 if not any(node.startswith("_:") for node in nodes):
                     values = f" VALUES {found['node']} {{ {' '.join(f'<{node}>' for node in nodes)} }} "
-                    text = text[: brace.start + 1] + values + text[brace.start + 1 :]
+                    # Without LATERAL, Oxigraph may join the values last. But it refuses the BINDs of bindings there.
+                    start, end = (" ", " ") if self._bindings else ("LATERAL { ", " } ")
+                    edits += [(opening.start + 1, values + start), (closing.start, end)]
+        for place, addition in sorted(edits, reverse=True):
+            text = text[:place] + addition + text[place:]
         return text
 
     def _text_of(self, word: str) -> str | None:
@@ -67,14 +72,14 @@ class Scorer:
         return str(next(ox.parse(f"<a:> <a:> {word} .", ox.RdfFormat.TURTLE)).object.value)
 
 
-def _groups(words: list[Word]) -> Iterator[tuple[Word, list[str]]]:
-    """Yield each opening brace with its group's own words, but for groups that may be matched again for every row."""
+def _groups(words: list[Word]) -> Iterator[tuple[Word, list[str], Word]]:
+    """Yield each group's own words between its braces, but for groups that may be matched again for every row."""
     open_groups: list[tuple[Word, list[str], bool]] = []
     for before, word in pairwise(words):
         if word.text == "}" and open_groups:
             brace, own, _ = group = open_groups.pop()
             if not any(is_repeated for *_, is_repeated in [*open_groups, group]):
-                yield brace, own
+                yield brace, own, word
         elif open_groups:
             open_groups[-1][1].append(word.text)
         if word.text == "{":
