@@ -39,7 +39,8 @@ def _languages() -> dict[str, str]:
     """English names from IANA's registry. That comes with langcodes, whose `display_name` needs a large package."""
     from langcodes.registry_parser import parse_registry
 
-    entries = (entry for entry in parse_registry() if entry["Type"] == "language")
+    registry = parse_registry()  # type: ignore[no-untyped-call]
+    entries = (entry for entry in registry if entry["Type"] == "language")
     return {entry["Subtag"]: entry["Description"][0].partition(" (")[0] for entry in entries}
 
 
