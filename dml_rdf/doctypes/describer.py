@@ -6,6 +6,7 @@ A document type, or the reader of a format, says what it found and where. No mar
 from collections.abc import Callable, Sequence
 from typing import Final, TypeAlias
 
+from dml_rdf.doctypes.marking import PlacedMarks
 from dml_rdf.model.document import Block
 from dml_rdf.model.problems import quoted
 from dml_rdf.model.terms import (
@@ -84,6 +85,7 @@ class Part:
         self.children = 0
         self.paragraphs: list[str] = []
         self.blocks: list[Block] = []  # where each paragraph begins, if that is asked for
+        self.marks: PlacedMarks | None = None
         self.length = 0  # of the text so far, with a space after each paragraph
 
 
@@ -96,6 +98,7 @@ class Describer:
         self.part = Part(document, (out.source, out.line))  # the innermost open one
         self._outer_parts: list[Part] = []
         self._organizations: dict[str, Node] = {}
+        self.last_link = ""  # its target
         self._type = "document"
         self._languages: dict[tuple[Node, str, str], str] = {}  # in which each agent of a field was first named
 
@@ -303,10 +306,16 @@ class Describer:
         if role in _ROLES:
             self.say(self.part.iri, RDF_TYPE, _ROLES[role], self.part.place)
 
-    def paragraph(self, text: str, place: Place | None = None) -> None:
-        """Add a paragraph to the open part's own text. Its place matters only if the output has `landmarks`."""
-        part = self.part
-        if text := collapse(text):
+    def paragraph(self, text: str, place: Place | None = None, pieces: Sequence[str] = ()) -> None:
+        """Add a paragraph to the open part's own text.
+
+        The rest matters only if the output has `landmarks`. `pieces` are the text as written, with its `Mark`s.
+        """
+        part, text = self.part, collapse(text)
+        if pieces and self.out.landmarks is not None:
+            part.marks = part.marks or PlacedMarks()
+            part.marks.add(pieces, text, part.length)
+        if text:
             part.paragraphs.append(text)
             if self.out.landmarks is not None:
                 source, line = place or part.place
@@ -321,6 +330,8 @@ class Describer:
             part.paragraphs = []
             if landmarks is not None:
                 landmarks.blocks.setdefault(part.iri, part.blocks)
+                if part.marks and part.marks.stored:
+                    landmarks.marks.setdefault(part.iri, part.marks.stored)
         if self._outer_parts:
             self.part = self._outer_parts.pop()
 
@@ -344,6 +355,7 @@ class Describer:
 
     def link(self, target: Node, place: Place | None = None, kind: Node = REFERENCES) -> None:
         """State a link from the open part."""
+        self.last_link = target
         self.say(self.part.iri, kind, target, place)
 
     def cited_work(self, text: Value | None, doi: Value | None) -> None:

@@ -73,8 +73,8 @@ class OpenParts:
         while True:
             last = self._open.pop()
             if last.prose is not None:
-                for text, place in last.prose.paragraphs():
-                    self._describer.paragraph(text, place)
+                for pieces, place in last.prose.paragraphs():
+                    self._describer.paragraph("".join(pieces), place, pieces)
                 self._prose = last.outer_prose
                 self._walk.set_prose(self._prose)
             self._describer.close_part("" if last.prose is None else last.prose.language)

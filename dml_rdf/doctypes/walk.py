@@ -7,6 +7,7 @@ from typing import Final, Protocol
 from dml_rdf.doctypes.describer import Describer, Place
 from dml_rdf.model.document import Landmarks
 from dml_rdf.model.events import Attributes, Handler, Name
+from dml_rdf.model.marks import Mark, closing, link_to
 from dml_rdf.model.terms import Node
 from dml_rdf.rdfa.processor import Processor
 from dml_rdf.record.statements import Value
@@ -38,22 +39,26 @@ class Text:
         if data.strip(SPACE):
             self.solid_pieces += 1
             self._pieces.append(data)
+        elif self._paragraphs:  # code needs its white space, which the describer collapses for the statement
+            self._pieces.append(data)
         elif data and self._pieces and self._pieces[-1] != " ":
             self._pieces.append(" ")
+
+    def mark(self, mark: Mark) -> None:
+        self._pieces.append(mark)
 
     def continue_in(self, paragraph: _Block) -> None:
         """The next piece stands in `paragraph`."""
         if not self._paragraphs or self._paragraphs[-1][1] is not paragraph:
-            self._paragraphs.append((len(self._pieces), paragraph))
+            self._paragraphs.append((len(self._pieces) if self._paragraphs else 0, paragraph))
 
-    def paragraphs(self) -> list[tuple[str, Place | None]]:
-        """Its paragraphs with their places, or the whole as one if no `continue_in` has divided it."""
+    def paragraphs(self) -> list[tuple[list[str], Place | None]]:
+        """The pieces of its paragraphs with their places, or the whole as one if no `continue_in` has divided it."""
         if not self._paragraphs:
-            return [("".join(self._pieces), None)]
+            return [(self._pieces, None)]
         ends = [first for first, _ in self._paragraphs[1:]] + [len(self._pieces)]
         return [
-            ("".join(self._pieces[first:end]), block.place)
-            for (first, block), end in zip(self._paragraphs, ends, strict=True)
+            (self._pieces[first:end], block.place) for (first, block), end in zip(self._paragraphs, ends, strict=True)
         ]
 
     def value(self) -> Value:
@@ -97,6 +102,7 @@ class Walk:
         self._is_collecting = False
         self._shift = ""  # "^" in raised text, and "_" in lowered text
         self._formula: Formula | None = None  # the open one, in MathML
+        self.mark_of: Callable[[Name, Attributes], str] = lambda name, attributes: ""  # that opens an element
         self._landmarks = processor.out.landmarks
         self._paragraph: _Block | None = None  # the innermost open one, if landmarks are asked for
 
@@ -126,6 +132,8 @@ class Walk:
                 self._note_landmarks(self._landmarks, attributes, line)
         else:
             self.after.start(name, attributes, line)
+        if self._landmarks is not None and self._prose is not None:
+            self._mark_element(self._prose, name, attributes)
 
     def end(self) -> None:
         if self._formula is not None and self._skipped_depth in (0, self.depth):
@@ -272,6 +280,22 @@ class Walk:
                 landmarks.ids.add(attributes[attribute].strip())
         if self.depth == 1:
             self._open_paragraph(line)
+
+    def _mark_element(self, prose: Text, name: Name, attributes: Attributes) -> None:
+        """Mark the opening element's id, its kind and the link that the rules have stated for it."""
+        target, self.describer.last_link = self.describer.last_link, ""
+        if self._skipped_depth or self._prose_is_hidden:
+            return
+        marks = [f"id {attributes[key].strip()}" for key in ("xml:id", "id") if key in attributes]
+        marks += filter(None, [self.mark_of(name, attributes)])
+        if target and "citation" not in attributes:  # a quotation names its source, but is no link
+            marks.append(link_to(target, self.document))
+            if self._paragraph is not None:
+                prose.continue_in(self._paragraph)
+        for mark in marks:
+            prose.mark(Mark(mark))
+            if mark != "break" and not mark.startswith("id "):  # a row ends where another begins
+                self.at_end(partial(prose.mark, Mark(mark) if mark == "row" else closing(mark)))
 
     def _open_paragraph(self, line: int) -> None:
         self.at_end(partial(self._resume_paragraph, self._paragraph))

@@ -52,4 +52,5 @@ class Landmarks:
 
     def __init__(self) -> None:
         self.blocks: dict[Node, list[Block]] = {}  # by the subject of the text, in order
+        self.marks: dict[Node, list[int | str]] = {}  # likewise; see marks.py
         self.ids: set[str] = set()  # those that a link's fragment may name

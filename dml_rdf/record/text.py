@@ -90,6 +90,17 @@ def shifted(text: str, mark: str) -> str:
     return text.replace(core, mark + _grouped(core))
 
 
+def shift_pieces(pieces: list[str], first: int, mark: str) -> None:
+    """Raise or lower the pieces from `first` on as one text. Each keeps its place, as a link may begin at it."""
+    written = "".join(pieces[first:])
+    text = shifted(written, mark)
+    start, end = 0, len(text) - len(written)
+    for at in range(first, len(pieces)):
+        if pieces[at]:
+            end += len(pieces[at])
+            pieces[at], start = text[start:end], end
+
+
 def _grouped(text: str) -> str:
     return text if len(text) < 2 or (text.isalnum() and text.isascii()) else f"({text})"
 

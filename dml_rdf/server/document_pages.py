@@ -3,20 +3,25 @@
 import re
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property, partial
+from itertools import takewhile
 from typing import Any, NamedTuple
+from urllib.parse import quote, unquote
 
 from starlette.exceptions import HTTPException
 
-from dml_rdf.collection.library.documents import Paragraph, Section, StoredDocument
+from dml_rdf.collection.library.documents import Entry, Paragraph, Section, StoredDocument
 from dml_rdf.collection.library.library import Library
 from dml_rdf.collection.library.phrases import marks
 from dml_rdf.model.problems import printable, quoted
-from dml_rdf.server.views import Address, Paging, View, paging
+from dml_rdf.server.prose import ProseWriter, is_web_address
+from dml_rdf.server.views import Address, Paging, View, link, paging
 
 _CHARACTERS_A_PAGE = 60_000
 _LEAST_WEIGHT = 100  # in characters; so that many short paragraphs do not make one huge page
 _LONGEST_OUTLINE = 300
 _ROWS_A_PAGE = 50
+_ENTRIES_A_PAGE = 500  # of a bibliography, so that a citation seldom leads to another page
 
 
 class Block(NamedTuple):
@@ -26,6 +31,11 @@ class Block(NamedTuple):
     section: Section
     number: int  # of its section
     paragraph: Paragraph | None  # None for the heading
+    marks: Sequence[tuple[int, str]]
+
+    @property
+    def text(self) -> str:
+        return self.paragraph.text if self.paragraph else self.section.title or ""
 
 
 def _document_of(library: Library, here: Address) -> StoredDocument:
@@ -54,15 +64,82 @@ def _blocks(sections: Iterable[Section], title: str | None) -> Iterator[Block]:
     page, filled = 1, 0
     for number, section in enumerate(sections):
         paragraphs: list[Paragraph | None] = list(section.paragraphs)
+        left: list[tuple[int, str]] = []  # by the paragraph that repeats the title
         if section.paragraphs and section.paragraphs[0].text == (section.title or title):
+            left = [(0, mark) for _, mark in section.paragraphs[0].marks if not mark.startswith("link")]
             del paragraphs[0]
+        ids = [(0, "id " + _fragment(section.iri or "")), *(one for one in left if one[1].startswith("id "))]
         may_break = True
         for paragraph in [None, *paragraphs] if section.iri else paragraphs:
             if filled > _CHARACTERS_A_PAGE and may_break:
                 page, filled = page + 1, 0
             filled += max(_LEAST_WEIGHT, len(paragraph.text) if paragraph else 0)
             may_break = paragraph is not None or not paragraphs  # a heading stays with its first paragraph
-            yield Block(page, section, number, paragraph)
+            yield Block(page, section, number, paragraph, [*left, *paragraph.marks] if paragraph else ids)
+            left = [] if paragraph else left
+
+
+def _fragment(iri: str) -> str:
+    return unquote(iri.partition("#")[2])
+
+
+class _Targets:
+    """Where the links in a document's text lead on the site."""
+
+    def __init__(self, library: Library, document: StoredDocument, blocks: list[Block], entries: Sequence[Entry]):
+        self._library = library
+        self._document = document
+        self.entries = {_fragment(entry.iri): number for number, entry in enumerate(entries, 1) if "#" in entry.iri}
+        self.pages = {  # of the text, by id
+            mark[3:]: block.page for block in reversed(blocks) for _, mark in block.marks if mark.startswith("id ")
+        }
+
+    def resolve(self, shown: Address, target: str) -> tuple[str, str]:
+        """Give the address of a link on the page `shown`, or "" if it is to be text; and a name for its target."""
+        address, name = target.partition("#")[0], _fragment(target)
+        anchor, other = "#at-" + quote(name), self._documents.get(address)
+        if other:
+            title = self._library.titles([other]).get(other)
+            return link("document", iri=other, to=name) + (anchor if name else ""), title or target
+        if address:
+            return target if is_web_address(target) else "", target
+        if number := self.entries.get(name):
+            return _on(shown, "bibliography", (number - 1) // _ENTRIES_A_PAGE + 1) + "#entry-" + str(
+                number
+            ), f"[{number}]"
+        return _on(shown, "text", self.pages[name]) + anchor if name in self.pages else "", self._names.get(name, name)
+
+    @cached_property
+    def _documents(self) -> dict[str, str]:
+        """The document of the collection that each linked address names."""
+        links = self._library.links_between(source=self._document.iri)
+        return {one.href.partition("#")[0]: one.target for one in links if one.target}
+
+    @cached_property
+    def _names(self) -> dict[str, str]:
+        return {_fragment(part): name for part, name in self._library.part_names(self._document.iri).items()}
+
+
+def _on(shown: Address, key: str, page: int) -> str:
+    """The address of a page of the text or of a list, or "" if that is the one shown."""
+    return "" if shown.number(key, 1) == page else shown.with_(**{key: page})
+
+
+def _prose(blocks: list[Block], hit: Block | None, here: Address, shown: Address, targets: _Targets) -> str:
+    """The HTML of one page. The marks before it say which tables and lists it begins in."""
+    writer, page, words = ProseWriter(partial(targets.resolve, shown)), shown.number("text", 1), here.text("q")
+    for block in takewhile(lambda block: block.page <= page, blocks):
+        writer.is_writing, added = block.page == page, []
+        if block is hit:
+            at = here.number("at", 0) - block.paragraph.offset if block.paragraph else 0
+            added += [(0, "hit"), (min(at, len(block.text) - 1), "word")]
+        for start, end in marks(block.text, words, block.section.language) if words and writer.is_writing else ():
+            added += [(start, "found"), (end, "/found")]
+        if block.paragraph:
+            writer.paragraph(block.section.iri, block.text, [*block.marks, *added])
+        else:
+            writer.heading(block.text, [*block.marks, *added], block.section.depth, f"s{block.number}")
+    return writer.html()
 
 
 def _hit(blocks: list[Block], here: Address) -> Block | None:
@@ -86,18 +163,21 @@ def _outline(blocks: list[Block], page: int) -> list[Block]:
     return outline[start : start + _LONGEST_OUTLINE]
 
 
-def _text(library: Library, here: Address, document: StoredDocument, title: str | None) -> dict[str, object]:
+def _text(
+    library: Library, here: Address, document: StoredDocument, title: str | None, entries: Sequence[Entry]
+) -> dict[str, object]:
     blocks = list(_blocks(_in_reading_order(library.sections(document.iri)), title))
     hit = _hit(blocks, here)
     page = paging(here, 1, blocks[-1].page if blocks else 0, "text")
-    if hit:
-        page = page._replace(number=hit.page)
+    targets = _Targets(library, document, blocks, entries)
+    page = page._replace(number=hit.page if hit else targets.pages.get(here.text("to") or "#", page.number))
+    pages = {"text": str(page.number), "bibliography": here.text("bibliography")}
+    shown = Address(here.path, {"iri": document.iri, "q": here.text("q")} | pages)
     return {
-        "blocks": [block for block in blocks if block.page == page.number],
+        "prose": _prose(blocks, hit, here, shown, targets),
         "has_text": any(block.paragraph for block in blocks),
         "outline": _outline(blocks, page.number),
-        "hit": hit,
-        "word_at": here.number("at", 0) - hit.paragraph.offset if hit and hit.paragraph else 0,
+        "hit_line": (hit.paragraph or hit.section.paragraphs[0]).line if hit and hit.section.paragraphs else 0,
         "text_paging": page,
     }
 
@@ -124,13 +204,14 @@ def document(library: Library, here: Address) -> View:
     iri = found.iri
     lists: dict[str, Sequence[Any]] = {
         "chapters": library.parts_of(iri),
-        "cites": list(dict.fromkeys(link.target for link in library.links_between(source=iri))),
-        "cited": list(dict.fromkeys(link.source for link in library.links_between(target=iri))),
+        "cites": list(dict.fromkeys(one.target for one in library.links_between(source=iri))),
+        "cited": list(dict.fromkeys(one.source for one in library.links_between(target=iri))),
         "bibliography": library.bibliography(iri),
         "elsewhere": library.links_elsewhere(iri),
         "problems": found.problems,
     }
-    pages: dict[str, Paging] = {key: paging(here, _ROWS_A_PAGE, len(items), key) for key, items in lists.items()}
+    sizes = dict.fromkeys(lists, _ROWS_A_PAGE) | {"bibliography": _ENTRIES_A_PAGE}
+    pages: dict[str, Paging] = {key: paging(here, sizes[key], len(items), key) for key, items in lists.items()}
     shown = {key: items[pages[key].items] for key, items in lists.items()}
     titles = library.titles([iri, found.whole or iri, *shown["chapters"], *shown["cites"], *shown["cited"]])
     values = {
@@ -140,8 +221,6 @@ def document(library: Library, here: Address) -> View:
         "neighbours": _neighbours(library, found),
         "shown": shown,
         "pages": pages,
-        "words": here.text("q"),
-        "marks": marks,
         "page": Address(here.path, {"iri": iri, "q": here.text("q")}),
     }
-    return View("document.html", values | _text(library, here, found, titles.get(iri)))
+    return View("document.html", values | _text(library, here, found, titles.get(iri), lists["bibliography"]))

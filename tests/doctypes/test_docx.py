@@ -37,6 +37,11 @@ def docx(body, core="", notes="", namespace=W):
         "word/styles.xml": part(
             "styles", "".join(f'<w:style w:styleId="{k}">{v}</w:style>' for k, v in STYLES.items())
         ),
+        "word/numbering.xml": part(
+            "numbering",
+            '<w:abstractNum w:abstractNumId="0"><w:lvl><w:numFmt w:val="decimal"/></w:lvl></w:abstractNum>'
+            '<w:num w:numId="1"><w:abstractNumId w:val="0"/></w:num>',
+        ),
         "word/footnotes.xml": part("footnotes", notes),
         "word/comments.xml": part("comments", p("secret")),
         "word/_rels/document.xml.rels": relationship("survey.docx"),

@@ -57,7 +57,7 @@ def prepare_document(document: Document, options: Options) -> Prepared:
     prepared = Prepared(outcome, watched=watched)
     if outcome.is_readable:
         ids = landmarks.ids if options.enriches and prepared.is_whole else None
-        found = (outcome.kind, outcome.subject, statements, outcome.files, landmarks.blocks, ids)
+        found = (outcome.kind, outcome.subject, statements, outcome.files, landmarks.blocks, ids, landmarks.marks)
         prepared.derived = derive(Extracted(document.iri, document.path, *found))
         prepared.digest = _digest(document, statements, options.corrections)
         if document.captured == LIVE:

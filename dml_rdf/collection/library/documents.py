@@ -2,15 +2,19 @@
 
 import json
 import os
-from collections.abc import Iterable
+import zlib
+from bisect import bisect_left
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from dml_rdf.collection.library.reader import kept, storable
 from dml_rdf.collection.library.statements import CITATION, Statements
 from dml_rdf.collection.store.problems import problems_of
+from dml_rdf.model.marks import unpacked as unpacked_marks
 from dml_rdf.model.problems import Problem
-from dml_rdf.model.terms import DCT
+from dml_rdf.model.terms import DCT, RDFS
 from dml_rdf.record.fields import LIST_FIELDS
+from dml_rdf.record.identifiers import doi_address
 from dml_rdf.record.statements import Value
 from dml_rdf.record.text import plain_text
 from dml_rdf.record.work import Record, unpacked
@@ -44,6 +48,7 @@ class Paragraph(NamedTuple):
     offset: int  # in its section's text
     path: str
     line: int
+    marks: Sequence[tuple[int, str]] = ()  # with their offsets in it
 
 
 class Section(NamedTuple):
@@ -52,6 +57,14 @@ class Section(NamedTuple):
     depth: int
     paragraphs: list[Paragraph]
     language: str  # by which its words are stemmed
+
+
+class Entry(NamedTuple):
+    """An entry of a bibliography."""
+
+    iri: str
+    text: str
+    doi: str  # as an address, or ""
 
 
 class Documents(Statements):
@@ -89,13 +102,15 @@ class Documents(Statements):
     def sections(self, iri: str) -> list[Section]:
         """Give the document's own text, without what its sections hold, and then each section in reading order."""
         found = self.database.execute(
-            "SELECT id, paths FROM documents WHERE iri = ? AND size", [storable(iri)]
+            "SELECT id, paths, ifnull(subject, iri), landmarks FROM documents JOIN readings ON document = id "
+            "WHERE iri = ? AND size",
+            [storable(iri)],
         ).fetchone()
         if found is None:
             return []
         rows = self.database.execute(f"{PASSAGES} WHERE document = ? ORDER BY passages.id", found[:1])
-        paths = json.loads(found[1])
-        return [section_of(row, paths) for row in rows]
+        paths, marks = json.loads(found[1]), json.loads(zlib.decompress(found[3]))[3]
+        return [_with_marks(section_of(row, paths), marks.get(row[0] or found[2], [])) for row in rows]
 
     def titles(self, iris: Iterable[str]) -> dict[str, str]:
         """Give the title of each of these documents that has one."""
@@ -123,18 +138,27 @@ class Documents(Statements):
         )
         return list(dict.fromkeys(part for (part,) in rows))
 
-    def bibliography(self, iri: str) -> list[str]:
-        """List the citations in a document, as text, but for one that tells how to cite the document itself."""
+    def bibliography(self, iri: str) -> list[Entry]:
+        """List the citations in a document, but for one that tells how to cite the document itself."""
+        dois = {entry: doi_address(text) for entry, text in self._said_of_parts(iri, DCT + "identifier")}
+        return [Entry(entry, text, dois.get(entry) or "") for entry, text in self._said_of_parts(iri, CITATION)]
+
+    def part_names(self, iri: str) -> dict[str, str]:
+        """Give the title, or else the label, of each of a document's parts that has one."""
+        return dict(self._said_of_parts(iri, RDFS + "label") + self._said_of_parts(iri, DCT + "title"))
+
+    def _said_of_parts(self, iri: str, predicate: str) -> list[tuple[str, str]]:
+        """List the subject and the text of each statement with this predicate that is not about the document itself."""
         rows = self.database.execute(
-            "SELECT citation.text, citation.datatype FROM documents "
+            "SELECT part.text, said.text, said.datatype FROM documents "
             "CROSS JOIN readings ON readings.document = documents.id "
             "CROSS JOIN statements ON statements.document = documents.id "
-            "CROSS JOIN terms AS cited ON cited.id = statements.subject "
-            "CROSS JOIN terms AS citation ON citation.id = object "
-            "WHERE iri = ? AND +predicate = ? AND cited.text != coalesce(readings.subject, iri) ORDER BY position",
-            (storable(iri), *(self.term_ids(CITATION) or [0])),
+            "CROSS JOIN terms AS part ON part.id = statements.subject "
+            "CROSS JOIN terms AS said ON said.id = object "
+            "WHERE iri = ? AND +predicate = ? AND part.text != coalesce(readings.subject, iri) ORDER BY position",
+            (storable(iri), *(self.term_ids(predicate) or [0])),
         )
-        return [plain_text((text, "", datatype or "")) for text, datatype in rows]
+        return [(part, plain_text((text, "", datatype or ""))) for part, text, datatype in rows]
 
 
 def whole_record(iri: str, path: bytes, kind: str, stored: str) -> Record:
@@ -151,6 +175,17 @@ def _values(record: Record, places: dict[str, Any], files: list[str]) -> dict[st
         for field, value in record.items()
         if value and field in places
     }
+
+
+def _with_marks(section: Section, stored: list[int | str]) -> Section:
+    """Hand each mark to the paragraph that it stands in or before, and the rest to the last."""
+    ends = [paragraph.offset + len(paragraph.text) for paragraph in section.paragraphs]
+    marks: list[list[tuple[int, str]]] = [[] for _ in ends]
+    for offset, mark in unpacked_marks(stored if ends else []):
+        at = min(bisect_left(ends, offset), len(ends) - 1)
+        marks[at].append((max(0, offset - section.paragraphs[at].offset), mark))
+    paragraphs = zip(section.paragraphs, marks, strict=True)
+    return section._replace(paragraphs=[paragraph._replace(marks=own) for paragraph, own in paragraphs])
 
 
 def section_of(row: Any, paths: list[str]) -> Section:

@@ -37,18 +37,20 @@ class Extracted(NamedTuple):
     included: set[str]
     blocks: dict[Node, list[Block]]
     ids: set[str] | None  # None if some may be missing
+    marks: dict[Node, list[int | str]] | None = None
 
     def reading(self) -> Row:
         """Make its row in the table `readings`."""
-        landmarks = compact_json([sorted(self.included), self.blocks, None if self.ids is None else sorted(self.ids)])
-        return self.kind, None if self.subject == self.iri else self.subject, zlib.compress(landmarks.encode(), 1)
+        ids = None if self.ids is None else sorted(self.ids)
+        landmarks = compact_json([sorted(self.included), self.blocks, ids, self.marks or {}])
+        return self.kind, None if self.subject == self.iri else self.subject, zlib.compress(landmarks.encode())
 
     @classmethod
     def from_reading(cls, iri: str, path: str, statements: list[Statement], reading: Row) -> "Extracted":
         kind, subject, landmarks = reading
-        included, blocks, ids = json.loads(zlib.decompress(landmarks))
+        included, blocks, ids, marks = json.loads(zlib.decompress(landmarks))
         return cls(
-            iri, path, kind, subject or iri, statements, set(included), blocks, None if ids is None else set(ids)
+            iri, path, kind, subject or iri, statements, set(included), blocks, None if ids is None else set(ids), marks
         )
 
 

@@ -15,6 +15,7 @@ _NAMESPACES: Final = DML_NAMESPACES | {""}
 # Parts even without an id, which the statements in them describe by default.
 _MAJOR_PARTS: Final = {"section": SECTION, "figure": FIGURE, "table": TABLE, "example": OTHER_PART}
 _LISTING: Final = frozenset({"list", "item"})
+_KINDS: Final = {"list": "bullets", "group": "row"} | {one: one for one in ("item", "table", "cell", "note", "figure")}
 _WATCHED: Final = _LISTING | {*_MAJOR_PARTS, "metadata", "title", "summary", "citation"}
 
 
@@ -28,7 +29,10 @@ class Dml:
         self._rdfa = RdfaAsMeant(walk, self._parts)
         self._citations = 0  # open ones
         self._footnotes = WithdrawnFootnotes(walk)
+        self._groups: list[int] = []  # the depths of the open ones
+        self._header_depth = 0  # of the open group of a table's headers
         self.watched = _WATCHED
+        walk.mark_of = self._mark_of
 
     def is_block(self, name: Name) -> bool:
         if name.namespace in _NAMESPACES:
@@ -39,6 +43,31 @@ class Dml:
         # A quote, an object or a foreign element is a block where running text cannot stand.
         parent = self._parts.part
         return parent.holds_blocks and parent.depth == self._walk.depth - 1
+
+    def _mark_of(self, name: Name, attributes: Attributes) -> str:
+        local, roles, depth = name.local, attributes.get("role", "").split(), self._walk.depth
+        if depth <= self._header_depth:
+            self._header_depth = 0
+        if local in ("code", "pre", "quote") or attributes.get("xml:space") == "preserve":
+            return "" if not self.is_block(name) else "quote" if local == "quote" else "code"
+        if name.namespace not in _NAMESPACES:
+            return ""
+        if local == "group":
+            self._header_depth = self._header_depth or (depth if "header" in roles else 0)
+            self._groups.append(depth)
+            self._walk.at_end(self._leave_group)
+        elif local == "title":
+            return "header" if self._groups[-1:] == [depth - 1] else "caption"
+        elif local == "cell" and self._header_depth:
+            return "header"
+        elif local == "list" and "ordered" in roles:
+            return "numbers"
+        elif local == "table" and attributes.get("scope") == "column":
+            return "columns"
+        return _KINDS.get(local, "")
+
+    def _leave_group(self) -> None:
+        self._groups.pop()
 
     def start(self, name: Name, attributes: Attributes, line: int) -> None:
         """Bare lists and links are most of what is watched, and need few of the rules."""

@@ -11,6 +11,8 @@ from dml_rdf.doctypes.describer import FIGURE, FOOTNOTE, OTHER_PART, SECTION, TA
 from dml_rdf.doctypes.mapping.finder import Finder, Found, holder
 from dml_rdf.doctypes.mapping.record import Surroundings
 from dml_rdf.doctypes.mapping.text import Element, Flow, Prose
+from dml_rdf.model.iri import is_absolute
+from dml_rdf.model.marks import KINDS, Mark, closing, link_to, opening
 from dml_rdf.record.text import collapse, without_tags
 
 _CLASSES = {  # by table. An element that two tables select belongs to the later
@@ -21,6 +23,7 @@ _CLASSES = {  # by table. An element that two tables select belongs to the later
     "footnotes": FOOTNOTE,
     "citations": OTHER_PART,
 }
+_KINDS = {"figures": "figure", "tables": "figure", "footnotes": "note"}  # unless [layout] gives another
 _BETWEEN_ADDRESSES = re.compile(r"\s+(?=#|https?:)")
 
 
@@ -54,6 +57,9 @@ class Body:
         self._flow = Flow(finder.roles("skip"), Prose())
         self._flow.stops, self._flow.sights = self._with_text.union(self._tables), set(self._links)
         self._ways = _with_ancestors([*self._flow.stops, *self._links])
+        self._has_marks = keeps_text and describer.out.landmarks is not None
+        if self._has_marks:
+            self._note_marks()
 
     def describe(self) -> None:
         root = self._finder.root
@@ -74,15 +80,50 @@ class Body:
             text = "".join(node.itertext()) if etree.iselement(node) else str(node)
             self._links.setdefault(holder(node, self._finder.root), []).extend(filter(None, references_in(text)))
 
+    def _note_marks(self) -> None:
+        """Mark what the [layout] table finds. The links that are stated are marked as the walk comes to them."""
+        finder = self._finder
+        kinds = {element: _KINDS[table] for element, table in self._tables.items() if table in _KINDS}
+        kinds |= {element: kind for kind in KINDS for element in finder.elements("layout", kind)}
+        links = {holder(node, finder.root): str(node).split() for node in finder.nodes("layout", "link")}
+        links = {element: words for element, words in links.items() if words and element not in self._links}
+        targets = {one.removeprefix("#") for found in (*links.values(), *self._links.values()) for one in found}
+        names = finder.evaluate("descendant::*/@xml:id", finder.root) + finder.evaluate(
+            "descendant::*/@id", finder.root
+        )
+        for name in names + finder.nodes("layout", "anchor") if targets else ():
+            if str(name).strip() in targets:
+                self._mark(holder(name, finder.root), f"id {name.strip()}", closes=False)
+        for element, kind in kinds.items():
+            self._mark(element, opening(kind, partial(self._number, element)))
+        for element in finder.elements("layout", "break"):
+            self._mark(element, "break", closes=False)
+        for element in finder.elements("layout", "space"):
+            count = self._number(element, "count")
+            self._mark(element, " " * (min(int(count), 200) if re.fullmatch("[0-9]{1,6}", count) else 1), closes=False)
+        for element, (target, *_) in links.items():
+            self._mark(element, "link " + (target if is_absolute(target) else "#" + target.removeprefix("#")))
+
+    def _number(self, element: Element, key: str) -> str:
+        found = self._finder.value("layout", key, element)
+        return found.text if found else ""
+
+    def _mark(self, element: Element, mark: str, closes: bool = True) -> None:
+        before, after = self._flow.marks.setdefault(element, ([], []))
+        before.append(Mark(mark))
+        after[:0] = [closing(mark)] if closes else []
+
     def _open_element(self, element: Element) -> None:
         self._text_depth += element in self._with_text
         if table := self._tables.get(element):
             self._open_part(element, table)
-        for reference in self._links.get(element, ()):
+        for number, reference in enumerate(self._links.get(element, ())):
             target = (
                 self._describer.document if reference == self._root_fragment else self._around.iri(reference, element)
             )
             self._describer.link(target, self._around.places[element])
+            if self._has_marks and number == 0:
+                self._mark(element, link_to(target, self._describer.document))
         self._direct_text()
 
     def _close_element(self, element: Element) -> None:
@@ -134,11 +175,12 @@ class Body:
 
     def _close_part(self) -> _OpenPart:
         part, describer = self._open.pop(), self._describer
-        paragraphs = part.prose.paragraphs() if part.has_own_text else []
-        for text, block in paragraphs:
+        paragraphs = part.prose.paragraphs(self._has_marks) if part.has_own_text else []
+        for pieces, block in paragraphs:
+            text = "".join(pieces)
             if block in self._with_text and not len(block):  # a value of a record, rather than a document's body
                 text = without_tags(collapse(text))
-            describer.paragraph(text, None if describer.out.landmarks is None else self._around.places[block])
+            describer.paragraph(text, self._around.places[block] if self._has_marks else None, pieces)
         describer.close_part(self._around.language(part.element) if paragraphs else "")
         return part
 

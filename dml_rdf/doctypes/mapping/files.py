@@ -12,6 +12,7 @@ from dml_rdf.markup.decoding import marked_encoding
 from dml_rdf.model.installed import common_prefixes, data_path
 from dml_rdf.model.iri import repair
 from dml_rdf.model.lexical import is_name
+from dml_rdf.model.marks import KINDS
 from dml_rdf.model.problems import UsageError, printable, quoted
 from dml_rdf.record.fields import FIELDS, Kind
 
@@ -20,6 +21,7 @@ AGENT_TABLES = tuple(field.name for field in FIELDS.values() if field.kind is Ki
 RECORD_FIELDS = (*(name for name in FIELDS if name not in AGENT_TABLES), "abstract", "number")
 _PERSON = ("each", "name", "family", "given", "suffix", "body", "orcid", "affiliation", "order")
 _TEXT_LISTS = ("blocks", "joins", "raised", "lowered", "choices", "tex", "notes", "skip")
+_NUMBERS = ("colspan", "rowspan", "start", "number", "level", "count")
 _PART = ("each", "id", "title")
 # The tables whose values are XPaths, and their keys.
 _TABLES = {
@@ -33,6 +35,7 @@ _TABLES = {
     "citations": ("each", "id", "doi"),
     "links": ("addresses", "ids"),
     "text": ("within", *_TEXT_LISTS),
+    "layout": (*KINDS, "break", "space", "link", "anchor", *_NUMBERS),
     "hidden": ("elements", "from", "to"),
 }
 _TOP_KEYS = ("name", "root", "type", "rdfa", "context", "described_by")
@@ -103,6 +106,7 @@ class Mapping:
             return f'the path already starts at the root; leave out "{root}/", or write "./{root}/" for a child'
         must_select = (
             table in ("links", "hidden")
+            or (table == "layout" and key not in _NUMBERS)
             or key in ("within", "described_by")
             or (key == "each" and "name" not in _TABLES[table])
         )

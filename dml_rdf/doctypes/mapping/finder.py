@@ -15,6 +15,7 @@ from dml_rdf.doctypes.mapping.syntax import (
     branches,
     element_test,
     first_path,
+    needs_only_attributes,
     plain_attribute,
     qualified,
     text_call,
@@ -127,7 +128,15 @@ class Finder:
         for key, role in (dict.fromkeys(hidden, HIDDEN) | ROLES).items():
             for test in map(element_test, self._mapping.xpaths("text", key)):
                 tests.setdefault(self._tag(test), []).append((role, test.condition))
-        return {tag: partial(self._role, found) if found[0][1] else found[0][0] for tag, found in tests.items()}
+        roles: Roles = {}
+        for tag, found in tests.items():
+            if not found[0][1]:
+                roles[tag] = found[0][0]
+            elif all(needs_only_attributes(condition) for _, condition in found):
+                roles[tag] = partial(self._role_by_attributes, found, {})
+            else:
+                roles[tag] = partial(self._role, found)
+        return roles
 
     def close(self) -> None:
         """Drop what refers back to this finder, so that the tree is freed at once."""
@@ -148,6 +157,12 @@ class Finder:
         found = next((role for role, condition in tests if not condition or self.evaluate(condition, element)), INLINE)
         self._value_roles = roles
         return found
+
+    def _role_by_attributes(self, tests: list[tuple[int, str]], known: dict[object, int], element: Element) -> int:
+        """Thousands of spans share a few styles, so the conditions are evaluated once for each."""
+        if (attributes := tuple(element.items())) not in known:
+            known[attributes] = self._role(tests, element)
+        return known[attributes]
 
     def _compile(self, xpath: str) -> etree.XPath:
         text = qualified(xpath, bool(self._namespace))

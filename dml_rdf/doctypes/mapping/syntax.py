@@ -104,6 +104,17 @@ def upward_branches(xpath: str) -> list[tuple[int, str]]:
     return found if len(found) == len(matches) and "current" not in xpath else []
 
 
+@lru_cache(maxsize=1024)
+def needs_only_attributes(condition: str) -> bool:
+    """Whether an `ElementTest`'s condition holds alike for all elements of a tree that have the same attributes."""
+    outer, depth = "", 0  # what is evaluated at the element itself
+    for character in re.sub(_LITERAL, "0", condition):
+        depth += (character == "[") - (character == "]")
+        outer += "," if character in "[]" else character if depth == 1 else ""
+    leaves = "current" in condition or re.search(r"[./*]|\(\s*\)|lang\s*\(", outer)
+    return not leaves and all(role != "element" for role, _ in _names(outer))
+
+
 def _pieces(xpath: str, separator: str) -> list[str]:
     """The XPath, cut at each `separator` that stands outside all brackets and quotes."""
     found, depth, start = [], 0, 0

@@ -6,7 +6,8 @@ from typing import Any, Final, TypeAlias
 
 from lxml import etree
 
-from dml_rdf.record.text import Formula, collapse, shifted, tex_formula
+from dml_rdf.model.marks import Mark
+from dml_rdf.record.text import Formula, collapse, shift_pieces, tex_formula
 
 Element: TypeAlias = Any  # lxml's. This module is compiled, where lxml's types are not known
 INLINE: Final = 0
@@ -34,6 +35,7 @@ class Prose:
         self.pieces: list[str] = []
         self._starts: list[int] = []
         self._blocks: list[Element] = []
+        self._joined = 0  # the piece after the last join
 
     def continue_in(self, block: Element) -> None:
         self._starts.append(len(self.pieces))
@@ -43,10 +45,22 @@ class Prose:
     def join(self, rest: str) -> None:
         """Go on with the last word, without the hyphen and the spaces at which it was broken."""
         first = self._starts[-1] + 1 if self._starts else 0
-        end = ""
-        while not end and len(self.pieces) > first:
-            end = self.pieces.pop().rstrip(_SPACE)
-        self.pieces += [end[:-1] if end.endswith(_HYPHENS) else end, rest.lstrip(_SPACE)]
+        for at in range(len(self.pieces) - 1, max(first, self._joined) - 1, -1):
+            if self.pieces[at]:  # a mark stays
+                end = self.pieces[at].rstrip(_SPACE)
+                self.pieces[at] = end[:-1] if end.endswith(_HYPHENS) else end
+                if end:
+                    break
+        self._joined = len(self.pieces)
+        self.pieces.append(rest.lstrip(_SPACE))
+
+    def drop_space(self) -> None:
+        """Take back the last piece, marks aside, if it is a space."""
+        at = len(self.pieces) - 1
+        while at > 0 and isinstance(self.pieces[at], Mark):
+            at -= 1
+        if at >= 0 and self.pieces[at] == " ":
+            self.pieces[at] = ""
 
     def has_words_from(self, first: int) -> bool:
         return any(self.pieces[at].strip(_SPACE) for at in range(len(self.pieces) - 1, first - 1, -1))
@@ -54,20 +68,32 @@ class Prose:
     def shift(self, first: int, mark: str) -> None:
         """Raise or lower the text from this piece on, unless a paragraph begins within it."""
         if not self._starts or self._starts[-1] < first:
-            self.pieces[first:] = [shifted("".join(self.pieces[first:]), mark)]
+            shift_pieces(self.pieces, first, mark)
 
     def text(self) -> str:
         return collapse("".join(self.pieces))
 
-    def paragraphs(self) -> list[tuple[str, Element]]:
-        """Each paragraph's text, with its block. A block goes on after an empty one within it."""
+    def paragraphs(self, has_marks: bool) -> list[tuple[list[str], Element]]:
+        """The pieces of each paragraph, with its block. A block goes on after an empty one within it."""
         found: list[tuple[list[str], Element]] = []
+        last = self.pieces[: self._starts[0]] if has_marks and self._starts else []
+        last = [piece for piece in last if isinstance(piece, Mark)]
         for start, end, block in zip(self._starts, [*self._starts[1:], len(self.pieces)], self._blocks, strict=False):
-            if end - start > 1 and (text := "".join(self.pieces[start:end])).strip(_SPACE):
+            if end - start == 1:
+                continue
+            pieces = self.pieces[start:end]
+            if "".join(pieces).strip(_SPACE) or (has_marks and any(map(_opens_link, pieces))):
                 if not found or found[-1][1] is not block:
-                    found.append(([], block))
-                found[-1][0].append(text)
-        return [("".join(texts), block) for texts, block in found]
+                    last = [] if found else last
+                    found.append((last, block))
+                last += pieces
+            elif has_marks:
+                last += pieces
+        return found
+
+
+def _opens_link(piece: str) -> bool:
+    return isinstance(piece, Mark) and piece.name.startswith("link")
 
 
 class _Open:
@@ -107,6 +133,7 @@ class Flow:
         self.stops: set[Element] = set()  # the walk yields as each of them opens, and again as it closes
         self.sights: set[Element] = set()  # it yields as each of them opens
         self.only: set[Element] | None = None  # if set, the text is not wanted, and only these are entered
+        self.marks: dict[Element, tuple[list[Mark], list[Mark]]] = {}  # that stand before and after an element's text
         self._roles = roles
         self._open: list[_Open] = []
         self._is_spaced = False  # the last piece is a space between elements, and not the author's
@@ -140,13 +167,22 @@ class Flow:
                     self._enter(element, parent, role, is_apart)
                     break
                 if role != HIDDEN:
-                    self._add(element if is_apart else None, element.text if role < TEX else _formula(element, role))
+                    text = element.text if role < TEX else _formula(element, role)
+                    if self.marks and element in self.marks:
+                        self._add(element if is_apart else None, None)
+                        self._mark(element, 0)
+                        self._add(None, text)
+                        self._mark(element, 1)
+                    else:
+                        self._add(element if is_apart else None, text)
                 self._leave(element, parent, is_apart and role != HIDDEN)
             else:
                 self._open.pop()
                 if self._open:
                     if parent.role in _MARKS and not parent.is_apart:
                         self.prose.shift(parent.first, _MARKS[parent.role])
+                    if self.marks:
+                        self._mark(parent.element, 1)
                     if parent.element in self.stops:
                         yield parent.element, False
                     self._leave(parent.element, self._open[-1], parent.is_apart)
@@ -160,9 +196,15 @@ class Flow:
         self._open.append(opened := _Open(element, outer, role, is_apart, has_text))
         if is_apart and opened.is_in_text:
             self._add(element, None)
+        if self.marks:
+            self._mark(element, 0)
         opened.first = len(self.prose.pieces)
         if has_text:
             self._add(None, element.text)
+
+    def _mark(self, element: Element, side: int) -> None:
+        if element in self.marks:
+            self.prose.pieces += self.marks[element][side]
 
     def _is_running_text(self, element: Element) -> bool:
         return _has_own_text(element) or (self.only is None and any(self._role(one) in _MARKS for one in element))
@@ -181,8 +223,8 @@ class Flow:
             self.prose.continue_in(new_block)
             self._is_spaced = False
         if text:
-            if self._is_spaced and self.prose.pieces[-1:] == [" "] and _CLOSING_MARK.match(text):
-                self.prose.pieces[-1] = ""
+            if self._is_spaced and _CLOSING_MARK.match(text):
+                self.prose.drop_space()
             self._is_spaced = False
             self.prose.pieces.append(text)
 

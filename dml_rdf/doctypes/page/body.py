@@ -6,11 +6,13 @@ from typing import Any
 from dml_rdf.doctypes.describer import SECTION, Describer
 from dml_rdf.doctypes.page.article import article_paragraphs
 from dml_rdf.doctypes.page.layout import Paragraph, Section, seen_text
+from dml_rdf.doctypes.page.marks import PageMarks
 from dml_rdf.doctypes.page.view import View
 from dml_rdf.model.addresses import lacks_id
 from dml_rdf.model.document import NO_LINE
 from dml_rdf.model.iri import repair, without_fragment
 from dml_rdf.model.limits import Budget
+from dml_rdf.model.marks import link_to
 from dml_rdf.model.terms import Node
 from dml_rdf.rdfa.stages import Reading
 from dml_rdf.record.statements import Value
@@ -26,7 +28,7 @@ def describe_body(view: View, main_heading: Any, reading: Reading, describer: De
     """Tell the describer of the page's links, its sections and their text, and close the document."""
     out, ids = describer.out, _ids(view)
     described = {said[0].partition("#")[2] for said in reading.page.statements} if reading.page else set()
-    _say_links(view, ids | described, describer)
+    marks = PageMarks(_say_links(view, ids | described, describer))
     layout = view.layout.read_all()
     # A book's chapter has nothing around it.
     own = set(layout.paragraphs) if reading.document.part_of else article_paragraphs(view, main_heading)
@@ -35,20 +37,24 @@ def describe_body(view: View, main_heading: Any, reading: Reading, describer: De
         if paragraph in own and not (paragraph.is_furniture and reading.document.part_of):
             texts.setdefault(paragraph.section, []).append(paragraph)
 
-    def close(element: Any, paragraphs: list[Paragraph]) -> None:
-        paragraphs = paragraphs if reading.options.text else []
+    def close(element: Any, section: Section | None) -> None:
+        """State a section's text. The document's is that of the whole page, of which only its own is shown."""
+        shown = texts.get(section, [])
+        paragraphs = (shown if section else layout.paragraphs) if reading.options.text else []
         if out.landmarks is None:  # nobody asks where each paragraph is, which is slow to find
             describer.paragraph(" ".join([paragraph.text for paragraph in paragraphs]))
         else:
+            pieces = dict(zip(shown, marks.pieces(shown), strict=True)) if paragraphs else {}
             for paragraph in paragraphs:
-                describer.paragraph(paragraph.text, view.start_of(paragraph) if paragraph in own else ("", NO_LINE))
+                place = view.start_of(paragraph) if paragraph in own else ("", NO_LINE)
+                describer.paragraph(paragraph.text, place, pieces.get(paragraph, ()))
         describer.close_part(view.language(element) if paragraphs else "")
 
     open_sections: list[Section] = []
     for section, name in _section_names(layout.sections, texts, describer.document, out.budget).items():
         while open_sections and open_sections[-1] is not section.parent:
             last = open_sections.pop()
-            close(last.element, texts.get(last, []))
+            close(last.element, last)
         open_sections.append(section)
         describer.open_part(name, SECTION, view.place(section.element))
         if (heading := section.heading) is not None:
@@ -56,24 +62,30 @@ def describe_body(view: View, main_heading: Any, reading: Reading, describer: De
             source, line = view.place(heading)
             describer.field("title", [Value(title, source, line, None, view.language(heading))], name)
     for last in reversed(open_sections):
-        close(last.element, texts.get(last, []))
-    close(view.root, layout.paragraphs)
+        close(last.element, last)
+    close(view.root, None)
     if out.landmarks is not None:
         out.landmarks.ids |= ids
 
 
-def _say_links(view: View, ids: set[str], describer: Describer) -> None:
-    """State each link that leaves the page, and each that is broken, as nothing in the page has its id."""
-    selves = (describer.document, view.address)
+def _say_links(view: View, ids: set[str], describer: Describer) -> dict[Any, str]:
+    """State each link that leaves the page, and each that is broken, as nothing in the page has its id.
+
+    Returns the mark of every link.
+    """
+    selves, marks = (describer.document, view.address), {}
     for link in filter(view.is_shown, view.root.select("a")):
         reference = (link.attr("href") or link.attr("xlink:href") or "").strip()
         if reference.startswith("#"):
+            marks[link] = "link " + reference
             if lacks_id(reference, ids):
                 describer.link(view.iri(link, view.address + reference))
         elif leads_somewhere(reference):
             target = view.iri(link, reference)
+            marks[link] = link_to(target, view.address if target.startswith(view.address) else describer.document)
             if without_fragment(target) not in selves or lacks_id(target, ids):
                 describer.link(target)
+    return marks
 
 
 def _section_names(

@@ -3,12 +3,14 @@
 import re
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import Any, Final
+from typing import Any, Final, TypeAlias
 
 import turbohtml
 
-from dml_rdf.record.text import INLINE_HTML, SHIFT_OF_TAG, SPACE, Formula, collapse, hides, shifted, tex_formula
+from dml_rdf.record.text import INLINE_HTML, SHIFT_OF_TAG, SPACE, Formula, collapse, hides, shift_pieces, tex_formula
 
+# How many pieces of a paragraph come before it; an element, or white space that is left out; whether that opens.
+Edge: TypeAlias = tuple[int, Any, bool]
 _ELEMENT: Final[Any] = turbohtml.Element
 _TEXT: Final[Any] = turbohtml.Text
 _HEADINGS: Final = {"h1": 1, "h2": 2, "h3": 3, "h4": 4, "h5": 5, "h6": 6}
@@ -134,6 +136,7 @@ class Paragraph:
         self.block = block
         self.section = section
         self.is_furniture = block.is_furniture
+        self.edges: list[Edge] | None = None
 
 
 class OpenElement:
@@ -171,6 +174,7 @@ class Layout:
         self.paragraphs: list[Paragraph] = []
         self.sections: list[Section] = []
         self.blocks: list[OpenElement] = []  # those with text that are in no furniture, in the order of their ends
+        self.edges: list[Edge] | None = None  # those since the last paragraph; set it to [] to have them noted
         self._spine = spine
         self._unread = stand_ins(root) if unread is None else unread
         self._reads_furniture = reads_furniture
@@ -202,6 +206,8 @@ class Layout:
                     data: str = node.data
                     if self._pieces or data.strip(SPACE):
                         self._take_text(node, data, parent.is_link)
+                    elif self.edges is not None:
+                        self.edges.append((0, data, True))
                 elif kind is _ELEMENT:
                     parent.elements += 1
                     if (opened := self._enter(node, parent)) is not None:
@@ -212,6 +218,8 @@ class Layout:
                     self._leave_block(parent)
                 elif self._shifts and self._shifts[-1][0] is parent:
                     self._leave_shift()
+                if self.edges is not None and not parent.is_block:
+                    self.edges.append((len(self._pieces), parent.element, False))
                 parent = parent.parent
         self._open = parent
         return len(paragraphs)
@@ -232,6 +240,8 @@ class Layout:
                 self._take_text(element, text, False)
             return None
         if tag in INLINE_HTML:
+            if self.edges is not None:
+                self.edges.append((len(self._pieces), element, True))
             return self._enter_inline(element, tag, size, parent) if size else None
         if tag in _WITHIN_LINES:
             if tag == "img" and self._pieces:
@@ -240,6 +250,8 @@ class Layout:
         if self._pieces:
             self._end_paragraph(parent)
         self._start = None
+        if self.edges is not None:
+            self.edges.append((0, element, True))
         if not size or tag in UNSEEN or (tag == "svg" and not element.text.strip()):  # an icon has many parts
             return None
         may_part = self._spine is not None and not parent.is_furniture and not parent.is_heading
@@ -263,6 +275,8 @@ class Layout:
             data: str = child.data
             if self._pieces or data.strip(SPACE):
                 self._take_text(child, data, is_link)
+            if self.edges is not None:
+                self.edges.append((len(self._pieces), element, False))
             return None
         opened = OpenElement(element, parent, False, len(self.paragraphs))
         opened.is_link = is_link
@@ -273,7 +287,7 @@ class Layout:
     def _leave_shift(self) -> None:
         opened, first = self._shifts.pop()
         if opened.first == len(self.paragraphs) and self._pieces[first:]:
-            self._pieces[first:] = [shifted("".join(self._pieces[first:]), SHIFT_OF_TAG[opened.element.tag])]
+            shift_pieces(self._pieces, first, SHIFT_OF_TAG[opened.element.tag])
 
     def _leave_block(self, opened: OpenElement) -> None:
         if self._pieces:
@@ -290,6 +304,8 @@ class Layout:
             holder = holder.parent
         self.paragraphs.append(Paragraph(self._pieces, self._linked, self._start, holder, self._section))
         self._pieces, self._linked = [], 0
+        if self.edges is not None:
+            self.paragraphs[-1].edges, self.edges = self.edges, []
 
     def _take_container(self, opened: OpenElement) -> None:
         opened.outer = self._section, self._floor

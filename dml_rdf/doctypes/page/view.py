@@ -83,7 +83,9 @@ class View:
 
     @cached_property
     def layout(self) -> Layout:
-        return Layout(self.root, self._spine, self._reads_furniture, self._unread)
+        layout = Layout(self.root, self._spine, self._reads_furniture, self._unread)
+        layout.edges = None if self._out.landmarks is None else []
+        return layout
 
     def is_content(self, element: Any, in_margins: bool = False) -> bool:
         """Whether the element is outside the furniture. An article's own footer and asides belong to that article."""

@@ -8,6 +8,7 @@ from dml_rdf.doctypes.describer import CITES, FIGURE, FOOTNOTE, OTHER_PART, PERS
 from dml_rdf.doctypes.parts import OpenParts, PartElement, identifier
 from dml_rdf.doctypes.walk import Text, Walk
 from dml_rdf.model.events import TECHREP, Attributes, Name
+from dml_rdf.model.marks import opening_in_html
 from dml_rdf.model.problems import quoted
 from dml_rdf.model.terms import DCT, Literal, Node
 from dml_rdf.record.dates import calendar_date
@@ -21,6 +22,8 @@ _PARTS = {"figure": FIGURE, "table": TABLE, "footnote": FOOTNOTE}
 _INSERTS = frozenset({*_PARTS, "bibitem"})  # a title or an author in one of these is not the report's
 _WATCHED = frozenset({*_LEVELS, *_INSERTS, *_FRONT_MATTER, "biblist", "caption", "index"})
 _INLINES = frozenset("a cite command em file footnote index input phrase q strong sub sup tt uri xref".split())
+# The elements that differ from HTML's.
+_MARKS = {"tabular": "table", "table": "figure", "figure": "figure", "footnote": "note", "br": "break"}
 _MEDIA_TYPES = {
     "EPS": "application/postscript",
     "GIF": "image/gif",
@@ -144,6 +147,10 @@ def _kind(name: Name) -> str:
     return name.local if name.namespace in (TECHREP, "") else ""
 
 
+def _mark_of(name: Name, attributes: Attributes) -> str:
+    return _MARKS.get(_kind(name)) or opening_in_html(_kind(name), attributes.get)
+
+
 class Techrep:
     """The `Rules` of Techrep2. Without `enriches` they map only the front matter."""
 
@@ -158,6 +165,7 @@ class Techrep:
         ] = []  # the open ones in the innermost other part, with their levels
         self._inserts = 0
         self.watched = _WATCHED
+        walk.mark_of = _mark_of
 
     def is_block(self, name: Name) -> bool:
         return bool(_kind(name)) and name.local not in _INLINES

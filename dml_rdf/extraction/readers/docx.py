@@ -27,6 +27,7 @@ _Element = Any
 _OPENING = 20  # paragraphs that may belong to a title page
 _WRAPPERS = ("r", "t", "ins", "moveTo", "sdt", "sdtContent", "smartTag", "customXml")
 _SETTINGS = ("rPr", "pPr", "sdtPr", "sdtEndPr", "instrText", "Fallback", "posOffset", "align", "pctWidth", "pctHeight")
+_LIST = "{*}pPr/{*}numPr/*"
 _NOT_SHOWN = ("hidden", "del", "moveFrom", "trademark", "footnote", "endnote")  # in a title, at least
 _OTHER_DATE = re.compile(r"(?i)\.$|^(?!dat|publi|issued|(?:last )?(?:updated|revised)|version)[^\d:]*:")
 _FIELD_LINK = re.compile(r'\s*HYPERLINK\s+"([^"]+)"')
@@ -42,7 +43,9 @@ def split_docx(whole: Document, scan: Scan) -> Iterator[Document | Problem]:
     work = package.as_work(main, package.file("docProps/core.xml"), lacking=lacking)
     if main is not None:
         stems = {"document": package.name_of(main)[5:-4], "footnotes": "footnotes", "endnotes": "endnotes"}
-        names = {key: f"word/{stem}.xml" for key, stem in (stems | {"styles": "styles"}).items()}
+        names = {
+            key: f"word/{stem}.xml" for key, stem in (stems | {"styles": "styles", "numbering": "numbering"}).items()
+        }
         names |= {key + ".rels": f"word/_rels/{stem}.xml.rels" for key, stem in stems.items()}
         parts = {key: file for key, name in names.items() if (file := package.file(name))}
         work = work._replace(open=partial(_joined, parts, scan.max_size), once=True)
@@ -68,7 +71,7 @@ def _joined(parts: dict[str, Document], max_size: int) -> IO[bytes]:
         for mark in list(root.iter(f"{{*}}{kind}Reference")):
             if (note := notes.pop(_attribute(mark, "id"), None)) is not None:
                 mark.append(note)
-    _simplify(root, _Styles(trees.get("styles", absent)))
+    _simplify(root, _Styles(trees.get("styles", absent)), _Lists(trees.get("numbering", absent)))
     _add_cover(root)
     root.set("joined", "true")
     return io.BytesIO(b"\n" + etree.tostring(root, encoding="utf-8"))
@@ -81,7 +84,7 @@ def _attribute(element: _Element, local: str) -> str:
 
 def _settings(holder: _Element, *paths: str) -> dict[str, str]:
     """The settings of a style, paragraph or run that matter here. One that has no value is switched on."""
-    names = ("pStyle", "rStyle", "outlineLvl", "sz", "vanish", "vertAlign", "name", "basedOn")
+    names = ("pStyle", "rStyle", "outlineLvl", "sz", "vanish", "vertAlign", "name", "basedOn", "numId", "ilvl")
     found = ((one.tag.rpartition("}")[2], one) for path in paths for one in holder.iterfind(path))
     return {name: _attribute(one, "val") or "1" for name, one in found if name in names}
 
@@ -91,7 +94,7 @@ class _Styles(dict[str, dict[str, str]]):
 
     def __init__(self, root: _Element) -> None:
         styles = root.iterfind("{*}style")
-        self._own = {_attribute(one, "styleId"): _settings(one, "*", "{*}pPr/*", "{*}rPr/*") for one in styles}
+        self._own = {_attribute(one, "styleId"): _settings(one, "*", "{*}pPr/*", _LIST, "{*}rPr/*") for one in styles}
 
     def __missing__(self, name: str) -> dict[str, str]:
         settings = own = self._own.get(name, {"name": name})
@@ -101,7 +104,27 @@ class _Styles(dict[str, dict[str, str]]):
         return self.setdefault(name, settings)
 
 
-def _simplify(root: _Element, styles: _Styles) -> None:
+class _Lists:
+    """Counts the items of each list, as Word stores no numbers."""
+
+    def __init__(self, root: _Element) -> None:
+        kinds = {_attribute(one, "abstractNumId"): one for one in root.iterfind("{*}abstractNum")}
+        uses = root.iterfind("{*}num/{*}abstractNumId")
+        self._kinds = {_attribute(use.getparent(), "numId"): kinds.get(_attribute(use, "val")) for use in uses}
+        self._counts: defaultdict[str, list[int]] = defaultdict(lambda: [0] * 9)  # at each level
+
+    def number(self, paragraph: _Element, name: str, level: str) -> None:
+        """Give a paragraph of a list its `indent`, and its `number` unless it has a bullet."""
+        if (kind := self._kinds.get(name)) is not None and re.fullmatch("[0-8]", level):
+            counts, at = self._counts[name], int(level)
+            counts[at:] = [counts[at] + 1] + [0] * (8 - at)
+            paragraph.set("indent", level)
+            form = kind.find(f"{{*}}lvl[{at + 1}]/{{*}}numFmt")
+            if form is not None and _attribute(form, "val") not in ("bullet", "none"):
+                paragraph.set("number", str(counts[at]))
+
+
+def _simplify(root: _Element, styles: _Styles, lists: _Lists) -> None:
     """Make each paragraph plain mixed content, with its `style`, `level` and `size` as attributes."""
     for element in root.iter():
         element.tail = None  # it only lays the XML out
@@ -111,7 +134,7 @@ def _simplify(root: _Element, styles: _Styles) -> None:
         row.tag = row.tag[:-2] + "del"
     inherited = {}
     for paragraph in root.iter("{*}p"):
-        own = _settings(paragraph, "{*}pPr/*")
+        own = _settings(paragraph, "{*}pPr/*", _LIST)
         settings = styles[own.get("pStyle", "")] | own
         style, outline = settings.get("name", "").lower()[:100], settings.get("outlineLvl", "")
         paragraph.set("style", style)
@@ -119,6 +142,7 @@ def _simplify(root: _Element, styles: _Styles) -> None:
             paragraph.set("level", heading[1])
         elif re.fullmatch("[0-8]", outline) and "title" not in style:
             paragraph.set("level", str(int(outline) + 1))
+        lists.number(paragraph, settings.get("numId", ""), settings.get("ilvl", "0"))
         inherited[paragraph] = settings
     sizes: defaultdict[_Element, Counter[str]] = defaultdict(Counter)  # how much of a paragraph is set in each
     for run in list(root.iter("{*}r")):
