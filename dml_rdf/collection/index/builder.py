@@ -4,14 +4,17 @@ import os
 import shutil
 import sqlite3
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 import pyoxigraph as ox
 
 from dml_rdf.collection.library.library import Library, open_library
 from dml_rdf.model.terms import Statement
-from dml_rdf.writers.rdf.ntriples import nquads, ntriples
+from dml_rdf.writers.rdf.ntriples import node_text, ntriples
 
-_BATCH = 50_000  # statements, each loaded twice; larger batches are faster and take more memory
+# A batch ends at this many statements, a literal of 400 characters counting as two. It takes about 1 kB for each. The
+# fewer the batches, the less RocksDB has to merge, and what it merges it no longer compresses.
+_BATCH, _CHARACTERS = 300_000, 400
 # The default graph is the union of the named ones. Only the index can say whether another holds a triple too, as
 # it takes "007" and "7" for one integer.
 _DROP = """
@@ -74,13 +77,19 @@ def _apply_changes(store: ox.Store, library: Library, generation: int) -> None:
 def _as_quads(batches: Iterable[tuple[str, list[Statement]]]) -> Iterator[Iterator[ox.Quad]]:
     """Yield batches of quads, each statement in its graph and in the default graph. Blank node labels stay."""
     # Oxigraph parses N-Quads much faster than Python makes its objects.
-    pieces: list[str] = []
-    count = size = 0
+    pieces: list[tuple[str, bytes]] = []
+    size = 0
     for iri, statements in batches:
-        pieces.append(nquads(statements, iri) + ntriples(statements))
-        count, size = count + len(statements), size + len(pieces[-1])
-        if count >= _BATCH or size > 1000 * _BATCH:
-            yield ox.parse("".join(pieces), ox.RdfFormat.N_QUADS, lenient=True)
-            pieces, count, size = [], 0, 0
-    if pieces:
-        yield ox.parse("".join(pieces), ox.RdfFormat.N_QUADS, lenient=True)
+        pieces.append((iri, ntriples(statements).encode()))
+        size += len(statements) + len(pieces[-1][1]) // _CHARACTERS
+        if size >= _BATCH:
+            yield from _twice(pieces)
+            pieces, size = [], 0
+    yield from _twice(pieces)
+
+
+def _twice(pieces: list[tuple[str, bytes]]) -> Iterator[Iterator[ox.Quad]]:
+    """Yield the default graph's quads and then the others. Their keys are in different tables, so nothing overlaps."""
+    named = (text.replace(b" .\n", f" {node_text(iri)} .\n".encode()) for iri, text in pieces)
+    for texts in ((text for _, text in pieces), named):
+        yield chain.from_iterable(ox.parse(text, ox.RdfFormat.N_QUADS, lenient=True) for text in texts)
