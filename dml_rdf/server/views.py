@@ -11,6 +11,7 @@ from starlette.exceptions import HTTPException
 
 from dml_rdf.record.fields import FIELDS
 from dml_rdf.server.labels import named
+from dml_rdf.server.prose import is_web_address
 
 FACETS_WITH_PAGES = ("creator", "subject")
 
@@ -130,11 +131,6 @@ def _pieces(text: str, marks: Iterable[tuple[int, int]]) -> Iterator[tuple[str, 
     yield text[done:], False
 
 
-def _is_web_address(text: str) -> bool:
-    """Whether a document's address may become a link. `javascript:` and `data:` would run, and `file:` be opened."""
-    return re.fullmatch(r"(?i)https?://[^\s/]\S*", text) is not None
-
-
 def templates(library_name: str) -> jinja2.Environment:
     """The compiled templates. Every value is escaped, and no template says otherwise."""
     environment = jinja2.Environment(
@@ -148,7 +144,7 @@ def templates(library_name: str) -> jinja2.Environment:
     environment.globals.update(library_name=library_name, link=link, fields=FIELDS)
     environment.filters.update(number="{:,}".format, counted=_counted, file_name=_file_name, day=_day, pieces=_pieces)
     environment.filters.update(named=named)
-    environment.tests.update(web_address=_is_web_address)
+    environment.tests.update(web_address=is_web_address)
     for name in environment.list_templates():  # compiled now, so that no visitor waits for it
         environment.get_template(name)
     return environment
