@@ -5,7 +5,8 @@ import os
 import sqlite3
 import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
 from typing import TYPE_CHECKING, Protocol, cast
 
 from dml_rdf.collection.store.derived import Derived, Row, compact_json
@@ -32,6 +33,8 @@ INSERT = {
     table: f"INSERT INTO {table} (document, {', '.join(columns.split())}) VALUES (?{', ?' * len(columns.split())})"
     for table, columns in _COLUMNS.items()
 }
+_ADD_TERM = "INSERT INTO terms (id, checksum, text, language, datatype) VALUES (?, ?, ?, ?, ?)"
+_ROWS_AT_ONCE = 50
 _ADD_WORDS = "INSERT INTO words (rowid, title, heading, record, text) VALUES (?, ?, ?, ?, ?)"
 _DROP_WORDS = "INSERT INTO words (words, rowid, title, heading, record, text) VALUES ('delete', ?, ?, ?, ?, ?)"
 _DROP_UNUSED_TERM = "DELETE FROM terms WHERE id = ?1" + "".join(
@@ -42,6 +45,16 @@ _CACHE_KIB = 128_000
 # A commit writes every page of an index that was touched, so a long harvest commits less often.
 _SHORTEST_PAUSE, _LONGEST_PAUSE = 0.5, 30  # seconds
 _SHARE_AT_RISK = 0.1  # of the time so far
+
+
+def _insert(database: sqlite3.Connection, command: str, rows: Iterable[Row]) -> None:
+    """Do as `executemany` does, but with many rows to a command, which is much faster."""
+    # With OR FAIL, SQLite keeps no journal by which to undo the one command. A failure ends the whole transaction.
+    many = command.replace("INSERT", "INSERT OR FAIL") + ("," + command.partition("VALUES")[2]) * (_ROWS_AT_ONCE - 1)
+    waiting = iter(rows)
+    while len(batch := list(islice(waiting, _ROWS_AT_ONCE))) == _ROWS_AT_ONCE:
+        database.execute(many, list(chain.from_iterable(batch)))
+    database.executemany(command, batch)
 
 
 class Prepared(Protocol):
@@ -149,7 +162,8 @@ class ContentTables:
         database, ids = self._database, self._term_ids(derived.terms, derived.checksums)
         if not only_derived:
             database.execute(INSERT["readings"], (document, *derived.reading))
-            database.executemany(
+            _insert(
+                database,
                 INSERT["statements"],
                 (
                     (document, position, ids[subject], ids[predicate], ids[value], path, line)
@@ -158,7 +172,7 @@ class ContentTables:
             )
         for table, rows in derived.tables.items():
             if rows:
-                database.executemany(INSERT[table], [(document, *row) for row in rows])
+                _insert(database, INSERT[table], [(document, *row) for row in rows])
         for row, words in derived.passages:
             terms = (None if term is None else ids[term] for term in row[:3])
             passage = database.execute(INSERT["passages"], (document, *terms, *row[3:])).lastrowid
@@ -221,7 +235,7 @@ class ContentTables:
                 known[term] = self._next_term
                 new.append((self._next_term, checksum, *((term, None, None) if isinstance(term, str) else term)))
                 self._next_term += 1
-        self._database.executemany("INSERT INTO terms (id, checksum, text, language, datatype) VALUES (?,?,?,?,?)", new)
+        _insert(self._database, _ADD_TERM, new)
         return [known[term] for term in terms]
 
     def _indexed_passages(self, document: int) -> Iterator[Row]:
