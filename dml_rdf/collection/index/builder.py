@@ -12,9 +12,9 @@ from dml_rdf.collection.library.library import Library, open_library
 from dml_rdf.model.terms import Statement
 from dml_rdf.writers.rdf.ntriples import node_text, ntriples
 
-# A batch ends at this many statements, a literal of 400 characters counting as two. It takes about 1 kB for each. The
+# A batch ends at this many statements, where so many bytes of text count as one more. That takes some 350 MB. The
 # fewer the batches, the less RocksDB has to merge, and what it merges it no longer compresses.
-_BATCH, _CHARACTERS = 300_000, 400
+_BATCH, _BYTES = 420_000, 250
 # The default graph is the union of the named ones. Only the index can say whether another holds a triple too, as
 # it takes "007" and "7" for one integer.
 _DROP = """
@@ -81,7 +81,7 @@ def _as_quads(batches: Iterable[tuple[str, list[Statement]]]) -> Iterator[Iterat
     size = 0
     for iri, statements in batches:
         pieces.append((iri, ntriples(statements).encode()))
-        size += len(statements) + len(pieces[-1][1]) // _CHARACTERS
+        size += len(statements) + len(pieces[-1][1]) // _BYTES
         if size >= _BATCH:
             yield from _twice(pieces)
             pieces, size = [], 0
