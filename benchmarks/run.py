@@ -17,11 +17,12 @@ from pdfs import pdfs
 from publishing import publishing
 from rdf_files import turtle
 from records import records
-from searching import format_2, large_searching, million, searching
+from searching import large_searching, migration, million, searching
+from storing import storing
 from works import works
 
-USUAL = (pages, works, extraction, small, html, scale, publishing, jobs, collection, searching, format_2)
-USUAL += (pdfs, harvesting, warc, cluster, serving, notebook)
+USUAL = (pages, works, extraction, small, html, scale, publishing, jobs, collection, searching, migration)
+USUAL += (storing, pdfs, harvesting, warc, cluster, serving, notebook)
 LONG = (records, large_searching, site, million, turtle)  # each takes minutes and gigabytes, and runs only by name
 GROUPS = {group.__name__: group for group in (*USUAL, *LONG)}
 

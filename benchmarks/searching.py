@@ -1,4 +1,4 @@
-"""Search, the catalogue and counts in large collections, and what format 2 costs a harvest.
+"""Search, the catalogue and counts in large collections, and what a harvest and a migration cost beside format 1.
 
 The rows that compare with format 1 need DML_RDF_FORMAT_1, the `dml-rdf` command of a release that wrote it.
 """
@@ -105,17 +105,17 @@ def searching(bench):
     yield faster("10,000 documents, `search`, whole process", ours.wall, theirs.wall, "`CONTAINS`", 10)
 
 
-def format_2(bench):
+def migration(bench):
     if not (earlier := os.environ.get("DML_RDF_FORMAT_1")):
         return
     workloads.library(library := bench.folder / "library", 10_000)
     for name, options in (("10,000 documents", []), ("10,000 documents with text", ["--text"])):
         store, before = _harvest(bench, library, *options, command=earlier)
         size = os.path.getsize(database := f"{store}/collection.sqlite") / 1e6
-        migration = bench.once(Job([OURS, "search", "absent", "-c", store], bench.said("Nothing was found")))
+        migrated = bench.once(Job([OURS, "search", "absent", "-c", store], bench.said("Nothing was found")))
         _, now = _harvest(bench, library, *options)
         yield within(f"{name}, first harvest", now.wall, before.wall, "format 1", 1.6)
-        yield within("the same, migrated from format 1", migration.wall, now.wall, "harvesting again", 1)
+        yield within("the same, migrated from format 1", migrated.wall, now.wall, "harvesting again", 1)
         if not options:
             yield within("the same, `collection.sqlite`", os.path.getsize(database) / 1e6, size, "format 1", 1, "MB")
 
