@@ -72,6 +72,24 @@ def test_the_example_query_matches_alike(site):
     assert [str(row.to) for row in rows] == ["B", "Paper", "Saved", "Sub"]
 
 
+def test_the_manuals_query_finds_what_links_finds():
+    manual = (EXAMPLES.parent / "docs" / "queries.md").read_text("utf-8")
+    query = "SELECT" + manual.partition("link to or cite which")[2].partition("SELECT")[2].partition("```")[0]
+    with dml_rdf.Collection() as library:
+        library.harvest(EXAMPLES / "library", enrich=True, jobs=1)
+        pairs = {(link["source"], link["target"]) for link in library.links()}
+        assert {(str(source), str(target)) for source, target in library.query(query)} == pairs
+    assert any(target.endswith(".pdf") for _, target in pairs)
+
+
+def test_links_as_a_network(site):
+    graph = site.links().to_networkx()
+    assert graph.number_of_edges() == len(site.links())
+    assert graph.nodes[SITE + "paper.html"] == {"label": "Paper"}
+    assert graph.edges[SITE + "a.html", SITE + "book.dml", 0]["line"] == 12
+    assert not site.links(broken=True).to_networkx()
+
+
 def test_links_follow_their_targets_without_being_read_again(tmp_path):
     folder = write(tmp_path / "site", {"a.html": linking(["b.html#x"])}).parent
     collection = dml_rdf.Collection(tmp_path / "c")
