@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any, TypeAlias, Unpack
 
 from dml_rdf.api.listings import Catalogue, Duplicates
-from dml_rdf.api.problems import DocumentError
+from dml_rdf.api.problems import DocumentError, stoppable
 from dml_rdf.collection.library.duplicates import side_by_side
 from dml_rdf.collection.library.filters import FILTERS, FilterKeywords, Filters
 from dml_rdf.extraction.pipeline import Outcome, read_document
@@ -24,6 +24,7 @@ class CatalogueKeywords(Keywords, FilterKeywords, total=False):
     """The reading options and the filters."""
 
 
+@stoppable()
 def catalogue(
     *sources: Several,
     duplicates: bool = False,

@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import IO, TYPE_CHECKING, Any, Self, Unpack
 
-from dml_rdf.api.problems import Problems
+from dml_rdf.api.problems import Problems, stoppable
 from dml_rdf.collection.library.filters import FilterKeywords, Filters
 from dml_rdf.collection.library.library import open_library
 from dml_rdf.collection.library.statements import MOST_COUNTED
@@ -60,6 +60,7 @@ class Collection(Shown):
         if self._remove:
             self._remove()
 
+    @stoppable()
     def harvest(
         self,
         *sources: Several,
@@ -83,6 +84,7 @@ class Collection(Shown):
         request = make_request(sources, forget=forget, **options)
         return harvest_into(self.path, request, jobs=jobs, scheduler=scheduler, on_problem=on_problem)
 
+    @stoppable()
     def query(self, query: str, *, bindings: Mapping[str, Any] | None = None, timeout: float | None = None) -> "Rows":
         """Run a SPARQL query. Each document is a named graph, and the default graph is their union.
 
@@ -95,6 +97,7 @@ class Collection(Shown):
 
         return Rows(Index(self.path).answer(make_query(query, bindings), partial(answer, timeout=timeout)), {})
 
+    @stoppable()
     def catalogue(self, *, duplicates: bool = False, **filters: Unpack[FilterKeywords]) -> "Catalogue":
         """The record of each work that passes the filters; with `duplicates`, of those that seem to be one."""
         from dml_rdf.api.listings import Catalogue, Duplicates
@@ -107,6 +110,7 @@ class Collection(Shown):
             notes.append("No work passes the filters; counts() lists the values that they can take.")
         return found
 
+    @stoppable()
     def search(self, words: str, *, limit: int | None = 20, **filters: Unpack[FilterKeywords]) -> "Hits":
         """The passages with all the words in any form, or else the closest. Also "exact", prefix* and -excluded."""
         from dml_rdf.api.listings import Hits
@@ -120,9 +124,10 @@ class Collection(Shown):
             notes, unsearched = library.search_notes(words, chosen, found, limit), library.text_notes()
         hits = Hits.of(found, notes + unsearched if found else notes)
         if unsearched and not found:  # a script would take the empty list for an answer
-            warnings.warn(with_keywords(" ".join(unsearched)), stacklevel=2)
+            warnings.warn(with_keywords(" ".join(unsearched)), stacklevel=3)
         return hits
 
+    @stoppable()
     def counts(self, words: str | None = None, **filters: Unpack[FilterKeywords]) -> dict[str, dict[str, int]]:
         """The number of works by creator, subject, kind, type, language and year, of those that hold the words."""
         from dml_rdf.display.listings import WorkCounts
@@ -133,6 +138,7 @@ class Collection(Shown):
             by_label = {field: _by_label(counts) for field, counts in counted.items()}
             return WorkCounts(by_label, library.enrichment_notes("metadata"))
 
+    @stoppable()
     def links(self, *, broken: bool = False) -> "Links":
         """Each link from one document to another; or, if `broken`, each link whose file or id is missing."""
         from dml_rdf.api.listings import Links
@@ -145,12 +151,14 @@ class Collection(Shown):
             listing.notes = library.enrichment_notes("links")
         return listing
 
+    @stoppable()
     def verify(self) -> list[str]:
         """Check the database and the indexes. Returns a sentence for each index that had to be rebuilt."""
         from dml_rdf.collection.verify import verify
 
         return verify(self.path)
 
+    @stoppable()
     def export(
         self,
         format: str | None = None,
@@ -177,6 +185,7 @@ class Collection(Shown):
             writer.close(library.declared_prefixes())
         return None if output else buffer.getvalue().decode()
 
+    @stoppable()
     def graph(self, iri: str | None = None, *, normalize: bool = False) -> "rdflib.Graph":
         """An rdflib graph of all the documents, or of the one named `iri`. `normalize` spells values as rdflib does."""
         from dml_rdf.writers.rdf.rdflib_terms import new_graph

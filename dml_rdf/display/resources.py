@@ -19,6 +19,7 @@ _TITLES = (
     FOAF + "name",
     *(namespace + name for namespace in (SCHEMA, "https://schema.org/") for name in ("name", "headline")),
     "http://ogp.me/ns#title",
+    DCT + "bibliographicCitation",
 )
 
 

@@ -13,9 +13,11 @@ from dml_rdf.model.installed import common_prefixes
 from dml_rdf.model.iri import resolve
 from dml_rdf.model.problems import UsageError, quoted
 from dml_rdf.model.terms import RDF_TYPE, Statement, is_blank
+from dml_rdf.record.identifiers import bare_doi
 
 MAX_NODES = 50
 _LINKS_PER_NODE = 3  # more cannot be followed by eye, and take the layout minutes
+_LEAVES_IN_A_TURN = 4  # hubs take turns with the nodes that only they link to, or one hub would fill the picture
 _ROOMY = 20  # with more cards than this, each shows only its title
 _MOST_FACTS = 8
 _MOST_PREDICATES = 3
@@ -88,12 +90,16 @@ def compose(
 def _chosen(neighbours: Mapping[str, Mapping[str, None]], distances: Mapping[str, int], most: int) -> set[str]:
     """The nodes to draw: the nearest, and of those the ends of the links between the best-connected."""
 
-    def rank(pair: tuple[str, str]) -> tuple[int, int, int]:
-        fewer, more = sorted(len(neighbours[node]) for node in pair)
-        return max(distances[node] for node in pair), -fewer, -more
+    def rank(pair: tuple[str, str]) -> tuple[int, int, int, int]:
+        end, hub = sorted(pair, key=lambda node: len(neighbours[node]))
+        taken[hub] += len(neighbours[end]) == 1
+        turn = max(taken[hub] - 1, 0) // _LEAVES_IN_A_TURN
+        return max(distances[node] for node in pair), -len(neighbours[end]), turn, -len(neighbours[hub])
 
+    taken: Counter[str] = Counter()
     # Links are chosen rather than nodes, as hubs without their neighbours would be loose boxes.
-    pairs = [(node, other) for node in distances for other in neighbours[node] if other in distances]
+    places = {node: place for place, node in enumerate(distances)}
+    pairs = [(node, other) for node in places for other in neighbours[node] if places.get(other, 0) > places[node]]
     ends = chain(chain.from_iterable(sorted(pairs, key=rank)), distances)
     return set(islice(dict.fromkeys(ends), most))
 
@@ -149,7 +155,7 @@ def _card(node: str, about: Description, kind: str, names: Names, *, is_focus: b
     ]
     if len(facts) > _MOST_FACTS:
         facts[_MOST_FACTS - 1 :] = [(f"and {len(facts) - _MOST_FACTS + 1:,} more", "")]
-    text = title[1][0] if title else names.brief(node)
+    text = title[1][0] if title else bare_doi(node) or names.brief(node)
     return Card(clipped(text, 100), kind, facts, "a blank node" if is_blank(node) else tip(node), is_focus)
 
 

@@ -152,3 +152,11 @@ def test_the_same_input_gives_the_same_picture():
     environment = os.environ | {"PYTHONHASHSEED": "7", "PYTHONUTF8": "1"}
     other = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, check=True)
     assert (other.stdout.decode(), other.stderr) == (str(dml_rdf.extract(BOOK, base=BASE, enrich=True).draw()), b"")
+
+
+def test_one_work_with_many_citations_does_not_fill_the_picture():
+    cited = " ".join(f"(<urn:work:{w}> <https://doi.org/10.1000/{w}.{n}>)" for w in range(3) for n in range(40 - w))
+    rows = dml_rdf.extract(data="<p/>").query(f"CONSTRUCT {{ ?a cito:cites ?b }} {{ VALUES (?a ?b) {{ {cited} }} }}")
+    svg = str(rows.draw(max_nodes=15))
+    assert "12 of 117 links" in svg
+    assert all(f">10.1000/{work}." in svg for work in range(3))
