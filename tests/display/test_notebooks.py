@@ -11,8 +11,8 @@ from support import PROJECT, dml, titled, write
 
 FOLDER = PROJECT / "notebooks"
 EXPECTED = {
-    "tour": ["chapters/tides.dml:4", "<svg", "@prefix dct:", "Where the Eels Go"],
-    "library": ["11 works", "11 documents", "Marta Oller", "<svg", "cito:cites", "salt-marsh.dml:"],
+    "tour": ["chapters/tides.dml:4", "set by @about", "<svg", "@prefix dct:", "Where the Eels Go"],
+    "library": ["11 works", "11 documents", "Marta Oller", "<svg", "cito:cites", "salt-marsh.dml:", "seafaring"],
     "audit": ["pilots.dml:10", "oyster-beds.dml:6", "pilots.dml:9", "storm-surge.dml:7"],
 }
 PAGE = """<html lang="ja"><title>$x$ &lt;b&gt;港</title><meta name="date" content="{}">
