@@ -190,6 +190,8 @@ class _Splitter:
             content = b"".join(
                 [body, *(one for wrapper in self._open for one in wrapper.context.values()), bracket, end_tag]
             )
+        if tag.name.rpartition(b":")[2] in self._contexts:  # as a book is for its chapters
+            self._keep_as_context(tag, written)
         name = header.identifier
         if not name and mapping.xpaths("record", "id"):
             name = record_id(mapping, tree if len(written) <= OPENING_SIZE else parse_leniently(content))
@@ -202,7 +204,7 @@ class _Splitter:
         parent = self._open[-1]
         self.has_own_rdfa |= bool(_RDFA.search(tag.attributes))
         if tag.name.rpartition(b":")[2] in self._contexts:
-            parent.context[tag.name] = self._standing_alone(tag, self._tags.element(tag)).replace(b"\n", b" ")
+            self._keep_as_context(tag, self._tags.element(tag))
         elif _is(tag.name, b"header") and _is(parent.name, b"record"):
             header = _text(self._tags.element(tag))
             names, sets = (re.findall(rf"<(?:\w+:)?{name}>([^<]+)", header) for name in ("identifier", "setSpec"))
@@ -212,6 +214,9 @@ class _Splitter:
             self._open.append(_Wrapper(tag.name, self._tags.line, self._handed_down(tag), {}))
         if len(self._open) > MAX_DEPTH:
             raise exceeded("nesting", f"elements nest more than {MAX_DEPTH:,} deep")
+
+    def _keep_as_context(self, tag: _Tag, markup: bytes) -> None:
+        self._open[-1].context[tag.name] = self._standing_alone(tag, markup).replace(b"\n", b" ")
 
     def _close(self, tag: _Tag) -> Problem | None:
         if all(wrapper.name != tag.name for wrapper in reversed(self._open)):
