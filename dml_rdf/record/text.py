@@ -75,9 +75,11 @@ def is_access_status(text: str) -> bool:
 
 def collapse(text: str) -> str:
     """The text on one line, with single spaces and none at its ends."""
-    text = text.strip(SPACE).replace("\n", " ").replace("\t", " ").replace("\r", " ").replace("\f", " ")
+    text = text.strip(SPACE).replace("\t", " ").replace("\r", " ").replace("\f", " ")
+    if "\n" in text:  # most runs of spaces are indents, which this drops sooner than a pattern would
+        text = " ".join([line.strip(" ") for line in text.split("\n")])
     text = _SPACES.sub(" ", text) if "  " in text else text
-    return text.replace("\xad ", "")  # a word that was broken at the end of a line
+    return text.replace("\xad ", "") if "\xad" in text else text  # a word that was broken at the end of a line
 
 
 def shifted(text: str, mark: str) -> str:

@@ -58,6 +58,7 @@ class Body:
         self._flow.stops, self._flow.sights = self._with_text.union(self._tables), set(self._links)
         self._ways = _with_ancestors([*self._flow.stops, *self._links])
         self._has_marks = keeps_text and describer.out.landmarks is not None
+        self._needs_paragraphs = self._has_marks or not all(map(len, self._with_text))
         if self._has_marks:
             self._note_marks()
 
@@ -142,7 +143,10 @@ class Body:
 
     def _innermost_element_part(self) -> _OpenPart:
         """The innermost open part that is an element, and not what follows a heading."""
-        return next(part for part in reversed(self._open) if not part.level)
+        at = len(self._open) - 1
+        while self._open[at].level:
+            at -= 1
+        return self._open[at]
 
     def _open_part(self, element: Element, table: str) -> None:
         around, describer, find = self._around, self._describer, partial(self._finder.value, table, context=element)
@@ -175,7 +179,10 @@ class Body:
 
     def _close_part(self) -> _OpenPart:
         part, describer = self._open.pop(), self._describer
-        paragraphs = part.prose.paragraphs(self._has_marks) if part.has_own_text else []
+        paragraphs = []
+        if part.has_own_text:
+            prose = part.prose
+            paragraphs = prose.paragraphs(self._has_marks) if self._needs_paragraphs else prose.as_one_paragraph()
         for pieces, block in paragraphs:
             text = "".join(pieces)
             if block in self._with_text and not len(block):  # a value of a record, rather than a document's body

@@ -21,11 +21,12 @@ from dml_rdf.doctypes.mapping.syntax import (
     text_call,
     upward_branches,
 )
-from dml_rdf.doctypes.mapping.text import HIDDEN, INLINE, MATHML, ROLES, Element, Roles, text_of
+from dml_rdf.doctypes.mapping.text import HIDDEN, INLINE, LOWERED, MATHML, RAISED, ROLES, Element, Roles, text_of
 from dml_rdf.model.events import XML
 from dml_rdf.record.text import collapse
 
 _ID_ATTRIBUTES = (f"{{{XML}}}id", "id")
+_NO_ROLES = Roles()
 _active = threading.local()  # its `finder` is the one whose XPath is being evaluated
 
 
@@ -128,20 +129,22 @@ class Finder:
         for key, role in (dict.fromkeys(hidden, HIDDEN) | ROLES).items():
             for test in map(element_test, self._mapping.xpaths("text", key)):
                 tests.setdefault(self._tag(test), []).append((role, test.condition))
-        roles: Roles = {}
+        roles = Roles()
         for tag, found in tests.items():
             if not found[0][1]:
-                roles[tag] = found[0][0]
+                roles.by_tag[tag] = found[0][0]
             elif all(needs_only_attributes(condition) for _, condition in found):
-                roles[tag] = partial(self._role_by_attributes, found, {})
+                roles.by_tag[tag] = partial(self._role_by_attributes, found, {})
             else:
-                roles[tag] = partial(self._role, found)
+                roles.by_tag[tag] = partial(self._role, found)
+        if shifting := [tag for tag, found in tests.items() if any(role in (RAISED, LOWERED) for role, _ in found)]:
+            roles.shift_holders = {element.getparent() for element in self.root.iter(*shifting)}
         return roles
 
     def close(self) -> None:
         """Drop what refers back to this finder, so that the tree is freed at once."""
         _active.finder = None
-        self._value_roles = {}
+        self._value_roles = _NO_ROLES
 
     @cached_property
     def _value_roles(self) -> Roles:
@@ -153,7 +156,7 @@ class Finder:
 
     def _role(self, tests: list[tuple[int, str]], element: Element) -> int:
         """A function in a condition sees all the text, or the condition would depend on itself."""
-        roles, self._value_roles = self._value_roles, {}
+        roles, self._value_roles = self._value_roles, _NO_ROLES
         found = next((role for role, condition in tests if not condition or self.evaluate(condition, element)), INLINE)
         self._value_roles = roles
         return found
@@ -235,13 +238,14 @@ class Finder:
         return "".join(self._texts(nodes)[:1]).lower()
 
     def _where(self, _: object, attribute: str, nodes: object) -> list[Element]:
-        """The elements whose attribute of this local name has one of the values. The tree is searched only once."""
-        if (name := str(attribute)) not in self._by_attribute:
+        """The elements whose attribute of this name has one of the values. The tree is searched only once."""
+        name, texts = str(attribute), dict.fromkeys(self._texts(nodes))
+        if texts and name not in self._by_attribute:
             index = self._by_attribute[name] = {}
-            for value in self.evaluate("descendant-or-self::*/@*[local-name() = $name]", self.root, name=name):
+            test = name if re.fullmatch(r"\w+:[\w-]+", name) else "*[local-name() = $name]"  # the first is quicker
+            for value in self.evaluate(f"descendant-or-self::*/@{test}", self.root, name=name):
                 index.setdefault(collapse(value), []).append(value.getparent())
-        index = self._by_attribute[name]
-        return list(dict.fromkeys(one for text in dict.fromkeys(self._texts(nodes)) for one in index.get(text, ())))
+        return list(dict.fromkeys(one for text in texts for one in self._by_attribute[name].get(text, ())))
 
     def _by_id(self, _: object, nodes: object) -> list[Element]:
         """XPath's id(), which needs no DTD here. The tree is searched only as far as necessary, and only once."""

@@ -21,11 +21,16 @@ TEX: Final = 7
 MATHML: Final = 8
 # By their keys in [text]. Of two that an element has, the first counts.
 ROLES: Final = {"joins": JOIN, "raised": RAISED, "lowered": LOWERED, "choices": CHOICE, "tex": TEX, "blocks": BLOCK}
-Roles: TypeAlias = dict[str, int | Callable[[Element], int]]  # by tag: one of those, or a way to find out
 _MARKS: Final = {RAISED: "^", LOWERED: "_"}
 _SPACE: Final = " \t\n\r"
 _CLOSING_MARK: Final = re.compile(r"[,.;:)\]]+(?:\s|$)")
 _HYPHENS: Final = ("-", "\xad", "\u2010", "¬", "⸗")
+
+
+class Roles:
+    def __init__(self) -> None:
+        self.by_tag: dict[str, int | Callable[[Element], int]] = {}  # one of those above, or a way to find out
+        self.shift_holders: set[Element] = set()  # the elements that may have a raised or lowered child
 
 
 class Prose:
@@ -72,6 +77,13 @@ class Prose:
 
     def text(self) -> str:
         return collapse("".join(self.pieces))
+
+    def as_one_paragraph(self) -> list[tuple[list[str], Element]]:
+        """Like `paragraphs`, but quicker, for a caller that only joins them."""
+        text = "".join(self.pieces[self._starts[0] :]) if self._starts else ""
+        if "\xad" in text:  # at the end of a paragraph it must not join two words
+            return self.paragraphs(False)
+        return [([text], None)] if text.strip(_SPACE) else []
 
     def paragraphs(self, has_marks: bool) -> list[tuple[list[str], Element]]:
         """The pieces of each paragraph, with its block. A block goes on after an empty one within it."""
@@ -134,7 +146,8 @@ class Flow:
         self.sights: set[Element] = set()  # it yields as each of them opens
         self.only: set[Element] | None = None  # if set, the text is not wanted, and only these are entered
         self.marks: dict[Element, tuple[list[Mark], list[Mark]]] = {}  # that stand before and after an element's text
-        self._roles = roles
+        self._roles = roles.by_tag
+        self._shift_holders = roles.shift_holders
         self._open: list[_Open] = []
         self._is_spaced = False  # the last piece is a space between elements, and not the author's
 
@@ -146,11 +159,19 @@ class Flow:
         """Yield each stop and sight below `top`, and whether it opens or closes."""
         self._enter(top, None, self._role(top), True)
         self._open[-1].is_in_text |= is_value
+        noted = self.stops.union(self.sights, self.marks)
         while self._open:
             parent = self._open[-1]
+            is_in_plain_text = parent.is_in_text and parent.role != CHOICE
             for element in parent.children:
                 parent.position += 1
-                role = HIDDEN if self.only is not None and element not in self.only else self._role(element)
+                if self.only is not None and element not in self.only:
+                    continue
+                known = self._roles.get(element.tag, INLINE)  # as `_role` does, but this loop is the hottest
+                role = known if isinstance(known, int) else known(element)
+                if role <= BLOCK and is_in_plain_text and not len(element) and element not in noted:
+                    self._add_leaf(element, role == BLOCK, parent)
+                    continue
                 if parent.role == CHOICE and not parent.has_text and element not in self.stops:
                     if self.prose.has_words_from(parent.first):
                         role = HIDDEN
@@ -167,14 +188,10 @@ class Flow:
                     self._enter(element, parent, role, is_apart)
                     break
                 if role != HIDDEN:
-                    text = element.text if role < TEX else _formula(element, role)
-                    if self.marks and element in self.marks:
-                        self._add(element if is_apart else None, None)
-                        self._mark(element, 0)
-                        self._add(None, text)
-                        self._mark(element, 1)
-                    else:
-                        self._add(element if is_apart else None, text)
+                    self._add(element if is_apart else None, None)
+                    self._mark(element, 0)
+                    self._add(None, element.text if role < TEX else _formula(element, role))
+                    self._mark(element, 1)
                 self._leave(element, parent, is_apart and role != HIDDEN)
             else:
                 self._open.pop()
@@ -202,12 +219,22 @@ class Flow:
         if has_text:
             self._add(None, element.text)
 
+    def _add_leaf(self, element: Element, is_block: bool, parent: _Open) -> None:
+        """The quick way for most elements, which have no children and stand in running text."""
+        text: str | None = element.text
+        if is_block or self._is_spaced or not parent.has_text:
+            self._add(element if is_block else None, text)
+            self._leave(element, parent, is_block)
+        elif text := (text or "") + (element.tail or ""):
+            self.prose.pieces.append(text)
+
     def _mark(self, element: Element, side: int) -> None:
         if element in self.marks:
             self.prose.pieces += self.marks[element][side]
 
     def _is_running_text(self, element: Element) -> bool:
-        return _has_own_text(element) or (self.only is None and any(self._role(one) in _MARKS for one in element))
+        may_shift = self.only is None and element in self._shift_holders
+        return _has_own_text(element) or (may_shift and any(self._role(one) in _MARKS for one in element))
 
     def _leave(self, element: Element, parent: _Open, was_apart: bool) -> None:
         if parent.has_text:
