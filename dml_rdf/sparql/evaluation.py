@@ -106,8 +106,8 @@ def evaluate(target: str | Memory, query: Query, shape: Shape | Sample | None) -
         store, dataset = _dataset(_store(target), *(graphs if any(graphs) else _graphs_in_text(text, prefixes)))
         if query.bindings or query.search:  # so that a mistake is shown at its place in the user's text
             ox.Store().query(text, prefixes=prefixes, custom_functions={SCORE: scorer})
-        bound = scorer.shortened(text) if query.search else text
-        bound, values = bind(bound, query.bindings) if query.bindings else (bound, {})
+        bound, values = bind(text, query.bindings) if query.bindings else (text, {})
+        bound = scorer.shortened(bound) if query.search else bound
         values.setdefault("custom_functions", {})[SCORE] = scorer
         results = store.query(bound, prefixes=prefixes, **dataset, **values)
         found: object

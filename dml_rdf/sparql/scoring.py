@@ -21,6 +21,7 @@ _FILTERS = [
     rf"(?i:FILTER) {_CALL}",
     rf"(?i:BIND) \( {_CALL} (?i:AS) (?P<score>[?$]\w+) \).*? (?i:FILTER) \( (?P=score)(?: {_ABOVE_ZERO})?{_AND} \)",
 ]
+_END_OF_PATTERNS = re.compile(r"(?i)(?<!\S)(?:OPTIONAL|MINUS|BIND(?! \( <binding:)|FILTER|VALUES|SELECT|LATERAL) ")
 
 
 class Scorer:
@@ -46,24 +47,32 @@ class Scorer:
 
         A query of another shape gives the same answer, by calling the function for every row.
         """
-        edits = []
-        for opening, own, closing in _groups(words_of(text)):
+        edits, all_words = [], words_of(text)
+        shows_all = re.search(r"(?i)(?:SELECT|DISTINCT|REDUCED|DESCRIBE) \*", " ".join(word.text for word in all_words))
+        # Without LATERAL, Oxigraph may join the values last. But within it, a bound list is read again for each node.
+        has_list = any(isinstance(value, list) for value in self._bindings.values())
+        start, end = (" ", " ") if has_list else ("LATERAL { ", " } ")
+        for opening, own, closing in _groups(all_words):
             # Text could hold anything, so it stands as its number.
-            is_text = [word[0] in "\"'" or (word[0] in "?$" and word[1:] in self._bindings) for word in own]
-            line = " ".join(f"\0{n}" if is_text[n] else word for n, word in enumerate(own))
+            line = " ".join(f"\0{n}" if self._is_text(word.text) else word.text for n, word in enumerate(own))
             found = next(filter(None, (re.search(pattern, line) for pattern in _FILTERS)), None)
             # The node must be bound by the group's first patterns, or VALUES would bind what they leave open.
-            first = re.split(r"(?i)(?<!\S)(?:OPTIONAL|MINUS|BIND|FILTER|VALUES|SELECT|LATERAL) ", line)[0]
-            if found and found["node"] in first.split() and (words := self._text_of(own[int(found["words"][1:])])):
-                nodes = self._scores(words)
-                if not any(node.startswith("_:") for node in nodes):
-                    values = f" VALUES {found['node']} {{ {' '.join(f'<{node}>' for node in nodes)} }} "
-                    # Without LATERAL, Oxigraph may join the values last. But it refuses the BINDs of bindings there.
-                    start, end = (" ", " ") if self._bindings else ("LATERAL { ", " } ")
-                    edits += [(opening.start + 1, values + start), (closing.start, end)]
-        for place, addition in sorted(edits, reverse=True):
-            text = text[:place] + addition + text[place:]
+            if not found or found["node"] not in _END_OF_PATTERNS.split(line)[0].split():
+                continue
+            place = int(found["words"][1:])
+            if (words := self._text_of(own[place].text)) and not any(n.startswith("_:") for n in self._scores(words)):
+                # A variable with the score is much quicker than calling the function, but * would show it.
+                score = "" if shows_all else f"?fts_score_{opening.start}"
+                rows = (f"(<{iri}> {n:.16e})" if score else f"(<{iri}>)" for iri, n in self._scores(words).items())
+                values = f" VALUES ({found['node']} {score}) {{ {' '.join(rows)} }} "
+                edits += [(opening.start + 1, opening.start + 1, values + start), (closing.start, closing.start, end)]
+                edits += [(own[place - 4].start, own[place + 1].start + 1, f"({score})")] if score else []
+        for first, last, replacement in sorted(edits, reverse=True):
+            text = text[:first] + replacement + text[last:]
         return text
+
+    def _is_text(self, word: str) -> bool:
+        return word[0] in "\"'" or (word[0] in "?$" and word[1:] in self._bindings)
 
     def _text_of(self, word: str) -> str | None:
         if word[0] in "?$":
@@ -72,15 +81,15 @@ class Scorer:
         return str(next(ox.parse(f"<a:> <a:> {word} .", ox.RdfFormat.TURTLE)).object.value)
 
 
-def _groups(words: list[Word]) -> Iterator[tuple[Word, list[str], Word]]:
+def _groups(words: list[Word]) -> Iterator[tuple[Word, list[Word], Word]]:
     """Yield each group's own words between its braces, but for groups that may be matched again for every row."""
-    open_groups: list[tuple[Word, list[str], bool]] = []
+    open_groups: list[tuple[Word, list[Word], bool]] = []
     for before, word in pairwise(words):
         if word.text == "}" and open_groups:
             brace, own, _ = group = open_groups.pop()
             if not any(is_repeated for *_, is_repeated in [*open_groups, group]):
                 yield brace, own, word
         elif open_groups:
-            open_groups[-1][1].append(word.text)
+            open_groups[-1][1].append(word)
         if word.text == "{":
             open_groups.append((word, [], before.text.upper() in ("OPTIONAL", "EXISTS", "LATERAL")))

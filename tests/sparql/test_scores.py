@@ -1,6 +1,7 @@
 """`fts:score`, which asks the search index from a query."""
 
 import pytest
+import rdflib
 from support import dml, write
 
 import dml_rdf
@@ -52,6 +53,16 @@ def test_the_words_may_be_bound_and_a_better_match_scores_higher(queried):
         "SELECT ?t { ?s a doco:Section ; dct:title ?t BIND(fts:score(?s, ?w) AS ?n) FILTER(?n > 0) } ORDER BY DESC(?n)"
     )
     assert [str(row.t) for row in queried.query(query, bindings={"w": "lighthouse"})] == ["Two", "One"]
+
+
+@pytest.mark.parametrize("more", [{}, {"class": rdflib.URIRef("http://purl.org/spar/doco/Section")}, {"w": ["gull"]}])
+@pytest.mark.parametrize("columns", ["*", "?s ?n"])
+def test_a_query_that_starts_from_the_found_nodes_gives_the_same_answer(queried, columns, more):
+    def answer(condition):
+        query = f"SELECT {columns} {{ ?s a ?class BIND(fts:score(?s, ?w) AS ?n) FILTER({condition}) }}"
+        return sorted(sorted(row.asdict().items()) for row in queried.query(query, bindings={"w": "gull"} | more))
+
+    assert answer("?n > 0") == answer("0 < ?n") != []
 
 
 @pytest.mark.parametrize("arguments", ["?s", '"gull", ?s'])
