@@ -4,12 +4,12 @@ from functools import partial
 from urllib.parse import unquote
 
 from dml_rdf.extraction.neighbours import open_beside, path_beside, path_of
+from dml_rdf.extraction.pipeline import read_document
 from dml_rdf.model.document import Document
 from dml_rdf.model.iri import resolve
 from dml_rdf.model.options import Options
-from dml_rdf.model.terms import DCT
+from dml_rdf.model.terms import DCT, Statement
 from dml_rdf.record.work import Work
-from dml_rdf.runs import gather
 from dml_rdf.sources.formats import media_type_of
 
 
@@ -31,7 +31,8 @@ class Titles:
             return {}
         opener = partial(open_beside, linking, path)
         linked = Document(path_beside(linking, path), iri, opener, linking.files, media_type_of(path))
-        outcome, statements = gather(linked, self._options)
+        statements: list[Statement] = []
+        outcome = read_document(linked, self._options, statements.extend)
         titles = {
             unquote(subject.partition("#")[2]): value[0]
             for subject, predicate, value, _, _ in reversed(statements)

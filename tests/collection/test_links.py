@@ -76,7 +76,7 @@ def test_the_manuals_query_finds_what_links_finds():
     manual = (EXAMPLES.parent / "docs" / "queries.md").read_text("utf-8")
     query = "SELECT" + manual.partition("link to or cite which")[2].partition("SELECT")[2].partition("```")[0]
     with dml_rdf.Collection() as library:
-        library.harvest(EXAMPLES / "library", enrich=True, jobs=1)
+        library.harvest(EXAMPLES / "library", full=True, jobs=1)
         pairs = {(link["source"], link["target"]) for link in library.links()}
         assert {(str(source), str(target)) for source, target in library.query(query)} == pairs
     assert any(target.endswith(".pdf") for _, target in pairs)
