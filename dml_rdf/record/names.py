@@ -7,7 +7,11 @@ PARTICLES = frozenset("al bin da de del della den der di do dos du el ibn la le 
 SUFFIX = re.compile(
     r"(?i)\s*(?:jr|sr|ii|iii|iv|2nd|3rd|4th|ph\.? ?d|m\.?d|inc|ltd|llc)\.?\s*"
 )  # it follows a name, after a comma
-LIFE_DATES = re.compile(r"[\s,]*[(\[]?\b\d{4}\??\s*[-–]\s*(?:\d{4}\??)?[)\]]?\.?$")
+# As catalogues write them, perhaps with a role after them: ", 1901-1980, author." or " (1950-....). Auteur".
+LIFE_DATES = re.compile(
+    r"[\s,]*[(\[]?\b(?:(?:ca\.|approximately) )?"
+    r"(?:\d{4}\??\s*[-–]\s*(?:\d{4}\??|\.{4})?|(?:[bd]\.|fl\.|active) [\d-]{4,9})[)\]]?(?:[.,]\D*)?$"
+)
 _BODY = re.compile(
     r"(?i)\b(?:of|for|für|the|agency|association|board|cent(?:er|re)|co|college|commission|committee|company|council"
     r"|department|foundation|gmbh|group|inc|institut\w*|laboratory|library|ltd|minist\w+|museum|office|organi[sz]ation"
@@ -21,6 +25,9 @@ _GROUP = re.compile(
 _WORD_OF_A_NAME = re.compile(r"[^\W\d_]+(?:[.'’-]{1,2}[^\W\d_]+)*\.?")
 _SEMICOLON = re.compile(r"(?<!&amp)[;；](?![^()]{0,200}\))")  # but not one in brackets
 _INITIALS_LAST = re.compile(r"([^,.]*?[^\W\dA-Z]),? ((?:[A-ZÀ-Þ]\.?[ -]?){1,3})")  # as in "Varnholt IM"
+_LEGAL_FORMS = (" AG", " BV", " KG", " LLP", " NV", " PLC", " SA")  # or initials, so such a name stays as it is
+_BETWEEN_INVERTED = re.compile(r"(?<=\b[A-ZÀ-Þ]\.), (?=[^,.]{2,40}, [A-ZÀ-Þ]\.)")  # as in "Holt, M., Ode, B."
+_FULLER_FORM = re.compile(r"(?<=\.) \([^()]*\)$|(?<=[a-z]{3})\.$")  # "Holt, M. (Mira)", or a catalogue's full stop
 _MOST_WORDS = 6
 _LONGEST = 500  # characters
 
@@ -68,7 +75,7 @@ def several_names(text: str) -> list[str]:
     """The names in "A; B" or "A, B & C". "Marks & Spencer" and "Parks & Wildlife Board" are one each."""
     names = []
     for part in _SEMICOLON.split(text):
-        people = [person.strip(" ,") for person in part.split(" & ")]
+        people = [person.strip(" ,") for one in part.split(" & ") for person in _BETWEEN_INVERTED.split(one)]
         if len(people) > 1 and all(map(_may_be_split, listed := people[0].split(", "))):
             people[:1] = listed
         names += people if len(people) > 1 and all(map(_may_be_split, people)) else [part.strip()]
@@ -79,8 +86,8 @@ def name_parts(name: str) -> dict[str, str]:
     """The name as CSL has it: `family`, `given` and perhaps `suffix` if it looks like a person's, or else `literal`."""
     if isinstance(name, Name):
         return name.parts
-    bare = LIFE_DATES.sub("", name) if len(name) <= _LONGEST else ""
-    if not _may_be_split(bare):
+    bare = _FULLER_FORM.sub("", LIFE_DATES.sub("", name)) if len(name) <= _LONGEST else ""
+    if not _may_be_split(bare) or (bare.endswith(_LEGAL_FORMS) and "," not in bare):
         return {"literal": name}
     if (found := _INITIALS_LAST.fullmatch(bare)) and not (" " in found[1] and SUFFIX.fullmatch(found[2])):
         return {"family": found[1], "given": " ".join(f"{letter}." for letter in found[2] if letter.isalpha())}

@@ -140,3 +140,29 @@ def test_a_doi_and_an_orcid_become_iris_that_join():
     assert {o for _, o in same} == {"https://doi.org/10.1000/eel", "https://orcid.org/0000-0002-1825-0097"}
     assert (BASE, "https://doi.org/10.1000/eel") in same
     assert result.record["identifiers"] == ["https://doi.org/10.1000/Eel"]
+
+
+@pytest.mark.parametrize(
+    ("written", "given"),
+    [
+        ("Holt, Mira, 1901-1980, author.", "Mira"),
+        ("Holt, Mira (1950-....). Auteur du texte", "Mira"),
+        ("Holt, Mira, b. 1950", "Mira"),
+        ("Holt, Mira, approximately 1500-1560.", "Mira"),
+        ("Holt, M. J. (Mira Jane), 1950-", "M. J."),
+        ("Holt, Mira.", "Mira"),
+        ("Holt AB", "A. B."),
+    ],
+)
+def test_what_a_catalogue_adds_to_a_name_is_not_cited(written, given):
+    assert name_parts(written) == {"family": "Holt", "given": given}
+
+
+@pytest.mark.parametrize("name", ["Siemens AG", "Royal Philips NV", "Blue Heron 2020-2024 Programme"])
+def test_a_name_that_may_be_a_firm_is_cited_as_written(name):
+    assert name_parts(name) == {"literal": name}
+
+
+def test_a_list_of_inverted_names_is_split():
+    assert several_names("Holt, M., van Ode, B. C., & Doe, C.") == ["Holt, M.", "van Ode, B. C.", "Doe, C."]
+    assert several_names("Holt, M., Jr.") == ["Holt, M., Jr."]
