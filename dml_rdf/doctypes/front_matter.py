@@ -1,4 +1,4 @@
-"""The front matter of Markdown, as Jekyll, Hugo, Quarto and pandoc write it, and the record that it gives.
+"""The front matter of Markdown, as Jekyll, Hugo, Quarto, pandoc and Pelican write it, and the record that it gives.
 
 It is kept as YAML's nodes. They have their lines and their spelling, build no object, and leave aliases unexpanded.
 """
@@ -22,6 +22,9 @@ _FENCED = re.compile(
     r"(?s)\s*+(?:---[ \t]*\n(?P<yaml>.*?)(?<=\n)(?:---|\.\.\.)|\+\+\+[ \t]*\n(?P<toml>.*?)(?<=\n)\+\+\+"
     r'|(?P<json>\{\s*".*?\n\}))[ \t]*(?=\n|\Z)'
 )
+# Without a fence: pandoc's three lines, or the header of Pelican and MultiMarkdown. An indented line continues one.
+_TITLE_BLOCK = re.compile(r"(?:%(?: .*)?(?:\n|\Z)(?: +\S.*\n)*+){1,3}")
+_HEADER = re.compile(r"(?i)(?=(?:\w+:.*\n){0,20}title:)(?:\w[\w ]*:.*(?:\n|\Z)(?: +\S.*\n)*+)++(?=\n|\Z)")
 _NESTS = ("params", "extra", "taxonomies", "citation")  # their keys count as if they stood at the top
 _KEYS = {  # for each field, the best first
     "description": "description abstract summary excerpt",
@@ -48,6 +51,9 @@ class FrontMatter:
         self._out, self._without_marks = out, without_marks
         self._top: _Entries = {}
         if not (fenced := _FENCED.match(text)):
+            if block := _TITLE_BLOCK.match(text) or _HEADER.match(text):
+                self.body = "\n" * block[0].count("\n") + text[block.end() :]
+                self._top = _unfenced_entries(block[0])
             return
         syntax = str(fenced.lastgroup)
         source = "\n" * text.count("\n", 0, fenced.start(syntax)) + fenced[syntax]
@@ -135,6 +141,7 @@ class FrontMatter:
                 continue
             for name in self._values(entries, "name literal text")[:1] if entries else self._value(author):
                 text = self._without_marks(_FOOTNOTE.sub("", name.text)).lstrip("@")
+                text = text[2:-2].rpartition("|")[2] if text[:2] + text[-2:] == "[[]]" else text  # a link in a wiki
                 yield from (name._replace(text=one, orcid=orcid) for one in ([text] if entries else people(text)))
 
     def _date(self) -> list[Value]:
@@ -156,6 +163,17 @@ class FrontMatter:
                 is_spaced = key in ("tags", "categories") and "," not in value.text  # as Jekyll allows
                 pieces = [value.text] if is_list else re.split(" " if is_spaced else "[,;]", value.text)
                 yield from (value._replace(text=piece) for piece in pieces)
+
+
+def _unfenced_entries(block: str) -> _Entries:
+    entries: _Entries = {}
+    line = 0
+    for at, entry in enumerate(re.split(r"\n(?=\S)", block)):
+        key, value = (("title", "author", "date")[at], entry[1:]) if entry[0] == "%" else entry.split(":", 1)
+        text = ("; " if key.lower().startswith("author") else " ").join(map(str.strip, value.strip().split("\n")))
+        entries[key.lower()] = ScalarNode("", text, yaml.Mark("", 0, line, 0, None, 0))
+        line += entry.count("\n") + 1
+    return entries
 
 
 def _parse(source: str, syntax: str) -> Node | None:

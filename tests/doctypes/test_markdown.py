@@ -24,6 +24,7 @@ def said(result, ending):
         "---\nTitle: '*Eels*'\nauthors: [Ada Byron, Ben Ode]\ndate: March 4, 2021\nkeywords: fish, rivers\n...",
         "---\ntitle: >-\n  Eels\nauthor:\n- name: {given: Ada, family: Byron}\n- Ben Ode^[Delta Lab]\n"
         "date: 4.3.2021\ncategories: [fish, rivers]\n---",
+        "Title: Eels\nDate: 2021-03-04\nTags: fish, rivers\nAuthors: Ada Byron\n    Ben Ode\n",
         '+++\ntitle = "Eels"\ndate = 2021-03-04\ntags = ["fish", "rivers"]\n'
         '[params]\nauthor = "Ada Byron, Ben Ode"\n+++',
         '{\n"title": "Eels", "date": "2021-03-04",\n"tags": ["fish", "rivers"], "author": "Ada Byron & Ben Ode"\n}',
@@ -142,3 +143,29 @@ def test_yaml_builds_no_object_and_expands_no_alias(tmp_path):
 def test_repeats_meet_the_limit(tmp_path, text):
     with pytest.raises(dml_rdf.Error, match="literal text limit"):
         read(tmp_path, text)
+
+
+def test_the_title_block_of_pandoc(tmp_path):
+    result = read(tmp_path, "% Eels of\n  the north\n% Ada Byron; Ben Ode\n  Cy Doe\n% 3 March 2020\n\nThey swim.")
+    assert (result.record["title"], result.record["creators"]) == (
+        "Eels of the north",
+        ["Ada Byron", "Ben Ode", "Cy Doe"],
+    )
+    assert (said(result, "/date"), said(result, "/text")[0][0]) == ([("2020-03-03", 5)], "They swim.")
+
+
+@pytest.mark.parametrize(
+    ("content", "title"),
+    [
+        ('<div align="center">\n<h1><img src="a.png"> Eels</h1></div>\n\n## Use', "Eels"),
+        ("<!-- <h1>Old</h1> -->\n\n# Eels", "Eels"),
+        ("Note: a draft\n\n# Eels", "Eels"),
+        ("%\n% Ada Byron\n\n# Eels", "Eels"),
+    ],
+)
+def test_the_title_without_front_matter(tmp_path, content, title):
+    assert read(tmp_path, content).record["title"] == title
+
+
+def test_an_author_that_is_a_link_in_a_wiki(tmp_path):
+    assert read(tmp_path, '---\nauthor: ["[[Ada Byron]]"]\n---').record["creators"] == ["Ada Byron"]

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 from functools import cache, partial
 from html import escape
+from itertools import takewhile
 from unicodedata import category
 
 from markdown_it import MarkdownIt
@@ -18,9 +19,10 @@ from dml_rdf.doctypes.front_matter import FrontMatter
 from dml_rdf.extraction.pipeline import Extraction
 from dml_rdf.extraction.readers.markup import read_markup
 from dml_rdf.extraction.readers.text import read_text
-from dml_rdf.model.terms import Statement
+from dml_rdf.model.terms import HTML_LITERAL, Statement
 from dml_rdf.rdfa.output import Output
 from dml_rdf.record.statements import Value
+from dml_rdf.record.text import plain_text
 
 # What is meant for the generator: Liquid's tags, shortcodes, the fences of pandoc's divs, attributes and the marks of
 # footnotes. Within backticks they are text.
@@ -29,6 +31,7 @@ _DIRECTIVE = re.compile(
 )
 _FOOTNOTE = re.compile(r"(?m)^\[\^[\w-]++\]: *")  # CommonMark would take it for the address of a link
 _LIQUID_COMMENT = re.compile(r"(?s)\{%-? *comment *-?%\}.*?(?:(\{%-? *endcomment *-?%\})|\Z)")
+_HTML_TITLE = re.compile(r"(?is)<h1\b.*?</h1>")
 _HEADING_ATTRIBUTES = re.compile(r"\{:? ?(?:#([\w:.-]++)|[.-])[^{}]*\}$")
 
 
@@ -68,6 +71,10 @@ def _name_headings(tokens: list[Token], path: str) -> Value | None:
         name = "".join(one for one in text.lower().replace(" ", "-") if one in "-_" or category(one)[0] in "LMN")
         heading.attrs.setdefault("id", f"{name}-{seen[name]}" if seen[name] else name)
         seen[name] += 1
+    for token in takewhile(lambda token: token.type != "heading_open", tokens):  # a README centres its title in HTML
+        found = _HTML_TITLE.search(token.content[:2000].partition("<!--")[0]) if token.type == "html_block" else None
+        if found and token.map and (text := plain_text((found[0], "", HTML_LITERAL))):
+            return Value(text, path, token.map[0] + 1)
     for heading, text in headings[:1]:
         if heading.map and (heading.tag == "h1" or all(heading.tag < other.tag for other, _ in headings[1:])):
             return Value(text, path, heading.map[0] + 1)
