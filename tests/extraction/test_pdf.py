@@ -240,3 +240,25 @@ def test_any_damage_gives_a_record_or_an_error(changes):
         assert read(bytes(data), full=True).record["kind"] == "pdf"
     except dml_rdf.DocumentError as error:
         assert codes(error.problems)[-1] == "damaged-pdf"
+
+
+def test_two_columns_that_are_drawn_row_by_row_are_read_down():
+    columns = [
+        [f"the eels of the {side} swim out to the sea in month {n}" for n in range(8)] for side in ("east", "west")
+    ]
+    rows = [text(column[n], 600 - 12 * n, x=x) for n in range(8) for column, x in zip(columns, (72, 312), strict=True)]
+    assert text_of([HEAD[0], *rows]).endswith(" ".join(columns[0] + columns[1]))
+
+
+def test_a_table_is_read_across():
+    cells = [(f"the eels of river {n}", 600 - 12 * n, x) for n in range(8) for x in (72, 400)]
+    assert text_of([text(cell, y, x=x) for cell, y, x in cells]) == " ".join(cell for cell, _, _ in cells)
+
+
+@pytest.mark.parametrize(
+    ("y", "problems", "title"), [(20, ["no-text-layer"], None), (500, [], "Fetched From the Quay")]
+)
+def test_a_stamp_on_a_scan_is_no_text_but_a_title_on_a_picture_is(y, problems, title):
+    picture = "q 612 0 0 792 0 0 cm BI /W 1 /H 1 /BPC 8 /CS /G ID x EI Q"
+    result = read(pdf([picture, text("Fetched From the Quay", y, 14)]), full=True)
+    assert (codes(result.problems), result.record["title"]) == (problems, title)

@@ -5,7 +5,8 @@ import math
 import re
 import sys
 import unicodedata
-from dataclasses import dataclass
+from bisect import bisect
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import repeat
 from typing import Any
@@ -22,6 +23,7 @@ _LIGATURES = dict(zip("ﬀﬁﬂﬃﬄ\x0b\x0c\r\x0e\x0f\x1b\x1c\x1d\x1e\x1f", "
 _SPELLINGS = _LIGATURES | {"ﬅ": "st", "ﬆ": "st", "\xa0": " ", "\t": " ", "‐": "-", "‑": "-"}
 _ODD = re.compile("[\0-\t\x0b-\x1f\x7f-\xa0\xad‐‑\ud800-\uf8ffﬀ-ﬆ\ufffd\uffff]")
 _NO_CHARACTER = re.compile("[\1-\x08\x0e-\x1a\x7f-\x9f\ue000-\uf8e4\ufffd]")
+_PROSE = re.compile(r"(?:\b[^\W\d]{1,30},? ){4}")
 _TALL = re.compile("[A-IK-PR-Zbdhkl]")
 _NO_LETTERS = bytes(code for code in range(128) if not chr(code).isalpha())
 
@@ -56,7 +58,8 @@ class Page:
         self.is_garbled = _is_garbled(text)
         self._raw = "" if self.is_garbled else self._with_accents(text)
         self.margin_notes: list[str] = []  # lines that run up or down the page, such as arXiv's stamp
-        self.lines = self._read_lines()
+        lines = self._read_lines()
+        self.lines = [] if self._is_stamped_scan(lines) else self._in_columns(lines)
 
     def close(self) -> None:
         self._page.close()
@@ -107,6 +110,50 @@ class Page:
             elif text:
                 lines.append(Line(text, start, end, first.real, last.real, first.imag))
         return lines
+
+    def _is_stamped_scan(self, lines: list[Line]) -> bool:
+        """Whether a picture fills the page, and the only text is at its top or foot, as a download's stamp is."""
+        if not 0 < len(lines) < 7:
+            return False
+        left, bottom, right, top = self._page.get_bbox()
+        low, high = sorted((corner * self._turn).imag for corner in (complex(left, bottom), complex(right, top)))
+        if any(abs(line.y - (low + high) / 2) < 0.4 * (high - low) for line in lines):
+            return False
+        boxes = (image.get_bounds() for image in self._page.get_objects([pdfium.FPDF_PAGEOBJ_IMAGE], max_depth=2))
+        return bool(sum((x1 - x0) * (y1 - y0) for x0, y0, x1, y1 in boxes) > 0.6 * (right - left) * (top - bottom))
+
+    def _in_columns(self, lines: list[Line]) -> list[Line]:
+        """Part two columns of prose that were drawn row by row, which PDFium takes for one. A table stays in rows."""
+        wide = [line for line in lines if line.right - line.left > 300]
+        if len(wide) < 6:
+            return lines
+        middle = (min(line.left for line in wide) + max(line.right for line in wide)) / 2 + 2
+        if all(len(self._halves(wide[len(wide) * n // 4], middle)) == 1 for n in (2, 3)):  # a quick look first
+            return lines
+        rows = [self._halves(line, middle) for line in lines]
+        full = [row for row in rows if len(row) == 2 and row[0].right > middle - 70 and row[1].left < middle + 30]
+        if sum(all(_PROSE.search(half.text) for half in row) for row in full) < max(5, len(wide) / 3):
+            return lines
+        ordered: list[Line] = []
+        second: list[Line] = []  # the right column, down to a line that spans both
+        for half in (half for row in rows for half in row):
+            if half.left <= middle < half.right:
+                ordered, second = ordered + second, []
+            (second if half.left > middle else ordered).append(half)
+        return ordered + second
+
+    def _halves(self, line: Line, middle: float) -> list[Line]:
+        """The line in two, if it has a wide gap at this place."""
+        cut = bisect(range(line.end), middle, line.start, key=lambda index: self._origin(index).real)
+        before, after = self._raw[line.start : cut].rstrip(" \n\0"), self._raw[cut : line.end].lstrip(" \n\0")
+        end, start = line.start + len(before), line.end - len(after)
+        if not (before and after and self._gap(end - 1, start) > 9):
+            return [line]
+        halves = (
+            replace(line, text=_mended(before.replace(" \n", " ")), end=end, right=self._origin(end - 1).real),
+            replace(line, text=_mended(after.replace(" \n", " ")), start=start, left=self._origin(start).real),
+        )
+        return [half for half in halves if half.text]
 
     @cached_property
     def styled_lines(self) -> list[Line]:
