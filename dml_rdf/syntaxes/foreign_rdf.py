@@ -17,8 +17,14 @@ from dml_rdf.syntaxes.emitter import Emitter
 RDF_XML = "application/rdf+xml"
 _STRING = XSD + "string"
 _TAG_WITH_CAPITAL = re.compile(rb"""(?:["']@|xml:lang=")([a-z0-9-]{0,40}+[A-Z][A-Za-z0-9-]{0,40})""")
-_BASE = re.compile(rb"base(?<![^\s@.]base)\s*+<([^<>]*+)")
+_BASE = re.compile(rb"base(?<![^\s@.]base)(?:\s|#[^\r\n]*+)*+(?:<([^<>]*+))?")
 _PREFIX = re.compile(rb"prefix\s++[^\s:]*+:\s*+<([^<>]*+)")
+# A directive that a comment or much space draws out. Which IRI is its own cannot be told without parsing.
+_DRAWN_OUT = (
+    re.compile(rb"prefix(?<![^\s@.]prefix)\s{0,99}+(?:[^\s:#]{0,99}+:\s{0,99}+)?[#\s]"),
+    re.compile(rb"base(?<![^\s@.]base)\s{0,99}+[#\s]"),
+)
+_IRI = re.compile(rb"<([^<>\s]*+)")
 _BEFORE_START_TAG = re.compile(rb"(?=<[^/])")
 _MOST_EVENTS = 10_000  # of RDF/XML, that wait to be parsed
 
@@ -32,6 +38,8 @@ class _Feed:
         self.languages: dict[str, str] = {}  # each tag as it is written, as Oxigraph gives it in lower case
         self._is_turtle = lines is None
         self._depth = self._relative = 0
+        self._tail = b""  # of the last chunk, in which a directive may have begun
+        self._is_drawn_out = False
         self._pieces = self._split(chunks, lines)
         self._rest = b""
 
@@ -74,9 +82,11 @@ class _Feed:
     def _check_namespaces(self, chunk: bytes) -> None:
         """Oxigraph copies the base or a prefix into each name, long before a statement can be charged for it."""
         lower = chunk.lower()
-        bases = _BASE.findall(lower)
-        self._relative += sum(len(base) for base in bases if b":" not in base)  # each adds to the last
-        if max([self._relative, *map(len, bases + _PREFIX.findall(lower))]) > LONG_IRI:
+        self._relative += sum(len(base) for base in _BASE.findall(lower) if b":" not in base)  # each adds to the last
+        lower, self._tail = self._tail + lower, lower[-2 * LONG_IRI :]
+        self._is_drawn_out |= any(pattern.search(lower) for pattern in _DRAWN_OUT)
+        iris = _IRI.findall(lower) if self._is_drawn_out else _BASE.findall(lower) + _PREFIX.findall(lower)
+        if max([self._relative, *map(len, iris)]) > LONG_IRI:
             raise exceeded("namespace", f"a base or a prefix stands for more than {LONG_IRI:,} characters")
 
 

@@ -92,6 +92,9 @@ HOSTILE = {
     "deep.ttl": ("<urn:a> <urn:b> " + "[ <urn:b> " * 3000, "nesting"),
     "terms.ttl": ("<urn:a> <urn:b> " + "<<( <urn:a> <urn:b> #))\n" * 3000, "nesting"),
     "prefix.ttl": (f"@prefix : <urn:{'x' * 3000}> .", "namespace"),
+    "comment.ttl": (f"@prefix # a\n: # b\n<urn:{'x' * 3000}> .", "namespace"),
+    "late-comment.ttl": (f"PREFIX e: #{'b' * 200_000}\n<urn:{'x' * 3000}>", "namespace"),
+    "commented-bases.ttl": ("@base # a\n<folder/> .\n" * 1000, "namespace"),
     "bases.ttl": ("@base <folder/> .\n" * 1000, "namespace"),
     "deep.jsonld": ("[" * 1000, "JSON-LD"),
 }
