@@ -434,3 +434,32 @@ def test_no_mangled_answer_raises_or_removes_a_record(site, stored, monkeypatch,
         tags[place % len(tags) : place % len(tags) + replaces] = [piece]
     harvested(site, stored, (200, {}, "".join(tags).encode(errors="surrogateescape")))
     assert "kept" in stored.titles()
+
+
+TITLES = "<titles><title>Eels</title></titles>"
+MODS = '<mods xmlns="http://www.loc.gov/mods/v3"><titleInfo><title>Eels</title></titleInfo></mods>'
+PAYLOADS = {
+    "mods": MODS,
+    "mets": f'<mets xmlns="http://www.loc.gov/METS/"><dmdSec><mdWrap><xmlData>{MODS}</xmlData></mdWrap></dmdSec></mets>',
+    "ead": '<ead xmlns="urn:isbn:1-931666-22-9"><archdesc><did><unittitle>Eels</unittitle></did></archdesc></ead>',
+    "datacite": '<oai_datacite xmlns="http://schema.datacite.org/oai/oai-1.1/"><payload>'
+    f'<resource xmlns="http://datacite.org/schema/kernel-4">{TITLES}</resource></payload></oai_datacite>',
+    "crossref": f'<crossref xmlns="urn:x"><journal><journal_article>{TITLES}</journal_article></journal></crossref>',
+    "qdc": '<qualifieddc xmlns="http://dspace.org/qualifieddc/"><dc:title>Eels</dc:title></qualifieddc>',
+    "dim": '<dim xmlns="http://www.dspace.org/xmlns/dspace/dim"><field element="title">Eels</field></dim>',
+    "xoai": '<metadata xmlns="http://www.lyncode.com/xoai"><element name="dc"><element name="title">'
+    '<element name="none"><field name="value">Eels</field></element></element></element></metadata>',
+    "oai_dc": "<oai_dc:dc><dc:title>Eels</dc:title></oai_dc:dc>",
+}
+
+
+@pytest.mark.parametrize("kind", PAYLOADS)
+def test_each_format_is_harvested_and_found_by_its_set(site, tmp_path, kind):
+    header = "<header><identifier>oai:x:a</identifier><setSpec>fisheries</setSpec></header>"
+    site.routes["/oai"] = mock(listed(f"<record>{header}<metadata>{PAYLOADS[kind]}</metadata></record>"))
+    with dml_rdf.Collection(tmp_path / "c") as collection:
+        collection.harvest(oai=site.url + "/oai", oai_prefix=kind, jobs=1)
+        assert [(one["iri"], one["kind"], one["title"]) for one in collection.catalogue()] == [
+            ("oai:x:a", kind, "Eels")
+        ]
+        assert len(collection.search("fisheries")) == 1
