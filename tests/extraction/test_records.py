@@ -283,3 +283,46 @@ def test_a_format_that_is_not_read_is_named(tmp_path, name, content, said):
         catalogued(tmp_path, content, name)
     (problem,) = raised.value.problems
     assert (problem.code, said in problem.message) == ("unknown-format", True)
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        (
+            f"""<mods {MODS}><titleInfo>Eels</titleInfo><originInfo><publisher>Quay Press,</publisher></originInfo>
+            <name type="corporate"><namePart>Fenland.</namePart><namePart>Water Board</namePart></name>
+            <relatedItem type="host"><genre>book</genre></relatedItem></mods>""",
+            {"title": "Eels", "publisher": "Quay Press", "creators": ["Fenland. Water Board"], "type": "chapter"},
+        ),
+        (
+            """<resource xmlns="http://datacite.org/schema/kernel-4"><titles><title>Eels</title></titles>
+            <creators><creator><creatorName>(:unav)</creatorName></creator></creators>
+            <publisher>(:unkn)</publisher></resource>""",
+            {"title": "Eels", "publisher": None, "creators": []},
+        ),
+        (
+            """<thesis xmlns="http://www.ndltd.org/standards/metadata/etdms/1.0/"><title>Eels</title>
+            <creator>Holt, Mira</creator></thesis>""",
+            {"title": "Eels", "creators": ["Holt, Mira"], "type": "thesis"},
+        ),
+    ],
+    ids=["mods", "datacite", "etd-ms"],
+)
+def test_the_habits_of_other_exporters(tmp_path, content, expected):
+    (record,) = catalogued(tmp_path, content)
+    assert {key: record[key] for key in expected} == expected
+
+
+def test_a_deposit_gives_a_book_and_its_chapters_however_long_its_description(tmp_path):
+    def work(name):
+        return f"<titles><title>{name}</title></titles><doi_data><doi>10.5555/{name}</doi></doi_data>"
+
+    deposit = f"""<doi_batch xmlns="http://www.crossref.org/schema/5.3.1"><body><book book_type="edited_book">
+        <book_series_metadata><series_metadata>{work("Fens")}</series_metadata>{work("Eels")}{" " * 9000}
+        <publisher><publisher_name>Quay</publisher_name></publisher></book_series_metadata>
+        <content_item component_type="chapter">{work("Elvers")}</content_item></book></body></doi_batch>"""
+    keys = ("type", "title", "container", "publisher", "identifiers")
+    assert [[record[key] for key in keys] for record in catalogued(tmp_path, deposit)] == [
+        ["book", "Eels", "Fens", "Quay", ["https://doi.org/10.5555/Eels"]],
+        ["chapter", "Elvers", "Eels", "Quay", ["https://doi.org/10.5555/Elvers"]],
+    ]
