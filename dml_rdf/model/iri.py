@@ -125,7 +125,7 @@ class Base:
             return None
         if reference.startswith("/"):
             return self._origin + reference if _PLAIN_FROM_ROOT.fullmatch(reference) else None
-        if _PLAIN_RELATIVE.fullmatch(reference):
+        if not reference.startswith("https:") and _PLAIN_RELATIVE.fullmatch(reference):
             return self._folder + reference
         return reference if _PLAIN_ABSOLUTE.fullmatch(reference) else None
 

@@ -20,6 +20,7 @@ LEAD_IN = re.compile(
     rf"(?i)(?:(?:(?:{_VERBS}|an? article|(?:eine? )?(?:artikel|beitrag|kolumne)|words|story|text) )?\b(?:{_BY})\b:?"
     rf"|\b(?:{_NOUNS}) ?:) *"
 )
+_ENDS_LEAD_IN = re.compile(rf"(?i)\b(?:{_BY})\b|:")  # far quicker to search for
 _LABEL = re.compile(rf"(?i)(?:{_NOUNS}) ?:?|(?!photo|foto|image|bild|illustr|edit)(?:\w+ ){{0,2}}(?:{_BY}):?")
 _ABOUT = re.compile(r"(?i)(?:about|über|sobre) (?:(?:the|den|die|el) \w+:? ?)?")  # as the box on an author begins
 _ADDRESS = re.compile(r"(?i)[(<]?(?:(?:https?://|www\.|mailto:|(?<!\S)[a-z0-9-]+\.[a-z]+/)\S+|(?<!\S)\S*@\S+)")
@@ -37,6 +38,11 @@ _ROLE = re.compile(rf"(?i)\b(?:{_ROLES})(?:s|in)?\b")
 _PLACEHOLDER = re.compile(r"(?i)\w*admin(?:istrator)?|webmaster|super user|no author|author|null|none|n/a")
 
 
+def find_lead_in(text: str) -> re.Match[str] | None:
+    return _ENDS_LEAD_IN.search(text) and LEAD_IN.search(text)
+
+
+@lru_cache(64)  # most pages give their author in several ways
 def people(byline: str, surnames_first: bool = False) -> list[str]:
     """The names in a byline, in order. An address is no name, and "Byron, Ada" or "Fish and Game Board" is one.
 
@@ -94,11 +100,11 @@ def _split(text: str, surnames_first: bool) -> list[str]:
 def is_personal_name(text: str) -> bool:
     """Whether the text is two to five words with capitals, such as "Ada K. Byron" or "Jan van der Berg"."""
     parts = [part for part in text.split() if part not in PARTICLES]
-    is_capitalised = all(
+    is_capitalised = 2 <= len(parts) <= 5 and all(
         part[0].isalpha() and not part[0].islower() and not any(mark in part for mark in ",:0123456789")
         for part in parts
     )
-    return 2 <= len(parts) <= 5 and is_capitalised and not _ROLE.search(text) and not is_body(text)
+    return is_capitalised and not _ROLE.search(text) and not is_body(text)
 
 
 def name_at_start(text: str) -> str:
@@ -122,7 +128,8 @@ def joined(pieces: Iterable[str]) -> str:
         first, others = "By", others[others[0] in (":", "|") :]
     text, follows_name = "", False
     for piece in [first, *others]:
-        is_name = is_personal_name(LEAD_IN.sub("", piece, 1)) and not _LABEL.fullmatch(piece)
+        name = LEAD_IN.sub("", piece, 1) if _ENDS_LEAD_IN.search(piece) else piece
+        is_name = is_personal_name(name) and not _LABEL.fullmatch(piece)
         if follows_name and not _AND.match(f" {piece} ") and not piece.startswith(","):
             text += ", " if is_name and not LEAD_IN.match(piece) else " | "
         else:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice, pairwise
 from typing import Any
 
-from dml_rdf.doctypes.page.bylines import LEAD_IN, is_personal_name, joined, name_at_start, people
+from dml_rdf.doctypes.page.bylines import LEAD_IN, find_lead_in, is_personal_name, joined, name_at_start, people
 from dml_rdf.doctypes.page.layout import Layout, Paragraph
 from dml_rdf.doctypes.page.shown import CHANGED, NEAR, SHORT, Shown
 from dml_rdf.record.dates import find_dates
@@ -49,7 +49,7 @@ def marked_bylines(shown: Shown, in_margins: bool = False) -> Iterator[Value]:
 def written_bylines(shown: Shown) -> Iterator[Value]:
     """The names after "By" near the heading. It may follow a date or the like, but not stand within a sentence."""
     for paragraph in shown.near_heading:
-        text = joined(paragraph.pieces) if LEAD_IN.search(" ".join(paragraph.pieces)) else ""
+        text = joined(paragraph.pieces) if find_lead_in(" ".join(paragraph.pieces)) else ""
         for lead_in in LEAD_IN.finditer(text):
             names = name_at_start(text[lead_in.start() :])
             if _are_people(names) and not _AFTER_A_WORD.search(text, 0, lead_in.start()):
