@@ -26,7 +26,9 @@ def address_key(address: str) -> str:
         return "doi:" + doi["doi"].lower().rstrip("/")
     if site := _SITE.match(path):
         path = f"//{site[1].lower()}{path[site.end() :]}"
-    return _ENDING.sub("", path).rstrip("/") + (mark + query if query else "")
+    if "htm" in path[-5:]:
+        path = _ENDING.sub("", path)
+    return path.rstrip("/") + (mark + query if query else "")
 
 
 def lacks_id(address: str, ids: Collection[str]) -> bool:

@@ -114,9 +114,9 @@ class Page:
         """The file and line of an element's start tag. An implied element has its parent's."""
         if self.places:
             return self.places[element]
-        while element is not None and element.source_line is None:
+        while element is not None and (line := element.source_line) is None:
             element = element.parent
-        return self._source, 1 if element is None else element.source_line
+        return self._source, 1 if element is None else line
 
     def language(self, element: Any) -> str:
         """The language of an element's text, as it is written."""

@@ -1,7 +1,7 @@
 """IRI resolution by RFC 3986, and the repair of what RFC 3987 forbids."""
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 from typing import Final
 
 _PARTS: Final = re.compile(r"(?:([A-Za-z][A-Za-z0-9+.-]*):)?(?://([^/?#]*))?([^?#]*)(\?[^#]*)?(#.*)?", re.DOTALL)
@@ -108,14 +108,18 @@ def repair(iri: str) -> str:
     return start + _encode(path + query, ":@/?") + fragment[:1] + _encode(fragment[1:], ":@/?")
 
 
+@lru_cache(4)  # each reader of a document makes its own `Base`
+def _folder_and_origin(iri: str) -> tuple[str, str]:
+    return resolve("x", iri)[:-1], resolve("/", iri)[:-1]
+
+
 class Base:
     """What references resolve against. In an included file, `iri` is the file and `document` the assembled book."""
 
     def __init__(self, iri: str, document: str = "") -> None:
         self.iri = without_fragment(iri)
         self.document = document or self.iri
-        self._folder = resolve("x", iri)[:-1]
-        self._origin = resolve("/", iri)[:-1]
+        self._folder, self._origin = _folder_and_origin(iri)
 
     def resolve_plain(self, reference: str) -> str | None:
         """The IRI of a reference that needs no trimming, repair or removal of dot segments; else None."""

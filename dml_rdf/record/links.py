@@ -106,13 +106,13 @@ def published_reference(reference: str, base: str, iri: str, url: str | None) ->
     if not iri.startswith("file:") or is_absolute(reference) or (base and is_absolute(base)):
         return reference
     if reference.startswith("//") or base.startswith("//"):
-        return resolve(reference, resolve(base, url or "https://"))
-    if not url or _TO_MIRRORED_HOST.match(reference):
+        url = url or "https://"
+    elif not url or _TO_MIRRORED_HOST.match(reference):
         return reference
-    if reference.startswith("/") or base.startswith("/") or is_renamed(iri, url):
-        start = _published_base(base, url)
-        return start.resolve_plain(reference) or resolve(reference, start.iri)
-    return reference
+    elif not (reference.startswith("/") or base.startswith("/") or is_renamed(iri, url)):
+        return reference
+    start = _published_base(base, url)
+    return start.resolve_plain(reference) or resolve(reference, start.iri)
 
 
 @lru_cache(maxsize=16)  # it is asked for each link of a page

@@ -122,10 +122,10 @@ class Shown:
 
         `among` is a wider selector, by which several share one search. Sidebars count only `in_margins`.
         """
-        found = [element for element in self.view.select(among or selector) if element.matches(selector)]
+        found = [element for element in self.view.select(among or selector) if not among or element.matches(selector)]
         for element in sorted(found[:_MOST_CANDIDATES], key=self._distance):
-            is_own = self._is_own(element) and self.view.is_content(element, in_margins)
-            if is_own and len(element.text) <= _LONGEST and self.view.is_shown(element):
+            is_own = self.view.is_shown(element) and self._is_own(element) and self.view.is_content(element, in_margins)
+            if is_own and len(element.text) <= _LONGEST:
                 yield element
 
     @cached_property

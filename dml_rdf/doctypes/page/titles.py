@@ -1,6 +1,7 @@
 """A page's title without the name of its site, and the heading that shows it."""
 
 import re
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any, NamedTuple
 from unicodedata import normalize
@@ -24,12 +25,12 @@ class Heading(NamedTuple):
     text: str
 
 
+@lru_cache(256)  # a page's few names and titles are compared many times
 def words(text: str) -> list[str]:
     """What is left of a text when case, punctuation and soft hyphens are ignored."""
     return _WORD.findall(text.replace("\xad", "").casefold())
 
 
-@lru_cache(256)  # a page's few names and titles are compared many times
 def letters(text: str) -> str:
     return "".join(words(text))
 
@@ -42,17 +43,21 @@ def _flat(text: str) -> str:
 def without_site(title: str, site_names: set[str]) -> str:
     """The title without the site's name at either end, or "" if it is only that name."""
     pieces = _SEPARATOR.split(title, _MOST_PIECES)  # with the separators at the odd places
-
-    def end_of_site(start: int) -> int | None:
-        ends = range(start + 1, len(pieces) + 1, 2)
-        return next((end for end in reversed(ends) if letters("".join(pieces[start:end])) in site_names), None)
-
-    if (end := end_of_site(0)) and pieces[end : end + 1] != [": "]:
+    if (end := _end_of_site(pieces, site_names)) and pieces[end : end + 1] != [": "]:
         pieces = pieces[end + 1 :]
     for start in range(2, len(pieces), 2):
-        if pieces[start - 1] != ": " and end_of_site(start):
+        if pieces[start - 1] != ": " and _end_of_site(pieces[start:], site_names):
             return "".join(pieces[: start - 1])
     return "".join(pieces)
+
+
+def _end_of_site(pieces: list[str], site_names: set[str]) -> int:
+    """How many of the first pieces spell the site's name."""
+    name, end = "", 0
+    for place in range(0, len(pieces), 2):
+        name += letters(pieces[place])
+        end = place + 1 if name in site_names else end
+    return end
 
 
 def before_bar(title: str) -> str:
@@ -68,31 +73,33 @@ def is_of_another_number(title: str, heading: str) -> bool:
     return bool(ours - theirs and theirs - ours) or not set(_VOLUME.findall(title.lower())) <= set(words(heading))
 
 
-def likeness(one: str, other: str) -> float:
+def _likeness(ours: set[str], theirs: set[str]) -> float:
     """From 0 to 1: how many of their letters two texts have in words that they share."""
-    ours, theirs = set(words(_flat(one))), set(words(_flat(other)))
-    return 2 * sum(map(len, ours & theirs)) / (sum(map(len, ours)) + sum(map(len, theirs)) or 1)
+    return 2 * len("".join(ours & theirs)) / (len("".join(ours)) + len("".join(theirs)) or 1)
 
 
-def headings(view: View, selector: str, site_names: set[str]) -> list[Heading]:
+def headings(view: View, selector: str, site_names: set[str]) -> Iterator[Heading]:
     """The first headings of a kind, except those that name the site or are navigation."""
-    elements = [one for one in view.select(selector)[:_MOST_HEADINGS] if view.is_shown(one) and not _is_navigation(one)]
-    found = [Heading(one, without_site(seen_text(one).removesuffix("¶").strip(), site_names)) for one in elements]
-    return [heading for heading in found if letters(heading.text)]
+    for element in view.select(selector)[:_MOST_HEADINGS]:
+        if view.is_shown(element) and not _is_navigation(element):
+            text = without_site(seen_text(element).removesuffix("¶").strip(), site_names)
+            if _WORD.search(text):
+                yield Heading(element, text)
 
 
 def agreeing_heading(view: View, titles: list[str], site_names: set[str]) -> Heading | None:
     """The `h1` that says much the same as one of the titles, or any heading that is a longer piece of one."""
-
-    def agreement(heading: Heading) -> float:
-        return max((likeness(heading.text, title) for title in titles), default=0)
-
-    best = max(headings(view, "h1", site_names), key=agreement, default=None)
-    pieces = {letters(piece) for title in titles for piece in [title, *_SEPARATOR.split(title, _MOST_PIECES)]}
-    if best and agreement(best) >= 0.5:
+    declared = {title: set(words(_flat(title))) for title in titles}
+    best, agreement = None, 0.0
+    for heading in headings(view, "h1", site_names):
+        shown = set(words(_flat(heading.text)))
+        if (likeness := max([_likeness(shown, one) for one in declared.values()], default=0.0)) > agreement:
+            best, agreement = heading, likeness
+    pieces = {letters(piece) for title in declared for piece in [title, *_SEPARATOR.split(title, _MOST_PIECES)]}
+    if best and agreement >= 0.5:
         return _without_kicker(best, pieces)
     found = [one for one in headings(view, "h1, h2, h3, h4", site_names) if letters(one.text) in pieces]
-    found += [best] if best and agreement(best) >= 0.25 else []
+    found += [best] if best and agreement >= 0.25 else []
     return max(found, key=lambda heading: len(heading.text), default=None)
 
 
