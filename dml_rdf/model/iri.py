@@ -7,10 +7,10 @@ from typing import Final
 _PARTS: Final = re.compile(r"(?:([A-Za-z][A-Za-z0-9+.-]*):)?(?://([^/?#]*))?([^?#]*)(\?[^#]*)?(#.*)?", re.DOTALL)
 _SCHEME: Final = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:")
 _SAFE: Final = r"A-Za-z0-9._~!$&'()*+,;=\-"
-_TAIL: Final = rf"[{_SAFE}:@/?]*(?:#[{_SAFE}:@/?]*)?"
+_TAIL: Final = rf"[{_SAFE}:@/?]*+(?:#[{_SAFE}:@/?]*+)?"
 # Nearly every IRI matches one of these, and needs neither splitting nor repair.
-_PLAIN_ABSOLUTE: Final = re.compile(rf"[a-z]+:(?://[{_SAFE}]*(?=[/?#]|$)|(?![/.])){_TAIL}")
-_PLAIN_RELATIVE: Final = re.compile(rf"[A-Za-z0-9_][{_SAFE}]*(?:[/?][{_SAFE}:@/?]*)?(?:#[{_SAFE}:@/?]*)?")
+_PLAIN_ABSOLUTE: Final = re.compile(rf"[a-z]+:(?://[{_SAFE}]*+(?=[/?#]|$)|(?![/.])){_TAIL}")
+_PLAIN_RELATIVE: Final = re.compile(rf"[A-Za-z0-9_][{_SAFE}]*+(?:[/?][{_SAFE}:@/?]*+)?(?:#[{_SAFE}:@/?]*+)?")
 _PLAIN_FROM_ROOT: Final = re.compile(rf"/(?!/){_TAIL}")
 _PLAIN_FRAGMENT: Final = re.compile(rf"#[{_SAFE}:@/?]*")
 

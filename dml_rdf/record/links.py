@@ -105,11 +105,10 @@ def published_reference(reference: str, base: str, iri: str, url: str | None) ->
     """
     if not iri.startswith("file:") or is_absolute(reference) or (base and is_absolute(base)):
         return reference
+    is_from_root = reference.startswith("/") or base.startswith("/")
     if reference.startswith("//") or base.startswith("//"):
         url = url or "https://"
-    elif not url or _TO_MIRRORED_HOST.match(reference):
-        return reference
-    elif not (reference.startswith("/") or base.startswith("/") or is_renamed(iri, url)):
+    elif not url or _TO_MIRRORED_HOST.match(reference) or not (is_from_root or is_renamed(iri, url)):
         return reference
     start = _published_base(base, url)
     return start.resolve_plain(reference) or resolve(reference, start.iri)

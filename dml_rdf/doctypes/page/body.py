@@ -71,7 +71,7 @@ def describe_body(view: View, main_heading: Any, reading: Reading, describer: De
 def _say_links(view: View, ids: set[str], describer: Describer) -> dict[Any, str]:
     """State each link that leaves the page, and each that is broken, as nothing in the page has its id.
 
-    Returns the mark of every link.
+    Returns the marks of the links, if landmarks are asked for.
     """
     selves, marks = (describer.document, view.address), {}
     for link in filter(view.is_shown, view.root.select("a")):
@@ -82,7 +82,8 @@ def _say_links(view: View, ids: set[str], describer: Describer) -> dict[Any, str
                 describer.link(view.iri(link, view.address + reference))
         elif leads_somewhere(reference):
             target = view.iri(link, reference)
-            marks[link] = link_to(target, view.address if target.startswith(view.address) else describer.document)
+            if describer.out.landmarks is not None:
+                marks[link] = link_to(target, view.address if target.startswith(view.address) else describer.document)
             if without_fragment(target) not in selves or lacks_id(target, ids):
                 describer.link(target)
     return marks
@@ -121,7 +122,7 @@ def _id_of(section: Section) -> str:
 
 def _ids(view: View) -> set[str]:
     """What a link's fragment may name."""
-    named = [view.root, *view.root.select(r"[id], [xml\:id]")]
-    names = [element.attr(name) for element in named for name in ("id", "xml:id")]
-    names += [anchor.attr("name") for anchor in view.root.select("a[name]")]
+    names = [view.root.attr("id"), view.root.attr("xml:id")]
+    for selector, attribute in (("[id]", "id"), (r"[xml\:id]", "xml:id"), ("a[name]", "name")):
+        names += [element.attr(attribute) for element in view.root.select(selector)]
     return {name.strip() for name in names if name}

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from functools import lru_cache
 from typing import Any, Final, TypeAlias
 
 import turbohtml
@@ -29,22 +28,20 @@ _FURNITURE_NAMES: Final = frozenset(
 _MAY_BE_HIDDEN: Final = (
     r"[hidden], del, [style]:is([style*=none i], [style*=hidden i], [style*=collapse i], [style*='\\'])"
 )
+_TEX_SCRIPTS: Final = "script[type^='math/tex']"
 _TEX_DOCUMENT: Final = r"\\documentclass.{0,1000}?\\begin\{document\} ?\$.{0,10000}?\\end\{document\}"
 
 
-def is_furniture(element: Any) -> bool:
+def is_furniture(element: Any, tag: str) -> bool:
     """Whether the element holds what surrounds a page's content."""
-    return _is_furniture(element.tag, element.attr("role"), element.attr("class"), element.attr("id"))
-
-
-@lru_cache(4096)
-def _is_furniture(tag: str, role: str | None, classes: str | None, name: str | None) -> bool:
-    if tag in _FURNITURE_ELEMENTS or role in _FURNITURE_ROLES:
+    if tag in _FURNITURE_ELEMENTS or not _FURNITURE_NAMES.isdisjoint(element.attr("class", "").lower().split()):
         return True
-    if classes and not _FURNITURE_NAMES.isdisjoint(classes.lower().split()):
-        return True
+    if not element.matches("[role], [id]"):  # as for most, and one question is quicker than two
+        return False
+    name: str = element.attr("id", "")
     # A `section` may well be about navigation.
-    return name is not None and name in _FURNITURE_NAMES and (tag != "section" or name.startswith("comment"))
+    is_named = name in _FURNITURE_NAMES and (tag != "section" or name.startswith("comment"))
+    return is_named or element.attr("role") in _FURNITURE_ROLES
 
 
 def stand_ins(root: Any) -> dict[Any, str]:
@@ -53,19 +50,21 @@ def stand_ins(root: Any) -> dict[Any, str]:
     That is none for what its author has hidden or withdrawn, and for all that is in it. A formula is one line.
     """
     found: dict[Any, str] = {}
-    for element in root.select(_MAY_BE_HIDDEN):
+    # One search is quicker than three.
+    suspects: list[Any] = root.select(f"{_MAY_BE_HIDDEN}, math, {_TEX_SCRIPTS}")
+    for element in suspects:
         # A page that hides its whole body shows it by a script.
         if element in found or element.tag == "body":
             continue
         if element.tag == "del" or hides(element.attr("hidden"), element.attr("style")):
             found.update(dict.fromkeys([element, *element.select("*")], ""))
-    for formula in root.select("math"):
+    for formula in [one for one in suspects if one.tag == "math"]:
         # Typesetters put a picture or glyphs beside the MathML, for the eye alone.
         wrapper = formula.closest(":is(span, mjx-container):has(> [aria-hidden=true]):has(> math, > * > math)")
         is_wrapped = wrapper is not None and wrapper in (formula.parent, formula.parent.parent)
         is_wrapped = is_wrapped and not any(type(node) is _TEXT and node.data.strip() for node in wrapper)
         found.setdefault(wrapper if is_wrapped else formula, _text_of_formula(formula))
-    for script in root.select("script[type^='math/tex']"):
+    for script in [one for one in suspects if one.matches(_TEX_SCRIPTS)]:
         before = script.previous_sibling
         if not (type(before) is _ELEMENT and "MathJax" in (before.attr("class") or "") and before.text.strip()):
             found.setdefault(script, tex_formula(script.text))
@@ -255,7 +254,7 @@ class Layout:
         if not size or tag in UNSEEN or (tag == "svg" and not element.text.strip()):  # an icon has many parts
             return None
         may_part = self._spine is not None and not parent.is_furniture and not parent.is_heading
-        surrounds = may_part and is_furniture(element) and element not in (self._spine or ())
+        surrounds = may_part and is_furniture(element, tag) and element not in (self._spine or ())
         if surrounds and not self._reads_furniture:
             return None
         opened = OpenElement(element, parent, True, len(self.paragraphs))

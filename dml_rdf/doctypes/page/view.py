@@ -60,7 +60,7 @@ class View:
             for holder in [element, *ancestors(element)][-2::-1]:  # the root's is in the document's IRI
                 if (written := holder.attr("xml:base")) is not None:
                     base = Base(self._out.iri(written, base))
-        elif self.address.startswith("file:") and not reference.startswith("https://"):
+        elif self.address.startswith("file:") and not reference.startswith(("https://", "http://")):
             reference = published_reference(reference, self._written_base, self.address, self.published)
         return self._out.iri(reference, base)
 
@@ -91,7 +91,7 @@ class View:
         """Whether the element is outside the furniture. An article's own footer and asides belong to that article."""
         allowed = f"{_OF_ARTICLE}, {_MARGINS}" if in_margins else _OF_ARTICLE
         holders = takewhile(lambda one: one not in self._spine, [element, *ancestors(element)])
-        return not any(is_furniture(one) and not one.matches(allowed) for one in holders)
+        return not any(is_furniture(one, one.tag) and not one.matches(allowed) for one in holders)
 
     def as_seen(self, text: str, source: str, line: int) -> str:
         """A property's text as a reader sees it. RDFa and Microdata run blocks together, and include scripts."""
