@@ -96,6 +96,9 @@ class Matching(Reader):
         Having all the words adds a `TIER`, having them near each other another, and having them in a row a third.
         """
         wish, matches = parse_search(words), self.matches(words, filters)
+        alone = f"({self._any(wish.wanted[:1], for_ranking=True)})"
+        if not filters and matches.found == self._select(alone):  # as for "the"; one pass then finds and ranks
+            return dict(self.database.execute(self._select(alone, score=f"{TIER} - {_FOR_WORDS}")))
         found, parameters = self.passing(matches.found, filters)
         start = 0.0 if matches.partial_by else TIER
         scores = {passage: start for (passage,) in self.database.execute(found, parameters)}
