@@ -6,6 +6,7 @@ to the events, as is whatever lxml or turbohtml refuses, or would read in anothe
 
 import re
 from collections.abc import Iterable, Iterator
+from functools import cache
 from itertools import accumulate, chain, islice, repeat
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any
@@ -42,13 +43,19 @@ def _parse(content: bytes, *, recover: bool = False) -> "etree._Element | None":
     """
     from lxml import etree
 
-    parser = etree.XMLParser(
-        resolve_entities="internal", collect_ids=False, remove_comments=True, remove_pis=True, recover=recover
-    )
     try:
-        return etree.fromstring(content, parser)
+        return etree.fromstring(content, _parser(recover))
     except etree.XMLSyntaxError:
         return None
+
+
+@cache
+def _parser(recover: bool) -> "etree.XMLParser":
+    from lxml import etree
+
+    return etree.XMLParser(
+        resolve_entities="internal", collect_ids=False, remove_comments=True, remove_pis=True, recover=recover
+    )
 
 
 def parse_opening(prolog: Prolog) -> "etree._Element | None":

@@ -216,6 +216,7 @@ class Reader:
         unparsed = iter(lambda: next(self._unparsed, None), None)  # `skip_to_tree` may exchange it
         with suppress(_NoMoreEvents):
             parse_xml(prolog, unparsed, elements, self._budget, path, book.entity_reader(prolog.subset, path, elements))
+        book.assembly.includer = None  # that cycle would keep all the stages alive, for each of many small documents
 
     def _book(self, handler: Handler) -> Book:
         book = Book(self.document, handler, self._report, self._budget, self._encoding)

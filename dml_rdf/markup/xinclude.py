@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from dml_rdf.markup.decoding import codec_name, decode, marked_encoding, read_chunks, xml_as_utf8
@@ -48,10 +48,17 @@ class Book:
         self._document = document
         self._budget = budget
         self._encoding = encoding
-        self._chain: list[_Key] = [(document.files.identify(document.path) if document.files else "", "")]
-        self._opened = {self._chain[0][0]}
         self._well_formed: set[str] = set()
         self._pointed: dict[str, PointedFile] = {}
+
+    # Asking the disk for the document's identity is put off, as most documents include nothing.
+    @cached_property
+    def _chain(self) -> list[_Key]:
+        return [(self._document.files.identify(self._document.path) if self._document.files else "", "")]
+
+    @cached_property
+    def _opened(self) -> set[str]:
+        return {self._chain[0][0]}
 
     def include(self, attributes: Attributes, file: Elements, line: int) -> str:
         href, parse = attributes.get("href", "").strip(), attributes.get("parse", "xml").strip()

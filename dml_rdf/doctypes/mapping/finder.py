@@ -15,6 +15,7 @@ from dml_rdf.doctypes.mapping.syntax import (
     branches,
     element_test,
     first_path,
+    needed_child,
     needs_only_attributes,
     plain_attribute,
     qualified,
@@ -62,10 +63,14 @@ class Finder:
         self._unindexed = root.iter()
         self._by_attribute: dict[str, dict[str, list[Element]]] = {}  # by its local name, and then by its value
         self._above: dict[tuple[str, Element], Any] = {}  # what a path found from an ancestor
+        self._in_children: dict[str, set[str | None]] = {}  # the values of an attribute in the root's children
 
     def values(self, table: str, key: str, context: Element) -> list[Found]:
         """All that the first fruitful alternative finds."""
-        return next(filter(None, map(list, self.alternatives(table, key, context))), [])
+        for xpath in self._mapping.xpaths(table, key):
+            if self._may_find(xpath, context) and (values := list(self._values(xpath, context))):
+                return values
+        return []
 
     def value(self, table: str, key: str, context: Element) -> Found | None:
         for xpath in self._mapping.xpaths(table, key):
@@ -90,9 +95,9 @@ class Finder:
         """An element's own text as a value, unless it is empty."""
         return Found(text, element, True) if (text := self._text(element)) else None
 
-    def alternatives(self, table: str, key: str, context: Element) -> Iterator[Iterator[Found]]:
+    def alternatives(self, table: str, key: str, context: Element) -> list[Iterator[Found]]:
         """For each of a key's XPaths, the values that are not empty."""
-        return (self._values(xpath, context) for xpath in self._mapping.xpaths(table, key))
+        return [self._values(one, context) for one in self._mapping.xpaths(table, key) if self._may_find(one, context)]
 
     def each(self, table: str) -> list[Found]:
         """What `each` finds, in order. An element counts even if it is empty, and comes without its text."""
@@ -172,6 +177,15 @@ class Finder:
         called = {(None, name): partial(_call, method) for name, method in _FUNCTIONS.items() if name in text}
         compiled = etree.XPath(text, namespaces=self._namespaces, extensions=cast(Any, called or None), regexp=False)
         return self._compiled.setdefault(xpath, compiled)
+
+    def _may_find(self, xpath: str, context: Element) -> bool:
+        """A record lacks most of the fields that a mapping asks for, and one look at its children tells which."""
+        if context is not self.root or not (needed := needed_child(xpath)):
+            return True
+        attribute, values = needed
+        if attribute not in self._in_children:
+            self._in_children[attribute] = {child.get(attribute) for child in context}
+        return not self._in_children[attribute].isdisjoint(values)
 
     def _values(self, xpath: str, context: Element, bare: bool = False) -> Iterator[Found]:
         self._current = context

@@ -33,7 +33,7 @@ class Surroundings:
 
     def __init__(self, scope: Scope, document: Node, places: dict[Element, Place], bases: dict[Element, Base]) -> None:
         self.places = places
-        self.base = self._own = Base(document)  # the root's
+        self.base = self._own = scope.address if scope.address.iri == document else Base(document)  # the root's
         self.default_language = ""  # of text that has no xml:lang above it
         self._scope = scope
         self._bases = bases
@@ -72,7 +72,9 @@ class MappedRecord:
             around.default_language = language.text if is_tag else ""
         describer = self._describer
         for name in RECORD_FIELDS:
-            if finder.has("record", name) and (values := self._values(name)):
+            if name == "language":
+                describer.field(name, [self._plain(language)] if language else [])
+            elif finder.has("record", name) and (values := self._values(name)):
                 describer.field(name, values)
         if journal := finder.value("record", "journal", finder.root):
             describer.journal(around.value(journal))
@@ -85,16 +87,16 @@ class MappedRecord:
 
     def _values(self, name: str) -> list[Value]:
         finder, around, field = self._finder, self._around, STATED_FIELDS[name]
-        candidates: Iterable[Found] = chain.from_iterable(finder.alternatives("record", name, finder.root))
-        if name == "date":
-            return self._date(candidates)
-        if name == "type":
-            candidates = (one for one in candidates if csl_type(one.text))
         if field.is_list:
             distinct: dict[str, Found] = {}
             for one in finder.values("record", name, finder.root):
                 distinct.setdefault(one.text, one)
             return [self._plain(one) for one in distinct.values()]
+        candidates: Iterable[Found] = chain.from_iterable(finder.alternatives("record", name, finder.root))
+        if name == "date":
+            return self._date(candidates)
+        if name == "type":
+            candidates = (one for one in candidates if csl_type(one.text))
         found = next((one for one in candidates if name != "license" or not is_access_status(one.text)), None)
         if found is None:
             return []

@@ -138,6 +138,15 @@ def text_call(xpath: str) -> tuple[str, str, list[str]] | None:
 
 
 @lru_cache(maxsize=1024)
+def needed_child(xpath: str) -> tuple[str, list[str]] | None:
+    """For a path such as `field[@tag = '1' or @tag = '2']/text`: the attribute, and the values that a child needs."""
+    if call := text_call(xpath):
+        return needed_child(call[1])
+    start = re.match(rf"\s*{_NAME}\[(@({_NAME}) ?= ?'[^']*'(?: or @\2 ?= ?'[^']*')*)\]", xpath)
+    return (start[2], re.findall("'([^']*)'", start[1])) if start and len(_pieces(xpath, "|")) == 1 else None
+
+
+@lru_cache(maxsize=1024)
 def first_path(xpath: str) -> str:
     """The path in a call such as concat('#', @id), whose node gives the result its line."""
     call = _CALL.fullmatch(xpath)
