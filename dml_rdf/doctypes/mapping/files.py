@@ -25,14 +25,14 @@ _NUMBERS = ("colspan", "rowspan", "start", "number", "level", "count")
 _PART = ("each", "id", "title")
 # The tables whose values are XPaths, and their keys.
 _TABLES = {
-    "record": (*RECORD_FIELDS, "journal", "id"),
+    "record": (*RECORD_FIELDS, "journal", "id", "guessed"),
     **dict.fromkeys(AGENT_TABLES, _PERSON),
     "sections": (*_PART, "role", "level"),
     "figures": (*_PART, "media"),
     "tables": _PART,
     "footnotes": _PART,
     "parts": _PART,
-    "citations": ("each", "id", "doi"),
+    "citations": ("each", "id", "doi", "text", "label"),
     "links": ("addresses", "ids"),
     "text": ("within", *_TEXT_LISTS),
     "layout": (*KINDS, "break", "space", "link", "anchor", *_NUMBERS),

@@ -84,6 +84,11 @@ class MappedRecord:
                 describer.list_authors(agents)
         for key, predicate in mapping.properties.items():
             describer.other(predicate, [self._plain(one) for one in finder.values("properties", key, finder.root)])
+        guesses = finder.elements("record", "guessed")
+        for name in ("title", "creators", "date") if guesses else ():
+            for found in (finder.each(name) if name == "creators" else finder.values("record", name, finder.root))[:1]:
+                if found.element in guesses:
+                    describer.mark_guessed(name, around.places[found.element])
 
     def _values(self, name: str) -> list[Value]:
         finder, around, field = self._finder, self._around, STATED_FIELDS[name]
