@@ -92,7 +92,10 @@ def test_each_public_name_is_in_the_manual():
         assert name.startswith("_") or re.search(rf"[`.]{name}\b", MANUAL), name
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+OTHER_PAGES = ["CHANGELOG.md", "benchmarks/README.md", "tests/README.md"]
+
+
+@pytest.mark.parametrize("page", [*PAGES, *(PROJECT / name for name in OTHER_PAGES)], ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         target = page.parent / path if path else page

@@ -72,13 +72,13 @@ def test_the_example_query_matches_alike(site):
     assert [str(row.to) for row in rows] == ["B", "Paper", "Saved", "Sub"]
 
 
-def test_the_manuals_query_finds_what_links_finds():
-    manual = (EXAMPLES.parent / "docs" / "queries.md").read_text("utf-8")
-    query = "SELECT" + manual.partition("link to or cite which")[2].partition("SELECT")[2].partition("```")[0]
+def test_the_example_query_finds_what_links_finds():
+    query = (EXAMPLES / "queries" / "links.rq").read_text("utf-8")
     with dml_rdf.Collection() as library:
         library.harvest(EXAMPLES / "library", full=True, jobs=1)
         pairs = {(link["source"], link["target"]) for link in library.links()}
-        assert {(str(source), str(target)) for source, target in library.query(query)} == pairs
+        rows = library.query(query.replace("SELECT DISTINCT ?from ?to", "SELECT ?source ?target"))
+        assert {(str(source), str(target)) for source, target in rows} == pairs
     assert any(target.endswith(".pdf") for _, target in pairs)
 
 

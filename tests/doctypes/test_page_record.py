@@ -6,7 +6,7 @@ import re
 import tarfile
 from datetime import date
 from html import escape
-from itertools import groupby, islice
+from itertools import islice
 from pathlib import Path
 
 import pytest
@@ -398,17 +398,17 @@ def test_a_byline_gives_only_words_that_are_in_it(pieces):
         assert all(word in " ".join([*pieces, "By"]) for word in re.findall(r"\w+", name))
 
 
-def shown_sources(sources):
-    """The lines of a field in the manual's list."""
-    labels = {"property": "Properties: ", "markup": "Markup: ", "other": "", "meta": "`meta`: ", "guess": "Guessed: "}
-    for kind, group in groupby(dict.fromkeys((one.kind, one.name) for one in sources), lambda source: source[0]):
-        yield labels[kind] + ", ".join(name if kind in ("other", "guess") else f"`{name}`" for _, name in group)
+def shown_sources(sources, guessed):
+    """The declared or the guessed sources of a field, as the manual lists them."""
+    chosen = (one for one in sources if (one.kind == "guess") == guessed)
+    return ", ".join(dict.fromkeys(one.name if one.kind in ("other", "guess") else f"`{one.name}`" for one in chosen))
 
 
 def test_the_manual_names_each_source():
-    manual = (PROJECT / "docs" / "page-sources.md").read_text("utf-8")
+    manual = (PROJECT / "docs" / "pages.md").read_text("utf-8")
     for field, sources in CLUES.items():
-        assert f"## {field}\n\n" + "".join(f"1. {line}\n" for line in shown_sources(sources)) in manual
+        listed = ". Guessed: ".join(filter(None, (shown_sources(sources, False), shown_sources(sources, True))))
+        assert f"- **{field}:** {listed}.\n" in manual
 
 
 @pytest.mark.skipif("DML_RDF_LABELLED" not in os.environ, reason="DML_RDF_LABELLED is not set")

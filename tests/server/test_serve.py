@@ -102,7 +102,7 @@ def server(tmp_path_factory):
 
 
 def test_the_manuals_clients_work(tmp_path):
-    endpoint, site = ((PROJECT / "docs" / name).read_text("utf-8") for name in ("endpoint.md", "site.md"))
+    endpoint, site = ((PROJECT / "docs" / name).read_text("utf-8") for name in ("queries.md", "site.md"))
     program = textwrap.dedent(re.search(r"(?s)\n    from rdflib.*?\n(?=\S)", endpoint)[0])
     copying = re.search(r"dml-rdf (harvest --sitemap .*)", site)[1]
     with serving(None, PROJECT / "examples" / "library") as server:
