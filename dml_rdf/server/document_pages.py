@@ -53,10 +53,18 @@ def _in_reading_order(sections: list[Section]) -> Iterator[Section]:
     waiting = deque(own.paragraphs)
     for section in sections[1:]:
         start, before = section.paragraphs[0] if section.paragraphs else None, []
-        while waiting and not (start and waiting[0].path == start.path and waiting[0].line > start.line):
+        while waiting and start and not (waiting[0].path == start.path and waiting[0].line > start.line):
             before.append(waiting.popleft())
         yield from [own._replace(paragraphs=before), section] if before else [section]
     yield own._replace(paragraphs=list(waiting))
+
+
+def _from_its_article(sections: list[Section], title: str) -> list[Section]:
+    """A web page's sections, from the one that has its title. What stands above that comes last."""
+    headings = [(section.title or "").casefold() for section in sections]
+    at = next((at for at, one in enumerate(headings) if one and (one in title or title in one) and len(one) > 9), 0)
+    sizes = [sum(len(paragraph.text) for paragraph in section.paragraphs) for section in sections]
+    return sections[at:] + sections[:at] if sum(sizes[:at]) < sum(sizes[at:]) / 2 else sections
 
 
 def _blocks(sections: Iterable[Section], title: str | None) -> Iterator[Block]:
@@ -166,7 +174,10 @@ def _outline(blocks: list[Block], page: int) -> list[Block]:
 def _text(
     library: Library, here: Address, document: StoredDocument, title: str | None, entries: Sequence[Entry]
 ) -> dict[str, object]:
-    blocks = list(_blocks(_in_reading_order(library.sections(document.iri)), title))
+    sections = list(_in_reading_order(library.sections(document.iri)))
+    if title and document.kind in ("html", "xhtml") and not document.whole:
+        sections = _from_its_article(sections, title.casefold())
+    blocks = list(_blocks(sections, title))
     hit = _hit(blocks, here)
     page = paging(here, 1, blocks[-1].page if blocks else 0, "text")
     targets = _Targets(library, document, blocks, entries)

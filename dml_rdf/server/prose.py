@@ -89,6 +89,8 @@ class ProseWriter:
                 self._write_space(mark)
             elif mark in ("found", "/found"):
                 is_found = mark == "found"
+            elif mark == "/link" and self._stand_in:
+                self._write_stand_in(text[offset - 1 : offset], text[offset : offset + 1])
             else:
                 self._take(*mark.partition(" ")[::2])
         self._write_text(text[done:], is_found)
@@ -98,7 +100,6 @@ class ProseWriter:
         if kind == "link":
             self._href, self._stand_in = self._resolve(rest) if self.is_writing else ("", "")
         elif kind == "/link":
-            self._write_text(self._stand_in)
             self._href = ""
         elif kind == "id":
             self._take_id(rest)
@@ -120,6 +121,15 @@ class ProseWriter:
                 self._open_block(kind, dict(zip(KINDS[kind], rest.split(" "), strict=False)))
             elif (kinds := [block.kind for block in self._open]).count(kind[1:]):
                 del self._open[len(kinds) - 1 - kinds[::-1].index(kind[1:]) :]
+
+    def _write_stand_in(self, before: str, after: str) -> None:
+        """Name the target of a link that has no text. The characters around it have at most one space between them."""
+        href, name, self._href = self._href, self._stand_in, ""
+        self._write_text(" " if re.match(r"[\w.,;:)]", before) else "")
+        self._href = href
+        self._write_text(name)
+        self._href = ""
+        self._write_text(" " if re.match(r"[\w(]", after) else "")
 
     def _take_id(self, name: str) -> None:
         if self.is_writing and name not in self._ids:

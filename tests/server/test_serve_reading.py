@@ -23,7 +23,7 @@ from test_docx import docx, p, r
 
 CODE = "if a &lt; b:\n    go(a,  b)\n\nstop()"
 ROWS = '<tr><th colspan="2">Catch</th></tr><tr><td></td><td>7</td></tr>'
-HTML = f"""<h1>Eels</h1><p>Eels swim far. See <a href="#end">the end</a>, <a href="https://example.com/a">this</a>,
+HTML = f"""<h1>Eels and their ways</h1><p>Eels swim far. See <a href="#end">the end</a>, <a href="https://example.com/a">this</a>,
     <a href="javascript:alert(1)">that</a> and <a href="file:///etc/passwd">a file</a>.</p><table>{ROWS}</table>
     <ol><li>One</li><li>Two</li></ol><pre>{CODE}</pre><h2 id="end">Last</h2><p>Over<br/>and out.</p>"""
 ODF = " ".join(
@@ -31,7 +31,8 @@ ODF = " ".join(
 )
 XLINK = 'xmlns:xlink="http://www.w3.org/1999/xlink"'
 FILES = {
-    "page.html": f"<!DOCTYPE html><title>Eels</title><nav><a href='/'>Home</a></nav><article>{HTML}</article>",
+    "page.html": "<!DOCTYPE html><title>Eels and their ways</title>"
+    f"<nav><a href='/'>Home</a></nav><article><p>Top of the news.</p>{HTML}</article>",
     "notes.md": f"""# Eels\n\nSee [the end](#last), [this](https://example.com/a), [more](page.html#end).\n
 | Catch | |\n|-|-|\n| | 7 |\n\n1. One\n2. Two\n\n```\n{CODE.replace("&lt;", "<")}\n```\n\n## Last\n\nOver.""",
     "book.dml": dml(
@@ -163,6 +164,11 @@ def test_a_citation_leads_to_its_entry_and_doi(server, words, number):
     assert page.xpath(f"//*[@id='{name}']/a/@href") == [f"https://doi.org/10.1234/{number}"]
 
 
+@pytest.mark.parametrize("name", ["report.ctr", "docbook.xml", "tei.xml", "odf.fodt"])
+def test_an_empty_link_stands_apart_from_the_words_around_it(server, name):
+    assert texts(text_of(server, name), "p")[0].startswith("See Last and this")
+
+
 def test_an_empty_citation_shows_the_number_of_its_entry(server):
     assert links(text_of(server, "report.ctr"))["[1]"] == "#entry-1"
 
@@ -180,7 +186,7 @@ def test_a_line_break_stays_within_its_paragraph(server, name):
 
 
 def test_a_saved_page_opens_at_its_article(server):
-    assert text_of(server, "page.html").text_content().startswith("EelsEels swim far")
+    assert text_of(server, "page.html").text_content().startswith("Eels and their waysEels swim far")
 
 
 def test_a_table_goes_on_over_pages_and_a_link_finds_its_page(server):

@@ -216,7 +216,7 @@ def test_a_document_has_its_record_outline_text_and_links(server):
 
 def test_text_between_two_sections_is_read_there(server):
     page = visit(server, "document", iri=SITE + "reports/river-gauges.ctr")
-    assert texts(page, "//h3[.='Field Procedure']/preceding::p[1]") == texts(page, "//*[@id='bibliography']//li") != []
+    assert texts(page, "//h3[.='Field Procedure']/preceding::p[1]") == texts(page, "//*[@id='bibliography']//bdi") != []
 
 
 def test_a_book_lists_its_chapters_and_each_leads_to_the_next(server):
@@ -228,7 +228,7 @@ def test_a_book_lists_its_chapters_and_each_leads_to_the_next(server):
 
 def test_a_report_shows_its_bibliography_and_its_links_elsewhere(server):
     page = visit(server, "document", iri=SITE + "citing.dml")
-    assert texts(page, "//*[@id='bibliography']//li") == ["Quill, Eels, 1987"]
+    assert texts(page, "//*[@id='bibliography']//li") == ["[1] Quill, Eels, 1987"]
     assert page.xpath("//*[@id='elsewhere']//a/@href") == ["https://example.com/eels"]
 
 
