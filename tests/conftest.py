@@ -13,5 +13,5 @@ def real():
     """Published documents, which are not ours to ship: `dml/` and `pages/`."""
     folder = os.environ.get("DML_RDF_REAL_DOCUMENTS")
     if not folder:
-        pytest.skip("set DML_RDF_REAL_DOCUMENTS to a folder of published documents; see docs/architecture.md")
+        pytest.skip("set DML_RDF_REAL_DOCUMENTS to a folder of published documents; see tests/README.md")
     return Path(folder).resolve()
