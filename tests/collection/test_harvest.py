@@ -141,6 +141,16 @@ def test_a_triple_stays_in_the_union_while_any_document_states_its_value(tmp_pat
     assert not os.path.exists(collection.path)
 
 
+def test_every_statement_of_a_long_document_is_in_its_graph_and_in_the_union(tmp_path):
+    texts = {f"line {number} .\nand the next .\n" for number in range(137)}
+    path = write(tmp_path, {"a.ttl": "".join(f'<urn:s> <urn:p> """{text}""" .\n' for text in texts)})
+    with dml_rdf.Collection() as collection:
+        collection.harvest(path)
+        for pattern in ("?s ?p ?o", f"GRAPH <{path.as_uri()}> {{ ?s ?p ?o }}"):
+            found = [str(row.o).replace("\r", "") for row in collection.query(f"SELECT ?o {{ {pattern} }}")]
+            assert sorted(found) == sorted(texts)
+
+
 def test_a_collection_inside_its_source_does_not_harvest_itself(library):
     dml_rdf.Collection(library / "c.db").harvest(library)
     assert changes(dml_rdf.Collection(library / "c.db").harvest()) == {"unchanged": 2}
