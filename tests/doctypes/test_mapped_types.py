@@ -80,7 +80,7 @@ def test_jats(namespace):
             dct:hasPart <#f>, <#t> .
         <#f> a doco:Figure ; schema:position 1 ; dct:title "Gauge" ; schema:associatedMedia <f.png> .
         <#t> a doco:Table ; schema:position 2 ; dct:title "Heights" .
-        <#r1> a bibo:DocumentPart ; schema:position 2 ; dct:bibliographicCitation "Sea 10.5555/a<1>" ;
+        <#r1> a bibo:DocumentPart ; schema:position 2 ; dct:bibliographicCitation "Sea, 10.5555/a<1>" ;
             dct:identifier "https://doi.org/10.5555/a%3C1%3E" .
         <#r2> a bibo:DocumentPart ; schema:position 3 ; dct:bibliographicCitation "2 A letter." .
         <#reply> a doco:Section ; schema:position 4 ; dct:title "Reply" .""")

@@ -233,3 +233,36 @@ def test_dublin_core_loses_no_value():
 def test_pasted_markup_gives_plain_text(pieces):
     text = without_tags("".join(pieces) + "</p>")
     assert "</p>" not in text and "\n" not in text
+
+
+NAMES = "<name><surname>Holt</surname><given-names>M</given-names></name><name><surname>Ode</surname></name>"
+ENTRIES = {
+    "jats": jats(
+        back=f"""<ref-list><ref><label>7</label><element-citation><person-group>{NAMES}</person-group>
+        <source>Eels</source><year>2001</year></element-citation></ref></ref-list>"""
+    ),
+    "tei": tei(
+        """<listBibl><biblStruct n="7"><monogr><author>Holt M</author><author>Ode</author><title>Eels</title>
+        <imprint><date when="2001"/></imprint></monogr></biblStruct></listBibl>"""
+    ),
+    "docbook": docbook(
+        after="""<bibliography><biblioentry><abbrev>7</abbrev><authorgroup><author>Holt M</author><author>Ode</author>
+        </authorgroup><title>Eels</title><pubdate>2001</pubdate></biblioentry></bibliography>"""
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", ENTRIES)
+def test_an_entry_of_elements_alone_gets_commas_and_keeps_its_label(kind):
+    statements = read(ENTRIES[kind], enrich=True).statements
+    entries = [str(one.object) for one in statements if one.predicate.endswith("bibliographicCitation")]
+    assert entries == ["7 Holt M, Ode, Eels, 2001"]
+
+
+def test_a_footnote_mark_is_raised_and_a_date_may_be_an_attribute():
+    dates = (
+        '<pub-date pub-type="ppub"><year>2021</year></pub-date><pub-date pub-type="epub" iso-8601-date="2020-11-05"/>'
+    )
+    result = read(jats('In 1990<xref ref-type="fn">1</xref> it rained.', dates), text=True)
+    assert result.record["date"] == "2020-11-05"
+    assert "In 1990¹ it rained." in [str(one.object) for one in result.statements]

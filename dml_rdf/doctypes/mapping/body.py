@@ -165,7 +165,9 @@ class Body:
         for media in self._finder.values(table, "media", element):
             describer.media(around.iri(media.text, media.element), around.places[media.element])
         if table == "citations":
-            text, doi = self._finder.whole(element), find("doi")
+            text, doi = find("text") or self._finder.whole(element), find("doi")
+            if text and (label := find("label")) and not text.text.lstrip("[(").startswith(label.text.lstrip("[(")):
+                text = text._replace(text=f"{label.text} {text.text}")
             describer.cited_work(around.value(text) if text else None, around.value(doi) if doi else None)
 
     def _fragment(self, name: Found | None) -> str:
