@@ -17,6 +17,7 @@ from dml_rdf.model.lexical import is_language_tag
 from dml_rdf.rdfa.output import Output
 from dml_rdf.record.dates import calendar_date, read_date, year_in
 from dml_rdf.record.statements import Value
+from dml_rdf.record.text import is_access_status
 
 _FENCED = re.compile(
     r"(?s)\s*+(?:---[ \t]*\n(?P<yaml>.*?)(?<=\n)(?:---|\.\.\.)|\+\+\+[ \t]*\n(?P<toml>.*?)(?<=\n)\+\+\+"
@@ -89,7 +90,7 @@ class FrontMatter:
         describer.field("subjects", list(self._subjects()))
         describer.field("type", self._values(self._entries(top.get("citation")), "type"))  # at the top it is a layout
         for name, keys in _KEYS.items():
-            values = self._values(top, keys)
+            values = [one for one in self._values(top, keys) if name != "license" or not is_access_status(one.text)]
             describer.field(name, in_words(values) if name == "description" else values)
 
     def _entries(self, node: Node | None) -> _Entries:

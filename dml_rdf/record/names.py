@@ -20,7 +20,9 @@ _BODY = re.compile(
 _STAFF = re.compile(r"(?i)\b(?:staff|editorial|editors|team|newsroom|\w*redaktion|r[eé]dac[ct]i[oó]n|redazione)\b")
 # A byline lists such a body as it does a person, so these words matter only when a name is to be split.
 _GROUP = re.compile(
-    r"(?i)\b(?:collaboration|consortium|corporation|investigators|lab|llc|media|network|news|project)\b"
+    r"(?i)\b(?:academy|administration|alliance|authority|collaboration|consortium|corporation|federation|forum"
+    r"|government|hospital|initiative|(?:inter)?national|investigators|lab|llc|media|network|news"
+    r"|observatory|programme|project|union)\b"
 )
 _WORD_OF_A_NAME = re.compile(r"[^\W\d_]+(?:[.'’-]{1,2}[^\W\d_]+)*\.?")
 _SEMICOLON = re.compile(r"(?<!&amp)[;；](?![^()]{0,200}\))")  # but not one in brackets

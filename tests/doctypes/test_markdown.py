@@ -169,3 +169,8 @@ def test_the_title_without_front_matter(tmp_path, content, title):
 
 def test_an_author_that_is_a_link_in_a_wiki(tmp_path):
     assert read(tmp_path, '---\nauthor: ["[[Ada Byron]]"]\n---').record["creators"] == ["Ada Byron"]
+
+
+def test_pasted_html_is_no_part_of_a_title_and_open_access_is_no_licence(tmp_path):
+    record = read(tmp_path, "---\ntitle: <i>Zostera</i> &amp; eels\nlicense: open access\n---").record
+    assert (record["title"], record["license"]) == ("Zostera & eels", None)

@@ -326,3 +326,28 @@ def test_a_deposit_gives_a_book_and_its_chapters_however_long_its_description(tm
         ["book", "Eels", "Fens", "Quay", ["https://doi.org/10.5555/Eels"]],
         ["chapter", "Elvers", "Eels", "Quay", ["https://doi.org/10.5555/Elvers"]],
     ]
+
+
+def test_other_forms_of_dublin_core_are_read_as_carefully_as_oai_dc(tmp_path):
+    abstract = "We counted the eels of the river in each month."
+    notes = (
+        f"<description>Thesis (Ph.D.), University of the Fens, 1998</description><description>{abstract}</description>"
+    )
+    qualified = f"<qualifieddc><title>Eels</title>{notes}<coverage>Fens</coverage></qualifieddc>"
+    result = dml_rdf.extract(write(tmp_path, {"a.xml": qualified}), enrich=True)
+    assert result.record["description"] == abstract
+    assert [str(one.object) for one in result.statements if one.predicate.endswith("/coverage")] == ["Fens"]
+    names = [("en", "Li, Y."), ("en", "Li, Y."), ("fi", "Li, Y."), ("fi", "Ode, B.")]
+    fields = "".join(
+        f'<field element="contributor" qualifier="author" lang="{tag}">{name}</field>' for tag, name in names
+    )
+    assert catalogued(tmp_path, f"<dim>{fields}</dim>")[0]["creators"] == ["Li, Y.", "Li, Y.", "Ode, B."]
+
+
+def test_a_citation_of_crossref_gets_commas(tmp_path):
+    cited = '<citation key="a"><author>Holt</author><volume>3</volume><cYear>2001</cYear></citation>'
+    content = (
+        f"<journal_article><titles><title>Eels</title></titles><citation_list>{cited}</citation_list></journal_article>"
+    )
+    result = dml_rdf.extract(write(tmp_path, {"a.xml": content}), enrich=True)
+    assert "Holt, 3, 2001" in [str(one.object) for one in result.statements]

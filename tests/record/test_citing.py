@@ -103,6 +103,7 @@ def test_a_key_depends_on_its_work_alone(tmp_path):
         ("Varnholt, I. & Quarrie, T.", ["Varnholt, I.", "Quarrie, T."]),
         ("Ada Byron, Ben Ode & Cy Doe", ["Ada Byron", "Ben Ode", "Cy Doe"]),
         ("Varnholt, Ilse; Quay Press;", ["Varnholt, Ilse", "Quay Press"]),
+        ("National Oceanic & Atmospheric Administration", ["National Oceanic & Atmospheric Administration"]),
         ("Johnson & Johnson", ["Johnson & Johnson"]),
         ("Texas Parks & Wildlife Department", ["Texas Parks & Wildlife Department"]),
         ("Eel Trust (Leeds; York)", ["Eel Trust (Leeds; York)"]),
@@ -158,7 +159,9 @@ def test_what_a_catalogue_adds_to_a_name_is_not_cited(written, given):
     assert name_parts(written) == {"family": "Holt", "given": given}
 
 
-@pytest.mark.parametrize("name", ["Siemens AG", "Royal Philips NV", "Blue Heron 2020-2024 Programme"])
+@pytest.mark.parametrize(
+    "name", ["Siemens AG", "World Eel Forum", "Royal Philips NV", "Blue Heron 2020-2024 Programme"]
+)
 def test_a_name_that_may_be_a_firm_is_cited_as_written(name):
     assert name_parts(name) == {"literal": name}
 

@@ -22,7 +22,7 @@ from dml_rdf.extraction.readers.text import read_text
 from dml_rdf.model.terms import HTML_LITERAL, Statement
 from dml_rdf.rdfa.output import Output
 from dml_rdf.record.statements import Value
-from dml_rdf.record.text import plain_text
+from dml_rdf.record.text import plain_text, without_tags
 
 # What is meant for the generator: Liquid's tags, shortcodes, the fences of pandoc's divs, attributes and the marks of
 # footnotes. Within backticks they are text.
@@ -59,7 +59,7 @@ def _plain(inline: Token) -> str:
 def _without_marks(text: str) -> str:
     """A title or summary as plain text. Jekyll and Hugo take it as it is, so `<T>` and `__init__` have to stay."""
     if not re.search(r"[*`]|\]\(", text):
-        return text
+        return without_tags(text)
     return _plain(_parser().parseInline(text if "`" in text else text.replace("<", "&lt;"))[0])
 
 
