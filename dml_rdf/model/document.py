@@ -40,6 +40,7 @@ class Document(NamedTuple):
     stated: tuple[Statement, ...] = ()  # what its package says of it, which enrichment passes on
     is_record: bool = False  # one of the many that a file or a repository holds
     lines_before: int = 0  # in its file, if `open` gives only a record that was cut out of that
+    mapping: str = ""  # the path of the one that has recognised this record already
     chapters: tuple["Document", ...] = ()  # read after it, for a caller that takes a whole book as one document
 
 

@@ -21,7 +21,8 @@ def mapped_type(root: Root, reader: Reader, options: Options) -> DocumentType | 
         raise Unreadable("invalid-mapping", str(mistake)) from None
     opening = cache(partial(_opening, reader))
     doctype = root.doctype + reader.prolog.subset.decode(errors="replace")
-    if mapping := first_mapping_for(root.name.namespace, root.name.local, opening, mappings, doctype):
+    known = next((mapping for mapping in mappings if mapping.path == reader.document.mapping), None)
+    if mapping := known or first_mapping_for(root.name.namespace, root.name.local, opening, mappings, doctype):
         return DocumentType(mapping.name, (), lambda *_: HOSTS["xml"], partial(_stage, mapping, reader))
     return None
 

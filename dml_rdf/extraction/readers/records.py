@@ -197,7 +197,7 @@ class _Splitter:
             name = record_id(mapping, tree if len(written) <= OPENING_SIZE else parse_leniently(content))
         record = self._file._replace(open=partial(BytesIO, content), media_type=XML_MEDIA_TYPE, lines_before=line - 1)
         stated = in_sets(record, header.sets, header.line) if header.sets else record.stated
-        yield name, record._replace(once=False, must_be_work=False, is_record=True, stated=stated)
+        yield name, record._replace(once=False, must_be_work=False, is_record=True, stated=stated, mapping=mapping.path)
 
     def _enter(self, tag: _Tag) -> None:
         """Go into an element that is no record."""
