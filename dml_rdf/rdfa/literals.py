@@ -236,12 +236,6 @@ class PropertyValues:
             self._out.budget.collect_literal(len(markup) * self._wanting_markup)
             self._events.append(Aside(markup))
 
-    def innermost(self) -> OpenLiteral:
-        return self._open[-1]
-
-    def text_so_far(self) -> str:
-        return "".join(self._texts[self._open[-1].first_text :])
-
     def finish(self) -> None:
         """Emit the innermost open literal, as its element closes."""
         literal = self._open.pop()

@@ -130,15 +130,6 @@ class Processor:
         """Whether this is inside an XML literal of RDFa 1.0, where no statement is looked for."""
         return self._values.is_opaque
 
-    def awaiting_text(self) -> list[Node]:
-        """The predicates whose value will be the content of the innermost open element."""
-        has_literal = self._depth == self._frame_depth and self._frames[-1].has_literal
-        return self._values.innermost().predicates if has_literal else []
-
-    def text_so_far(self) -> str:
-        """The text read so far of an element that is `awaiting_text`."""
-        return self._values.text_so_far()
-
     def _open(self, name: Name, attributes: Attributes, line: int, effects: int) -> None:
         frame = Frame(self._depth, line, self.context)
         self._frames.append(frame)
