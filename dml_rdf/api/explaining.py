@@ -6,12 +6,11 @@ from typing import Any
 from dml_rdf.checker.explanation import Traced
 from dml_rdf.display.excerpts import Excerpts
 from dml_rdf.display.explanations import ExplanationView
-from dml_rdf.display.views import counted
 from dml_rdf.display.wording import Names, short_path
 from dml_rdf.model.document import Document
 from dml_rdf.model.explained import Explained
 from dml_rdf.model.options import Options, with_keywords
-from dml_rdf.model.problems import Problem
+from dml_rdf.model.problems import Problem, counted
 from dml_rdf.writers.rdf.ntriples import ntriples
 
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Sequence
 
-from dml_rdf.display.views import NO_MATHJAX, counted, markup
+from dml_rdf.display.views import NO_MATHJAX, markup
 from dml_rdf.display.wording import Names, clipped, place
 from dml_rdf.model.explained import Explained
-from dml_rdf.model.problems import printable
+from dml_rdf.model.problems import counted, printable
 from dml_rdf.model.terms import Statement
 
 MOST_ELEMENTS = 200  # in a notebook

@@ -6,8 +6,9 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 from dml_rdf.display.tables import MOST_ROWS, bar_chart, notes_view
-from dml_rdf.display.views import Cell, Panel, Passage, Row, Shown, Span, Table, View, counted, heading
+from dml_rdf.display.views import Cell, Panel, Passage, Row, Shown, Span, Table, View, heading
 from dml_rdf.display.wording import clipped, clipped_name, common_folder, file_name, in_folder, place, tip
+from dml_rdf.model.problems import counted
 from dml_rdf.model.terms import DCT, RDF_TYPE, Statement, Term
 from dml_rdf.writers.rows.formats import cell_text
 

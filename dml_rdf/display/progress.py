@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Self
 
-from dml_rdf.model.problems import Problem
+from dml_rdf.model.problems import Problem, counted
 
 if TYPE_CHECKING:
     import threading
@@ -40,8 +40,6 @@ class _NotebookBar:
             self.show("", self._share())
 
     def stop(self, *, is_complete: bool) -> None:
-        from dml_rdf.display.views import counted
-
         if not is_complete:
             self.show("stopped", self._share())
         elif self.errors:

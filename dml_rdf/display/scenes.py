@@ -7,11 +7,10 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from dml_rdf.display.resources import Description, describe, title_of
-from dml_rdf.display.views import counted
 from dml_rdf.display.wording import Names, clipped, tip
 from dml_rdf.model.installed import common_prefixes
 from dml_rdf.model.iri import resolve
-from dml_rdf.model.problems import UsageError, quoted
+from dml_rdf.model.problems import UsageError, counted, quoted
 from dml_rdf.model.terms import RDF_TYPE, Statement, is_blank
 from dml_rdf.record.identifiers import bare_doi
 

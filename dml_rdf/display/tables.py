@@ -6,10 +6,10 @@ from itertools import islice
 from operator import attrgetter
 from typing import Any
 
-from dml_rdf.display.views import Cell, Panel, Row, Span, Table, View, counted, heading
+from dml_rdf.display.views import Cell, Panel, Row, Span, Table, View, heading
 from dml_rdf.display.wording import Names, clipped, common_folder, file_name, in_folder, place, short_path, tip
 from dml_rdf.model.options import with_keywords
-from dml_rdf.model.problems import Problem
+from dml_rdf.model.problems import Problem, counted
 from dml_rdf.model.terms import XSD, Statement, Term
 
 MOST_ROWS = 50

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from html import escape
 from typing import NamedTuple, TypeAlias
 
-from dml_rdf.model.problems import printable
+from dml_rdf.model.problems import counted, printable
 from dml_rdf.writers.rows.tables import text_width
 
 NO_MATHJAX = "tex2jax_ignore mathjax_ignore"  # the classes that MathJax 2 (nbconvert) and 3 (JupyterLab) skip
@@ -103,10 +103,6 @@ def as_html(view: View) -> str:
 def markup(text: str) -> str:
     """`text` for HTML or SVG, in an element or an attribute."""
     return escape(printable(text)).replace("\ufffe", "\ufffd").replace("\uffff", "\ufffd")
-
-
-def counted(number: int, noun: str, plural: str = "") -> str:
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
 def heading(total: int, shown: int, noun: str, plural: str = "") -> list[Span]:

@@ -17,7 +17,7 @@ from dml_rdf.markup.reader import HTML_MEDIA_TYPE, Reader
 from dml_rdf.model.document import LIVE, Document
 from dml_rdf.model.limits import Budget
 from dml_rdf.model.options import Options
-from dml_rdf.model.problems import Problem, Reporter, Unreadable, printable
+from dml_rdf.model.problems import Problem, Reporter, Unreadable, counted, printable
 from dml_rdf.rdfa.hosts import HOSTS
 from dml_rdf.sources.files.local import file_document
 from dml_rdf.sources.formats import HEAD_SIZE, MARKUP, format_of, media_type_of, with_media_type
@@ -48,7 +48,7 @@ def skipped_notes(reasons: Counter[str]) -> list[str]:
         listed = [f"{n:,} {'with no suffix' if why == '.' else why}" for why, n in suffixes.most_common(_MOST_SUFFIXES)]
         listed += ["others"] * (len(suffixes) > _MOST_SUFFIXES)
         reasons[f"in no format that dml-rdf reads: {printable(', '.join(listed))}"] = suffixes.total()
-    return [f"Skipped {n:,} {'file that is' if n == 1 else 'files that are'} {why}." for why, n in reasons.items()]
+    return [f"Skipped {counted(n, 'file that is', 'files that are')} {why}." for why, n in reasons.items()]
 
 
 def no_work(document: Document, options: Options) -> Skipped:

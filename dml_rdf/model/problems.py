@@ -20,6 +20,11 @@ def quoted(value: str) -> str:
     return f'"{value if len(value) <= 100 else value[:97] + "..."}"'
 
 
+def counted(number: int, noun: str, plural: str = "") -> str:
+    """The number with its noun, as in "1 work" or "1,200 works"."""
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
 class Problem(NamedTuple):
     """An `error`, a `warning` or a hint (`info`), at the file and line that hold its cause."""
 

@@ -14,7 +14,7 @@ from dml_rdf.extraction.run import Run
 from dml_rdf.model.document import Document
 from dml_rdf.model.iri import resolve
 from dml_rdf.model.options import Options
-from dml_rdf.model.problems import Failure, Problem, printable, quoted
+from dml_rdf.model.problems import Failure, Problem, counted, printable, quoted
 from dml_rdf.publish.output import SiteFolder
 from dml_rdf.publish.references import PagePlace
 from dml_rdf.publish.render import RENDERERS, Rendered, included_ids, render_document
@@ -88,7 +88,7 @@ class Site:
 
     def describe(self) -> str:
         """A line that sums up what was written."""
-        text = f"{self._written:,} page{'' if self._written == 1 else 's'} in {printable(self._folder.root)}."
+        text = f"{counted(self._written, 'page')} in {printable(self._folder.root)}."
         others = f" Documents left out, as they are neither DML nor Techrep: {self._others:,}."
         return text + others if self._others else text
 

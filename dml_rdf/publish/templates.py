@@ -10,6 +10,7 @@ from html import escape
 from typing import Any, NamedTuple
 
 from dml_rdf.model.lexical import is_language_tag
+from dml_rdf.model.problems import counted
 from dml_rdf.sources.files.local import path_as_reference
 
 GENERATOR = '<meta name="generator" content="dml-rdf">'  # by which we know a page that we wrote
@@ -119,7 +120,7 @@ def _index(title: str, entries: dict[str, PageSummary]) -> str:
             f'<li{language}><h2><a href="{page}">{escape(summary.title)}</a></h2>'
             f'<div class="date">{escape(byline)}</div>{escape(summary.description)}</li>\n'
         )
-    count = f"{len(entries):,} document{'' if len(entries) == 1 else 's'}"
+    count = counted(len(entries), "document")
     header = f'<header><h1>{escape(title)}</h1><p class="date">{count} · <a href="{FEED}">RSS feed</a></p></header>'
     body = f'<main>{header}\n<ul class="documents">\n{"".join(items)}</ul></main>\n'
     head = f'<link rel="alternate" type="application/rss+xml" title="RSS feed" href="{FEED}">\n'

@@ -9,6 +9,7 @@ from urllib.parse import unquote, urlencode
 import jinja2
 from starlette.exceptions import HTTPException
 
+from dml_rdf.model.problems import counted
 from dml_rdf.record.fields import FIELDS
 from dml_rdf.server.labels import named
 from dml_rdf.server.prose import is_web_address
@@ -107,10 +108,6 @@ class View(NamedTuple):
     media_type: str = "text/html"
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def _file_name(place: str) -> str:
     """The last step of a path or an IRI. It stands in for a missing title."""
     name = re.split(r"[/\\]", place.rstrip("/"))[-1]
@@ -142,7 +139,7 @@ def templates(library_name: str) -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.globals.update(library_name=library_name, link=link, fields=FIELDS)
-    environment.filters.update(number="{:,}".format, counted=_counted, file_name=_file_name, day=_day, pieces=_pieces)
+    environment.filters.update(number="{:,}".format, counted=counted, file_name=_file_name, day=_day, pieces=_pieces)
     environment.filters.update(named=named)
     environment.tests.update(web_address=is_web_address)
     for name in environment.list_templates():  # compiled now, so that no visitor waits for it
