@@ -147,7 +147,7 @@ def all_values(facet: str, library: Library, here: Address) -> View:
     search = _search_of(here)
     filters, words = filters_of(search), search.text("q")
     is_by_name = facet in FACETS_WITH_PAGES and here.text("by") != "works"
-    entries = library.all_counts(filters, words or None, None)[facet]
+    entries = library.all_counts(filters, words or None)[facet]
     if is_by_name:
         entries = library.in_order(facet, filters, words)
     for start in dict.fromkeys(words_of(here.text("find"))):

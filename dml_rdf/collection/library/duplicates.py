@@ -23,7 +23,7 @@ class Duplicates(Works):
     @kept(1)
     def spellings(self) -> list[list[Count]]:
         """List the creators whose name is a shorter form of others', each with those, as "E. Raymond" may be Eric."""
-        creators = sorted(self.all_counts(Filters(), None, None)["creator"], key=lambda one: len(one.label))
+        creators = sorted(self.all_counts(Filters(), None)["creator"], key=lambda one: len(one.label))
         forms = {one: _forms(one.label) for one in creators}
         longer = defaultdict(list)
         for one in creators:

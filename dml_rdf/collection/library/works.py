@@ -117,14 +117,14 @@ class Works(Matching):
         return self._counts(filters, words, most)
 
     @kept(2)
-    def all_counts(self, filters: Filters, words: str | None = None, most: None = None) -> dict[str, list[Count]]:
+    def all_counts(self, filters: Filters, words: str | None = None) -> dict[str, list[Count]]:
         """Give every value, where `counts` gives the commonest. Few answers are kept, as they may be long."""
         return self._counts(filters, words, sys.maxsize)
 
     @kept(2)
     def in_order(self, field: str, filters: Filters, words: str) -> list[Count]:
         """Give every value of one field from A to Z, a creator by the family name."""
-        return sorted(self.all_counts(filters, words or None, None)[field], key=lambda count: count.order)
+        return sorted(self.all_counts(filters, words or None)[field], key=lambda count: count.order)
 
     def label_of(self, field: str, value: str) -> str | None:
         """Give the usual spelling of the creator or subject that a filter names; None if no work has it."""
