@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from itertools import pairwise
 
 from dml_rdf.checker.ids import Ids
+from dml_rdf.checker.mistakes import STATING
 from dml_rdf.checker.vocabulary import TermCheck
 from dml_rdf.markup.elements import XINCLUDE_NAMESPACES
 from dml_rdf.model.events import DML_NAMESPACES, Attributes, Filter, Handler, Name
@@ -13,7 +14,6 @@ from dml_rdf.model.terms import XML_LITERAL
 from dml_rdf.rdfa.hosts import Host
 from dml_rdf.rdfa.scope import Curies
 
-_STATING = frozenset(["property", "rel", "rev", "typeof"])
 _BLOCKS = frozenset("example figure list note p table".split())
 _MARKUP_IN_VALUE = (
     "a @property with markup in its value gives an XML literal in RDFa 1.0 and plain text in 1.1; "
@@ -64,7 +64,7 @@ class Metadata(Filter):
             self._check_namespaces(attributes)
             self._ids.note_ids(name, attributes, line)
             self._ids.note_uses(name, attributes, line)
-            if self._value is None and not _STATING.isdisjoint(attributes):
+            if self._value is None and not STATING.isdisjoint(attributes):
                 self._check_statement(attributes, line)
 
     def end(self) -> None:
@@ -114,7 +114,7 @@ class Metadata(Filter):
         return iris
 
     def _check_statement(self, attributes: Attributes, line: int) -> None:
-        named = {name: self._check_terms(attributes, name) for name in attributes if name in _STATING}
+        named = {name: self._check_terms(attributes, name) for name in attributes if name in STATING}
         has_property = bool(named.get("property"))
         datatype = self._check_terms(attributes, "datatype") if has_property and "datatype" in attributes else []
         if self._scope.is_1_1 or not any(named.values()):
@@ -131,7 +131,7 @@ class Metadata(Filter):
 
     def _look_inside_value(self, value: _OpenProperty, name: Name, attributes: Attributes) -> None:
         is_child = len(self._open) == value.depth + 1
-        if any(":" in attributes.get(attribute, "") for attribute in _STATING):
+        if any(":" in attributes.get(attribute, "") for attribute in STATING):
             value.difference = _STATEMENTS_IN_VALUE
         elif is_child and not value.is_settled and not (self._has_section_metadata and name.local in _BLOCKS):
             # Blocks are how DML's specification itself writes a long value, and --enrich reads them as meant.

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from dml_rdf.display.views import NO_MATHJAX, markup
+from dml_rdf.display.views import MONOSPACE, NO_MATHJAX, markup
 from dml_rdf.display.wording import Names, clipped, place
 from dml_rdf.model.explained import Explained
 from dml_rdf.model.problems import counted, printable
@@ -15,7 +15,6 @@ _LEFT_OUT = ("xmlns", "class", "style", "data-", "aria-", "on")  # starts of the
 # The layout is inline, and its colours are translucent, for the reasons that views.py gives.
 _ROW = "display:grid;grid-template-columns:minmax(0,1fr) minmax(0,1fr);border-top:1px solid rgba(128,128,128,0.3)"
 _SHADE = "rgba(128,128,128,0.15)"
-_CODE = "font-family:Menlo,Consolas,monospace;font-size:12px"
 _NOTE = "margin:3px 0;padding:1px 8px;border-left:3px solid rgb(240,170,20)"
 _POINTED_AT = ".dml-explained:hover>div,.dml-explained:focus>div{background-color:rgba(250,200,0,0.25)}"
 _SETS_SUBJECT = "{background-color:rgba(60,140,240,0.25)}"
@@ -59,7 +58,7 @@ class ExplanationView:
         for one in shown:
             if one.path != path:
                 name = place(path := one.path, 0, self._path).text.removesuffix(":0")
-                rows.append(f'<div style="{_CODE};padding:4px 8px;background-color:{_SHADE}">{markup(name)}</div>')
+                rows.append(f'<div style="{MONOSPACE};padding:4px 8px;background-color:{_SHADE}">{markup(name)}</div>')
             depths = [depth for depth in depths if depth < one.depth] + [one.depth]
             rows.append(self._row(one, numbers[one], setters.get(one), len(depths) - 1))
         return (
@@ -76,12 +75,12 @@ class ExplanationView:
         right = [f'<div style="opacity:0.75">subject {markup(self._subject(one))}</div>'] if one.subject else []
         stated = [self._statement(statement) for statement in one.statements[:_MOST_STATEMENTS]]
         stated += [f"and {rest:,} more"] if (rest := len(one.statements) - len(stated)) else []
-        right += [f'<div style="{_CODE};font-weight:bold">{markup(statement)}</div>' for statement in stated]
+        right += [f'<div style="{MONOSPACE};font-weight:bold">{markup(statement)}</div>' for statement in stated]
         right += [f'<div style="{_NOTE}">{markup(self._reword(note))}</div>' for note in one.notes]
         classes = "dml-explained" if setter is None else f"dml-explained dml-from-{setter}"
         return (
             f'<div class="{classes}" tabindex="0" style="{_ROW}">'
-            f'<div class="dml-at-{number}" style="{_CODE};display:flex;gap:8px;padding:4px 8px">{left}</div>'
+            f'<div class="dml-at-{number}" style="{MONOSPACE};display:flex;gap:8px;padding:4px 8px">{left}</div>'
             f'<div style="padding:4px 8px">{"".join(right)}</div></div>\n'
         )
 

@@ -10,14 +10,13 @@ from dml_rdf.display.views import Cell, Panel, Row, Span, Table, View, heading
 from dml_rdf.display.wording import Names, clipped, common_folder, file_name, in_folder, place, short_path, tip
 from dml_rdf.model.options import with_keywords
 from dml_rdf.model.problems import Problem, counted
-from dml_rdf.model.terms import XSD, Statement, Term
+from dml_rdf.model.terms import NUMBER_TYPES, XSD, Statement, Term
 
 MOST_ROWS = 50
 MOST_LISTED = 30  # documents, classes and properties
 GROUPED = 500  # a subject's statements need not be adjacent, so this many are gathered before the cut
 _MOST_ERRORS = 5
-_NUMBERS = {XSD + name for name in ("integer", "decimal", "double", "float")}
-_SELF_EVIDENT = _NUMBERS | {XSD + "boolean"}
+_SELF_EVIDENT = NUMBER_TYPES | {XSD + "boolean"}
 
 
 def statements_view(statements: Sequence[Statement], prefixes: Mapping[str, str], total: int) -> View:
@@ -61,7 +60,7 @@ def rows_view(variables: Sequence[str], rows: Sequence[Sequence[Term | None]], p
     numbers = [
         position
         for position, column in enumerate(zip(*shown, strict=True))
-        if all(isinstance(term, tuple) and term[2] in _NUMBERS for term in column if term)
+        if all(isinstance(term, tuple) and term[2] in NUMBER_TYPES for term in column if term)
     ]
     lines = [Row(list(map(cell, row)), look="rule") for row in shown]
     return [heading(len(rows), len(shown), "row"), Table(variables, lines, numbers)]

@@ -11,17 +11,17 @@ NO_MATHJAX = "tex2jax_ignore mathjax_ignore"  # the classes that MathJax 2 (nbco
 
 # Styles are inline, as JupyterLab drops style sheets from a notebook that is not trusted yet. Text inherits its colour
 # and backgrounds are translucent, so they suit any theme.
-_MONOSPACE = "font-family:Menlo,Consolas,monospace;font-size:12px"
+MONOSPACE = "font-family:Menlo,Consolas,monospace;font-size:12px"
 _CHIP = "padding:1px 6px;border-radius:8px;font-size:11px;white-space:nowrap;background-color:rgba"
 _BLOCK = "display:inline-block;height:12px;vertical-align:middle"
 _STYLES = {
     "strong": "font-weight:bold",
     "faint": "opacity:0.7",
     "place": "opacity:0.7;font-size:12px;white-space:nowrap",
-    "name": _MONOSPACE,
-    "term": f"{_MONOSPACE};white-space:nowrap",
-    "subject": f"{_MONOSPACE};font-weight:bold",
-    "source": f"{_MONOSPACE};white-space:pre-wrap;padding:3px 6px;background-color:rgba(128,128,128,0.15)",
+    "name": MONOSPACE,
+    "term": f"{MONOSPACE};white-space:nowrap",
+    "subject": f"{MONOSPACE};font-weight:bold",
+    "source": f"{MONOSPACE};white-space:pre-wrap;padding:3px 6px;background-color:rgba(128,128,128,0.15)",
     "mark": "font-weight:bold;border-radius:3px;background-color:rgba(250,200,0,0.4)",
     "bar": "color:rgb(60,140,240);white-space:nowrap",
     "declared": "background-color:rgb(60,140,240)",

@@ -30,6 +30,7 @@ RDF_REST: Final = RDF + "rest"
 RDF_NIL: Final = RDF + "nil"
 XML_LITERAL: Final = RDF + "XMLLiteral"
 HTML_LITERAL: Final = RDF + "HTML"
+NUMBER_TYPES: Final = frozenset([XSD + "integer", XSD + "decimal", XSD + "double", XSD + "float"])
 
 
 def is_blank(term: Term) -> bool:

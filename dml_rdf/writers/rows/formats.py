@@ -8,13 +8,12 @@ from typing import IO, Any, NamedTuple, TypeAlias
 from warnings import warn
 
 from dml_rdf.model.problems import Problem, UsageError, printable, quoted
-from dml_rdf.model.terms import XSD
+from dml_rdf.model.terms import NUMBER_TYPES
 from dml_rdf.record.fields import RECORD_KEYS
 from dml_rdf.writers.rows.tables import aligned, json_array, spreadsheet_lines
 
 Row: TypeAlias = dict[str, Any]  # a value is text, a list of texts, a whole number, an RDF literal or None
 
-_NUMBER_TYPES = {XSD + name for name in ("integer", "decimal", "double", "float")}
 _EXCEL_NUMBER = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]+)?")  # Excel keeps 15 digits, so a longer number stays text
 
 
@@ -91,7 +90,7 @@ def _write_xlsx(sheet: Sheet, file: IO[bytes]) -> None:
     path = ""  # of the row that is being written
 
     def cell(value: Any) -> Cell:
-        if isinstance(value, tuple) and value[2] in _NUMBER_TYPES and _EXCEL_NUMBER.fullmatch(value[0]):
+        if isinstance(value, tuple) and value[2] in NUMBER_TYPES and _EXCEL_NUMBER.fullmatch(value[0]):
             return float(value[0])
         return value if isinstance(value, int) else cell_text(value)
 
