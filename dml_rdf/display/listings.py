@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 from dml_rdf.display.tables import MOST_ROWS, bar_chart, notes_view
-from dml_rdf.display.views import Cell, Panel, Passage, Row, Shown, Span, Table, View, heading
+from dml_rdf.display.views import Cell, Panel, Row, RunningText, Shown, Span, Table, View, heading
 from dml_rdf.display.wording import clipped, clipped_name, common_folder, file_name, in_folder, place, tip
 from dml_rdf.model.problems import counted
 from dml_rdf.model.terms import DCT, RDF_TYPE, Statement, Term
@@ -63,7 +63,7 @@ class Completeness(Shown, dict[str, int]):
 
     def _row(self, field: str, count: int) -> Row:
         guessed, missing = self._guessed[field], self._total - count
-        parts = Passage()
+        parts = RunningText()
         for (part, letter), number in zip(_BAR_PARTS.items(), (count - guessed, guessed, missing), strict=True):
             share = number / self._total
             if number:
@@ -101,12 +101,12 @@ def hits_view(hits: Rows, marks: Mapping[str, Sequence[tuple[int, int]]], trails
     return [heading(len(hits), len(shown), "hit"), *([Table([], rows)] if rows else [])]
 
 
-def _passage(text: str, marks: Sequence[tuple[int, int]]) -> Passage:
+def _passage(text: str, marks: Sequence[tuple[int, int]]) -> RunningText:
     spans, done = [], 0
     for start, end in marks:
         spans += [Span(text[done:start]), Span(text[start:end], "mark")]
         done = end
-    return Passage([*spans, Span(text[done:])])
+    return RunningText([*spans, Span(text[done:])])
 
 
 def links_view(links: Rows) -> View:

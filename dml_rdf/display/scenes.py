@@ -30,7 +30,7 @@ class Card(NamedTuple):
     is_focus: bool
 
 
-class Link(NamedTuple):
+class Edge(NamedTuple):
     tail: int
     head: int
     predicates: tuple[str, ...]
@@ -38,7 +38,7 @@ class Link(NamedTuple):
 
 class Scene(NamedTuple):
     cards: list[Card]
-    links: list[Link]
+    links: list[Edge]
     caption: str
     classes: Sequence[str] = ()  # the first few of the whole graph, so that its pictures can share their colours
 
@@ -160,7 +160,7 @@ def _card(node: str, about: Description, kind: str, names: Names, *, is_focus: b
 
 def _links(
     nodes: Mapping[str, int], descriptions: Mapping[str, Description], names: Names, centre: str | None
-) -> list[Link]:
+) -> list[Edge]:
     """One for all the statements from one node to another."""
     pairs: dict[tuple[int, int], list[str]] = {}
     for subject, about in descriptions.items():
@@ -176,10 +176,10 @@ def _links(
     for predicates in pairs.values():
         if len(predicates) > _MOST_PREDICATES:
             predicates[_MOST_PREDICATES - 1 :] = [f"and {len(predicates) - _MOST_PREDICATES + 1:,} more"]
-    return [Link(*pair, tuple(predicates)) for pair, predicates in pairs.items()]
+    return [Edge(*pair, tuple(predicates)) for pair, predicates in pairs.items()]
 
 
-def _strongest(links: list[Link], most: int) -> list[Link]:
+def _strongest(links: list[Edge], most: int) -> list[Edge]:
     """Every node keeps its first link before any keeps a second, and so on."""
     seen: Counter[int] = Counter()
     turns = {}

@@ -49,7 +49,7 @@ class Span(NamedTuple):
 Cell: TypeAlias = Sequence[Span]
 
 
-class Passage(list[Span]):
+class RunningText(list[Span]):
     """A cell whose spans run on, with no space between them."""
 
 
@@ -134,7 +134,7 @@ def _html(cell: Cell) -> str:
 
 
 def _gap(cell: Cell) -> str:
-    return "" if isinstance(cell, Passage) else " "
+    return "" if isinstance(cell, RunningText) else " "
 
 
 def _table_html(table: Table) -> str:

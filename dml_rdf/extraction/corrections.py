@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import NamedTuple, cast
 
 from dml_rdf.doctypes.describer import Describer
-from dml_rdf.extraction.corrections_file import Corrections, Row
+from dml_rdf.extraction.corrections_file import Correction, Corrections
 from dml_rdf.model.problems import Reporter
 from dml_rdf.model.terms import BIBO, DCT, FOAF, OWL, RDF, RDF_TYPE, RDFS, SCHEMA, Node, Statement, is_blank
 from dml_rdf.rdfa.output import Output
@@ -27,7 +27,7 @@ class Corrected(NamedTuple):
     """What was done to a work. From this, a collection can tell whether an edit of the file touches it."""
 
     path: str  # of the file of corrections
-    rows: list[Row]
+    rows: list[Correction]
     before: dict[str, list[str]]  # the values that the corrected fields had
 
 
@@ -65,7 +65,7 @@ class Corrector:
         self._describer.out.flush()
         return Corrected(corrections.path, rows, {name: before[name] for name in first_lines})
 
-    def _state(self, field: Field, rows: list[Row], old: Value | None, said: set[str]) -> list[Value]:
+    def _state(self, field: Field, rows: list[Correction], old: Value | None, said: set[str]) -> list[Value]:
         """State the rows' values that are not yet `said`, and return them with their terms."""
         describer, values = self._describer, []
         split = several_names if field.kind is Kind.AGENT else lambda text: text.split("; ")  # as a catalogue has lists

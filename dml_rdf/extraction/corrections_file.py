@@ -26,8 +26,12 @@ _IRI = re.compile(r"[A-Za-z][\w+.-]+:")  # one letter would be a drive
 _MANGLED = re.compile(r"\d[.,]\d+E\+\d+|\d\d?-[A-Z][a-z]{2}|[A-Z][a-z]{2}-\d\d|\d\d?([/.])\d\d?\1\d{4}")
 _VAGUE_DATE = re.compile(r"(?!.*\d[./-]\d\d?[./-]\d).*\b\d{4}s?\b.*")  # such as "Spring 1999" or "1850-1860"
 
+_Line = tuple[int, list[str] | csv.Error]  # its number, and its cells or its fault
 
-class Row(NamedTuple):
+
+class Correction(NamedTuple):
+    """One row of the file."""
+
     document: str  # as it is written, like the next three
     field: str
     was: str
@@ -59,7 +63,7 @@ class Corrections:
     def __init__(self, path: str) -> None:
         self.path = path
         self.rows = list(_rows(path))
-        self._index: dict[tuple[str, str, str], list[Row]] = {}
+        self._index: dict[tuple[str, str, str], list[Correction]] = {}
         for row in self.rows:
             name = row.document and _name(row.document, os.path.dirname(path))
             alike = self._index.setdefault((name, row.field, row.was and comparable(row.field, row.was)), [])
@@ -76,13 +80,13 @@ class Corrections:
         names = [_name(iri), _name(iri if is_record else path), ""]  # a record shares its path with others
         return [name for name in dict.fromkeys(names) if name in self._names]
 
-    def rows_for(self, names: Sequence[str], field: str, was: str | None = None) -> list[Row]:
+    def rows_for(self, names: Sequence[str], field: str, was: str | None = None) -> list[Correction]:
         """The rows that set a field, or that replace its value `was`. A work's own rows beat those for every work."""
         key = "" if was is None else comparable(field, was)
         own = [row for name in names if name for row in self._index.get((name, field, key), ())]
         return sorted(own, key=lambda row: row.line) or self._index.get(("", field, key), [])
 
-    def touching(self, names: Sequence[str], values: Mapping[str, Sequence[str]]) -> list[Row]:
+    def touching(self, names: Sequence[str], values: Mapping[str, Sequence[str]]) -> list[Correction]:
         """All the rows that match a work, whose record has these `values` before it is corrected."""
         asked = ((field, was) for field in sorted(self.fields) for was in (None, *values.get(field, ())))
         return [row for field, was in asked for row in self.rows_for(names, field, was)]
@@ -112,7 +116,7 @@ def _refusal(path: str, line: int, cause: str) -> UsageError:
     return UsageError(printable(f"{path}:{line}: {cause}"))
 
 
-def _lines(text: str, delimiter: str) -> Iterator[tuple[int, list[str] | csv.Error]]:
+def _lines(text: str, delimiter: str) -> Iterator[_Line]:
     """The cells of each row that has any, or its fault, with the line on which it begins."""
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True)
     line = 1
@@ -125,7 +129,7 @@ def _lines(text: str, delimiter: str) -> Iterator[tuple[int, list[str] | csv.Err
         yield line, fault
 
 
-def _rows(path: str) -> Iterator[Row]:
+def _rows(path: str) -> Iterator[Correction]:
     try:
         data = Path(path).read_bytes()
         text = data.decode(json.detect_encoding(data))  # UTF-8 or UTF-16, with or without a byte order mark
@@ -147,7 +151,7 @@ def _rows(path: str) -> Iterator[Row]:
     raise _refusal(path, 1, f"no header names the columns; begin with the row {','.join(_COLUMNS)}")
 
 
-def _rows_under(header: list[str], lines: Iterator[tuple[int, list[str] | csv.Error]], path: str) -> Iterator[Row]:
+def _rows_under(header: list[str], lines: Iterator[_Line], path: str) -> Iterator[Correction]:
     for line, cells in lines:
         if isinstance(cells, csv.Error):
             raise _refusal(path, line, f'this row is no CSV ({cells}); in a quoted value, write each " twice')
@@ -165,7 +169,7 @@ def _rows_under(header: list[str], lines: Iterator[tuple[int, list[str] | csv.Er
             cause = value and _wrong_value(FIELDS[field.lower()], value)
         if cause:
             raise _refusal(path, line, cause)
-        yield Row(document, field.lower(), was, value, line)
+        yield Correction(document, field.lower(), was, value, line)
 
 
 def _wrong_field(name: str) -> str:

@@ -16,7 +16,7 @@ from starlette.responses import Response
 from dml_rdf.model.problems import UsageError, printable, quoted
 from dml_rdf.server.backend import Queries, service_description
 from dml_rdf.server.guard import LARGEST_REQUEST, too_large
-from dml_rdf.server.pool import Pool
+from dml_rdf.server.pool import RequestPool
 from dml_rdf.sparql.query import Query, QueryCrashed, QueryError
 from dml_rdf.workers import Worker
 from dml_rdf.writers.errors import WriteError
@@ -127,7 +127,7 @@ def _not_acceptable() -> HTTPException:
 class Endpoint:
     """The handlers of the routes that run a query."""
 
-    def __init__(self, queries: Queries, pool: Pool) -> None:
+    def __init__(self, queries: Queries, pool: RequestPool) -> None:
         self._queries, self._pool = queries, pool
 
     async def sparql(self, request: Request) -> Response:

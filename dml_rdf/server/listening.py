@@ -18,7 +18,7 @@ from dml_rdf.collection.store.database import last_change
 from dml_rdf.model.problems import Failure, printable
 from dml_rdf.server.backend import Queries
 from dml_rdf.server.guard import LARGEST_REQUEST, Guard, is_loopback
-from dml_rdf.server.pool import Pool
+from dml_rdf.server.pool import RequestPool
 from dml_rdf.server.routes import PAGES, application
 from dml_rdf.server.views import Address
 
@@ -101,7 +101,7 @@ def serve_collection(
     """Serve until Ctrl-C or SIGTERM. `title` heads the pages, and `name` is what the user gave as the address."""
     for mended in Index(folder).verify():
         tell(mended)
-    with closing(Pool(timeout)) as pool, kept_warm(folder, timeout):
+    with closing(RequestPool(timeout)) as pool, kept_warm(folder, timeout):
         address, port = listener.getsockname()[:2]
         config = uvicorn.Config(
             Guard(application(folder, title, pool, Queries(folder, timeout), has_originals), name, address, origins),

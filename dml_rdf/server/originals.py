@@ -10,7 +10,7 @@ from starlette.exceptions import HTTPException
 
 from dml_rdf.collection.harvest.sources import scan_in
 from dml_rdf.collection.library.library import Library
-from dml_rdf.collection.library.works import Origin
+from dml_rdf.collection.library.works import WorkOrigin
 from dml_rdf.extraction.planning import split
 from dml_rdf.markup.decoding import read_chunks
 from dml_rdf.model.document import Document
@@ -41,7 +41,7 @@ def original_link(library: Library, iri: str, line: int = 0) -> OriginalLink | N
     return OriginalLink(f"{address}#page={line}", f"PDF, page {line}") if line else OriginalLink(address, "PDF")
 
 
-def checked_origin(library: Library, iri: str) -> Origin:
+def checked_origin(library: Library, iri: str) -> WorkOrigin:
     """Where the work lies, if its file is still the one that was harvested. Another may have taken its name."""
     if not (origin := library.origin(iri)):
         raise HTTPException(404, "the collection lists no file on this machine for that work")
@@ -50,7 +50,7 @@ def checked_origin(library: Library, iri: str) -> Origin:
     return origin
 
 
-def unpack(origin: Origin) -> tuple[str, bytes]:
+def unpack(origin: WorkOrigin) -> tuple[str, bytes]:
     """The name and content of a work that is packed, or is one record of many."""
     name = os.path.basename(origin.path).removesuffix(".gz")
     iri = origin.iri.rpartition("/")[0]  # of its file, if it is a record
@@ -70,7 +70,7 @@ def unpack(origin: Origin) -> tuple[str, bytes]:
             raise Failure(failure.problem(name).message) from None
 
 
-def headers_for(origin: Origin, name: str) -> dict[str, str]:
+def headers_for(origin: WorkOrigin, name: str) -> dict[str, str]:
     """A PDF opens in the browser's viewer. All else is saved, so that none of its scripts runs as one of ours."""
     disposition, media_type = ("inline", "pdf") if origin.kind == "pdf" else ("attachment", "octet-stream")
     return {

@@ -27,7 +27,9 @@ def _overloaded() -> HTTPException:
     return HTTPException(503, "the endpoint is overloaded; try again shortly", {"Retry-After": "5"})
 
 
-class Pool:
+class RequestPool:
+    """Gives each request a child of its own, in turn, and refuses it if too many are waiting."""
+
     def __init__(self, timeout: float) -> None:
         self._longest_wait = timeout + _PATIENCE
         self._workers = WorkerPool()

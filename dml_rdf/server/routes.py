@@ -17,13 +17,13 @@ from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 
 from dml_rdf.collection.library.library import Library, open_library
-from dml_rdf.collection.library.works import Origin
+from dml_rdf.collection.library.works import WorkOrigin
 from dml_rdf.model.problems import Failure, UsageError, printable
 from dml_rdf.server import catalogue_pages, document_pages, originals, statement_pages
 from dml_rdf.server.backend import Queries, catalogue_file
 from dml_rdf.server.endpoint import Endpoint
 from dml_rdf.server.guard import refusal
-from dml_rdf.server.pool import Pool
+from dml_rdf.server.pool import RequestPool
 from dml_rdf.server.views import FACETS_WITH_PAGES, Address, View, templates
 from dml_rdf.workers import WorkerDied
 from dml_rdf.writers.rows.formats import CATALOGUE_FORMATS
@@ -74,7 +74,7 @@ def _as_http_error(request: Request, error: Exception) -> HTTPException:
 class _Site:
     """The handlers of the pages, the downloads and the errors."""
 
-    def __init__(self, folder: str, name: str, pool: Pool, timeout: float, has_originals: bool) -> None:
+    def __init__(self, folder: str, name: str, pool: RequestPool, timeout: float, has_originals: bool) -> None:
         self._folder, self._pool, self._timeout, self._has_originals = folder, pool, timeout, has_originals
         self._templates = templates(name)
 
@@ -97,7 +97,7 @@ class _Site:
     async def original(self, request: Request) -> Response:
         """Answer with a work's own file. A child takes it out of an archive or a file of records."""
 
-        def find() -> Origin:
+        def find() -> WorkOrigin:
             with open_library(self._folder, self._timeout) as library:
                 return originals.checked_origin(library, _address_of(request).required("iri"))
 
@@ -127,7 +127,7 @@ class _Site:
         return Response(text.encode(errors="replace"), media_type=view.media_type, **keywords)  # paths may not be UTF-8
 
 
-def application(folder: str, name: str, pool: Pool, queries: Queries, has_originals: bool) -> Starlette:
+def application(folder: str, name: str, pool: RequestPool, queries: Queries, has_originals: bool) -> Starlette:
     """The site and the endpoint of the collection in `folder`. `name` heads every page."""
     endpoint, site = Endpoint(queries, pool), _Site(folder, name, pool, queries.timeout, has_originals)
     downloads = [format for format in CATALOGUE_FORMATS.values() if format.suffix in catalogue_pages.DOWNLOADS]

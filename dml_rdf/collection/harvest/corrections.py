@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from dml_rdf.collection.harvest.sources import StoredSource
 from dml_rdf.collection.store.derived import compact_json
-from dml_rdf.extraction.corrections_file import Corrections, Row, read_corrections
+from dml_rdf.extraction.corrections_file import Correction, Corrections, read_corrections
 from dml_rdf.model.problems import Problem, UsageError
 
 _WORKS = """
@@ -24,7 +24,7 @@ class _Work(NamedTuple):
     file: int
     iri: str
     corrected: str | None  # a `Corrected` as JSON
-    rows: list[Row]  # that match it now
+    rows: list[Correction]  # that match it now
 
 
 def _works(database: sqlite3.Connection, sources: list[int], corrections: Corrections | None) -> Iterator[_Work]:

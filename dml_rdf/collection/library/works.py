@@ -48,7 +48,7 @@ class Count(NamedTuple):
     order: str = ""  # the label as it is sorted and looked up
 
 
-class Origin(NamedTuple):
+class WorkOrigin(NamedTuple):
     """Where on this machine a work was read from."""
 
     iri: str
@@ -100,10 +100,10 @@ class Works(Matching):
             for (iri,) in self.database.execute(f"SELECT iri FROM documents WHERE id IN ({chosen})", (limit, offset))
         ]
 
-    def origin(self, iri: str) -> Origin | None:
+    def origin(self, iri: str) -> WorkOrigin | None:
         """Tell where a work, or a chapter's book, was read from. One from the web or from a crawl has no such place."""
         row = self.database.execute(_ORIGIN, [storable(iri)]).fetchone()
-        return row and Origin._make([*map(os.fsdecode, row[:-1]), bool(row[-1])])
+        return row and WorkOrigin._make([*map(os.fsdecode, row[:-1]), bool(row[-1])])
 
     @kept(1)
     def lacking(self) -> dict[str, int]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from dml_rdf.model.terms import Statement
 
 
-class Found(NamedTuple):
+class FieldValues(NamedTuple):
     """The values of one field of the record."""
 
     texts: list[str]
@@ -32,7 +32,7 @@ class Paragraph(NamedTuple):
 class Content:
     xmp: list[Statement] = field(default_factory=list)
     xmp_fault: str = ""  # why it is left out
-    record: dict[str, Found] = field(default_factory=dict)
+    record: dict[str, FieldValues] = field(default_factory=dict)
     body: list[Heading | Paragraph] = field(default_factory=list)
     links: dict[str, int] = field(default_factory=dict)  # addresses and cited DOIs, each with its first page
     unread_pages: list[int] = field(default_factory=list)  # those that are scanned or garbled

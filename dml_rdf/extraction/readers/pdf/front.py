@@ -9,7 +9,7 @@ from typing import NamedTuple
 from dml_rdf.doctypes.page.bylines import LEAD_IN, is_personal_name
 from dml_rdf.doctypes.page.titles import letters, words
 from dml_rdf.extraction.readers.pdf.body import dois_in, hyphen_mender, paragraphs
-from dml_rdf.extraction.readers.pdf.content import Found
+from dml_rdf.extraction.readers.pdf.content import FieldValues
 from dml_rdf.extraction.readers.pdf.page import Line, Page
 from dml_rdf.record.dates import find_dates, read_date
 from dml_rdf.record.names import PARTICLES, SUFFIX, is_body
@@ -72,7 +72,7 @@ _ARXIV = re.compile(r"arXiv: ?(\d{4}\.\d{4,5}|[a-z.-]+/\d{7})v\d", re.IGNORECASE
 _REFERENCES = re.compile(r"(?im)^[\d. ]*(?:references|bibliography|works cited|literature)$")
 
 
-class Head(NamedTuple):
+class TitleBlock(NamedTuple):
     """The title and the names under it."""
 
     page: Page
@@ -85,7 +85,7 @@ def text_of(page: Page) -> str:
     return "\n".join([*page.margin_notes, *(line.text for line in page.lines)])
 
 
-def find_head(pages: Iterator[Page], declared_titles: list[str]) -> Head | None:
+def find_head(pages: Iterator[Page], declared_titles: list[str]) -> TitleBlock | None:
     """The head of the first page that has one, or of a later page if that one is a cover."""
     heads = filter(None, (_head_of(page, declared_titles) for page in pages))
     head = next((one for one in heads if one.names or one.page.number == 1), None)  # others are mere headings
@@ -130,7 +130,7 @@ def _may_be_title(block: list[Line]) -> bool:
     return len(text) < 300 and bool(re.search(r"[^\W\d]{3}", text)) and not _NO_TITLE.match(text) and "@" not in text
 
 
-def _head_of(page: Page, declared_titles: list[str]) -> Head | None:
+def _head_of(page: Page, declared_titles: list[str]) -> TitleBlock | None:
     """The largest text is the title, unless the file declares a nearly as large one."""
     titles = [letters(title) for title in declared_titles if len(title.split()) > 2]
     declared = [block for title in titles for block in _showing(title, page.styled_lines)][:2]
@@ -155,7 +155,7 @@ def _head_of(page: Page, declared_titles: list[str]) -> Head | None:
     block, names = next((found for found in bylines if found[1]), (blocks[0], []))
     title = re.sub(r"(?:\^[^^]\s*)+$|\^?[∗⋆†‡]|\^\*?", "", " ".join(map(page.spelt_out, block))).replace("|", " ")
     title = re.sub(r" (?=:|-\w)", "", " ".join(hyphen_mender(text_of(page))(title).split()))
-    return Head(page, title, names, block[0].size > median(line.size for line in page.styled_lines))
+    return TitleBlock(page, title, names, block[0].size > median(line.size for line in page.styled_lines))
 
 
 def _is_prose(text: str) -> bool:
@@ -221,7 +221,7 @@ def _names_in(text: str) -> list[str]:
     return names
 
 
-def find_date(pages: list[Page]) -> Found | None:
+def find_date(pages: list[Page]) -> FieldValues | None:
     """The date on the line that most clearly dates the work. A year in running text does not count."""
     lines = [(line, page.number) for page in pages for line in _before_references(page).split("\n")]
     dated = [
@@ -234,9 +234,9 @@ def find_date(pages: list[Page]) -> Found | None:
             if (match := clue.search(line)) and (match[0] or not _is_prose(line)):
                 rest = line[match.end() :]
                 if days := find_dates(rest):
-                    return Found([days[0][1][0]], number)
+                    return FieldValues([days[0][1][0]], number)
                 if year := _YEAR.search(rest):
-                    return Found([month[0] if (month := read_date(year[0])) else year[2]], number)
+                    return FieldValues([month[0] if (month := read_date(year[0])) else year[2]], number)
     return None
 
 
@@ -244,7 +244,7 @@ def _before_references(page: Page) -> str:
     return _REFERENCES.split(text_of(page), 1)[0]
 
 
-def find_identifiers(pages: list[Page]) -> Found | None:
+def find_identifiers(pages: list[Page]) -> FieldValues | None:
     """The first DOI outside running text and references, and the number in arXiv's stamp."""
     for page in reversed(pages):
         lines = _before_references(page).split("\n")
@@ -256,11 +256,11 @@ def find_identifiers(pages: list[Page]) -> Found | None:
         ]
         stamps = [f"arXiv:{match[1]}" for line in lines if (match := _ARXIV.match(line))]
         if dois or stamps:
-            return Found(dois[:1] + stamps[:1], page.number)
+            return FieldValues(dois[:1] + stamps[:1], page.number)
     return None
 
 
-def find_abstract(page: Page) -> Found | None:
+def find_abstract(page: Page) -> FieldValues | None:
     """The text after the word "Abstract", as far as it keeps its size and no other heading comes."""
     lines = page.styled_lines
     start = next((n for n, line in enumerate(lines) if _ABSTRACT.match(line.text)), len(lines))
@@ -276,4 +276,4 @@ def find_abstract(page: Page) -> Found | None:
             continue
         break
     abstract = _ABSTRACT.sub("", texts[0], 1) + " " + " ".join(texts[1:]) if texts else ""
-    return Found([hyphen_mender(text_of(page))(abstract)], page.number) if len(abstract) > 20 else None
+    return FieldValues([hyphen_mender(text_of(page))(abstract)], page.number) if len(abstract) > 20 else None

@@ -13,8 +13,15 @@ import pypdfium2.raw as pdfium
 from dml_rdf.doctypes.page.bylines import is_personal_name, people
 from dml_rdf.doctypes.page.titles import letters, words
 from dml_rdf.extraction.readers.pdf.body import dois_in
-from dml_rdf.extraction.readers.pdf.content import Found
-from dml_rdf.extraction.readers.pdf.front import Head, find_abstract, find_date, find_head, find_identifiers, text_of
+from dml_rdf.extraction.readers.pdf.content import FieldValues
+from dml_rdf.extraction.readers.pdf.front import (
+    TitleBlock,
+    find_abstract,
+    find_date,
+    find_head,
+    find_identifiers,
+    text_of,
+)
 from dml_rdf.extraction.readers.pdf.page import Page
 from dml_rdf.markup.reader import Reader
 from dml_rdf.model.document import Document
@@ -93,18 +100,19 @@ def declared_values(xmp: list[Statement], info: dict[str, str]) -> Declared:
     return declared
 
 
-def find_record(pages: Iterator[Page], front: list[Page], declared: Declared) -> dict[str, Found]:
+def find_record(pages: Iterator[Page], front: list[Page], declared: Declared) -> dict[str, FieldValues]:
     """The fields of the record. `pages` gives the first pages, and adds to `front` each that is asked for."""
     head = find_head(pages, declared["title"])
     if head is None:  # a scan: nothing bears the file out, so only what looks like a title and names is a guess
         titles = [title for title in declared["title"] if not _JUNK_TITLE.search(title.strip())]
         names = [name for name in declared["creator"] if is_personal_name(name.replace(",", ""))]
-        return {"title": Found(titles), "creators": Found(names)} | _declared_only(declared, "") if titles else {}
+        guessed = {"title": FieldValues(titles), "creators": FieldValues(names)}
+        return guessed | _declared_only(declared, "") if titles else {}
     front = list(takewhile(lambda page: page.number <= head.page.number, front))
     shown, number = "\n".join(map(text_of, front)), head.page.number
     guesses = {
-        "title": Found([head.title], number),
-        "creators": Found(head.names, number),
+        "title": FieldValues([head.title], number),
+        "creators": FieldValues(head.names, number),
         "date": find_date(front),
         "identifiers": find_identifiers(front),
         "abstract": find_abstract(head.page),
@@ -113,15 +121,15 @@ def find_record(pages: Iterator[Page], front: list[Page], declared: Declared) ->
     names, shown_words = declared["creator"], set(words(shown))
     are_shown = all(" " in name and {word for word in words(name) if word[2:]} <= shown_words for name in names)
     if names and are_shown and len(names) >= len(head.names):
-        record["creators"] = Found(names, number, False)
+        record["creators"] = FieldValues(names, number, False)
     if title := next((title for title in declared["title"] if _is_borne_out(title, head)), None):
-        record["title"] = Found([title], number, False)
+        record["title"] = FieldValues([title], number, False)
     if title or any(doi.lower() in shown.lower() for doi in _declared_dois(declared)):
         record |= _declared_only(declared, shown)
     return record
 
 
-def _is_borne_out(title: str, head: Head) -> bool:
+def _is_borne_out(title: str, head: TitleBlock) -> bool:
     """Whether the declared title is the one that is shown, perhaps with the lines around that one."""
     declared, shown = letters(title), letters(head.title)
     return declared == shown or (shown in declared and declared in letters(text_of(head.page)))
@@ -131,7 +139,7 @@ def _declared_dois(declared: Declared) -> list[str]:
     return list(dois_in(" ".join(declared.get("doi", []) + declared.get("identifier", []))))[:1]
 
 
-def _declared_only(declared: Declared, shown: str) -> dict[str, Found]:
+def _declared_only(declared: Declared, shown: str) -> dict[str, FieldValues]:
     """The other fields of a file that has earned trust. Its `dc:date` is often the day on which it was made."""
     values = {"type": ["article-journal"] if declared.get("publicationName") and declared.get("volume") else []}
     values |= {name: declared.get(key, []) for name, key in _DECLARED_ONLY.items()}
@@ -140,4 +148,4 @@ def _declared_only(declared: Declared, shown: str) -> dict[str, Found]:
     values |= {"date": list(filter(read_date, dates)), "identifiers": _declared_dois(declared)}
     if not values["pages"] and declared.get("startingPage"):
         values["pages"] = ["-".join(declared["startingPage"][:1] + declared.get("endingPage", [])[:1])]
-    return {name: Found(texts, 1, False) for name, texts in values.items() if texts}
+    return {name: FieldValues(texts, 1, False) for name, texts in values.items() if texts}
