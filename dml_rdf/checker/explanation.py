@@ -47,7 +47,8 @@ class _Listener(Reporter):
 
 
 def _keys(statement: Statement) -> list[tuple[object, ...]]:
-    """What to know a statement by, best first. A pattern's copy has another subject; enrichment changes values."""
+    """The keys by which a statement is traced to its element, best first."""
+    # A pattern's copy has another subject, and enrichment changes values.
     subject, predicate, value, *place = statement
     return [statement, (None, predicate, value, *place), (subject, predicate, None, *place)]
 

@@ -42,7 +42,8 @@ class ExplanationView:
         return "\n".join(map(printable, lines))
 
     def html(self) -> str:
-        """Pointing at a row marks both its halves, and in blue the element that set its subject. It needs no script."""
+        """The elements as rows of HTML, which need no script."""
+        # Pointing at a row marks both its halves, and in blue the element that set its subject.
         shown = self._elements[:MOST_ELEMENTS]
         numbers = {one: number for number, one in enumerate(shown)}
         setters = {one: numbers[one.setter] for one in shown if one.setter in numbers and one.setter is not one}

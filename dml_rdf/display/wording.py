@@ -11,18 +11,18 @@ LONGEST_VALUE = 200
 
 
 def clipped(text: str, most: int = LONGEST_VALUE) -> str:
-    """On one line. The cost does not depend on the length of `text`."""
+    """The text on one line, cut to `most` characters. The cost does not depend on the length of `text`."""
     start = " ".join(text[: most * 10].split())
     return start if len(start) <= most and len(text) <= most * 10 else start[: most - 1].rstrip() + "…"
 
 
 def clipped_name(name: str, most: int = LONGEST_VALUE) -> str:
-    """A long IRI or path loses its middle, as its end is what tells it from others."""
+    """An IRI or path, without its middle if it is long: its end is what tells it from others."""
     return name if len(name) <= most else name[: most // 3] + "…" + name[most // 3 + 1 - most :]
 
 
 def short_path(path: str) -> str:
-    """Relative to the working directory, if that is shorter and goes up by two folders at most."""
+    """The path relative to the working directory, if that is shorter and goes up by two folders at most."""
     if not os.path.isabs(path):
         return path
     try:
@@ -49,7 +49,7 @@ def file_name(path: str, folder: str) -> Span:
 
 
 def place(source: str, line: int, beside: str = "") -> Span:
-    """A file in or below the folder of the document `beside` is named from there."""
+    """A file and line. A file in or below the folder of the document `beside` is named from there."""
     folder = os.path.join(os.path.dirname(beside), "")
     if folder and source.startswith(folder):
         return Span(f"{source.removeprefix(folder)}:{line}", "place", short_path(source))

@@ -91,7 +91,8 @@ class Shapes:
         return []
 
     def _is_new(self, subject: Node, predicate: Node, value: Term) -> bool:
-        """Only recent statements are remembered, so that memory stays flat."""
+        """Remember a triple, and say whether it is new."""
+        # Only recent statements are remembered, so that memory stays flat.
         triple = (subject, predicate, value)
         if triple in self._recent:
             return False

@@ -14,25 +14,25 @@ _URL = re.compile(r"(?i)[a-z][a-z0-9+.-]*://[^\s<>]+")
 
 
 def bare_doi(text: str) -> str | None:
-    """The DOI that the text is, in any of its spellings, as `10.1000/x`."""
+    """A DOI in any of its spellings as `10.1000/x`; None if the text is no DOI."""
     match = DOI.fullmatch(text.strip())
     return match and (unquote(match["doi"]) if match["url"] else match["doi"])
 
 
 def doi_address(text: str) -> str | None:
-    """The DOI that the text is, as `https://doi.org/10.1000/x`."""
+    """A DOI in any of its spellings as `https://doi.org/10.1000/x`; None if the text is no DOI."""
     doi = bare_doi(text)
     return doi and "https://doi.org/" + quote(doi, safe="/:;()@!$&'*+,=", errors="replace")
 
 
 def doi_iri(text: str) -> Node | None:
-    """The one IRI of the DOI that the text is. DOIs ignore case and IRIs do not, so it is in lower case."""
+    """The address of a DOI, for use as a node. DOIs ignore case and IRIs do not, so it is in lower case."""
     doi = bare_doi(text)
     return doi and doi_address(doi.lower())
 
 
 def orcid_address(text: str, is_labelled: bool = True) -> str | None:
-    """The ORCID that the text is, as `https://orcid.org/...`.
+    """An ORCID in any of its spellings as `https://orcid.org/...`; None if the text is no ORCID.
 
     Other numbers have the same form, so unless the source says that it is one, the text itself has to.
     """
@@ -49,5 +49,5 @@ def bare_isbn(text: str) -> str | None:
 
 
 def bare_url(text: str) -> Node | None:
-    """The IRI that the text is, if it is an absolute URL and nothing else."""
+    """The text as an IRI, if it is an absolute URL and nothing else."""
     return repair(text) if _URL.fullmatch(text := text.strip()) else None

@@ -41,7 +41,8 @@ def open_destination(path: str | None) -> Iterator[Destination]:
 
 
 def _unwritable(error: OSError, path: str) -> OSError:
-    """It stays the same kind of `OSError` for programs that catch that, and is one of our errors too."""
+    """The error for a file that cannot be written."""
+    # It stays the same kind of `OSError` for programs that catch that, and is one of our errors too.
     kind = type(OSError(error.errno, ""))
     failure: OSError = type(kind.__name__, (kind, Error), {})(error.errno, f"cannot be written: {error.strerror}", path)
     return failure

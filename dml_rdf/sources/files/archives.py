@@ -82,7 +82,8 @@ class _Contents:
         self._links[_normal(name)] = _normal(posixpath.join(posixpath.dirname(name), target))
 
     def _follow_links(self) -> None:
-        """As in a folder, a link to a file is a file, and a broken one matters only if it names a document."""
+        """Add each link as the member that it leads to."""
+        # As in a folder, a link to a file is a file, and a broken one matters only if it names a document.
         for name, target in self._links.items():
             for _ in range(40):
                 target = self._links.get(target, target) if target not in self.members else target
