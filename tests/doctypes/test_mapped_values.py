@@ -266,3 +266,8 @@ def test_a_footnote_mark_is_raised_and_a_date_may_be_an_attribute():
     result = read(jats('In 1990<xref ref-type="fn">1</xref> it rained.', dates), text=True)
     assert result.record["date"] == "2020-11-05"
     assert "In 1990¹ it rained." in [str(one.object) for one in result.statements]
+
+
+def test_a_label_is_given_once_even_if_the_entry_begins_with_its_digits():
+    markup = tei('<listBibl><bibl n="1">1993 report</bibl><bibl n="2">[2] Eels</bibl></listBibl>')
+    assert objects(markup, "bibliographicCitation") == ["1 1993 report", "[2] Eels"]

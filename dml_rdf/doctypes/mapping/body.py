@@ -24,6 +24,7 @@ _CLASSES = {  # by table. An element that two tables select belongs to the later
     "citations": OTHER_PART,
 }
 _KINDS = {"figures": "figure", "tables": "figure", "footnotes": "note"}  # unless [layout] gives another
+_words = re.compile(r"\w+").findall
 _BETWEEN_ADDRESSES = re.compile(r"\s+(?=#|https?:)")
 
 
@@ -166,7 +167,7 @@ class Body:
             describer.media(around.iri(media.text, media.element), around.places[media.element])
         if table == "citations":
             text, doi = find("text") or self._finder.whole(element), find("doi")
-            if text and (label := find("label")) and not text.text.lstrip("[(").startswith(label.text.lstrip("[(")):
+            if text and (label := find("label")) and _words(text.text)[:1] != _words(label.text)[:1]:
                 text = text._replace(text=f"{label.text} {text.text}")
             describer.cited_work(around.value(text) if text else None, around.value(doi) if doi else None)
 
