@@ -138,3 +138,16 @@ def test_a_damaged_file_is_a_clear_error(tmp_path, content):
     (tmp_path / "a.docx").write_bytes(content)
     with pytest.raises(dml_rdf.Error, match=r"a\.docx.*(not well-formed|damaged)"):
         dml_rdf.extract(tmp_path / "a.docx", enrich=True)
+
+
+@pytest.mark.parametrize(
+    ("body", "guessed"),
+    [
+        (p(r("Eels", '<w:sz w:val="48"/>')) + p("By Ada Byron") + p("4 May 2020"), ["title", "creators", "date"]),
+        (p("Eels", "Titel") + p("Ada Byron", "Author") + p("4 May 2020", "Date"), []),
+        (p("Eels", "Titel") + SENTENCE, ["date"]),
+    ],
+    ids=["looks", "styles", "the day on which it was made"],
+)
+def test_what_no_style_or_property_declares_is_guessed(tmp_path, body, guessed):
+    assert read(tmp_path, body, core=CORE).record["guessed"] == guessed

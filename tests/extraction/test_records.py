@@ -351,3 +351,17 @@ def test_a_citation_of_crossref_gets_commas(tmp_path):
     )
     result = dml_rdf.extract(write(tmp_path, {"a.xml": content}), enrich=True)
     assert "Holt, 3, 2001" in [str(one.object) for one in result.statements]
+
+
+@pytest.mark.parametrize(("start", "end"), [("&#152;", "&#156;"), ("&lt;&lt;", "&gt;&gt;")])
+def test_marc_loses_the_marks_around_words_that_are_not_sorted_by(tmp_path, start, end):
+    name = f'<datafield tag="100" ind1="1"><subfield code="a">Holt, Ida {start}von{end},</subfield></datafield>'
+    (book,) = catalogued(tmp_path, export(marc("a", f"{start}Der{end} Aal /").replace("</record>", name + "</record>")))
+    assert (book["title"], book["creators"]) == ("Der Aal", ["Holt, Ida von"])
+
+
+def test_a_union_finds_its_second_branch_where_the_first_has_no_child(tmp_path):
+    rules = """root = "item"\n[record]\ntitle = "field[@tag = 'a'] | field[@tag = 'b']"\n"""
+    item = '<item><field tag="b">Eels</field></item>'
+    (record,) = catalogued(tmp_path, item, mappings=write(tmp_path, {"item.toml": rules}))
+    assert record["title"] == "Eels"
