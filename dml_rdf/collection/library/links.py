@@ -3,7 +3,6 @@
 A link is matched to its target when it is read, so a harvest need not revisit the documents that link to a new one.
 """
 
-import json
 import os
 import posixpath
 import sqlite3
@@ -13,7 +12,7 @@ from itertools import accumulate, groupby, takewhile
 from typing import NamedTuple
 from urllib.parse import unquote
 
-from dml_rdf.collection.library.reader import Reader, kept, storable
+from dml_rdf.collection.library.reader import Reader, kept, storable, stored_paths
 from dml_rdf.model.addresses import address_key, lacks_id
 from dml_rdf.model.iri import resolve
 from dml_rdf.record.links import CANONICAL, SITE_SHIFT, address_number, is_renamed, unpack_ids
@@ -44,7 +43,6 @@ ON target.id = iif(published IS NULL, {_NAMED}, coalesce({_FILE_OF_ITS_SITE}, {_
 WHERE {{}} ORDER BY source.path, links.document, position
 """
 _ID = "(SELECT id FROM documents WHERE iri = :{})"
-_paths = lru_cache(maxsize=16)(json.loads)
 
 
 class Link(NamedTuple):
@@ -108,7 +106,7 @@ class Links(Reader):
         for source, target, href, paths, path, line, *numbers in self.database.execute(
             _LINKS.format(condition), parameters
         ):
-            yield Link(source, target, href, _paths(paths)[path], line), numbers[0], numbers[1]
+            yield Link(source, target, href, stored_paths(paths)[path], line), numbers[0], numbers[1]
 
     def _ids_of(self, document: int) -> frozenset[str] | None:
         row = self.database.execute("SELECT ids FROM details WHERE document = ?", [document]).fetchone()

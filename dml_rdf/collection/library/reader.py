@@ -1,11 +1,14 @@
 """What the parts of the library share: an open database, and the answers that are kept between requests."""
 
+import json
 import sqlite3
 from collections.abc import Callable
 from functools import lru_cache, wraps
 from typing import Any, TypeVar, cast
 
 Method = TypeVar("Method", bound=Callable[..., Any])
+
+stored_paths = lru_cache(maxsize=16)(json.loads)  # the files of a document, which many rows in turn repeat
 
 
 class Reader:

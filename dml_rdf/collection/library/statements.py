@@ -3,10 +3,9 @@
 import json
 import re
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
 from typing import Any, NamedTuple
 
-from dml_rdf.collection.library.reader import Reader, kept, storable
+from dml_rdf.collection.library.reader import Reader, kept, storable, stored_paths
 from dml_rdf.collection.store.schema import checksum
 from dml_rdf.model.installed import common_prefixes
 from dml_rdf.model.terms import DC11, DCT, FOAF, RDF_TYPE, RDFS, SCHEMA, SKOS, Node, Statement, is_blank
@@ -20,7 +19,6 @@ _TERMS = (
     "CROSS JOIN terms s ON s.id = subject CROSS JOIN terms p ON p.id = predicate CROSS JOIN terms o ON o.id = object"
 )
 _BATCH = 5_000
-_paths = lru_cache(maxsize=16)(json.loads)
 # The properties that name a resource, best first.
 _NAMING = [DCT + "title", FOAF + "name", SCHEMA + "name", SKOS + "prefLabel", RDFS + "label", DC11 + "title"]
 _NAMING += [SCHEMA + "headline", "http://ogp.me/ns#title", SKOS + "altLabel", CITATION]
@@ -167,7 +165,7 @@ class Statements(Reader):
             f"SELECT {_COLUMNS}, paths FROM ({chosen}) AS statements {_TERMS} "
             f"CROSS JOIN documents ON documents.id = document ORDER BY {order}, position"
         )
-        return (_statement(row, _paths(row[7])) for row in rows)
+        return (_statement(row, stored_paths(row[7])) for row in rows)
 
 
 def _statement(row: Any, paths: list[str]) -> Statement:
