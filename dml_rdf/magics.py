@@ -174,9 +174,8 @@ def _lacks_root(cell: str) -> bool:
 
 def _write_cell(result: Result, format: str | None, output: str | None, graph: str, context: Any, frame: Any) -> None:
     """Write what `dml-rdf extract` would: into the file `output`, or else under the cell."""
-    name = (
-        format if format == ITEMS.name else rdf_format(format or ("jsonld" if context or frame else None), output).name
-    )
+    asked = format or ("jsonld" if context or frame else None)
+    name = ITEMS.name if asked == ITEMS.name else rdf_format(asked, output).name
     text = result.serialize(name, graph, context=context, frame=frame)
     if output and output != "-":
         with open_destination(output) as destination:

@@ -174,9 +174,8 @@ class Collection(Shown):
             with open_destination(os.fspath(output)) as destination:
                 with open_library(self.path) as library:
                     destination.refuse_to_overwrite(library.files_in_use())
-                return self.export(
-                    rdf_format(format, os.fspath(output)).name, destination.file, context=context, frame=frame
-                )
+                name = rdf_format(format, os.fspath(output)).name
+                return self.export(name, destination.file, context=context, frame=frame)
         buffer = io.BytesIO()
         writer = open_writer(rdf_format(format, None), output or buffer, load_json(context), load_json(frame))
         with open_library(self.path) as library:

@@ -68,8 +68,7 @@ def search(
         Hits.of([hit._replace(section_title=" › ".join(hit.trail[bool(hit.title) :])) for hit in found]).write()
     if not found:
         messages.say("Nothing was found.")
-    for note in notes:
-        messages.say(note)
+    messages.say(*notes)
     sys.exit(messages.has_failed)
 
 
@@ -94,8 +93,7 @@ def links(sources: tuple[str, ...], collection: str | None, broken: bool, format
         found.write(format=format)
     else:
         messages.say("No link is broken." if broken else "No document links to another.")
-    for note in found.notes:
-        messages.say(note)
+    messages.say(*found.notes)
     sys.exit(messages.has_failed)
 
 

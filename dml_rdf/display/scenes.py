@@ -51,7 +51,7 @@ def compose(
     max_nodes: int,
     base: str = "",
 ) -> Scene:
-    """`base` is the IRI that a relative `focus` starts from."""
+    """Choose what to draw of some statements. `base` is the IRI that a relative `focus` starts from."""
     for name, number, least in (("depth", depth, 0), ("max_nodes", max_nodes, 1)):
         if not hasattr(number, "__index__") or number < least:
             raise UsageError(f"{name} must be a whole number from {least} up, not {number!r}")
@@ -116,7 +116,7 @@ def _find(name: str, statements: Sequence[Statement], prefixes: Mapping[str, str
 
 
 def _is_link(predicate: str, value: object, centre: str | None) -> bool:
-    """A class is a colour, not a node, unless it is the focus."""
+    """Whether a statement is drawn as an arrow. A class is a colour, not a node, unless it is the focus."""
     return isinstance(value, str) and (predicate != RDF_TYPE or value == centre)
 
 
@@ -161,17 +161,13 @@ def _card(node: str, about: Description, kind: str, names: Names, *, is_focus: b
 def _links(
     nodes: Mapping[str, int], descriptions: Mapping[str, Description], names: Names, centre: str | None
 ) -> list[Edge]:
-    """One for all the statements from one node to another."""
+    """An edge for each pair of nodes, which stands for all the statements from the one to the other."""
     pairs: dict[tuple[int, int], list[str]] = {}
     for subject, about in descriptions.items():
         for predicate, values in about.items():
             for value in values:
-                if (
-                    isinstance(value, str)
-                    and value in nodes
-                    and value != subject
-                    and _is_link(predicate, value, centre)
-                ):
+                is_drawn = value != subject and _is_link(predicate, value, centre)
+                if is_drawn and isinstance(value, str) and value in nodes:
                     pairs.setdefault((nodes[subject], nodes[value]), []).append(clipped(names.brief(predicate), 32))
     for predicates in pairs.values():
         if len(predicates) > _MOST_PREDICATES:
@@ -180,7 +176,7 @@ def _links(
 
 
 def _strongest(links: list[Edge], most: int) -> list[Edge]:
-    """Every node keeps its first link before any keeps a second, and so on."""
+    """The `most` links to draw. Every node keeps its first link before any keeps a second, and so on."""
     seen: Counter[int] = Counter()
     turns = {}
     for link in links:

@@ -103,10 +103,9 @@ class Links(Reader):
 
     def _found(self, condition: str, parameters: dict[str, str]) -> Iterator[tuple[Link, int | None, int | None]]:
         """Each link, with its target's id, and the number of its site if it leads from a published page to a file."""
-        for source, target, href, paths, path, line, *numbers in self.database.execute(
-            _LINKS.format(condition), parameters
-        ):
-            yield Link(source, target, href, stored_paths(paths)[path], line), numbers[0], numbers[1]
+        rows = self.database.execute(_LINKS.format(condition), parameters)
+        for source, target, href, paths, path, line, target_id, site in rows:
+            yield Link(source, target, href, stored_paths(paths)[path], line), target_id, site
 
     def _ids_of(self, document: int) -> frozenset[str] | None:
         row = self.database.execute("SELECT ids FROM details WHERE document = ?", [document]).fetchone()
@@ -115,9 +114,8 @@ class Links(Reader):
     def _is_copy(self, iri: str) -> bool:
         """Whether a document is a page that was saved from the web: under another name, or without its site."""
         address = "SELECT json_extract(record, '$.url') FROM details JOIN records USING (document) WHERE kind = 'html'"
-        (url,) = self.database.execute(
-            f"SELECT ({address} AND document = {_ID.format('iri')})", {"iri": iri}
-        ).fetchone()
+        select = f"SELECT ({address} AND document = {_ID.format('iri')})"
+        (url,) = self.database.execute(select, {"iri": iri}).fetchone()
         return bool(url and iri.startswith("file:") and is_renamed(iri, url)) or self._is_saved_alone(iri)
 
     def _is_saved_alone(self, origin: int | str) -> bool:
@@ -184,7 +182,5 @@ def _is_missing(href: str, roots: dict[str, _Root]) -> bool:
 
 
 def _is_in_archive(folder: str, names: list[str]) -> bool:
-    folders = accumulate(
-        takewhile(lambda name: name == os.path.basename(name), names[:-1]), os.path.join, initial=folder
-    )
-    return any(map(os.path.isfile, folders))
+    steps = takewhile(lambda name: name == os.path.basename(name), names[:-1])
+    return any(map(os.path.isfile, accumulate(steps, os.path.join, initial=folder)))

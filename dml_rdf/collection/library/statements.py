@@ -34,9 +34,8 @@ class Overview(NamedTuple):
 class Statements(Reader):
     def graphs(self, iri: str | None = None) -> Iterator[tuple[str, list[Statement]]]:
         """Yield batches of statements with their document's IRI: of one document, or of all by their paths."""
-        chosen = "SELECT id, iri, paths FROM documents WHERE size AND " + (
-            "iri = ?" if iri else "? IS NULL ORDER BY path"
-        )
+        which = "iri = ?" if iri else "? IS NULL ORDER BY path"
+        chosen = f"SELECT id, iri, paths FROM documents WHERE size AND {which}"
         statements = f"SELECT {_COLUMNS} FROM statements {_TERMS} WHERE document = ? ORDER BY position"
         for document, name, paths in self.database.execute(chosen, [iri]):
             rows, files = self.database.execute(statements, [document]), json.loads(paths)
@@ -55,9 +54,8 @@ class Statements(Reader):
                 terms = [term for iri in self._meanings(name) for term in self.term_ids(iri)]
                 terms += self.term_ids(name, of_literals=True) if role == "object" else []
                 # A predicate has many more statements than a subject or an object; a plus keeps SQLite off its index.
-                conditions.append(
-                    _is_among("+predicate" if role == "predicate" and (subject or value) else role, terms)
-                )
+                column = "+predicate" if role == "predicate" and (subject or value) else role
+                conditions.append(_is_among(column, terms))
         return self._located(f"SELECT * FROM statements WHERE {' AND '.join(conditions)}", "documents.path")
 
     def statements_with(self, role: str, node: Node, offset: int, limit: int) -> tuple[list[Statement], int]:
@@ -65,9 +63,8 @@ class Statements(Reader):
         matching = f"FROM statements WHERE {_is_among(_ROLES[_ROLES.index(role)], self.term_ids(node))}"
         (total,) = self.database.execute(f"SELECT count(*) {matching}").fetchone()
         page = f"SELECT document, position {matching} ORDER BY 1, 2 LIMIT {limit:d} OFFSET {min(offset, total):d}"
-        return list(
-            self._located(f"SELECT * FROM statements WHERE (document, position) IN ({page})", "document")
-        ), total
+        found = self._located(f"SELECT * FROM statements WHERE (document, position) IN ({page})", "document")
+        return list(found), total
 
     @kept(1)
     def overview(self) -> Overview:
@@ -154,9 +151,8 @@ class Statements(Reader):
         if name.startswith("<") and name.endswith(">"):
             return {name[1:-1]}
         prefix, colon, local = name.partition(":")
-        namespaces = [
-            iri for (iri,) in self.database.execute("SELECT iri FROM prefixes WHERE name = ?", [storable(prefix)])
-        ]
+        rows = self.database.execute("SELECT iri FROM prefixes WHERE name = ?", [storable(prefix)])
+        namespaces = [iri for (iri,) in rows]
         namespaces += [common_prefixes()[prefix]] if prefix in common_prefixes() else []
         return {name, *(namespace + local for namespace in namespaces if colon)}
 

@@ -95,10 +95,8 @@ class Works(Matching):
     def work_iris(self, offset: int, limit: int) -> list[str]:
         """List some of the works, in an order that does not change as others are added."""
         chosen = "SELECT document FROM records ORDER BY document LIMIT ? OFFSET ?"
-        return [
-            iri
-            for (iri,) in self.database.execute(f"SELECT iri FROM documents WHERE id IN ({chosen})", (limit, offset))
-        ]
+        rows = self.database.execute(f"SELECT iri FROM documents WHERE id IN ({chosen})", (limit, offset))
+        return [iri for (iri,) in rows]
 
     def origin(self, iri: str) -> WorkOrigin | None:
         """Tell where a work, or a chapter's book, was read from. One from the web or from a crawl has no such place."""

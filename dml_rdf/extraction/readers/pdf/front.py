@@ -39,7 +39,6 @@ _END_OF_BYLINE = re.compile(
 _AFFILIATION = re.compile(
     r"(?i)\b(?:univ\w*|dept|labs?|laborator\w+|research|sciences?|engineering|comput\w+|technolog\w+|\w*systems?|software"
     r"|mathemati\w+|informati\w+|corp\w*|division|faculty|hospital|academy|polytech\w+|[ée]cole|street|avenue|road|usa"
-    r""
     r"|magazine|o\. ?box|revised|received|published|abstract|report|version|edition|draft|thesis|conference|journal"
     r"|introduction|in|on|with|to|from)\b|[@/={}]|\.(?:com|org|edu)"
 )
