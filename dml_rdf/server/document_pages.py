@@ -1,4 +1,4 @@
-"""The pages about one thing: a document, its statements or a resource; and the query editor."""
+"""The page of a document: its record, its text in pages, and its links."""
 
 import re
 from collections import deque
@@ -38,7 +38,8 @@ class Block(NamedTuple):
         return self.paragraph.text if self.paragraph else self.section.title or ""
 
 
-def _document_of(library: Library, here: Address) -> StoredDocument:
+def document_of(library: Library, here: Address) -> StoredDocument:
+    """The document that the parameter `iri` names."""
     iri = here.required("iri")
     if not (document := library.document(iri)):
         raise HTTPException(404, f"the collection has no document {printable(quoted(iri))}")
@@ -211,7 +212,7 @@ def _language(library: Library, document: StoredDocument) -> str:
 
 
 def document(library: Library, here: Address) -> View:
-    found = _document_of(library, here)
+    found = document_of(library, here)
     iri = found.iri
     lists: dict[str, Sequence[Any]] = {
         "chapters": library.parts_of(iri),

@@ -1,13 +1,11 @@
 """The pages about statements: those of a document, of one of its values or of a resource; and the query editor."""
 
-from starlette.exceptions import HTTPException
-
 from dml_rdf.collection.library.library import Library
-from dml_rdf.model.problems import printable, quoted
 from dml_rdf.model.terms import RDF_TYPE, Statement
 from dml_rdf.record.fields import FIELDS, Field
 from dml_rdf.record.statements import SubjectIndex, Value
 from dml_rdf.record.work import Work, about_records
+from dml_rdf.server.document_pages import document_of
 from dml_rdf.server.views import FACETS_WITH_PAGES, Address, Paging, View, paging
 
 _STATEMENTS_A_PAGE = 200
@@ -47,9 +45,8 @@ def _stating(rows: list[Statement], subject: str, field: Field, value: Value) ->
 
 def statements(library: Library, here: Address) -> View:
     """All that a document states, or one line of one of its files; or what gives a `field` its nth `value`."""
-    iri, field = here.required("iri"), FIELDS.get(here.text("field"))
-    if not (document := library.document(iri)):
-        raise HTTPException(404, f"the collection has no document {printable(quoted(iri))}")
+    document = document_of(library, here)
+    iri, field = document.iri, FIELDS.get(here.text("field"))
     rows, file, line = library.statements_of(iri), here.text("file"), here.number("line", 0)
     value = dict(enumerate(document.values.get(here.text("field"), ()), 1)).get(here.number("value", 1))
     if field and value:
