@@ -113,9 +113,8 @@ class _Targets:
         if address:
             return target if is_web_address(target) else "", target
         if number := self.entries.get(name):
-            return _on(shown, "bibliography", (number - 1) // _ENTRIES_A_PAGE + 1) + "#entry-" + str(
-                number
-            ), f"[{number}]"
+            page = _on(shown, "bibliography", (number - 1) // _ENTRIES_A_PAGE + 1)
+            return f"{page}#entry-{number}", f"[{number}]"
         return _on(shown, "text", self.pages[name]) + anchor if name in self.pages else "", self._names.get(name, name)
 
     @cached_property
