@@ -82,9 +82,8 @@ def greeting(address: str, port: int) -> str:
         f"\nwarning: {address} is not a loopback address, and there is no password: whoever can reach this port "
         "can read the whole collection, with the paths of its files"
     )
-    return f"Serving {url} with the SPARQL endpoint at {url}sparql (Ctrl-C stops)" + (
-        "" if is_loopback(address) else warning
-    )
+    serving = f"Serving {url} with the SPARQL endpoint at {url}sparql (Ctrl-C stops)"
+    return serving if is_loopback(address) else serving + warning
 
 
 def serve_collection(

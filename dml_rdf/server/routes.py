@@ -29,8 +29,8 @@ from dml_rdf.workers import WorkerDied
 from dml_rdf.writers.rows.formats import CATALOGUE_FORMATS
 
 T = TypeVar("T")
-Page = Callable[[Library, Address], View]
-PAGES: dict[str, Page] = {
+PageHandler = Callable[[Library, Address], View]
+PAGES: dict[str, PageHandler] = {
     "": catalogue_pages.front,
     "search": catalogue_pages.search,
     **{facet: partial(catalogue_pages.works_with, facet) for facet in FACETS_WITH_PAGES},
@@ -78,7 +78,7 @@ class _Site:
         self._folder, self._pool, self._timeout, self._has_originals = folder, pool, timeout, has_originals
         self._templates = templates(name)
 
-    def page(self, page: Page, request: Request) -> Response:
+    def page(self, page: PageHandler, request: Request) -> Response:
         """Answer with a page. This is no coroutine, so Starlette calls it in a thread."""
         with open_library(self._folder, self._timeout, keeps_answers=True) as library:
             view = page(library, _address_of(request))
