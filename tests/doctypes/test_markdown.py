@@ -174,3 +174,11 @@ def test_an_author_that_is_a_link_in_a_wiki(tmp_path):
 def test_pasted_html_is_no_part_of_a_title_and_open_access_is_no_licence(tmp_path):
     record = read(tmp_path, "---\ntitle: <i>Zostera</i> &amp; eels\nlicense: open access\n---").record
     assert (record["title"], record["license"]) == ("Zostera & eels", None)
+
+
+@pytest.mark.parametrize(("mark", "most"), [("> ", 99), ("- ", 49)])
+def test_nesting_is_read_whole_or_refused(tmp_path, mark, most):
+    assert "eels" in read(tmp_path, f"Start\n\n{mark * most}eels\n").serialize()
+    with pytest.raises(dml_rdf.DocumentError) as caught:
+        read(tmp_path, f"Start\n\n{mark * (most + 1)}eels\n")
+    assert [(one.code, one.line) for one in caught.value.problems] == [("limit-exceeded", 3)]

@@ -19,6 +19,7 @@ from dml_rdf.doctypes.front_matter import FrontMatter
 from dml_rdf.extraction.pipeline import Extraction
 from dml_rdf.extraction.readers.markup import read_markup
 from dml_rdf.extraction.readers.text import read_text
+from dml_rdf.model.limits import exceeded
 from dml_rdf.model.terms import HTML_LITERAL, Statement
 from dml_rdf.rdfa.output import Output
 from dml_rdf.record.statements import Value
@@ -33,11 +34,12 @@ _FOOTNOTE = re.compile(r"(?m)^\[\^[\w-]++\]: *")  # CommonMark would take it for
 _LIQUID_COMMENT = re.compile(r"(?s)\{%-? *comment *-?%\}.*?(?:(\{%-? *endcomment *-?%\})|\Z)")
 _HTML_TITLE = re.compile(r"(?is)<h1\b.*?</h1>")
 _HEADING_ATTRIBUTES = re.compile(r"\{:? ?(?:#([\w:.-]++)|[.-])[^{}]*\}$")
+_MAX_NESTING = 100
 
 
 @cache
 def _parser() -> MarkdownIt:
-    parser = MarkdownIt("commonmark", {"maxNesting": 100}).enable(["table", "strikethrough"])
+    parser = MarkdownIt("commonmark", {"maxNesting": _MAX_NESTING}).enable(["table", "strikethrough"])
     parser.core.ruler.after("block", "directives", _remove_directives)
     return parser
 
@@ -49,6 +51,15 @@ def _remove_directives(state: StateCore) -> None:
                 token.content = token.content[: attributes.start()]
                 opening.attrs |= {"id": attributes[1]} if attributes[1] else {}
             token.content = _DIRECTIVE.sub(r"\1", token.content)
+
+
+def _refuse_deep_nesting(tokens: list[Token], path: str) -> None:
+    """Past its limit, the parser would drop text without a word."""
+    for token in tokens:
+        if token.level >= _MAX_NESTING - 1 and token.type in ("blockquote_open", "list_item_open") and token.map:
+            error = exceeded("nesting", f"its quotations, lists and items nest {_MAX_NESTING} deep")
+            error.place(path, token.map[0] + 1)
+            raise error
 
 
 def _plain(inline: Token) -> str:
@@ -104,6 +115,7 @@ def read_markdown(extraction: Extraction) -> None:
     body = _LIQUID_COMMENT.sub(lambda found: "\n" * found[0].count("\n") if found[1] else found[0], front.body)
     body = re.sub(r"(?m)^(#{1,6})\xa0", r"\1 ", _FOOTNOTE.sub("", body))  # some keyboards type that space after a #
     tokens = _parser().parse(body)
+    _refuse_deep_nesting(tokens, document.path)
     heading = _name_headings(tokens, document.path)
     stated: list[Statement] = []
     if options.enriches:
