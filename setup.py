@@ -16,7 +16,7 @@ COMPILED = """
     rdfa/literals rdfa/output rdfa/processor rdfa/scope rdfa/steps
     markup/elements markup/html_parser
     record/statements record/work
-    doctypes/describer doctypes/parts doctypes/shapes doctypes/walk
+    doctypes/describer doctypes/marking doctypes/parts doctypes/shapes doctypes/walk
     doctypes/dml/rdfa doctypes/dml/rules doctypes/dml/section_hint
     doctypes/mapping/body doctypes/mapping/record doctypes/mapping/text
     doctypes/page/article doctypes/page/body doctypes/page/bylines doctypes/page/choosing doctypes/page/graph

@@ -1,6 +1,7 @@
 """A file of corrections, with sources and with a collection."""
 
 import json
+import os
 
 import pytest
 from hypothesis import HealthCheck, given, settings
@@ -77,7 +78,7 @@ def test_every_field_can_be_set_and_emptied():
     works = catalogue(*rows)
     assert {field: works[0][field] for field in VALUES} == VALUES
     assert not any(works[1][field] for field in VALUES)
-    assert works[2] == dml_rdf.catalogue("lib/c.html")[0]
+    assert works[2] == dml_rdf.catalogue(os.path.join("lib", "c.html"))[0]
     assert [work | {"path": ""} for work in harvested(*rows).catalogue()] == [work | {"path": ""} for work in works]
 
 
