@@ -8,7 +8,7 @@ from statistics import median
 from typing import NamedTuple
 
 from dml_rdf.doctypes.page.titles import letters
-from dml_rdf.extraction.readers.pdf.content import Heading, Paragraph
+from dml_rdf.extraction.readers.pdf.content import Heading, PdfParagraph
 from dml_rdf.extraction.readers.pdf.page import BREAK, Line
 
 _MOST_RUNS = 60  # a page with more is a figure or a table, and keeps the order in which it was drawn
@@ -92,7 +92,7 @@ def paragraphs(lines: list[Line]) -> Iterator[list[Line]]:
         yield lines[start:]
 
 
-def running_text(pages: list[list[Line]], outline: list[Heading]) -> Iterator[Heading | Paragraph]:
+def running_text(pages: list[list[Line]], outline: list[Heading]) -> Iterator[Heading | PdfParagraph]:
     """The outline's headings and the paragraphs, in order. A paragraph ends with its page, so that it has only one."""
     pages = [in_reading_order(lines) for lines in without_running_heads(pages)]
     mend = hyphen_mender(" ".join(line.text for lines in pages for line in lines))
@@ -109,7 +109,7 @@ def running_text(pages: list[list[Line]], outline: list[Heading]) -> Iterator[He
         for next_heading in [*headings.get(number, ()), None]:
             end, after = _place_of(next_heading, lines, start) if next_heading else (len(lines), 0)
             for paragraph in paragraphs(lines[start:end]):
-                yield Paragraph(mend(" ".join([line.text for line in paragraph])), number)
+                yield PdfParagraph(mend(" ".join([line.text for line in paragraph])), number)
             yield from [next_heading] if next_heading else ()
             start = after
 

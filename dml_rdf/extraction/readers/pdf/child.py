@@ -10,7 +10,7 @@ import pypdfium2.raw as pdfium
 from dml_rdf.extraction.readers.pdf.body import dois_in, running_text
 from dml_rdf.extraction.readers.pdf.content import Content, Heading
 from dml_rdf.extraction.readers.pdf.metadata import declared_values, find_record, parse_xmp, xmp_packet
-from dml_rdf.extraction.readers.pdf.page import Line, Page
+from dml_rdf.extraction.readers.pdf.page import Line, PdfPage
 from dml_rdf.model.limits import MAX_PDF_MEMORY, MAX_PDF_PAGES, exceeded
 from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Unreadable
@@ -44,11 +44,11 @@ def read_content(data: bytes, iri: str, options: Options, record_only: bool) -> 
         raise Unreadable("damaged-pdf", f"the file {cause}; get it again from its source") from None
 
 
-def _pages(document: Any, numbers: range, content: Content, kept: list[Page]) -> Iterator[Page]:
+def _pages(document: Any, numbers: range, content: Content, kept: list[PdfPage]) -> Iterator[PdfPage]:
     """The pages that can be opened, each of which is also added to `kept`."""
     for number in numbers:
         try:
-            page = Page(document, number)
+            page = PdfPage(document, number)
         except pypdfium2.PdfiumError:
             content.damaged_pages.append(number)
             continue
@@ -59,7 +59,7 @@ def _pages(document: Any, numbers: range, content: Content, kept: list[Page]) ->
 
 
 def _read_pages(document: Any, content: Content, wants_text: bool, record_only: bool) -> None:
-    front: list[Page] = []
+    front: list[PdfPage] = []
     info = {key: _info(document, key) for key in ("Title", "Author", "Keywords")}
     first_pages = _pages(document, range(1, min(len(document), _FRONT_PAGES) + 1), content, front)
     content.record = find_record(first_pages, front, declared_values(content.xmp, info))
@@ -86,7 +86,7 @@ def _info(document: Any, key: str) -> str:
         return ""
 
 
-def _links(page: Page, own: list[str]) -> list[str]:
+def _links(page: PdfPage, own: list[str]) -> list[str]:
     """The page's addresses and DOIs, except those of the work itself and of its figures."""
     linked = [(bare_doi(link) or "").lower() or link for link in page.links()]
     dois = tuple(link for link in linked if link.startswith("10."))

@@ -23,7 +23,7 @@ class Heading(NamedTuple):
     y: float  # where it points to on the page
 
 
-class Paragraph(NamedTuple):
+class PdfParagraph(NamedTuple):
     text: str
     page: int
 
@@ -33,7 +33,7 @@ class Content:
     xmp: list[Statement] = field(default_factory=list)
     xmp_fault: str = ""  # why it is left out
     record: dict[str, FieldValues] = field(default_factory=dict)
-    body: list[Heading | Paragraph] = field(default_factory=list)
+    body: list[Heading | PdfParagraph] = field(default_factory=list)
     links: dict[str, int] = field(default_factory=dict)  # addresses and cited DOIs, each with its first page
     unread_pages: list[int] = field(default_factory=list)  # those that are scanned or garbled
     damaged_pages: list[int] = field(default_factory=list)

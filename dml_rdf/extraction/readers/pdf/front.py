@@ -10,7 +10,7 @@ from dml_rdf.doctypes.page.bylines import LEAD_IN, is_personal_name
 from dml_rdf.doctypes.page.titles import letters, words
 from dml_rdf.extraction.readers.pdf.body import dois_in, hyphen_mender, paragraphs
 from dml_rdf.extraction.readers.pdf.content import FieldValues
-from dml_rdf.extraction.readers.pdf.page import Line, Page
+from dml_rdf.extraction.readers.pdf.page import Line, PdfPage
 from dml_rdf.record.dates import find_dates, read_date
 from dml_rdf.record.names import PARTICLES, SUFFIX, is_body
 
@@ -74,17 +74,17 @@ _REFERENCES = re.compile(r"(?im)^[\d. ]*(?:references|bibliography|works cited|l
 class TitleBlock(NamedTuple):
     """The title and the names under it."""
 
-    page: Page
+    page: PdfPage
     title: str
     names: list[str]
     is_large: bool  # the title, beside the rest of the page; a running head is not
 
 
-def text_of(page: Page) -> str:
+def text_of(page: PdfPage) -> str:
     return "\n".join([*page.margin_notes, *(line.text for line in page.lines)])
 
 
-def find_head(pages: Iterator[Page], declared_titles: list[str]) -> TitleBlock | None:
+def find_head(pages: Iterator[PdfPage], declared_titles: list[str]) -> TitleBlock | None:
     """The head of the first page that has one, or of a later page if that one is a cover."""
     heads = filter(None, (_head_of(page, declared_titles) for page in pages))
     head = next((one for one in heads if one.names or one.page.number == 1), None)  # others are mere headings
@@ -101,7 +101,7 @@ def find_head(pages: Iterator[Page], declared_titles: list[str]) -> TitleBlock |
     return head
 
 
-def _blocks(page: Page) -> list[list[Line]]:
+def _blocks(page: PdfPage) -> list[list[Line]]:
     """Group the lines that may belong to one title. Names begin a new block, unless they are in the title's type."""
     blocks: list[list[Line]] = []
     usual = median([line.size for line in page.styled_lines] or [0])
@@ -129,7 +129,7 @@ def _may_be_title(block: list[Line]) -> bool:
     return len(text) < 300 and bool(re.search(r"[^\W\d]{3}", text)) and not _NO_TITLE.match(text) and "@" not in text
 
 
-def _head_of(page: Page, declared_titles: list[str]) -> TitleBlock | None:
+def _head_of(page: PdfPage, declared_titles: list[str]) -> TitleBlock | None:
     """The largest text is the title, unless the file declares a nearly as large one."""
     titles = [letters(title) for title in declared_titles if len(title.split()) > 2]
     declared = [block for title in titles for block in _showing(title, page.styled_lines)][:2]
@@ -161,7 +161,7 @@ def _is_prose(text: str) -> bool:
     return sum(word.islower() and word.isalpha() and word not in {"and", *PARTICLES} for word in text.split()) > 6
 
 
-def _names_under(title: list[Line], page: Page) -> list[str]:
+def _names_under(title: list[Line], page: PdfPage) -> list[str]:
     """The names between the title and the text. All are set like the first, and none goes on an address."""
     right, bottom = max(line.right for line in title), -math.inf
     below: list[Line] = []
@@ -220,7 +220,7 @@ def _names_in(text: str) -> list[str]:
     return names
 
 
-def find_date(pages: list[Page]) -> FieldValues | None:
+def find_date(pages: list[PdfPage]) -> FieldValues | None:
     """The date on the line that most clearly dates the work. A year in running text does not count."""
     lines = [(line, page.number) for page in pages for line in _before_references(page).split("\n")]
     dated = [
@@ -239,11 +239,11 @@ def find_date(pages: list[Page]) -> FieldValues | None:
     return None
 
 
-def _before_references(page: Page) -> str:
+def _before_references(page: PdfPage) -> str:
     return _REFERENCES.split(text_of(page), 1)[0]
 
 
-def find_identifiers(pages: list[Page]) -> FieldValues | None:
+def find_identifiers(pages: list[PdfPage]) -> FieldValues | None:
     """The first DOI outside running text and references, and the number in arXiv's stamp."""
     for page in reversed(pages):
         lines = _before_references(page).split("\n")
@@ -259,7 +259,7 @@ def find_identifiers(pages: list[Page]) -> FieldValues | None:
     return None
 
 
-def find_abstract(page: Page) -> FieldValues | None:
+def find_abstract(page: PdfPage) -> FieldValues | None:
     """The text after the word "Abstract", as far as it keeps its size and no other heading comes."""
     lines = page.styled_lines
     start = next((n for n, line in enumerate(lines) if _ABSTRACT.match(line.text)), len(lines))

@@ -22,7 +22,7 @@ from dml_rdf.extraction.readers.pdf.front import (
     find_identifiers,
     text_of,
 )
-from dml_rdf.extraction.readers.pdf.page import Page
+from dml_rdf.extraction.readers.pdf.page import PdfPage
 from dml_rdf.markup.reader import Reader
 from dml_rdf.model.document import Document
 from dml_rdf.model.iri import Base
@@ -100,7 +100,7 @@ def declared_values(xmp: list[Statement], info: dict[str, str]) -> Declared:
     return declared
 
 
-def find_record(pages: Iterator[Page], front: list[Page], declared: Declared) -> dict[str, FieldValues]:
+def find_record(pages: Iterator[PdfPage], front: list[PdfPage], declared: Declared) -> dict[str, FieldValues]:
     """The fields of the record. `pages` gives the first pages, and adds to `front` each that is asked for."""
     head = find_head(pages, declared["title"])
     if head is None:  # a scan: nothing bears the file out, so only what looks like a title and names is a guess

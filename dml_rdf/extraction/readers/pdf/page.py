@@ -36,11 +36,11 @@ class Line:
     left: float  # in points, on the page as it is shown
     right: float
     y: float  # of its baseline, which grows upwards
-    size: float = 0  # these two are known only for `Page.styled_lines`
+    size: float = 0  # these two are known only for `PdfPage.styled_lines`
     font: bytes = b""
 
 
-class Page:
+class PdfPage:
     def __init__(self, document: Any, number: int) -> None:
         self.number = number
         self._page = document[number - 1]

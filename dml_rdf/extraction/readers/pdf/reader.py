@@ -7,7 +7,7 @@ from typing import Any
 
 from dml_rdf.doctypes.describer import CITES, SECTION
 from dml_rdf.extraction.pipeline import Extraction
-from dml_rdf.extraction.readers.pdf.content import Content, Paragraph
+from dml_rdf.extraction.readers.pdf.content import Content, PdfParagraph
 from dml_rdf.markup.decoding import read_chunks
 from dml_rdf.model import limits
 from dml_rdf.model.problems import Unreadable
@@ -80,7 +80,7 @@ def _describe(content: Content, extraction: Extraction) -> None:
     levels: list[int] = []  # of the open sections
     sections = 0
     for block in content.body:
-        if isinstance(block, Paragraph):
+        if isinstance(block, PdfParagraph):
             describer.paragraph(block.text, (path, block.page))
             continue
         while levels and levels[-1] >= block.level:
