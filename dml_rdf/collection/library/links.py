@@ -12,7 +12,7 @@ from itertools import accumulate, groupby, takewhile
 from typing import NamedTuple
 from urllib.parse import unquote
 
-from dml_rdf.collection.library.reader import Reader, kept, storable, stored_paths
+from dml_rdf.collection.library.reader import LibraryReader, kept, storable, stored_paths
 from dml_rdf.model.addresses import address_key, lacks_id
 from dml_rdf.model.iri import resolve
 from dml_rdf.record.links import CANONICAL, SITE_SHIFT, address_number, is_renamed, unpack_ids
@@ -60,7 +60,7 @@ class _Root(NamedTuple):
     folder: str | None  # on this machine, if it is there
 
 
-class Links(Reader):
+class Links(LibraryReader):
     """The part of the library that follows links."""
 
     def links_between(self, source: str | None = None, target: str | None = None) -> Iterator[Link]:

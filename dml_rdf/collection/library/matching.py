@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from dml_rdf.collection.library.filters import Filters
 from dml_rdf.collection.library.phrases import Phrase, Wish, parse_search
-from dml_rdf.collection.library.reader import Reader, kept
+from dml_rdf.collection.library.reader import LibraryReader, kept
 from dml_rdf.collection.store.tokens import Tokens, creator_token, searched_words, tokens_in, word_of
 
 # A chapter counts as its book.
@@ -49,7 +49,7 @@ class Matches(NamedTuple):
     partial_by: list[Phrase]  # if partial ones are found too, the phrases of which each has one
 
 
-class Matching(Reader):
+class Matching(LibraryReader):
     @cached_property
     def _languages(self) -> list[Tokens]:
         languages = [tokens_in(language) for (language,) in self.database.execute("SELECT language FROM languages")]

@@ -11,7 +11,7 @@ Method = TypeVar("Method", bound=Callable[..., Any])
 stored_paths = lru_cache(maxsize=16)(json.loads)  # the files of a document, which many rows in turn repeat
 
 
-class Reader:
+class LibraryReader:
     """One state of a collection. Two readers of the same state are equal, which lets them share answers."""
 
     def __init__(self, database: sqlite3.Connection, folder: str, *, keeps_answers: bool = False) -> None:
@@ -24,7 +24,7 @@ class Reader:
         return hash(self._state)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Reader) and self._state == other._state
+        return isinstance(other, LibraryReader) and self._state == other._state
 
 
 def kept(most: int) -> Callable[[Method], Method]:
@@ -34,7 +34,7 @@ def kept(most: int) -> Callable[[Method], Method]:
         cached = lru_cache(most)(method)
 
         @wraps(method)
-        def call(reader: Reader, *arguments: Any, **keywords: Any) -> Any:
+        def call(reader: LibraryReader, *arguments: Any, **keywords: Any) -> Any:
             return (cached if reader.keeps_answers else method)(reader, *arguments, **keywords)
 
         return cast(Method, call)

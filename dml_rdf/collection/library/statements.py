@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-from dml_rdf.collection.library.reader import Reader, kept, storable, stored_paths
+from dml_rdf.collection.library.reader import LibraryReader, kept, storable, stored_paths
 from dml_rdf.collection.store.schema import checksum
 from dml_rdf.model.installed import common_prefixes
 from dml_rdf.model.terms import DC11, DCT, FOAF, RDF_TYPE, RDFS, SCHEMA, SKOS, Node, Statement, is_blank
@@ -31,7 +31,7 @@ class Overview(NamedTuple):
     properties: list[tuple[str, int]]  # with their distinct triples
 
 
-class Statements(Reader):
+class Statements(LibraryReader):
     def graphs(self, iri: str | None = None) -> Iterator[tuple[str, list[Statement]]]:
         """Yield batches of statements with their document's IRI: of one document, or of all by their paths."""
         which = "iri = ?" if iri else "? IS NULL ORDER BY path"
