@@ -1,9 +1,10 @@
 """Plain text on one line, from the literals and the markup in which authors write it."""
 
 import re
+from collections.abc import Callable
 from typing import Final
 
-from dml_rdf.model.events import Attributes, Ignore, Name
+from dml_rdf.model.events import Attributes, Name
 from dml_rdf.model.problems import Reporter
 from dml_rdf.model.terms import HTML_LITERAL, XML_LITERAL, Literal
 
@@ -147,7 +148,7 @@ class Formula:
         return text if len(self._open) == 1 else None
 
 
-class _TextOfMarkup(Ignore):
+class _TextOfMarkup:
     def __init__(self) -> None:
         self.pieces: list[str] = []
         self._open: list[tuple[str, int]] = []  # each element's name, and its first piece
@@ -185,6 +186,11 @@ class _TextOfMarkup(Ignore):
             self._formula.text(data)
         elif not self._hidden_depth:
             self.pieces.append(data)
+
+    def aside(self, markup: str) -> None: ...
+    def include_text(self, read: Callable[[], None]) -> None: ...
+    def enter(self, source: str, reference: str) -> None: ...
+    def leave(self) -> None: ...
 
 
 def without_tags(text: str) -> str:
