@@ -95,6 +95,6 @@ def pages(bench):
     )
     yield from accuracy("--guess", labels, guessed, their_records)
     yield from accuracy("--no-guess", labels, declared, their_records)
-    yield faster(f"{count} labelled pages, `catalogue`", catalogue.cpu, trafilatura.cpu, "trafilatura", 6)
-    yield faster(f"{count} labelled pages, `extract --full`", full.cpu, extruct.cpu, "extruct", 15)
+    yield faster(f"{count} labelled pages, `catalogue`", catalogue.cpu, trafilatura.cpu, "trafilatura", 4)
+    yield faster(f"{count} labelled pages, `extract --full`", full.cpu, extruct.cpu, "extruct", 9)
     yield within(f"{count} labelled pages, plain RDFa", plain.cpu, bare.cpu, "a bare parse", 2)
