@@ -5,13 +5,14 @@ import json
 import random
 import shutil
 import sqlite3
+import time
 from contextlib import closing
 from email.utils import parsedate_to_datetime
 from pathlib import Path
 
 import pytest
 from servers import HTML, page, redirect, sitemap
-from support import titled, write
+from support import EXAMPLES, titled, write
 
 import dml_rdf
 
@@ -164,6 +165,11 @@ NOTICES = {
     "cut in the text": lambda asked: (200, HTML, article(asked.path[1:])[2][:-900]),
     "cut in the head": lambda asked: (200, HTML, article(asked.path[1:])[2][:75]),
     "empty element": (200, HTML, b"<article/>"),
+    "under the page's title": lambda asked: (
+        200,
+        HTML,
+        f"<title>{asked.path[1:]} | The Library</title><p>Down".encode(),
+    ),
 }
 
 
@@ -301,11 +307,81 @@ def test_a_file_that_is_reduced_to_nothing_is_kept(tmp_path, target, options, na
     assert (target.harvest(folder, **options), target.statements()) == ([], before)
 
 
-def test_a_member_of_an_archive_that_is_reduced_to_nothing_is_kept(tmp_path, stored):
-    for content, change in [(JATS, "added"), ("<article/>", "failed"), (JATS, "unchanged")]:
-        write(tmp_path / "lib", {"a.xml": content})
-        packed = shutil.make_archive(tmp_path / "lib", "zip", tmp_path / "lib")
-        assert (stored.update(packed, enrich=True), stored.titles()) == ({change: 1}, ["Eels"])
+@pytest.fixture(params=["folder", "archive", "server"])
+def put(request, tmp_path, site):
+    """A function that puts a file in its place, and gives the source that holds it."""
+
+    def put(name, content):
+        folder = write(tmp_path / "lib", {name: content, "b.dml": titled("b")}).parent
+        site.routes["/" + name] = (200, HTML if content == NOTICE else {}, content.encode())
+        if request.param == "archive":
+            return shutil.make_archive(folder, "zip", folder)
+        return folder if request.param == "folder" else f"{site.url}/{name}"
+
+    return put
+
+
+def mods(numbers):
+    identifier = "<recordInfo><recordIdentifier>m{}</recordIdentifier></recordInfo>"
+    record = "<mods><titleInfo><title>{}</title></titleInfo>" + identifier + "</mods>"
+    records = "".join(record.format(prose(number, 6), number) for number in numbers)
+    return f'<modsCollection xmlns="http://www.loc.gov/mods/v3">{records}</modsCollection>'
+
+
+NOTICE = "<html><title>Down</title><body><p>We will be back within the hour.</p></body></html>"
+TURTLE = [f'<urn:s> <urn:p> "{prose(number, 5)}" .\n' for number in range(20)]
+WRECKS = {
+    "article": ("a.xml", JATS, ["<article/>", JATS[:99], ""]),
+    "records": ("a.xml", mods(range(6)), [mods([0]), mods([]), mods(range(6))[:500], "", NOTICE]),
+    "markdown": ("a.md", f"# Eels\n\n{prose('eels', 100)}", ["", NOTICE]),
+    "turtle": ("a.ttl", "".join(TURTLE), [TURTLE[0], "", NOTICE]),
+    "links": ("a.nt", "".join(f"<urn:s> <urn:p> <urn:{number}> .\n" for number in range(40)), ["", NOTICE]),
+}
+
+
+@pytest.mark.parametrize(("name", "whole", "wrecks"), WRECKS.values(), ids=WRECKS)
+def test_a_wreck_of_any_format_is_refused_wherever_it_lies(target, put, name, whole, wrecks):
+    target.harvest(put(name, whole), full=True)
+    before = target.statements()
+    for wreck in wrecks:
+        assert (bool(target.harvest(put(name, wreck), full=True)), target.statements()) == (True, before), wreck
+    assert (target.harvest(put(name, whole), full=True), target.statements()) == ([], before)
+
+
+def test_records_come_and_go_unless_most_of_a_file_is_gone(target, put):
+    for numbers, prune in [
+        (range(6), False),
+        (range(2, 6), False),
+        (range(10, 15), False),
+        ([10], True),
+        ([10], False),
+    ]:
+        assert target.harvest(put("a.xml", mods(numbers)), enrich=True, prune=prune) == []
+        assert set(titles_in(target)) - {"b"} == {prose(number, 6) for number in numbers}
+
+
+@pytest.mark.parametrize("remains", ["", "<section>", "<section/>", "<article/>"])
+def test_a_chapter_that_is_reduced_to_nothing_is_kept(tmp_path, target, remains):
+    book = tmp_path / "harbour"
+    shutil.copytree(EXAMPLES / "library" / "harbour", book)
+    time.sleep(0.05)  # so that the book itself counts as unchanged from now on
+    target.harvest(book, full=True)
+    before, chapter = target.statements(), book / "chapters" / "tides.dml"
+    chapter.write_text(remains)
+    for _ in range(2):
+        assert (bool(target.harvest(book, full=True)), target.statements()) == (True, before)
+    chapter.write_text('<section xmlns="http://purl.oclc.org/NET/dml/1.0/"><title>To be written</title></section>')
+    assert (target.harvest(book, full=True), "To be written" in titles_in(target)) == ([], True)
+
+
+def test_a_list_that_is_a_little_short_removes_no_record(site, target):
+    source, names = {"oai": site.url + "/oai", "oai_prefix": "rdfa"}, list("abcdefghijkl")
+    site.routes["/oai"] = repository(*names)
+    target.harvest(**source)
+    size = b'<resumptionToken completeListSize="12"/></ListRecords>'
+    site.routes["/oai"] = (200, {}, repository(*names[1:])[2].replace(b"</ListRecords>", size))
+    target.harvest(**source)
+    assert titles_in(target) == names
 
 
 def test_a_stored_file_that_is_no_work_is_dropped_without_a_failure(tmp_path, stored):

@@ -102,15 +102,17 @@ class FileTable:
         iri, path, size = self._database.execute(query, [file.id]).fetchone() or ("", b"", None)
         return iri, "" if size is None else os.fsdecode(path)
 
-    def statements_of(self, iri: str) -> list[tuple[str, str, Term]]:
-        """The stored statements of a document, without their places."""
+    def statements_of(self, iri: str) -> list[tuple[str, str, Term, str]]:
+        """The stored statements of a document, each with its file."""
+        stored = self._database.execute("SELECT paths FROM documents WHERE iri = ?", [iri]).fetchone()
+        paths = json.loads((stored and stored[0]) or "[]")
         rows = self._database.execute(
-            "SELECT s.text, p.text, o.text, o.language, o.datatype FROM documents "
+            "SELECT s.text, p.text, o.text, o.language, o.datatype, statements.path FROM documents "
             "JOIN statements ON document = documents.id JOIN terms AS s ON s.id = subject "
             "JOIN terms AS p ON p.id = predicate JOIN terms AS o ON o.id = object WHERE iri = ?",
             [iri],
         )
-        return [(row[0], row[1], row[2] if row[3] is None else row[2:]) for row in rows]
+        return [(row[0], row[1], row[2] if row[3] is None else row[2:5], paths[row[5]]) for row in rows]
 
     def size_of(self, iri: str) -> int:
         return int(self._database.execute("SELECT total(size) FROM documents WHERE iri = ?", [iri]).fetchone()[0])
@@ -119,6 +121,11 @@ class FileTable:
         """By path, the IRIs of the file's documents that have ever been readable, unless this round found them."""
         query = "SELECT path, iri FROM documents WHERE file = ? AND round != ? AND size IS NOT NULL"
         return {os.fsdecode(path): iri for path, iri in self._database.execute(query, (file.id, but_of_round))}
+
+    def records(self, file: FileRecord, of_round: str = "") -> dict[str, int]:
+        """By path, the number of the file's records. Given a round, only those that it found."""
+        query = "SELECT path, count(*) FROM documents WHERE file = ? AND is_record AND ? IN (round, '') GROUP BY path"
+        return {os.fsdecode(path): count for path, count in self._database.execute(query, (file.id, of_round))}
 
     def sound_documents(self, file: FileRecord) -> set[str]:
         """The IRIs of the file's documents that were read without an error, and are no captures of the web."""

@@ -6,9 +6,10 @@ of it. Neither test knows any particular outage. Both compare what has arrived w
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from enum import IntEnum
+from functools import partial
 from html import unescape
 from typing import Any, NamedTuple
 from zlib import crc32
@@ -20,6 +21,7 @@ from dml_rdf.sources.files.local import source_missing
 from dml_rdf.sources.kinds import Source
 from dml_rdf.sources.urls import host_of
 
+NO_RECORDS = "it no longer holds its records"
 _FEWEST_WORDS = 5  # below this, any edit changes nearly all that a document says
 _LONGEST_NOTICE = 150  # words
 _SAMPLE = 64  # words
@@ -30,7 +32,7 @@ _UNSAID = re.compile(
     r"(?is)<!--.*?(?:-->|\Z)|<(script|style|nav|aside|footer)\b(?![^<>]*ld\+json).*?(?:</\1\s*>|\Z)"
     r'|<a\s[^<>]*>[^<]*|<[^<>]*?\scontent="([^"<>]*)"[^<>]*>|<[^<>]*(?:>|\Z)'
 )
-_HEADINGS = [re.compile(rf"(?is)<{name}\b[^<>]*>(.{{0,500}}?)</{name}") for name in ("title", "h1")]
+_HEADINGS = [re.compile(rf"(?is)<({name})\b[^<>]*>(.{{0,500}}?)</{name}") for name in ("title", "h1")]
 _WORD = re.compile(r"[^\s\u2e80-\ud7ff]+|\S")  # in Chinese and Japanese, each character counts as one
 
 
@@ -40,9 +42,14 @@ def site_name(source: Source) -> str:
 
 
 def mass_removal(site: str, gone: int, stored: int) -> list[Problem]:
-    """An error, if more than half of a web source's documents are gone, and at least three."""
+    """An error, if more than half of a web source's documents or a file's records are gone, and at least three."""
     is_too_many = gone >= 3 and gone > stored / 2
     return [source_missing(site, f"{gone:,} of its {stored:,} documents are gone")] if is_too_many else []
+
+
+def lost_records(stored: Mapping[str, int], found: Mapping[str, int]) -> list[Problem]:
+    """An error for each file that was found with too few of its records. Both count them by path."""
+    return [loss for path, n in stored.items() if path in found for loss in mass_removal(path, n - found[path], n)]
 
 
 class Ending(IntEnum):
@@ -61,8 +68,10 @@ class Gist(NamedTuple):
     words: int
     titles: list[int]  # checksums
     ending: int
+    files: Sequence[str] = ()  # those that gave it words, if it is a book of several
     # The rest is known only of web pages.
     has_byline: bool = False
+    has_heading: bool = False
     sample: Sequence[int] = ()  # the lowest checksums of its words, in order
     likeness: int = 0  # equal for pages that differ only in markup, numbers and addresses, as copies of a notice do
 
@@ -82,6 +91,7 @@ class GistMaker:
         self._is_page = is_page
         self._statements = self._words = 0
         self._titles: set[int] = set()
+        self.files: set[str] = set()  # those that have given words
         self._has_byline = False
         self._texts: list[str] = []
         self.add(statements)
@@ -91,6 +101,7 @@ class GistMaker:
         literals = [statement for statement in statements if not isinstance(statement[2], str)]
         text = " ".join([statement[2][0] for statement in literals])
         self._words += len(text.split())
+        self.files.update(statement[3] for statement in literals if not statement[2][0].isdigit())
         for subject, _, title, *_ in [statement for statement in literals if statement[1].endswith(_TITLES)]:
             if "#" not in subject and not subject.startswith("_:"):  # which would be a section, or a cited work
                 self._titles.add(_title_checksum(title[0]))
@@ -102,9 +113,12 @@ class GistMaker:
         """The gist of the statements, and of what the markup shows, which no reading option changes."""
         source = _source_text(markup) if markup else None
         shown = _WORD.findall(_shown(source or ""))
-        headings = [match[1] for pattern in _HEADINGS if (match := pattern.search(source or ""))]
-        titles = sorted(self._titles | {_title_checksum(_shown(heading)) for heading in headings})
-        gist = Gist(self._statements, max(self._words, len(shown)), titles, _ending(source))
+        headings = [(match[1], match[2]) for pattern in _HEADINGS if (match := pattern.search(source or ""))]
+        titles = self._titles | {_title_checksum(_shown(text)) for _, text in headings}
+        # A notice may keep the page's <title>, and so the same words count apart as its heading.
+        titles |= (h1 := {_title_checksum(f"h1 {_shown(text)}") for name, text in headings if name.lower() == "h1"})
+        files = sorted(self.files) if len(self.files) > 1 else []
+        gist = Gist(self._statements, max(self._words, len(shown)), sorted(titles), _ending(source), files)
         if not self._is_page:
             return gist
         stated = _WORD.findall(" ".join(self._texts))
@@ -113,8 +127,9 @@ class GistMaker:
         return gist._replace(
             words=len(said),
             has_byline=self._has_byline,
+            has_heading=bool(h1),
             sample=sorted({_checksum(word.casefold()) for word in set(said)})[:_SAMPLE],
-            likeness=_checksum(str((titles, sorted(lasting)))),
+            likeness=_checksum(str((gist.titles, sorted(lasting)))),
         )
 
 
@@ -162,15 +177,20 @@ def damage(old: Gist, new: Gist) -> str:
         return "it is now cut short"
     if not new.keeps_title_of(old) and _has_shrunk(old, new):
         return "it has lost its title and nearly all that it said"
+    # A <title> may be the whole site's, or its template's. Only a heading shows that the page is still itself.
+    if old.sample and not new.has_heading and new.words < old.words / 10 and _has_shrunk(old, new):
+        return "it has lost nearly all that it said"
     return ""
 
 
 def _has_shrunk(old: Gist, new: Gist) -> bool:
     """Whether nearly all that a document said is gone, with nothing of the same weight in its place."""
     if not new.words:
-        return old.words > 0 or new.statements < old.statements / 4
+        return (old.words > 0 and new.statements <= old.statements) or new.statements < old.statements / 4
+    if not old.words and new.sample:  # RDF with no text in it, for which a server now gives a page
+        return new.statements < old.statements / 2
     if not old.sample:  # a file, which only its owner can have changed
-        return bool(old.titles) and new.words < old.words / 4
+        return new.words < old.words / (4 if old.titles else 10)
     kept, familiar = old.share_in(new), new.share_in(old)
     has_lost_byline = old.has_byline and not new.has_byline
     if has_lost_byline and familiar > 5 / 6 and kept < 3 / 4:  # what is left is the site's template
@@ -181,9 +201,16 @@ def _has_shrunk(old: Gist, new: Gist) -> bool:
     return (is_poorer and old.words >= _FEWEST_WORDS) or new.statements == 0 < old.statements
 
 
-def file_damage(old: Gist, new: GistMaker, markup: Document | None) -> str:
+def file_damage(old: Gist, new: GistMaker, markup: Document | None, includes: Collection[str] = ()) -> str:
     """The same for a file or a record, whose markup is opened again only if it has lost statements."""
-    return damage(old, new.gist(markup)) if new.gist().statements < old.statements else ""
+    if new.gist().statements >= old.statements:
+        return ""
+    if markup and markup.files:
+        for path in [path for path in old.files if path not in new.files and markup.files.identify(path) in includes]:
+            chapter = GistMaker().gist(markup._replace(open=partial(markup.files.open, path)))
+            if chapter.ending == Ending.CLOSED and not chapter.words:
+                return f"{path}, which it includes, has lost all that it said"
+    return damage(old, new.gist(markup))
 
 
 class Answer(NamedTuple):
@@ -235,7 +262,8 @@ class Notices:
         old, new = answer.old, answer.new
         is_copy = len(self._copies[hash((host_of(answer.url), *new.sample))]) > 1
         is_replaced = old is not None and old.words >= _FEWEST_WORDS and old.share_in(new) < 1 / 3
-        return is_copy or is_replaced or bool(self.objection(answer))
+        is_short_in_outage = new.words <= _LONGEST_NOTICE and host_of(answer.url) in self._latest
+        return is_copy or is_replaced or is_short_in_outage or bool(self.objection(answer))
 
     def _shows_notice(self, host: str, page: Gist) -> bool:
         latest = self._latest.get(host)

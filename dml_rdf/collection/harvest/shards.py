@@ -16,7 +16,17 @@ from tempfile import SpooledTemporaryFile
 from typing import IO, Any, NamedTuple
 
 from dml_rdf.collection.harvest.counts import Counts
-from dml_rdf.collection.harvest.losses import Answer, Gist, GistMaker, Notices, file_damage, mass_removal, site_name
+from dml_rdf.collection.harvest.losses import (
+    NO_RECORDS,
+    Answer,
+    Gist,
+    GistMaker,
+    Notices,
+    file_damage,
+    lost_records,
+    mass_removal,
+    site_name,
+)
 from dml_rdf.collection.harvest.sources import Request, options_in, scan_in, signature_of
 from dml_rdf.extraction.pipeline import read_document
 from dml_rdf.extraction.planning import Plan, documents_in
@@ -58,7 +68,16 @@ class Shard:
     items: list[Item]
     options: Options
     scan: Scan
-    earlier: dict[str, Gist]  # by IRI, what the listed shards hold of these items
+    earlier: dict[str, Gist]  # by IRI, what the listed shards hold of these items and their members
+    contents: dict[str, "_Contents"]  # by path, likewise
+    is_guarded: bool  # the manifest lists a shard of this name, as when only a book's chapter has changed
+
+
+class _Contents(NamedTuple):
+    """What an archive, a package or a file of many records held."""
+
+    members: dict[str, str]  # their paths, by IRI
+    records: dict[str, int]  # their numbers, by path
 
 
 class _Page(NamedTuple):
@@ -108,11 +127,16 @@ def _file_system(url: str) -> tuple[Any, str]:
     return files, folder
 
 
-def _write_whole(files: Any, path: str, write: Callable[[IO[bytes]], object]) -> None:
+def _write_whole(files: Any, path: str, write: Callable[[IO[bytes]], object]) -> bool:
+    """Replace a file all at once, unless `write` gives False."""
     temporary = f"{path}.{os.urandom(4).hex()}.part"
     with files.open(temporary, "wb") as file:
-        write(file)
-    files.mv(temporary, path)
+        is_wanted = write(file) is not False
+    if is_wanted:
+        files.mv(temporary, path)
+    else:
+        files.rm(temporary)
+    return is_wanted
 
 
 def _current_receipt(files: Any, stem: str) -> dict[str, Any] | None:
@@ -122,7 +146,7 @@ def _current_receipt(files: Any, stem: str) -> dict[str, Any] | None:
         is_current = all(stamp_at(name) == stamp for name, stamp in receipt["watched"].items())
         if (
             is_current
-            and "gists" in receipt
+            and {"gists", "contents"} <= receipt.keys()
             and receipt["is_settled"]
             and files.size(stem + _SUFFIX) == receipt["bytes"]
         ):
@@ -152,23 +176,45 @@ def _add_document(document: Document, shard: Shard, out: gzip.GzipFile, receipt:
     if document.captured == LIVE:  # pages are judged together, when all have come
         return maker.gist(markup) if outcome.is_readable else None
     if old := shard.earlier.get(document.iri):
-        reason = file_damage(old, maker, markup) if outcome.is_readable else "it can no longer be read"
-        receipt["wrecks"] += [(document.path, reason)] if reason else []
+        reason = file_damage(old, maker, markup, outcome.files) if outcome.is_readable else "it can no longer be read"
+        if outcome.count < old.statements and any(problem.code == "include-failed" for problem in outcome.problems):
+            reason = "it has lost a file that it includes"
+        receipt["wrecks"] += [source_missing(document.path, reason)] if reason else []
     return maker.gist() if outcome.is_readable else None
 
 
 def _add_item(item: Item, shard: Shard, session: Session, out: gzip.GzipFile, receipt: dict[str, Any]) -> None:
+    """Write an item's documents, and note in the receipt what it holds and what it has lost."""
+    before, now = shard.contents.get(item.path, _Contents({}, {})), _Contents({}, Counter())
+    gists = {path: shard.earlier[iri] for iri, path in before.members.items() if iri in shard.earlier}
+    suspects = set()  # the files that gave something other than a sound record
     for found in documents_in(item, shard.scan, shard.options, session):
         if isinstance(found, Document):
-            if (gist := _add_document(found, shard, out, receipt)) and found.iri == item.iri:
-                receipt["gists"][item.iri] = gist
+            gist = _add_document(found, shard, out, receipt)
+            if gist and found.is_record and found.iri != item.iri:
+                now.records[found.path] += 1
+                continue
+            suspects.add(found.path)
+            if gist and found.iri == item.iri:
+                receipt["gists"][found.iri] = gist
+            elif gist and found.captured is None:  # a crawl's pages are not compared, as it only ever grows
+                receipt["gists"][found.iri], now.members[found.iri] = gist, found.path
         elif isinstance(found, Problem):
             receipt["faults"].append(found)
+            suspects.add(found.source)
         else:
             receipt["skipped"][found.reason] += 1
-            old = shard.earlier.get(item.iri) if item.kind.is_plain_file else None
-            if old and (reason := file_damage(old, GistMaker(), file_document(item.path))):
-                receipt["wrecks"].append((item.path, reason))
+            suspects.add(found.path)
+            markup = file_document(item.path) if item.kind.is_plain_file else None
+            old = shard.earlier.get(item.iri) if markup else gists.get(found.path)
+            if old and (markup or old.titles) and (reason := file_damage(old, GistMaker(), markup)):
+                receipt["wrecks"].append(source_missing(found.path, reason))
+    if shard.options.enriches:
+        broken = [path for path, n in before.records.items() if path in suspects and now.records[path] < n]
+        losses = [source_missing(path, NO_RECORDS) for path in broken]
+        receipt["wrecks"] += losses or lost_records(before.records, now.records)
+    if any(now):
+        receipt["contents"][item.path] = now
 
 
 def write_shard(shard: Shard) -> tuple[bool, dict[str, Any]]:
@@ -179,14 +225,16 @@ def write_shard(shard: Shard) -> tuple[bool, dict[str, Any]]:
         return False, receipt
     faults: list[Problem] = []
     receipt = {"documents": 0, "statements": 0, "read": 0, "problems": [], "faults": faults, "watched": {}}
-    receipt |= {"skipped": Counter(), "gists": {}, "wrecks": []}
+    receipt |= {"skipped": Counter(), "gists": {}, "contents": {}, "wrecks": []}
 
-    def write(file: IO[bytes]) -> None:
+    def write(file: IO[bytes]) -> bool:
         with gzip.GzipFile("", "wb", 3, file, mtime=0) as out, Session() as session:
             for item in shard.items:
                 _add_item(item, shard, session, out, receipt)
+        return not (shard.is_guarded and receipt["wrecks"])
 
-    _write_whole(files, stem + _SUFFIX, write)
+    if not _write_whole(files, stem + _SUFFIX, write):
+        return True, receipt | {"bytes": 0}
     problems = [*faults, *(problem for problems in receipt["problems"] for problem in problems)]
     is_settled = all(problem.code != "unreadable-file" for problem in problems)
     receipt |= {"bytes": files.size(stem + _SUFFIX), "is_settled": is_settled}
@@ -209,11 +257,14 @@ class ShardHarvest:
         self._earlier = self._earlier_manifest()
         self._earlier_shards = {shard["file"].removesuffix(_SUFFIX) for shard in self._earlier["shards"]}
         self._earlier_pages = {url: _Page(*page) for url, page in self._earlier.get("pages", {}).items()}
-        self._earlier_gists = dict(self._listed_gists())
+        self._earlier_gists: dict[str, Gist] = {}
+        self._earlier_contents: dict[str, _Contents] = {}
+        self._read_receipts()
         self._sites: dict[str, str] = {}  # by URL, the name of the site that lists it
         self._pages: dict[str, _Page] = {}
         self._records: Counter[str] = Counter()  # by repository
         self._gists: dict[str, Gist] = {}  # of the pages, by IRI
+        self._holders: set[str] = set()  # the paths of the items that held several documents
         self._wrecks: list[Problem] = []
 
     def _earlier_manifest(self) -> dict[str, Any]:
@@ -227,11 +278,12 @@ class ShardHarvest:
             f"{without_login(self._url)} has another program's manifest.json; shards need a folder of their own"
         )
 
-    def _listed_gists(self) -> Iterator[tuple[str, Gist]]:
+    def _read_receipts(self) -> None:
         for name in self._earlier_shards:
             with suppress(OSError, ValueError, KeyError):
-                gists = json.loads(self._files.cat_file(f"{self._folder}/{name}.json"))["gists"]
-                yield from ((iri, Gist(*gist)) for iri, gist in gists.items())
+                receipt = json.loads(self._files.cat_file(f"{self._folder}/{name}.json"))
+                self._earlier_contents |= {path: _Contents(*held) for path, held in receipt["contents"].items()}
+                self._earlier_gists |= {iri: Gist(*gist) for iri, gist in receipt["gists"].items()}
 
     def run(self, pool: Pool, on_progress: Callable[[int, int | None], None]) -> None:
         sources = [
@@ -270,6 +322,7 @@ class ShardHarvest:
             if isinstance(item, Problem) or not item.kind.is_remote:
                 yield item
                 continue
+            is_in_doubt = False
             for found in item.kind.open(item, self._scan, session):
                 if isinstance(found, Document):
                     if item.kind.holds_many:
@@ -278,7 +331,10 @@ class ShardHarvest:
                         self._pages[item.path] = _Page(self._sites[item.path], found.iri, found.path)
                     yield _held(found, item)
                 elif isinstance(found, Withdrawn | Problem):
+                    is_in_doubt |= isinstance(found, Problem) and found.code == "oai-error"
                     yield found.warning if isinstance(found, Withdrawn) else found
+            if is_in_doubt and 0 < self._records[item.path] < self._earlier.get("records", {}).get(item.path, 0):
+                self._wrecks.append(source_missing(item.path, "its list may not be whole, and has fewer records"))
             if item.kind.holds_many and not self._records[item.path]:
                 plan.fruitful.discard(item.path)
 
@@ -290,8 +346,11 @@ class ShardHarvest:
         def shard_of(group: list[Item]) -> Shard:
             files = [(item.path, item.iri, item.root, item.stamp) for item in group]
             name = blake2b(ascii((signature, files)).encode(), digest_size=10).hexdigest()
-            earlier = {item.iri: self._earlier_gists[item.iri] for item in group if item.iri in self._earlier_gists}
-            return Shard(self._url, "shard-" + name, group, self._options, self._scan, earlier)
+            contents = {item.path: held for item in group if (held := self._earlier_contents.get(item.path))}
+            iris = [item.iri for item in group] + [iri for held in contents.values() for iri in held.members]
+            earlier = {iri: self._earlier_gists[iri] for iri in iris if iri in self._earlier_gists}
+            is_guarded = "shard-" + name in self._earlier_shards and not self._request.prune
+            return Shard(self._url, "shard-" + name, group, self._options, self._scan, earlier, contents, is_guarded)
 
         shards = map(shard_of, _groups(self._fetched(plan, session), faults))
         for shard, written in pool.map(((shard, partial(write_shard, shard)) for shard in shards), largest_batch=1):
@@ -310,8 +369,9 @@ class ShardHarvest:
         counts.numbers[change] += receipt["read"] - len(receipt["problems"])
         counts.skipped.update(receipt["skipped"])
         self._gists |= {iri: gist for iri, fields in receipt["gists"].items() if (gist := Gist(*fields)).likeness}
-        if shard.name not in self._earlier_shards:  # or else --prune has accepted them
-            self._wrecks += [source_missing(*wreck) for wreck in receipt["wrecks"]]
+        self._holders.update(receipt["contents"])
+        if is_new or shard.name not in self._earlier_shards:  # or else --prune has accepted them
+            self._wrecks += [Problem(*wreck) for wreck in receipt["wrecks"]]
         self._listed.append(
             {"file": shard.name + _SUFFIX} | {key: receipt[key] for key in ("documents", "statements", "bytes")}
         )
@@ -341,7 +401,7 @@ class ShardHarvest:
             if page.iri in self._gists:
                 answers.append(Answer(url, page.iri, old, self._gists[page.iri]))
                 notices.observe(answers[-1])
-            elif old:
+            elif old and page.address not in self._holders:
                 yield source_missing(url, "it can no longer be read")
         yield from (source_missing(answer.url, reason) for answer in answers if (reason := notices.objection(answer)))
 

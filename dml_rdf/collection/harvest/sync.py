@@ -11,7 +11,7 @@ from dml_rdf.collection.harvest.changes import Changes, Entry
 from dml_rdf.collection.harvest.corrections import outdated_works, unmatched_rows
 from dml_rdf.collection.harvest.counts import Counts
 from dml_rdf.collection.harvest.files import Claim, FileRecord, FileTable
-from dml_rdf.collection.harvest.losses import Answer, Notices, mass_removal, site_name
+from dml_rdf.collection.harvest.losses import NO_RECORDS, Answer, Notices, lost_records, mass_removal, site_name
 from dml_rdf.collection.harvest.sources import StoredSource, stored_sources, with_overlapping
 from dml_rdf.collection.harvest.visits import Prepared, Visit, prepare_document, with_stored_state
 from dml_rdf.collection.store.writer import DocumentWriter
@@ -187,7 +187,13 @@ class Harvest(Session):
         visit.deleted.discard(document.iri)
         if isinstance(prepared, Crash):
             self._store_failure(visit, document, prepared.problem(document.path))
-        elif visit.is_page:
+        elif not document.is_record and document.path in visit.stored_records:
+            visit.is_complete = False
+            if prepared.outcome.is_readable:
+                self._store_failure(visit, document, source_missing(document.path, NO_RECORDS))
+            else:
+                self._store(visit, document, prepared)
+        elif visit.is_page and not document.is_record:
             visit.held.append((document, prepared))
         elif reason := visit.damage(document, prepared):
             self._store_failure(visit, document, source_missing(document.path, reason))
@@ -247,6 +253,9 @@ class Harvest(Session):
             self._store(visit, document, prepared)
         if visit.item.kind.gives_changes:
             self._remove_records(visit)
+        elif visit.is_complete and visit.stored_records:
+            visit.problems += (lost := lost_records(visit.stored_records, self._files.records(record, visit.round)))
+            visit.is_complete = not lost
         if visit.is_withdrawn and not visit.source.is_pruned:
             self._leaving[record.path] = record
         elif visit.is_complete:

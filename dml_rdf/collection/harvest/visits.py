@@ -111,9 +111,13 @@ class Visit:
         self.held: list[tuple[Document, Prepared]] = []  # what a page gave, until it has been judged
         self._is_settled = True  # so it need not be read again while it stays as it is
         self._has_failed_document = False
-        # A file that is as it was can lose statements only to new options.
-        self._is_guarded = not (self.source.is_pruned or (item.stamp and item.stamp == self.record.stamp))
+        # A file that is as it was can lose statements only to new options, or to a file that it includes.
+        may_lose_include = bool(self.record.watched) and self.record.signature in (self.source.signature, "")
+        is_as_it_was = item.stamp and item.stamp == self.record.stamp and not may_lose_include
+        self._is_guarded = not (self.source.is_pruned or is_as_it_was)
         self._stamp, self._files = item.stamp, files
+        may_lose_records = self._is_guarded and self.source.options.enriches and not item.kind.gives_changes
+        self.stored_records = files.records(self.record) if may_lose_records and self.record.readable else {}
 
     def begin(self, session: Session) -> Iterator[Document | Deleted]:
         """Mark the file as being read, and give its documents."""
@@ -168,8 +172,10 @@ class Visit:
         if derived is None or not self._is_guarded or len(derived.statements) >= self._files.size_of(document.iri):
             return ""
         terms, old = derived.terms, GistMaker(self._files.statements_of(document.iri)).gist()
-        new = GistMaker([(terms[row[0]], terms[row[1]], terms[row[2]]) for row in derived.statements])
-        return file_damage(old, new, document if prepared.outcome.host else None)
+        new = GistMaker(
+            [(terms[s], terms[p], terms[o], derived.paths[path]) for s, p, o, path, _ in derived.statements]
+        )
+        return file_damage(old, new, document if prepared.outcome.host else None, prepared.outcome.files)
 
     def answer(self) -> Answer | None:
         """The page that was sent, if it is readable, with its stored version."""
