@@ -28,6 +28,7 @@ from dml_rdf.publish.tree import Element, TreeBuilder
 from dml_rdf.rdfa.stages import Reading, Stage
 from dml_rdf.record.work import Work
 from dml_rdf.sources.files.local import path_as_reference
+from dml_rdf.sources.formats import MARKUP, format_of
 from dml_rdf.system import collector_paused
 
 _FOR_PANDOC = (".docx", ".epub", ".md", ".odt", ".pdf", ".tex")
@@ -60,14 +61,17 @@ class Rendered(NamedTuple):
 class _Observer:
     """Gathers the tree and has it checked, while the pipeline finds the statements."""
 
-    def __init__(self, check: Check, withdrawn: Collection[str]) -> None:
+    def __init__(self, check: Check, withdrawn: Collection[str], media_type: str) -> None:
         self.tree: TreeBuilder | None = None
         self._check = check
         self._withdrawn = withdrawn
+        self._format = format_of(media_type)  # of the file, as Markdown and DOCX arrive here as pages
 
     def __call__(self, doctype: DocumentType, reading: Reading, handler: Handler) -> Stage:
         if doctype.kind not in RENDERERS:
-            message = f"only DML and Techrep can be rendered, and this is {doctype.kind}; if it is DML, use --host dml"
+            advice = "; if it is DML, use --host dml" if self._format is MARKUP else ""
+            kind = doctype.kind if advice else self._format.name
+            message = f"only DML and Techrep can be rendered, and this is {kind}{advice}"
             raise Unreadable("not-renderable", message, reading.document.path, reading.root.line)
         handler = self._check.observe(doctype, reading, handler).handler
         namespaces = doctype.schema.namespaces if doctype.schema else ()
@@ -83,7 +87,7 @@ def render_document(
     """Read, check and render a document. The elements whose ids are `withdrawn` count as deleted."""
     document = rereadable(document, options)
     check = Check(document, options, of_metadata=False)
-    observer = _Observer(check, withdrawn)
+    observer = _Observer(check, withdrawn, document.media_type)
     statements: list[Statement] = []
     outcome = read_document(document, options._replace(enrich=True), statements.extend, check.report, observer=observer)
     rendered, tree = Rendered(), observer.tree
@@ -106,7 +110,7 @@ def render_document(
 
 def included_ids(document: Document, options: Options) -> dict[str, str]:
     """By the IRI of each file that a document includes, the id of its root on the page. It reads the whole."""
-    observer = _Observer(Check(document, options, of_metadata=False), ())
+    observer = _Observer(Check(document, options, of_metadata=False), (), document.media_type)
     read_document(document, options, lambda _: None, observer=observer)
     return observer.tree.included if observer.tree else {}
 

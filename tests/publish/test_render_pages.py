@@ -142,6 +142,12 @@ def test_text_is_kept_at_any_depth(name):
     assert "bottom" in texts(rendered(dml(f"<{name}>" * 1500 + "bottom" + f"</{name}>" * 1500)), "main")[0]
 
 
+@pytest.mark.parametrize(("name", "kind"), [("eels.pdf", "pdf"), ("eel-counts.md", "Markdown")])
+def test_a_file_of_another_format_is_refused_by_its_name(name, kind):
+    with pytest.raises(dml_rdf.DocumentError, match=rf"this is {kind} \[not-renderable"):
+        dml_rdf.render(PROJECT / "examples" / "library" / "papers" / name)
+
+
 @pytest.mark.parametrize(("markup", "code"), [("<html><p>a", "not-renderable"), ("<dml><p></dml>", "not-well-formed")])
 def test_what_cannot_be_rendered_says_why(markup, code):
     with pytest.raises(dml_rdf.DocumentError, match=code):
