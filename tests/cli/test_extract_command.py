@@ -122,8 +122,15 @@ def test_long_work_shows_a_bar_on_a_terminal():
     import pty
 
     screen, terminal = pty.openpty()
-    patience = "import dml_rdf.display.progress as p, dml_rdf.cli.main as m; p._PATIENCE = 0; m.main()"
-    command = [sys.executable, "-c", patience, "extract", EXAMPLES / "library"]
+    clock = "import time; now = time.monotonic; time.monotonic = lambda: now() * 10_000"  # so the work seems long
+    command = [
+        sys.executable,
+        "-c",
+        f"{clock}; from dml_rdf.cli.main import main; main()",
+        "extract",
+        "-j1",
+        EXAMPLES / "library",
+    ]
     subprocess.run(command, stdout=subprocess.DEVNULL, stderr=terminal, check=True, env=os.environ | {"TERM": "xterm"})
     os.close(terminal)
     shown = b""
