@@ -287,9 +287,11 @@ def test_a_list_that_ends_short_of_its_size_removes_nothing_and_is_asked_for_aga
 def test_a_size_that_is_always_a_little_too_large_is_taken_for_an_estimate(site, stored):
     estimated = sized(*map(record, range(20)), size=21)
     assert (harvested(site, stored, estimated), stored.codes()) == ({"added": 20}, ["oai-error"])
-    assert (harvested(site, stored, estimated), stored.codes()) == ({"unchanged": 20}, [])
+    assert (harvested(site, stored, estimated), stored.codes()) == ({"unchanged": 20}, ["oai-error"])
+    a_week_later = (*estimated[:2], estimated[2].replace(b"2005-01-01T", b"2005-01-09T"))
+    assert (harvested(site, stored, a_week_later), stored.codes()) == ({"unchanged": 20}, [])
     stored.update()
-    assert ["from" in asked for asked in listings(site)] == [False, False, True]
+    assert ["from" in asked for asked in listings(site)] == [False, False, False, True]
 
 
 def test_an_empty_answer_does_not_move_the_date(site, stored):

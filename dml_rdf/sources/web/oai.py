@@ -43,6 +43,7 @@ _RECORD_START = re.compile(rb"<(?:\w+:)?record\b[^<>]*>\s*<(?:\w+:)?header\b")
 _LIST_END = re.compile(rb"<(?:\w+:)?resumptionToken\b|</(?:\w+:)?ListRecords\b")
 _HEADER_PART = re.compile(rb"<(?:\w+:)?(identifier|datestamp)>([^<]*)</")
 _FAULT = "dml-rdf-fault"  # an attribute of ours, on what stands in for a record that is not well-formed
+_LONGEST_OUTAGE = timedelta(days=7)
 _OVERLAP = timedelta(days=2)  # DSpace indexes its records each night, under their earlier datestamps
 _MOST_EMPTY_PAGES, _MOST_REPEATED_PAGES = 100, 3  # in a row
 _UNFINISHED = "; what was read is kept, and the next harvest finishes the job"
@@ -228,6 +229,7 @@ class _Listing:
         last = last if last.get("asked") == self._asked and last["began"] <= self._now else {}
         self._complete_at: str = last.get("began", "")  # all that had changed by then has been read
         self._shortfall: int = last.get("shortfall", 0)  # how far the last list fell short of its size
+        self._short_since: str = last.get("short_since", "")  # when a list first fell short by that number
         self._place = _Place(**last.get("place", {"began": ""}))
         self._is_partial = False  # so a record that was not given may still exist
 
@@ -252,7 +254,7 @@ class _Listing:
 
     def _version(self, is_partial: bool) -> Version:
         stamp = {"asked": self._asked, "began": self._complete_at, "shortfall": self._shortfall}
-        return Version(json.dumps(stamp | {"place": asdict(self._place)}), is_partial)
+        return Version(json.dumps(stamp | {"short_since": self._short_since, "place": asdict(self._place)}), is_partial)
 
     def _page_to_resume(self) -> _ListPage | None:
         """The last page of a list that broke off, asked for again, if it shows that the list has not shifted since."""
@@ -303,7 +305,10 @@ class _Listing:
             message = f"the repository's list ended after {place.received:,} of its {place.size:,} records{_UNFINISHED}"
             if last.first(_ERROR) or self._shortfall > place.size / 10:
                 raise Unreadable("oai-error", message)
-            if self._shortfall != earlier_shortfall:  # twice the same, and the size is only an estimate
+            if self._shortfall != earlier_shortfall or not self._short_since:
+                self._short_since = place.began
+            # Once the same number has been lacking for longer than an outage lasts, the size is only an estimate.
+            if _moment(place.began, _LONGEST_OUTAGE) <= self._short_since:
                 return message
         elif place.token and last.first(_ERROR) and not place.size:  # some servers end a list so, and others fail so
             self._is_partial = True
