@@ -1,6 +1,7 @@
 """A document's page shows tables, lists, code, verse and links as what they are."""
 
 import re
+import shutil
 import sys
 from pathlib import Path
 
@@ -67,7 +68,8 @@ FILES = {
         <p>See <ptr target="#end"/> and <ref target="https://example.com/a">this</ref>.</p>
         <table><row role="label"><cell cols="2">Catch</cell></row><row><cell/><cell>7</cell></row></table>
         <list type="ordered"><item>One</item><item>Two</item></list><eg>{CODE}</eg><div xml:id="end"><head>Last</head>
-        <sp><speaker>Ada</speaker><lg><l>The tide</l><l>is out</l></lg><p>Over<lb/>and out.</p></sp></div>
+        <sp><speaker>Ada</speaker><lg><l>The tide</l><l>is out</l></lg><p>Slack <hi>water<lb/>at</hi><lb/>noon.</p></sp>
+        <closer>Over<lb/>and out.</closer></div>
         </body></text></TEI>""",
     "odf.fodt": f"""<office:document {ODF} {XLINK} office:mimetype="application/vnd.oasis.opendocument.text">
         <office:styles><style:style style:name="Preformatted_20_Text"/>
@@ -82,6 +84,7 @@ FILES = {
         />b)<text:line-break/><text:line-break/>stop()</text:p>
         <text:h><text:bookmark text:name="end"/>Last</text:h><text:p>Over.</text:p></office:text></office:body>
         </office:document>""",
+    "columns.dml": dml('<title>C</title><table scope="column"><group><cell>a</cell><cell>b</cell></group></table>'),
     "long.dml": dml(
         "<title>Long</title><p href='#end'>On</p><table>"
         + "".join(f"<group><cell>{n}</cell><cell>x</cell></group>" for n in range(400))
@@ -99,7 +102,7 @@ WORD = docx(
     + p('<w:bookmarkStart w:name="end"/>' + r("Last"), "berschrift1")
     + p("Over.")
 )
-TYPES = [name for name in FILES if name != "long.dml"]
+TYPES = [name for name in FILES if name not in ("columns.dml", "long.dml")]
 
 
 @pytest.fixture(scope="module")
@@ -177,12 +180,24 @@ def test_a_play_has_its_speakers_and_verse_its_breaks(server):
     text = text_of(server, "tei.xml")
     assert texts(text, "*[@class='speaker']") == ["Ada"]
     assert texts(text, "*[@class='verse']/*") == ["The tide", "is out"]
+    assert "Slack water at noon." in [paragraph.text for paragraph in text.iter("p")]
 
 
 @pytest.mark.parametrize("name", ["tei.xml", "page.html"])
 def test_a_line_break_stays_within_its_paragraph(server, name):
     [line_break] = text_of(server, name).iter("br")
     assert (line_break.getparent().text.strip(), line_break.tail) == ("Over", "and out.")
+
+
+def test_a_table_that_is_written_by_columns_is_marked_for_the_style_sheet_to_turn(server):
+    assert texts(text_of(server, "columns.dml"), ".//table[@class='columns']/tr/td") == ["a", "b"]
+
+
+def test_a_document_of_the_first_format_has_its_page(tmp_path):
+    shutil.copytree(Path(__file__).parents[1] / "stored" / "version-1", tmp_path / "old.db")
+    with serving(tmp_path / "old.db") as server:
+        page = visit(server, "document", iri="file:///srv/library/book.dml")
+    assert (texts(page, ".//h1"), texts(page.find_class("prose")[0], "h3")) == (["Book"], ["Part"])
 
 
 def test_a_saved_page_opens_at_its_article(server):
