@@ -1,8 +1,6 @@
 """What the site calls a kind of document, a type of work and a language."""
 
-from functools import cache
-
-from dml_rdf.collection.store.words import language_key
+from dml_rdf.collection.store.words import language_key, language_names
 
 # Any other, such as that of a user's mapping, is shown by its own name.
 _KINDS = {
@@ -34,20 +32,10 @@ _KINDS = {
 _TYPES = {"graphic": "Image", "song": "Recording", "post-weblog": "Blog post", "webpage": "Web page"}
 
 
-@cache
-def _languages() -> dict[str, str]:
-    """English names from IANA's registry. That comes with langcodes, whose `display_name` needs a large package."""
-    from langcodes.registry_parser import parse_registry
-
-    registry = parse_registry()  # type: ignore[no-untyped-call]
-    entries = (entry for entry in registry if entry["Type"] == "language")
-    return {entry["Subtag"]: entry["Description"][0].partition(" (")[0] for entry in entries}
-
-
 def named(value: str, facet: str) -> str:
     if facet == "language":
         language, _, variety = language_key(value).partition("-")
-        name = _languages().get(language)
+        name = language_names().get(language)
         return f"{name} ({value})" if name and variety else name or value
     if facet == "type":  # CSL puts the narrower word last, as in "article-journal"
         return _TYPES.get(value) or " ".join(reversed(value.split("-"))).replace("_", " ").capitalize()

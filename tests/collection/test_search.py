@@ -301,7 +301,7 @@ def works(tmp_path_factory):
     pages = [
         work("a", "Kofi Mensah", date="2019-12-31"),
         work("b", "Mensah, Kofi", "1", language="en-GB", subject="tides"),
-        work("c", "K. A. Mensah", "1", date="2020-06-15", language="de", subject="C++"),
+        work("c", "K. A. Mensah", "1", date="2020-06-15", language="german", subject="C++"),
         work("d", "Wei Wang", "2", date="2021-01", subject="C"),
         work("e", "Wei Wang", "3", date="2022"),
     ]
@@ -321,6 +321,8 @@ def works(tmp_path_factory):
         ({"subject": "c++"}, "c"),
         ({"language": "EN"}, "abde"),
         ({"language": "en_gb"}, "b"),
+        ({"language": "English"}, "abde"),
+        ({"language": "de"}, "c"),
         ({"kind": "dml"}, ""),
         ({"since": 2020, "until": 2020}, "bc"),
         ({"since": "2020-07"}, "bde"),

@@ -7,6 +7,7 @@ ourselves.
 import re
 import unicodedata
 from collections.abc import Iterator
+from functools import cache
 
 from dml_rdf.record.names import LIFE_DATES, SUFFIX
 
@@ -86,9 +87,27 @@ def subject_key(subject: str) -> str:
 KEYS = {"creator": creator_key, "subject": subject_key}
 
 
+@cache
+def language_names() -> dict[str, str]:
+    """English names by tag, from IANA's registry. That comes with langcodes, whose own names need a large package."""
+    from langcodes.registry_parser import parse_registry
+
+    registry = parse_registry()  # type: ignore[no-untyped-call]
+    entries = (entry for entry in registry if entry["Type"] == "language")
+    return {entry["Subtag"]: entry["Description"][0].partition(" (")[0].removeprefix("Modern ") for entry in entries}
+
+
+@cache
+def _tags_by_name() -> dict[str, str]:
+    # Of two tags with one name the first counts, as "he" does before the outdated "iw".
+    return {name.lower(): tag for tag, name in reversed(language_names().items())}
+
+
 def language_key(tag: str) -> str:
-    """Give the same key for "de", "deu" and "GER"."""
+    """Give the same key for "de", "deu", "GER" and "German"."""
     language, hyphen, rest = tag.lower().replace("_", "-").partition("-")
+    if len(language) > 3:
+        language = _tags_by_name().get(language, language)
     if re.fullmatch("[a-z]{3}", language):  # a code of ISO 639-2, as libraries use
         from langcodes import Language
 
