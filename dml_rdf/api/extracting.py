@@ -95,13 +95,14 @@ def _stream(document: Document, options: Options, on_problem: OnProblem | None) 
         send(read_document(document, options, send, Reporter(options.ignore, send)))
 
     converter = RdflibTerms()
-    for found in _pull(push):
-        if isinstance(found, list):
-            yield from public_statements(found, converter)
-        elif isinstance(found, Outcome):
-            raise_on_failure(found, document, options, errors_were_told=on_problem is not None)
-        elif on_problem:
-            on_problem(found)
+    with stoppable():
+        for found in _pull(push):
+            if isinstance(found, list):
+                yield from public_statements(found, converter)
+            elif isinstance(found, Outcome):
+                raise_on_failure(found, document, options, errors_were_told=on_problem is not None)
+            elif on_problem:
+                on_problem(found)
 
 
 class _Abandoned(BaseException):

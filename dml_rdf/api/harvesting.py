@@ -5,6 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 from typing import Unpack
 
+from dml_rdf.api.problems import stoppable
 from dml_rdf.collection.harvest.counts import Counts, Summary
 from dml_rdf.collection.harvest.sources import HarvestKeywords, Request, make_request, sources_for
 from dml_rdf.collection.harvest.sync import Harvest
@@ -59,6 +60,7 @@ def harvest_into(
     return summary
 
 
+@stoppable()
 def write_shards(
     *sources: Several,
     output: FilePath,

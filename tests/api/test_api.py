@@ -221,3 +221,17 @@ def test_extract_imports_nothing_that_only_other_commands_need(tmp_path):
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "dml_rdf.runs" in imported
     assert imported.isdisjoint(["rdflib", "lxml", "rich", "sqlite3", "nameparser", "pyoxigraph", "dml_rdf.api"])
+
+
+@pytest.mark.parametrize("is_stream", [True, False])
+def test_the_stop_button_shows_one_line_for_streams_and_shards(tmp_path, is_stream):
+    def stop(_):
+        raise KeyboardInterrupt
+
+    (path := tmp_path / "a.html").write_text('<!DOCTYPE html><p property="nope:name">A')
+    with pytest.raises(KeyboardInterrupt) as caught:
+        if is_stream:
+            list(dml_rdf.iter_statements(path, on_problem=stop))
+        else:
+            dml_rdf.write_shards(path, output=tmp_path / "shards", jobs=1, on_problem=stop)
+    assert caught.value._render_traceback_() == ["KeyboardInterrupt: stopped"]
