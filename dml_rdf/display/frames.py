@@ -20,7 +20,9 @@ _NUMBERS = {_INTEGER: r"[\d+-]*", _DECIMAL: r"[\d.+-]*", XSD + "double": _FLOAT,
 _TRUTHS = {"true": True, "false": False, "1": True, "0": False}
 _DATE = r"(?!0000)\d{4}-\d\d-\d\d"
 _MOMENTS = {XSD + "date": _DATE, XSD + "dateTime": _DATE + r"T\d\d:\d\d:\d\d(?:\.\d{1,9})?"}
-_TO_A_DAY = {XSD + "date": "", XSD + "gYearMonth": "-01", XSD + "gYear": "-01-01"}  # among dates, the first counts
+_ZONE = re.compile(r"(?:Z|[+-]\d\d:\d\d)$")
+# Among finer values, a year, month or day counts as its start.
+_TO_A_MOMENT = {"gYear": "-01-01T00:00:00", "gYearMonth": "-01T00:00:00", "date": "T00:00:00", "dateTime": ""}
 _SAFE_DIGITS = 15  # every integer of this length survives as a float
 _WIDTH_OF_PANDAS, _WIDEST_VALUE = 50, 250
 
@@ -121,8 +123,11 @@ def _converted(texts: list[str], datatypes: list[str], *, has_gaps: bool) -> Any
         return values
     if kinds == {XSD + "boolean"}:
         return numpy.fromiter(map(_TRUTHS.__getitem__, texts), bool, len(texts))
-    if XSD + "date" in kinds and len(kinds) > 1:
-        return _moments([text + _TO_A_DAY[kind] for text, kind in zip(texts, datatypes, strict=True)], _DATE)
+    if len(kinds) > 1 and kinds & _MOMENTS.keys():
+        # A plain date is in no zone, so beside it each time is the local one that was written, and keeps its day.
+        ends = (_TO_A_MOMENT[kind.removeprefix(XSD)] for kind in datatypes)
+        local = [_ZONE.sub("", text) + end for text, end in zip(texts, ends, strict=True)]
+        return _moments(local, _MOMENTS[XSD + "dateTime"])
     (kind,) = kinds
     return _moments(texts, _MOMENTS[kind])
 
@@ -141,7 +146,7 @@ def _expect_exact(integers: list[str]) -> None:
 
 def _moments(texts: list[str], pattern: str) -> Any:
     """A column has one time zone or none, so values that differ in theirs do not convert."""
-    zone = found[0] if (found := re.search(r"(?:Z|[+-]\d\d:\d\d)$", texts[0])) else ""
+    zone = found[0] if (found := _ZONE.search(texts[0])) else ""
     whole = "|".join(texts) + "|"
     _expect(rf"(?:{pattern}{re.escape(zone)}\|){{{len(texts)}}}+", whole)
     is_fine = "." in whole and re.search(r"\.\d{7}", whole)

@@ -54,6 +54,11 @@ def test_a_result_keeps_values_as_written():
             "datetime64[us]",
             [pd.Timestamp("2020-05-06"), pd.Timestamp("1871-01-01"), pd.Timestamp("2021-03-01")],
         ),
+        (
+            typed("gYear", "1871") + typed("dateTime", "2020-01-01T00:30:00+02:00", "2021-05-06T10:00:00Z"),
+            "datetime64[us]",
+            [pd.Timestamp("1871-01-01"), pd.Timestamp("2020-01-01 00:30"), pd.Timestamp("2021-05-06 10:00")],
+        ),
         (typed("date", "1066-10-14", ""), "datetime64[us]", [pd.Timestamp("1066-10-14"), None]),
         (typed("dateTime", "2020-01-01T10:00:00.5Z"), "datetime64[us, UTC]", [pd.Timestamp("2020-01-01 10:00:00.5Z")]),
         (
@@ -93,7 +98,7 @@ def test_values_get_real_dtypes(values, dtype, expected):
         typed("date", "2020-01-01", "2021"),
         typed("date", "2020-01-01", "-0044-03-15"),
         typed("date", "12020-01-01"),
-        typed("date", "2020-01-01") + typed("dateTime", "2020-01-01T10:00:00"),
+        typed("date", "2020-01-01") + typed("time", "10:00:00"),
         typed("dateTime", "2020-01-01T10:00:00", "2020-01-01T10:00:00Z"),
         typed("dateTime", "2020-01-01T10:00:00+01:00", "2020-01-01T10:00:00+02:00"),
         typed("dateTime", "2020-01-01T10:00:00.1234567891"),
