@@ -20,12 +20,14 @@ WHERE { ?resource ?property ?value }
 GROUP BY ?property
 ORDER BY DESC(?uses)`,
 
-  "Search the text": `# The text of sections is there after a harvest with --text.
-SELECT ?resource ?property ?text
+  "Search the text": `# fts:score takes words as the search box does. Needs a harvest with --text.
+SELECT ?title ?score ?part
 WHERE {
-  ?resource ?property ?text .
-  FILTER (isLiteral(?text) && CONTAINS(LCASE(STR(?text)), "the"))
+  ?part dct:title ?title .
+  BIND (fts:score(?part, "the") AS ?score)
+  FILTER (?score > 0)
 }
+ORDER BY DESC(?score)
 LIMIT 100`,
 
   "Creators and their works": `# Needs a harvest with --enrich.
