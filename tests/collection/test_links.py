@@ -72,6 +72,16 @@ def test_the_example_query_matches_alike(site):
     assert [str(row.to) for row in rows] == ["B", "Paper", "Saved", "Sub"]
 
 
+def test_the_example_query_follows_a_name_outside_ascii_and_no_blank_node(tmp_path):
+    link = '<a rel="dct:references" href="Été.html">x</a><p rel="dct:source"><b typeof="foaf:Document">y</b>'
+    for name, body in {"a": link, "b": "", "Été": ""}.items():
+        (tmp_path / f"{name}.html").write_text(f"<!DOCTYPE html><title>{name}</title>{body}", "utf-8")
+    with dml_rdf.Collection() as library:
+        library.harvest(tmp_path, full=True, jobs=1)
+        rows = library.query((EXAMPLES / "queries" / "links.rq").read_text("utf-8"))
+    assert [tuple(map(str, row)) for row in rows] == [("a", "Été")]
+
+
 def test_the_example_query_finds_what_links_finds():
     query = (EXAMPLES / "queries" / "links.rq").read_text("utf-8")
     with dml_rdf.Collection() as library:
