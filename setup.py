@@ -12,16 +12,17 @@ from setuptools.command.build_ext import build_ext
 
 # No class in these may inherit from one outside them: it compiles, and then crashes when it is collected.
 COMPILED = """
-    model/iri model/limits model/terms
+    model/addresses model/iri model/lexical model/limits model/terms
     rdfa/literals rdfa/output rdfa/processor rdfa/scope rdfa/steps
     markup/elements markup/html_parser
-    record/statements record/work
+    record/dates record/identifiers record/links record/statements record/text record/work
     doctypes/describer doctypes/marking doctypes/parts doctypes/shapes doctypes/walk
     doctypes/dml/rdfa doctypes/dml/rules doctypes/dml/section_hint
     doctypes/mapping/body doctypes/mapping/record doctypes/mapping/text
     doctypes/page/article doctypes/page/body doctypes/page/bylines doctypes/page/choosing doctypes/page/graph
-    doctypes/page/head doctypes/page/layout doctypes/page/record doctypes/page/titles
-    syntaxes/emitter syntaxes/json_ld syntaxes/lenient_json syntaxes/microdata syntaxes/repair
+    doctypes/page/head doctypes/page/layout doctypes/page/record
+    doctypes/page/guesses doctypes/page/stage doctypes/page/titles
+    syntaxes/emitter syntaxes/json_ld syntaxes/lenient_json syntaxes/microdata syntaxes/repair syntaxes/schema_org
     checker/ids checker/schematron checker/structure extraction/neighbours
     publish/blocks publish/dml publish/page publish/rdfa publish/references publish/techrep publish/tree
     writers/rdf/gathering writers/rdf/jsonld writers/rdf/ntriples writers/rdf/turtle
