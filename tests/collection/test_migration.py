@@ -82,6 +82,21 @@ def test_format_2_keeps_its_paragraphs_ids_and_links(old):
     assert [(s.source, s.line) for s in collection.locate(object="Part")] == [("/srv/library/part.dml", 2)]
 
 
+@pytest.mark.parametrize("format", [3])
+def test_format_3_opens_whole_without_its_sources(old):
+    collection = dml_rdf.Collection(old)
+    assert (collection.export("nquads"), collection.verify()) == ((STORED / "version-3.nq").read_text("utf-8"), [])
+    records = [(record["title"], record["kind"]) for record in collection.catalogue()]
+    assert records == [("Book", "dml"), ("Café", "html"), ("Eels", "mods"), ("Weirs", "mods")]
+    assert [record["title"] for record in collection.catalogue(creator="García Oller, Marta")] == ["Eels"]
+    found = {(hit["path"], hit["line"]) for hit in collection.search("ferry")}
+    assert found == {("/srv/library/part.dml", 3), ("/srv/library/page.html", 3)}
+    assert [link["href"] for link in collection.links(broken=True)] == ["file:///srv/library/book.dml#gone"]
+    assert {(s.source, s.line) for s in collection.locate(object="Café")} == {("/srv/library/corrections.csv", 2)}
+    assert [problem.code for problem in collection.problems()] == ["not-well-formed", "undeclared-prefix"]
+    assert "Café" in titles(collection)
+
+
 @pytest.mark.parametrize("moment", ["INSERT INTO words", "COMMIT", "VACUUM"])
 def test_a_migration_that_is_killed_leaves_one_format_or_the_other(old, format, moment):
     status = subprocess.run([sys.executable, "-c", KILLED, old, moment]).returncode

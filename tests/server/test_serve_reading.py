@@ -226,3 +226,10 @@ def test_any_marks_leave_the_text_whole_and_text(pieces):
     page = lxml.html.fragment_fromstring(str(writer.html()), create_parent="div")
     assert "".join(page.text_content().split()) == text.replace(" ", "")
     assert page.find(".//b") is None
+
+
+def test_a_stored_collection_of_format_3_keeps_its_tables(tmp_path):
+    shutil.copytree(Path(__file__).parents[1] / "stored" / "version-3", tmp_path / "stored.db")
+    with serving(tmp_path / "stored.db") as server:
+        text = visit(server, "document", iri="file:///srv/library/page.html").find_class("prose")[0]
+    assert [texts(row, "th | td") for row in text.iter("tr")] == [["Tea", "2"], ["Cake", "3"]]
