@@ -11,6 +11,7 @@ from dml_rdf.model.events import Page
 
 _STATING = "[property], [typeof]"
 _HANDING_DOWN = "[typeof], [about], [resource], [vocab], [prefix]"
+_TABLE_PART = f":is(table, thead, tbody, tfoot, tr):is({_HANDING_DOWN})"
 # A self-closed tag that may be at fault. `meta`, `link` and `img` are often written so, and have no content.
 _SELF_CLOSED = re.compile(rb"<(?!meta|link|img)[a-z][^<>]*/>", re.IGNORECASE)
 _SELF_CLOSED_ERROR = "non-void-html-element-start-tag-with-trailing-solidus"
@@ -39,12 +40,12 @@ class Misparsed:
                 template.clear()  # as the page's reader does
         numbers = {element: number for number, element in enumerate([parsed.root, *parsed.root.select("*")], 1)}
         self.inert = {numbers[template]: inside for template, inside in inert.items() if template in numbers}
-        for element, finding in (*_closed_early(parsed), *_left_open(parsed)):
+        for element, finding in (*_closed_early(parsed), *_left_open(parsed), *_moved_out(parsed)):
             self.findings.setdefault(numbers[element], []).append(finding)
 
 
 def _is_suspect(page: Page) -> bool:
-    if page.root.select_one("template") is not None:
+    if page.root.select_one(f"template, {_TABLE_PART}") is not None:
         return True
     marked = page.root.select(f"body :is({_STATING}, {_HANDING_DOWN})")
     return bool(marked) and (any(one.closest("p") for one in marked) or bool(_SELF_CLOSED.search(page.content)))
@@ -106,3 +107,18 @@ def _left_open(parsed: Any) -> Iterator[tuple[Any, Finding]]:
             tag = element.tag
             cause = f"<{tag}/> stays open in HTML, so the markup after it is read as inside it"
             yield element, Finding("unclosed-element", f"{cause}; write <{tag}></{tag}>")
+
+
+def _moved_out(parsed: Any) -> Iterator[tuple[Any, Finding]]:
+    """Find each property that was written in a table but in no cell, and so has lost its subject."""
+    cause = "a table holds nothing outside its cells, so HTML moves this before the table, away from its subject"
+    for table in parsed.root.select("table"):
+        holder = table if table.matches(_TABLE_PART) else table.select_one(_TABLE_PART)
+        for sibling in table.previous_siblings if holder is not None and holder.position else ():
+            if not getattr(sibling, "position", None):  # text, or an element that the parser made
+                continue
+            if sibling.position < holder.position:
+                break
+            for one in (sibling, *sibling.select(_STATING)):
+                if one.matches("[property]"):
+                    yield one, Finding("moved-out", f"{cause}; put it inside a <td>")

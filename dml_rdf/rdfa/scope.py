@@ -264,6 +264,8 @@ class Curies:
         if iri is None and not (is_relation and scope.host.link_words):
             advice = "set @vocab" if scope.is_1_1 else "set @vocab and use --rdfa 1.1"
             message = f"{quoted(word)} is no known term and is dropped; give it a prefix, or {advice}"
+            if "," in word or ";" in word:
+                message = f"{quoted(word)} is no valid term and is dropped; put only spaces between terms"
             self.out.warning("unresolved-term", message, word)
         return iri
 

@@ -121,6 +121,9 @@ SURPRISES = [
     (page('<p typeof="Book"><h2 property="name">E</h2>'), "p", "cannot hold", "write <div>", "closed-early"),
     (page('<p property="text">A<ul><li>b</ul></p>'), "p", "cannot hold", "write <div>", "closed-early"),
     (page('<span typeof="Book"/><b property="name">E</b>'), "span", "stays open", "</span>", "unclosed-element"),
+    (page('<table><tr typeof="Book"><meta property="name" content="E"><td>'), "meta", "moves", "<td>", "moved-out"),
+    (page('<table typeof="Book"><i><b property="name">E</b></i><tr>'), "b", "before the table", "<td>", "moved-out"),
+    (page('<b property="name, headline">E</b>'), "b", "no valid term", "only spaces", "unresolved-term"),
     (page('<a rel="author" property="url" href="a">A</a>'), "a", '"author" is ignored', "give it a prefix", ""),
     (page('<a rel="nofollow" href="a">A</a>'), "a", "under @vocab", 'vocab=""', ""),
     (page('<a rel="creator" href="a">A</a>', ""), "a", "no known term", "set @vocab", ""),
@@ -149,9 +152,10 @@ def test_a_surprise_has_its_cause_and_cure(markup, element, cause, cure, code):
         page('<p about="" typeof="Book" rel="author"><a href="a"><b property="name">A</b></a></p>'),
         page('<p typeof="Book"><span property="name" content="E"/><b property="text" data-type="a" :content="b">c</b>'),
         page('<p about="/e" typeof="Book"><a href="https://example.org/e"><b property="name">E</b></a></p>'),
+        page('<b property="name">A</b><table><tr typeof="Book"><td><meta property="name" content="E"></table>'),
         '<project><item Property="a" Resource="b" dataType="c"/></project>',
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_check_is_quiet_on_markup_that_only_resembles_a_mistake(markup):
     assert dml_rdf.check(data=markup) == []
@@ -159,7 +163,14 @@ def test_check_is_quiet_on_markup_that_only_resembles_a_mistake(markup):
 
 @pytest.mark.skipif(not REAL, reason="set DML_RDF_REAL_DOCUMENTS")
 def test_check_finds_no_clear_mistake_in_the_real_pages():
-    mistakes = {"closed-early", "link-as-subject", "link-as-value", "misspelt-attribute", "unclosed-element"}
+    mistakes = {
+        "closed-early",
+        "link-as-subject",
+        "link-as-value",
+        "misspelt-attribute",
+        "moved-out",
+        "unclosed-element",
+    }
     pages = [path for path in Path(REAL, "pages").iterdir() if path.suffix not in (".nt", ".md")]
     assert pages and not [problem for path in pages for problem in dml_rdf.check(path) if problem.code in mistakes]
 
