@@ -58,7 +58,7 @@ def docx(body, core="", notes="", namespace=W):
 
 def read(folder, *arguments, **parts):
     (path := folder / "a.docx").write_bytes(docx(*arguments, **parts))
-    return dml_rdf.extract(path, text=True)
+    return dml_rdf.extract(path, text=True, guess=True)
 
 
 def said(result, ending):
@@ -151,3 +151,11 @@ def test_a_damaged_file_is_a_clear_error(tmp_path, content):
 )
 def test_what_no_style_or_property_declares_is_guessed(tmp_path, body, guessed):
     assert read(tmp_path, body, core=CORE).record["guessed"] == guessed
+
+
+@pytest.mark.parametrize(("core", "expected"), [(CORE, ["Old report", ["Tem Plate"], None]), ("", [None, [], None])])
+def test_without_guessing_only_what_is_declared_is_kept(tmp_path, core, expected):
+    body = p(r("Eels", '<w:sz w:val="48"/>')) + p("By Ada Byron") + p("4 May 2020")
+    (tmp_path / "a.docx").write_bytes(docx(body, core))
+    (record,) = dml_rdf.catalogue(tmp_path, guess=False, jobs=1)
+    assert [record[key] for key in ("title", "creators", "date", "guessed")] == [*expected, []]

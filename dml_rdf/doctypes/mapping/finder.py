@@ -2,7 +2,7 @@
 
 import re
 import threading
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache, partial
 from itertools import islice
 from typing import Any, NamedTuple, Protocol, cast
@@ -99,10 +99,10 @@ class Finder:
         """For each of a key's XPaths, the values that are not empty."""
         return [self._values(one, context) for one in self._mapping.xpaths(table, key) if self._may_find(one, context)]
 
-    def each(self, table: str) -> list[Found]:
+    def each(self, table: str, without: Container[Element] = ()) -> list[Found]:
         """What `each` finds, in order. An element counts even if it is empty, and comes without its text."""
-        found = (list(self._values(xpath, self.root, bare=True)) for xpath in self._mapping.xpaths(table, "each"))
-        return next(filter(None, found), [])
+        found = (self._values(xpath, self.root, bare=True) for xpath in self._mapping.xpaths(table, "each"))
+        return next(filter(None, ([one for one in values if one.element not in without] for values in found)), [])
 
     def elements(self, table: str, key: str, context: Element = None) -> list[Element]:
         """The elements among `nodes`."""

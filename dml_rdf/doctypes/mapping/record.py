@@ -59,10 +59,11 @@ class Surroundings:
 class MappedRecord:
     """Tells the describer what a mapping's [record] and its tables of agents find."""
 
-    def __init__(self, finder: Finder, around: Surroundings, describer: Describer) -> None:
+    def __init__(self, finder: Finder, around: Surroundings, describer: Describer, guesses: bool) -> None:
         self._finder = finder
         self._around = around
         self._describer = describer
+        self._unwanted: set[Element] = set() if guesses else set(finder.elements("record", "guessed"))
 
     def describe(self, mapping: Mapping) -> None:
         finder, around = self._finder, self._around
@@ -84,7 +85,7 @@ class MappedRecord:
                 describer.list_authors(agents)
         for key, predicate in mapping.properties.items():
             describer.other(predicate, [self._plain(one) for one in finder.values("properties", key, finder.root)])
-        guesses = finder.elements("record", "guessed")
+        guesses = [] if self._unwanted else finder.elements("record", "guessed")
         for name in ("title", "creators", "date") if guesses else ():
             for found in (finder.each(name) if name == "creators" else finder.values("record", name, finder.root))[:1]:
                 if found.element in guesses:
@@ -98,6 +99,8 @@ class MappedRecord:
                 distinct.setdefault(one.text, one)
             return [self._plain(one) for one in distinct.values()]
         candidates: Iterable[Found] = chain.from_iterable(finder.alternatives("record", name, finder.root))
+        if self._unwanted and name in ("title", "date"):
+            candidates = [one for one in candidates if one.element not in self._unwanted]
         if name == "date":
             return self._date(candidates)
         if name == "type":
@@ -139,7 +142,7 @@ class MappedRecord:
             number = self._finder.value(table, "order", person.element)
             return float(number.text) if number and number.text.isdecimal() else math.inf
 
-        return sorted(self._finder.each(table), key=order)
+        return sorted(self._finder.each(table, self._unwanted if table == "creators" else ()), key=order)
 
     def _describe_agents(self, table: str, person: Found) -> list[Value]:
         """State the agents that one result of `each` names. Where that is text, it is the name."""

@@ -93,7 +93,7 @@ class _Mapped(Tree):
         mapping, description = self._description(finder)
         describer.begin(tree.places[tree.root], list(dict.fromkeys(["Document", mapping.type])))
         finder.charge = description.charge = describer.out.budget.collect_literal
-        MappedRecord(description, around, describer).describe(mapping)
+        MappedRecord(description, around, describer, reading.options.guess).describe(mapping)
         if not reading.record_only:
             Body(finder, around, describer, reading.options.text).describe()
         finder.close()
