@@ -423,3 +423,14 @@ def test_each_value_of_a_real_page_is_at_its_line():
                 for word in re.findall(r"(?<=^20)[0-9]{2}(?=-)|(?<!\w)[A-Za-z]+(?![\w\xad])", text)[:1]:
                     found.append((member.name, text, any(word.encode() in one for one in lines[line - 1 : line + 3])))
     assert len(found) > 200 and [one for one in found if not one[2]] == []
+
+
+@pytest.mark.parametrize("source", ["citation_author", "citation_authors", "DC.creator", "dcterms.creator"])
+@pytest.mark.parametrize("given", ["Arthur Ignatius", "A. I.", "A.I.", "Arthur Ignatius, 1859-1930"])
+def test_one_comma_in_a_scholarly_source_is_an_inverted_name(source, given):
+    name = f"Conan Doyle, {given}"
+    assert record(meta(**{source: name, "author": name}))["creators"] == [name]
+
+
+def test_initials_are_no_second_author():
+    assert record(meta(author="Conan Doyle, A. I."))["creators"] == ["Conan Doyle, A. I."]

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from dml_rdf.record.dates import find_dates
-from dml_rdf.record.names import PARTICLES, SUFFIX, is_body, is_staff
+from dml_rdf.record.names import LIFE_DATES, PARTICLES, SUFFIX, is_body, is_staff
 
 _LONGEST = 1000  # characters
 _VERBS = (
@@ -33,6 +33,7 @@ _END_OF_NAMES = re.compile(
     r" [-–—/] | ?[|·•(/]|[ ,][0-9]| (?:on|am|in|at|vom|le|el|um|for|für)(?: |$)"
     rf"| (?i:{_VERBS}|updated|aktualisiert|(?:mon|tues|wednes|thurs|fri|satur|sun)day)\b"
 )
+_INITIALS = re.compile(r" ?[A-ZÀ-Þ]\.(?:[ -][A-ZÀ-Þ]\.)*")
 _ROLES = "editor|writer|reporter|correspondent|contributor|columnist|journalist|redakteur|korrespondent"
 _ROLE = re.compile(rf"(?i)\b(?:{_ROLES})(?:s|in)?\b")
 _PLACEHOLDER = re.compile(r"(?i)\w*admin(?:istrator)?|webmaster|super user|no author|author|null|none|n/a")
@@ -73,10 +74,13 @@ def _is_surname(text: str) -> bool:
 def _inverted_names(text: str, is_likely: bool) -> list[str]:
     """The names in "Smith, John and Doe, Jane"; none if the text has another form."""
     names = _CONJUNCTION.split(text)
-    if any(name.count(",") != 1 for name in names) or _ROLE.search(text) or is_body(text):
+    halves = [LIFE_DATES.sub("", name[:_LONGEST]).split(",") for name in names]
+    if any(len(pair) != 2 for pair in halves) or _ROLE.search(text) or is_body(text):
         return []
-    halves = [name.split(",") for name in names]
-    return names if any(_is_surname(family) or (is_likely and not given.isupper()) for family, given in halves) else []
+    for family, given in halves:  # capitals are an affiliation such as "BBC", unless they are initials
+        if _is_surname(family) or _INITIALS.fullmatch(given) or (is_likely and ("." in given or not given.isupper())):
+            return names
+    return []
 
 
 def _split(text: str, surnames_first: bool) -> list[str]:
