@@ -168,3 +168,13 @@ def test_on_a_terminal_the_table_fits_and_a_path_keeps_its_end(monkeypatch):
     line = out.getvalue().decode().splitlines()[2]
     assert re.fullmatch(r"港+… +html +….*/eels\.html", line)
     assert len(line) + line.count("港") <= 70
+
+
+@pytest.mark.parametrize(
+    ("kind", "creators", "is_edited"), [("book", [], True), ("book", ["Ben Ode"], False), ("thesis", [], False)]
+)
+def test_a_book_without_authors_is_cited_by_its_editors(kind, creators, is_edited):
+    work = record(type=kind, title="Eels", creators=creators, contributors=["Ada Byron"])
+    (item,) = json.loads(written("csl-json", work))
+    assert item["editor" if is_edited else "contributor"] == [{"family": "Byron", "given": "Ada"}]
+    assert (b"editor = {Byron, Ada}" in written("bibtex", work)) == is_edited

@@ -20,6 +20,7 @@ _PLAIN_LETTERS = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ð": "d", "ı"
 # In these types, CSL has other names for the series and for the number in it.
 _SERIAL_TYPES = ("book", "report", "thesis", "standard", "patent")
 _IN_SERIES = {"container-title": "collection-title", "issue": "number"}
+_EDITED_TYPES = ("book", "chapter", "paper-conference")  # those that take editors in BibTeX too
 _DAY = re.compile(r"(\d{4})(?:-(\d\d)(?!:)(?:-(\d\d)(?!:))?)?(?!\d)")  # before a colon, two digits are a time zone's
 
 
@@ -38,6 +39,8 @@ def csl_items(records: Iterable[Record]) -> Iterator[dict[str, Any]]:
 def _csl_item(record: Record) -> dict[str, Any]:
     record = record | {"type": _type(record)}
     renamed = _IN_SERIES if record["type"] in _SERIAL_TYPES else {}
+    if record["type"] in _EDITED_TYPES and not record["creators"]:  # styles print no mere contributor
+        renamed = renamed | {"contributor": "editor"}
     item: dict[str, Any] = {"type": record["type"]}
     custom = {}  # the one place where CSL's schema allows a variable that it does not define
     for field in FIELDS.values():
