@@ -6,6 +6,7 @@ from urllib.parse import unquote
 
 from dml_rdf.checker.spelling import Speller
 from dml_rdf.doctypes.doctype import Schema
+from dml_rdf.model.addresses import NO_ID
 from dml_rdf.model.events import TECHREP, Attributes, Name
 from dml_rdf.model.lexical import is_name
 from dml_rdf.model.problems import quoted
@@ -20,7 +21,6 @@ _ID_REFERENCES = {
     "ol": ("continue", "ol"),
 }
 _POINTING = frozenset(["about", "resource", "href", "xlink:href", "citation"])
-_NO_ID = re.compile(r"[/!(=?]|:~:")  # a script's route, an XPointer, a media or text fragment
 _PART_TYPE = re.compile(r"(?:Chapter|Section|Part|Appendix)\b")
 _COUNTING = re.compile(r"\d|s$")  # names that differ only so are meant to differ
 
@@ -127,7 +127,7 @@ class Ids:
         if path and self._scope.base.resolve(path) not in (self._scope.address.iri, self._scope.base.document):
             return None
         is_top = self._scope.host.link_words and fragment.lower() == "top"
-        if is_top or _NO_ID.search(fragment):
+        if is_top or NO_ID.search(fragment):
             return None
         return fragment if fragment in self._targets or "%" not in fragment else unquote(fragment)
 

@@ -10,7 +10,7 @@ DOI = re.compile(
 _SITE = re.compile(r"(?i)(?:[a-z][a-z0-9+.-]*:)?//(?:[^/@]*@)?(?:www\.)?([^/]*?)(?::80|:443)?(?=/|$)")
 _ENDING = re.compile(r"(?:/index)?\.x?html?$")
 _TRACKING = re.compile(r"(?:^|&)(?:utm(?:_\w+)?|fbclid|gclid)=[^&]*")
-_NO_ID = re.compile(r"[/!(=?]|:~:")  # a script's route, an XPointer, a media or text fragment
+NO_ID = re.compile(r"[/!(=?]|:~:")  # a script's route, an XPointer, a media or text fragment
 
 
 def address_key(address: str) -> str:
@@ -34,6 +34,6 @@ def address_key(address: str) -> str:
 def lacks_id(address: str, ids: Collection[str]) -> bool:
     """Whether the fragment of `address` should be one of its document's `ids`, and is not."""
     fragment = address.partition("#")[2]
-    if fragment in ids or fragment.lower() in ("", "top") or _NO_ID.search(fragment):
+    if fragment in ids or fragment.lower() in ("", "top") or NO_ID.search(fragment):
         return False
     return unquote(fragment) not in ids
