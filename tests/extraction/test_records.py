@@ -365,3 +365,12 @@ def test_a_union_finds_its_second_branch_where_the_first_has_no_child(tmp_path):
     item = '<item><field tag="b">Eels</field></item>'
     (record,) = catalogued(tmp_path, item, mappings=write(tmp_path, {"item.toml": rules}))
     assert record["title"] == "Eels"
+
+
+@pytest.mark.parametrize("words", [1, 3000])
+def test_a_long_description_of_a_book_does_not_hide_its_chapter(tmp_path, words):
+    answer = f"""<doi_records><crossref><book book_type="edited_book"><book_metadata>
+        <titles><title>Tides</title></titles><abstract>{"long " * words}</abstract></book_metadata>
+        <content_item component_type="chapter"><titles><title>Eels</title></titles></content_item>
+        </book></crossref></doi_records>"""
+    assert [(one["title"], one["container"]) for one in catalogued(tmp_path, answer)] == [("Eels", "Tides")]

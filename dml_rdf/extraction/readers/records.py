@@ -169,19 +169,25 @@ class _Splitter:
         if has_records and (last := self._open[-1]).name:
             yield self._fault(f"the file ends while <{_text(last.name)}> of line {last.line} is still open")
 
-    def _mapping_of(self, tag: _Tag) -> tuple[Mapping, Any] | None:
-        """The mapping that recognises the element, with the opening of its tree."""
+    def _mapping_of(self, tag: _Tag) -> tuple[Mapping, bytes, Any] | None:
+        """The mapping that recognises the element, with its markup and a tree that begins with it."""
         local, wrapper = tag.name.rpartition(b":")[2], self._open[-1]
         if not wrapper.name or not ({local, b"*", self._namespace(tag)} & self._roots):
             return None
-        opening = parse_leniently(self._doctype + self._standing_alone(tag, self._tags.read(OPENING_SIZE)))
-        mapping = None if opening is None else mapping_for(opening, self._mappings, self._prolog.doctype)
-        return (mapping, opening) if mapping else None
+        mapping, tree = self._recognised(tag, self._tags.read(OPENING_SIZE))
+        written = self._tags.element(tag) if mapping else b""
+        if len(written) > OPENING_SIZE:  # the rest may rule it out, as a chapter does its book
+            revised, whole = self._recognised(tag, written)
+            mapping, tree = (mapping, tree) if whole is None else (revised, whole)
+        return (mapping, written, tree) if mapping else None
 
-    def _record(self, tag: _Tag, mapping: Mapping, tree: Any) -> Iterator[tuple[str, Document]]:
-        tags, line, header = self._tags, self._tags.line, self._header
-        written = tags.element(tag)
-        tags.skip(len(written))
+    def _recognised(self, tag: _Tag, markup: bytes) -> tuple[Mapping | None, Any]:
+        tree = parse_leniently(self._doctype + self._standing_alone(tag, markup))
+        return None if tree is None else mapping_for(tree, self._mappings, self._prolog.doctype), tree
+
+    def _record(self, tag: _Tag, mapping: Mapping, written: bytes, tree: Any) -> Iterator[tuple[str, Document]]:
+        line, header = self._tags.line, self._header
+        self._tags.skip(len(written))
         if header.is_deleted or (header.identifier and any(_is(one.name, b"about") for one in self._open)):
             return
         content = self._doctype + self._standing_alone(tag, written)
@@ -194,7 +200,7 @@ class _Splitter:
             self._keep_as_context(tag, written)
         name = header.identifier
         if not name and mapping.xpaths("record", "id"):
-            name = record_id(mapping, tree if len(written) <= OPENING_SIZE else parse_leniently(content))
+            name = record_id(mapping, tree)
         record = self._file._replace(open=partial(BytesIO, content), media_type=XML_MEDIA_TYPE, lines_before=line - 1)
         stated = in_sets(record, header.sets, header.line) if header.sets else record.stated
         yield name, record._replace(once=False, must_be_work=False, is_record=True, stated=stated, mapping=mapping.path)
