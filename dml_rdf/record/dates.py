@@ -87,6 +87,8 @@ _NOT_ITS_YEAR: Final = (
     r"|(?:\b(?:before|after|ms|mss|cod|no|nr|inv|box|folder|item|fol|pp?)\.?|#) ?[0-9]{4}"
     r"|^\W*(?:A\.? ?H\.? ?1[0-4][0-9]{2}|1[0-4][0-9]{2} ?(?:A\.? ?H|H|SH|هـ|ه|ش))\W*$"
 )
+_BUDDHIST_YEAR: Final = re.compile(r"(?<![0-9])2[45][0-9]{2}(?![0-9])")
+_FIRST_FOREIGN_YEAR: Final = "2200"  # from here on, a year is of another calendar, such as the Hebrew
 _COMPACT: Final = re.compile(r"([12][0-9]{3})([0-9]{2})([0-9]{2})(?:T?[0-9]{4,6}(?:Z|[-+][0-9:]{2,5})?)?")
 _UNIX_TIME: Final = re.compile(r"(1[0-9]{9})(?:[0-9]{3})?")  # seconds or milliseconds, from 2001 to 2033
 _SPACE_BEFORE_ZONE: Final = re.compile(r" (?=[-+][0-9:]{4,5}$)")
@@ -123,11 +125,16 @@ def is_no_date(text: str) -> bool:
     return _NO_DATE.match(text) is not None
 
 
+def _in_our_era(text: str) -> str:
+    """The text with a Buddhist year as ours, unless it has one of ours as well."""
+    return text if _YEAR_ALONE.search(text) else _BUDDHIST_YEAR.sub(lambda year: str(int(year[0]) - 543), text)
+
+
 def read_date(text: str) -> Literal | None:
     """The date that a value states, in ISO 8601 with its XSD type; None if it states none, or several."""
-    text = " ".join(text.split())
+    text = _in_our_era(" ".join(text.split()))
     if typed := iso_date(_SPACE_BEFORE_ZONE.sub("", text)):
-        return typed
+        return typed if typed[0] < _FIRST_FOREIGN_YEAR else None
     if (match := _COMPACT.fullmatch(text)) and (typed := calendar_date(*match.groups())):
         return typed
     if match := _UNIX_TIME.fullmatch(text):
@@ -141,6 +148,7 @@ def read_date(text: str) -> Literal | None:
 
 def date_of_parts(year: str, month: str, day: str) -> Literal | None:
     """As much of a date as these parts give. The month may be a number or a name."""
+    year = _in_our_era(year)
     if not month.isdecimal():
         return (read_date(f"{day} {month} {year}") or year_in(year)) if year else None
     return calendar_date(year, month, day) or iso_date(f"{year}-{month:0>2}") or iso_date(year)
@@ -148,7 +156,7 @@ def date_of_parts(year: str, month: str, day: str) -> Literal | None:
 
 def year_in(text: str) -> Literal | None:
     """The year of an unclear date, such as "winter 1850"."""
-    years = _YEAR_ALONE.findall(text)
+    years = _YEAR_ALONE.findall(text := _in_our_era(text))
     # Two years about six centuries apart are one year, in an Islamic calendar and in ours.
     if len(years) > 1 and 570 < int(max(years)) - int(min(years)) < 630:
         return max(years), "", XSD + "gYear"
@@ -157,7 +165,7 @@ def year_in(text: str) -> Literal | None:
 
 def has_more_than_years(text: str) -> bool:
     """Whether the text has a number that is no year, and so may be a day or a month."""
-    return re.search("[0-9]", _YEAR_ALONE.sub("", text)) is not None
+    return re.search("[0-9]", re.sub("(?<![0-9])[0-9]{4}(?![0-9])", "", text)) is not None
 
 
 def find_dates(text: str) -> list[tuple[re.Match[str], Literal]]:

@@ -374,3 +374,23 @@ def test_a_long_description_of_a_book_does_not_hide_its_chapter(tmp_path, words)
         <content_item component_type="chapter"><titles><title>Eels</title></titles></content_item>
         </book></crossref></doi_records>"""
     assert [(one["title"], one["container"]) for one in catalogued(tmp_path, answer)] == [("Eels", "Tides")]
+
+
+@pytest.mark.parametrize(
+    ("written", "expected"),
+    [
+        *((text, "1998") for text in ("2541", "B.E. 2541.", "2541 [1998]", "1998 [2541]", "1419 H. [1998]")),
+        *((text, "1998") for text in ("1998 [1419]", "5758 [1998]")),
+        ("2543-02-29", "2000-02-29"),
+        ("1419 H.", None),
+        ("5758", None),
+    ],
+)
+def test_a_year_of_another_calendar_is_not_taken_for_ours(tmp_path, written, expected):
+    imprint = f'<datafield tag="260"><subfield code="c">{written}</subfield></datafield></record>'
+    mods = f"<mods {MODS}><titleInfo><title>a</title></titleInfo><originInfo><dateIssued>{written}</dateIssued>"
+    dc = f"<oai_dc:dc {OAI_DC}><dc:title>a</dc:title><dc:date>{written}</dc:date></oai_dc:dc>"
+    for content in (export(marc("a").replace("</record>", imprint)), mods + "</originInfo></mods>", dc):
+        found = catalogued(tmp_path, content)
+        assert [one["date"] for one in found] == [expected or written]
+        assert [problem.code for problem in found.problems] == ([] if expected else ["untyped-date"])
