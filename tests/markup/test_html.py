@@ -216,9 +216,10 @@ def test_embedded_rdf_xml_inherits_base_language_and_prefixes():
     assert graph_of(read(markup, embedded=True)) == turtle('<b/c> dct:title "t"@en .')
 
 
-def test_a_script_cannot_multiply_a_long_prefix_without_limit():
-    script = f"@prefix : <urn:{'a' * 500_000}> ." + ":s :p :o ." * 1_000
-    with pytest.raises(dml_rdf.DocumentError, match="output limit"):
+@pytest.mark.parametrize(("length", "uses", "limit"), [(500_000, 1_000, "namespace"), (1_900, 50_000, "output")])
+def test_a_script_cannot_multiply_a_long_prefix_without_limit(length, uses, limit):
+    script = f"@prefix : <urn:{'a' * length}> ." + ":s :p :o ." * uses
+    with pytest.raises(dml_rdf.DocumentError, match=f"{limit} limit"):
         read(page(f'<script type="text/turtle">{script}</script>'), host="html", embedded=True)
 
 
