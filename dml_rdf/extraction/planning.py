@@ -8,7 +8,6 @@ from contextlib import suppress
 from functools import partial
 from itertools import chain, islice
 from pkgutil import resolve_name
-from typing import NamedTuple
 
 from dml_rdf.extraction.pipeline import is_work
 from dml_rdf.markup.decoding import read_chunks
@@ -21,7 +20,7 @@ from dml_rdf.model.problems import Problem, Reporter, Unreadable, counted, print
 from dml_rdf.rdfa.hosts import HOSTS
 from dml_rdf.sources.files.local import file_document
 from dml_rdf.sources.formats import HEAD_SIZE, MARKUP, format_of, media_type_of, with_media_type
-from dml_rdf.sources.kinds import Item, Listed, Opened, Scan, Session, Source, Withdrawn
+from dml_rdf.sources.kinds import OTHER_RECORD, Item, Listed, Opened, Scan, Session, Skipped, Source, Withdrawn
 from dml_rdf.sources.table import check_base
 from dml_rdf.sources.web.ahead import listings, opened_ahead
 
@@ -33,13 +32,6 @@ _EXTERNAL_ENTITY = re.compile(rb"<!ENTITY\s+(?:%\s+)?\S+\s+(?:SYSTEM|PUBLIC)\s++
 _MOST_LISTED = 10_000  # files of a source that a plan holds, and so need not list again
 
 
-class Skipped(NamedTuple):
-    """A file that was found, and is no document."""
-
-    path: str
-    reason: str  # it completes "a file that is ...", or is the suffix, with its dot, of a format that is not read
-
-
 def skipped_notes(reasons: Counter[str]) -> list[str]:
     """A sentence for each reason for which files were skipped. The formats that no option reads share one."""
     suffixes = Counter({why: n for why, n in reasons.items() if why.startswith(".")})
@@ -48,7 +40,10 @@ def skipped_notes(reasons: Counter[str]) -> list[str]:
         listed = [f"{n:,} {'with no suffix' if why == '.' else why}" for why, n in suffixes.most_common(_MOST_SUFFIXES)]
         listed += ["others"] * (len(suffixes) > _MOST_SUFFIXES)
         reasons[f"in no format that dml-rdf reads: {printable(', '.join(listed))}"] = suffixes.total()
-    return [f"Skipped {counted(n, 'file that is', 'files that are')} {why}." for why, n in reasons.items()]
+    units = {why: "record" if why == OTHER_RECORD else "file" for why in reasons}
+    return [
+        f"Skipped {counted(reasons[why], f'{unit} that is', f'{unit}s that are')} {why}." for why, unit in units.items()
+    ]
 
 
 def no_work(document: Document, options: Options) -> Skipped:
@@ -163,7 +158,7 @@ def identity(document: Document) -> str:
     return document.files.identify(document.path) if document.files else document.path
 
 
-def split(document: Document, scan: Scan, session: Session) -> Iterator[Document | Problem]:
+def split(document: Document, scan: Scan, session: Session) -> Iterator[Document | Problem | Skipped]:
     """The documents that a file holds: itself, unless its format is a package or has many records."""
     try:
         if function := format_of(document.media_type).split:
@@ -201,7 +196,7 @@ def open_item(
         elif format_of(admitted.media_type).is_one_work:
             held = list(split(admitted, scan, session))
             pieces = find_pieces({identity(one): pieces_of(one) for one in held if isinstance(one, Document)})
-            yield from (one for one in held if isinstance(one, Problem))
+            yield from (one for one in held if not isinstance(one, Document))
             yield from (one for one in held if isinstance(one, Document) and identity(one) not in pieces)
         else:
             yield from split(admitted, scan, session)

@@ -9,12 +9,12 @@ from numbers import Integral
 from typing import TYPE_CHECKING, TypeVar
 
 from dml_rdf.extraction.pipeline import NoWork
-from dml_rdf.extraction.planning import Plan, Skipped, no_work, scan_for, skipped_notes
+from dml_rdf.extraction.planning import Plan, no_work, scan_for, skipped_notes
 from dml_rdf.model.document import Document
 from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem, UsageError
 from dml_rdf.sources.files.local import unreadable_document
-from dml_rdf.sources.kinds import Session
+from dml_rdf.sources.kinds import Session, Skipped
 from dml_rdf.sources.table import source_named
 from dml_rdf.system import usable_cores
 
@@ -69,7 +69,7 @@ class Run(Session):
 
     @property
     def skipped(self) -> int:
-        """The number of files that are no documents, so far."""
+        """The number of files and records that are no documents, so far."""
         return self._skipped.total()
 
     def skipped_notes(self) -> list[str]:

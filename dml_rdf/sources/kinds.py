@@ -82,6 +82,16 @@ def in_sets(record: Document, sets: Sequence[str], line: int) -> tuple[Statement
     return tuple((record.iri, DCT + "isPartOf", (name, "", ""), record.path, line) for name in names)
 
 
+OTHER_RECORD = "no work of MARC 21, such as holdings, authorities or UNIMARC"  # skipped within a file that is read
+
+
+class Skipped(NamedTuple):
+    """A file or a record that was found, and is no document."""
+
+    path: str
+    reason: str  # it completes "a file that is ...", or is the suffix, with its dot, of a format that is not read
+
+
 class Withdrawn(NamedTuple):
     """The owner no longer gives the item out, which is no failure."""
 

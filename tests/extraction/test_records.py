@@ -394,3 +394,15 @@ def test_a_year_of_another_calendar_is_not_taken_for_ours(tmp_path, written, exp
         found = catalogued(tmp_path, content)
         assert [one["date"] for one in found] == [expected or written]
         assert [problem.code for problem in found.problems] == ([] if expected else ["untyped-date"])
+
+
+@pytest.mark.parametrize("name", ["a.xml", "a.mrc", "a.zip"])
+def test_a_run_counts_the_holdings_that_it_skips(tmp_path, name):
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        archive.writestr("a.xml", EXPORT)
+    write(tmp_path / "in", {name: {"a.xml": EXPORT, "a.mrc": b"".join(binary()), "a.zip": packed.getvalue()}[name]})
+    assert "Skipped 1 record that is no work of MARC 21" in run("catalogue", tmp_path / "in").stderr
+    collection = dml_rdf.Collection(tmp_path / "c.db")
+    for options in ({}, {}, {"text": True}):
+        counts = collection.harvest(tmp_path / "in", enrich=True, jobs=1, **options)
+        assert (counts.skipped, counts.failed, counts.added + counts.changed + counts.unchanged) == (1, 0, 2)

@@ -11,13 +11,13 @@ from functools import cache
 from dml_rdf.collection.harvest.files import NOTHING, FileRecord
 from dml_rdf.collection.harvest.sources import StoredSource
 from dml_rdf.extraction.options import given_options
-from dml_rdf.extraction.planning import Skipped, admit, find_pieces, identity, survey
+from dml_rdf.extraction.planning import admit, find_pieces, identity, survey
 from dml_rdf.extraction.vocabularies import read_vocabulary
 from dml_rdf.model.document import Document
 from dml_rdf.model.problems import Problem, UsageError
 from dml_rdf.sources.files.listing import stamp_at, unreadable, watching
 from dml_rdf.sources.files.local import file_document, path_as_reference, source_missing
-from dml_rdf.sources.kinds import Cursor, Item, ItemKind, Listed, Session
+from dml_rdf.sources.kinds import Cursor, Item, ItemKind, Listed, Session, Skipped
 from dml_rdf.sources.web.ahead import listings
 
 _Files = Mapping[str, FileRecord]
@@ -95,7 +95,7 @@ class Changes:
         kept: set[str] = set()
         for source in sources:
             entries = map(self.entries.__getitem__, listed[source.id])
-            is_empty = all(entry.kind.is_plain_file and entry.record.skipped for entry in entries)
+            is_empty = all(entry.kind.is_plain_file and entry.record.is_skipped for entry in entries)
             kept |= _only_away(source, listed[source.id], unlisted, is_empty=is_empty)
         self._look_again_for_originals()
         self.gone = {record.path: record for record in unlisted if record.path not in kept}

@@ -9,7 +9,7 @@ from dml_rdf.model.problems import Problem, is_failure
 
 
 class Summary(NamedTuple):
-    """Numbers of documents. `failed` also counts sources that could not be read, and `skipped` files of no use."""
+    """Numbers of documents. `failed` also counts sources that could not be read, and `skipped` what is no work."""
 
     added: int
     changed: int

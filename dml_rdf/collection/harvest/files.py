@@ -15,6 +15,7 @@ from dml_rdf.collection.store.writer import DocumentWriter
 from dml_rdf.model.document import Document
 from dml_rdf.model.problems import Problem
 from dml_rdf.model.terms import Term
+from dml_rdf.sources.kinds import OTHER_RECORD
 
 NOTHING: Mapping[str, Any] = MappingProxyType({})  # shared, as an empty dict for each of a million files adds up
 _NO_SOURCE = 0
@@ -40,6 +41,11 @@ class FileRecord:
     readable: int = 0  # those of them that have ever been
     is_whole: bool = False  # one of them is stored with no include missing
     problems: Sequence[Problem] = ()
+
+    @property
+    def is_skipped(self) -> bool:
+        """Whether a plain file is skipped whole, and not only some records in it."""
+        return bool(self.skipped) and OTHER_RECORD not in self.skipped
 
 
 class Claim(NamedTuple):

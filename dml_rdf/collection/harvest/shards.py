@@ -39,7 +39,7 @@ from dml_rdf.model.problems import Problem, UsageError
 from dml_rdf.model.terms import Statement
 from dml_rdf.sources.files.listing import stamp_at, watching
 from dml_rdf.sources.files.local import file_document, source_missing
-from dml_rdf.sources.kinds import Item, Listed, Scan, Session, Source, Withdrawn
+from dml_rdf.sources.kinds import OTHER_RECORD, Item, Listed, Scan, Session, Source, Withdrawn
 from dml_rdf.sources.urls import without_login
 from dml_rdf.sources.web.ahead import giving
 from dml_rdf.writers.rdf.ntriples import nquads
@@ -204,6 +204,8 @@ def _add_item(item: Item, shard: Shard, session: Session, out: gzip.GzipFile, re
             suspects.add(found.source)
         else:
             receipt["skipped"][found.reason] += 1
+            if found.reason == OTHER_RECORD:
+                continue
             suspects.add(found.path)
             markup = file_document(item.path) if item.kind.is_plain_file else None
             old = shard.earlier.get(item.iri) if markup else gists.get(found.path)

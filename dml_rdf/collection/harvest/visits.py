@@ -16,7 +16,7 @@ from dml_rdf.collection.harvest.files import NOTHING, FileTable
 from dml_rdf.collection.harvest.losses import Answer, Gist, GistMaker, file_damage
 from dml_rdf.collection.store.derived import Derived, Extracted, derive
 from dml_rdf.extraction.pipeline import Outcome, read_document
-from dml_rdf.extraction.planning import Skipped, open_item, split
+from dml_rdf.extraction.planning import open_item, split
 from dml_rdf.model.document import LIVE, Document, Landmarks
 from dml_rdf.model.iri import repair
 from dml_rdf.model.limits import MIB
@@ -26,7 +26,7 @@ from dml_rdf.model.terms import Statement
 from dml_rdf.sources.files.listing import stamp_at, watching
 from dml_rdf.sources.files.local import file_document, source_missing, unreadable_document
 from dml_rdf.sources.formats import with_media_type
-from dml_rdf.sources.kinds import Deleted, Item, Session, Version, Withdrawn
+from dml_rdf.sources.kinds import OTHER_RECORD, Deleted, Item, Session, Skipped, Version, Withdrawn
 
 # These say nothing of the file itself, so it is tried again though it has not changed.
 _PASSING_FAULTS = "worker-died fetch-failed duplicate-iri unreadable-file robots-disallowed source-missing".split()
@@ -130,9 +130,10 @@ class Visit:
             yield from self._opened(session)
         elif not record.is_piece:  # planning has looked into it already
             document = file_document(item.path, item.iri, item.root)
-            if not record.skipped:
+            if not record.is_skipped:
+                record.skipped = NOTHING
                 for number, found in enumerate(split(with_media_type(document) or document, self.source.scan, session)):
-                    if isinstance(found, Problem) and number:  # it lies between records
+                    if isinstance(found, Skipped) or (isinstance(found, Problem) and number):  # it lies between records
                         self._note_report(found)
                     else:
                         yield found if isinstance(found, Document) else self.stand_in(found)
@@ -218,6 +219,8 @@ class Visit:
             if isinstance(found, Document | Deleted):
                 is_empty = False
                 yield found
+            elif isinstance(found, Skipped) and found.reason == OTHER_RECORD:
+                self._note_report(found)
             elif isinstance(found, Skipped) and item.known_address:
                 yield self.stand_in(source_missing(item.path, "the server no longer gives markup for it"))
             elif isinstance(found, Skipped) and item.kind.members_include and (wreck := self._wreck_at(found.path)):

@@ -11,13 +11,13 @@ from dml_rdf.markup.decoding import is_utf8, read_chunks
 from dml_rdf.model.document import Document
 from dml_rdf.model.limits import MIB, Budget
 from dml_rdf.model.problems import Problem, Unreadable, printable
-from dml_rdf.sources.kinds import Scan
+from dml_rdf.sources.kinds import Scan, Skipped
 
 _END_OF_RECORD = b"\x1d"
 _CONTROLS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x98\x9c\ufffe\uffff]")  # 98 and 9C enclose what is not sorted
 
 
-def split_marc(file: Document, scan: Scan) -> Iterator[Document | Problem]:
+def split_marc(file: Document, scan: Scan) -> Iterator[Document | Problem | Skipped]:
     faults: list[Problem] = []
     found = None
     for found in records_in(file, scan.options, _as_xml(file, scan.options.encoding, faults)):

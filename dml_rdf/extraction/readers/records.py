@@ -11,6 +11,7 @@ from contextlib import closing, nullcontext, suppress
 from functools import partial
 from html import unescape
 from io import BytesIO
+from itertools import repeat
 from tempfile import SpooledTemporaryFile
 from typing import Any, NamedTuple
 from urllib.parse import quote
@@ -27,7 +28,7 @@ from dml_rdf.model.limits import MAX_DEPTH, MIB, Budget, exceeded
 from dml_rdf.model.options import Options
 from dml_rdf.model.problems import Problem, Unreadable, printable
 from dml_rdf.sources.formats import XML_MEDIA_TYPE
-from dml_rdf.sources.kinds import Session, in_sets
+from dml_rdf.sources.kinds import OTHER_RECORD, Session, Skipped, in_sets
 
 _ASIDE = rb"!--.*?-->|!\[CDATA\[.*?\]\]>"
 _CUT_ASIDE = rb"(?P<cut>!--|!\[CDATA\[)"  # its end has not been read yet
@@ -137,6 +138,7 @@ class _Splitter:
 
     def __init__(self, file: Document, options: Options, chunks: Iterator[bytes]) -> None:
         self.has_own_rdfa = False  # outside its records
+        self.others = 0  # MARC records that no mapping takes
         self._file = file
         self._mappings = all_mappings(options.mappings)
         self._roots, self._contexts = (_local_names(self._mappings, key) for key in ("root", "context"))
@@ -209,6 +211,7 @@ class _Splitter:
         """Go into an element that is no record."""
         parent = self._open[-1]
         self.has_own_rdfa |= bool(_RDFA.search(tag.attributes))
+        self.others += int(_is(tag.name, b"leader") and _is(parent.name, b"record"))
         if tag.name.rpartition(b":")[2] in self._contexts:
             self._keep_as_context(tag, self._tags.element(tag))
         elif _is(tag.name, b"header") and _is(parent.name, b"record"):
@@ -277,7 +280,7 @@ def _with_line_feeds(chunks: Iterable[bytes]) -> Iterator[bytes]:
             yield text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
-def records_in(file: Document, options: Options, chunks: Iterator[bytes]) -> Iterator[Document | Problem]:
+def records_in(file: Document, options: Options, chunks: Iterator[bytes]) -> Iterator[Document | Problem | Skipped]:
     """The records in some XML, each named after its file and its identifier, or else its number."""
     splitter, number = _Splitter(file, options, chunks), 0
     with closing(sqlite3.connect("", check_same_thread=False)) as seen:  # a temporary file
@@ -292,11 +295,12 @@ def records_in(file: Document, options: Options, chunks: Iterator[bytes]) -> Ite
             # A repository's record has its name already, whatever is wrapped around it.
             iri = file.iri if file.is_record and number == 1 else f"{file.iri}/{name}"
             yield record._replace(iri=iri, stated=tuple((iri, *statement[1:]) for statement in record.stated))
+    yield from repeat(Skipped(file.path, OTHER_RECORD), splitter.others if number else 0)  # else the whole file is
     if number and splitter.has_own_rdfa and not file.is_record:
         yield file
 
 
-def split_records(file: Document, options: Options, session: Session) -> Iterator[Document | Problem]:
+def split_records(file: Document, options: Options, session: Session) -> Iterator[Document | Problem | Skipped]:
     """The records of an XML file whose root no type knows; and otherwise, or if it has none, the file itself."""
     file = _spooled(file, options, session) if file.once else file
     plain = options._replace(enrich=False, text=False, guess=False)
