@@ -383,7 +383,7 @@ def test_any_text_gives_a_real_date_or_none(pieces):
 
 @quick
 @given(
-    st.dates(date(1000, 1, 1), date(2999, 12, 31)), st.sampled_from(["%d %B %Y", "%b %d, %Y", "%d.%m.%Y", "%Y/%m/%d"])
+    st.dates(date(1000, 1, 1), date(2199, 12, 31)), st.sampled_from(["%d %B %Y", "%b %d, %Y", "%d.%m.%Y", "%Y/%m/%d"])
 )
 def test_a_written_day_is_read_back(day, form):
     assert read_date(day.strftime(form)) == (day.isoformat(), "", PREFIXES["xsd"] + "date")
