@@ -71,6 +71,7 @@ STATED_FIELDS: Final = {
     )
 } | FIELDS
 _HAS_PART: Final = DCT + "hasPart"
+_DERIVED_FROM: Final = "http://www.w3.org/ns/prov#wasDerivedFrom"
 _SAME_AS: Final = OWL + "sameAs"
 _POSITION: Final = SCHEMA + "position"
 _INTEGER: Final = XSD + "integer"
@@ -119,6 +120,11 @@ class Describer:
             out.source, out.line = place
             out.emit(subject, predicate, term)
             out.source, out.line = source, line
+
+    def included(self, addresses: Sequence[Node], place: Place) -> None:
+        """Name the files that the document includes, so that a query can follow a link to one of them."""
+        for address in addresses:
+            self.say(self.document, _DERIVED_FROM, address, place)
 
     def value(self, text: str, language: str = "") -> Value:
         """A value that stands where the output is."""

@@ -59,11 +59,18 @@ def find_addresses(iri: str, subject: Node, path: str, files: Iterable[str], rec
     # A page's `base` only says where its links start, and many pages share one. Elsewhere it names the document.
     if record.get("kind") != "html" or (not url and _on_the_web(subject) and _names_page(subject)):
         ranked.append((subject, CANONICAL))
-    for file in set(files) - {path}:
+    ranked += [(address, INCLUDED) for address in included_addresses(iri, path, files)]
+    return {address_number(address): rank for address, rank in [*ranked, (iri, OWN)]}
+
+
+def included_addresses(iri: str, path: str, files: Iterable[str]) -> list[str]:
+    """The IRIs of the `files` that a book includes, given the book's own IRI and path."""
+    addresses = []
+    for file in sorted(set(files) - {path}):
         with suppress(ValueError):  # it is on another drive
             relative = os.path.relpath(file, os.path.dirname(path)).replace(os.sep, "/")
-            ranked.append((resolve("./" + quote(os.fsencode(relative)), iri), INCLUDED))
-    return {address_number(address): rank for address, rank in [*ranked, (iri, OWN)]}
+            addresses.append(resolve("./" + quote(os.fsencode(relative)), iri))
+    return addresses
 
 
 def find_links(

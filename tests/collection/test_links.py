@@ -69,7 +69,7 @@ def test_a_link_is_broken_if_its_file_or_id_is_missing(site):
 
 def test_the_example_query_matches_alike(site):
     rows = site.query((EXAMPLES / "queries" / "links.rq").read_text("utf-8"))
-    assert [str(row.to) for row in rows] == ["B", "Paper", "Saved", "Sub"]
+    assert [str(row.to) for row in rows] == ["B", "Book", "Paper", "Saved", "Sub"]
 
 
 def test_the_example_query_follows_a_name_outside_ascii_and_no_blank_node(tmp_path):
@@ -80,6 +80,27 @@ def test_the_example_query_follows_a_name_outside_ascii_and_no_blank_node(tmp_pa
         library.harvest(tmp_path, full=True, jobs=1)
         rows = library.query((EXAMPLES / "queries" / "links.rq").read_text("utf-8"))
     assert [tuple(map(str, row)) for row in rows] == [("a", "Été")]
+
+
+def test_the_example_query_follows_links_to_a_chapters_file_and_from_a_saved_page(tmp_path):
+    def page(title, body=""):
+        return (
+            f'<!DOCTYPE html><title>{title}</title><link rel="canonical" href="https://x.example/a/{title}"><p>{body}'
+        )
+
+    files = {
+        "book.dml": dml('<title>Book</title><xi:include href="parts/one.dml"/>'),
+        "parts/one.dml": dml("<title>One</title>", root="section"),
+        "note.dml": dml('<title>Note</title><p href="parts/one.dml">See</p>'),
+        "saved-1.html": page("eels", '<a href="weirs">Weirs</a>'),
+        "saved-2.html": page("weirs", '<a href="/a/eels">Eels</a>'),
+    }
+    write(tmp_path, files)
+    with dml_rdf.Collection() as library:
+        library.harvest(tmp_path, full=True, jobs=1)
+        rows = library.query((EXAMPLES / "queries" / "links.rq").read_text("utf-8"))
+        assert len(library.links()) == 3
+    assert [tuple(map(str, row)) for row in rows] == [("Note", "Book"), ("eels", "weirs"), ("weirs", "eels")]
 
 
 def test_the_example_query_finds_what_links_finds():

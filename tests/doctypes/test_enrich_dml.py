@@ -256,6 +256,7 @@ def test_included_files(tmp_path):
     }
     result = dml_rdf.extract(write(tmp_path, files), base=BASE, text=True)
     assert beyond_structure(result) == turtle("""
+        <> <http://www.w3.org/ns/prov#wasDerivedFrom> <in/about.dml>, <in/one.dml> .
         <> dct:title "B"; schema:text "B"; ex:b "2" . <#f> schema:associatedMedia <in/map.png> .
         <#element(/1/2)> dct:title "One"; ex:a "1"; schema:text "One listing" .""")
     places = {str(s.object): (s.source.removeprefix(f"{tmp_path}/"), s.line) for s in result.statements}

@@ -66,6 +66,11 @@ def read_markup(extraction: Extraction) -> None:
         return _connect_stages(extraction, root, doctype, host)
 
     reader.read(begin, HOSTS[options.host].parser if options.host else "", options.repair)
+    if enriches and reader.pieces and document.files and not (unknown_roots or extraction.own_only):
+        from dml_rdf.record.links import included_addresses
+
+        addresses = included_addresses(document.iri, document.files.identify(document.path), reader.pieces)
+        extraction.describer().included(addresses, (document.path, 1))
     extraction.finish()
     if unknown_roots and (options.enriches or not outcome.count):
         from dml_rdf.extraction.readers.records import holds_records
