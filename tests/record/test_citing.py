@@ -90,10 +90,11 @@ def test_a_collection_keeps_the_parts_of_names_and_filters_by_type(tmp_path):
 
 def test_a_key_depends_on_its_work_alone(tmp_path):
     files = {"a.dml": work(), "b.dml": work("The Eels of the Tagus"), "c.dml": work(identifier="10.1000/c")}
+    files["d.dml"] = work("L'eels")
     together = [item["id"] for item in items(catalogued(tmp_path, files), tmp_path)]
     alone = [items(catalogued(tmp_path, {"moved.dml": text}), tmp_path)[0]["id"] for text in files.values()]
     assert together == alone
-    assert len({key for key in together if re.fullmatch("garciaoller2016eels-[0-9a-f]{6}", key)}) == 3
+    assert len({key for key in together if re.fullmatch("garciaoller2016eels-[0-9a-f]{6}", key)}) == 4
 
 
 @pytest.mark.parametrize(

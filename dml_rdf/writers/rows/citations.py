@@ -79,7 +79,7 @@ def _citation_key(record: Record, item: dict[str, Any]) -> str:
     author = item.get("author", [{}])[0]
     name = "".join(_words(author.get("family", ""))) or "".join(_words(author.get("literal", ""))[:1])
     year = str(item.get("issued", {}).get("date-parts", [[""]])[0][0])
-    word = "".join(_words(item.get("title", ""))[:1])
+    word = next((word for word in _words(item.get("title", "")) if len(word) > 1), "")  # not the "l" of "L'objet"
     if "DOI" in item:
         identity = [item["DOI"].lower(), record["title"]]  # a book's chapters may share its DOI
     else:
