@@ -3,9 +3,9 @@
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from support import codes
 
 import dml_rdf
-from tests.support import codes
 
 
 def read(folder, content, name="a.md", **options):

@@ -5,9 +5,9 @@ import gzip
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from support import codes, run
 
 import dml_rdf
-from tests.support import codes, run
 
 RDF = '<rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#" xmlns:e="urn:e:">'
 INTEGER = "http://www.w3.org/2001/XMLSchema#integer"
