@@ -197,7 +197,7 @@ def test_a_snapshot_outlives_later_harvests_while_it_is_read(library):
     with Index(collection.path).reading() as store:
         files = sorted(Path(store).iterdir())
         for version in ("two", "three"):
-            write(library, {"0.dml": titled(version)})
+            write(library, {"new.dml": titled(version)})
             collection.harvest()
         assert (sorted(Path(store).iterdir()), titles(collection)) == (files, ["three"])
     collection.harvest()
