@@ -11,8 +11,9 @@ demo: $(VENV)/.core
 	$(BIN)/dml-rdf catalogue examples/library
 	$(BIN)/dml-rdf search lighthouse examples/library
 
+# Many tests wait for a server or a child, so two cores keep four workers busy.
 test: $(VENV)/.test
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+	$(BIN)/pytest -q -n 4 --dist worksteal
 
 # Needs Wine, MinGW and micromamba; the script says how to get them.
 test-windows: $(VENV)/.core

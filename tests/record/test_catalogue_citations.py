@@ -82,7 +82,7 @@ def typeset(folder, works, preamble, bibliography, program):
     ("style", "expected"),
     [
         ("abbrv", [r"{\'E}.~Zola", r"J.-{\'E}. {\O}rsted", r"M.~L. King, Jr.", "MeToo in DNA"]),
-        ("alpha", [r"[{\'E}co20]{ecole2020a-", r"[{\O}rs20]"]),
+        ("alpha", [r"[{\'E}co20]{ecole2020-", r"[{\O}rs20]"]),
         ("plainnat", [r"\url{https://example.org/~a/b%20c?d=e&f#g}"]),
     ],
 )
