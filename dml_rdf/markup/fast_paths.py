@@ -65,7 +65,8 @@ def parse_opening(prolog: Prolog) -> "etree._Element | None":
 
 def parse_leniently(content: bytes) -> "etree._Element | None":
     """As much of the first element as can be made out. It serves to recognise and name it, never to read it."""
-    return _parse(content, recover=True)
+    # Some builds of lxml give nothing after a byte that is not UTF-8, such as half a character where a file was cut.
+    return _parse(content.decode(errors="replace").encode(), recover=True)
 
 
 def parse_directly(prolog: Prolog, chunks: list[bytes], source: str, as_it_is: bool) -> "PlacedTree | None":

@@ -184,8 +184,7 @@ class _Splitter:
         return (mapping, written, tree) if mapping else None
 
     def _recognised(self, tag: _Tag, markup: bytes) -> tuple[Mapping | None, Any]:
-        # Some builds of lxml stop at a byte that is not UTF-8, and the record would pass for none.
-        tree = parse_leniently(self._doctype + _text(self._standing_alone(tag, markup)).encode())
+        tree = parse_leniently(self._doctype + self._standing_alone(tag, markup))
         return None if tree is None else mapping_for(tree, self._mappings, self._prolog.doctype), tree
 
     def _record(self, tag: _Tag, mapping: Mapping, written: bytes, tree: Any) -> Iterator[tuple[str, Document]]:
